@@ -1,0 +1,1 @@
+//! Charsets: their labels, their decoders, and the guess when a label fails.

@@ -1,0 +1,3 @@
+//! Bytes to bytes, whole or in chunks.
+
+pub(crate) mod charset;

@@ -1,0 +1,1 @@
+//! File names that are safe to create.

@@ -1,0 +1,1 @@
+//! The files and body inside `winmail.dat`.

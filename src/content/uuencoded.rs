@@ -1,0 +1,1 @@
+//! Files uuencoded inside plain text.

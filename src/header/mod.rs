@@ -1,0 +1,1 @@
+//! Header fields and their typed values.

@@ -1,0 +1,1 @@
+//! CPU dispatch and vector kernels, each beside its scalar twin.

@@ -1,1 +1,107 @@
-//! Charsets: their labels, their decoders, and the guess when a label fails.
+//! Charsets: their labels, reading and writing them, and guessing them.
+
+mod choose;
+mod detect;
+mod dos;
+mod labels;
+mod read;
+mod seven_bit;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use std::fmt;
+
+use encoding_rs::Encoding;
+
+pub(crate) use choose::{Decoded, Hints, decode};
+
+/// A way to turn bytes into text, as a `charset` parameter names it.
+///
+/// Mailers use a label for its common superset, so `iso-8859-1` is read as
+/// windows-1252, `gb2312` as GBK and `euc-kr` as code page 949.
+///
+/// ```
+/// use mimewright::codec::Charset;
+///
+/// assert_eq!(Charset::for_label("UTF8"), Some(Charset::UTF_8));
+/// assert_eq!(Charset::for_label("cp932").map(Charset::name), Some("shift_jis"));
+/// assert_eq!(Charset::for_label("x-unknown"), None);
+/// ```
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Charset {
+    name: &'static str,
+    scheme: Scheme,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Scheme {
+    Ascii,
+    Utf8,
+    /// An ASCII-compatible encoding of the WHATWG standard.
+    Web(&'static Encoding),
+    /// An ISO 8859 part, read as the Windows code page that fills its C1 range.
+    Iso(&'static Encoding),
+    Dos(dos::Page),
+    Iso2022Jp,
+    Iso2022Kr,
+    Hz,
+    Utf7,
+    Utf16(Option<ByteOrder>),
+    Utf32(Option<ByteOrder>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum ByteOrder {
+    Big,
+    Little,
+}
+
+impl Charset {
+    /// UTF-8.
+    pub const UTF_8: Self = Self::new("utf-8", Scheme::Utf8);
+
+    const fn new(name: &'static str, scheme: Scheme) -> Self {
+        Self { name, scheme }
+    }
+
+    /// The charset that a label stands for, whatever its case, quotes and punctuation.
+    pub fn for_label(label: &str) -> Option<Self> {
+        labels::find(label)
+    }
+
+    /// The lower-case label to put in a `charset` parameter.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+
+    /// The charset of a Windows code page.
+    pub(crate) fn from_code_page(page: u32) -> Option<Self> {
+        labels::code_page(page)
+    }
+
+    /// Whether a code unit is wider than a byte, so that the bytes form no lines.
+    pub(crate) fn is_wide(self) -> bool {
+        matches!(self.scheme, Scheme::Utf16(_) | Scheme::Utf32(_))
+    }
+
+    /// Whether ASCII bytes always stand for themselves in text that has no others.
+    fn extends_ascii(self) -> bool {
+        matches!(
+            self.scheme,
+            Scheme::Ascii | Scheme::Utf8 | Scheme::Web(_) | Scheme::Iso(_) | Scheme::Dos(_)
+        )
+    }
+}
+
+impl fmt::Display for Charset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name)
+    }
+}
+
+impl fmt::Debug for Charset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Charset").field(&self.name).finish()
+    }
+}

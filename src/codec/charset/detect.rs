@@ -1,0 +1,154 @@
+//! Evidence of a charset in the bytes themselves.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::Encoding;
+
+use super::seven_bit::{ESC, KOREAN_DESIGNATION};
+use super::{Charset, labels};
+
+/// How far into HTML a `meta` element is looked for. Mail has longer heads than web pages.
+const META_WINDOW: usize = 4096;
+/// How many bytes chardetng sees. It is a thousand times slower than decoding.
+const SAMPLE_SIZE: usize = 256;
+/// How much of a word before its first 8-bit byte goes into the sample.
+const CONTEXT: usize = 12;
+/// How many bytes must look foreign to windows-1252 before chardetng is asked.
+const ENOUGH_EVIDENCE: usize = 2;
+
+pub(super) fn byte_order_mark(bytes: &[u8]) -> Option<Charset> {
+    match bytes {
+        [0xef, 0xbb, 0xbf, ..] => Some(Charset::UTF_8),
+        [0xff, 0xfe, 0, 0, ..] => Some(labels::UTF_32LE),
+        [0, 0, 0xfe, 0xff, ..] => Some(labels::UTF_32BE),
+        [0xff, 0xfe, ..] => Some(labels::UTF_16LE),
+        [0xfe, 0xff, ..] => Some(labels::UTF_16BE),
+        _ => None,
+    }
+}
+
+/// The ISO 2022 charset whose escape occurs first, and where.
+pub(super) fn escapes(bytes: &[u8]) -> Option<(Charset, usize)> {
+    memchr::memchr_iter(ESC, bytes).find_map(|at| match &bytes[at..] {
+        [_, b'$', b'B' | b'@', ..] => Some((labels::ISO_2022_JP, at)),
+        rest if rest.starts_with(KOREAN_DESIGNATION) => Some((labels::ISO_2022_KR, at)),
+        _ => None,
+    })
+}
+
+/// The charset that a `meta` element declares, in either of its forms.
+pub(super) fn html_meta(html: &[u8]) -> Option<Charset> {
+    let head = &html[..html.len().min(META_WINDOW)];
+    let mut tags = head.split(|&byte| byte == b'<').skip(1);
+    let declared = tags.find_map(|tag| {
+        let (name, rest) = tag.split_at_checked(4)?;
+        name.eq_ignore_ascii_case(b"meta")
+            .then(|| charset_attribute(rest))?
+    });
+    // Were the text wide, the element could not have been read as ASCII.
+    declared.filter(|charset| !charset.is_wide())
+}
+
+fn charset_attribute(tag: &[u8]) -> Option<Charset> {
+    const NAME: &[u8] = b"charset";
+    let tag = tag.split(|&byte| byte == b'>').next()?;
+    let at = tag
+        .windows(NAME.len())
+        .position(|word| word.eq_ignore_ascii_case(NAME))?;
+    let value = tag[at + NAME.len()..]
+        .trim_ascii_start()
+        .strip_prefix(b"=")?;
+    let mut words = value.split(|byte| byte.is_ascii_whitespace() || b"\"';/".contains(byte));
+    Charset::for_label(str::from_utf8(words.find(|word| !word.is_empty())?).ok()?)
+}
+
+/// The likeliest legacy charset of 8-bit text.
+pub(super) fn guess(bytes: &[u8]) -> Charset {
+    let detected = sample(bytes).and_then(|sample| {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        // The sample may end inside a character, which is no error before the last chunk.
+        detector.feed(&sample, false);
+        labels::of_encoding(detector.guess(None, Utf8Detection::Deny))
+    });
+    detected.unwrap_or(labels::WINDOWS_1252)
+}
+
+/// The first words with 8-bit bytes, unless they are all at home in windows-1252.
+fn sample(bytes: &[u8]) -> Option<Vec<u8>> {
+    let mut sample = Vec::new();
+    let mut evidence = 0;
+    for word in words_with_8bit(bytes) {
+        let foreign = foreign_bytes(word);
+        evidence += foreign;
+        // Keep half of the room for words that tell.
+        if foreign > 0 || (sample.len() < SAMPLE_SIZE / 2 && word.iter().any(|&byte| byte >= 0xc0))
+        {
+            sample.extend(word.iter().take(SAMPLE_SIZE));
+            sample.push(b' ');
+        }
+        if sample.len() > SAMPLE_SIZE && evidence >= ENOUGH_EVIDENCE {
+            break;
+        }
+    }
+    sample.truncate(SAMPLE_SIZE);
+    (evidence >= ENOUGH_EVIDENCE).then_some(sample)
+}
+
+fn words_with_8bit(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
+    // No multi-byte charset has these inside a character.
+    let in_word = |byte: &&u8| !matches!(byte, ..b'0' | b':'..=b'?');
+    std::iter::from_fn(move || {
+        let (before, after) = rest.split_at(Encoding::ascii_valid_up_to(rest));
+        let start = before.len()
+            - before
+                .iter()
+                .rev()
+                .take(CONTEXT)
+                .take_while(in_word)
+                .count();
+        let end = before.len() + after.iter().take_while(in_word).count();
+        let word = &rest[start..end];
+        rest = &rest[end..];
+        (!after.is_empty()).then_some(word)
+    })
+}
+
+/// How many bytes of a word Western European text would hardly have there.
+fn foreign_bytes(word: &[u8]) -> usize {
+    // Repeats are rules and padding, not words.
+    let joins =
+        |a: u8, b: u8| a != b && (b.is_ascii_alphabetic() || (b >= 0x80 && !is_western_sign(b)));
+    let is_foreign = |(at, &byte): (usize, &u8)| {
+        let before = at.checked_sub(1).map_or(b' ', |at| word[at]);
+        let after = word.get(at + 1).copied().unwrap_or(b' ');
+        let inside_8bit = before >= 0x80 && after >= 0x80;
+        match byte {
+            ..0x80 => 0,
+            _ if inside_8bit && joins(byte, before) && joins(byte, after) => ENOUGH_EVIDENCE,
+            _ if is_western_sign(byte) || is_shared_letter(byte) => 0,
+            _ => usize::from(joins(byte, before) || joins(byte, after)),
+        }
+    };
+    word.iter()
+        .take(SAMPLE_SIZE)
+        .enumerate()
+        .map(is_foreign)
+        .sum()
+}
+
+/// `€ … ‘ ’ “ ” • – — ™`, no-break space, `£ © «`, soft hyphen, `® ° ´ · »`.
+fn is_western_sign(byte: u8) -> bool {
+    matches!(
+        byte,
+        0x80 | 0x85 | 0x91
+            ..=0x97 | 0x99 | 0xa0 | 0xa3 | 0xa9 | 0xab | 0xad | 0xae | 0xb0 | 0xb4 | 0xb7 | 0xbb
+    )
+}
+
+/// `Ä É Ö Ü ß à á â ä ç é ë í î ó ô ö ú ü`: Western, and mostly the same in other Latin charsets.
+fn is_shared_letter(byte: u8) -> bool {
+    matches!(
+        byte,
+        0xc4 | 0xc9 | 0xd6 | 0xdc | 0xdf
+            ..=0xe2 | 0xe4 | 0xe7 | 0xe9 | 0xeb | 0xed | 0xee | 0xf3 | 0xf4 | 0xf6 | 0xfa | 0xfc
+    )
+}

@@ -1,0 +1,189 @@
+//! Reads base64 line by line, and decides where the data ends.
+
+use std::ops::Range;
+
+use super::footer::{self, FULL_LINE, LOOK_AHEAD};
+use super::groups::Groups;
+use crate::codec::LINE_WIDTH;
+use crate::codec::held::Held;
+use crate::codec::report::Report;
+use crate::diagnostic::{Code, Finding};
+use crate::simd::SLACK;
+use crate::simd::base64::{decode_groups, decode_lines, value};
+
+/// Decodes base64, however damaged.
+///
+/// Line breaks of any kind and blanks are skipped. So are foreign bytes, with a finding.
+///
+/// The data may be over after padding, a blank line or a short line, so the next line is judged
+/// by its first 128 bytes. More base64 is decoded. Plain text, such as a mailing list's footer,
+/// is dropped with a finding: to the end after padding, and otherwise until a full line of base64.
+#[derive(Clone, Debug, Default)]
+pub struct Decoder {
+    groups: Groups,
+    report: Report,
+    /// How many bytes have been read.
+    offset: usize,
+    /// The current line, up to its last byte that is not blank.
+    line: Range<usize>,
+    previous_width: usize,
+    /// The line breaks since the last byte that is not blank.
+    crs: u8,
+    lfs: u8,
+    /// The start of a line that waits to be judged.
+    doubtful: Held<LOOK_AHEAD>,
+    /// The text that is being dropped.
+    footer: Option<Range<usize>>,
+}
+
+impl Decoder {
+    /// A decoder that reports nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Keeps up to `limit` findings between calls of [`take_findings`](Self::take_findings).
+    #[must_use]
+    pub fn reporting(mut self, limit: usize) -> Self {
+        self.report = Report::keeping(limit);
+        self
+    }
+
+    /// Appends the bytes that `input` completes.
+    pub fn push(&mut self, mut input: &[u8], out: &mut Vec<u8>) {
+        out.reserve(input.len() / 4 * 3 + SLACK);
+        while let [byte, rest @ ..] = input {
+            self.step(*byte, out);
+            input = &rest[self.bulk(rest, out)..];
+        }
+    }
+
+    /// Ends the input, and appends what was held back.
+    pub fn finish(&mut self, out: &mut Vec<u8>) {
+        self.end_line(out);
+        self.groups.finish(&mut self.report, out);
+        self.end_footer();
+        self.report.close();
+    }
+
+    /// The findings so far. The latest may wait for [`finish`](Self::finish), as it can still grow.
+    pub fn take_findings(&mut self) -> Vec<Finding> {
+        self.report.take()
+    }
+
+    /// Gives the kernels the whole groups that go on with this line, then the lines just like it.
+    fn bulk(&mut self, input: &[u8], out: &mut Vec<u8>) -> usize {
+        let in_data = self.doubtful.is_empty() && self.footer.is_none();
+        if !(in_data
+            && self.groups.is_clear()
+            && self.line.end == self.offset
+            && !self.line.is_empty())
+        {
+            return 0;
+        }
+        let mut read = decode_groups(input, out);
+        self.line.end += read;
+        let width = self.line.len();
+        let unremarkable =
+            width >= self.previous_width && (width <= LINE_WIDTH || !self.report.is_on());
+        if unremarkable && width.is_multiple_of(4) {
+            let lines = decode_lines(&input[read..], width, out);
+            if lines > 0 {
+                read += lines;
+                self.line = self.line.start + lines..self.line.end + lines;
+                self.previous_width = width;
+            }
+        }
+        self.offset += read;
+        read
+    }
+
+    fn step(&mut self, byte: u8, out: &mut Vec<u8>) {
+        match byte {
+            b'\r' | b'\n' => {
+                self.end_line(out);
+                self.crs = self.crs.saturating_add(u8::from(byte == b'\r'));
+                self.lfs = self.lfs.saturating_add(u8::from(byte == b'\n'));
+                self.line = self.offset + 1..self.offset + 1;
+            }
+            b' ' | b'\t' if self.doubtful.is_empty() => {}
+            b' ' | b'\t' => self.doubtful.push(byte),
+            _ => self.visible(byte, out),
+        }
+        self.offset += 1;
+        if self.doubtful.is_full() {
+            self.judge(out);
+        }
+    }
+
+    fn visible(&mut self, byte: u8, out: &mut Vec<u8>) {
+        let starts_line = self.line.is_empty();
+        let breaks = if self.lfs > 0 { self.lfs } else { self.crs };
+        let after_gap = breaks >= 2 && self.previous_width > 0;
+        (self.crs, self.lfs) = (0, 0);
+        self.line.end = self.offset + 1;
+
+        let padded = self.groups.is_padded();
+        match &mut self.footer {
+            _ if !self.doubtful.is_empty() => self.doubtful.push(byte),
+            Some(footer) if padded || !starts_line => footer.end = self.line.end,
+            Some(_) => self.doubtful.push(byte),
+            None if byte != b'=' && (padded || after_gap) => self.doubtful.push(byte),
+            None => self.groups.push(byte, self.offset, &mut self.report, out),
+        }
+    }
+
+    fn end_line(&mut self, out: &mut Vec<u8>) {
+        self.judge(out);
+        let width = self.line.len();
+        if width == 0 {
+            return;
+        }
+        if self.footer.is_none() {
+            self.report.check_line(self.line.clone());
+        }
+        if width < self.previous_width && self.previous_width >= FULL_LINE {
+            // A short line is as good a sign of the end as a blank one.
+            (self.crs, self.lfs) = (2, 2);
+        }
+        self.previous_width = width;
+        self.line.start = self.line.end;
+    }
+
+    /// Decodes or drops the doubtful bytes, which end at `offset`.
+    fn judge(&mut self, out: &mut Vec<u8>) {
+        if self.doubtful.is_empty() {
+            return;
+        }
+        let held = std::mem::take(&mut self.doubtful);
+        let span = self.offset - held.len()..self.line.end;
+        let (line, padded) = (&held[..span.len()], self.groups.is_padded());
+        match &mut self.footer {
+            Some(footer) if !footer::is_full_line(line) => footer.end = span.end,
+            None if footer::is_text(line, padded) => self.footer = Some(span),
+            _ => {
+                self.end_footer();
+                if padded && line.iter().any(|&byte| value(byte).is_some()) {
+                    self.report.add(Code::Base64DataAfterPadding, span.clone());
+                }
+                for (at, &byte) in span
+                    .zip(line)
+                    .filter(|(_, byte)| !matches!(byte, b' ' | b'\t'))
+                {
+                    self.groups.push(byte, at, &mut self.report, out);
+                }
+            }
+        }
+    }
+
+    fn end_footer(&mut self) {
+        if let Some(footer) = self.footer.take() {
+            let code = if self.groups.is_padded() {
+                Code::Base64DataAfterPadding
+            } else {
+                Code::Base64ForeignByte
+            };
+            self.report.add(code, footer);
+        }
+    }
+}

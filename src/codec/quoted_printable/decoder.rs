@@ -1,0 +1,243 @@
+//! Reads quoted-printable a byte at a time wherever the kernel cannot.
+
+use std::ops::Range;
+
+use crate::codec::held::Held;
+use crate::codec::report::Report;
+use crate::diagnostic::{Code, Finding};
+use crate::simd::SLACK;
+use crate::simd::qp_decode::{self, hex_value};
+
+/// No transport pads a line past the longest that it may carry.
+const LONGEST_PADDING: usize = 998;
+
+/// Decodes quoted-printable, however damaged.
+///
+/// A hard line break (CRLF, LF or CR CR LF) becomes CRLF. Blanks at the end of a line are
+/// deleted, unless there are more than 998 of them. Lowercase escapes are decoded, and an `=` that
+/// ends the input is a soft line break. Whatever else is illegal is kept as it stands.
+#[derive(Clone, Debug, Default)]
+pub struct Decoder {
+    report: Report,
+    cr_breaks: bool,
+    /// How many bytes have been read.
+    offset: usize,
+    /// The current line, up to its last byte that is not padding.
+    line: Range<usize>,
+    // What waits for the next byte to give it a meaning, in the order that it was read.
+    escape: Escape,
+    blanks: Held<LONGEST_PADDING>,
+    crs: usize,
+    after: After,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Escape {
+    #[default]
+    None,
+    Equals,
+    FirstDigit(u8),
+}
+
+/// What the last byte was, where that changes the meaning of the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum After {
+    #[default]
+    Other,
+    BreakingCr,
+    TooManyBlanks,
+}
+
+impl Decoder {
+    /// A decoder that reports nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Keeps up to `limit` findings between calls of [`take_findings`](Self::take_findings).
+    #[must_use]
+    pub fn reporting(mut self, limit: usize) -> Self {
+        self.report = Report::keeping(limit);
+        self
+    }
+
+    /// Makes a bare CR a line break too, for a file that was saved with them.
+    #[must_use]
+    pub(crate) fn cr_breaks(mut self, on: bool) -> Self {
+        self.cr_breaks = on;
+        self
+    }
+
+    /// Appends the bytes that `input` completes.
+    pub fn push(&mut self, mut input: &[u8], out: &mut Vec<u8>) {
+        // Each bare LF grows by a byte.
+        out.reserve(input.len() + input.len() / 16 + SLACK);
+        while let [byte, rest @ ..] = &input[self.bulk(input, out)..] {
+            self.step(*byte, out);
+            self.offset += 1;
+            input = rest;
+        }
+    }
+
+    /// Ends the input, and appends what was held back.
+    pub fn finish(&mut self, out: &mut Vec<u8>) {
+        if self.crs > 0 {
+            self.keep_held(out);
+        }
+        let end = self.line.end;
+        match std::mem::take(&mut self.escape) {
+            Escape::None => {}
+            Escape::Equals => self.report.add(Code::QpTruncatedEscape, end - 1..end),
+            Escape::FirstDigit(digit) => {
+                self.report.add(Code::QpTruncatedEscape, end - 2..end);
+                out.extend([b'=', digit]);
+            }
+        }
+        self.end_line(self.offset);
+        self.report.close();
+    }
+
+    /// The findings so far. The latest may wait for [`finish`](Self::finish), as it can still grow.
+    pub fn take_findings(&mut self) -> Vec<Finding> {
+        self.report.take()
+    }
+
+    /// Decodes as much as needs no care, if nothing is held.
+    fn bulk(&mut self, input: &[u8], out: &mut Vec<u8>) -> usize {
+        if self.escape != Escape::None
+            || !self.blanks.is_empty()
+            || self.crs > 0
+            || self.after != After::Other
+        {
+            return 0;
+        }
+        let mut read;
+        if self.report.is_on() {
+            // The kernel neither measures lines nor minds illegal bytes.
+            read = input
+                .iter()
+                .take_while(|byte| matches!(byte, b' '..=b'<' | b'>'..=b'~'))
+                .count();
+            out.extend_from_slice(&input[..read]);
+        } else {
+            read = qp_decode::decode(input, out);
+        }
+        // Blanks at the end may yet prove to be padding.
+        while let [.., b' ' | b'\t'] = input[..read] {
+            out.pop();
+            read -= 1;
+        }
+        self.offset += read;
+        self.line.end = self.offset;
+        read
+    }
+
+    fn step(&mut self, byte: u8, out: &mut Vec<u8>) {
+        let at = self.offset;
+        if let Escape::FirstDigit(first) = self.escape {
+            if let (Some(high), Some(low)) = (hex_value(first), hex_value(byte)) {
+                if first.is_ascii_lowercase() || byte.is_ascii_lowercase() {
+                    self.report.add(Code::QpLowercaseHex, at - 2..at + 1);
+                }
+                out.push(high << 4 | low);
+                (self.escape, self.line.end) = (Escape::None, at + 1);
+                return;
+            }
+            self.keep_held(out);
+        }
+        match (byte, std::mem::take(&mut self.after)) {
+            (b'\n', After::BreakingCr) => self.line = at + 1..at + 1,
+            (b'\n', _) => self.line_break(out),
+            (b'\r', _) if self.cr_breaks => {
+                self.line_break(out);
+                self.after = After::BreakingCr;
+            }
+            (b'\r', _) if self.crs < 2 => self.crs += 1,
+            (b'\r', _) => {
+                // Only the last two can be part of a line break.
+                self.crs = 1;
+                self.keep_held(out);
+                self.crs = 2;
+            }
+            (b' ' | b'\t', after) => self.blank(byte, after, out),
+            _ => self.visible(byte, out),
+        }
+    }
+
+    fn blank(&mut self, byte: u8, after: After, out: &mut Vec<u8>) {
+        if self.crs > 0 {
+            self.keep_held(out);
+        }
+        if after == After::TooManyBlanks || self.blanks.is_full() {
+            self.keep_held(out);
+            out.push(byte);
+            (self.after, self.line.end) = (After::TooManyBlanks, self.offset + 1);
+        } else {
+            self.blanks.push(byte);
+        }
+    }
+
+    fn visible(&mut self, byte: u8, out: &mut Vec<u8>) {
+        let follows_equals = self.escape == Escape::Equals && self.line.end == self.offset;
+        if follows_equals && byte.is_ascii_hexdigit() {
+            self.escape = Escape::FirstDigit(byte);
+        } else {
+            self.keep_held(out);
+            // The second sign of `==` is kept with the first, and starts no escape.
+            if byte == b'=' && !follows_equals {
+                self.escape = Escape::Equals;
+            } else {
+                out.push(byte);
+            }
+        }
+        self.line.end = self.offset + 1;
+        if !byte.is_ascii_graphic() {
+            self.report
+                .add(Code::QpIllegalByte, self.offset..self.line.end);
+        }
+    }
+
+    /// Writes what is held as it stands, since it has proved to be no escape, padding or break.
+    fn keep_held(&mut self, out: &mut Vec<u8>) {
+        let end = self.line.end;
+        match std::mem::take(&mut self.escape) {
+            Escape::None => {}
+            Escape::Equals => {
+                self.report.add(Code::QpInvalidEscape, end - 1..end + 1);
+                out.push(b'=');
+            }
+            Escape::FirstDigit(digit) => {
+                self.report.add(Code::QpInvalidEscape, end - 2..end);
+                out.extend([b'=', digit]);
+            }
+        }
+        out.extend_from_slice(&self.blanks);
+        self.line.end += self.blanks.len();
+        self.blanks.clear();
+        for _ in 0..std::mem::take(&mut self.crs) {
+            self.report
+                .add(Code::QpIllegalByte, self.line.end..self.line.end + 1);
+            self.line.end += 1;
+            out.push(b'\r');
+        }
+    }
+
+    fn line_break(&mut self, out: &mut Vec<u8>) {
+        if std::mem::take(&mut self.escape) == Escape::None {
+            out.extend_from_slice(b"\r\n");
+        }
+        self.end_line(self.offset + 1);
+    }
+
+    fn end_line(&mut self, next: usize) {
+        self.report.check_line(self.line.clone());
+        if !self.blanks.is_empty() {
+            self.report.add(
+                Code::QpPadding,
+                self.line.end..self.line.end + self.blanks.len(),
+            );
+        }
+        self.blanks.clear();
+        (self.crs, self.line) = (0, next..next);
+    }
+}

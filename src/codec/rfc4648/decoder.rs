@@ -1,0 +1,187 @@
+//! Joins digits into bytes, and says where and why it cannot.
+
+use super::Alphabet;
+use crate::simd::SLACK;
+use crate::simd::base64::decode_groups;
+
+/// Why and where decoding failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("byte {position}: {cause}")]
+pub struct DecodeError {
+    position: usize,
+    cause: Cause,
+}
+
+impl DecodeError {
+    /// The offset of the byte at fault, or the length of input that ends too soon.
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    /// What is wrong there. Its message names the remedy.
+    pub fn cause(&self) -> Cause {
+        self.cause
+    }
+}
+
+/// What a [`Decoder`] refuses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Cause {
+    /// This byte is not in the alphabet.
+    #[error("'{}' is not in the alphabet; remove it, or check that this is the right encoding", .0.escape_ascii())]
+    ForeignByte(u8),
+    /// The unused bits of the last digit are not zero (§3.5).
+    #[error(
+        "the unused bits of the last digit are not zero; encode the data again, or decode leniently"
+    )]
+    PadBits,
+    /// The last group lacks some or all of its `=`.
+    #[error("the last group lacks padding; fill it with `=`, or decode leniently")]
+    MissingPadding,
+    /// An `=` completes no group.
+    #[error("this `=` completes no group; remove it")]
+    MisplacedPadding,
+    /// A digit follows `=`.
+    #[error("data follows the padding; decode each piece by itself, or decode leniently")]
+    DataAfterPadding,
+    /// The last digit is part of no whole byte.
+    #[error("the data stops in the middle of a byte; check that none of it was cut off")]
+    Truncated,
+}
+
+/// Decodes in chunks. After an error, every call gives that error again.
+#[derive(Clone, Debug, Default)]
+pub struct Decoder {
+    alphabet: Alphabet,
+    padding_optional: bool,
+    lenient: bool,
+    offset: usize,
+    last_digit: usize,
+    /// The low `pending` bits are not written yet. Padding counts as zero bits.
+    bits: usize,
+    pending: usize,
+    padded: bool,
+    error: Option<DecodeError>,
+}
+
+impl Decoder {
+    /// A strict decoder.
+    pub fn new(alphabet: Alphabet) -> Self {
+        Self {
+            alphabet,
+            ..Self::default()
+        }
+    }
+
+    /// Also accepts a last group with no padding at all.
+    #[must_use]
+    pub fn padding_optional(mut self, on: bool) -> Self {
+        self.padding_optional = on;
+        self
+    }
+
+    /// Also accepts white space, lowercase base32 and base16, any pad bits, too little padding
+    /// and more data after padding. Other foreign bytes are still refused.
+    #[must_use]
+    pub fn lenient(mut self, on: bool) -> Self {
+        self.lenient = on;
+        self
+    }
+
+    /// Appends the bytes that `input` completes.
+    ///
+    /// # Errors
+    ///
+    /// Stops at the first fault. The bytes before it have been appended.
+    pub fn push(&mut self, mut input: &[u8], out: &mut Vec<u8>) -> Result<(), DecodeError> {
+        out.reserve(input.len() / 8 * self.alphabet.width() + SLACK);
+        while self.error.is_none() {
+            if self.alphabet == Alphabet::Base64 && self.pending == 0 && !self.padded {
+                let read = decode_groups(input, out);
+                self.offset += read;
+                input = &input[read..];
+            }
+            let [byte, rest @ ..] = input else { break };
+            self.error = self.step(*byte, out).err();
+            self.offset += 1;
+            input = rest;
+        }
+        self.error.map_or(Ok(()), Err)
+    }
+
+    /// Ends the input. Nothing is held back, so there is nothing to append.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the last group is incomplete.
+    pub fn finish(self) -> Result<(), DecodeError> {
+        self.error.map_or(Ok(()), Err)?;
+        if !self.padded {
+            self.check_last_digit()?;
+        }
+        let excused = self.lenient || (self.padding_optional && !self.padded);
+        if self.pending > 0 && !excused {
+            return Err(self.fault(Cause::MissingPadding));
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, byte: u8, out: &mut Vec<u8>) -> Result<(), DecodeError> {
+        let width = self.alphabet.width();
+        let folded = if self.lenient && width < 6 {
+            byte.to_ascii_uppercase()
+        } else {
+            byte
+        };
+        match self.alphabet.value(folded) {
+            Some(_) if self.padded && !self.lenient => {
+                return Err(self.fault(Cause::DataAfterPadding));
+            }
+            Some(value) => {
+                if std::mem::take(&mut self.padded) {
+                    self.pending = 0;
+                }
+                self.last_digit = self.offset;
+                self.bits = self.bits << width | usize::from(value);
+                self.pending += width;
+                if self.pending >= 8 {
+                    self.pending -= 8;
+                    out.push((self.bits >> self.pending) as u8);
+                }
+            }
+            None if byte == b'=' && self.pending == 0 => {
+                return Err(self.fault(Cause::MisplacedPadding));
+            }
+            None if byte == b'=' => {
+                if !std::mem::replace(&mut self.padded, true) {
+                    self.check_last_digit()?;
+                }
+                self.pending = (self.pending + width) % 8;
+            }
+            None if self.lenient && byte.is_ascii_whitespace() => {}
+            None => return Err(self.fault(Cause::ForeignByte(byte))),
+        }
+        Ok(())
+    }
+
+    fn check_last_digit(&self) -> Result<(), DecodeError> {
+        if self.pending >= self.alphabet.width() {
+            Err(self.fault(Cause::Truncated))
+        } else if !self.lenient && !self.bits.is_multiple_of(1 << self.pending) {
+            Err(DecodeError {
+                position: self.last_digit,
+                cause: Cause::PadBits,
+            })
+        } else {
+            Ok(())
+        }
+    }
+
+    fn fault(&self, cause: Cause) -> DecodeError {
+        DecodeError {
+            position: self.offset,
+            cause,
+        }
+    }
+}

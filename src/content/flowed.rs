@@ -1,1 +1,70 @@
 //! `format=flowed` text (RFC 3676).
+
+const SIGNATURE: &str = "-- ";
+
+/// Joins the lines of each paragraph, which keeps the quote marks of its first line.
+pub(crate) fn unwrap(text: &str, delsp: bool) -> String {
+    let mut out = String::with_capacity(text.len());
+    // The quote depth of the paragraph that the last line left open.
+    let mut open = None;
+    for (index, line) in text.lines().enumerate() {
+        let unquoted = line.trim_start_matches('>');
+        let depth = line.len() - unquoted.len();
+        let content = unquoted.strip_prefix(' ').unwrap_or(unquoted);
+
+        // §4.5: a change of depth ends a paragraph even after a soft break.
+        if open != Some(depth) || content == SIGNATURE {
+            if index > 0 {
+                out.push('\n');
+            }
+            if depth > 0 {
+                out.push_str(&line[..line.len() - content.len()]);
+            }
+        }
+        out.push_str(content);
+
+        let flows = content.ends_with(' ') && content != SIGNATURE;
+        if flows && delsp {
+            out.pop();
+        }
+        open = flows.then_some(depth);
+    }
+    if text.ends_with('\n') {
+        out.push('\n');
+    }
+    out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::unwrap;
+
+    #[test]
+    fn soft_breaks_join_lines_of_one_depth() {
+        for (flowed, text) in [
+            ("", ""),
+            ("one \ntwo\nthree", "one two\nthree"),
+            ("one \n\ntwo \n", "one \ntwo \n"),
+            (
+                " From here \n >on\n  indented\n",
+                "From here >on\n indented\n",
+            ),
+            ("> a \n> b\n>\n>>c \n>>d\n", "> a b\n>\n>>c d\n"),
+            ("> a \n>> b \nc\n", "> a \n>> b \nc\n"),
+            (
+                "bye \n-- \nKim\n> -- \n> Zoë\n",
+                "bye \n-- \nKim\n> -- \n> Zoë\n",
+            ),
+        ] {
+            assert_eq!(unwrap(flowed, false), text, "{flowed:?}");
+        }
+    }
+
+    #[test]
+    fn delsp_deletes_one_space_at_each_soft_break() {
+        assert_eq!(
+            unwrap("日本 \n語  \nok\n-- \nKim", true),
+            "日本語 ok\n-- \nKim"
+        );
+    }
+}

@@ -1,0 +1,178 @@
+//! Mailboxes and groups (RFC 5322 §3.4).
+
+pub(super) mod grammar;
+mod reader;
+mod recover;
+
+use std::borrow::Cow;
+use std::fmt;
+
+pub(super) use reader::Reader;
+
+use super::lexical::is_atext;
+use super::text::{Quoted, owned};
+
+/// An address, with the name of its owner if one is given.
+///
+/// It displays as a person would write it, such as `"Roe, Kim" <kim@example.org>`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Mailbox<'a> {
+    name: Option<Cow<'a, str>>,
+    address: Cow<'a, str>,
+}
+
+impl<'a> Mailbox<'a> {
+    /// A mailbox with no name. The address is checked when a message is built.
+    pub fn new(address: impl Into<Cow<'a, str>>) -> Self {
+        Self {
+            name: None,
+            address: address.into(),
+        }
+    }
+
+    /// Sets the display name. An empty one counts as none.
+    #[must_use]
+    pub fn with_name(mut self, name: impl Into<Cow<'a, str>>) -> Self {
+        self.name = Some(name.into()).filter(|name| !name.is_empty());
+        self
+    }
+
+    /// The display name, decoded. A comment after the address serves if there is none.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// The address, such as `kim@example.org`.
+    ///
+    /// In damaged mail it is what the sender wrote, which may lack a domain or be empty.
+    pub fn address(&self) -> &str {
+        &self.address
+    }
+
+    /// A copy that borrows nothing.
+    pub fn into_owned(self) -> Mailbox<'static> {
+        Mailbox {
+            name: self.name.map(owned),
+            address: owned(self.address),
+        }
+    }
+}
+
+/// A named list of mailboxes, which may be empty: `undisclosed-recipients:;`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Group<'a> {
+    name: Cow<'a, str>,
+    mailboxes: Vec<Mailbox<'a>>,
+}
+
+impl<'a> Group<'a> {
+    /// A group of these mailboxes.
+    pub fn new(
+        name: impl Into<Cow<'a, str>>,
+        mailboxes: impl IntoIterator<Item = Mailbox<'a>>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            mailboxes: mailboxes.into_iter().collect(),
+        }
+    }
+
+    /// The display name, decoded.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The members.
+    pub fn mailboxes(&self) -> &[Mailbox<'a>] {
+        &self.mailboxes
+    }
+
+    /// A copy that borrows nothing.
+    pub fn into_owned(self) -> Group<'static> {
+        let mailboxes = self.mailboxes.into_iter().map(Mailbox::into_owned);
+        Group::new(owned(self.name), mailboxes)
+    }
+}
+
+/// An item of an address list.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Address<'a> {
+    /// One mailbox.
+    Mailbox(Mailbox<'a>),
+    /// A named list of mailboxes.
+    Group(Group<'a>),
+}
+
+impl<'a> Address<'a> {
+    /// The mailbox, or the members of the group.
+    pub fn mailboxes(&self) -> &[Mailbox<'a>] {
+        match self {
+            Self::Mailbox(mailbox) => std::slice::from_ref(mailbox),
+            Self::Group(group) => group.mailboxes(),
+        }
+    }
+
+    /// A copy that borrows nothing.
+    pub fn into_owned(self) -> Address<'static> {
+        match self {
+            Self::Mailbox(mailbox) => mailbox.into_owned().into(),
+            Self::Group(group) => group.into_owned().into(),
+        }
+    }
+}
+
+impl<'a> From<Mailbox<'a>> for Address<'a> {
+    fn from(mailbox: Mailbox<'a>) -> Self {
+        Self::Mailbox(mailbox)
+    }
+}
+
+impl<'a> From<Group<'a>> for Address<'a> {
+    fn from(group: Group<'a>) -> Self {
+        Self::Group(group)
+    }
+}
+
+/// Whether `name` is atoms with single spaces between them, and so needs no quotes.
+pub(super) fn is_plain_phrase(name: &str) -> bool {
+    let is_atom = |word: &[u8]| !word.is_empty() && word.iter().all(|&b| is_atext(b));
+    name.as_bytes().split(|&b| b == b' ').all(is_atom)
+}
+
+fn display_name(name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    if is_plain_phrase(name) {
+        f.write_str(name)
+    } else {
+        write!(f, "{}", Quoted(name))
+    }
+}
+
+impl fmt::Display for Mailbox<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(name) = self.name() else {
+            return f.write_str(&self.address);
+        };
+        display_name(name, f)?;
+        write!(f, " <{}>", self.address)
+    }
+}
+
+impl fmt::Display for Group<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        display_name(&self.name, f)?;
+        f.write_str(":")?;
+        for (index, mailbox) in self.mailboxes.iter().enumerate() {
+            write!(f, "{} {mailbox}", if index > 0 { "," } else { "" })?;
+        }
+        f.write_str(";")
+    }
+}
+
+impl fmt::Display for Address<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Mailbox(mailbox) => mailbox.fmt(f),
+            Self::Group(group) => group.fmt(f),
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! Walking an address list: by the grammar while that holds, and by recovery after.
+
+use std::borrow::Cow;
+
+use super::grammar::{Entry, RawMailbox, entry, is_current_addr_spec, is_current_phrase};
+use super::{Address, Group, Mailbox, recover};
+use crate::codec::charset::Charset;
+use crate::diagnostic::{Code, Findings};
+use crate::header::encoded_word::{self, Place};
+use crate::header::lexical::{Tokens, inside, trim, unfold, whole};
+use crate::header::text;
+
+enum Step<'a> {
+    /// A mailbox, and whether it follows the grammar.
+    Mailbox(RawMailbox<'a>, bool),
+    OpenGroup(&'a [u8]),
+    CloseGroup,
+}
+
+/// What the reader passed last, which decides what may come next.
+#[derive(Clone, Copy, Debug)]
+enum Passed<'a> {
+    Start,
+    Address,
+    Comma(&'a [u8]),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Reader<'a> {
+    tokens: Tokens<'a>,
+    fallback: Option<Charset>,
+    passed: Passed<'a>,
+    /// The name of the group that is open.
+    group: Option<&'a [u8]>,
+    /// Set once the grammar has failed. From then on it sees one item at a time, because each
+    /// failure on the whole rest might cost a pass over it.
+    damaged: bool,
+    /// Further mailboxes of a damaged item, last first.
+    recovered: Vec<RawMailbox<'a>>,
+}
+
+impl<'a> Reader<'a> {
+    pub(crate) fn new(value: &'a [u8], fallback: Option<Charset>) -> Self {
+        Self {
+            tokens: Tokens::new(value),
+            fallback,
+            passed: Passed::Start,
+            group: None,
+            damaged: false,
+            recovered: Vec::new(),
+        }
+    }
+
+    pub(crate) fn next_mailbox(&mut self) -> Option<Mailbox<'a>> {
+        loop {
+            if let Step::Mailbox(raw, conforms) = self.step(&mut Findings::default())? {
+                return Some(self.mailbox(raw, conforms));
+            }
+        }
+    }
+
+    pub(crate) fn next_address(&mut self) -> Option<Address<'a>> {
+        let mut group: Option<Group<'a>> = None;
+        loop {
+            match (self.step(&mut Findings::default()), &mut group) {
+                (Some(Step::Mailbox(raw, conforms)), Some(group)) => {
+                    group.mailboxes.push(self.mailbox(raw, conforms));
+                }
+                (Some(Step::Mailbox(raw, conforms)), None) => {
+                    return Some(self.mailbox(raw, conforms).into());
+                }
+                (Some(Step::OpenGroup(name)), _) => {
+                    group = Some(Group::new(text::phrase(name, self.fallback), []));
+                }
+                (Some(Step::CloseGroup) | None, _) => return group.map(Address::Group),
+            }
+        }
+    }
+
+    /// Reports what is wrong with the list, and counts its addresses.
+    pub(crate) fn check(mut self, findings: &mut Findings) -> usize {
+        let mut count = 0;
+        while let Some(step) = self.step(findings) {
+            count += usize::from(self.group.is_none());
+            match step {
+                Step::Mailbox(raw, conforms) => self.check_mailbox(raw, conforms, findings),
+                Step::OpenGroup(name) => self.check_phrase(name, true, findings),
+                Step::CloseGroup => {}
+            }
+        }
+        count
+    }
+
+    fn check_mailbox(&self, raw: RawMailbox<'a>, conforms: bool, findings: &mut Findings) {
+        if let Some(phrase) = raw.phrase {
+            self.check_phrase(phrase, conforms, findings);
+        }
+        if let Some(route) = raw.route {
+            findings.mark(Code::ObsoleteSyntax, route);
+        }
+        if conforms && !is_current_addr_spec(raw.address) {
+            findings.mark(Code::ObsoleteSyntax, raw.address);
+        }
+        encoded_word::forbid(raw.address, findings);
+        if let Some(comment) = raw.comment {
+            encoded_word::check(inside(comment), Place::Text, self.fallback, findings);
+        }
+    }
+
+    fn check_phrase(&self, phrase: &[u8], conforms: bool, findings: &mut Findings) {
+        if conforms && !is_current_phrase(phrase) {
+            findings.mark(Code::ObsoleteSyntax, phrase);
+        }
+        encoded_word::check(phrase, Place::Phrase, self.fallback, findings);
+    }
+
+    fn mailbox(&self, raw: RawMailbox<'a>, conforms: bool) -> Mailbox<'a> {
+        let fallback = self.fallback;
+        let given = |name: &Cow<'_, str>| !name.is_empty();
+        let name = raw
+            .phrase
+            .map(|raw| text::phrase(raw, fallback))
+            .filter(given);
+        let address = if conforms {
+            text::without_cfws(raw.address)
+        } else {
+            unfold(raw.address)
+        };
+        Mailbox {
+            name: name.or_else(|| Some(text::comment(raw.comment?, fallback)).filter(given)),
+            address: text::then(address, |bytes| text::unlabelled(bytes, fallback)),
+        }
+    }
+
+    fn step(&mut self, findings: &mut Findings) -> Option<Step<'a>> {
+        loop {
+            if let Some(raw) = self.recovered.pop() {
+                return Some(Step::Mailbox(raw, false));
+            }
+            self.tokens.skip_cfws();
+            if let Some(comma) = self.tokens.eat(b',') {
+                if !matches!(self.passed, Passed::Address) {
+                    findings.mark(Code::ObsoleteSyntax, comma);
+                }
+                self.passed = Passed::Comma(comma);
+            } else if let Some(semicolon) = self.tokens.eat(b';') {
+                if self.group.take().is_some() {
+                    self.end_list(findings);
+                    return Some(Step::CloseGroup);
+                }
+                findings.mark(Code::InvalidAddress, semicolon);
+                self.passed = Passed::Start;
+            } else if self.tokens.rest.is_empty() {
+                self.end_list(findings);
+                findings.mark(Code::InvalidAddress, self.group.take()?);
+                return Some(Step::CloseGroup);
+            } else if let Some(step) = self.item(findings) {
+                return Some(step);
+            }
+        }
+    }
+
+    fn end_list(&mut self, findings: &mut Findings) {
+        if let Passed::Comma(comma) = std::mem::replace(&mut self.passed, Passed::Address) {
+            findings.mark(Code::ObsoleteSyntax, comma);
+        }
+    }
+
+    /// Reads up to the next separator. A damaged item leaves its mailboxes in `recovered`.
+    fn item(&mut self, findings: &mut Findings) -> Option<Step<'a>> {
+        let separated = !matches!(self.passed, Passed::Address);
+        self.passed = Passed::Address;
+        let may_open_group = self.group.is_none();
+        let fits = |entry: &Entry<'_>| may_open_group || matches!(entry, Entry::Mailbox(_));
+
+        if !self.damaged
+            && separated
+            && let Ok((rest, entry)) = entry(self.tokens.rest)
+            && fits(&entry)
+        {
+            self.tokens.rest = rest;
+            return Some(self.enter(entry));
+        }
+        self.damaged = true;
+
+        let item = recover::take_item(&mut self.tokens, may_open_group);
+        let conforming = whole(entry, item.raw).filter(fits);
+        if conforming.is_none() || !separated {
+            findings.mark(Code::InvalidAddress, trim(item.raw));
+        }
+        if let Some(entry) = conforming {
+            return Some(self.enter(entry));
+        }
+        if let Some(opener) = item.unclosed {
+            findings.mark(Code::UnclosedQuote, opener);
+        }
+        if let Some(name) = item.group_name {
+            return Some(self.enter(Entry::Group(name)));
+        }
+        self.recovered = recover::mailboxes(item.raw);
+        self.recovered.reverse();
+        None
+    }
+
+    fn enter(&mut self, entry: Entry<'a>) -> Step<'a> {
+        match entry {
+            Entry::Mailbox(raw) => Step::Mailbox(raw, true),
+            Entry::Group(name) => {
+                self.group = Some(name);
+                self.passed = Passed::Start;
+                Step::OpenGroup(name)
+            }
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! The likeliest reading of addresses that break the grammar (RFC 7103 §7.1).
+
+use super::grammar::RawMailbox;
+use crate::header::lexical::{Kind, Token, Tokens, before, inside, trim};
+
+/// How many unquoted commas a name may have, as in `Roe, Kim, PhD <kim@example.org>`.
+const COMMAS_IN_A_NAME: usize = 3;
+
+/// A stretch of an address list between separators.
+pub(super) struct Item<'a> {
+    pub(super) raw: &'a [u8],
+    /// Set if the item ends in the colon that opens a group.
+    pub(super) group_name: Option<&'a [u8]>,
+    /// A quote or parenthesis in it that nothing closes.
+    pub(super) unclosed: Option<&'a [u8]>,
+}
+
+/// What a scan passed.
+#[derive(Default)]
+struct Scan<'a> {
+    opens_group: bool,
+    has_at: bool,
+    has_angle: bool,
+    starts_with_angle: bool,
+    unclosed: Option<&'a [u8]>,
+}
+
+/// Takes the next item. Words with no address go with a `name <address>` after their comma.
+pub(super) fn take_item<'a>(tokens: &mut Tokens<'a>, may_open_group: bool) -> Item<'a> {
+    let start = tokens.rest;
+    let first = scan(tokens, may_open_group);
+    let mut unclosed = first.unclosed;
+    if !(first.has_at || first.has_angle || first.opens_group) {
+        let mut ahead = tokens.clone();
+        for _ in 0..COMMAS_IN_A_NAME {
+            if ahead.eat(b',').is_none() {
+                break;
+            }
+            ahead.skip_cfws();
+            let next = scan(&mut ahead, false);
+            if next.has_angle && !next.starts_with_angle {
+                *tokens = ahead;
+                unclosed = unclosed.or(next.unclosed);
+                break;
+            }
+            if next.has_at || next.has_angle {
+                break;
+            }
+        }
+    }
+    let raw = before(start, tokens.rest);
+    Item {
+        raw,
+        group_name: raw
+            .strip_suffix(b":")
+            .filter(|_| first.opens_group)
+            .map(trim),
+        unclosed,
+    }
+}
+
+/// Moves to the next separator, or past the colon of a group.
+fn scan<'a>(tokens: &mut Tokens<'a>, may_open_group: bool) -> Scan<'a> {
+    let mut scan = Scan {
+        starts_with_angle: tokens.rest.starts_with(b"<"),
+        ..Scan::default()
+    };
+    // Inside brackets a separator counts only after a whole address, when `>` was forgotten.
+    let mut shielded = false;
+    let mut after_word = false;
+    loop {
+        if let [b',' | b';', after @ ..] = tokens.rest
+            && !shielded
+            && !after.starts_with(b">")
+        {
+            return scan;
+        }
+        let Some(token) = tokens.next() else {
+            return scan;
+        };
+        match token.kind {
+            Kind::Special(b'<') => (scan.has_angle, shielded) = (true, true),
+            Kind::Special(b'>') => shielded = false,
+            Kind::Special(b'@') => (scan.has_at, shielded) = (true, shielded && !after_word),
+            Kind::Special(b':') if may_open_group && !scan.has_at && !scan.has_angle => {
+                scan.opens_group = true;
+                return scan;
+            }
+            Kind::Unclosed => scan.unclosed = scan.unclosed.or(Some(token.raw)),
+            _ => {}
+        }
+        after_word = matches!(token.kind, Kind::Word | Kind::Quoted);
+    }
+}
+
+/// The mailboxes in an item. There are several if the sender left out the commas.
+pub(super) fn mailboxes(item: &[u8]) -> Vec<RawMailbox<'_>> {
+    let mut found = if Tokens::new(item).any(|token| token.is(b'<')) {
+        bracketed(item)
+    } else {
+        bare(item)
+    };
+    found.retain(|mailbox| !mailbox.address.is_empty() || mailbox.phrase.is_some());
+    found
+}
+
+fn phrase(raw: &[u8]) -> Option<&[u8]> {
+    Some(trim(raw)).filter(|raw| !raw.is_empty())
+}
+
+/// Each `<…>` is an address, named by what stands before it.
+fn bracketed(item: &[u8]) -> Vec<RawMailbox<'_>> {
+    let mut found: Vec<RawMailbox<'_>> = Vec::new();
+    let mut tokens = Tokens::new(item);
+    let mut name_start = item;
+    let mut last_name_start = item;
+    while let Some(token) = tokens.next() {
+        if !token.is(b'<') {
+            continue;
+        }
+        // `Kim <at work> <kim@example.org>` is one mailbox.
+        if found.pop_if(|last| !last.address.contains(&b'@')).is_some() {
+            name_start = last_name_start;
+        }
+        let name = before(before(name_start, tokens.rest), token.raw);
+        let address = up_to_bracket(&mut tokens);
+        tokens.run(|b| matches!(b, b'>' | b' '));
+        let comment = tokens
+            .clone()
+            .next()
+            .filter(|next| next.kind == Kind::Comment);
+        found.push(RawMailbox {
+            phrase: phrase(name),
+            route: None,
+            address,
+            comment: comment.map(|token| token.raw),
+        });
+        last_name_start = std::mem::replace(&mut name_start, tokens.rest);
+    }
+    // `<kim@example.org> Kim Roe`
+    if let [only] = &mut found[..]
+        && only.phrase.is_none()
+        && before(item, name_start).ends_with(b" ")
+    {
+        only.phrase = phrase(name_start);
+    }
+    found
+}
+
+/// Takes the inside of the innermost brackets, less the comments around it and any `mailto:`.
+fn up_to_bracket<'a>(tokens: &mut Tokens<'a>) -> &'a [u8] {
+    tokens.skip_cfws();
+    let mut start = tokens.rest;
+    let mut address = &start[..0];
+    while let Some(token) = tokens.next().filter(|token| !token.is(b'>')) {
+        if token.is(b'<') || token.is(b':') && address.eq_ignore_ascii_case(b"mailto") {
+            tokens.skip_cfws();
+            start = tokens.rest;
+            address = &start[..0];
+        } else if !token.is_cfws() {
+            address = before(start, tokens.rest);
+        }
+    }
+    unwrapped(address)
+}
+
+/// An address without stray quotes and brackets at its ends.
+fn unwrapped(address: &[u8]) -> &[u8] {
+    let mut tokens = Tokens::new(address);
+    let is_stray =
+        |token: &Token<'_>| token.kind == Kind::Unclosed || token.is(b'>') || token.is(b')');
+    match (tokens.next(), tokens.last()) {
+        (Some(only), None) if only.kind == Kind::Quoted && address.contains(&b'@') => {
+            inside(address)
+        }
+        (Some(only), None) if is_stray(&only) => &address[..0],
+        (Some(first), Some(last)) => {
+            &address[usize::from(is_stray(&first))..address.len() - usize::from(is_stray(&last))]
+        }
+        _ => address,
+    }
+}
+
+/// With no brackets, each word with an `@` is an address, named by the words before it.
+fn bare(item: &[u8]) -> Vec<RawMailbox<'_>> {
+    let mut found: Vec<RawMailbox<'_>> = Vec::new();
+    let mut tokens = Tokens::new(item);
+    let mut name_start = item;
+    let mut words = 0;
+    let mut last = RawMailbox::default();
+    while !tokens.rest.is_empty() {
+        let start = tokens.rest;
+        let mut word = &start[..0];
+        let mut comment = None;
+        while let Some(token) = tokens.next() {
+            if token.is_cfws() {
+                comment = (token.kind == Kind::Comment).then_some(token.raw);
+                break;
+            }
+            word = before(start, tokens.rest);
+        }
+        if !word.is_empty() {
+            words += 1;
+            last.address = word;
+        }
+        if word.contains(&b'@') && !word.ends_with(b"?=") {
+            found.push(RawMailbox {
+                phrase: phrase(before(name_start, start)),
+                address: unwrapped(word),
+                ..RawMailbox::default()
+            });
+            name_start = tokens.rest;
+        }
+        let named = found.last_mut().unwrap_or(&mut last);
+        named.comment = named.comment.or(comment);
+    }
+    if found.is_empty() {
+        // One plain word is a local address, such as `root`. Anything else is only a name.
+        if words != 1 || last.address.starts_with(b"\"") || last.address.starts_with(b"=?") {
+            (last.phrase, last.address) = (phrase(item), &item[..0]);
+        }
+        last.address = unwrapped(last.address);
+        found.push(last);
+    }
+    found
+}

@@ -1,0 +1,247 @@
+//! Dates (RFC 5322 §3.3).
+
+mod grammar;
+mod recover;
+mod zone;
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+use std::time::{Duration, SystemTime};
+
+use jiff::{Timestamp, civil, tz::Offset};
+
+use super::lexical::{skip_cfws, trim, whole};
+use crate::diagnostic::{Code, Findings};
+
+const DAY_NAMES: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+const MONTH_NAMES: [&str; 12] = [
+    "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec",
+];
+
+const DAY: i32 = 24 * 60 * 60;
+/// From the start of 1900, where RFC 5322 begins, to the end of 9998.
+const LOCAL_SECONDS: RangeInclusive<i64> = -2_208_988_800..=253_370_764_799;
+
+/// A moment, and the offset from UTC of the clock that told it.
+///
+/// It displays in the form of RFC 3339, and is parsed from that or from the form of RFC 5322.
+/// Values are ordered by the moment first; the same moment at two offsets is two values.
+///
+/// ```
+/// use mimewright::header::DateTime;
+///
+/// let date: DateTime = "Tue, 12 Mar 2024 09:15:00 +0100".parse()?;
+/// assert_eq!(date.to_string(), "2024-03-12T09:15:00+01:00");
+/// assert_eq!((date.timestamp(), date.offset()), (1_710_231_300, 3600));
+/// # Ok::<(), mimewright::header::ParseDateError>(())
+/// ```
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct DateTime {
+    timestamp: i64,
+    offset: i32,
+}
+
+impl DateTime {
+    /// The present moment, in UTC, which says nothing of where the sender is.
+    pub fn now() -> Self {
+        SystemTime::now().into()
+    }
+
+    /// The moment `seconds` after the Unix epoch, on a clock `offset_seconds` ahead of UTC.
+    ///
+    /// `None` unless the year is from 1900 to 9998, and the offset is whole minutes under a day.
+    pub fn from_timestamp(seconds: i64, offset_seconds: i32) -> Option<Self> {
+        let local = seconds.checked_add(offset_seconds.into())?;
+        let offset_fits = (1 - DAY..DAY).contains(&offset_seconds) && offset_seconds % 60 == 0;
+        (offset_fits && LOCAL_SECONDS.contains(&local)).then_some(Self {
+            timestamp: seconds,
+            offset: offset_seconds,
+        })
+    }
+
+    /// Seconds since the Unix epoch.
+    pub fn timestamp(&self) -> i64 {
+        self.timestamp
+    }
+
+    /// Seconds ahead of UTC. It is 0 if the sender's zone is not known.
+    pub fn offset(&self) -> i32 {
+        self.offset
+    }
+
+    /// What the sender's clock showed.
+    fn local(&self) -> civil::DateTime {
+        let seconds = self.timestamp + i64::from(self.offset);
+        Offset::UTC.to_datetime(Timestamp::from_second(seconds).unwrap_or_default())
+    }
+
+    /// The sign, hours and minutes of the offset.
+    fn zone(&self) -> (u8, u32, u32) {
+        let minutes = self.offset.unsigned_abs() / 60;
+        let sign = if self.offset < 0 { b'-' } else { b'+' };
+        (sign, minutes / 60, minutes % 60)
+    }
+
+    /// The form of RFC 5322 §3.3, such as `Tue, 12 Mar 2024 09:15:00 +0100`.
+    pub(super) fn to_wire(self) -> [u8; 31] {
+        let local = self.local();
+        let (sign, zone_hours, zone_minutes) = self.zone();
+        let year = u32::from(local.year().unsigned_abs());
+        let small = |number: i8| u32::from(number.unsigned_abs());
+
+        let mut wire = *b"Www, DD Mmm YYYY hh:mm:ss +hhmm";
+        wire[..3].copy_from_slice(DAY_NAMES[weekday(local.date())].as_bytes());
+        wire[8..11].copy_from_slice(MONTH_NAMES[small(local.month()) as usize - 1].as_bytes());
+        wire[26] = sign;
+        for (index, pair) in [
+            (5, small(local.day())),
+            (12, year / 100),
+            (14, year % 100),
+            (17, small(local.hour())),
+            (20, small(local.minute())),
+            (23, small(local.second())),
+            (27, zone_hours),
+            (29, zone_minutes),
+        ] {
+            wire[index] = b'0' + (pair / 10) as u8;
+            wire[index + 1] = b'0' + (pair % 10) as u8;
+        }
+        wire
+    }
+}
+
+/// The index into [`DAY_NAMES`].
+fn weekday(date: civil::Date) -> usize {
+    date.weekday().to_monday_zero_offset().unsigned_abs().into()
+}
+
+/// A date as it was written, not yet checked against the calendar.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Parts {
+    /// An index into [`DAY_NAMES`].
+    weekday: Option<usize>,
+    year: u32,
+    month: u32,
+    day: u32,
+    hour: u32,
+    minute: u32,
+    second: u32,
+    offset: i32,
+}
+
+impl Parts {
+    fn date(&self) -> Option<civil::Date> {
+        let (month, day) = (self.month.try_into().ok()?, self.day.try_into().ok()?);
+        civil::Date::new(self.year.try_into().ok()?, month, day).ok()
+    }
+
+    fn resolve(&self) -> Option<DateTime> {
+        if self.hour > 23 || self.minute > 59 || self.second > 60 {
+            return None;
+        }
+        let midnight = self
+            .date()?
+            .duration_since(civil::date(1970, 1, 1))
+            .as_secs();
+        // Unix time has no place for a leap second.
+        let time = self.hour * 3600 + self.minute * 60 + self.second.min(59);
+        let timestamp = midnight + i64::from(time) - i64::from(self.offset);
+        // RFC 5322 allows offsets of days, which no clock has and RFC 3339 cannot show.
+        let offset = if self.offset.abs() < DAY {
+            self.offset
+        } else {
+            0
+        };
+        DateTime::from_timestamp(timestamp, offset)
+    }
+}
+
+/// Reads a date in any form that is unmistakable.
+pub(super) fn parse(value: &[u8]) -> Option<DateTime> {
+    whole(grammar::date_time, value)
+        .or_else(|| whole(grammar::obs_date_time, value))
+        .or_else(|| recover::parts(value))?
+        .resolve()
+}
+
+pub(super) fn check(value: &[u8], findings: &mut Findings) {
+    let value = trim(value);
+    let current = whole(grammar::date_time, value);
+    let parts = current.or_else(|| whole(grammar::obs_date_time, value));
+    let Some(parts) = parts.filter(|parts| parts.resolve().is_some()) else {
+        return findings.mark(Code::InvalidDate, value);
+    };
+    if current.is_none() {
+        findings.mark(Code::ObsoleteSyntax, value);
+    }
+    if parts.weekday.is_some() && parts.weekday != parts.date().map(weekday) {
+        findings.mark(Code::WrongWeekday, &skip_cfws(value)[..3]);
+    }
+}
+
+impl fmt::Display for DateTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (sign, hours, minutes) = self.zone();
+        write!(
+            f,
+            "{}{}{hours:02}:{minutes:02}",
+            self.local(),
+            char::from(sign)
+        )
+    }
+}
+
+impl fmt::Debug for DateTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Text that is no date of RFC 5322 or RFC 3339.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "{0:?} is not a date; write it as \"Tue, 12 Mar 2024 09:15:00 +0100\" or \"2024-03-12T09:15:00+01:00\""
+)]
+pub struct ParseDateError(String);
+
+impl FromStr for DateTime {
+    type Err = ParseDateError;
+
+    fn from_str(text: &str) -> Result<Self, ParseDateError> {
+        let value = trim(text.as_bytes());
+        whole(grammar::obs_date_time, value)
+            .or_else(|| whole(grammar::rfc3339_date_time, value))
+            .and_then(|parts| parts.resolve())
+            .ok_or_else(|| ParseDateError(text.to_owned()))
+    }
+}
+
+/// In UTC, rounded down to the second, and held within the years that a date may have.
+impl From<SystemTime> for DateTime {
+    fn from(time: SystemTime) -> Self {
+        let whole_seconds = |span: Duration| i64::try_from(span.as_secs()).unwrap_or(i64::MAX);
+        let seconds = match time.duration_since(SystemTime::UNIX_EPOCH) {
+            Ok(after) => whole_seconds(after),
+            Err(error) => {
+                let before = error.duration();
+                -whole_seconds(before) - i64::from(before.subsec_nanos() > 0)
+            }
+        };
+        Self {
+            timestamp: seconds.clamp(*LOCAL_SECONDS.start(), *LOCAL_SECONDS.end()),
+            offset: 0,
+        }
+    }
+}
+
+impl From<DateTime> for SystemTime {
+    fn from(date: DateTime) -> Self {
+        let span = Duration::from_secs(date.timestamp.unsigned_abs());
+        if date.timestamp < 0 {
+            Self::UNIX_EPOCH - span
+        } else {
+            Self::UNIX_EPOCH + span
+        }
+    }
+}

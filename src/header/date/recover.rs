@@ -1,0 +1,138 @@
+//! Dates as mailers write them: the parts are told apart by their shape, in any order.
+
+use nom::Parser;
+use nom::branch::alt;
+use nom::character::complete::{digit1, one_of};
+use nom::combinator::opt;
+use nom::sequence::{preceded, terminated};
+
+use super::grammar::{full_year, month, sign};
+use super::{Parts, zone};
+use crate::header::lexical::{Parsed, Tokens, byte, fws, number, split_while, trim_start, whole};
+
+/// A number of the date, and how many digits it was written with.
+type Number = (u32, usize);
+
+#[derive(Default)]
+struct Found {
+    numbers: Vec<Number>,
+    month: Option<u32>,
+    time: Option<(u32, u32, Option<u32>)>,
+    afternoon: Option<bool>,
+    numeric_zone: Option<i32>,
+    named_zone: Option<i32>,
+    /// Whether dots part the numbers, as they do only where the day comes first.
+    dotted: bool,
+}
+
+/// A missing time is midnight, and a missing or unknown zone is UTC.
+pub(super) fn parts(value: &[u8]) -> Option<Parts> {
+    let mut found = Found::default();
+    let mut tokens = Tokens::new(value);
+    loop {
+        tokens.skip_cfws();
+        if tokens.rest.is_empty() {
+            break;
+        }
+        found.take(&mut tokens);
+    }
+    let (year, month, day) = found.date()?;
+    let (hour, minute, second) = found.time.unwrap_or_default();
+    Some(Parts {
+        weekday: None,
+        year: full_year(year.0, year.1),
+        month,
+        day,
+        hour: match found.afternoon {
+            Some(afternoon) if hour <= 12 => hour % 12 + 12 * u32::from(afternoon),
+            _ => hour,
+        },
+        minute,
+        second: second.unwrap_or(0),
+        offset: found.numeric_zone.or(found.named_zone).unwrap_or(0),
+    })
+}
+
+impl Found {
+    fn has_date(&self) -> bool {
+        self.numbers.len() + usize::from(self.month.is_some()) >= 3
+    }
+
+    /// Takes one part, or one byte of punctuation.
+    fn take(&mut self, tokens: &mut Tokens<'_>) {
+        let input = tokens.rest;
+        let has_date = self.has_date();
+        if self.time.is_none()
+            && let Ok((rest, time)) = time(input, has_date)
+        {
+            (tokens.rest, self.time) = (rest, Some(time));
+        } else if self.time.is_some()
+            && self.numeric_zone.is_none()
+            && let Ok((rest, offset)) = offset(input, has_date)
+        {
+            (tokens.rest, self.numeric_zone) = (rest, Some(offset));
+        } else if let digits @ [_, ..] = tokens.run(|b| b.is_ascii_digit()) {
+            if !has_date {
+                let value = whole(number(1, 4), digits).unwrap_or(u32::MAX);
+                self.numbers.push((value, digits.len()));
+                self.dotted |= tokens.rest.starts_with(b".");
+            }
+        } else if let word @ [_, ..] = tokens.run(|b| b.is_ascii_alphabetic()) {
+            let (next, _) = split_while(trim_start(tokens.rest), |b| b.is_ascii_alphabetic());
+            self.word(word, next);
+        } else {
+            tokens.rest = &input[1..];
+        }
+    }
+
+    fn word(&mut self, word: &[u8], next: &[u8]) {
+        if let Ok((_, month)) = month(word) {
+            // The last one wins, since `mar` is also Tuesday in several languages.
+            if !self.has_date() {
+                self.month = Some(month);
+            }
+        } else if let [half @ (b'a' | b'A' | b'p' | b'P'), b'm' | b'M'] = word {
+            self.afternoon = Some(half.eq_ignore_ascii_case(&b'p'));
+        } else if self.named_zone.is_none() {
+            self.named_zone = zone::named(word, next);
+        }
+    }
+
+    /// The year, month and day, unless the day and month could be swapped.
+    fn date(&self) -> Option<(Number, u32, u32)> {
+        match (self.month, &self.numbers[..]) {
+            (Some(month), &[year @ (32.., _), (day, _)] | &[(day, _), year]) => {
+                Some((year, month, day))
+            }
+            (None, &[year @ (_, 4), (month, _), (day, _)]) => Some((year, month, day)),
+            (None, &[(day, _), (month, _), year]) if self.dotted || day > 12 || day == month => {
+                Some((year, month, day))
+            }
+            (None, &[(month, _), (day @ 13.., _), year]) => Some((year, month, day)),
+            _ => None,
+        }
+    }
+}
+
+/// `9:5`, `09:15:00.123`, or once the date is known `09.15.00`.
+fn time(input: &[u8], has_date: bool) -> Parsed<'_, (u32, u32, Option<u32>)> {
+    let next = || preceded(one_of(if has_date { ":." } else { ":" }), number(1, 2));
+    let fraction = opt((byte(b'.'), digit1));
+    terminated((number(1, 2), next(), opt(next())), fraction).parse_complete(input)
+}
+
+/// `+0100`, `+01:00`, `+1`, `+-0500`, or once the date is known `0530`.
+fn offset(input: &[u8], has_date: bool) -> Parsed<'_, i32> {
+    let (rest, sign) = match (sign, opt(sign), opt(fws)).parse_complete(input) {
+        Ok((rest, (first, second, _))) => (rest, second.unwrap_or(first)),
+        Err(_) if has_date && matches!(number(4, 4)(input), Ok((_, ..=1400))) => (input, 1),
+        Err(error) => return Err(error),
+    };
+    let minutes = opt(preceded(byte(b':'), number(2, 2))).map(Option::unwrap_or_default);
+    alt((
+        number(3, 4).map(|digits| (digits / 100, digits % 100)),
+        (number(1, 2), minutes),
+    ))
+    .map_opt(|(hours, minutes)| zone::seconds(sign, hours, minutes))
+    .parse_complete(rest)
+}

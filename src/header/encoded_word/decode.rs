@@ -1,0 +1,182 @@
+//! Decoding encoded words, a run of neighbours at a time.
+//!
+//! Senders cut their text into words without regard to characters, shift states or base64 groups,
+//! so neighbours in one charset are joined before they are decoded.
+
+use std::borrow::Cow;
+
+use super::{EncodedWord, Encoding, MAX_LENGTH, find};
+use crate::codec::base64;
+use crate::codec::charset::Charset;
+use crate::diagnostic::{Code, Findings};
+use crate::header::lexical::{hex_octet, is_line_break, spanning, trim_start};
+use crate::header::text::{ESC, in_charset, unlabelled};
+
+/// Decodes the encoded words in `input`, and the raw text between them.
+pub(crate) fn decode<'a>(
+    input: &'a [u8],
+    fallback: Option<Charset>,
+    findings: &mut Findings,
+) -> Cow<'a, str> {
+    let mut text = String::new();
+    let mut run: Vec<EncodedWord<'_>> = Vec::new();
+    let mut rest = input;
+    while let Some((gap, word, after)) = find(rest) {
+        let adjacent = !run.is_empty() && trim_start(gap).is_empty();
+        if !(adjacent && run.last().is_some_and(|last| last.joins(&word))) {
+            append_run(input, &run, fallback, &mut text, findings);
+            run.clear();
+        }
+        if !adjacent {
+            text.push_str(&unlabelled(gap, fallback));
+        }
+        run.push(word);
+        rest = after;
+    }
+    if run.is_empty() {
+        return unlabelled(input, fallback);
+    }
+    append_run(input, &run, fallback, &mut text, findings);
+    text.push_str(&unlabelled(rest, fallback));
+    Cow::Owned(text)
+}
+
+fn append_run(
+    input: &[u8],
+    run: &[EncodedWord<'_>],
+    fallback: Option<Charset>,
+    text: &mut String,
+    findings: &mut Findings,
+) {
+    let (Some(first), Some(last)) = (run.first(), run.last()) else {
+        return;
+    };
+    let group_is_split = splits_a_group(run);
+    let bytes = if group_is_split {
+        base64::decode(
+            &run.iter()
+                .flat_map(|word| word.text)
+                .copied()
+                .collect::<Vec<_>>(),
+        )
+    } else {
+        joined_bytes(run)
+    };
+    let (decoded, problem) = in_charset(&bytes, first.charset, fallback);
+    text.push_str(&decoded);
+
+    if !findings.wanted() {
+        return;
+    }
+    let span = spanning(input, first.raw, last.raw);
+    let fails_alone = |word: &EncodedWord<'_>| {
+        in_charset(&word.bytes(), word.charset, fallback)
+            .1
+            .is_some()
+    };
+    if group_is_split || run.len() > 1 && problem.is_none() && run.iter().any(fails_alone) {
+        findings.mark(Code::SplitEncodedWord, span);
+    }
+    if let Some(code) = problem {
+        findings.mark(code, span);
+    }
+    for word in run {
+        if !group_is_split && !word.is_well_formed() {
+            findings.mark(Code::MalformedEncodedWord, word.raw);
+        }
+        if word.raw.len() > MAX_LENGTH {
+            findings.mark(Code::EncodedWordTooLong, word.raw);
+        }
+    }
+}
+
+fn joined_bytes(run: &[EncodedWord<'_>]) -> Vec<u8> {
+    let mut words = run.iter().map(EncodedWord::bytes);
+    let mut joined = words.next().unwrap_or_default();
+    for bytes in words {
+        // ISO-2022-JP decoders take two escapes in a row for an error.
+        if let ([.., ESC, b'(', _], [ESC, ..]) = (&joined[..], &bytes[..]) {
+            joined.truncate(joined.len() - 3);
+        }
+        joined.extend(bytes);
+    }
+    joined
+}
+
+/// Whether the words are one base64 text cut in mid-group, rather than texts that lack padding.
+fn splits_a_group(run: &[EncodedWord<'_>]) -> bool {
+    let Some((last, others)) = run.split_last() else {
+        return false;
+    };
+    let is_ragged = |word: &EncodedWord<'_>| !word.text.len().is_multiple_of(4);
+    let total: usize = run.iter().map(|word| word.text.len()).sum();
+    let padding_fits_total =
+        last.text.ends_with(b"=") && is_ragged(last) && total.is_multiple_of(4);
+    run.iter().all(|word| word.encoding == Encoding::B)
+        && others
+            .iter()
+            .any(|word| is_ragged(word) && !word.text.ends_with(b"="))
+        && (padding_fits_total || run.iter().any(|word| has_bits_left_over(word.text)))
+}
+
+fn has_bits_left_over(text: &[u8]) -> bool {
+    let Some(last) = text.last().copied().and_then(base64_digit) else {
+        return false;
+    };
+    match text.len() % 4 {
+        1 => true,
+        2 => last & 0b1111 != 0,
+        3 => last & 0b11 != 0,
+        _ => false,
+    }
+}
+
+pub(super) fn base64_digit(byte: u8) -> Option<u8> {
+    match byte {
+        b'A'..=b'Z' => Some(byte - b'A'),
+        b'a'..=b'z' => Some(byte - b'a' + 26),
+        b'0'..=b'9' => Some(byte - b'0' + 52),
+        b'+' => Some(62),
+        b'/' => Some(63),
+        _ => None,
+    }
+}
+
+impl EncodedWord<'_> {
+    /// Whether the bytes of `next` go on from those of this word.
+    fn joins(&self, next: &Self) -> bool {
+        // A word of UTF-7 ends its shift, and one of UTF-16 may have its own byte-order mark.
+        let stands_alone = next.charset.ends_with(b"-7")
+            || next.charset.eq_ignore_ascii_case(b"utf-16")
+                && matches!(next.bytes()[..], [0xFE, 0xFF, ..] | [0xFF, 0xFE, ..]);
+        self.charset.eq_ignore_ascii_case(next.charset) && !stands_alone
+    }
+
+    fn bytes(&self) -> Vec<u8> {
+        match self.encoding {
+            Encoding::B => base64::decode(self.text),
+            Encoding::Q => decode_q(self.text),
+        }
+    }
+}
+
+/// The Q encoding (RFC 2047 §4.2). An `=` that starts no escape is kept.
+fn decode_q(mut text: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(text.len());
+    while let [first, rest @ ..] = text {
+        text = rest;
+        match *first {
+            b'=' => match hex_octet(rest) {
+                Some(octet) => {
+                    bytes.push(octet);
+                    text = &rest[2..];
+                }
+                None => bytes.push(b'='),
+            },
+            b'_' => bytes.push(b' '),
+            byte if is_line_break(byte) => {}
+            byte => bytes.push(byte),
+        }
+    }
+    bytes
+}

@@ -1,0 +1,168 @@
+//! A view of one field.
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::{fmt, iter};
+
+use super::lexical::is_line_break;
+use super::{
+    Address, ContentType, DateTime, Disposition, ListId, Mailbox, Received, TransferEncoding,
+    address, date, id, language, list, mime_version, text,
+};
+use crate::codec::charset::Charset;
+
+/// A header field, as it was stored.
+///
+/// Any field can be read in any form, whatever its name: [`Field::mailboxes`] serves
+/// `X-Original-To` as well as `To`. Nothing is parsed until a form is asked for.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    raw: &'a [u8],
+    colon: usize,
+    offset: usize,
+    fallback: Option<Charset>,
+}
+
+impl<'a> Field<'a> {
+    /// `raw` has its colon at the index `colon`, and stands at `offset` in the message. `charset`
+    /// is for 8-bit text that is not UTF-8.
+    #[inline]
+    pub(crate) fn new(
+        raw: &'a [u8],
+        colon: usize,
+        offset: usize,
+        charset: Option<Charset>,
+    ) -> Self {
+        Self {
+            raw,
+            colon,
+            offset,
+            fallback: charset,
+        }
+    }
+
+    pub(super) fn fallback(&self) -> Option<Charset> {
+        self.fallback
+    }
+
+    #[inline]
+    fn raw_name(&self) -> &'a [u8] {
+        self.raw
+            .get(..self.colon)
+            .unwrap_or_default()
+            .trim_ascii_end()
+    }
+
+    /// Whether the field has this name, in any case.
+    #[inline]
+    pub(crate) fn is(&self, name: &str) -> bool {
+        self.raw_name().eq_ignore_ascii_case(name.as_bytes())
+    }
+
+    /// The name, in the case that the sender wrote it.
+    pub fn name(&self) -> &'a str {
+        str::from_utf8(self.raw_name()).unwrap_or_default()
+    }
+
+    /// The whole field, from its name to its last line break.
+    pub fn raw(&self) -> &'a [u8] {
+        self.raw
+    }
+
+    /// All that follows the colon, still folded and encoded, without the last line break.
+    #[inline]
+    pub fn raw_value(&self) -> &'a [u8] {
+        let mut value = self.raw.get(self.colon + 1..).unwrap_or_default();
+        while let [start @ .., last] = value
+            && is_line_break(*last)
+        {
+            value = start;
+        }
+        value
+    }
+
+    /// Where [`Field::raw`] stands in the message.
+    pub fn span(&self) -> Range<usize> {
+        self.offset..self.offset + self.raw.len()
+    }
+
+    /// The value as text: unfolded, trimmed, and with encoded words and 8-bit bytes decoded.
+    pub fn text(&self) -> Cow<'a, str> {
+        text::unstructured(self.raw_value(), self.fallback)
+    }
+
+    /// The value as a list of mailboxes and groups.
+    pub fn addresses(&self) -> impl Iterator<Item = Address<'a>> + Clone + use<'a> {
+        let mut reader = address::Reader::new(self.raw_value(), self.fallback);
+        iter::from_fn(move || reader.next_address())
+    }
+
+    /// The value as a list of mailboxes, with the members of a group in its place.
+    pub fn mailboxes(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
+        let mut reader = address::Reader::new(self.raw_value(), self.fallback);
+        iter::from_fn(move || reader.next_mailbox())
+    }
+
+    /// The value as a date, if it is unmistakably one.
+    pub fn date(&self) -> Option<DateTime> {
+        date::parse(self.raw_value())
+    }
+
+    /// The value as message or content ids, without their angle brackets.
+    pub fn ids(&self) -> impl Iterator<Item = Cow<'a, str>> + Clone + use<'a> {
+        let is_list = !self.is("Message-ID") && !self.is("Content-ID");
+        let mut reader = id::Reader::new(self.raw_value(), is_list, self.fallback);
+        iter::from_fn(move || reader.next_id())
+    }
+
+    /// The value as a media type. `None` if it gives neither a type nor a parameter.
+    pub fn content_type(&self) -> Option<ContentType<'a>> {
+        ContentType::parse(self.raw_value(), self.fallback)
+    }
+
+    /// The value as that of Content-Disposition.
+    pub fn disposition(&self) -> Disposition<'a> {
+        Disposition::parse(self.raw_value(), self.fallback)
+    }
+
+    /// The value as the name of a transfer encoding. An empty one is `7bit`.
+    pub fn transfer_encoding(&self) -> TransferEncoding {
+        TransferEncoding::parse(self.raw_value())
+    }
+
+    /// The value as a major and a minor version.
+    pub fn mime_version(&self) -> Option<(u32, u32)> {
+        let (_, version) = mime_version::version(self.raw_value()).ok()?;
+        Some(version)
+    }
+
+    /// The value as that of Received.
+    pub fn received(&self) -> Received<'a> {
+        Received::parse(self.raw_value(), self.fallback)
+    }
+
+    /// The value as that of List-Id.
+    pub fn list_id(&self) -> Option<ListId<'a>> {
+        ListId::parse(self.raw_value(), self.fallback)
+    }
+
+    /// The value as a list of URLs, such as that of List-Unsubscribe.
+    pub fn urls(&self) -> impl Iterator<Item = Cow<'a, str>> + use<'a> {
+        list::urls(self.raw_value(), self.fallback)
+    }
+
+    /// The value as language tags, such as those of Content-Language.
+    pub fn languages(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        language::tags(self.raw_value())
+    }
+}
+
+impl fmt::Debug for Field<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Field")
+            .field("name", &self.name())
+            .field("text", &self.text())
+            .field("span", &self.span())
+            .finish()
+    }
+}

@@ -1,0 +1,245 @@
+//! The lexical rules that all fields share.
+//!
+//! They run on the value as stored, so a line break of any kind counts as white space.
+
+mod class;
+mod tokens;
+
+use std::borrow::Cow;
+
+use nom::branch::alt;
+use nom::bytes::complete::{take_while, take_while1};
+use nom::combinator::{all_consuming, recognize};
+use nom::multi::many0_count;
+use nom::{IResult, Parser};
+
+pub(crate) use class::*;
+pub(crate) use tokens::{Kind, Token, Tokens};
+
+/// The result of a rule. A failure carries nothing, because recovery starts from the input again.
+pub(crate) type Parsed<'a, T = &'a [u8]> = IResult<&'a [u8], T, ()>;
+
+pub(crate) const MISMATCH: nom::Err<()> = nom::Err::Error(());
+
+/// Matches one byte.
+#[inline]
+pub(crate) fn byte<'a>(wanted: u8) -> impl Fn(&'a [u8]) -> Parsed<'a, ()> + Copy {
+    move |input| match input {
+        [first, rest @ ..] if *first == wanted => Ok((rest, ())),
+        _ => Err(MISMATCH),
+    }
+}
+
+/// The output of `rule`, if it matches the whole of `input`.
+pub(crate) fn whole<'a, T>(
+    rule: impl Parser<&'a [u8], Output = T, Error = ()>,
+    input: &'a [u8],
+) -> Option<T> {
+    let (_, output) = all_consuming(rule).parse(input).ok()?;
+    Some(output)
+}
+
+/// `FWS = ([*WSP CRLF] 1*WSP) / obs-FWS` (RFC 5322 §3.2.2)
+#[inline]
+pub(crate) fn fws(input: &[u8]) -> Parsed<'_> {
+    take_while1(is_space).parse_complete(input)
+}
+
+/// `comment = "(" *([FWS] ccontent) [FWS] ")"` (RFC 5322 §3.2.2)
+///
+/// Nesting is counted, so that no depth of it can overflow the stack.
+pub(crate) fn comment(input: &[u8]) -> Parsed<'_> {
+    let (mut rest, ()) = byte(b'(')(input)?;
+    let mut depth = 1_usize;
+    while depth > 0 {
+        rest = match rest {
+            [] => return Err(MISMATCH),
+            [b'(', rest @ ..] => {
+                depth += 1;
+                rest
+            }
+            [b')', rest @ ..] => {
+                depth -= 1;
+                rest
+            }
+            [b'\\', _, rest @ ..] | [_, rest @ ..] => rest,
+        };
+    }
+    Ok((rest, before(input, rest)))
+}
+
+/// `[CFWS]`, where `CFWS = (1*([FWS] comment) [FWS]) / FWS` (RFC 5322 §3.2.2)
+#[inline]
+pub(crate) fn cfws(input: &[u8]) -> Parsed<'_> {
+    let rest = skip_cfws(input);
+    Ok((rest, before(input, rest)))
+}
+
+/// What follows [`cfws`], which cannot fail.
+#[inline]
+pub(crate) fn skip_cfws(input: &[u8]) -> &[u8] {
+    let mut rest = trim_start(input);
+    while let [b'(', ..] = rest
+        && let Ok((after, _)) = comment(rest)
+    {
+        rest = trim_start(after);
+    }
+    rest
+}
+
+/// `DQUOTE *([FWS] qcontent) [FWS] DQUOTE` (RFC 5322 §3.2.4)
+#[inline]
+pub(crate) fn quoted_string(input: &[u8]) -> Parsed<'_> {
+    let (mut rest, ()) = byte(b'"')(input)?;
+    loop {
+        rest = match split_while(rest, |b| b != b'"' && b != b'\\').1 {
+            [b'"', rest @ ..] => return Ok((rest, before(input, rest))),
+            [b'\\', _, rest @ ..] => rest,
+            _ => return Err(MISMATCH),
+        };
+    }
+}
+
+/// `1*atext`, an `atom` without its white space (RFC 5322 §3.2.3)
+#[inline]
+pub(crate) fn atom(input: &[u8]) -> Parsed<'_> {
+    take_while1(is_atext).parse_complete(input)
+}
+
+/// `dot-atom-text = 1*atext *("." 1*atext)` (RFC 5322 §3.2.3)
+#[inline]
+pub(crate) fn dot_atom_text(input: &[u8]) -> Parsed<'_> {
+    recognize((atom, many0_count((byte(b'.'), atom)))).parse_complete(input)
+}
+
+/// `word = atom / quoted-string` (RFC 5322 §3.2.5)
+#[inline]
+pub(crate) fn word(input: &[u8]) -> Parsed<'_> {
+    alt((atom, quoted_string)).parse_complete(input)
+}
+
+/// `"[" *([FWS] dtext) [FWS] "]"` (RFC 5322 §3.4.1)
+pub(crate) fn domain_literal(input: &[u8]) -> Parsed<'_> {
+    let content = take_while(|b| is_dtext(b) || is_space(b));
+    recognize((byte(b'['), content, byte(b']'))).parse_complete(input)
+}
+
+/// `token := 1*<any (US-ASCII) CHAR except SPACE, CTLs, or tspecials>` (RFC 2045 §5.1)
+#[inline]
+pub(crate) fn token(input: &[u8]) -> Parsed<'_> {
+    take_while1(is_token).parse_complete(input)
+}
+
+/// From `min` to `max` digits, as a number. `max` is at most 9.
+#[inline]
+pub(crate) fn number<'a>(min: usize, max: usize) -> impl Fn(&'a [u8]) -> Parsed<'a, u32> + Copy {
+    move |input| {
+        let (digits, rest) = split_while(input, |b| b.is_ascii_digit());
+        if !(min..=max).contains(&digits.len()) {
+            return Err(MISMATCH);
+        }
+        let value = digits
+            .iter()
+            .fold(0, |sum, b| sum * 10 + u32::from(b - b'0'));
+        Ok((rest, value))
+    }
+}
+
+/// The part of `input` that stands before its tail `rest`.
+#[inline]
+pub(crate) fn before<'a>(input: &'a [u8], rest: &[u8]) -> &'a [u8] {
+    &input[..input.len() - rest.len()]
+}
+
+/// The part of `input` from the start of its slice `first` to the end of its slice `last`.
+pub(crate) fn spanning<'a>(input: &'a [u8], first: &[u8], last: &[u8]) -> &'a [u8] {
+    let offset = |part: &[u8]| part.as_ptr().addr() - input.as_ptr().addr();
+    &input[offset(first)..offset(last) + last.len()]
+}
+
+/// The run of bytes that `keep` accepts, and what follows it.
+#[inline]
+pub(crate) fn split_while(input: &[u8], keep: impl Fn(u8) -> bool) -> (&[u8], &[u8]) {
+    input.split_at(input.iter().position(|&b| !keep(b)).unwrap_or(input.len()))
+}
+
+/// What stands between the first and last byte, as in a comment or quoted string.
+#[inline]
+pub(crate) fn inside(delimited: &[u8]) -> &[u8] {
+    match delimited {
+        [_, inside @ .., _] => inside,
+        _ => &delimited[..0],
+    }
+}
+
+#[inline]
+pub(crate) fn trim_start(input: &[u8]) -> &[u8] {
+    split_while(input, is_space).1
+}
+
+#[inline]
+pub(crate) fn trim(input: &[u8]) -> &[u8] {
+    let mut rest = trim_start(input);
+    while let [start @ .., last] = rest
+        && is_space(*last)
+    {
+        rest = start;
+    }
+    rest
+}
+
+/// Removes line breaks. One that no white space follows becomes a space.
+pub(crate) fn unfold(input: &[u8]) -> Cow<'_, [u8]> {
+    if memchr::memchr2(b'\r', b'\n', input).is_none() {
+        return Cow::Borrowed(input);
+    }
+    let mut unfolded = Vec::with_capacity(input.len());
+    let mut rest = input;
+    while let Some(end) = memchr::memchr2(b'\r', b'\n', rest) {
+        unfolded.extend_from_slice(&rest[..end]);
+        rest = split_while(&rest[end..], is_line_break).1;
+        if rest.first().is_some_and(|&b| !is_space(b)) {
+            unfolded.push(b' ');
+        }
+    }
+    unfolded.extend_from_slice(rest);
+    Cow::Owned(unfolded)
+}
+
+/// Unfolds the inside of a quoted string or comment, and undoes each `quoted-pair`.
+pub(crate) fn unescape(input: &[u8]) -> Cow<'_, [u8]> {
+    let unfolded = unfold(input);
+    if !unfolded.contains(&b'\\') {
+        return unfolded;
+    }
+    let mut plain = Vec::with_capacity(unfolded.len());
+    let mut rest = &*unfolded;
+    while let [b'\\', byte, after @ ..] | [byte, after @ ..] = rest {
+        plain.push(*byte);
+        rest = after;
+    }
+    Cow::Owned(plain)
+}
+
+/// The byte that two leading hexadecimal digits stand for.
+pub(crate) fn hex_octet(input: &[u8]) -> Option<u8> {
+    let digit = |index: usize| char::from(*input.get(index)?).to_digit(16);
+    u8::try_from(digit(0)? * 16 + digit(1)?).ok()
+}
+
+/// A token as text in lower case.
+#[inline]
+pub(crate) fn lower_case(token: &[u8]) -> Cow<'_, str> {
+    let text = str::from_utf8(token).unwrap_or_default();
+    if token.iter().any(u8::is_ascii_uppercase) {
+        Cow::Owned(text.to_ascii_lowercase())
+    } else {
+        Cow::Borrowed(text)
+    }
+}
+
+/// `byte` as `escape` and two hexadecimal digits.
+pub(crate) fn escaped(escape: u8, byte: u8) -> [u8; 3] {
+    let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble)];
+    [escape, digit(byte >> 4), digit(byte & 0xF)]
+}

@@ -1,0 +1,170 @@
+//! The parameters of Content-Type and Content-Disposition (RFC 2045 §5.1, RFC 2231).
+
+mod reader;
+mod value;
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fmt;
+
+use reader::Reader;
+pub(super) use reader::starts_parameter;
+use value::Forms;
+
+use super::lexical::{escaped, is_attribute_char, is_token, lower_case};
+use super::text::{Quoted, owned};
+use crate::codec::charset::Charset;
+use crate::diagnostic::Findings;
+
+/// The part of a value after its type, read only when a parameter is asked for.
+#[derive(Clone)]
+pub(super) struct Parameters<'a> {
+    raw: Cow<'a, [u8]>,
+    fallback: Option<Charset>,
+}
+
+impl<'a> Parameters<'a> {
+    pub(super) const fn new(raw: &'a [u8], fallback: Option<Charset>) -> Self {
+        Self {
+            raw: Cow::Borrowed(raw),
+            fallback,
+        }
+    }
+
+    pub(super) fn into_owned(self) -> Parameters<'static> {
+        Parameters {
+            raw: Cow::Owned(self.raw.into_owned()),
+            fallback: self.fallback,
+        }
+    }
+
+    pub(super) fn text(&self, name: &str) -> Option<Cow<'a, str>> {
+        match &self.raw {
+            Cow::Borrowed(raw) => find(raw, name).text(self.fallback),
+            Cow::Owned(raw) => find(raw, name).text(self.fallback).map(owned),
+        }
+    }
+
+    /// The value with no charset applied and no encoded word decoded.
+    pub(super) fn bytes(&self, name: &str) -> Option<Cow<'a, [u8]>> {
+        match &self.raw {
+            Cow::Borrowed(raw) => find(raw, name).bytes(),
+            Cow::Owned(raw) => Some(Cow::Owned(find(raw, name).bytes()?.into_owned())),
+        }
+    }
+
+    /// Each name once, in the order of first mention.
+    pub(super) fn all(&self) -> Vec<(Cow<'a, str>, Cow<'a, str>)> {
+        fn read(
+            raw: &[u8],
+            fallback: Option<Charset>,
+        ) -> impl Iterator<Item = (Cow<'_, str>, Cow<'_, str>)> {
+            let by_name = group(raw, &mut Findings::default()).into_iter();
+            by_name.filter_map(move |(name, forms)| Some((name, forms.text(fallback)?)))
+        }
+        match &self.raw {
+            Cow::Borrowed(raw) => read(raw, self.fallback).collect(),
+            Cow::Owned(raw) => read(raw, self.fallback)
+                .map(|(name, value)| (owned(name), owned(value)))
+                .collect(),
+        }
+    }
+}
+
+pub(super) fn check(raw: &[u8], fallback: Option<Charset>, findings: &mut Findings) {
+    for (_, forms) in group(raw, findings) {
+        forms.check(fallback, findings);
+    }
+}
+
+fn find<'a>(raw: &'a [u8], name: &str) -> Forms<'a> {
+    let mut findings = Findings::default();
+    let mut forms = Forms::default();
+    let mut reader = Reader::new(raw);
+    while let Some(parameter) = reader.next(&mut findings) {
+        if parameter.name.eq_ignore_ascii_case(name.as_bytes()) {
+            forms.add(parameter, &mut findings);
+        }
+    }
+    forms
+}
+
+fn group<'a>(raw: &'a [u8], findings: &mut Findings) -> Vec<(Cow<'a, str>, Forms<'a>)> {
+    let mut groups = Vec::new();
+    let mut places = HashMap::new();
+    let mut reader = Reader::new(raw);
+    while let Some(parameter) = reader.next(findings) {
+        let place = *places
+            .entry(lower_case(parameter.name))
+            .or_insert_with_key(|name| {
+                groups.push((name.clone(), Forms::default()));
+                groups.len() - 1
+            });
+        groups[place].1.add(parameter, findings);
+    }
+    groups
+}
+
+/// Whether senders put text for people in this parameter, and so encoded words.
+pub(super) fn is_for_people(name: &[u8]) -> bool {
+    [&b"name"[..], b"title", b"description"]
+        .iter()
+        .any(|suffix| {
+            let start = name.len().checked_sub(suffix.len());
+            start.is_some_and(|start| name[start..].eq_ignore_ascii_case(suffix))
+        })
+}
+
+/// Whether a value would read differently, or not at all, in a quoted string.
+pub(super) fn needs_extended_form(name: &str, value: &str) -> bool {
+    value.contains(char::is_control)
+        || value.contains("=?") && !name.eq_ignore_ascii_case("boundary")
+}
+
+/// Appends `bytes` as `extended-other-values` (RFC 2231 §7).
+pub(super) fn percent_encode(bytes: &[u8], out: &mut Vec<u8>) {
+    for &byte in bytes {
+        if is_attribute_char(byte) {
+            out.push(byte);
+        } else {
+            out.extend(escaped(b'%', byte));
+        }
+    }
+}
+
+/// Each parameter after a semicolon, in a form that reads back the same.
+impl fmt::Display for Parameters<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (name, value) in self.all() {
+            if needs_extended_form(&name, &value) {
+                let mut encoded = Vec::new();
+                percent_encode(value.as_bytes(), &mut encoded);
+                write!(f, "; {name}*=utf-8''{}", String::from_utf8_lossy(&encoded))?;
+            } else if !value.is_empty() && value.bytes().all(is_token) {
+                write!(f, "; {name}={value}")?;
+            } else {
+                write!(f, "; {name}={}", Quoted(&value))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Parameters<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.all()).finish()
+    }
+}
+
+impl PartialEq for Parameters<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let sorted = |parameters: &Self| {
+            let mut all = parameters.all();
+            all.sort_unstable();
+            all
+        };
+        sorted(self) == sorted(other)
+    }
+}
+
+impl Eq for Parameters<'_> {}

@@ -1,0 +1,228 @@
+//! The value of a parameter, from its plain, extended and sectioned forms (RFC 2231 §3, §4).
+
+use std::borrow::Cow;
+
+use nom::Parser;
+use nom::bytes::complete::take_while;
+use nom::sequence::terminated;
+
+use super::is_for_people;
+use super::reader::RawParameter;
+use crate::codec::charset::Charset;
+use crate::diagnostic::{Code, Findings};
+use crate::header::encoded_word;
+use crate::header::lexical::{
+    Parsed, byte, hex_octet, is_attribute_char, is_token, number, unescape, unfold, whole,
+};
+use crate::header::text;
+
+/// All that a field gives under one name.
+#[derive(Debug, Default)]
+pub(super) struct Forms<'a> {
+    plain: Option<RawParameter<'a>>,
+    /// Each with its number. An extended value that is not cut up has none, and sorts first.
+    sections: Vec<(Option<u32>, RawParameter<'a>)>,
+}
+
+/// The sections of a value, joined.
+struct Joined<'a> {
+    bytes: Vec<u8>,
+    label: &'a [u8],
+    is_extended: bool,
+    first: RawParameter<'a>,
+}
+
+/// `[charset] "'" [language] "'"` (RFC 2231 §7), giving the charset
+fn charset_and_language(input: &[u8]) -> Parsed<'_> {
+    let part = || terminated(take_while(|b| is_token(b) && b != b'\''), byte(b'\''));
+    terminated(part(), part()).parse_complete(input)
+}
+
+impl<'a> Forms<'a> {
+    #[inline]
+    pub(super) fn add(&mut self, parameter: RawParameter<'a>, findings: &mut Findings) {
+        if parameter.section.is_some() || parameter.is_extended {
+            let number = |digits| whole(number(1, 9), digits).unwrap_or(u32::MAX);
+            self.sections
+                .push((parameter.section.map(number), parameter));
+        } else if self.plain.is_none() {
+            self.plain = Some(parameter);
+        } else {
+            findings.mark(Code::RepeatedParameter, parameter.raw);
+        }
+    }
+
+    #[inline]
+    pub(super) fn bytes(mut self) -> Option<Cow<'a, [u8]>> {
+        match self.join(&mut Findings::default()) {
+            Some(joined) => Some(Cow::Owned(joined.bytes)),
+            None => Some(self.plain?.bytes()),
+        }
+    }
+
+    #[inline]
+    pub(super) fn text(mut self, fallback: Option<Charset>) -> Option<Cow<'a, str>> {
+        match self.join(&mut Findings::default()) {
+            Some(joined) => Some(Cow::Owned(joined.text(fallback).0.into_owned())),
+            None => Some(self.plain?.text(fallback)),
+        }
+    }
+
+    pub(super) fn check(mut self, fallback: Option<Charset>, findings: &mut Findings) {
+        if let Some(plain) = self.plain {
+            plain.check(fallback, findings);
+        }
+        let Some(joined) = self.join(findings) else {
+            return;
+        };
+        let first = joined.first;
+        let (text, problem) = joined.text(fallback);
+        if let Some(code) = problem {
+            findings.mark(code, first.raw);
+        }
+        if let Some(plain) = self.plain.filter(|plain| plain.text(fallback) != text) {
+            let is = |name: &str| first.name.eq_ignore_ascii_case(name.as_bytes());
+            let names_a_file = is("filename") || is("name");
+            let code = if names_a_file {
+                Code::ConflictingFileNames
+            } else {
+                Code::RepeatedParameter
+            };
+            findings.mark(code, plain.raw);
+        }
+    }
+
+    #[inline]
+    fn join(&mut self, findings: &mut Findings) -> Option<Joined<'a>> {
+        if self.sections.is_empty() {
+            return None;
+        }
+        self.sections.sort_by_key(|&(number, _)| number);
+        Joined::new(&self.sections, findings)
+    }
+}
+
+impl<'a> Joined<'a> {
+    fn new(sorted: &[(Option<u32>, RawParameter<'a>)], findings: &mut Findings) -> Option<Self> {
+        let &(first_number, first) = sorted.first()?;
+        let mut joined = Self {
+            bytes: Vec::new(),
+            label: &[],
+            is_extended: false,
+            first,
+        };
+        let mut previous: Option<u32> = None;
+        for (index, &(number, section)) in sorted.iter().enumerate() {
+            if index > 0 && (number == previous || first_number.is_none()) {
+                findings.mark(Code::RepeatedParameter, section.raw);
+                continue;
+            }
+            let expected = previous.map_or(0, |previous| previous.saturating_add(1));
+            let has_leading_zero = matches!(section.section, Some([b'0', _, ..]));
+            if has_leading_zero || number.is_some_and(|number| number != expected) {
+                findings.mark(Code::InvalidParameterSections, section.raw);
+            }
+            previous = number;
+            if section.is_extended {
+                joined.append_extended(section, index == 0, findings);
+            } else {
+                joined.bytes.extend_from_slice(&section.bytes());
+            }
+        }
+        Some(joined)
+    }
+
+    fn append_extended(
+        &mut self,
+        section: RawParameter<'a>,
+        is_first: bool,
+        findings: &mut Findings,
+    ) {
+        self.is_extended = true;
+        let mut conforms = !section.is_quoted;
+        let mut value = section.value;
+        match charset_and_language(value) {
+            Ok((rest, label)) if is_first => (value, self.label) = (rest, label),
+            // Some senders repeat the charset in every section.
+            Ok((rest, label)) if !label.is_empty() && label.eq_ignore_ascii_case(self.label) => {
+                (value, conforms) = (rest, false);
+            }
+            _ => conforms &= !is_first,
+        }
+        let unfolded = unfold(value);
+        let mut rest = &*unfolded;
+        while let [first, after @ ..] = rest {
+            if let Some(octet) = hex_octet(after).filter(|_| *first == b'%') {
+                self.bytes.push(octet);
+                rest = &after[2..];
+            } else {
+                conforms &= is_attribute_char(*first);
+                self.bytes.push(*first);
+                rest = after;
+            }
+        }
+        if !conforms {
+            findings.mark(Code::InvalidExtendedParameter, section.raw);
+        }
+    }
+
+    fn text(&self, fallback: Option<Charset>) -> (Cow<'_, str>, Option<Code>) {
+        if self.is_extended {
+            text::in_charset(&self.bytes, self.label, fallback)
+        } else if is_for_people(self.first.name) {
+            let problem = encoded_word::find(&self.bytes).map(|_| Code::MisplacedEncodedWord);
+            (text::decoded(&self.bytes, fallback), problem)
+        } else {
+            (text::unlabelled(&self.bytes, fallback), None)
+        }
+    }
+}
+
+impl<'a> RawParameter<'a> {
+    #[inline]
+    fn bytes(&self) -> Cow<'a, [u8]> {
+        if self.is_quoted && !self.is_windows_path() {
+            unescape(self.value)
+        } else {
+            unfold(self.value)
+        }
+    }
+
+    #[inline]
+    fn text(&self, fallback: Option<Charset>) -> Cow<'a, str> {
+        if is_for_people(self.name) {
+            text::then(self.bytes(), |bytes| text::decoded(bytes, fallback))
+        } else {
+            text::then(self.bytes(), |bytes| text::unlabelled(bytes, fallback))
+        }
+    }
+
+    /// Whether the value is a path such as `C:\plans\a.pdf`, whose backslashes were not escaped.
+    fn is_windows_path(&self) -> bool {
+        let has_lone_backslash = |path: &[u8]| {
+            path.windows(3)
+                .any(|w| w[0] != b'\\' && w[1] == b'\\' && !matches!(w[2], b'\\' | b'"'))
+        };
+        matches!(
+            self.value,
+            [_, b':', b'\\', ..] | [b'\\', b'\\', ..] | [b'.', b'\\', ..] | [b'.', b'.', b'\\', ..]
+        ) && is_for_people(self.name)
+            && has_lone_backslash(self.value)
+    }
+
+    fn check(&self, fallback: Option<Charset>, findings: &mut Findings) {
+        if self.is_quoted && self.is_windows_path() {
+            findings.mark(Code::UnquotedParameter, self.value);
+        }
+        if is_for_people(self.name) && encoded_word::find(self.value).is_some() {
+            let is_legacy_name = self.name.eq_ignore_ascii_case(b"name");
+            let code = if is_legacy_name {
+                Code::EncodedNameParameter
+            } else {
+                Code::MisplacedEncodedWord
+            };
+            findings.mark(code, self.value);
+            encoded_word::decode(self.value, fallback, findings);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Which grammar a field follows, by its name.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Syntax {
+    /// One address or more.
+    Addresses,
+    /// Exactly one address.
+    Address,
+    /// Any number of addresses.
+    BlindAddresses,
+    Date,
+    Id,
+    Ids,
+    Received,
+    ContentType,
+    Disposition,
+    TransferEncoding,
+    MimeVersion,
+    ListId,
+    Urls,
+    /// Read by programs, so that an encoded word would break it.
+    Structured,
+    Unstructured,
+}
+
+impl Syntax {
+    pub(super) fn of(name: &[u8]) -> Self {
+        let mut buffer = [0; 32];
+        let Some(lower) = buffer.get_mut(..name.len()) else {
+            return Self::Unstructured;
+        };
+        lower.copy_from_slice(name);
+        lower.make_ascii_lowercase();
+        match lower.strip_prefix(b"resent-").unwrap_or(lower) {
+            b"from" | b"to" | b"cc" | b"reply-to" => Self::Addresses,
+            b"disposition-notification-to" | b"mail-followup-to" | b"mail-reply-to" => {
+                Self::Addresses
+            }
+            b"sender" => Self::Address,
+            b"bcc" => Self::BlindAddresses,
+            b"date" => Self::Date,
+            b"message-id" | b"content-id" => Self::Id,
+            b"in-reply-to" | b"references" => Self::Ids,
+            b"received" => Self::Received,
+            b"content-type" => Self::ContentType,
+            b"content-disposition" => Self::Disposition,
+            b"content-transfer-encoding" => Self::TransferEncoding,
+            b"mime-version" => Self::MimeVersion,
+            b"list-id" => Self::ListId,
+            b"list-help" | b"list-subscribe" | b"list-unsubscribe" => Self::Urls,
+            b"list-post" | b"list-owner" | b"list-archive" => Self::Urls,
+            b"return-path" | b"delivered-to" | b"original-recipient" | b"final-recipient" => {
+                Self::Structured
+            }
+            b"dkim-signature" | b"domainkey-signature" | b"received-spf" | b"autocrypt" => {
+                Self::Structured
+            }
+            b"arc-seal" | b"arc-message-signature" | b"arc-authentication-results" => {
+                Self::Structured
+            }
+            b"authentication-results" | b"auto-submitted" | b"list-unsubscribe-post" => {
+                Self::Structured
+            }
+            b"content-language" | b"content-location" | b"content-base" | b"content-md5" => {
+                Self::Structured
+            }
+            b"archived-at" | b"original-message-id" | b"accept-language" => Self::Structured,
+            _ => Self::Unstructured,
+        }
+    }
+}

@@ -1,71 +1,291 @@
 //! The two steps of quoted-printable encoding: escaping, then wrapping.
+//!
+//! Kept apart, the first needs no column and the second no look at most bytes.
 
+use super::Kernel;
+use super::lanes::{Block, Cpu, Mask, first};
+use super::sink::Sink;
+use super::survey::Survey;
+
+/// How many of the bytes after it can change the form of a byte.
+pub(crate) const LOOK_AHEAD: usize = 2;
+
+const WIDTH: usize = 76;
+
+/// Which bytes to escape, beside those that always are.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Rules {
     pub(crate) binary: bool,
     pub(crate) ebcdic_safe: bool,
 }
 
-pub(crate) const LOOK_AHEAD: usize = 2;
-
-fn escaped(byte: u8) -> [u8; 3] {
-    let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble)];
-    [b'=', digit(byte >> 4), digit(byte & 15)]
-}
-
-pub(crate) fn escape(input: &[u8], stop: usize, rules: Rules, out: &mut Vec<u8>) -> usize {
-    let mut at = 0;
-    while at < stop {
-        let byte = input[at];
-        at += 1;
-        match (byte, &input[at..]) {
-            (b'\n', _) | (b'\r', [b'\n', ..]) if !rules.binary => {
-                at += usize::from(byte == b'\r');
-                out.extend(b"\r\n");
-            }
-            (b' ' | b'\t', []) => out.extend(escaped(byte)),
-            (b' ' | b'\t', [b'\n', ..] | [b'\r', b'\n', ..]) if !rules.binary => {
-                out.extend(escaped(byte))
-            }
-            _ if rules.ebcdic_safe && b"!\"#$@[\\]^`{|}~".contains(&byte) => {
-                out.extend(escaped(byte))
-            }
-            (b'\t' | b' '..=b'<' | b'>'..=b'~', _) => out.push(byte),
-            _ => out.extend(escaped(byte)),
-        }
-    }
-    at
-}
-
-pub(crate) fn wrap(text: &[u8], last: bool, out: &mut Vec<u8>) -> usize {
-    let mut rest = text;
-    while !rest.is_empty() && (last || rest.len() >= 78) {
-        let mut room = 76;
-        if rest.starts_with(b".") || rest.starts_with(b"From ") {
-            out.extend(escaped(rest[0]));
-            (rest, room) = (&rest[1..], room - 3);
-        }
-        let (length, end): (_, &[u8]) =
-            match rest.iter().take(room + 2).position(|&byte| byte == b'\n') {
-                Some(at) => (at + 1, b""),
-                None if rest.len() <= room => (rest.len(), b""),
-                None => (
-                    (room - 3..room - 1)
-                        .find(|&at| rest[at] == b'=')
-                        .unwrap_or(room - 1),
-                    b"=\r\n",
-                ),
-            };
-        out.extend_from_slice(&rest[..length]);
-        out.extend_from_slice(end);
-        rest = &rest[length..];
-    }
-    text.len() - rest.len()
-}
-
 impl Rules {
+    /// Room for `input` once it is encoded, unless its lines are very short.
     pub(crate) fn likely_size(self, input: &[u8]) -> usize {
-        let escaped = input.len() + 2 * super::survey::Survey::of(input).escapes;
-        escaped + escaped / 8
+        let escaped = input.len() + 2 * Survey::of(input).escapes;
+        escaped + escaped / if self.ebcdic_safe { 4 } else { 8 }
+    }
+}
+
+/// Escapes the first `stop` bytes of `input`, and looks at the others only to see what follows.
+/// Returns how many it read, which is one more if `stop` cuts a CRLF.
+pub(crate) fn escape(input: &[u8], stop: usize, rules: Rules, out: &mut Vec<u8>) -> usize {
+    Escape {
+        input,
+        stop,
+        rules,
+        out,
+    }
+    .run()
+}
+
+/// Cuts escaped `text` into lines, and protects their starts. Unless it is the `last` text, an
+/// end that might go on is left. Returns how many bytes it read.
+pub(crate) fn wrap(text: &[u8], last: bool, out: &mut Vec<u8>) -> usize {
+    Wrap { text, last, out }.run()
+}
+
+/// The escape of each byte, and then its length.
+static ESCAPES: [[u8; 4]; 256] = {
+    let digits = b"0123456789ABCDEF";
+    let mut escapes = [[0; 4]; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        escapes[byte] = [b'=', digits[byte / 16], digits[byte % 16], 3];
+        byte += 1;
+    }
+    escapes
+};
+
+/// The same for text, where a bare LF is written as CRLF.
+static TEXT_ESCAPES: [[u8; 4]; 256] = {
+    let mut escapes = ESCAPES;
+    escapes[b'\n' as usize] = [b'\r', b'\n', 0, 2];
+    escapes
+};
+
+struct Escape<'a> {
+    input: &'a [u8],
+    stop: usize,
+    rules: Rules,
+    out: &'a mut Vec<u8>,
+}
+
+impl Kernel for Escape<'_> {
+    type Output = usize;
+
+    fn scalar(self) -> usize {
+        let mut sink = Sink::new(self.out);
+        let text = !self.rules.binary;
+        let mut at = 0;
+        while at < self.stop {
+            let (byte, after) = (self.input[at], &self.input[at + 1..]);
+            at += 1;
+            let literal = match byte {
+                b'!'..=b'$' | b'@' | b'['..=b'^' | b'`' | b'{'..=b'~' => !self.rules.ebcdic_safe,
+                b'%'..=b'z' => byte != b'=',
+                b' ' | b'\t' => match after {
+                    [] => false,
+                    [b'\n', ..] | [b'\r', b'\n', ..] => !text,
+                    _ => true,
+                },
+                b'\r' | b'\n' if text && (byte == b'\n' || after.starts_with(b"\n")) => {
+                    at += usize::from(byte == b'\r');
+                    sink.put(b"\r\n", 2);
+                    continue;
+                }
+                _ => false,
+            };
+            if literal {
+                sink.put(&[byte], 1);
+            } else {
+                sink.put(&ESCAPES[usize::from(byte)], 3);
+            }
+        }
+        at
+    }
+
+    #[inline(always)]
+    fn vector<C: Cpu>(self, cpu: C) -> usize {
+        let escapes = if self.rules.binary {
+            &ESCAPES
+        } else {
+            &TEXT_ESCAPES
+        };
+        let mut sink = Sink::new(self.out);
+        let (mut at, mut after_cr) = (0, 0);
+        // Each copy takes 64 bytes, from anywhere in the block.
+        while let Some(window) = self.input[at..]
+            .first_chunk::<128>()
+            .filter(|_| at + 64 <= self.stop)
+        {
+            let block = cpu.load(window);
+            let mut literal = block
+                .within(b' ', b'~')
+                .or(block.is(b'\t'))
+                .and_not(block.is(b'='));
+            if self.rules.ebcdic_safe {
+                let ranges = block
+                    .within(b'!', b'$')
+                    .or(block.within(b'[', b'^'))
+                    .or(block.within(b'{', b'~'));
+                literal = literal.and_not(ranges.or(block.is(b'@')).or(block.is(b'`')));
+            }
+            let mut crlfs = 0;
+            if !self.rules.binary {
+                let second = cpu.load(&window[1..]);
+                let before_crlf = second.is(b'\r').and(cpu.load(&window[2..]).is(b'\n'));
+                literal = literal.and_not(block.is_blank().and(second.is(b'\n').or(before_crlf)));
+                crlfs = block.is(b'\r').and(second.is(b'\n')).bits();
+            }
+
+            let mut changed = !(literal.bits() | crlfs | crlfs << 1 | after_cr);
+            let mut from = 0;
+            while changed != 0 {
+                let lane = first(changed);
+                let escape = &escapes[usize::from(window[lane])];
+                sink.put(&window[from..][..64], lane - from);
+                sink.put(escape, usize::from(escape[3]));
+                from = lane + 1;
+                changed &= changed - 1;
+            }
+            sink.put(&window[from..][..64], 64 - from);
+            (at, after_cr) = (at + 64, crlfs >> 63);
+        }
+        sink.put(b"\n", after_cr as usize);
+        drop(sink);
+        at += after_cr as usize;
+        at + Escape {
+            input: &self.input[at..],
+            stop: self.stop.saturating_sub(at),
+            ..self
+        }
+        .scalar()
+    }
+}
+
+struct Wrap<'a> {
+    text: &'a [u8],
+    last: bool,
+    out: &'a mut Vec<u8>,
+}
+
+impl Kernel for Wrap<'_> {
+    type Output = usize;
+
+    fn scalar(self) -> usize {
+        let mut sink = Sink::new(self.out);
+        let mut rest = self.text;
+        while rest.len() >= WIDTH + 2 || (self.last && !rest.is_empty()) {
+            let room = protect(&mut rest, &mut sink);
+            let (length, end): (_, &[u8]) =
+                match memchr::memchr(b'\n', &rest[..rest.len().min(room + 2)]) {
+                    Some(lf) => (lf + 1, b""),
+                    None if rest.len() <= room => (rest.len(), b""),
+                    None => (soft_break(rest, room), b"=\r\n"),
+                };
+            sink.put(&rest[..length], length);
+            sink.put(end, end.len());
+            rest = &rest[length..];
+        }
+        self.text.len() - rest.len()
+    }
+
+    #[inline(always)]
+    fn vector<C: Cpu>(self, cpu: C) -> usize {
+        let mut sink = Sink::new(self.out);
+        let mut rest = self.text;
+        while rest.len() > 80 {
+            let room = protect(&mut rest, &mut sink);
+            let line = &rest[..80];
+            let (early, late) = (
+                cpu.load(line).is(b'\n').bits(),
+                cpu.load(&line[16..]).is(b'\n').bits(),
+            );
+            let lf = if early != 0 {
+                first(early)
+            } else {
+                16 + first(late)
+            };
+            if lf < room + 2 {
+                sink.put(line, lf + 1);
+                rest = &rest[lf + 1..];
+            } else {
+                let length = soft_break(line, room);
+                sink.put(line, length);
+                sink.put(b"=\r\n\0", 3);
+                rest = &rest[length..];
+            }
+        }
+        drop(sink);
+        self.text.len() - rest.len() + Wrap { text: rest, ..self }.scalar()
+    }
+}
+
+/// Escapes the first byte of a line if a transport might change it. Returns the room left.
+#[inline(always)]
+fn protect(line: &mut &[u8], sink: &mut Sink<'_>) -> usize {
+    if !(line.starts_with(b".") || line.starts_with(b"From ")) {
+        return WIDTH;
+    }
+    sink.put(&ESCAPES[usize::from(line[0])], 3);
+    *line = &line[1..];
+    WIDTH - 3
+}
+
+/// The most of `line` that leaves room for the `=` of a soft break, and splits no escape.
+#[inline(always)]
+fn soft_break(line: &[u8], room: usize) -> usize {
+    room - 1 - usize::from(line[room - 2] == b'=') - 2 * usize::from(line[room - 3] == b'=')
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::testing::{appended, assert_twins};
+
+    #[test]
+    fn escaping_agrees_with_its_scalar_twin() {
+        let marks: &[&[u8]] = &[
+            b"\xc3\xa9",
+            b"=",
+            b"\r\n",
+            b"\n",
+            b" ",
+            b"\r",
+            b"\t\r\n",
+            b" \n",
+            b"@",
+        ];
+        for (binary, ebcdic_safe, unread) in
+            [(false, false, 0), (false, true, 70), (true, false, 2)]
+        {
+            let rules = Rules {
+                binary,
+                ebcdic_safe,
+            };
+            assert_twins(b'x', marks, |level, input| {
+                let stop = input.len().saturating_sub(unread);
+                appended(|out| {
+                    level.run(Escape {
+                        input,
+                        stop,
+                        rules,
+                        out,
+                    })
+                })
+            });
+        }
+    }
+
+    #[test]
+    fn wrapping_agrees_with_its_scalar_twin() {
+        for last in [false, true] {
+            assert_twins(
+                b'x',
+                &[b"=3D", b".", b"From ", b"\r\n", b"\r\n."],
+                |level, text| appended(|out| level.run(Wrap { text, last, out })),
+            );
+        }
     }
 }

@@ -1,17 +1,117 @@
 //! Searches for the line breaks that matter to the scanner.
 
+use memchr::memchr2_iter;
+
+use super::Kernel;
+use super::lanes::{Block, Cpu, Mask, first};
+
 /// The index of the first CR or LF that `--` follows.
+#[inline]
 pub(crate) fn find_dashes(haystack: &[u8]) -> Option<usize> {
-    haystack
-        .windows(3)
-        .position(|bytes| matches!(bytes, [b'\r' | b'\n', b'-', b'-']))
+    FindDashes(haystack).run()
 }
 
 /// The index of the first LF that no blank follows, or CR that no LF follows.
+#[inline]
 pub(crate) fn find_field_end(haystack: &[u8]) -> Option<usize> {
-    (0..haystack.len()).find(|&at| match haystack[at] {
-        b'\n' => !matches!(haystack.get(at + 1), Some(b' ' | b'\t')),
-        b'\r' => haystack.get(at + 1) != Some(&b'\n'),
-        _ => false,
-    })
+    FindFieldEnd(haystack).run()
+}
+
+struct FindDashes<'a>(&'a [u8]);
+
+impl Kernel for FindDashes<'_> {
+    type Output = Option<usize>;
+
+    #[inline(never)]
+    fn scalar(self) -> Option<usize> {
+        memchr2_iter(b'\r', b'\n', self.0).find(|&at| self.0[at + 1..].starts_with(b"--"))
+    }
+
+    #[inline(always)]
+    fn vector<C: Cpu>(self, cpu: C) -> Option<usize> {
+        let mut rest = self.0;
+        while rest.len() >= 66 {
+            let dashes = cpu
+                .load(&rest[1..])
+                .is(b'-')
+                .and(cpu.load(&rest[2..]).is(b'-'));
+            if dashes.any() {
+                let block = cpu.load(rest);
+                let found = block.is(b'\r').or(block.is(b'\n')).and(dashes).bits();
+                if found != 0 {
+                    return Some(self.0.len() - rest.len() + first(found));
+                }
+            }
+            rest = &rest[64..];
+        }
+        Some(self.0.len() - rest.len() + Self(rest).scalar()?)
+    }
+}
+
+struct FindFieldEnd<'a>(&'a [u8]);
+
+impl Kernel for FindFieldEnd<'_> {
+    type Output = Option<usize>;
+
+    #[inline(never)]
+    fn scalar(self) -> Option<usize> {
+        memchr2_iter(b'\r', b'\n', self.0)
+            .find(|&at| !matches!(self.0[at..], [b'\n', b' ' | b'\t', ..] | [b'\r', b'\n', ..]))
+    }
+
+    #[inline(always)]
+    fn vector<C: Cpu>(self, cpu: C) -> Option<usize> {
+        let mut rest = self.0;
+        while rest.len() >= 65 {
+            let (block, next) = (cpu.load(rest), cpu.load(&rest[1..]));
+            let unfolded = block.is(b'\n').and_not(next.is_blank());
+            let found = unfolded.or(block.is(b'\r').and_not(next.is(b'\n'))).bits();
+            if found != 0 {
+                return Some(self.0.len() - rest.len() + first(found));
+            }
+            rest = &rest[64..];
+        }
+        Some(self.0.len() - rest.len() + Self(rest).scalar()?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::testing::assert_twins;
+
+    #[test]
+    fn dashes_count_only_after_a_line_break() {
+        for (text, found) in [
+            ("--a", None),
+            ("a\n-", None),
+            ("a--\r\n--", Some(4)),
+            ("\n-\r--", Some(2)),
+        ] {
+            assert_eq!(find_dashes(text.as_bytes()), found, "{text:?}");
+        }
+    }
+
+    #[test]
+    fn a_field_ends_at_a_break_that_is_no_fold() {
+        for (text, found) in [
+            ("a", None),
+            ("a\r\n b", None),
+            ("a\n\tb\r\n", Some(5)),
+            ("a\r b", Some(1)),
+            ("a\r", Some(1)),
+        ] {
+            assert_eq!(find_field_end(text.as_bytes()), found, "{text:?}");
+        }
+    }
+
+    #[test]
+    fn scans_agree_with_their_scalar_twins() {
+        let marks: &[&[u8]] = &[
+            b"\r\n ", b"\n\t", b"--", b"-", b"\r\n", b"\r", b"\n--", b"\r--",
+        ];
+        assert_twins(b'a', marks, |level, input| {
+            (level.run(FindDashes(input)), level.run(FindFieldEnd(input)))
+        });
+    }
 }

@@ -1,5 +1,8 @@
 //! One pass over a body that finds all that the choice of its encoding needs.
 
+use super::Kernel;
+use super::lanes::{Block, Cpu, Mask, first};
+
 const LONGEST_LINE: usize = 998;
 
 /// What stands between a body and the 7bit domain (RFC 2045 §2.7 to §2.9).
@@ -17,8 +20,18 @@ pub(crate) struct Survey {
 
 impl Survey {
     pub(crate) fn of(body: &[u8]) -> Self {
-        let mut survey = Self::default();
-        for line in body.split_inclusive(|&byte| byte == b'\n') {
+        Examine(body).run()
+    }
+}
+
+struct Examine<'a>(&'a [u8]);
+
+impl Kernel for Examine<'_> {
+    type Output = Survey;
+
+    fn scalar(self) -> Survey {
+        let mut survey = Survey::default();
+        for line in self.0.split_inclusive(|&byte| byte == b'\n') {
             let bare = line.strip_suffix(b"\n");
             let full = line.strip_suffix(b"\r\n");
             let text = full.or(bare).unwrap_or(line);
@@ -33,5 +46,127 @@ impl Survey {
                 .count();
         }
         survey
+    }
+
+    #[inline(always)]
+    fn vector<C: Cpu>(self, cpu: C) -> Survey {
+        let body = self.0;
+        let (blocks, tail) = body.as_chunks::<64>();
+        let mut last = [b' '; 64];
+        last[..tail.len()].copy_from_slice(tail);
+
+        let mut survey = Survey::default();
+        let (mut eight_bit, mut nul, mut bare_cr, mut bare_lf) = (0, 0, 0, 0);
+        let (mut after_cr, mut line_start) = (0, 0);
+        for index in 0..=blocks.len() {
+            let block = cpu.load(blocks.get(index).unwrap_or(&last));
+            let (cr, lf) = (block.is(b'\r').bits(), block.is(b'\n').bits());
+            let literal = block
+                .within(b' ', b'~')
+                .or(block.is(b'\t'))
+                .and_not(block.is(b'='));
+            let follows_cr = cr << 1 | after_cr;
+            eight_bit |= block.within(0x80, 0xff).bits();
+            nul |= block.is(0).bits();
+            bare_cr |= follows_cr & !lf;
+            bare_lf |= lf & !follows_cr;
+            // A bare CR is counted in the lane after it.
+            survey.escapes += ((literal.bits() | cr | lf).count_zeros()
+                + (follows_cr & !lf).count_ones()) as usize;
+            after_cr = cr >> 63;
+
+            // Only the first line that ends in a block can be long.
+            let line_end = index * 64 + first(lf);
+            if line_end - line_start > LONGEST_LINE && lf != 0 {
+                survey.long_line |=
+                    line_end - line_start - usize::from(body[line_end - 1] == b'\r') > LONGEST_LINE;
+            }
+            let next_start = index * 64 + 64 - lf.leading_zeros() as usize;
+            line_start = std::hint::select_unpredictable(lf != 0, next_start, line_start);
+        }
+        Survey {
+            eight_bit: eight_bit != 0,
+            nul: nul != 0,
+            bare_cr: bare_cr != 0,
+            bare_lf: bare_lf != 0,
+            long_line: survey.long_line || body.len() - line_start > LONGEST_LINE,
+            escapes: survey.escapes,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::testing::{assert_levels_agree, assert_twins};
+
+    #[test]
+    fn each_obstacle_to_7bit_is_noticed() {
+        let clean = Survey::default();
+        for (body, expected) in [
+            (&b"a\tb \r\n~"[..], clean),
+            (
+                b"a=b\x7f",
+                Survey {
+                    escapes: 2,
+                    ..clean
+                },
+            ),
+            (
+                b"\xc3\xa9",
+                Survey {
+                    eight_bit: true,
+                    escapes: 2,
+                    ..clean
+                },
+            ),
+            (
+                b"\0",
+                Survey {
+                    nul: true,
+                    escapes: 1,
+                    ..clean
+                },
+            ),
+            (
+                b"a\r",
+                Survey {
+                    bare_cr: true,
+                    escapes: 1,
+                    ..clean
+                },
+            ),
+            (
+                b"\n",
+                Survey {
+                    bare_lf: true,
+                    ..clean
+                },
+            ),
+        ] {
+            assert_eq!(Survey::of(body), expected, "{}", body.escape_ascii());
+        }
+    }
+
+    #[test]
+    fn a_line_is_long_from_999_bytes_without_its_break() {
+        for start in 0..=64 {
+            for (length, long) in [(998, false), (999, true)] {
+                for end in ["", "\n", "\r\n", "\r\nb\n"] {
+                    let body = "\n".repeat(start) + &"a".repeat(length) + end;
+                    assert_eq!(Survey::of(body.as_bytes()).long_line, long);
+                    assert_levels_agree(body.as_bytes(), |level, body| level.run(Examine(body)));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn survey_agrees_with_its_scalar_twin() {
+        assert_twins(
+            b'x',
+            &[b"\r\n", b"=", b"\xe9", b"\n", b"\r", b"\0"],
+            |level, body| level.run(Examine(body)),
+        );
     }
 }

@@ -1,0 +1,71 @@
+//! What a vector kernel may ask of a CPU.
+
+/// Proof that the CPU has an instruction set. So is each block or mask that comes from it.
+pub(super) trait Cpu: Copy {
+    type Block: Block;
+
+    /// The bytes of one register.
+    type Register: AsRef<[u8]>;
+    const WIDTH: usize = size_of::<Self::Register>();
+
+    /// The first 64 of `bytes`, which must have that many.
+    fn load(self, bytes: &[u8]) -> Self::Block;
+
+    /// The base64 digits for three quarters of the first `WIDTH` of `bytes`.
+    fn encode_base64(self, bytes: &[u8]) -> Self::Register;
+
+    /// What the first `WIDTH` of `digits` stand for, and a bit for each that is no base64 digit.
+    fn decode_base64(self, digits: &[u8]) -> (Self::Register, u64);
+}
+
+/// 64 bytes, in as many registers as that takes.
+pub(super) trait Block: Copy {
+    type Mask: Mask;
+
+    fn is(self, byte: u8) -> Self::Mask;
+
+    /// The lanes from `low` to `high`, both included.
+    fn within(self, low: u8, high: u8) -> Self::Mask;
+
+    /// The value of each hexadecimal digit, and more than 15 for any other byte.
+    fn hex_values(self) -> Self;
+
+    /// Replaces `lanes` with the bytes that the nibbles `high` and `low` make there.
+    fn with_nibbles(self, lanes: Self::Mask, high: Self, low: Self) -> Self;
+
+    /// Writes the lanes whose bit is set in `keep` side by side.
+    ///
+    /// # Safety
+    ///
+    /// `to` must be valid for writing 64 bytes, any of which may be overwritten.
+    unsafe fn store_kept(self, keep: u64, to: *mut u8);
+
+    #[inline(always)]
+    fn is_blank(self) -> Self::Mask {
+        self.is(b' ').or(self.is(b'\t'))
+    }
+}
+
+/// A yes or no for each lane of a [`Block`].
+pub(super) trait Mask: Copy {
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    fn and_not(self, other: Self) -> Self;
+
+    /// A bit for each lane, the first lane lowest.
+    fn bits(self) -> u64;
+
+    fn any(self) -> bool;
+}
+
+/// The index of the lowest set bit, or 64.
+#[inline(always)]
+pub(super) fn first(bits: u64) -> usize {
+    bits.trailing_zeros() as usize
+}
+
+/// The bits under the lowest set bit.
+#[inline(always)]
+pub(super) fn before_first(bits: u64) -> u64 {
+    !bits & bits.wrapping_sub(1)
+}

@@ -1,0 +1,77 @@
+//! Appends to a `Vec` by storing whole vectors and keeping only their first bytes.
+
+use super::lanes::Block;
+
+/// The end of a `Vec`, held in registers. Dropping it sets the length.
+pub(super) struct Sink<'a> {
+    vec: &'a mut Vec<u8>,
+    // `start` and `capacity` are those of `vec`, and the first `len` bytes are initialised.
+    start: *mut u8,
+    capacity: usize,
+    len: usize,
+}
+
+impl<'a> Sink<'a> {
+    #[inline(always)]
+    pub(super) fn new(vec: &'a mut Vec<u8>) -> Self {
+        Self {
+            start: vec.as_mut_ptr(),
+            capacity: vec.capacity(),
+            len: vec.len(),
+            vec,
+        }
+    }
+
+    /// Appends the first `count` of `bytes`. This is fast when `bytes` has a constant length.
+    #[inline(always)]
+    pub(super) fn put(&mut self, bytes: &[u8], count: usize) {
+        let to = self.room(bytes.len());
+        // SAFETY: `to` has room for `bytes`, which cannot be part of the borrowed `Vec`.
+        unsafe { to.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+        self.len += count.min(bytes.len());
+    }
+
+    /// Appends the lanes of `block` whose bit is set in `keep`.
+    #[inline(always)]
+    pub(super) fn put_kept(&mut self, block: impl Block, keep: u64) {
+        let to = self.room(64);
+        // SAFETY: `to` has room for 64 bytes.
+        unsafe { block.store_kept(keep, to) };
+        self.len += keep.count_ones() as usize;
+    }
+
+    /// Removes the last `count` bytes.
+    #[inline(always)]
+    pub(super) fn take_back(&mut self, count: usize) {
+        self.len = self.len.saturating_sub(count);
+    }
+
+    #[inline(always)]
+    fn room(&mut self, size: usize) -> *mut u8 {
+        if self.len + size > self.capacity {
+            self.commit();
+            grow(self.vec, size);
+            (self.start, self.capacity) = (self.vec.as_mut_ptr(), self.vec.capacity());
+        }
+        self.start.wrapping_add(self.len)
+    }
+
+    #[inline(always)]
+    fn commit(&mut self) {
+        // SAFETY: `len` only ever grows over bytes that were just written within the capacity.
+        unsafe { self.vec.set_len(self.len) };
+    }
+}
+
+impl Drop for Sink<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.commit();
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn grow(vec: &mut Vec<u8>, size: usize) {
+    vec.reserve(size);
+}

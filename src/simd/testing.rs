@@ -1,0 +1,64 @@
+//! Holds each vector kernel to its scalar twin.
+
+use std::fmt::Debug;
+
+use super::cpu::Level;
+
+/// Asserts that `job` gives the scalar result at every level that the CPU has.
+pub(super) fn assert_levels_agree<T: PartialEq + Debug>(
+    input: &[u8],
+    job: impl Fn(Level, &[u8]) -> T,
+) {
+    let expected = job(Level::Scalar, input);
+    for (name, level) in Level::available().skip(1) {
+        assert_eq!(
+            job(level, input),
+            expected,
+            "{name} on \"{}\"",
+            input.escape_ascii()
+        );
+    }
+}
+
+/// Compares the levels on `filler` with each of `marks` at every place in three blocks, on every
+/// byte value, and on random mixtures of every length and alignment.
+pub(super) fn assert_twins<T: PartialEq + Debug>(
+    filler: u8,
+    marks: &[&[u8]],
+    job: impl Fn(Level, &[u8]) -> T,
+) {
+    let placed = |mark: &[u8], at: usize, after: usize| {
+        [&vec![filler; at], mark, &vec![filler; after]].concat()
+    };
+    for mark in marks {
+        for at in 0..=200 {
+            assert_levels_agree(&placed(mark, at, 0), &job);
+            assert_levels_agree(&placed(mark, at, 140), &job);
+        }
+    }
+    for byte in 0..=255 {
+        assert_levels_agree(&placed(&[byte], usize::from(byte) % 67, 140), &job);
+    }
+
+    let mut random = fastrand::Rng::with_seed(2045);
+    for length in 0..=330 {
+        for rarity in [1, 4, 40] {
+            // Leaving some marks out lets a kernel that stops at them go far.
+            let marks = &marks[..random.usize(1..=marks.len())];
+            let mut input = Vec::new();
+            while input.len() < length + 64 {
+                match random.usize(..rarity) {
+                    0 => input.extend_from_slice(marks[random.usize(..marks.len())]),
+                    _ => input.push(filler),
+                }
+            }
+            assert_levels_agree(&input[length % 64..][..length], &job);
+        }
+    }
+}
+
+/// What `job` returns and what it appends to a `Vec` that has no spare room.
+pub(super) fn appended<T>(job: impl FnOnce(&mut Vec<u8>) -> T) -> (T, Vec<u8>) {
+    let mut out = b"before".to_vec();
+    (job(&mut out), out)
+}

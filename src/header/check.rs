@@ -43,7 +43,7 @@ impl Field<'_> {
                 encoded_word::check(phrase, Place::Phrase, fallback, findings);
             }
             Syntax::Unstructured => encoded_word::check(value, Place::Text, fallback, findings),
-            Syntax::Urls | Syntax::Structured => {}
+            Syntax::Urls | Syntax::Signature | Syntax::Structured => {}
         }
     }
 }

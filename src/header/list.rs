@@ -17,7 +17,11 @@ impl<'a> ListId<'a> {
     /// `list-id-header = [phrase] "<" list-id ">"`, or an id alone with no brackets
     pub(super) fn parse(value: &'a [u8], fallback: Option<Charset>) -> Option<Self> {
         let (phrase, id) = split(value);
-        let name = phrase.map(|phrase| text::phrase(phrase, fallback));
+        let name = phrase.map(|phrase| {
+            text::then(text::phrase_bytes(phrase), |name| {
+                text::decoded(name, fallback)
+            })
+        });
         let is_id = phrase.is_some() || !id.iter().any(|&b| is_space(b));
         let id = without_spaces(id, fallback);
         (is_id && !id.is_empty()).then(|| Self {

@@ -21,6 +21,7 @@ mod received;
 mod syntax;
 mod text;
 mod transfer_encoding;
+pub(crate) mod write;
 
 pub use address::{Address, Group, Mailbox};
 pub use content_type::ContentType;
@@ -30,3 +31,4 @@ pub use field::Field;
 pub use list::ListId;
 pub use received::Received;
 pub use transfer_encoding::TransferEncoding;
+pub use write::{FieldError, FieldErrorKind};

@@ -18,6 +18,8 @@ pub(super) enum Syntax {
     MimeVersion,
     ListId,
     Urls,
+    /// A signature, which may cover its own white space.
+    Signature,
     /// Read by programs, so that an encoded word would break it.
     Structured,
     Unstructured,
@@ -52,12 +54,9 @@ impl Syntax {
             b"return-path" | b"delivered-to" | b"original-recipient" | b"final-recipient" => {
                 Self::Structured
             }
-            b"dkim-signature" | b"domainkey-signature" | b"received-spf" | b"autocrypt" => {
-                Self::Structured
-            }
-            b"arc-seal" | b"arc-message-signature" | b"arc-authentication-results" => {
-                Self::Structured
-            }
+            b"dkim-signature" | b"domainkey-signature" => Self::Signature,
+            b"arc-seal" | b"arc-message-signature" => Self::Signature,
+            b"arc-authentication-results" | b"received-spf" | b"autocrypt" => Self::Structured,
             b"authentication-results" | b"auto-submitted" | b"list-unsubscribe-post" => {
                 Self::Structured
             }

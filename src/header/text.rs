@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 
 use super::encoded_word;
 use super::lexical::{
-    self, Kind, Tokens, domain_literal, inside, is_atext, trim, unescape, unfold, whole,
+    Kind, Tokens, comment, domain_literal, inside, is_atext, trim, unescape, unfold, whole,
 };
 use crate::codec::charset::{self, Charset, Hints};
 use crate::diagnostic::{Code, Findings};
@@ -76,20 +76,13 @@ pub(super) fn unstructured(raw: &[u8], fallback: Option<Charset>) -> Cow<'_, str
 }
 
 /// What a comment says, without any doubled parentheses around it.
-pub(super) fn comment(raw: &[u8], fallback: Option<Charset>) -> Cow<'_, str> {
-    let mut content = trim(inside(raw));
-    if let Some(inner) = whole(lexical::comment, content) {
-        content = trim(inside(inner));
-    }
-    then(unescape(content), |bytes| decoded(bytes, fallback))
+pub(super) fn comment_bytes(raw: &[u8]) -> Cow<'_, [u8]> {
+    let content = trim(inside(raw));
+    unescape(whole(comment, content).map_or(content, |inner| trim(inside(inner))))
 }
 
 /// What a phrase says: quotes are removed, and comments and white space become one space.
-pub(super) fn phrase(raw: &[u8], fallback: Option<Charset>) -> Cow<'_, str> {
-    then(phrase_bytes(trim(raw)), |bytes| decoded(bytes, fallback))
-}
-
-fn phrase_bytes(raw: &[u8]) -> Cow<'_, [u8]> {
+pub(super) fn phrase_bytes(raw: &[u8]) -> Cow<'_, [u8]> {
     let is_plain = |word: &[u8]| !word.is_empty() && word.iter().all(|&b| is_atext(b) || b == b'.');
     if raw.split(|&b| b == b' ').all(is_plain) {
         return Cow::Borrowed(raw);

@@ -4,7 +4,7 @@ use nom::Parser;
 use nom::branch::alt;
 use nom::combinator::{eof, opt, peek, recognize, value};
 use nom::multi::many0_count;
-use nom::sequence::{preceded, terminated};
+use nom::sequence::{preceded, separated_pair, terminated};
 
 use crate::header::lexical::{
     Parsed, atom, byte, cfws, comment, domain_literal, dot_atom_text, quoted_string, whole, word,
@@ -91,6 +91,14 @@ fn local_part(input: &[u8]) -> Parsed<'_> {
 fn domain(input: &[u8]) -> Parsed<'_> {
     let obs_domain = recognize((atom, many0_count((cfws, byte(b'.'), cfws, atom))));
     alt((obs_domain, domain_literal)).parse_complete(input)
+}
+
+/// The local part and domain of an `addr-spec` with no comment and nothing obsolete.
+#[inline]
+pub(crate) fn halves(address: &[u8]) -> Option<(&[u8], &[u8])> {
+    let local_part = alt((dot_atom_text, quoted_string));
+    let domain = alt((dot_atom_text, domain_literal));
+    whole(separated_pair(local_part, byte(b'@'), domain), address)
 }
 
 /// Whether `address` is an `addr-spec` that needs none of the obsolete rules.

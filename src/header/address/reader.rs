@@ -35,6 +35,10 @@ pub(crate) struct Reader<'a> {
     /// Set once the grammar has failed. From then on it sees one item at a time, because each
     /// failure on the whole rest might cost a pass over it.
     damaged: bool,
+    /// Whether punctuation was missing or out of place.
+    mispunctuated: bool,
+    /// Whether names are taken as they are, with no encoded words.
+    verbatim: bool,
     /// Further mailboxes of a damaged item, last first.
     recovered: Vec<RawMailbox<'a>>,
 }
@@ -47,8 +51,23 @@ impl<'a> Reader<'a> {
             passed: Passed::Start,
             group: None,
             damaged: false,
+            mispunctuated: false,
+            verbatim: false,
             recovered: Vec::new(),
         }
+    }
+
+    /// A reader for what a caller typed.
+    pub(crate) fn verbatim(text: &'a str) -> Self {
+        Self {
+            verbatim: true,
+            ..Self::new(text.as_bytes(), None)
+        }
+    }
+
+    /// Whether anything read so far broke the grammar.
+    pub(crate) fn has_guessed(&self) -> bool {
+        self.damaged || self.mispunctuated
     }
 
     pub(crate) fn next_mailbox(&mut self) -> Option<Mailbox<'a>> {
@@ -70,7 +89,7 @@ impl<'a> Reader<'a> {
                     return Some(self.mailbox(raw, conforms).into());
                 }
                 (Some(Step::OpenGroup(name)), _) => {
-                    group = Some(Group::new(text::phrase(name, self.fallback), []));
+                    group = Some(Group::new(self.name(text::phrase_bytes(name)), []));
                 }
                 (Some(Step::CloseGroup) | None, _) => return group.map(Address::Group),
             }
@@ -115,21 +134,29 @@ impl<'a> Reader<'a> {
     }
 
     fn mailbox(&self, raw: RawMailbox<'a>, conforms: bool) -> Mailbox<'a> {
-        let fallback = self.fallback;
-        let given = |name: &Cow<'_, str>| !name.is_empty();
-        let name = raw
-            .phrase
-            .map(|raw| text::phrase(raw, fallback))
-            .filter(given);
+        let given = |name: &Cow<'_, [u8]>| !name.is_empty();
+        let name = raw.phrase.map(text::phrase_bytes).filter(given);
+        let name = name.or_else(|| raw.comment.map(text::comment_bytes).filter(given));
         let address = if conforms {
             text::without_cfws(raw.address)
         } else {
             unfold(raw.address)
         };
         Mailbox {
-            name: name.or_else(|| Some(text::comment(raw.comment?, fallback)).filter(given)),
-            address: text::then(address, |bytes| text::unlabelled(bytes, fallback)),
+            name: name
+                .map(|name| self.name(name))
+                .filter(|name| !name.is_empty()),
+            address: text::then(address, |bytes| text::unlabelled(bytes, self.fallback)),
         }
+    }
+
+    fn name(&self, bytes: Cow<'a, [u8]>) -> Cow<'a, str> {
+        let decode = if self.verbatim {
+            text::unlabelled
+        } else {
+            text::decoded
+        };
+        text::then(bytes, |bytes| decode(bytes, self.fallback))
     }
 
     fn step(&mut self, findings: &mut Findings) -> Option<Step<'a>> {
@@ -149,10 +176,12 @@ impl<'a> Reader<'a> {
                     return Some(Step::CloseGroup);
                 }
                 findings.mark(Code::InvalidAddress, semicolon);
+                self.mispunctuated = true;
                 self.passed = Passed::Start;
             } else if self.tokens.rest.is_empty() {
                 self.end_list(findings);
                 findings.mark(Code::InvalidAddress, self.group.take()?);
+                self.mispunctuated = true;
                 return Some(Step::CloseGroup);
             } else if let Some(step) = self.item(findings) {
                 return Some(step);

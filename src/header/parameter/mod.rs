@@ -121,13 +121,13 @@ pub(super) fn needs_extended_form(name: &str, value: &str) -> bool {
         || value.contains("=?") && !name.eq_ignore_ascii_case("boundary")
 }
 
-/// Appends `bytes` as `extended-other-values` (RFC 2231 §7).
-pub(super) fn percent_encode(bytes: &[u8], out: &mut Vec<u8>) {
-    for &byte in bytes {
+/// Appends `text` as `extended-other-values` (RFC 2231 §7).
+pub(super) fn percent_encode(text: &str, out: &mut String) {
+    for byte in text.bytes() {
         if is_attribute_char(byte) {
-            out.push(byte);
+            out.push(byte.into());
         } else {
-            out.extend(escaped(b'%', byte));
+            out.extend(escaped(b'%', byte).map(char::from));
         }
     }
 }
@@ -137,9 +137,9 @@ impl fmt::Display for Parameters<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (name, value) in self.all() {
             if needs_extended_form(&name, &value) {
-                let mut encoded = Vec::new();
-                percent_encode(value.as_bytes(), &mut encoded);
-                write!(f, "; {name}*=utf-8''{}", String::from_utf8_lossy(&encoded))?;
+                let mut encoded = String::new();
+                percent_encode(&value, &mut encoded);
+                write!(f, "; {name}*=utf-8''{encoded}")?;
             } else if !value.is_empty() && value.bytes().all(is_token) {
                 write!(f, "; {name}={value}")?;
             } else {

@@ -1,0 +1,166 @@
+//! Checking and writing addresses.
+
+use std::borrow::Cow;
+
+use super::folder::{Folder, WIDTH, append_field};
+use super::{FieldError, FieldErrorKind, one_line};
+use crate::header::address::{Reader, grammar};
+use crate::header::syntax::Syntax;
+use crate::header::{Address, Mailbox, encoded_word};
+
+/// Writes an address list.
+pub(crate) fn addresses(
+    out: &mut Vec<u8>,
+    name: &str,
+    list: &[Address<'_>],
+    utf8: bool,
+) -> Result<(), FieldError> {
+    let syntax = || Syntax::of(name.as_bytes());
+    match list {
+        [] if syntax() != Syntax::BlindAddresses => return Err(FieldErrorKind::Empty.of(name, "")),
+        [_, second, ..] if syntax() == Syntax::Address => {
+            return Err(FieldErrorKind::TooMany.of(name, &second.to_string()));
+        }
+        _ => {}
+    }
+    append_field(out, name, |folder| {
+        for (index, address) in list.iter().enumerate() {
+            let comma = if index + 1 < list.len() { "," } else { "" };
+            let group = match address {
+                Address::Mailbox(mailbox) => {
+                    folder.mailbox(name, mailbox, comma, utf8)?;
+                    continue;
+                }
+                Address::Group(group) => group,
+            };
+            one_line(name, group.name())?;
+            let encoded = folder.phrase(group.name(), utf8);
+            let end = if comma.is_empty() { ";" } else { ";," };
+            let colon = [
+                ":",
+                if group.mailboxes().is_empty() {
+                    end
+                } else {
+                    ""
+                },
+            ];
+            if encoded || folder.room() < ":;,".len() {
+                folder.word(&colon);
+            } else {
+                folder.push(&colon.concat());
+            }
+            for (index, mailbox) in group.mailboxes().iter().enumerate() {
+                let after = if index + 1 < group.mailboxes().len() {
+                    ","
+                } else {
+                    end
+                };
+                folder.mailbox(name, mailbox, after, utf8)?;
+            }
+        }
+        Ok(())
+    })
+}
+
+impl Folder<'_> {
+    fn mailbox(
+        &mut self,
+        field: &str,
+        mailbox: &Mailbox<'_>,
+        after: &str,
+        utf8: bool,
+    ) -> Result<(), FieldError> {
+        let address = wire_address(field, mailbox.address(), utf8)?;
+        let Some(name) = mailbox.name() else {
+            self.word(&[&address, after]);
+            return Ok(());
+        };
+        one_line(field, name)?;
+        // A fold between mailboxes reads better than one inside.
+        self.reserve((name.len() + address.len() + " \"\" <>,".len()).min(WIDTH));
+        self.phrase(name, utf8);
+        self.word(&["<", &address, ">", after]);
+        Ok(())
+    }
+}
+
+/// Reads the addresses that a caller wrote out, with no guess and no decoding.
+pub(crate) fn parse_addresses<'t>(
+    name: &str,
+    text: &'t str,
+) -> Result<Vec<Address<'t>>, FieldError> {
+    one_line(name, text)?;
+    let mut reader = Reader::verbatim(text);
+    let list: Vec<_> = std::iter::from_fn(|| reader.next_address()).collect();
+    if !reader.has_guessed() {
+        return if list.is_empty() && Syntax::of(name.as_bytes()) != Syntax::BlindAddresses {
+            Err(FieldErrorKind::Empty.of(name, text))
+        } else {
+            Ok(list)
+        };
+    }
+    let mut mailboxes = list.iter().flat_map(Address::mailboxes);
+    Err(
+        match mailboxes.find(|mailbox| lacks_domain(mailbox.address())) {
+            Some(mailbox) if !mailbox.address().is_empty() => {
+                FieldErrorKind::MissingDomain.of(name, mailbox.address())
+            }
+            _ => FieldErrorKind::InvalidAddress.of(name, text),
+        },
+    )
+}
+
+fn lacks_domain(address: &str) -> bool {
+    !address.contains('@') || address.ends_with('@')
+}
+
+/// An address as it goes into a field or an envelope. With `utf8` it is never changed.
+pub(crate) fn wire_address<'t>(
+    name: &str,
+    address: &'t str,
+    utf8: bool,
+) -> Result<Cow<'t, str>, FieldError> {
+    let fail = |kind: FieldErrorKind| kind.of(name, address);
+    let is_plain = address
+        .bytes()
+        .fold(true, |plain, b| plain & b.is_ascii_graphic() & (b != b'?'));
+    let Some((local_part, domain)) = grammar::halves(address.as_bytes()) else {
+        one_line(name, address)?;
+        let kind = if lacks_domain(address) {
+            FieldErrorKind::MissingDomain
+        } else {
+            FieldErrorKind::InvalidAddress
+        };
+        return Err(fail(kind));
+    };
+    if is_plain {
+        return Ok(Cow::Borrowed(address));
+    }
+    one_line(name, address)?;
+    let is_hidden = |c: char| c.is_control() || c.is_whitespace() && c != ' ';
+    if address.contains(is_hidden)
+        || domain.contains(&b' ')
+        || encoded_word::find(address.as_bytes()).is_some()
+    {
+        Err(fail(FieldErrorKind::InvalidAddress))
+    } else if utf8 || address.is_ascii() {
+        Ok(Cow::Borrowed(address))
+    } else if local_part.is_ascii() {
+        let (local_part_and_at, domain) = address.split_at(local_part.len() + 1);
+        Ok(Cow::Owned(
+            local_part_and_at.to_owned() + &ascii_domain(domain).map_err(fail)?,
+        ))
+    } else {
+        Err(fail(FieldErrorKind::NeedsUtf8))
+    }
+}
+
+#[cfg(feature = "idna")]
+fn ascii_domain(domain: &str) -> Result<String, FieldErrorKind> {
+    idna::domain_to_ascii_strict(domain).map_err(|_| FieldErrorKind::InvalidDomain)
+}
+
+#[cfg(not(feature = "idna"))]
+fn ascii_domain(_: &str) -> Result<String, FieldErrorKind> {
+    Err(FieldErrorKind::NeedsIdna)
+}

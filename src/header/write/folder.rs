@@ -63,10 +63,12 @@ impl Folder<'_> {
         self.out.len() == self.value_start
     }
 
-    /// Starts a new line. White space must come next.
+    /// Starts a new line, unless this one is empty. White space must come next.
     pub(super) fn fold(&mut self) {
-        self.out.extend_from_slice(b"\r\n");
-        self.line_start = self.out.len();
+        if self.column() > 0 {
+            self.out.extend_from_slice(b"\r\n");
+            self.line_start = self.out.len();
+        }
     }
 
     /// Folds unless `length` more bytes fit.
@@ -75,7 +77,7 @@ impl Folder<'_> {
     #[inline]
     pub(super) fn reserve(&mut self, length: usize) {
         let limit = if self.is_at_start() { MAX_LINE } else { WIDTH };
-        if self.column() + length > limit && self.column() > 0 {
+        if self.column() + length > limit {
             self.fold();
         }
     }

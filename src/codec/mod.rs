@@ -26,6 +26,8 @@ pub mod rfc4648;
 pub mod translate;
 pub mod uuencode;
 
+pub use charset::Charset;
+
 pub(crate) use crate::simd::survey;
 
 /// The most characters on a line of base64 or quoted-printable.

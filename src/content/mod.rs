@@ -1,7 +1,28 @@
 //! What entities mean to a reader.
 
+mod attachment;
+mod attachments;
+mod external;
 mod flowed;
-mod html;
+pub(crate) mod html;
+mod readable;
+mod report;
+mod resource;
+pub(crate) mod role;
 mod safe_name;
+mod save;
+pub(crate) mod source;
+mod streamed;
 mod tnef;
-mod uuencoded;
+pub(crate) mod uuencoded;
+mod winmail;
+
+pub use attachment::{Attachment, Bytes};
+pub(crate) use attachment::{GivenType, OCTET_STREAM};
+pub(crate) use attachments::{files_in, without};
+pub use external::ExternalBody;
+pub use report::{DeliveryReport, ReadReceipt, RecipientStatus};
+pub(crate) use resource::percent_decoded;
+pub use streamed::AttachmentReader;
+pub use winmail::Winmail;
+pub(crate) use winmail::is_winmail;

@@ -321,6 +321,9 @@ codes! {
     PaddedDelimiter "padded-delimiter", Note, "RFC 2046 §5.1.1",
         "white space follows a delimiter",
         "ignored it";
+    RepeatedDelimiter "repeated-delimiter", Error ambiguous, "RFC 2046 §5.1.1",
+        "a delimiter directly follows another",
+        "read the two as one";
     FalseDelimiter "false-delimiter", Error ambiguous, "RFC 2046 §5.1.1",
         "a line starts like a delimiter but is not one here",
         "kept it as content";
@@ -348,6 +351,6 @@ codes! {
         "winmail.dat is damaged",
         "listed the file itself";
     TooManyDiagnostics "too-many-diagnostics", Note, "RFC 7103 §4",
-        "there are more diagnostics than the limit",
-        "left out the rest; raise `Limits::diagnostics` to see them";
+        "a code occurs more often than the limit",
+        "left out the rest; raise the `diagnostics` limit to see them";
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Code;
+use crate::limits::{Limit, Limits};
 
 /// A problem in the input of a decoder.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,13 +28,14 @@ impl Finding {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Findings {
     list: Vec<Finding>,
+    /// How many to keep of each code, so that a flood of one kind cannot hide another.
     room: usize,
-    /// The address of the buffer that [`Findings::mark`] takes slices of.
+    counts: Vec<usize>,
+    /// The address that [`Findings::mark`] counts from.
     origin: usize,
 }
 
 impl Findings {
-    /// Keeps up to `room` findings between calls of [`Findings::take`].
     pub(crate) fn keeping(room: usize) -> Self {
         Self {
             room,
@@ -41,30 +43,59 @@ impl Findings {
         }
     }
 
+    /// Keeps one more than the limit, which shows that it was passed.
+    pub(crate) fn up_to(limits: &Limits) -> Self {
+        Self::keeping(limits.get(Limit::Diagnostics).max(1).saturating_add(1))
+    }
+
     /// Counts the ranges of [`Findings::mark`] from the start of `buffer`.
-    pub(crate) fn within(mut self, buffer: &[u8]) -> Self {
-        self.origin = buffer.as_ptr().addr();
+    #[cfg(test)]
+    pub(crate) fn within(self, buffer: &[u8]) -> Self {
+        self.within_at(buffer, 0)
+    }
+
+    /// Counts the ranges of [`Findings::mark`] so that `buffer` starts at `offset`.
+    pub(crate) fn within_at(mut self, buffer: &[u8], offset: usize) -> Self {
+        self.origin = buffer.as_ptr().addr().wrapping_sub(offset);
         self
+    }
+
+    pub(crate) fn room(&self) -> usize {
+        self.room
     }
 
     /// Whether a check that only reports is worth running.
     #[inline]
     pub(crate) fn wanted(&self) -> bool {
-        self.list.len() < self.room
+        self.room > 0
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.list.is_empty()
     }
 
     #[inline]
     pub(crate) fn add(&mut self, code: Code, range: Range<usize>) {
         if self.wanted() {
-            self.list.push(Finding { code, range });
+            self.keep(Finding { code, range });
         }
     }
 
-    /// Reports `part`, a slice of the buffer given to [`Findings::within`].
+    #[cold]
+    fn keep(&mut self, finding: Finding) {
+        self.counts.resize(Code::ALL.len(), 0);
+        let count = &mut self.counts[finding.code as usize];
+        if *count < self.room {
+            *count += 1;
+            self.list.push(finding);
+        }
+    }
+
+    /// Reports `part`, a slice of the buffer given to [`Findings::within_at`].
     #[inline]
     pub(crate) fn mark(&mut self, code: Code, part: &[u8]) {
-        let start = part.as_ptr().addr().saturating_sub(self.origin);
-        self.add(code, start..start + part.len());
+        let start = part.as_ptr().addr().wrapping_sub(self.origin);
+        self.add(code, start..start.wrapping_add(part.len()));
     }
 
     pub(crate) fn take(&mut self) -> Vec<Finding> {

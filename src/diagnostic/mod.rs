@@ -2,7 +2,9 @@
 
 mod codes;
 mod finding;
+mod located;
 
 pub use codes::{Code, Severity};
 pub use finding::Finding;
 pub(crate) use finding::Findings;
+pub use located::Diagnostic;

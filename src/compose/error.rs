@@ -1,0 +1,108 @@
+//! Why a message cannot be built or edited as asked.
+
+use std::io;
+
+use super::Transport;
+use crate::header::{FieldError, TransferEncoding};
+
+/// Why a message cannot be built or edited as asked. A failed edit leaves the draft as it was.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum BuildError {
+    /// A field cannot hold its value.
+    #[error(transparent)]
+    Field(#[from] FieldError),
+    /// There is no author.
+    #[error("From: the message has no author; give one, such as kim@example.org")]
+    MissingFrom,
+    /// A multipart or message type was to be encoded (RFC 2045 §6.4).
+    #[error(
+        "Content-Transfer-Encoding: {encoding} is forbidden on {content_type}; \
+         encode the parts inside it instead"
+    )]
+    #[non_exhaustive]
+    EncodedComposite {
+        /// The type of the entity.
+        content_type: String,
+        /// The encoding that was asked for.
+        encoding: TransferEncoding,
+    },
+    /// A body is not in the domain of the label that was forced on it, or that its type needs.
+    #[error(
+        "Content-Transfer-Encoding: the {content_type} body is not {encoding}, because it has \
+         {reason}; leave the choice of encoding to the builder, or change the content"
+    )]
+    #[non_exhaustive]
+    DoesNotFit {
+        /// The type of the entity.
+        content_type: String,
+        /// The label.
+        encoding: TransferEncoding,
+        /// What the body has that the label forbids.
+        reason: &'static str,
+    },
+    /// Something that cannot be encoded is too wide for the transport.
+    #[error(
+        "{what} cannot travel over the {transport} transport: {reason}; choose a wider transport"
+    )]
+    #[non_exhaustive]
+    TooWide {
+        /// The entity or field.
+        what: String,
+        /// The transport.
+        transport: Transport,
+        /// Why it does not fit.
+        reason: String,
+    },
+    /// Text has a character that its charset lacks.
+    #[error("Content-Type: charset {charset} cannot hold {character:?}; use UTF-8")]
+    #[non_exhaustive]
+    NotInCharset {
+        /// The name of the charset.
+        charset: &'static str,
+        /// The first character that it lacks.
+        character: char,
+    },
+    /// A field does not go with the rest of its entity.
+    #[error("{field}: {value:?} {problem}")]
+    #[non_exhaustive]
+    Conflict {
+        /// The name of the field.
+        field: String,
+        /// Its value.
+        value: String,
+        /// What is wrong, and the remedy.
+        problem: &'static str,
+    },
+    /// The draft has no entity with this path.
+    #[error("there is no entity {0:?}; `tree` or `Message::outline` lists the paths")]
+    NoSuchEntity(String),
+    /// The entity is not of the kind that the edit needs.
+    #[error("entity {path} {problem}")]
+    #[non_exhaustive]
+    WrongEntity {
+        /// The path of the entity.
+        path: String,
+        /// What is wrong, and the remedy.
+        problem: &'static str,
+    },
+    /// The edit would break the multipart/signed entity with this path.
+    #[error(
+        "the edit would break the signature of entity {0}; to make it anyway use \
+         `Draft::allow_breaking_signatures` or `--break-signatures`"
+    )]
+    BreaksSignature(String),
+    /// An attachment cannot be read.
+    #[error("cannot read an attachment: {0}")]
+    Io(#[from] io::Error),
+}
+
+impl BuildError {
+    pub(super) fn conflict(field: &str, value: &str, problem: &'static str) -> Self {
+        Self::Conflict {
+            field: field.to_owned(),
+            value: value.to_owned(),
+            problem,
+        }
+    }
+}

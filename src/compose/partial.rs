@@ -1,0 +1,212 @@
+//! Splitting a message into `message/partial` fragments, and joining them (RFC 2046 §5.2.2).
+//!
+//! ```
+//! use mimewright::{Message, partial};
+//!
+//! let text = "A line of text.\n".repeat(200);
+//! let raw = Message::builder().from("zoe@example.com").text(&text).build()?.to_vec()?;
+//! let fragments = partial::split(&Message::parse(&raw)?, 2000)?;
+//! assert_eq!(fragments.len(), 3);
+//!
+//! let parsed: Vec<_> = fragments.iter().rev().map(|it| Message::parse(it)).collect::<Result<_, _>>()?;
+//! assert_eq!(partial::join(&parsed)?, raw);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+use std::collections::BTreeMap;
+
+use super::node::{MIME_VERSION, is_content_field};
+use super::random::Random;
+use super::{BuildError, Transport};
+use crate::entity::Message;
+use crate::header::{Field, write};
+use crate::scan::{Header, HeaderBuf};
+
+/// Why fragments cannot be made or joined.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum PartialError {
+    /// The message at this index is no `message/partial` with an id and a number.
+    #[error("message {} is not a message/partial fragment with an id and a number; leave it out", .0 + 1)]
+    NotAFragment(usize),
+    /// The fragment at this index has another id than the first.
+    #[error("message {} is a fragment of another message; group fragments by their id", .0 + 1)]
+    OtherId(usize),
+    /// The fragment with this number is missing.
+    #[error("fragment {0} is missing; join them once it has arrived")]
+    Missing(usize),
+    /// The size leaves no room for the header and a line. Holds one that would.
+    #[error("the fragments are too small for their header and a line; allow at least {0} bytes")]
+    TooSmall(usize),
+    /// The message cannot be made 7bit, as fragments must be.
+    #[error(transparent)]
+    Build(#[from] BuildError),
+}
+
+/// Whether a field travels in the enclosed message, and not in the fragments (§5.2.2.1).
+fn is_enclosed(field: &Field<'_>) -> bool {
+    is_content_field(field.name())
+        || ["Subject", "Message-ID", "Encrypted", "MIME-Version"]
+            .iter()
+            .any(|name| field.is(name))
+}
+
+/// Joins all the fragments of one message, given in any order.
+///
+/// # Errors
+///
+/// If one is missing, or does not belong.
+pub fn join<'m, 'a: 'm>(
+    fragments: impl IntoIterator<Item = &'m Message<'a>>,
+) -> Result<Vec<u8>, PartialError> {
+    let (mut numbered, mut total, mut first_id) = (BTreeMap::new(), None, None);
+    for (index, fragment) in fragments.into_iter().enumerate() {
+        let content_type = fragment.root().content_type();
+        let count = |name| {
+            content_type
+                .parameter(name)?
+                .trim()
+                .parse::<usize>()
+                .ok()
+                .filter(|&it| it > 0)
+        };
+        let id = content_type
+            .parameter("id")
+            .filter(|_| content_type == "message/partial");
+        let (id, number) = id
+            .zip(count("number"))
+            .ok_or(PartialError::NotAFragment(index))?;
+        if *first_id.get_or_insert_with(|| id.clone()) != id {
+            return Err(PartialError::OtherId(index));
+        }
+        total = total.max(count("total"));
+        numbered.entry(number).or_insert(fragment.root());
+    }
+    // The last fragment must give the total, so without one it is yet to come.
+    let last = numbered.last_key_value().map_or(0, |(&number, _)| number);
+    if let Some(missing) =
+        (1..=total.unwrap_or(usize::MAX).max(last)).find(|it| !numbered.contains_key(it))
+    {
+        return Err(PartialError::Missing(missing));
+    }
+    let mut enclosed = Vec::new();
+    for entity in numbered.values() {
+        let is_encoded = entity.node().outline.is_encoded();
+        enclosed.extend_from_slice(&if is_encoded {
+            entity.decoded()
+        } else {
+            entity.raw_body().into()
+        });
+    }
+    let inner = HeaderBuf::parse(&enclosed, None);
+    let mut joined = merge(numbered[&1].header(), inner.view());
+    joined.extend_from_slice(&enclosed[inner.outline.header.end..]);
+    Ok(joined)
+}
+
+/// The outer fields, with the enclosed ones in place of their namesakes or else at the end.
+fn merge(outer: Header<'_>, inner: Header<'_>) -> Vec<u8> {
+    let mut enclosed: BTreeMap<String, Vec<Field<'_>>> = BTreeMap::new();
+    for field in inner.fields().filter(is_enclosed) {
+        enclosed
+            .entry(field.name().to_ascii_lowercase())
+            .or_default()
+            .push(field);
+    }
+    let mut merged = Vec::new();
+    let own = outer.fields().map(|field| (field, !is_enclosed(&field)));
+    for (field, is_kept) in own.chain(inner.fields().map(|field| (field, false))) {
+        let namesakes = enclosed
+            .remove(&field.name().to_ascii_lowercase())
+            .unwrap_or_default();
+        for field in is_kept.then_some(field).into_iter().chain(namesakes) {
+            merged.extend_from_slice(field.raw());
+        }
+    }
+    merged
+}
+
+/// Splits a message, between lines, into fragments of at most `size` bytes each.
+/// It is first re-encoded for 7bit, with CRLF line ends.
+///
+/// # Errors
+///
+/// If it cannot be made 7bit, or `size` is too small.
+pub fn split(message: &Message<'_>, size: usize) -> Result<Vec<Vec<u8>>, PartialError> {
+    let whole = message
+        .edit()
+        .use_crlf(true)
+        .reencode(Transport::SevenBit)?
+        .to_vec()
+        .map_err(BuildError::from)?;
+    let top = Message::build(whole.as_slice().into(), message.options)
+        .map_err(|error| BuildError::Io(error.into()))?;
+    let enclosed = &whole[top.header().outline.header.start..];
+    let mut random = Random::new(Some(size as u64));
+    random.absorb(enclosed);
+    let id = random.token("", &["@partial.invalid"]);
+
+    // No fragment has a longer header than one with more digits than there can be.
+    let header_size = fragment_header(top.header(), &id, enclosed.len(), enclosed.len())?.len();
+    let (mut bodies, mut start, mut end) = (Vec::new(), 0, 0);
+    let lines = enclosed.split_inclusive(|&byte| byte == b'\n');
+    let least = header_size + lines.clone().map(<[u8]>::len).max().unwrap_or(0);
+    if size < least {
+        return Err(PartialError::TooSmall(least));
+    }
+    for line in lines {
+        if header_size + end + line.len() - start > size {
+            bodies.push(&enclosed[std::mem::replace(&mut start, end)..end]);
+        }
+        end += line.len();
+    }
+    bodies.push(&enclosed[start..]);
+    let fragment = |(index, body): (usize, &&[u8])| {
+        Ok([
+            &fragment_header(top.header(), &id, index + 1, bodies.len())?,
+            *body,
+        ]
+        .concat())
+    };
+    bodies.iter().enumerate().map(fragment).collect()
+}
+
+fn fragment_header(
+    original: Header<'_>,
+    id: &str,
+    number: usize,
+    total: usize,
+) -> Result<Vec<u8>, BuildError> {
+    let mut out = Vec::new();
+    let mut written = [false; 2];
+    for field in original.fields() {
+        if field.is("Subject") && !std::mem::replace(&mut written[0], true) {
+            let subject = field.text().replace(char::is_control, " ");
+            write::unstructured(
+                &mut out,
+                "Subject",
+                &format!("{subject} (part {number} of {total})"),
+                false,
+            )?;
+        } else if field.is("Message-ID") && !std::mem::replace(&mut written[1], true) {
+            write::ids(&mut out, "Message-ID", &[format!("{number}.{id}")], false)?;
+        } else if !is_enclosed(&field) {
+            out.extend([field.raw().trim_ascii_end(), b"\r\n"].concat());
+        }
+    }
+    out.extend_from_slice(MIME_VERSION);
+    let parameters = [
+        ("id", id),
+        ("number", &number.to_string()),
+        ("total", &total.to_string()),
+    ];
+    write::parameterized(
+        &mut out,
+        "Content-Type",
+        "message/partial",
+        &parameters,
+        false,
+    )?;
+    out.extend_from_slice(b"\r\n");
+    Ok(out)
+}

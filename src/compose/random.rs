@@ -1,0 +1,43 @@
+//! Boundaries and ids. The generator is our own so that a seed gives the same mail in every release.
+
+use std::hash::{BuildHasher, RandomState};
+use std::time::SystemTime;
+
+/// SplitMix64.
+#[derive(Clone, Debug)]
+pub(super) struct Random(u64);
+
+impl Random {
+    pub(super) fn new(seed: Option<u64>) -> Self {
+        // The time tells apart processes that were forked with the same hash keys.
+        Self(seed.unwrap_or_else(|| RandomState::new().hash_one(SystemTime::now())))
+    }
+
+    /// Makes what follows depend on `bytes` (FNV-1a).
+    pub(super) fn absorb(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            self.0 = (self.0 ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+        }
+    }
+
+    fn next(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        mixed ^ (mixed >> 31)
+    }
+
+    /// 24 letters and digits between `prefix` and `suffix`.
+    pub(super) fn token(&mut self, prefix: &str, suffix: &[&str]) -> String {
+        let mut token = String::with_capacity(64);
+        token.push_str(prefix);
+        for bits in [self.next(), self.next()] {
+            let digit = |place: u64| {
+                b"0123456789abcdefghjkmnpqrstvwxyz"[(bits >> (5 * place)) as usize % 32]
+            };
+            token.extend((0..12).map(|place| char::from(digit(place))));
+        }
+        token.extend(suffix.iter().copied());
+        token
+    }
+}

@@ -1,0 +1,36 @@
+//! Why input was refused.
+
+use std::io;
+
+use crate::diagnostic::Diagnostic;
+use crate::limits::LimitError;
+
+/// Why input was not read as a message. Mere damage is no error, unless the parser is strict.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ParseError {
+    /// There is nothing but white space.
+    #[error("the input is empty; give a message that has at least one field")]
+    Empty,
+    /// The input is another kind of file.
+    #[error("the input is {kind}, not a MIME message; {remedy}")]
+    #[non_exhaustive]
+    NotMail {
+        /// What it is, such as `a PDF document`.
+        kind: &'static str,
+        /// How to get at the mail.
+        remedy: &'static str,
+    },
+    /// The message is past a limit.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+    /// The parser is strict, and this is the first error in the message.
+    #[error("{0}; turn strict mode off to read the message anyway")]
+    Strict(Diagnostic),
+}
+
+impl From<ParseError> for io::Error {
+    fn from(error: ParseError) -> Self {
+        Self::new(io::ErrorKind::InvalidData, error)
+    }
+}

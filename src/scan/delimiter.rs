@@ -1,0 +1,154 @@
+//! Finds the delimiter lines of multiparts (RFC 2046 §5.1.1).
+
+use std::ops::Range;
+
+use super::fields::Lines;
+use super::window::{LineEnd, Pending, Window, is_blank};
+use crate::simd;
+
+/// A multipart that has started and not ended.
+#[derive(Clone, Debug)]
+pub(super) struct Multipart {
+    pub(super) boundary: Vec<u8>,
+    /// How many entities are open when it is the innermost.
+    pub(super) depth: usize,
+    pub(super) digest: bool,
+    pub(super) has_parts: bool,
+    pub(super) closed: bool,
+}
+
+/// A delimiter line, with the line break before it.
+#[derive(Clone, Debug)]
+pub(super) struct Delimiter {
+    /// The index of its multipart among the open ones.
+    pub(super) owner: usize,
+    pub(super) closes: bool,
+    pub(super) start: usize,
+    pub(super) dashes: usize,
+    pub(super) padding: Range<usize>,
+    pub(super) line_end: Option<LineEnd>,
+}
+
+impl Delimiter {
+    pub(super) fn next_line(&self) -> usize {
+        self.padding.end + self.line_end.map_or(0, LineEnd::len)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Found {
+    Delimiter(Delimiter),
+    /// Dashes and a boundary that start a line which is no delimiter.
+    Lookalike(Range<usize>),
+}
+
+/// The open multiparts, outermost first, and the kind of lines that they are cut into.
+#[derive(Clone, Copy)]
+pub(super) struct Delimiters<'a> {
+    pub(super) open: &'a [Multipart],
+    pub(super) lines: Lines,
+}
+
+impl Delimiters<'_> {
+    /// Reads the line that starts at `dashes`. Matching whole lines, innermost first, copes with
+    /// a boundary that repeats or extends an outer one.
+    pub(super) fn at(self, window: Window<'_>, dashes: usize) -> Result<Option<Found>, Pending> {
+        if !window.has(dashes, b"--")? {
+            return Ok(None);
+        }
+        let mut lookalike = None;
+        for (owner, multipart) in self.open.iter().enumerate().rev() {
+            if !window.has(dashes + 2, &multipart.boundary)? {
+                continue;
+            }
+            let boundary_end = dashes + 2 + multipart.boundary.len();
+            let closes = window.has(boundary_end, b"--")?;
+            let padding_start = boundary_end + if closes { 2 } else { 0 };
+            let padding = padding_start..window.skip(padding_start, is_blank)?;
+            let line_end = window.break_at(padding.end, self.lines.cr_breaks)?;
+            if !multipart.closed && (line_end.is_some() || padding.end == window.end()) {
+                let start = dashes;
+                let delimiter = Delimiter {
+                    owner,
+                    closes,
+                    start,
+                    dashes,
+                    padding,
+                    line_end,
+                };
+                return Ok(Some(Found::Delimiter(delimiter)));
+            }
+            lookalike.get_or_insert(Found::Lookalike(dashes..boundary_end));
+        }
+        Ok(lookalike)
+    }
+
+    /// The first find from `from` on, or `None` if the input ends first. All that comes before
+    /// the offset in a `Pending` is content.
+    pub(super) fn next(
+        self,
+        window: Window<'_>,
+        from: usize,
+        starts_line: bool,
+    ) -> Result<Option<Found>, Pending> {
+        if self.open.is_empty() {
+            return if window.last {
+                Ok(None)
+            } else {
+                Err(Pending(window.end()))
+            };
+        }
+        if starts_line && let Some(found) = self.at(window, from).map_err(|_| Pending(from))? {
+            return Ok(Some(found));
+        }
+        let mut dashes = from;
+        while let Some(index) = simd::find_dashes(window.tail(dashes)) {
+            dashes += index + 1;
+            let Some(line_end) =
+                LineEnd::trailing(window.slice(from..dashes), self.lines.cr_breaks)
+            else {
+                continue;
+            };
+            let start = dashes - line_end.len();
+            match self.at(window, dashes).map_err(|_| Pending(start))? {
+                Some(Found::Delimiter(delimiter)) => {
+                    // Unless the file doubles its CRs, the first one is the end of binary content.
+                    let doubled =
+                        [self.lines.first, delimiter.line_end].contains(&Some(LineEnd::CrCrLf));
+                    let start = start + usize::from(line_end == LineEnd::CrCrLf && !doubled);
+                    return Ok(Some(Found::Delimiter(Delimiter { start, ..delimiter })));
+                }
+                Some(lookalike) => return Ok(Some(lookalike)),
+                None => {}
+            }
+        }
+        if window.last {
+            return Ok(None);
+        }
+        let may_start_delimiter = window.tail(from).iter().rev().take(b"\r\r\n-".len());
+        let held = may_start_delimiter
+            .take_while(|byte| b"\r\n-".contains(byte))
+            .count();
+        Err(Pending(window.end() - held))
+    }
+}
+
+/// The boundary of the first line in `body` that looks like a delimiter with a part after it.
+pub(super) fn guess_boundary(body: &[u8]) -> Option<&[u8]> {
+    let mut lines = body
+        .split(|byte| b"\r\n".contains(byte))
+        .filter(|line| !line.is_empty());
+    let mut line = lines.next()?;
+    for next in lines {
+        if let Some(boundary) = line.trim_ascii_end().strip_prefix(b"--")
+            && boundary.iter().any(u8::is_ascii_alphanumeric)
+            && next
+                .get(..8)
+                .is_some_and(|start| start.eq_ignore_ascii_case(b"content-"))
+        {
+            return Some(boundary);
+        }
+        line = next;
+    }
+    None
+}

@@ -1,0 +1,134 @@
+//! `Serialize` in the shape of the tool's JSON.
+
+use std::fmt::Write;
+
+use serde::ser::{Error, Serialize, SerializeMap, Serializer};
+use sha2::{Digest, Sha256};
+
+use crate::content::Attachment;
+use crate::diagnostic::Diagnostic;
+use crate::entity::{Entity, Message};
+use crate::header::{Field, Mailbox};
+
+/// Raised only if a key changes its meaning, which is promised not to happen.
+const SCHEMA: u32 = 1;
+
+macro_rules! object {
+    ($serializer:ident, { $($key:literal: $value:expr),* $(,)? }) => {{
+        let mut map = $serializer.serialize_map(Some([$($key),*].len()))?;
+        $(map.serialize_entry($key, &$value)?;)*
+        map.end()
+    }};
+}
+
+/// A list that is made as it is written.
+struct List<F>(F);
+
+impl<I: Iterator<Item: Serialize>, F: Fn() -> I> Serialize for List<F> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0())
+    }
+}
+
+struct Parameters<'a>(Entity<'a>);
+
+impl Serialize for Parameters<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.content_type().parameters())
+    }
+}
+
+fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes)
+        .iter()
+        .fold(String::new(), |mut hex, byte| {
+            let _ = write!(hex, "{byte:02x}");
+            hex
+        })
+}
+
+impl Serialize for Message<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        object!(serializer, {
+            "schema": SCHEMA,
+            "subject": self.subject(),
+            "date": self.date().map(|date| date.to_string()),
+            "from": List(|| self.from()),
+            "to": List(|| self.to()),
+            "cc": List(|| self.cc()),
+            "bcc": List(|| self.bcc()),
+            "reply_to": List(|| self.reply_to()),
+            "message_id": self.message_id(),
+            "in_reply_to": List(|| self.in_reply_to()),
+            "references": List(|| self.references()),
+            "text": self.text(),
+            "html": self.html(),
+            "attachments": List(|| self.attachments()),
+            "entities": List(|| self.entities()),
+        })
+    }
+}
+
+impl Serialize for Entity<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let header = self.header();
+        let decoded = self.is_leaf().then(|| self.decoded());
+        object!(serializer, {
+            "path": self.path(),
+            "leaf": self.is_leaf(),
+            "type": self.content_type().essence(),
+            "parameters": Parameters(*self),
+            "transfer_encoding": header.transfer_encoding().name(),
+            "filename": self.filename(),
+            "content_id": header.content_id(),
+            "headers": List(|| header.fields()),
+            "size": decoded.as_deref().map(<[u8]>::len),
+            "sha256": decoded.as_deref().map(sha256),
+            "text": self.text(),
+        })
+    }
+}
+
+impl Serialize for Attachment<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let content = self.content().map_err(S::Error::custom)?;
+        object!(serializer, {
+            "path": self.entity().map(|entity| entity.path()),
+            "filename": self.filename(),
+            "type": self.content_type().essence(),
+            "inline": self.is_inline(),
+            "size": content.len(),
+            "sha256": sha256(&content),
+        })
+    }
+}
+
+impl Serialize for Field<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        object!(serializer, { "name": self.name(), "value": self.text() })
+    }
+}
+
+impl Serialize for Mailbox<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        object!(serializer, { "name": self.name(), "address": self.address() })
+    }
+}
+
+impl Serialize for Diagnostic {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let code = self.code();
+        object!(serializer, {
+            "code": code.name(),
+            "severity": code.severity().to_string(),
+            "ambiguous": code.is_ambiguous(),
+            "path": self.path(),
+            "offset": self.range().start,
+            "length": self.range().len(),
+            "line": self.line(),
+            "message": code.problem(),
+            "repair": code.repair(),
+            "rfc": code.rfc(),
+        })
+    }
+}

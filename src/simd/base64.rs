@@ -227,12 +227,12 @@ impl<const N: usize> DecodeLines<'_, N> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::testing::{appended, assert_levels_agree, assert_twins};
+    use crate::simd::testing::{Random, appended, assert_levels_agree, assert_twins};
 
     #[test]
     fn encoders_agree_with_their_scalar_twins() {
-        let mut data = [0; 400];
-        fastrand::Rng::with_seed(64).fill(&mut data);
+        let mut random = Random::default();
+        let data = [(); 400].map(|()| random.below(256) as u8);
         for length in 0..=330 {
             assert_levels_agree(&data[length % 64..][..length], |level, input| {
                 let groups = appended(|out| level.run(EncodeGroups(input.as_chunks().0, out)));

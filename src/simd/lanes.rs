@@ -1,5 +1,7 @@
 //! What a vector kernel may ask of a CPU.
 
+use super::qp_encode::ESCAPES;
+
 /// Proof that the CPU has an instruction set. So is each block or mask that comes from it.
 pub(super) trait Cpu: Copy {
     type Block: Block;
@@ -16,6 +18,18 @@ pub(super) trait Cpu: Copy {
 
     /// What the first `WIDTH` of `digits` stand for, and a bit for each that is no base64 digit.
     fn decode_base64(self, digits: &[u8]) -> (Self::Register, u64);
+
+    /// Writes the first 64 bytes of `window`, with a quoted-printable escape for each lane in
+    /// `escaped` and CRLF for each LF in `bare_lfs`.
+    ///
+    /// # Safety
+    ///
+    /// `to` must be valid for writing 256 bytes, and no lane may be in both masks.
+    #[inline(always)]
+    unsafe fn store_escaped(self, window: &[u8; 128], escaped: u64, bare_lfs: u64, to: *mut u8) {
+        // SAFETY: the caller's promises are the same.
+        unsafe { store_few_escaped(window, escaped, bare_lfs, to) }
+    }
 }
 
 /// 64 bytes, in as many registers as that takes.
@@ -56,6 +70,40 @@ pub(super) trait Mask: Copy {
     fn bits(self) -> u64;
 
     fn any(self) -> bool;
+}
+
+/// [`Cpu::store_escaped`] with one copy for each lane that changes.
+///
+/// # Safety
+///
+/// As for [`Cpu::store_escaped`].
+#[inline(always)]
+pub(super) unsafe fn store_few_escaped(
+    window: &[u8; 128],
+    escaped: u64,
+    bare_lfs: u64,
+    mut to: *mut u8,
+) {
+    let mut changed = escaped | bare_lfs;
+    // SAFETY: `to` moves by at most 2 for each lane so far, so the copy after the last lane
+    // starts by byte 192. Every read is within `window`.
+    unsafe {
+        to.copy_from_nonoverlapping(window.as_ptr(), 64);
+        while changed != 0 {
+            let lane = first(changed);
+            let is_escape = escaped >> lane & 1 != 0;
+            let form = std::hint::select_unpredictable(
+                is_escape,
+                ESCAPES[usize::from(window[lane])],
+                *b"\r\n\0\0",
+            );
+            to.add(lane).cast::<[u8; 4]>().write(form);
+            to = to.add(1 + usize::from(is_escape));
+            to.add(lane + 1)
+                .copy_from_nonoverlapping(window.as_ptr().add(lane + 1), 64);
+            changed &= changed - 1;
+        }
+    }
 }
 
 /// The index of the lowest set bit, or 64.

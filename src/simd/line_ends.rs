@@ -3,7 +3,7 @@
 use memchr::{memchr_iter, memchr2, memchr2_iter};
 
 use super::Kernel;
-use super::lanes::{Block, Cpu, Mask, first};
+use super::lanes::{Block, Cpu, Mask};
 use super::sink::Sink;
 
 /// The index of the first CR or LF that is not half of a CRLF.
@@ -80,7 +80,6 @@ impl Kernel for AddCrs<'_> {
     fn vector<C: Cpu>(self, cpu: C) -> usize {
         let mut sink = Sink::new(self.1);
         let (mut rest, mut after_cr) = (self.0, 0);
-        // Each copy takes 64 bytes, from anywhere in the block.
         while let Some(window) = rest.first_chunk::<128>() {
             let block = cpu.load(window);
             let cr = block.is(b'\r');
@@ -88,15 +87,12 @@ impl Kernel for AddCrs<'_> {
                 break;
             }
             let cr = cr.bits();
-            let mut bare_lfs = block.is(b'\n').bits() & !(cr << 1 | after_cr);
-            let mut from = 0;
-            while bare_lfs != 0 {
-                sink.put(&window[from..][..64], first(bare_lfs) - from);
-                sink.put(b"\r", 1);
-                from = first(bare_lfs);
-                bare_lfs &= bare_lfs - 1;
-            }
-            sink.put(&window[from..][..64], 64 - from);
+            sink.put_escaped(
+                cpu,
+                window,
+                0,
+                block.is(b'\n').bits() & !(cr << 1 | after_cr),
+            );
             (rest, after_cr) = (&rest[64..], cr >> 63);
         }
         // The scalar twin writes both halves of a CRLF when it meets the LF.

@@ -18,7 +18,7 @@ mod testing;
 pub(crate) use scan::{find_dashes, find_field_end};
 
 /// The spare capacity that lets a kernel store whole vectors without growing its output.
-pub(crate) const SLACK: usize = 128;
+pub(crate) const SLACK: usize = 256;
 
 /// A job and its arguments.
 trait Kernel: Sized {

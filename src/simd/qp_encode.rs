@@ -45,22 +45,16 @@ pub(crate) fn wrap(text: &[u8], last: bool, out: &mut Vec<u8>) -> usize {
     Wrap { text, last, out }.run()
 }
 
-/// The escape of each byte, and then its length.
-static ESCAPES: [[u8; 4]; 256] = {
-    let digits = b"0123456789ABCDEF";
+pub(super) const HEX_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
+
+/// The escape of each byte, filled out to a word.
+pub(super) static ESCAPES: [[u8; 4]; 256] = {
     let mut escapes = [[0; 4]; 256];
     let mut byte = 0;
     while byte < 256 {
-        escapes[byte] = [b'=', digits[byte / 16], digits[byte % 16], 3];
+        escapes[byte] = [b'=', HEX_DIGITS[byte / 16], HEX_DIGITS[byte % 16], 0];
         byte += 1;
     }
-    escapes
-};
-
-/// The same for text, where a bare LF is written as CRLF.
-static TEXT_ESCAPES: [[u8; 4]; 256] = {
-    let mut escapes = ESCAPES;
-    escapes[b'\n' as usize] = [b'\r', b'\n', 0, 2];
     escapes
 };
 
@@ -107,14 +101,8 @@ impl Kernel for Escape<'_> {
 
     #[inline(always)]
     fn vector<C: Cpu>(self, cpu: C) -> usize {
-        let escapes = if self.rules.binary {
-            &ESCAPES
-        } else {
-            &TEXT_ESCAPES
-        };
         let mut sink = Sink::new(self.out);
         let (mut at, mut after_cr) = (0, 0);
-        // Each copy takes 64 bytes, from anywhere in the block.
         while let Some(window) = self.input[at..]
             .first_chunk::<128>()
             .filter(|_| at + 64 <= self.stop)
@@ -131,25 +119,16 @@ impl Kernel for Escape<'_> {
                     .or(block.within(b'{', b'~'));
                 literal = literal.and_not(ranges.or(block.is(b'@')).or(block.is(b'`')));
             }
-            let mut crlfs = 0;
+            let (mut crlfs, mut lfs) = (0, 0);
             if !self.rules.binary {
                 let second = cpu.load(&window[1..]);
                 let before_crlf = second.is(b'\r').and(cpu.load(&window[2..]).is(b'\n'));
                 literal = literal.and_not(block.is_blank().and(second.is(b'\n').or(before_crlf)));
                 crlfs = block.is(b'\r').and(second.is(b'\n')).bits();
+                lfs = block.is(b'\n').bits();
             }
-
-            let mut changed = !(literal.bits() | crlfs | crlfs << 1 | after_cr);
-            let mut from = 0;
-            while changed != 0 {
-                let lane = first(changed);
-                let escape = &escapes[usize::from(window[lane])];
-                sink.put(&window[from..][..64], lane - from);
-                sink.put(escape, usize::from(escape[3]));
-                from = lane + 1;
-                changed &= changed - 1;
-            }
-            sink.put(&window[from..][..64], 64 - from);
+            let changed = !(literal.bits() | crlfs | crlfs << 1 | after_cr);
+            sink.put_escaped(cpu, window, changed, changed & lfs);
             (at, after_cr) = (at + 64, crlfs >> 63);
         }
         sink.put(b"\n", after_cr as usize);

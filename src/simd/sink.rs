@@ -1,6 +1,6 @@
 //! Appends to a `Vec` by storing whole vectors and keeping only their first bytes.
 
-use super::lanes::Block;
+use super::lanes::{Block, Cpu};
 
 /// The end of a `Vec`, held in registers. Dropping it sets the length.
 pub(super) struct Sink<'a> {
@@ -38,6 +38,21 @@ impl<'a> Sink<'a> {
         // SAFETY: `to` has room for 64 bytes.
         unsafe { block.store_kept(keep, to) };
         self.len += keep.count_ones() as usize;
+    }
+
+    /// Appends what [`Cpu::store_escaped`] writes.
+    #[inline(always)]
+    pub(super) fn put_escaped(
+        &mut self,
+        cpu: impl Cpu,
+        window: &[u8; 128],
+        escaped: u64,
+        bare_lfs: u64,
+    ) {
+        let (to, escaped) = (self.room(256), escaped & !bare_lfs);
+        // SAFETY: `to` has room for 256 bytes, and the masks share no lane.
+        unsafe { cpu.store_escaped(window, escaped, bare_lfs, to) };
+        self.len += (64 + 2 * escaped.count_ones() + bare_lfs.count_ones()) as usize;
     }
 
     /// Removes the last `count` bytes.

@@ -56,7 +56,8 @@ impl Kernel for Examine<'_> {
         last[..tail.len()].copy_from_slice(tail);
 
         let mut survey = Survey::default();
-        let (mut eight_bit, mut nul, mut bare_cr, mut bare_lf) = (0, 0, 0, 0);
+        let (mut eight_bit, mut nul) = (cpu.load(&last).within(0x80, 0xff), cpu.load(&last).is(0));
+        let (mut bare_cr, mut bare_lf) = (0, 0);
         let (mut after_cr, mut line_start) = (0, 0);
         for index in 0..=blocks.len() {
             let block = cpu.load(blocks.get(index).unwrap_or(&last));
@@ -66,8 +67,8 @@ impl Kernel for Examine<'_> {
                 .or(block.is(b'\t'))
                 .and_not(block.is(b'='));
             let follows_cr = cr << 1 | after_cr;
-            eight_bit |= block.within(0x80, 0xff).bits();
-            nul |= block.is(0).bits();
+            eight_bit = eight_bit.or(block.within(0x80, 0xff));
+            nul = nul.or(block.is(0));
             bare_cr |= follows_cr & !lf;
             bare_lf |= lf & !follows_cr;
             // A bare CR is counted in the lane after it.
@@ -85,8 +86,8 @@ impl Kernel for Examine<'_> {
             line_start = std::hint::select_unpredictable(lf != 0, next_start, line_start);
         }
         Survey {
-            eight_bit: eight_bit != 0,
-            nul: nul != 0,
+            eight_bit: eight_bit.any(),
+            nul: nul.any(),
             bare_cr: bare_cr != 0,
             bare_lf: bare_lf != 0,
             long_line: survey.long_line || body.len() - line_start > LONGEST_LINE,

@@ -40,15 +40,15 @@ pub(super) fn assert_twins<T: PartialEq + Debug>(
         assert_levels_agree(&placed(&[byte], usize::from(byte) % 67, 140), &job);
     }
 
-    let mut random = fastrand::Rng::with_seed(2045);
+    let mut random = Random::default();
     for length in 0..=330 {
         for rarity in [1, 4, 40] {
             // Leaving some marks out lets a kernel that stops at them go far.
-            let marks = &marks[..random.usize(1..=marks.len())];
+            let marks = &marks[..1 + random.below(marks.len())];
             let mut input = Vec::new();
             while input.len() < length + 64 {
-                match random.usize(..rarity) {
-                    0 => input.extend_from_slice(marks[random.usize(..marks.len())]),
+                match random.below(rarity) {
+                    0 => input.extend_from_slice(marks[random.below(marks.len())]),
                     _ => input.push(filler),
                 }
             }
@@ -61,4 +61,18 @@ pub(super) fn assert_twins<T: PartialEq + Debug>(
 pub(super) fn appended<T>(job: impl FnOnce(&mut Vec<u8>) -> T) -> (T, Vec<u8>) {
     let mut out = b"before".to_vec();
     (job(&mut out), out)
+}
+
+/// The same scattered numbers on every run.
+#[derive(Default)]
+pub(super) struct Random(u64);
+
+impl Random {
+    pub(super) fn below(&mut self, bound: usize) -> usize {
+        self.0 = self
+            .0
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
+        (self.0 >> 33) as usize % bound
+    }
 }

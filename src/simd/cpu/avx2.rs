@@ -69,7 +69,7 @@ const TO_DIGIT: __m256i = table([
     65, 71, -4, -4, -4, -4, -4, -4, -4, -4, -4, -4, -19, -16, 0, 0,
 ]);
 const SPREAD_GROUPS: __m256i = table([1, 0, 2, 1, 4, 3, 5, 4, 7, 6, 8, 7, 10, 9, 11, 10]);
-const PACK_GROUPS: __m256i = table([2, 1, 0, 6, 5, 4, 10, 9, 8, 14, 13, 12, -1, -1, -1, -1]);
+const PACK_GROUPS: __m256i = table([2, 1, 0, 6, 5, 4, 10, 9, 8, 14, 13, 12, 0, 0, 0, 0]);
 
 impl Cpu for Avx2 {
     type Block = Pair;
@@ -88,11 +88,12 @@ impl Cpu for Avx2 {
         unsafe {
             let halves = _mm256_loadu2_m128i(bytes[12..].as_ptr().cast(), bytes.as_ptr().cast());
             let groups = _mm256_shuffle_epi8(halves, SPREAD_GROUPS);
-            // Multiplying shifts the two halves of a group by different amounts.
+            // Multiplying shifts the two halves of a group by different amounts. The spare bit in a
+            // factor changes no result, but stops the compiler from making it into slower shifts.
             let even = _mm256_and_si256(groups, _mm256_set1_epi32(0x0fc0_fc00));
-            let even = _mm256_mulhi_epu16(even, _mm256_set1_epi32(0x0400_0040));
+            let even = _mm256_mulhi_epu16(even, _mm256_set1_epi32(0x0401_0041));
             let odd = _mm256_and_si256(groups, _mm256_set1_epi32(0x003f_03f0));
-            let odd = _mm256_mullo_epi16(odd, _mm256_set1_epi32(0x0100_0010));
+            let odd = _mm256_mullo_epi16(odd, _mm256_set1_epi32(0x0100_1010));
             let values = _mm256_or_si256(even, odd);
 
             let past_letters = _mm256_subs_epu8(values, _mm256_set1_epi8(51));

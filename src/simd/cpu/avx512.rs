@@ -3,8 +3,8 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use crate::simd::lanes::{Block, Cpu, Mask};
-use crate::simd::{Kernel, base64, qp_decode};
+use crate::simd::lanes::{Block, Cpu, Mask, store_few_escaped};
+use crate::simd::{Kernel, base64, qp_decode, qp_encode};
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::simd) struct Avx512(());
@@ -32,11 +32,14 @@ impl Avx512 {
     }
 }
 
+/// Takes a lane from each of three registers in turn. Adding 64 picks the second of two.
+const INTERLEAVE: [u8; 192] = stepping(&[0, 64, 0], 1);
+
 /// Repeats `pattern`, adding `step` each time round.
-const fn stepping(pattern: &[u8], step: u8) -> [u8; 64] {
-    let mut lanes = [0; 64];
+const fn stepping<const N: usize>(pattern: &[u8], step: u8) -> [u8; N] {
+    let mut lanes = [0; N];
     let mut lane = 0;
-    while lane < 64 {
+    while lane < N {
         lanes[lane] = pattern[lane % pattern.len()] + (lane / pattern.len()) as u8 * step;
         lane += 1;
     }
@@ -56,7 +59,7 @@ impl Cpu for Avx512 {
     #[inline(always)]
     fn encode_base64(self, bytes: &[u8]) -> [u8; 64] {
         // Each group becomes a little-endian word, from which four fields of six bits are cut.
-        let words = self.load(&const { stepping(&[2, 1, 0, 0], 3) }).0;
+        let words = self.load(&const { stepping::<64>(&[2, 1, 0, 0], 3) }).0;
         let fields = i64::from_le_bytes([18, 12, 6, 0, 50, 44, 38, 32]);
         // SAFETY: `self` proves AVX-512 VBMI, and any register is 64 valid bytes.
         unsafe {
@@ -69,13 +72,53 @@ impl Cpu for Avx512 {
     #[inline(always)]
     fn decode_base64(self, digits: &[u8]) -> ([u8; 64], u64) {
         let values = self.load(digits).look_up(&base64::VALUES).0;
-        let order = self.load(&const { stepping(&[2, 1, 0], 4) }).0;
+        let order = self.load(&const { stepping::<64>(&[2, 1, 0], 4) }).0;
         // SAFETY: `self` proves AVX-512 VBMI, and any register is 64 valid bytes.
         unsafe {
             let pairs = _mm512_maddubs_epi16(values, _mm512_set1_epi16(0x0140));
             let groups = _mm512_madd_epi16(pairs, _mm512_set1_epi32(0x0001_1000));
             let bytes = transmute::<__m512i, [u8; 64]>(_mm512_permutexvar_epi8(order, groups));
             (bytes, _mm512_movepi8_mask(values))
+        }
+    }
+
+    /// Where many bytes change, gives every byte three lanes and keeps those that it needs.
+    #[inline(always)]
+    unsafe fn store_escaped(
+        self,
+        window: &[u8; 128],
+        escaped: u64,
+        bare_lfs: u64,
+        mut to: *mut u8,
+    ) {
+        const EVERY_THIRD: u64 = 0x9249_2492_4924_9249;
+        if (escaped | bare_lfs).count_ones() <= 4 {
+            // SAFETY: the caller's promises are the same.
+            return unsafe { store_few_escaped(window, escaped, bare_lfs, to) };
+        }
+        let block = self.load(window).0;
+        // SAFETY: `self` proves AVX-512 VBMI2, and the load has its 16 bytes. Each of the three
+        // stores moves `to` by at most 64.
+        unsafe {
+            let digits =
+                _mm512_broadcast_i32x4(_mm_loadu_si128(qp_encode::HEX_DIGITS.as_ptr().cast()));
+            let firsts = _mm512_mask_set1_epi8(block, escaped, b'=' as i8);
+            let firsts = _mm512_mask_set1_epi8(firsts, bare_lfs, b'\r' as i8);
+            let seconds =
+                _mm512_maskz_permutexvar_epi8(escaped, _mm512_srli_epi16::<4>(block), digits);
+            let seconds = _mm512_mask_set1_epi8(seconds, bare_lfs, b'\n' as i8);
+            let thirds = _mm512_maskz_permutexvar_epi8(escaped, block, digits);
+
+            for part in 0..3 {
+                let order = self.load(&INTERLEAVE[64 * part..]).0;
+                let (first_lanes, third_lanes) =
+                    (EVERY_THIRD << ((3 - part) % 3), EVERY_THIRD << (2 - part));
+                let lanes = _mm512_permutex2var_epi8(firsts, order, seconds);
+                let lanes = _mm512_mask_permutexvar_epi8(lanes, third_lanes, order, thirds);
+                let keep = first_lanes | _mm512_test_epi8_mask(lanes, lanes);
+                Register(lanes).store_kept(keep, to);
+                to = to.add(keep.count_ones() as usize);
+            }
         }
     }
 }

@@ -106,3 +106,61 @@ impl Converter {
         if self.cr_breaks { self.newline } else { b"\r" }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_break_becomes_crlf() {
+        for (text, kept_crs, breaking_crs) in [
+            ("a\r\nb", "a\r\nb", "a\r\nb"),
+            ("\na\r\nb\n", "\r\na\r\nb\r\n", "\r\na\r\nb\r\n"),
+            ("a\rb\r", "a\rb\r", "a\r\nb\r\n"),
+            ("a\r\r\nb", "a\r\nb", "a\r\n\r\nb"),
+            ("\r\r\r\n", "\r\r\n", "\r\n\r\n\r\n"),
+        ] {
+            for (cr_breaks, expected) in [(false, kept_crs), (true, breaking_crs)] {
+                let converted = to_crlf(text.as_bytes(), cr_breaks);
+                assert_eq!(converted, expected.as_bytes(), "{text:?}");
+                assert_eq!(
+                    matches!(converted, Cow::Borrowed(_)),
+                    text == expected,
+                    "{text:?}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn only_the_crs_before_an_lf_are_dropped() {
+        for (text, expected) in [
+            ("a\r\nb\r\r\r\n", "a\nb\n"),
+            ("a\rb\n\r", "a\rb\n\r"),
+            ("", ""),
+        ] {
+            let converted = to_lf(text.as_bytes().into());
+            assert_eq!(converted, expected.as_bytes());
+            assert_eq!(matches!(converted, Cow::Borrowed(_)), text == expected);
+            assert_eq!(to_lf(text.as_bytes().to_vec().into()), expected.as_bytes());
+        }
+    }
+
+    #[test]
+    fn converter_writes_the_same_breaks_at_any_chunk_size() {
+        let text = "a\r\nb\nc\r\r\nd\re\r".repeat(30);
+        for (cr_breaks, breaks) in [(false, "a|b|c|d\re\r"), (true, "a|b|c||d|e|")] {
+            for newline in ["\r\n", "\n", "\r"] {
+                for size in 1..=text.len() {
+                    let (mut converter, mut out) =
+                        (Converter::new(newline.as_bytes(), cr_breaks), Vec::new());
+                    text.as_bytes()
+                        .chunks(size)
+                        .for_each(|chunk| converter.push(chunk, &mut out));
+                    converter.finish(&mut out);
+                    assert_eq!(out, breaks.replace('|', newline).repeat(30).as_bytes());
+                }
+            }
+        }
+    }
+}

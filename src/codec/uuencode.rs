@@ -50,7 +50,7 @@ impl Decoder {
         Self::default()
     }
 
-    /// Keeps up to `limit` findings between calls of [`take_findings`](Self::take_findings).
+    /// Keeps the first `limit` findings of each code for [`take_findings`](Self::take_findings).
     #[must_use]
     pub fn reporting(mut self, limit: usize) -> Self {
         self.report = Report::keeping(limit);

@@ -30,6 +30,8 @@ pub struct Decoder {
     /// The line breaks since the last byte that is not blank.
     crs: u8,
     lfs: u8,
+    /// The last line to be judged passed, but it was no full line and may have been a word.
+    wary: bool,
     /// The start of a line that waits to be judged.
     doubtful: Held<LOOK_AHEAD>,
     /// The text that is being dropped.
@@ -42,7 +44,7 @@ impl Decoder {
         Self::default()
     }
 
-    /// Keeps up to `limit` findings between calls of [`take_findings`](Self::take_findings).
+    /// Keeps the first `limit` findings of each code for [`take_findings`](Self::take_findings).
     #[must_use]
     pub fn reporting(mut self, limit: usize) -> Self {
         self.report = Report::keeping(limit);
@@ -86,7 +88,7 @@ impl Decoder {
         let width = self.line.len();
         let unremarkable =
             width >= self.previous_width && (width <= LINE_WIDTH || !self.report.is_on());
-        if unremarkable && width.is_multiple_of(4) {
+        if unremarkable && !self.wary && width.is_multiple_of(4) {
             let lines = decode_lines(&input[read..], width, out);
             if lines > 0 {
                 read += lines;
@@ -119,7 +121,7 @@ impl Decoder {
     fn visible(&mut self, byte: u8, out: &mut Vec<u8>) {
         let starts_line = self.line.is_empty();
         let breaks = if self.lfs > 0 { self.lfs } else { self.crs };
-        let after_gap = breaks >= 2 && self.previous_width > 0;
+        let suspect = (breaks >= 2 && self.previous_width > 0) || (starts_line && self.wary);
         (self.crs, self.lfs) = (0, 0);
         self.line.end = self.offset + 1;
 
@@ -128,7 +130,7 @@ impl Decoder {
             _ if !self.doubtful.is_empty() => self.doubtful.push(byte),
             Some(footer) if padded || !starts_line => footer.end = self.line.end,
             Some(_) => self.doubtful.push(byte),
-            None if byte != b'=' && (padded || after_gap) => self.doubtful.push(byte),
+            None if suspect || (padded && byte != b'=') => self.doubtful.push(byte),
             None => self.groups.push(byte, self.offset, &mut self.report, out),
         }
     }
@@ -163,6 +165,7 @@ impl Decoder {
             None if footer::is_text(line, padded) => self.footer = Some(span),
             _ => {
                 self.end_footer();
+                self.wary = !footer::is_full_line(line);
                 if padded && line.iter().any(|&byte| value(byte).is_some()) {
                     self.report.add(Code::Base64DataAfterPadding, span.clone());
                 }

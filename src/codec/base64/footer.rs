@@ -12,6 +12,9 @@ pub(super) const FULL_LINE: usize = 60;
 ///
 /// In doubt it is base64: a few bytes too many harm a file less than losing its end.
 pub(super) fn is_text(line: &[u8], after_padding: bool) -> bool {
+    if line.starts_with(b"=====") {
+        return true;
+    }
     let (mut digits, mut lowercase, mut foreign) = (0, 0, 0);
     let (mut gaps, mut gaps_in_groups) = (0, 0);
     for (at, &byte) in line.iter().enumerate() {

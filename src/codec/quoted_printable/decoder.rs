@@ -54,7 +54,7 @@ impl Decoder {
         Self::default()
     }
 
-    /// Keeps up to `limit` findings between calls of [`take_findings`](Self::take_findings).
+    /// Keeps the first `limit` findings of each code for [`take_findings`](Self::take_findings).
     #[must_use]
     pub fn reporting(mut self, limit: usize) -> Self {
         self.report = Report::keeping(limit);
@@ -239,5 +239,32 @@ impl Decoder {
         }
         self.blanks.clear();
         (self.crs, self.line) = (0, next..next);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bare_cr_ends_a_line_on_request() {
+        let input = b"a=\rb \rc\r\nd=\r\ne\r\rf=0D\r";
+        for size in 1..=input.len() {
+            for limit in [0, 9] {
+                let (mut decoder, mut out) =
+                    (Decoder::new().cr_breaks(true).reporting(limit), Vec::new());
+                input
+                    .chunks(size)
+                    .for_each(|chunk| decoder.push(chunk, &mut out));
+                decoder.finish(&mut out);
+                assert_eq!(out, b"ab\r\nc\r\nde\r\n\r\nf\r\r\n");
+                assert!(
+                    decoder
+                        .take_findings()
+                        .iter()
+                        .all(|finding| finding.range() == (4..5))
+                );
+            }
+        }
     }
 }

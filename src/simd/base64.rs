@@ -188,9 +188,8 @@ impl<const N: usize> Kernel for DecodeLines<'_, N> {
 
     #[inline(always)]
     fn vector<C: Cpu>(mut self, cpu: C) -> usize {
-        // The usual width gets a loop of its own, unrolled.
         let read = match self.width {
-            LINE_DIGITS => self.lines(cpu, LINE_DIGITS),
+            LINE_DIGITS if C::WIDTH >= 32 => self.pairs_of_full_lines(cpu),
             width => self.lines(cpu, width),
         };
         read + Self {
@@ -219,6 +218,35 @@ impl<const N: usize> DecodeLines<'_, N> {
                 break;
             }
             rest = &rest[N + width..];
+        }
+        self.input.len() - rest.len()
+    }
+
+    /// A full line is 64 digits and an end of 12, so two ends can share a register.
+    #[inline(always)]
+    fn pairs_of_full_lines<C: Cpu>(&mut self, cpu: C) -> usize {
+        let mut sink = Sink::new(self.out);
+        let mut rest = self.input;
+        while rest.len() >= 2 * (N + LINE_DIGITS) + 4 {
+            let lines = [rest, &rest[N + LINE_DIGITS..]];
+            let mut ends = [0; 64];
+            ends[..16].copy_from_slice(&lines[0][N + 64..][..16]);
+            ends[16..32].copy_from_slice(&lines[1][N + 64..][..16]);
+            let (ends, foreign) = cpu.decode_base64(&ends);
+            let mut foreign = foreign & 0x0fff_0fff;
+            for (index, line) in lines.into_iter().enumerate() {
+                for digits in line[N..][..64].chunks_exact(C::WIDTH) {
+                    let (bytes, bits) = cpu.decode_base64(digits);
+                    sink.put(bytes.as_ref(), C::WIDTH / 4 * 3);
+                    foreign |= bits;
+                }
+                sink.put(&ends.as_ref()[12 * index..][..16], 9);
+            }
+            if foreign != 0 || lines[0][..N] != self.newline || lines[1][..N] != self.newline {
+                sink.take_back(2 * LINE_BYTES);
+                break;
+            }
+            rest = &lines[1][N + LINE_DIGITS..];
         }
         self.input.len() - rest.len()
     }

@@ -62,8 +62,8 @@ const DIGIT_ROWS: __m256i = {
     table(rows)
 };
 const ROW_BITS: __m256i = table([1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0]);
-/// From digit to value, by high nibble. `/` shares its nibble with `+`, so it takes entry 1.
-const TO_VALUE: __m256i = table([0, 16, 19, 4, -65, -65, -71, -71, 0, 0, 0, 0, 0, 0, 0, 0]);
+/// From digit to value, by high nibble. `/` shares its nibble with `+`, and overshoots 63.
+const TO_VALUE: __m256i = table([0, 0, 19, 4, -65, -65, -71, -71, 0, 0, 0, 0, 0, 0, 0, 0]);
 /// From value to digit: for uppercase, lowercase, each of `0` to `9`, `+` and `/`.
 const TO_DIGIT: __m256i = table([
     65, 71, -4, -4, -4, -4, -4, -4, -4, -4, -4, -4, -19, -16, 0, 0,
@@ -117,9 +117,8 @@ impl Cpu for Avx2 {
             let known = _mm256_and_si256(rows, _mm256_shuffle_epi8(ROW_BITS, high));
             let foreign = _mm256_movemask_epi8(_mm256_cmpeq_epi8(known, _mm256_setzero_si256()));
 
-            let slash = _mm256_cmpeq_epi8(digits, _mm256_set1_epi8(b'/' as i8));
-            let offsets = _mm256_shuffle_epi8(TO_VALUE, _mm256_add_epi8(high, slash));
-            let values = _mm256_add_epi8(digits, offsets);
+            let values = _mm256_add_epi8(digits, _mm256_shuffle_epi8(TO_VALUE, high));
+            let values = _mm256_min_epu8(values, _mm256_set1_epi8(63));
             let pairs = _mm256_maddubs_epi16(values, _mm256_set1_epi16(0x0140));
             let groups = _mm256_madd_epi16(pairs, _mm256_set1_epi32(0x0001_1000));
             let halves = _mm256_shuffle_epi8(groups, PACK_GROUPS);

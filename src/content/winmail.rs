@@ -23,15 +23,17 @@ pub struct Winmail {
 }
 
 impl Winmail {
-    /// Unpacks the bytes of a `winmail.dat` file. `None` if they are damaged.
+    /// Unpacks the bytes of a `winmail.dat` file. `None` if they are damaged, or hold
+    /// neither a body nor a file.
     pub fn parse(bytes: &[u8]) -> Option<Self> {
         let tnef::Tnef {
             text,
             html,
             rtf,
-            files,
-            ..
-        } = tnef::unpack(bytes).ok()?;
+            files } = tnef::unpack(bytes).ok()?;
+        if text.is_none() && html.is_none() && rtf.is_none() && files.is_empty() {
+            return None;
+        }
         let attachments = files.into_iter().map(|file| {
             let source = Source::Bytes(file.data.into_owned().into());
             let mut attachment = Attachment::named(file.name.map(Cow::Owned), source);

@@ -137,7 +137,7 @@ codes! {
         "began the body here";
     StrayHeaderLine "stray-header-line", Error ambiguous, "RFC 5322 §2.2",
         "a line in the header is neither a field nor a fold",
-        "read it as part of the field above, if there is one";
+        "joined it to the field above if it plainly continues that, and otherwise skipped it";
     BlankFold "blank-fold", Warning ambiguous, "RFC 5322 §4.2",
         "a line in the header holds only white space",
         "went on with the header";
@@ -348,7 +348,7 @@ codes! {
         "text is not valid in its charset",
         "used a charset that fits, or replaced the bad bytes";
     DamagedTnef "damaged-tnef", Warning, "RFC 2046 §4.5.1",
-        "winmail.dat is damaged",
+        "winmail.dat is damaged, or holds neither a body nor a file",
         "listed the file itself";
     TooManyDiagnostics "too-many-diagnostics", Note, "RFC 7103 §4",
         "a code occurs more often than the limit",

@@ -10,6 +10,9 @@ use crate::simd;
 #[derive(Clone, Debug)]
 pub(super) struct Multipart {
     pub(super) boundary: Vec<u8>,
+    /// The blanks that the declared boundary ends in, and whether its first delimiter had them.
+    pub(super) blanks: Vec<u8>,
+    pub(super) needs_blanks: bool,
     /// How many entities are open when it is the innermost.
     pub(super) depth: usize,
     pub(super) digest: bool,
@@ -58,15 +61,19 @@ impl Delimiters<'_> {
         }
         let mut lookalike = None;
         for (owner, multipart) in self.open.iter().enumerate().rev() {
+            let boundary_end = dashes + 2 + multipart.boundary.len();
             if !window.has(dashes + 2, &multipart.boundary)? {
                 continue;
             }
-            let boundary_end = dashes + 2 + multipart.boundary.len();
+            // Blanks that end a boundary are illegal, and a transport may have stripped them.
+            let has_blanks = window.has(boundary_end, &multipart.blanks)?;
+            let boundary_end = boundary_end + if has_blanks { multipart.blanks.len() } else { 0 };
             let closes = window.has(boundary_end, b"--")?;
             let padding_start = boundary_end + if closes { 2 } else { 0 };
             let padding = padding_start..window.skip(padding_start, is_blank)?;
             let line_end = window.break_at(padding.end, self.lines.cr_breaks)?;
-            if !multipart.closed && (line_end.is_some() || padding.end == window.end()) {
+            let is_whole = has_blanks || closes || !multipart.needs_blanks;
+            if is_whole && !multipart.closed && (line_end.is_some() || padding.end == window.end()) {
                 let start = dashes;
                 let delimiter = Delimiter {
                     owner,

@@ -181,7 +181,7 @@ impl HeaderScan {
         Ok(true)
     }
 
-    /// Joins a line that is no field to the header, unless the body starts with it.
+    /// Takes a line that is no field into the header, unless the body starts with it.
     fn take_stray_line(
         &mut self,
         window: Window<'_>,
@@ -203,7 +203,8 @@ impl HeaderScan {
             .findings
             .add(Code::StrayHeaderLine, at..at + line.len());
         match store.fields[self.first_field..].last_mut() {
-            Some(field) => field.end = self.at,
+            Some(field) if field.end == at && stray::continues(window.slice(field.start..at), line) => field.end = self.at,
+            Some(_) => {}
             None => self.fields_start = self.at,
         }
         Ok(true)

@@ -297,7 +297,9 @@ impl Scanner {
             self.state = State::Body;
             return Some(Step::Close(start..padding.end));
         }
-        multipart.has_parts = true;
+        if !std::mem::replace(&mut multipart.has_parts, true) {
+            multipart.needs_blanks = padding.start > dashes + 2 + multipart.boundary.len();
+        }
         let place = if multipart.digest {
             Place::DigestPart
         } else {

@@ -76,6 +76,8 @@ impl Scanner {
     ) -> Result<(), Pending> {
         let multipart = |boundary: &[u8]| Multipart {
             boundary: boundary.trim_ascii_end().to_vec(),
+            blanks: boundary[boundary.trim_ascii_end().len()..].to_vec(),
+            needs_blanks: false,
             depth: self.depth + 1,
             digest: content_type.subtype() == "digest",
             has_parts: false,

@@ -1,6 +1,6 @@
 //! Tells a field from other lines, and a damaged header from a body (RFC 7103 §7.2).
 
-use super::window::{Pending, Window, is_blank};
+use super::window::{MAX_LINE, Pending, Window, is_blank};
 
 /// How far past a stray line to look for more of the header.
 const LOOK_AHEAD: usize = 16 << 10;
@@ -81,11 +81,12 @@ fn look_ahead(
 }
 
 /// Whether `line` is a parameter, address or encoded word whose fold lost its indent.
-fn continues(above: &[u8], line: &[u8]) -> bool {
+pub(super) fn continues(above: &[u8], line: &[u8]) -> bool {
     let name = line
         .iter()
         .take_while(|&&b| b.is_ascii_alphanumeric() || b"-*".contains(&b));
-    match above.trim_ascii_end() {
+    let end = &above[above.len().saturating_sub(MAX_LINE)..];
+    match end.trim_ascii_end() {
         [.., b';'] => line.get(name.count()) == Some(&b'='),
         [.., b','] => line.contains(&b'@'),
         _ => line.starts_with(b"=?"),

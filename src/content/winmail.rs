@@ -30,7 +30,8 @@ impl Winmail {
             text,
             html,
             rtf,
-            files } = tnef::unpack(bytes).ok()?;
+            files,
+        } = tnef::unpack(bytes).ok()?;
         if text.is_none() && html.is_none() && rtf.is_none() && files.is_empty() {
             return None;
         }

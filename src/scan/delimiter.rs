@@ -67,13 +67,19 @@ impl Delimiters<'_> {
             }
             // Blanks that end a boundary are illegal, and a transport may have stripped them.
             let has_blanks = window.has(boundary_end, &multipart.blanks)?;
-            let boundary_end = boundary_end + if has_blanks { multipart.blanks.len() } else { 0 };
+            let boundary_end = boundary_end
+                + if has_blanks {
+                    multipart.blanks.len()
+                } else {
+                    0
+                };
             let closes = window.has(boundary_end, b"--")?;
             let padding_start = boundary_end + if closes { 2 } else { 0 };
             let padding = padding_start..window.skip(padding_start, is_blank)?;
             let line_end = window.break_at(padding.end, self.lines.cr_breaks)?;
             let is_whole = has_blanks || closes || !multipart.needs_blanks;
-            if is_whole && !multipart.closed && (line_end.is_some() || padding.end == window.end()) {
+            if is_whole && !multipart.closed && (line_end.is_some() || padding.end == window.end())
+            {
                 let start = dashes;
                 let delimiter = Delimiter {
                     owner,

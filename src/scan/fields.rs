@@ -203,7 +203,11 @@ impl HeaderScan {
             .findings
             .add(Code::StrayHeaderLine, at..at + line.len());
         match store.fields[self.first_field..].last_mut() {
-            Some(field) if field.end == at && stray::continues(window.slice(field.start..at), line) => field.end = self.at,
+            Some(field)
+                if field.end == at && stray::continues(window.slice(field.start..at), line) =>
+            {
+                field.end = self.at
+            }
             Some(_) => {}
             None => self.fields_start = self.at,
         }

@@ -54,7 +54,9 @@ impl Pull {
     /// Moves to the next entity, and says whether there is one.
     pub(super) fn poll_entity(&mut self, mut source: impl Source) -> Poll<io::Result<bool>> {
         self.unread = 0..0;
-        if std::mem::take(&mut self.in_entity) && (self.reading || self.head().is_leaf()) {
+        let is_begun =
+            std::mem::take(&mut self.in_entity) && (self.reading || self.head().is_leaf());
+        if is_begun && !self.parser.walk.is_reporting() {
             self.parser.skip_body();
         }
         loop {

@@ -44,7 +44,8 @@ impl<R: Read> Reader<R> {
         }
     }
 
-    /// The next entity, or `None` at the end. What is unread of a leaf is never decoded.
+    /// The next entity, or `None` at the end. What is unread of a leaf is not decoded,
+    /// unless the parser is checking the message.
     ///
     /// # Errors
     ///

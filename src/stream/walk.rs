@@ -60,6 +60,10 @@ impl Walk {
         self.layers[0].lines = wanted.then_some(0);
     }
 
+    pub(super) fn is_reporting(&self) -> bool {
+        self.reporter.is_some()
+    }
+
     pub(super) fn set_mode(&mut self, mode: Mode) {
         let ended = matches!(self.ready.back(), Some(Ready::End(_)));
         if let Some(open) = self.open.last_mut().filter(|_| !ended) {

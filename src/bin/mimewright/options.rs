@@ -1,0 +1,101 @@
+//! The flags and values that several subcommands share.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use mimewright::codec::Charset;
+use mimewright::{Limit, Parser, Transport};
+
+#[derive(clap::Args)]
+pub struct Limits {
+    #[arg(
+        long = "limit",
+        value_name = "NAME=N",
+        global = true,
+        display_order = 100
+    )]
+    #[arg(value_parser = limit, help = format!("Change a limit on reading: {}", limit_names()))]
+    changed: Vec<(Limit, usize)>,
+}
+
+impl Limits {
+    /// The most bytes of one message to hold in memory.
+    pub fn message_size(&self) -> usize {
+        let size = Limit::MessageSize;
+        let changed = self.changed.iter().rfind(|(limit, _)| *limit == size);
+        changed.map_or(size.default_value(), |&(_, value)| value)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Reading {
+    /// Refuse a message that breaks a rule, instead of repairing it
+    #[arg(long, display_order = 90)]
+    strict: bool,
+    /// Try this charset for text that has no usable label and is not UTF-8
+    #[arg(long, value_name = "CHARSET", value_parser = charset, display_order = 91)]
+    fallback_charset: Option<Charset>,
+}
+
+impl Reading {
+    pub fn parser(&self, limits: &Limits) -> Parser {
+        let mut parser = Parser::new().strict(self.strict);
+        if let Some(charset) = self.fallback_charset {
+            parser = parser.fallback_charset(charset);
+        }
+        for &(limit, value) in &limits.changed {
+            parser = parser.limit(limit, value);
+        }
+        parser
+    }
+}
+
+/// A header field, given as `Name: value`.
+#[derive(Clone)]
+pub struct Field {
+    pub name: String,
+    pub value: String,
+}
+
+impl std::str::FromStr for Field {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (name, value) = text
+            .split_once(':')
+            .ok_or("there is no colon; write the field as 'Name: value'")?;
+        Ok(Self {
+            name: name.to_owned(),
+            value: value.trim_matches([' ', '\t']).to_owned(),
+        })
+    }
+}
+
+pub fn transport() -> impl TypedValueParser<Value = Transport> {
+    PossibleValuesParser::new(["7bit", "8bit", "utf8"]).map(|name| match name.as_str() {
+        "8bit" => Transport::EightBit,
+        "utf8" => Transport::Utf8,
+        _ => Transport::SevenBit,
+    })
+}
+
+fn limit(text: &str) -> Result<(Limit, usize), String> {
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("there is no `=`; write it as NAME=N, such as depth=200")?;
+    let limit = Limit::ALL
+        .iter()
+        .find(|limit| limit.name() == name)
+        .ok_or_else(|| format!("there is no such limit; use one of {}", limit_names()))?;
+    let value = value
+        .parse()
+        .map_err(|error| format!("{error}; give a whole number, with sizes in bytes"))?;
+    Ok((*limit, value))
+}
+
+fn limit_names() -> String {
+    let names: Vec<_> = Limit::ALL.iter().map(|limit| limit.name()).collect();
+    names.join(", ")
+}
+
+fn charset(label: &str) -> Result<Charset, &'static str> {
+    Charset::for_label(label).ok_or("there is no such charset; use a label such as windows-1252")
+}

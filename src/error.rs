@@ -24,6 +24,9 @@ pub enum ParseError {
     /// The message is past a limit.
     #[error(transparent)]
     Limit(#[from] LimitError),
+    /// A stream is too long for its offsets, which only a 32-bit target can meet.
+    #[error("the message is over 2 GiB, the most that a 32-bit program can read; use a 64-bit one")]
+    TooLong,
     /// The parser is strict, and this is the first error in the message.
     #[error("{0}; turn strict mode off to read the message anyway")]
     Strict(Diagnostic),

@@ -31,3 +31,5 @@ pub use error::ParseError;
 pub use limits::{Limit, LimitError};
 pub use parser::Parser;
 pub use scan::Header;
+#[cfg(fuzzing)]
+pub use simd::at_each_level;

@@ -37,7 +37,10 @@ const OTHER_FILES: [(&[u8], &str, &str); 12] = [
 /// Refuses what is plainly not mail. Returns the encoding of a file that was saved as UTF-16.
 pub(crate) fn sniff(input: &[u8]) -> Result<Option<&'static Encoding>, ParseError> {
     let start = &input[..input.len().min(SNIFFED)];
-    if let Some(&(_, kind, remedy)) = OTHER_FILES.iter().find(|file| start.starts_with(file.0)) {
+    if let Some(&(_, kind, remedy)) = OTHER_FILES
+        .iter()
+        .find(|(magic, ..)| start.first() == magic.first() && start.starts_with(magic))
+    {
         return Err(ParseError::NotMail { kind, remedy });
     }
     match start {

@@ -1,6 +1,7 @@
 //! Tells a field from other lines, and a damaged header from a body (RFC 7103 §7.2).
 
 use super::window::{MAX_LINE, Pending, Window, is_blank};
+use crate::simd;
 
 /// How far past a stray line to look for more of the header.
 const LOOK_AHEAD: usize = 16 << 10;
@@ -18,18 +19,17 @@ const PLAIN_NAMES: [&str; 9] = [
     "sender",
 ];
 
-/// `ftext = %d33-57 / %d59-126` (RFC 5322 §3.6.8)
-fn is_ftext(byte: u8) -> bool {
-    byte.is_ascii_graphic() && byte != b':'
-}
-
 /// The end of the name and the offset of the colon, if a field starts at `at`.
-#[inline]
+#[inline(always)]
 pub(super) fn name_at(window: Window<'_>, at: usize) -> Result<Option<(usize, usize)>, Pending> {
-    let name_end = window.skip(at, is_ftext)?;
+    let tail = window.tail(at);
+    let name_end = at + simd::name_length(&tail[..tail.len().min(MAX_LINE)]);
     // A boundary may hold a colon, so dashes rule out a field.
-    if name_end == at || window.has(at, b"--")? {
+    if window.has(at, b"--")? || name_end == at {
         return Ok(None);
+    }
+    if window.byte(name_end)? == Some(b':') {
+        return Ok(Some((name_end, name_end)));
     }
     let colon = window.skip(name_end, is_blank)?;
     Ok((window.byte(colon)? == Some(b':')).then_some((name_end, colon)))

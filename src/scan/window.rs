@@ -62,6 +62,12 @@ impl<'a> Window<'a> {
     #[inline]
     pub(super) fn has(&self, at: usize, prefix: &[u8]) -> Result<bool, Pending> {
         let tail = self.tail(at);
+        // Most calls end here, and a call of `memcmp` costs more than all the rest.
+        match (tail.first(), prefix.first()) {
+            (_, None) => return Ok(true),
+            (Some(byte), Some(wanted)) if byte != wanted => return Ok(false),
+            _ => {}
+        }
         if !self.last && tail.len() < prefix.len() && prefix.starts_with(tail) {
             return Err(Pending(at));
         }

@@ -15,7 +15,9 @@ pub(crate) mod survey;
 #[cfg(test)]
 mod testing;
 
-pub(crate) use scan::{find_dashes, find_field_end};
+#[cfg(fuzzing)]
+pub use cpu::at_each_level;
+pub(crate) use scan::{find_dashes, find_field_end, name_length};
 
 /// The spare capacity that lets a kernel store whole vectors without growing its output.
 pub(crate) const SLACK: usize = 256;

@@ -1,4 +1,4 @@
-//! Searches for the line breaks that matter to the scanner.
+//! Searches for the bytes that matter to the scanner.
 
 use memchr::memchr2_iter;
 
@@ -15,6 +15,38 @@ pub(crate) fn find_dashes(haystack: &[u8]) -> Option<usize> {
 #[inline]
 pub(crate) fn find_field_end(haystack: &[u8]) -> Option<usize> {
     FindFieldEnd(haystack).run()
+}
+
+/// How many bytes at the start are `ftext = %d33-57 / %d59-126` (RFC 5322 §3.6.8).
+#[inline]
+pub(crate) fn name_length(haystack: &[u8]) -> usize {
+    NameLength(haystack).run()
+}
+
+struct NameLength<'a>(&'a [u8]);
+
+impl Kernel for NameLength<'_> {
+    type Output = usize;
+
+    #[inline(never)]
+    fn scalar(self) -> usize {
+        self.0
+            .iter()
+            .take_while(|&&byte| byte.is_ascii_graphic() && byte != b':')
+            .count()
+    }
+
+    #[inline(always)]
+    fn vector<C: Cpu>(self, cpu: C) -> usize {
+        if self.0.len() >= 64 {
+            let block = cpu.load(self.0);
+            let others = !block.within(b'!', b'~').and_not(block.is(b':')).bits();
+            if others != 0 {
+                return first(others);
+            }
+        }
+        self.scalar()
+    }
 }
 
 struct FindDashes<'a>(&'a [u8]);
@@ -108,10 +140,14 @@ mod tests {
     #[test]
     fn scans_agree_with_their_scalar_twins() {
         let marks: &[&[u8]] = &[
-            b"\r\n ", b"\n\t", b"--", b"-", b"\r\n", b"\r", b"\n--", b"\r--",
+            b"\r\n ", b"\n\t", b"--", b"-", b"\r\n", b"\r", b"\n--", b"\r--", b":", b"\x7f",
         ];
         assert_twins(b'a', marks, |level, input| {
-            (level.run(FindDashes(input)), level.run(FindFieldEnd(input)))
+            (
+                level.run(FindDashes(input)),
+                level.run(FindFieldEnd(input)),
+                level.run(NameLength(input)),
+            )
         });
     }
 }

@@ -8,7 +8,7 @@ use crate::limits::LimitError;
 use crate::scan::{Scanner, Step, Store, Window, count_lines};
 
 /// The most input that one event stands for.
-const CHUNK: usize = 64 << 10;
+const CHUNK: usize = 128 << 10;
 
 /// How much of what has been read is kept for counting lines, since decoders report late.
 const HISTORY: usize = 4 << 10;

@@ -9,8 +9,8 @@ use super::push::PushParser;
 use super::walk::Ready;
 use crate::diagnostic::Diagnostic;
 
-/// Small enough that the input and its decoded form stay in the first-level cache.
-const READ_SIZE: usize = 16 << 10;
+/// Large enough to spread the cost of an event, and small enough to stay in the cache.
+const READ_SIZE: usize = 64 << 10;
 
 /// Reads from the source into a buffer.
 pub(super) trait Source: FnMut(&mut [u8]) -> Poll<io::Result<usize>> {}

@@ -83,6 +83,9 @@ impl Walk {
     }
 
     fn step(&mut self, level: usize) -> Result<(), ParseError> {
+        if self.layers[level].window().end() > usize::MAX / 2 {
+            return Err(ParseError::TooLong);
+        }
         let step = self.layers[level].step(&mut self.store)?;
         // Below the innermost layer, the steps are those of an encoded container.
         let index = match self.layers.get(level + 1) {

@@ -27,6 +27,10 @@ impl Level {
     /// The best level that `MIMEWRIGHT_SIMD` allows.
     #[inline]
     pub(super) fn chosen() -> Self {
+        #[cfg(fuzzing)]
+        if let Some(level) = FORCED.get() {
+            return level;
+        }
         static CHOSEN: LazyLock<Level> =
             LazyLock::new(|| Level::up_to(&std::env::var("MIMEWRIGHT_SIMD").unwrap_or_default()));
         *CHOSEN
@@ -67,6 +71,19 @@ impl Level {
             Self::Neon(cpu) => cpu.run(kernel),
         }
     }
+}
+
+#[cfg(fuzzing)]
+thread_local!(static FORCED: std::cell::Cell<Option<Level>> = const { std::cell::Cell::new(None) });
+
+/// What `work` gives with each level that this CPU has, the scalar one first.
+#[cfg(fuzzing)]
+pub fn at_each_level<T>(work: impl Fn() -> T) -> Vec<T> {
+    let at = |(_, level)| {
+        FORCED.set(Some(level));
+        work()
+    };
+    Level::available().map(at).collect()
 }
 
 /// For each choice among eight lanes, the shuffle that moves the chosen to the front.

@@ -1,0 +1,34 @@
+//! Unpacking winmail.dat, as it is and with checksums that let the fuzzer in.
+#![no_main]
+
+use mimewright::Winmail;
+
+/// Corrects the checksum after each attribute: a level, a tag, a length, and that many bytes.
+fn with_checksums(data: &[u8]) -> Vec<u8> {
+    let mut fixed = data.to_vec();
+    let mut rest = fixed.get_mut(6..).unwrap_or_default();
+    while let Some([.., a, b, c, d]) = rest.split_off_mut(..9)
+        && let Some(value) = rest.split_off_mut(..u32::from_le_bytes([*a, *b, *c, *d]) as usize)
+        && let Some(checksum) = rest.split_off_mut(..2)
+    {
+        let sum = value
+            .iter()
+            .fold(0u16, |sum, &byte| sum.wrapping_add(byte.into()));
+        checksum.copy_from_slice(&sum.to_le_bytes());
+    }
+    fixed
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    for winmail in [Winmail::parse(data), Winmail::parse(&with_checksums(data))]
+        .into_iter()
+        .flatten()
+    {
+        std::hint::black_box((winmail.text(), winmail.html(), winmail.rtf()));
+        for file in winmail.into_attachments() {
+            assert!(
+                !file.safe_filename().is_empty() && file.content().unwrap().len() <= data.len()
+            );
+        }
+    }
+});

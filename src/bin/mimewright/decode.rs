@@ -33,24 +33,14 @@ impl Decode {
         let kept = if self.strict { usize::MAX } else { 0 };
         match self.kind.codec() {
             Codec::Base64 => {
-                use base64::Decoder;
-                let decoder = Decoder::new().reporting(kept);
-                decode_mime(
-                    decoder,
-                    Decoder::push,
-                    Decoder::finish,
-                    Decoder::take_findings,
-                )
+                use base64::Decoder as D;
+                let decoder = D::new().reporting(kept);
+                decode_mime(decoder, D::push, D::finish, D::take_findings)
             }
             Codec::QuotedPrintable => {
-                use quoted_printable::Decoder;
-                let decoder = Decoder::new().reporting(kept);
-                decode_mime(
-                    decoder,
-                    Decoder::push,
-                    Decoder::finish,
-                    Decoder::take_findings,
-                )
+                use quoted_printable::Decoder as D;
+                let decoder = D::new().reporting(kept);
+                decode_mime(decoder, D::push, D::finish, D::take_findings)
             }
             Codec::Rfc4648(alphabet) => output::stream(|out| {
                 pump(

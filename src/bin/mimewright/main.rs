@@ -26,7 +26,7 @@ mod tree;
 
 use std::process::ExitCode;
 
-use clap::{ArgMatches, CommandFactory, FromArgMatches};
+use clap::{ArgMatches, Args, CommandFactory, FromArgMatches};
 
 use failure::Outcome;
 use options::Limits;
@@ -38,11 +38,11 @@ use options::Limits;
 Examples:
   mimewright show mail.eml
   mimewright extract archive.mbox -o files
-  mimewright compose --from zoe@example.com --text note.txt | mimewright lint -
+  mimewright compose --from zoe@example.com --text note.txt
 
 Exit status:
   0  success
-  1  an input was refused, the output could not be written, or lint found an error
+  1  an input was refused, a write failed, or lint found an error
   2  wrong usage")]
 struct Cli {
     #[command(subcommand)]
@@ -69,11 +69,19 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let matches = Cli::command().get_matches();
-    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    let outcome = run(cli, matches.subcommand().map_or(&matches, |(_, own)| own));
+    let matches = definition().get_matches();
+    let own = matches.subcommand().map_or(&matches, |(_, own)| own);
+    let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    cli.limits
+        .extend(Limits::from_arg_matches(own).unwrap_or_else(|error| error.exit()));
+    let outcome = run(cli, own);
     progress::finish();
     outcome.map_or_else(failure::Failure::conclude, |()| ExitCode::SUCCESS)
+}
+
+/// `--limit` may stand on both sides of the subcommand. Of a global flag, clap keeps only one side.
+fn definition() -> clap::Command {
+    Cli::command().mut_subcommands(Limits::augment_args)
 }
 
 fn run(Cli { command, limits }: Cli, matches: &ArgMatches) -> Outcome {
@@ -89,7 +97,7 @@ fn run(Cli { command, limits }: Cli, matches: &ArgMatches) -> Outcome {
         Command::Join(join) => join.run(&limits),
         Command::Encode(encode) => encode.run(),
         Command::Decode(decode) => decode.run(),
-        Command::Completions(completions) => completions.run(Cli::command()),
+        Command::Completions(completions) => completions.run(definition()),
         Command::Man(man) => man.run(Cli::command()),
     }
 }

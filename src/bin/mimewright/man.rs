@@ -38,10 +38,9 @@ impl Man {
 }
 
 fn write_subcommand(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
-    let shared = |arg: &clap::Arg| arg.is_global_set() || arg.get_id() == "help";
     let own = command.clone().mut_args(|arg| {
-        let hidden = shared(&arg);
-        arg.hide(hidden)
+        let is_help = arg.get_id() == "help";
+        arg.hide(is_help)
     });
     let (man, mut sections) = (clap_mangen::Man::new(own), Vec::new());
     man.render_synopsis_section(&mut sections)?;

@@ -6,17 +6,17 @@ use mimewright::{Limit, Parser, Transport};
 
 #[derive(clap::Args)]
 pub struct Limits {
-    #[arg(
-        long = "limit",
-        value_name = "NAME=N",
-        global = true,
-        display_order = 100
-    )]
+    #[arg(long = "limit", value_name = "NAME=N", display_order = 100)]
     #[arg(value_parser = limit, help = format!("Change a limit on reading: {}", limit_names()))]
     changed: Vec<(Limit, usize)>,
 }
 
 impl Limits {
+    /// Adds changes that were given later, and so take precedence.
+    pub fn extend(&mut self, later: Self) {
+        self.changed.extend(later.changed);
+    }
+
     /// The most bytes of one message to hold in memory.
     pub fn message_size(&self) -> usize {
         let size = Limit::MessageSize;

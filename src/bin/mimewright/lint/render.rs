@@ -66,11 +66,11 @@ impl Problem<'_> {
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
         };
-        // A column would count in the excerpt, not in the file, so none is given.
         let place = printable::line(&origin.to_string()).to_string();
-        let place = annotate_snippets::Origin::path(place).line(line);
         let (text, marked) = file.excerpt(self.first.range());
+        let column = text[..marked.start].chars().count() + 1;
         let snippet = Snippet::source(text)
+            .path(&place)
             .line_start(line)
             .fold(false)
             .annotation(AnnotationKind::Primary.span(marked));
@@ -83,10 +83,12 @@ impl Problem<'_> {
         ];
         let notes = notes.into_iter().flatten();
         let group = (level.primary_title(code.problem()).id(code.name()))
-            .element(place)
             .element(snippet)
             .elements(notes.map(|note| Level::NOTE.message(note)));
-        renderer.render(&[group]) + "\n\n"
+        // The renderer's column counts in the excerpt, not in the file, so it is taken out.
+        let place = format!("{place}:{line}");
+        let rendered = renderer.render(&[group]) + "\n\n";
+        rendered.replacen(&format!("{place}:{column}"), &place, 1)
     }
 
     fn repeats(&self) -> Option<String> {

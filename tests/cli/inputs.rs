@@ -1,0 +1,120 @@
+//! Files, folders, Maildirs and mboxes, as `json` sees them.
+
+use mimewright::Message;
+
+use crate::support::{Desk, FROM_LINE, fixture, mail, mbox};
+
+#[test]
+fn a_line_is_the_message_and_its_source() {
+    let raw = fixture("welcome.eml");
+    let mut expected = serde_json::json!(Message::parse(&raw).unwrap());
+    expected["source"] = "./a.eml".into();
+    let run = Desk::new().write("a.eml", &raw).run("json ./a.eml");
+    assert_eq!(run.ok().json(), [expected]);
+}
+
+#[test]
+fn folders_are_searched_in_order_with_their_maildirs() {
+    let desk = Desk::new();
+    for name in [
+        "z",
+        "b/y.eml",
+        "a.eml",
+        "m/new/1",
+        "m/cur/2",
+        "m/.Sent/cur/3",
+        "m/.Sent/new/4",
+    ] {
+        desk.write(&format!("in/{name}"), mail(name));
+    }
+    for skipped in [".hidden", ".git/config", "m/tmp/5", "m/dovecot-uidlist"] {
+        desk.write(&format!("in/{skipped}"), mail(skipped));
+    }
+    assert_eq!(
+        desk.run("json in").ok().column("subject"),
+        [
+            "a.eml",
+            "b/y.eml",
+            "m/new/1",
+            "m/cur/2",
+            "m/.Sent/cur/3",
+            "m/.Sent/new/4",
+            "z"
+        ]
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_loop_of_links_is_walked_once() {
+    let desk = Desk::new();
+    desk.write("in/sub/a.eml", mail("a"));
+    std::os::unix::fs::symlink("..", desk.path("in/sub/up")).unwrap();
+    assert_eq!(desk.run("json in").ok().column("source"), ["in/sub/a.eml"]);
+}
+
+#[test]
+fn the_messages_of_an_mbox_keep_their_order_and_are_numbered() {
+    let subjects: Vec<_> = (1..=500).map(|number| number.to_string()).collect();
+    let uneven = |(at, subject): (usize, &String)| mail(subject) + &"text\r\n".repeat(at % 7 * 200);
+    let archive = mbox(subjects.iter().enumerate().map(uneven));
+    let desk = Desk::new();
+    desk.write("inbox", &archive).write("inbox.mbox", &archive);
+    for source in ["inbox", "inbox.mbox", "-"] {
+        let run = desk.pipe(&format!("json {source}"), &archive).ok();
+        assert_eq!(run.column("subject"), subjects);
+        let last = run.json().pop().unwrap();
+        assert_eq!(
+            (&last["source"], &last["number"]),
+            (&source.into(), &500.into())
+        );
+    }
+}
+
+#[test]
+fn an_eml_file_is_always_one_message() {
+    let desk = Desk::new();
+    desk.write("a.EML", mbox([mail("one"), mail("two")]));
+    assert_eq!(desk.run("json a.EML").ok().column("subject"), ["one"]);
+}
+
+#[test]
+fn a_from_line_on_a_lone_message_changes_nothing() {
+    let desk = Desk::new();
+    let clean = "Subject: Plan\n\n>From the start\n\n";
+    let (mut expected, saved) = (desk.json_of(clean), format!("{FROM_LINE}{clean}"));
+    assert_eq!(desk.json_of(&saved), expected);
+    expected["source"] = "a.txt".into();
+    assert_eq!(
+        desk.write("a.txt", &saved).run("json a.txt").ok().json(),
+        [expected]
+    );
+}
+
+#[test]
+fn a_refused_input_is_named_and_the_others_go_on() {
+    let desk = Desk::new();
+    desk.write("a.eml", mail("a"))
+        .write("b.eml", "%PDF-1.4 ...")
+        .write("empty", "");
+    let run = desk.run("json missing.eml b.eml empty a.eml");
+    assert_eq!(run.column("subject"), ["a"]);
+    run.ends(1, "missing.eml: ")
+        .ends(1, "b.eml: the input is a PDF")
+        .ends(1, "empty: the input is empty");
+}
+
+#[test]
+fn the_size_limit_holds_for_files_pipes_and_mbox_entries() {
+    let desk = Desk::new();
+    let large = mail(&"long ".repeat(100));
+    desk.write("a.eml", &large);
+    for arguments in ["json a.eml", "json -", "show a.eml", "edit -"] {
+        let run = desk.pipe(&format!("{arguments} --limit message-size=200"), &large);
+        run.ends(1, "--limit message-size=N");
+    }
+    let archive = mbox([mail("a"), large, mail("c")]);
+    let run = desk.pipe("json - --limit message-size=200", archive);
+    assert_eq!(run.column("subject"), ["a", "c"]);
+    run.ends(1, "input#2: ").ends(1, "--limit message-size=N");
+}

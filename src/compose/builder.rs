@@ -221,7 +221,7 @@ impl<'a> Builder<'a> {
         {
             root = root.header(name, value);
         }
-        Assembler::new(&mut draft).add(root, None, fields)?;
+        Assembler::new(&mut draft).add(&mut root, None, fields)?;
         Ok(draft)
     }
 

@@ -2,6 +2,7 @@
 
 use std::iter::successors;
 
+use encoding_rs::Encoding;
 use memchr::memmem::Finder;
 
 use super::Transport;
@@ -31,6 +32,8 @@ pub struct Draft<'a> {
     /// The root comes first. For a parsed message, an entity has the index that it had there.
     pub(super) nodes: Vec<Node<'a>>,
     pub(super) source: Option<&'a Message<'a>>,
+    /// The encoding to write a file back in that was saved as UTF-16.
+    pub(super) utf16: Option<&'static Encoding>,
     /// The recipients who are in the envelope and not in the bytes.
     pub(super) hidden_recipients: Vec<String>,
     pub(super) transport: Transport,
@@ -47,7 +50,7 @@ impl Message<'_> {
         let mut draft = Draft::empty(Transport::default(), Some(0));
         draft.random.absorb(self.header().raw());
         draft.nodes = self.entities().map(Node::of_entity).collect();
-        draft.source = Some(self);
+        (draft.source, draft.utf16) = (Some(self), self.utf16);
         draft
     }
 }
@@ -57,6 +60,7 @@ impl Draft<'_> {
         Self {
             nodes: Vec::with_capacity(4),
             source: None,
+            utf16: None,
             hidden_recipients: Vec::new(),
             transport,
             legacy_names: true,
@@ -88,9 +92,9 @@ impl Draft<'_> {
             .filter(|&child| !self.nodes[child].removed)
     }
 
-    /// From the parent outwards.
-    pub(super) fn ancestors(&self, index: usize) -> impl Iterator<Item = usize> {
-        successors(self.nodes[index].parent, |&index| self.nodes[index].parent)
+    /// `entity` and the containers around it, from the inside out.
+    pub(super) fn outwards(&self, entity: Option<usize>) -> impl Iterator<Item = usize> {
+        successors(entity, |&index| self.nodes[index].parent)
     }
 
     /// `index` and what is inside it, depth first and with depths, going only where `enter` says.
@@ -117,28 +121,27 @@ impl Draft<'_> {
             .collect()
     }
 
-    /// A boundary that occurs nowhere in these entities.
-    pub(super) fn new_boundary(&mut self, around: &[usize]) -> String {
-        loop {
+    /// A boundary that occurs nowhere in these entities, nor among the `outer` delimiters.
+    pub(super) fn new_boundary(&mut self, around: &[usize], outer: &[Vec<u8>]) -> String {
+        let mut random = self.random.clone();
+        let boundary = loop {
             // Neither quoted-printable nor base64 can hold `=_`.
-            let boundary = self.random.token("=_", &[]);
+            let boundary = random.token("=_", &[]);
             let finder = std::cell::LazyCell::new(|| Finder::new(&boundary));
-            let mut inside = around.iter().flat_map(|&index| self.walk(index, |_| true));
-            let mut random = self.random.clone();
-            let clash = inside.find_map(|(index, _)| {
-                let texts = unencoded_bytes(&self.nodes[index]);
-                texts
-                    .into_iter()
-                    .find(|text| !text.is_empty() && finder.find(text).is_some())
-            });
-            // Content cannot foresee a boundary that depends on it, so the next try succeeds.
-            let Some(clash) = clash else {
-                return boundary.clone();
-            };
-            random.absorb(clash);
-            drop(inside);
-            self.random = random;
-        }
+            let clash = around
+                .iter()
+                .flat_map(|&index| self.walk(index, |_| true))
+                .flat_map(|(index, _)| unencoded_bytes(&self.nodes[index]))
+                .chain(outer.iter().map(Vec::as_slice))
+                .find(|text| !text.is_empty() && finder.find(text).is_some());
+            match clash {
+                // Content cannot foresee a boundary that depends on it, so the next try succeeds.
+                Some(clash) => random.absorb(clash),
+                None => break boundary.clone(),
+            }
+        };
+        self.random = random;
+        boundary
     }
 }
 

@@ -3,14 +3,15 @@
 use std::borrow::Cow;
 
 use super::encoding::Kind;
-use super::leaf::Leaf;
+use super::leaf::{Leaf, correct_charset};
 use super::media::Media;
 use super::node::Body;
 use super::{BuildError, Draft, Part};
-use crate::check::{forbids_encoding, is_single_use};
+use crate::check::{Domain, forbids_encoding, is_single_use};
+use crate::content::source::Source;
 use crate::content::{Attachment, Bytes};
-use crate::header::{TransferEncoding, write};
-use crate::scan::HeaderBuf;
+use crate::header::{ContentType, TransferEncoding, write};
+use crate::scan::{Header, HeaderBuf, Shape};
 
 impl<'a> Draft<'a> {
     /// The message itself, to be edited.
@@ -95,6 +96,9 @@ impl<'a> DraftEntity<'_, 'a> {
         }
         self.check_field(name, value, &field)?;
         self.draft.nodes[self.index].set_field(name, &field);
+        if name.eq_ignore_ascii_case("Content-Type") {
+            self.draft.declare_mime(self.index);
+        }
         if self.index == 0 && name.eq_ignore_ascii_case("Bcc") {
             self.draft.hidden_recipients.clear();
         }
@@ -145,7 +149,9 @@ impl<'a> DraftEntity<'_, 'a> {
         Ok(self)
     }
 
-    /// Replaces the body of a leaf by these exact bytes. Its type stays, and its encoding changes.
+    /// Replaces the body of a leaf. Its type stays, and its encoding changes. The bytes are kept
+    /// exactly, except that the line breaks of a `message/*` type become CRLF. The charset of a
+    /// `text/*` type changes only if the bytes are not in it.
     pub fn set_body(&mut self, content: impl Bytes<'a>) -> Result<&mut Self, BuildError> {
         let index = self.content();
         if self.draft.nodes[index].is_container() {
@@ -153,21 +159,25 @@ impl<'a> DraftEntity<'_, 'a> {
         }
         let header = self.draft.nodes[index].header();
         let kind = if forbids_encoding(header.view().content_type().essence()) {
-            Kind::Data
+            Kind::Lines
         } else {
             Kind::File
         };
-        let source = crate::content::source::Source::Bytes(content.into_bytes());
-        self.draft.set_content(index, source, kind, None, None)?;
+        let bytes = content.into_bytes();
+        let mut media = Media::read(&header.view().content_type());
+        let relabelled = correct_charset(&mut media, &bytes).then_some(&media);
+        self.draft
+            .set_content(index, Source::Bytes(bytes), kind, relabelled, None)?;
         Ok(self)
     }
 
     /// Adds a last part to a multipart.
     pub fn add(&mut self, part: impl Into<Part<'a>>) -> Result<&mut Self, BuildError> {
-        if !matches!(self.draft.nodes[self.index].body, Body::Multipart { .. }) {
+        let index = self.content();
+        if !matches!(self.draft.nodes[index].body, Body::Multipart { .. }) {
             return Err(self.wrong("is not a multipart; choose one, or attach to the draft"));
         }
-        self.draft.append(self.index, part.into())?;
+        self.draft.append(index, part.into())?;
         Ok(self)
     }
 
@@ -217,17 +227,8 @@ impl<'a> DraftEntity<'_, 'a> {
             self.draft.check_signatures(Some(self.index))?;
         }
         let (old, new) = (node.header(), HeaderBuf::parse(new, None));
-        let structure = |header: &HeaderBuf| {
-            let content_type = header.view().declared_type()?;
-            let boundary = content_type.boundary().map(Cow::into_owned);
-            forbids_encoding(content_type.essence())
-                .then(|| (content_type.main_type().to_owned(), boundary))
-        };
         let is_same = match &*name.to_ascii_lowercase() {
-            "content-type" => {
-                structure(&old) == structure(&new)
-                    || !node.is_container() && structure(&new).is_none()
-            }
+            "content-type" => self.fits_type(old.view(), new.view().declared_type()),
             "content-transfer-encoding" => old.outline.label == new.outline.label,
             _ => true,
         };
@@ -240,12 +241,40 @@ impl<'a> DraftEntity<'_, 'a> {
         }
     }
 
+    /// Whether the body keeps its structure under a `new` type.
+    fn fits_type(&self, old: Header<'_>, new: Option<ContentType<'_>>) -> bool {
+        let is_digest = |header: Header<'_>| header.content_type() == "multipart/digest";
+        let in_digest = || {
+            let parent = self.draft.nodes[self.index].parent;
+            parent.is_some_and(|it| is_digest(self.draft.nodes[it].header().view()))
+        };
+        let Some(new) = new else {
+            return match old.outline.shape {
+                Shape::Message => in_digest(),
+                _ => old.content_type().main_type() != "multipart" && !in_digest(),
+            };
+        };
+        let is_message = matches!(new.essence(), "message/rfc822" | "message/global");
+        match old.content_type() {
+            current if current.main_type() == "multipart" => {
+                new.main_type() == "multipart"
+                    && new.boundary() == current.boundary()
+                    && (new == "multipart/digest") == is_digest(old)
+            }
+            _ if forbids_encoding(new.essence()) && old.outline.is_encoded() => false,
+            _ => {
+                new.main_type() != "multipart"
+                    && is_message == (old.outline.shape == Shape::Message)
+            }
+        }
+    }
+
     fn changed(&mut self) -> &mut Self {
         let node = &self.draft.nodes[self.index];
         let domain = if self.draft.transport.has_utf8_fields() {
             node.outer_domain()
         } else {
-            crate::check::Domain::SevenBit
+            Domain::SevenBit
         };
         self.draft.changed_inside(node.parent, domain);
         self

@@ -107,6 +107,8 @@ pub(super) struct Choice<'c> {
     pub(super) transport: Transport,
     /// The dashes and boundaries of the multiparts that an edit puts the body into.
     pub(super) delimiters: &'c [Vec<u8>],
+    /// Whether the writer will change the line ends of an unencoded body.
+    pub(super) local_lines: bool,
 }
 
 impl Choice<'_> {
@@ -173,7 +175,15 @@ impl Choice<'_> {
     }
 
     fn encoding(self, bytes: &[u8], survey: &Survey) -> Result<TransferEncoding, BuildError> {
-        let (domain, reason) = domain_of(survey, self.kind);
+        let loses_breaks = self.local_lines
+            && self.kind != Kind::Lines
+            && !self.essence.starts_with("message/")
+            && bytes.contains(&b'\n');
+        let (domain, reason) = if loses_breaks {
+            (Domain::Binary, "line ends that are not those of the file")
+        } else {
+            domain_of(survey, self.kind)
+        };
         let misfit = |encoding, reason| BuildError::DoesNotFit {
             content_type: self.essence.to_owned(),
             encoding,
@@ -208,7 +218,7 @@ impl Choice<'_> {
         }
     }
 
-    fn holds_delimiter(self, bytes: &[u8], encoding: TransferEncoding) -> bool {
+    pub(super) fn holds_delimiter(self, bytes: &[u8], encoding: TransferEncoding) -> bool {
         if self.delimiters.is_empty() || encoding == Base64 {
             return false;
         }

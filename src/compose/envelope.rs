@@ -54,7 +54,8 @@ impl Draft<'_> {
             .chain(self.hidden_recipients.iter().cloned())
             .collect();
         recipients.retain(|address| {
-            seen.insert(key(address).unwrap_or_else(|| (address.clone(), String::new())))
+            !address.is_empty()
+                && seen.insert(key(address).unwrap_or_else(|| (address.clone(), String::new())))
         });
         let mut own = self.walk(0, |node| matches!(node.body, Body::Multipart { .. }));
         Envelope {

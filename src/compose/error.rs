@@ -3,6 +3,7 @@
 use std::io;
 
 use super::Transport;
+use crate::error::ParseError;
 use crate::header::{FieldError, TransferEncoding};
 
 /// Why a message cannot be built or edited as asked. A failed edit leaves the draft as it was.
@@ -43,7 +44,7 @@ pub enum BuildError {
     },
     /// Something that cannot be encoded is too wide for the transport.
     #[error(
-        "{what} cannot travel over the {transport} transport: {reason}; choose a wider transport"
+        "{what} cannot travel over the {transport} transport: {reason}; change it, or choose a wider transport"
     )]
     #[non_exhaustive]
     TooWide {
@@ -53,6 +54,15 @@ pub enum BuildError {
         transport: Transport,
         /// Why it does not fit.
         reason: String,
+    },
+    /// A field that was read does not fit the transport, and has no form that does.
+    #[error("entity {path} has a field that cannot be encoded, so set or remove it: {error}")]
+    #[non_exhaustive]
+    StuckField {
+        /// The path of the entity.
+        path: String,
+        /// The field, and what is wrong with it.
+        error: FieldError,
     },
     /// Text has a character that its charset lacks.
     #[error("Content-Type: charset {charset} cannot hold {character:?}; use UTF-8")]
@@ -74,6 +84,9 @@ pub enum BuildError {
         /// What is wrong, and the remedy.
         problem: &'static str,
     },
+    /// The content of a `message/rfc822` part cannot be read as a message.
+    #[error("Content-Type: the message/rfc822 content is no message: {0}")]
+    NotAMessage(#[source] ParseError),
     /// The draft has no entity with this path.
     #[error("there is no entity {0:?}; `tree` or `Message::outline` lists the paths")]
     NoSuchEntity(String),

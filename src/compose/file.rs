@@ -1,10 +1,9 @@
 //! Prepares an attachment: its type, its disposition, and how its bytes are kept.
 
-use std::borrow::Cow;
 use std::io::{self, Read};
 
 use super::BuildError;
-use super::assemble::Assembler;
+use super::assemble::{Assembler, Head};
 use super::encoding::Kind;
 use super::leaf::{Leaf, name_charset, set_method};
 use super::media::Media;
@@ -29,15 +28,18 @@ impl<'a> Media<'a> {
 }
 
 impl<'a> Assembler<'_, 'a> {
-    /// Completes `media`, and writes the fields that describe the file, unless `given` has them.
+    /// Completes the type, and writes the fields that describe the file unless they were given.
     pub(super) fn attachment(
         &self,
         attachment: Attachment<'a>,
-        media: &mut Media<'a>,
-        forced: Option<TransferEncoding>,
-        given: &[(Cow<'_, str>, Cow<'_, str>)],
-        fields: &mut Vec<u8>,
+        head: &mut Head<'a>,
     ) -> Result<Leaf<'a>, BuildError> {
+        let Head {
+            media,
+            forced,
+            described: fields,
+            given,
+        } = head;
         let was_read = attachment.was_read();
         let Attachment {
             filename,
@@ -46,7 +48,7 @@ impl<'a> Assembler<'_, 'a> {
             source,
             ..
         } = attachment;
-        let leaf = self.file_content(source, media, forced)?;
+        let leaf = self.file_content(source, media, *forced)?;
 
         let is_given = |name: &str| given.iter().any(|(it, _)| it.eq_ignore_ascii_case(name));
         // A sender's name may hold line breaks, which a caller's may not.
@@ -74,16 +76,15 @@ impl<'a> Assembler<'_, 'a> {
             }
         }
         if let Some(id) = content_id.filter(|_| !is_given("Content-ID")) {
-            let mut field = Vec::new();
-            match write::ids(
-                &mut field,
+            let written = write::ids(
+                fields,
                 "Content-ID",
                 &[id],
                 self.transport.has_utf8_fields(),
-            ) {
-                Ok(()) => fields.append(&mut field),
-                Err(_) if was_read => {}
-                Err(error) => return Err(error.into()),
+            );
+            // A sender's id that cannot be written is left out.
+            if !was_read {
+                written?;
             }
         }
         Ok(leaf)

@@ -63,7 +63,15 @@ impl Draft<'_> {
 
 fn in_html(entity: Entity<'_>, footer: &str) -> String {
     let mut body = entity.read_text().text.into_owned();
-    body.insert_str(html::body_end(&body), footer);
+    let end = html::body_end(&body);
+    body.insert_str(end, footer);
+    // A comment that is never closed would hide the footer.
+    if body[..end]
+        .rfind("<!--")
+        .is_some_and(|start| !body[start + 2..end].contains("-->"))
+    {
+        body.insert_str(end, "-->");
+    }
     body
 }
 

@@ -21,7 +21,12 @@ impl<'a> Content<'a> {
             mut attachments,
         } = self;
         let in_charset = |part: Part<'a>| charset.into_iter().fold(part, Part::charset);
-        let renamed = complete_ids(&mut attachments);
+        // HTML in a body made by hand is not rewritten, so the ids that it cites must stay.
+        let renamed = complete_ids(if body.is_some() {
+            &mut []
+        } else {
+            &mut attachments
+        });
         let html = html.map(|html| {
             let images =
                 attachments.extract_if(.., |it| it.is_inline() && it.content_id().is_some());
@@ -30,8 +35,7 @@ impl<'a> Content<'a> {
                 .chain(images.map(Part::from));
             container("multipart/related", parts)
         });
-        let invitation =
-            invitation.map(|it| Part::of(Some("text/calendar".into()), PartBody::Text(it)));
+        let invitation = invitation.map(|it| Part::of_text("text/calendar", it));
         let renderings = [
             text.map(|text| in_charset(Part::text(text))),
             html.flatten(),

@@ -82,14 +82,8 @@ impl<'a> Leaf<'a> {
 
     /// A whole message, without what saving it put on top.
     pub(super) fn message(bytes: Cow<'a, [u8]>) -> Result<Self, BuildError> {
-        let message =
-            Message::build(Cow::Borrowed(&bytes), Options::default()).map_err(|error| {
-                BuildError::conflict(
-                    "Content-Type",
-                    &error.to_string(),
-                    "is why the content is no message/rfc822",
-                )
-            })?;
+        let message = Message::build(Cow::Borrowed(&bytes), Options::default())
+            .map_err(BuildError::NotAMessage)?;
         let root = message.root();
         let mail = &root.buffer()[root.node().outline.header.start..];
         let labelled = message
@@ -154,22 +148,23 @@ impl<'a> Leaf<'a> {
 
 /// Names the charset of text that has none, as a reader would find it.
 pub(super) fn name_charset(media: &mut Media<'_>, text: &[u8]) {
-    if media.is("text") && media.get("charset").is_none() {
-        let hints = Hints {
-            html: media.essence == "text/html",
-            ..Hints::default()
-        };
-        let found = charset::decode(text, hints);
-        media.set(
-            "charset",
-            if found.problem.is_none() {
-                Charset::UTF_8
-            } else {
-                found.charset
-            }
-            .name(),
-        );
+    if media.is("text") && media.get("charset").is_none() && !correct_charset(media, text) {
+        media.set("charset", Charset::UTF_8.name());
     }
+}
+
+/// Names the charset that a reader would have to guess, if any, and says whether there was one.
+pub(super) fn correct_charset(media: &mut Media<'_>, text: &[u8]) -> bool {
+    let hints = Hints {
+        label: media.get("charset"),
+        html: media.essence == "text/html",
+        ..Hints::default()
+    };
+    let found = media.is("text").then(|| charset::decode(text, hints));
+    let guessed = found.and_then(|it| it.problem.and(Some(it.charset)));
+    guessed
+        .inspect(|it| media.set("charset", it.name()))
+        .is_some()
 }
 
 /// RFC 6047 §2.4: the `method` parameter repeats the METHOD property.

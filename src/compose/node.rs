@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::encoding::Content;
 use crate::check::Domain;
+use crate::codec::Charset;
 use crate::codec::line_ends::Converter;
 use crate::entity::Entity;
 use crate::header::{Field, TransferEncoding};
@@ -28,11 +29,16 @@ pub(super) struct Node<'a> {
     pub(super) is_signed: bool,
     /// How new lines in it end.
     pub(super) newline: LineEnd,
-    /// The entity that it was read as.
+    /// Whether a bare CR ends a line in it.
+    pub(super) cr_breaks: bool,
+    /// What raw 8-bit text in its fields is taken to be.
+    pub(super) charset: Option<Charset>,
+    /// The entity that its content was read as.
     pub(super) source: Option<Entity<'a>>,
     pub(super) parent: Option<usize>,
     /// Removed children keep their place, so that paths hold still.
     pub(super) children: Vec<usize>,
+    pub(super) removed_children: usize,
     pub(super) removed: bool,
     /// Whether anything in its body has changed.
     pub(super) body_edited: bool,
@@ -67,9 +73,12 @@ impl<'a> Node<'a> {
             domain: Domain::SevenBit,
             is_signed: false,
             newline: LineEnd::CrLf,
+            cr_breaks: false,
+            charset: None,
             source: None,
             parent,
             children: Vec::new(),
+            removed_children: 0,
             removed: false,
             body_edited: true,
             moved: None,
@@ -85,7 +94,11 @@ impl<'a> Node<'a> {
             separator: &buffer[outline.header.end..outline.body],
             domain: Domain::of_label(outline.label),
             is_signed: !entity.is_leaf() && entity.content_type() == "multipart/signed",
-            newline: outline.lines.first.unwrap_or_default(),
+            newline: (outline.lines.first)
+                .or_else(|| first_line_end(entity.raw()))
+                .unwrap_or_default(),
+            cr_breaks: outline.lines.cr_breaks,
+            charset: entity.header().charset,
             source: Some(entity),
             children: entity.children().map(|child| child.index).collect(),
             body_edited: false,
@@ -95,14 +108,14 @@ impl<'a> Node<'a> {
 
     /// Its fields as they are now.
     pub(super) fn header(&self) -> HeaderBuf {
-        let charset = self.source.and_then(|entity| entity.header().charset);
-        let cr_breaks = self
-            .source
-            .is_some_and(|entity| entity.node().outline.lines.cr_breaks);
-        let mut header = HeaderBuf::parse_fields(&self.fields, cr_breaks, charset);
+        let mut header = HeaderBuf::parse_fields(&self.fields, self.cr_breaks, self.charset);
         match self.body {
             Body::Multipart { .. } => header.outline.shape = Shape::Multipart,
             Body::Message => header.outline.shape = Shape::Message,
+            // A ready-made multipart is not opened, and is no text.
+            Body::Content(_) if header.outline.shape == Shape::Unopened => {
+                header.outline.shape = Shape::Data;
+            }
             Body::Stored(_) | Body::Content(_) => {}
         }
         header
@@ -114,9 +127,8 @@ impl<'a> Node<'a> {
 
     /// The entity that it was read as, if it is a container inside a transfer encoding.
     pub(super) fn encoded_container(&self) -> Option<Entity<'a>> {
-        let opened = self.is_container() && self.moved.is_none();
         self.source
-            .filter(|entity| opened && entity.node().outline.is_encoded_container())
+            .filter(|entity| entity.node().outline.is_encoded_container())
     }
 
     /// The domain that a container around it must allow.
@@ -152,6 +164,10 @@ impl<'a> Node<'a> {
         if !spans.is_empty() {
             kept.extend_from_slice(&self.fields[from..]);
             self.fields = kept.into();
+            // With neither fields nor a blank line, the body would be read as the header.
+            if self.fields.is_empty() && self.separator.is_empty() {
+                self.separator = self.newline.bytes();
+            }
         }
         self.insert_fields(
             spans.first().map_or(self.fields.len(), |span| span.start),
@@ -189,6 +205,12 @@ impl<'a> Node<'a> {
         self.replace_fields(|old| old.is(name), field);
     }
 
+    /// Removes the fields that measure the body, which are wrong once it changes.
+    pub(super) fn remove_measures(&mut self) {
+        let measures = ["Content-Length", "Content-MD5", "Lines"];
+        self.replace_fields(|it| measures.iter().any(|name| it.is(name)), &[]);
+    }
+
     pub(super) fn set_label(&mut self, encoding: TransferEncoding) {
         let mut field = Vec::new();
         write_label(&mut field, encoding);
@@ -196,8 +218,8 @@ impl<'a> Node<'a> {
         self.domain = Domain::of_label(encoding);
     }
 
-    /// Gives it a new body, with the blank line that one needs.
-    pub(super) fn set_body(&mut self, body: Body<'a>) {
+    /// Gives it a new body, with the blank line that one needs, and returns the old one.
+    pub(super) fn set_body(&mut self, body: Body<'a>) -> Body<'a> {
         if self
             .fields
             .last()
@@ -208,11 +230,19 @@ impl<'a> Node<'a> {
         if self.separator.is_empty() {
             self.separator = self.newline.bytes();
         }
-        self.body = body;
+        std::mem::replace(&mut self.body, body)
     }
 }
 
 impl<'a> Body<'a> {
+    pub(super) fn multipart(boundary: &str) -> Self {
+        Self::Multipart {
+            delimiter: [b"--", boundary.as_bytes()].concat(),
+            preamble: &[],
+            tail: None,
+        }
+    }
+
     fn of_entity(entity: Entity<'a>) -> Self {
         let Some(preamble) = entity.preamble() else {
             return if entity.is_leaf() {
@@ -249,6 +279,10 @@ impl<'a> Body<'a> {
             ),
         }
     }
+}
+
+fn first_line_end(bytes: &[u8]) -> Option<LineEnd> {
+    LineEnd::trailing(&bytes[..=memchr::memchr(b'\n', bytes)?], false)
 }
 
 pub(super) fn with_line_ends(lines: &[u8], newline: LineEnd) -> Vec<u8> {

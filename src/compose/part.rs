@@ -8,6 +8,7 @@ use crate::check::is_single_use;
 use crate::codec::Charset;
 use crate::content::{Attachment, Bytes};
 use crate::header::TransferEncoding;
+use crate::limits::Limit;
 
 /// An entity to be built, for trees that [`Builder`](super::Builder) does not lay out itself.
 ///
@@ -38,36 +39,56 @@ pub struct Part<'a> {
     pub(super) fields: Vec<(Cow<'a, str>, Cow<'a, str>)>,
     pub(super) encoding: Option<TransferEncoding>,
     pub(super) body: PartBody<'a>,
+    /// How deep the tree is: 1 for a leaf.
+    pub(super) levels: usize,
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum PartBody<'a> {
-    Text(Cow<'a, str>),
-    Bytes(Cow<'a, [u8]>),
-    File(Box<Attachment<'a>>),
+    Leaf(LeafBody<'a>),
     Parts(Vec<Part<'a>>),
     Raw(Cow<'a, [u8]>),
 }
 
+#[derive(Clone, Debug)]
+pub(super) enum LeafBody<'a> {
+    Text(Cow<'a, str>),
+    Bytes(Cow<'a, [u8]>),
+    File(Box<Attachment<'a>>),
+}
+
 impl<'a> Part<'a> {
-    pub(super) fn of(content_type: Option<Cow<'a, str>>, body: PartBody<'a>) -> Self {
+    pub(super) fn of(content_type: Option<Cow<'a, str>>, mut body: PartBody<'a>) -> Self {
+        let mut levels = 1;
+        if let PartBody::Parts(parts) = &mut body {
+            levels += parts.iter().map(|part| part.levels).max().unwrap_or(0);
+            // It will be refused, and dropping it must not overflow the stack.
+            if levels > Limit::Depth.default_value() {
+                parts.clear();
+            }
+        }
         Self {
             content_type,
             parameters: Vec::new(),
             fields: Vec::new(),
             encoding: None,
             body,
+            levels,
         }
+    }
+
+    pub(super) fn of_text(essence: &'static str, text: Cow<'a, str>) -> Self {
+        Self::of(Some(essence.into()), PartBody::Leaf(LeafBody::Text(text)))
     }
 
     /// `text/plain`. Line breaks of any kind become CRLF.
     pub fn text(text: impl Into<Cow<'a, str>>) -> Self {
-        Self::of(Some("text/plain".into()), PartBody::Text(text.into()))
+        Self::of_text("text/plain", text.into())
     }
 
     /// `text/html`.
     pub fn html(html: impl Into<Cow<'a, str>>) -> Self {
-        Self::of(Some("text/html".into()), PartBody::Text(html.into()))
+        Self::of_text("text/html", html.into())
     }
 
     /// A leaf or an attached message, with its type as text or as a [`mime::Mime`].
@@ -76,11 +97,12 @@ impl<'a> Part<'a> {
     pub fn new(content_type: impl AsRef<str>, content: impl Bytes<'a>) -> Self {
         Self::of(
             Some(content_type.as_ref().to_owned().into()),
-            PartBody::Bytes(content.into_bytes()),
+            PartBody::Leaf(LeafBody::Bytes(content.into_bytes())),
         )
     }
 
-    /// A multipart of this subtype, such as `mixed`, `digest` or `signed`.
+    /// A multipart of this subtype, such as `mixed`, `digest` or `signed`. Its boundary is
+    /// always chosen for it.
     pub fn multipart(subtype: &str, parts: impl IntoIterator<Item = Part<'a>>) -> Self {
         let content_type = ["multipart/", subtype].concat();
         Self::of(
@@ -133,16 +155,16 @@ impl<'a> Part<'a> {
     /// # Errors
     ///
     /// As [`Builder::build`](super::Builder::build).
-    pub fn into_bytes(self) -> Result<Vec<u8>, BuildError> {
+    pub fn into_bytes(mut self) -> Result<Vec<u8>, BuildError> {
         let mut draft = Draft::empty(Transport::SevenBit, None);
-        Assembler::new(&mut draft).add(self, None, Vec::new())?;
+        Assembler::new(&mut draft).add(&mut self, None, Vec::new())?;
         Ok(draft.to_vec()?)
     }
 }
 
 impl<'a> From<Attachment<'a>> for Part<'a> {
     fn from(attachment: Attachment<'a>) -> Self {
-        Self::of(None, PartBody::File(Box::new(attachment)))
+        Self::of(None, PartBody::Leaf(LeafBody::File(Box::new(attachment))))
     }
 }
 

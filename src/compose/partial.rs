@@ -120,6 +120,10 @@ fn merge(outer: Header<'_>, inner: Header<'_>) -> Vec<u8> {
             .remove(&field.name().to_ascii_lowercase())
             .unwrap_or_default();
         for field in is_kept.then_some(field).into_iter().chain(namesakes) {
+            // The last line of a file may have no break.
+            if merged.last().is_some_and(|byte| !b"\r\n".contains(byte)) {
+                merged.extend_from_slice(outer.outline.lines.first.unwrap_or_default().bytes());
+            }
             merged.extend_from_slice(field.raw());
         }
     }

@@ -9,7 +9,7 @@ use super::node::{Body, Node};
 use super::write::Encoder;
 use crate::codec::line_ends::to_crlf;
 use crate::codec::survey::Survey;
-use crate::entity::Entity;
+use crate::entity::{Entity, Message};
 use crate::header::TransferEncoding;
 use crate::scan::{LineEnd, starts_wide};
 
@@ -36,10 +36,8 @@ struct Flattener<'d> {
 impl Draft<'_> {
     pub(super) fn pieces(&self) -> io::Result<Vec<Piece<'_>>> {
         let mut flattener = Flattener::new(self, self.crlf);
-        let utf16 = self
-            .source
-            .filter(|_| !self.crlf)
-            .and_then(|it| Some((it.utf16?, it.raw())));
+        let source = self.source.filter(|_| !self.crlf);
+        let utf16 = self.utf16.zip(source.map(Message::raw));
         if let Some((_, raw)) = utf16.filter(|_| !self.edited) {
             return Ok(vec![Piece::Bytes(raw.into())]);
         }
@@ -124,13 +122,8 @@ impl<'d> Flattener<'d> {
 
     fn lines(&mut self, bytes: &'d [u8], node: &Node<'_>) {
         if self.crlf {
-            let cr_breaks = node
-                .source
-                .is_some_and(|it| it.node().outline.lines.cr_breaks);
-            self.pieces.push(Piece::Bytes(to_crlf(
-                bytes,
-                cr_breaks || node.newline == LineEnd::Cr,
-            )));
+            self.pieces
+                .push(Piece::Bytes(to_crlf(bytes, node.cr_breaks)));
         } else {
             self.bytes(bytes);
         }

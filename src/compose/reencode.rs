@@ -1,23 +1,27 @@
 //! Makes a draft fit a narrower transport, at the innermost level (RFC 2045 §6.4).
 
+use std::cell::LazyCell;
+
 use super::encoding::{Kind, domain_of};
 use super::leaf::name_charset;
 use super::media::Media;
-use super::node::Body;
+use super::node::{Body, with_line_ends};
 use super::pieces::is_lines;
 use super::{BuildError, Draft, Transport};
 use crate::check::{Domain, forbids_encoding};
 use crate::codec::line_ends::to_crlf;
 use crate::codec::survey::Survey;
 use crate::content::source::Source;
-use crate::header::{Field, FieldError, TransferEncoding, write};
-use crate::scan::{LineEnd, Shape, starts_wide};
+use crate::entity::{Entity, Message};
+use crate::header::{TransferEncoding, write};
+use crate::scan::{LineEnd, Options, Shape, starts_wide};
 
 impl Draft<'_> {
     /// Encodes the bodies and fields that `transport` cannot carry, and leaves the rest as it is.
     /// Later edits follow this transport too.
     ///
     /// A preamble or epilogue that does not fit is dropped, since it cannot be encoded.
+    /// A file that was saved as UTF-16 is no longer written back as such.
     ///
     /// # Errors
     ///
@@ -25,7 +29,11 @@ impl Draft<'_> {
     /// non-ASCII local part, say, or an 8-bit delivery status.
     pub fn reencode(&mut self, transport: Transport) -> Result<&mut Self, BuildError> {
         self.atomically(|draft| {
-            draft.transport = transport;
+            (draft.transport, draft.utf16) = (transport, None);
+            for address in &mut draft.hidden_recipients {
+                *address =
+                    write::wire_address("Bcc", address, transport.has_utf8_fields())?.into_owned();
+            }
             let order: Vec<_> = draft
                 .walk(0, |node| node.encoded_container().is_none())
                 .collect();
@@ -51,13 +59,14 @@ impl Draft<'_> {
         let node = &self.nodes[index];
         let (header, newline, parent) = (node.header(), node.newline, node.parent);
         // The fields of an attached message are body to the transport.
-        let is_attached = self
-            .ancestors(index)
-            .any(|it| matches!(self.nodes[it].body, Body::Message));
+        let is_attached = LazyCell::new(|| {
+            self.outwards(parent)
+                .any(|it| matches!(self.nodes[it].body, Body::Message))
+        });
         let utf8 = self.transport.has_utf8_fields();
         let fits = |bytes: &[u8]| {
             self.misfit(bytes, newline).is_none()
-                && (bytes.is_ascii() || is_attached || utf8 && str::from_utf8(bytes).is_ok())
+                && (bytes.is_ascii() || *is_attached || utf8 && str::from_utf8(bytes).is_ok())
         };
         if fits(&node.fields) && fits(node.top) {
             return Ok(());
@@ -69,11 +78,14 @@ impl Draft<'_> {
                 fields.extend_from_slice(field.raw());
                 continue;
             }
-            let what = || format!("the {} field of entity {}", field.name(), self.path(index));
-            let new = rewrite(field, utf8)
-                .map_err(|error| self.transport.refuses(what(), error.to_string()))?;
-            fields.extend(super::node::with_line_ends(&new, newline));
+            let mut new = Vec::new();
+            write::again(&mut new, field, utf8).map_err(|error| BuildError::StuckField {
+                path: self.path(index),
+                error,
+            })?;
+            fields.extend(with_line_ends(&new, newline));
         }
+        drop(is_attached);
         let node = &mut self.nodes[index];
         (node.fields, node.top) = (fields.into(), top);
         self.changed_inside(parent, Domain::SevenBit);
@@ -92,7 +104,11 @@ impl Draft<'_> {
                 }
                 return Ok(());
             }
-            (&Body::Stored(entity), _) if is_lines(entity) => {
+            (&Body::Stored(entity), _) if is_converted(entity) => false,
+            // Among CRLF line ends, a bare LF in data is a byte to be kept.
+            (&Body::Stored(entity), _)
+                if is_lines(entity) && (newline != LineEnd::CrLf || !is_bare_data(entity)) =>
+            {
                 self.misfit(entity.raw_body(), newline).is_none()
             }
             (Body::Stored(entity), _) => {
@@ -168,9 +184,17 @@ impl Draft<'_> {
                 problem,
             });
         }
-        let (bytes, found) = self.read_leaf(index, |entity| {
+        let (mut bytes, found) = self.read_leaf(index, |entity| {
             (entity.decoded().into_owned(), entity.charset())
         })?;
+        // A message that was attached by building is a leaf here, but has levels of its own.
+        if outline.shape == Shape::Message && forced.is_none() {
+            let inner = Message::build(bytes.into(), Options::default())
+                .map_err(BuildError::NotAMessage)?;
+            let mut inner = inner.edit();
+            inner.allow_breaking_signatures(self.may_break_signatures);
+            bytes = inner.use_crlf(true).reencode(self.transport)?.to_vec()?;
+        }
         let survey = Survey::of(&bytes);
         let is_text =
             outline.is_text() && !starts_wide(&bytes) && !found.is_some_and(|it| it.is_wide());
@@ -183,8 +207,9 @@ impl Draft<'_> {
             .view()
             .declared_type()
             .is_some_and(|it| it.parameter("charset").is_some());
-        let relabels =
-            outline.shape == Shape::Unopened || outline.is_text() && !declared && survey.eight_bit;
+        let is_converted = matches!(self.nodes[index].body, Body::Stored(it) if is_converted(it));
+        let relabels = outline.shape == Shape::Unopened
+            || outline.is_text() && (!declared || is_converted) && survey.eight_bit;
         if relabels {
             media.remove("charset");
             match found {
@@ -203,9 +228,16 @@ impl Draft<'_> {
     }
 }
 
-/// The same value, encoded and folded.
-fn rewrite(field: Field<'_>, utf8: bool) -> Result<Vec<u8>, FieldError> {
-    let mut out = Vec::new();
-    write::field(&mut out, field.name(), &field.text(), utf8)?;
-    Ok(out)
+/// Saving a file as UTF-16 has made its unencoded text UTF-8 here, under the old label.
+fn is_converted(entity: Entity<'_>) -> bool {
+    let outline = &entity.node().outline;
+    entity.message.utf16.is_some()
+        && outline.is_text()
+        && !outline.is_encoded()
+        && !entity.raw_body().is_ascii()
+}
+
+fn is_bare_data(entity: Entity<'_>) -> bool {
+    let outline = &entity.node().outline;
+    outline.shape == Shape::Data && !outline.is_encoded()
 }

@@ -141,9 +141,11 @@ impl<'a> Original<'a> {
             .map(key)
             .collect();
         for (field, found) in [(TO, to), (CC, cc)] {
+            // With nobody else to go to, a damaged address is kept so that building names it.
+            let is_needed = field == TO && lists[TO].is_empty();
             let wanted = found.into_iter().filter(|it| {
                 let is_usable = write::wire_address("Cc", it.address(), true).is_ok();
-                (field == TO || is_usable)
+                (is_needed || is_usable)
                     && (field == TO && only_own || !own.contains(&key(it)))
                     && seen.insert(key(it))
             });

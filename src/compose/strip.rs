@@ -28,10 +28,13 @@ impl<'a> Draft<'a> {
             let mut live = vec![None; message.nodes.len()];
             for (index, _) in draft.walk(0, |_| true) {
                 let node = &draft.nodes[index];
-                if let Some(entity) = node.source.filter(|_| node.moved.is_none()) {
+                if let Some(entity) = node.source {
                     live[entity.index] = Some(index);
                 }
             }
+            let has_body = message.roles().any(|(it, role)| {
+                matches!(role, Role::Plain | Role::Html) && !it.raw_body().trim_ascii().is_empty()
+            });
             let mut count = 0;
             for (entity, role) in message.roles() {
                 let Some(index) = live[entity.index] else {
@@ -40,7 +43,7 @@ impl<'a> Draft<'a> {
                 count += match (role, &draft.nodes[index].body) {
                     (Role::Plain, _) => draft.strip_text(index, &mut unwanted)?,
                     (Role::Attachment { .. }, Body::Stored(_) | Body::Message) => {
-                        draft.strip_part(index, entity, role, &mut unwanted)?
+                        draft.strip_part(index, entity, role, has_body, &mut unwanted)?
                     }
                     _ => 0,
                 };
@@ -75,6 +78,7 @@ impl<'a> Draft<'a> {
         index: usize,
         entity: Entity<'a>,
         role: Role,
+        has_body: bool,
         unwanted: &mut impl FnMut(&Attachment<'_>) -> bool,
     ) -> Result<usize, BuildError> {
         let (cut, kept): (Vec<_>, Vec<_>) = files_in(entity, role)
@@ -83,14 +87,9 @@ impl<'a> Draft<'a> {
         if cut.is_empty() {
             return Ok(0);
         }
-        let has_body = || {
-            entity.message.roles().any(|(it, role)| {
-                matches!(role, Role::Plain | Role::Html) && !it.raw_body().trim_ascii().is_empty()
-            })
-        };
         let text = entity
             .winmail()
-            .filter(|_| !has_body())
+            .filter(|_| !has_body)
             .and_then(|it| Some(Part::text(it.text()?.into_owned())));
         let parts: Vec<_> = text
             .into_iter()

@@ -1,20 +1,17 @@
 //! The changes to the tree of a draft that all edits are made of.
 
-use std::borrow::Cow;
+use std::collections::HashSet;
 
 use super::assemble::Assembler;
 use super::encoding::Kind;
 use super::media::Media;
 use super::node::{Body, MIME_VERSION, Node, is_content_field};
-use super::{BuildError, Draft, Part, Transport};
-use crate::check::Domain;
+use super::{BuildError, Draft, Part};
+use crate::check::{Domain, forbids_encoding};
 use crate::content::source::Source;
 use crate::entity::{Entity, Message};
 use crate::header::TransferEncoding;
-use crate::scan::{LineEnd, Options};
-
-/// Fields that measure a body, and so are wrong once it changes.
-const MEASURES: [&str; 3] = ["Content-Length", "Content-MD5", "Lines"];
+use crate::scan::{Header, LineEnd, Options};
 
 impl<'a> Draft<'a> {
     /// The path that the entity has as the draft now stands.
@@ -22,7 +19,7 @@ impl<'a> Draft<'a> {
         if let Some(entity) = self.nodes[index].source {
             return entity.path();
         }
-        let chain: Vec<_> = [index].into_iter().chain(self.ancestors(index)).collect();
+        let chain: Vec<_> = self.outwards(Some(index)).collect();
         let number = |pair: &[usize]| {
             self.nodes[pair[1]]
                 .children
@@ -38,9 +35,7 @@ impl<'a> Draft<'a> {
 
     /// Refuses a change inside the body of `container`, if a signature covers it.
     pub(super) fn check_signatures(&self, container: Option<usize>) -> Result<(), BuildError> {
-        let mut around = container
-            .into_iter()
-            .flat_map(|index| [index].into_iter().chain(self.ancestors(index)));
+        let mut around = self.outwards(container);
         match around.find(|&index| !self.may_break_signatures && self.nodes[index].is_signed) {
             Some(signed) => Err(BuildError::BreaksSignature(self.path(signed))),
             None => Ok(()),
@@ -63,6 +58,9 @@ impl<'a> Draft<'a> {
         while let Some(index) = next {
             let node = &mut self.nodes[index];
             let was_edited = std::mem::replace(&mut node.body_edited, true);
+            if !was_edited {
+                node.remove_measures();
+            }
             if let Some(entity) = node.encoded_container() {
                 if entity.node().outline.label == TransferEncoding::Uuencode && !was_edited {
                     node.set_label(TransferEncoding::Base64);
@@ -75,18 +73,19 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Notes that the entity has a new body, which makes its message a MIME one.
-    fn changed_body(&mut self, index: usize) {
-        self.nodes[index].body_edited = true;
-        if self.is_message(index)
-            && self.nodes[index]
-                .header()
-                .view()
-                .field("MIME-Version")
-                .is_none()
-        {
+    /// Declares a message to be a MIME one, as it must once it has `Content-*` fields.
+    pub(super) fn declare_mime(&mut self, index: usize) {
+        let lacks_version = |node: &Node<'_>| node.header().view().field("MIME-Version").is_none();
+        if self.is_message(index) && lacks_version(&self.nodes[index]) {
             self.nodes[index].set_field("MIME-Version", MIME_VERSION);
         }
+    }
+
+    /// Notes that the entity has a new body.
+    fn changed_body(&mut self, index: usize) {
+        self.nodes[index].body_edited = true;
+        self.nodes[index].remove_measures();
+        self.declare_mime(index);
         self.changed_inside(self.nodes[index].parent, self.nodes[index].outer_domain());
     }
 
@@ -96,47 +95,22 @@ impl<'a> Draft<'a> {
             .is_none_or(|parent| matches!(self.nodes[parent].body, Body::Message))
     }
 
-    /// An assembler for what goes into the body of `container`, in lines that end in `newline`.
-    fn assembler(&mut self, container: Option<usize>, newline: LineEnd) -> Assembler<'_, 'a> {
-        let around = container
-            .into_iter()
-            .flat_map(|index| [index].into_iter().chain(self.ancestors(index)));
-        let delimiters = around.filter_map(|index| match &self.nodes[index].body {
-            Body::Multipart { delimiter, .. } => Some(delimiter.clone()),
-            _ => None,
-        });
-        let delimiters = delimiters.collect();
-        let mut assembler = Assembler::new(self);
-        assembler.delimiters = delimiters;
-        // Binary content would be lost among local line ends.
-        if newline != LineEnd::CrLf && assembler.transport == Transport::Binary {
-            assembler.transport = Transport::EightBit;
-        }
-        assembler
-    }
-
     /// Builds a part that is not in the tree yet, with `newline` as its line end.
     fn assemble(
         &mut self,
-        part: Part<'a>,
+        mut part: Part<'a>,
         parent: Option<usize>,
         newline: LineEnd,
     ) -> Result<usize, BuildError> {
         self.check_signatures(parent)?;
         let first = self.nodes.len();
-        let added = self
-            .assembler(parent, newline)
-            .add(part, parent, Vec::new());
+        let added = Assembler::inside(self, parent, newline).add(&mut part, parent, Vec::new());
         added.inspect_err(|_| self.nodes.truncate(first))?;
         for node in &mut self.nodes[first..] {
             let fields = std::mem::take(&mut node.fields);
-            node.newline = newline;
+            (node.newline, node.separator) = (newline, newline.bytes());
+            node.cr_breaks = newline == LineEnd::Cr;
             node.insert_fields(0, &fields);
-            node.separator = if node.separator.is_empty() {
-                &[]
-            } else {
-                newline.bytes()
-            };
         }
         Ok(first)
     }
@@ -171,19 +145,20 @@ impl<'a> Draft<'a> {
         );
         let is_message = self.is_message(index);
         let node = &mut self.nodes[index];
-        let replaced = new.header();
-        node.replace_fields(
-            |old| {
-                !is_message
-                    || is_content_field(old.name())
-                    || replaced.view().field(old.name()).is_some()
-            },
-            &[],
-        );
+        let header = new.header();
+        let names = header
+            .view()
+            .fields()
+            .map(|it| it.name().to_ascii_lowercase());
+        let replaced: HashSet<_> = names.collect();
+        let goes =
+            |name: &str| is_content_field(name) || replaced.contains(&name.to_ascii_lowercase());
+        node.replace_fields(|old| !is_message || goes(old.name()), &[]);
         node.set_body(new.body);
         node.fields.to_mut().extend_from_slice(&new.fields);
         (node.source, node.moved, node.domain, node.is_signed) =
             (None, None, new.domain, new.is_signed);
+        node.removed_children = 0;
         self.adopt(index, new.children);
         self.changed_body(index);
         Ok(())
@@ -200,8 +175,10 @@ impl<'a> Draft<'a> {
     pub(super) fn remove(&mut self, index: usize) -> Result<(), BuildError> {
         let parent = self.nodes[index].parent;
         self.check_signatures(parent)?;
-        if parent.is_none_or(|parent| self.children(parent).rev().all(|child| child == index)) {
-            return self.replace(index, Part::text(""));
+        let has_others = |it: &Node<'_>| it.children.len() - it.removed_children > 1;
+        match parent.map(|parent| &mut self.nodes[parent]) {
+            Some(container) if has_others(container) => container.removed_children += 1,
+            _ => return self.replace(index, Part::text("")),
         }
         self.nodes[index].removed = true;
         self.changed_inside(parent, Domain::SevenBit);
@@ -209,38 +186,36 @@ impl<'a> Draft<'a> {
     }
 
     pub(super) fn is_mixed(&self) -> bool {
-        self.nodes[0].header().view().content_type() == "multipart/mixed"
+        let root = &self.nodes[0];
+        root.is_container() && root.header().view().content_type() == "multipart/mixed"
     }
 
     /// Makes the root a multipart/mixed, with its content as the first part.
     pub(super) fn make_mixed(&mut self) -> Result<(), BuildError> {
-        let boundary = self.new_boundary(&[0]);
+        let boundary = self.new_boundary(&[0], &[]);
         let (mut media, mut field) = (Media::of("multipart/mixed"), Vec::new());
         media.set("boundary", &*boundary);
         media.write(&mut field, false)?;
 
         let (index, root) = (self.nodes.len(), &mut self.nodes[0]);
-        root.set_body(root.body.clone());
-        root.replace_fields(|it| it.is("Content-Length"), &[]);
-        let mut inner = Node {
-            lead: None,
-            top: &[],
-            parent: Some(0),
-            ..root.clone()
+        let body = root.set_body(Body::multipart(&boundary));
+        root.remove_measures();
+        let fields = root.replace_fields(|it| is_content_field(it.name()), &field);
+        let children = std::mem::replace(&mut root.children, vec![index]);
+        let inner = Node {
+            separator: root.separator,
+            domain: std::mem::replace(&mut root.domain, Domain::SevenBit),
+            is_signed: std::mem::take(&mut root.is_signed),
+            newline: root.newline,
+            cr_breaks: root.cr_breaks,
+            charset: root.charset,
+            source: root.source.take(),
+            removed_children: std::mem::take(&mut root.removed_children),
+            body_edited: root.body_edited,
+            ..Node::new(fields, body, Some(0))
         };
-        inner.fields = root
-            .replace_fields(|it| is_content_field(it.name()), &field)
-            .into();
-        root.body = Body::Multipart {
-            delimiter: [b"--", boundary.as_bytes()].concat(),
-            preamble: &[],
-            tail: None,
-        };
-        (root.moved, root.domain, root.is_signed) = (Some(index), Domain::SevenBit, false);
-        let (children, domain) = (
-            std::mem::replace(&mut root.children, vec![index]),
-            inner.outer_domain(),
-        );
+        root.moved.get_or_insert(index);
+        let domain = inner.outer_domain();
         self.nodes.push(inner);
         self.adopt(index, children);
         self.changed_inside(Some(0), domain);
@@ -263,12 +238,17 @@ impl<'a> Draft<'a> {
         self.check_signatures(Some(index))?;
         let header = self.nodes[index].header();
         let (old, mut field) = (header.view().content_type(), Vec::new());
+        // A container that did not open has been read as a leaf, and now becomes that leaf.
+        let declared = header.view().declared_type();
+        let is_unopened = declared
+            .is_some_and(|it| forbids_encoding(it.essence()) && it.essence() != old.essence());
+        let as_read = is_unopened.then(|| Media::read(&old));
+        let media = media.or(as_read.as_ref());
         if let Some(media) = media {
             media.write(&mut field, self.legacy_names)?;
         }
         let essence = media.map_or(old.essence(), |media| &media.essence);
-        let content = self
-            .assembler(parent, newline)
+        let content = Assembler::inside(self, parent, newline)
             .choice(essence, kind, forced)
             .content(source)?;
 
@@ -279,7 +259,6 @@ impl<'a> Draft<'a> {
         if content.encoding != header.outline.label {
             node.set_label(content.encoding);
         }
-        node.replace_fields(|it| MEASURES.iter().any(|name| it.is(name)), &[]);
         node.set_body(Body::Content(content));
         self.changed_body(index);
         Ok(())
@@ -292,11 +271,14 @@ impl<'a> Draft<'a> {
         read: impl FnOnce(Entity<'_>) -> T,
     ) -> Result<T, BuildError> {
         let node = &self.nodes[index];
-        if let (Body::Stored(entity), Cow::Borrowed(_)) = (&node.body, &node.fields) {
-            return Ok(read(*entity));
+        let (newline, header) = (node.newline.bytes(), node.header());
+        let type_of = |header: Header<'_>| header.type_field().map(|it| it.raw_value().to_vec());
+        if let Body::Stored(entity) = node.body
+            && type_of(entity.header()) == type_of(header.view())
+        {
+            return Ok(read(entity));
         }
         // A first field keeps the blank line and the body from being taken for anything else.
-        let (newline, header) = (node.newline.bytes(), node.header());
         let mut bytes = [b"MIME-Version: 1.0", newline].concat();
         for field in header
             .view()

@@ -4,6 +4,7 @@
 //! gives an error. `utf8` says that the transport takes raw UTF-8 in fields (RFC 6532).
 
 mod address;
+mod again;
 mod encode;
 mod error;
 mod folder;
@@ -14,6 +15,7 @@ mod text;
 use std::borrow::Cow;
 
 pub(crate) use address::{addresses, parse_addresses, wire_address};
+pub(crate) use again::again;
 pub use error::{FieldError, FieldErrorKind};
 use folder::{MAX_LINE, append_field};
 pub(crate) use parameter::parameterized;

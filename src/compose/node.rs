@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::encoding::Content;
+use super::media::Media;
 use crate::check::Domain;
 use crate::codec::Charset;
 use crate::codec::line_ends::Converter;
@@ -209,6 +210,26 @@ impl<'a> Node<'a> {
     pub(super) fn remove_measures(&mut self) {
         let measures = ["Content-Length", "Content-MD5", "Lines"];
         self.replace_fields(|it| measures.iter().any(|name| it.is(name)), &[]);
+    }
+
+    /// Declares a boundary that had to be guessed, as the guess may not outlast an edit inside.
+    pub(super) fn declare_boundary(&mut self) {
+        let Body::Multipart { delimiter, .. } = &self.body else {
+            return;
+        };
+        let (header, mut field) = (self.header(), Vec::new());
+        let content_type = header.view().content_type();
+        let in_use = delimiter.get(2..).unwrap_or_default();
+        if content_type
+            .boundary()
+            .is_none_or(|it| it.trim_ascii_end() != in_use.trim_ascii_end())
+        {
+            let mut media = Media::read(&content_type);
+            media.set("boundary", String::from_utf8_lossy(in_use));
+            if media.write(&mut field, false).is_ok() {
+                self.set_field("Content-Type", &field);
+            }
+        }
     }
 
     pub(super) fn set_label(&mut self, encoding: TransferEncoding) {

@@ -60,6 +60,7 @@ impl<'a> Draft<'a> {
             let was_edited = std::mem::replace(&mut node.body_edited, true);
             if !was_edited {
                 node.remove_measures();
+                node.declare_boundary();
             }
             if let Some(entity) = node.encoded_container() {
                 if entity.node().outline.label == TransferEncoding::Uuencode && !was_edited {

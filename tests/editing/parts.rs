@@ -131,6 +131,17 @@ fn new_bytes_keep_the_charset_only_if_they_are_in_it() {
 }
 
 #[test]
+fn a_guessed_boundary_is_declared_once_a_part_changes() {
+    let edited = edit(fixture("damaged/missing-boundary.eml"), |it| {
+        it.entity("1.1")?.prepend_field("A", "b").map(drop)
+    });
+    assert_eq!(
+        edited.root().content_type().parameter("boundary").unwrap(),
+        "lost-90c3"
+    );
+}
+
+#[test]
 fn a_new_body_drops_the_fields_that_measured_the_old() {
     let raw = format!("Content-Length: 70\n{MIXED}").replace("png\n", "png\nContent-MD5: AA==\n");
     let edited = edit(raw, |it| it.entity("1.2")?.set_body(b"\0\n").map(drop));

@@ -85,7 +85,6 @@ impl Draft<'_> {
             })?;
             fields.extend(with_line_ends(&new, newline));
         }
-        drop(is_attached);
         let node = &mut self.nodes[index];
         (node.fields, node.top) = (fields.into(), top);
         self.changed_inside(parent, Domain::SevenBit);

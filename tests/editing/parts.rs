@@ -4,6 +4,8 @@ use mimewright::{Attachment, BuildError, Draft, Message, Part};
 
 use super::{MIXED, edit, filenames, fixture, leaves, try_edit, wire};
 
+type Change = fn(&mut Draft<'_>) -> Result<(), BuildError>;
+
 fn attach(draft: &mut Draft<'_>) -> Result<(), BuildError> {
     draft.attach(Attachment::bytes("new.bin", b"new")).map(drop)
 }
@@ -265,7 +267,7 @@ fn attachments_are_stripped_wherever_they_are_packed() {
 
 #[test]
 fn an_edit_that_breaks_a_signature_is_refused_unless_allowed() {
-    let edits: [fn(&mut Draft<'_>) -> Result<(), BuildError>; 6] = [
+    let edits: [Change; 6] = [
         |it| it.entity("1.1")?.set_field("A", "b").map(drop),
         |it| it.entity("1.1")?.replace(Part::text("")).map(drop),
         |it| it.entity("1.2")?.remove(),

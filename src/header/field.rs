@@ -15,6 +15,15 @@ use crate::codec::charset::Charset;
 ///
 /// Any field can be read in any form, whatever its name: [`Field::mailboxes`] serves
 /// `X-Original-To` as well as `To`. Nothing is parsed until a form is asked for.
+///
+/// ```
+/// let raw = b"Subject: Plan\r\nX-Owner: =?utf-8?q?Zo=C3=AB?= <zoe@example.com>\r\n\r\n";
+/// let message = mimewright::Message::parse(raw)?;
+/// let field = message.root().header().field("x-owner").unwrap();
+/// assert_eq!(field.text(), "Zoë <zoe@example.com>");
+/// assert_eq!(field.mailboxes().next().unwrap().name(), Some("Zoë"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Field<'a> {
     raw: &'a [u8],

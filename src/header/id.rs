@@ -10,8 +10,8 @@ use nom::sequence::delimited;
 
 use super::address::grammar::addr_spec;
 use super::lexical::{
-    Kind, Parsed, Tokens, before, byte, cfws, dot_atom_text, is_dtext, is_space, skip_cfws, trim,
-    unfold, whole,
+    Kind, Parsed, Tokens, before, byte, cfws, dot_atom_text, is_atext, is_dtext, is_space,
+    skip_cfws, split_while, trim, trim_start, unfold, whole,
 };
 use super::text;
 use crate::codec::charset::Charset;
@@ -57,11 +57,24 @@ impl<'a> Reader<'a> {
         }
     }
 
+    #[inline]
     pub(super) fn next_id(&mut self) -> Option<Cow<'a, str>> {
-        let id = self.step(&mut Findings::default())?;
+        let id = match self.plain_id() {
+            Some(id) => Cow::Borrowed(id),
+            None => self.step(&mut Findings::default())?,
+        };
         Some(text::then(id, |bytes| {
             text::unlabelled(bytes, self.fallback)
         }))
+    }
+
+    /// A shortcut: with no space, quote or comment in it, an id reads the same, valid or not.
+    #[inline]
+    fn plain_id(&mut self) -> Option<&'a [u8]> {
+        let content = trim_start(self.tokens.rest).strip_prefix(b"<")?;
+        let (id, rest) = split_while(content, |b| is_atext(b) | (b == b'.') | (b == b'@'));
+        self.tokens.rest = rest.strip_prefix(b">").filter(|_| !id.is_empty())?;
+        Some(id)
     }
 
     pub(super) fn check(mut self, findings: &mut Findings) {
@@ -82,7 +95,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn step(&mut self, findings: &mut Findings) -> Option<Cow<'a, [u8]>> {
+    pub(super) fn step(&mut self, findings: &mut Findings) -> Option<Cow<'a, [u8]>> {
         loop {
             self.tokens.skip_cfws();
             if let Ok((rest, id)) = msg_id(self.tokens.rest) {

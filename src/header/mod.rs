@@ -19,6 +19,9 @@ mod mime_version;
 mod parameter;
 mod received;
 mod syntax;
+
+#[cfg(test)]
+mod tests;
 mod text;
 mod transfer_encoding;
 pub(crate) mod write;

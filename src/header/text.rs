@@ -4,9 +4,7 @@ use std::borrow::Cow;
 use std::fmt::{self, Write};
 
 use super::encoded_word;
-use super::lexical::{
-    Kind, Tokens, comment, domain_literal, inside, is_atext, trim, unescape, unfold, whole,
-};
+use super::lexical::{Kind, Tokens, domain_literal, inside, is_atext, trim, unescape, unfold};
 use crate::codec::charset::{self, Charset, Hints};
 use crate::diagnostic::{Code, Findings};
 
@@ -48,7 +46,8 @@ pub(super) fn in_charset<'a>(
     let hints = Hints {
         label: str::from_utf8(label).ok().filter(|label| !label.is_empty()),
         html: false,
-        fallback,
+        // The charset of a body is no guide if a field could not be written in it.
+        fallback: fallback.filter(|charset| !charset.is_wide()),
     };
     let decoded = charset::decode(bytes, hints);
     (decoded.text, decoded.problem)
@@ -73,12 +72,6 @@ pub(super) fn decoded(bytes: &[u8], fallback: Option<Charset>) -> Cow<'_, str> {
 /// `unstructured` (RFC 5322 §3.2.5)
 pub(super) fn unstructured(raw: &[u8], fallback: Option<Charset>) -> Cow<'_, str> {
     then(unfold(trim(raw)), |bytes| decoded(bytes, fallback))
-}
-
-/// What a comment says, without any doubled parentheses around it.
-pub(super) fn comment_bytes(raw: &[u8]) -> Cow<'_, [u8]> {
-    let content = trim(inside(raw));
-    unescape(whole(comment, content).map_or(content, |inner| trim(inside(inner))))
 }
 
 /// What a phrase says: quotes are removed, and comments and white space become one space.

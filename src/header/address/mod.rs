@@ -3,6 +3,9 @@
 pub(super) mod grammar;
 mod reader;
 mod recover;
+mod shortcut;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -136,7 +139,9 @@ impl<'a> From<Group<'a>> for Address<'a> {
 /// Whether `name` is atoms with single spaces between them, and so needs no quotes.
 pub(super) fn is_plain_phrase(name: &str) -> bool {
     let is_atom = |word: &[u8]| !word.is_empty() && word.iter().all(|&b| is_atext(b));
-    name.as_bytes().split(|&b| b == b' ').all(is_atom)
+    // Some readers drop a no-break space that is not quoted.
+    let has_odd_space = !name.is_ascii() && name.contains(|c: char| c.is_whitespace() && c != ' ');
+    !has_odd_space && name.as_bytes().split(|&b| b == b' ').all(is_atom)
 }
 
 fn display_name(name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {

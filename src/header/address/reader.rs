@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::grammar::{Entry, RawMailbox, entry, is_current_addr_spec, is_current_phrase};
-use super::{Address, Group, Mailbox, recover};
+use super::{Address, Group, Mailbox, recover, shortcut};
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
 use crate::header::encoded_word::{self, Place};
-use crate::header::lexical::{Tokens, inside, trim, unfold, whole};
+use crate::header::lexical::{Tokens, inside, trim, trim_start, unescape, unfold, whole};
 use crate::header::text;
 
 enum Step<'a> {
@@ -70,7 +70,24 @@ impl<'a> Reader<'a> {
         self.damaged || self.mispunctuated
     }
 
+    #[inline]
     pub(crate) fn next_mailbox(&mut self) -> Option<Mailbox<'a>> {
+        self.plain_mailbox().or_else(|| self.any_mailbox())
+    }
+
+    #[inline]
+    fn plain_mailbox(&mut self) -> Option<Mailbox<'a>> {
+        let input = match self.passed {
+            _ if self.damaged => return None,
+            Passed::Address => self.tokens.rest.strip_prefix(b",")?,
+            Passed::Start | Passed::Comma(_) => self.tokens.rest,
+        };
+        let (rest, mailbox) = shortcut::mailbox(trim_start(input))?;
+        (self.tokens.rest, self.passed) = (rest, Passed::Address);
+        Some(mailbox)
+    }
+
+    pub(super) fn any_mailbox(&mut self) -> Option<Mailbox<'a>> {
         loop {
             if let Step::Mailbox(raw, conforms) = self.step(&mut Findings::default())? {
                 return Some(self.mailbox(raw, conforms));
@@ -79,6 +96,9 @@ impl<'a> Reader<'a> {
     }
 
     pub(crate) fn next_address(&mut self) -> Option<Address<'a>> {
+        if let Some(mailbox) = self.plain_mailbox() {
+            return Some(mailbox.into());
+        }
         let mut group: Option<Group<'a>> = None;
         loop {
             match (self.step(&mut Findings::default()), &mut group) {
@@ -136,7 +156,11 @@ impl<'a> Reader<'a> {
     fn mailbox(&self, raw: RawMailbox<'a>, conforms: bool) -> Mailbox<'a> {
         let given = |name: &Cow<'_, [u8]>| !name.is_empty();
         let name = raw.phrase.map(text::phrase_bytes).filter(given);
-        let name = name.or_else(|| raw.comment.map(text::comment_bytes).filter(given));
+        let name = name.or_else(|| {
+            raw.comment
+                .map(|raw| unescape(trim(inside(raw))))
+                .filter(given)
+        });
         let address = if conforms {
             text::without_cfws(raw.address)
         } else {
@@ -199,7 +223,7 @@ impl<'a> Reader<'a> {
     fn item(&mut self, findings: &mut Findings) -> Option<Step<'a>> {
         let separated = !matches!(self.passed, Passed::Address);
         self.passed = Passed::Address;
-        let may_open_group = self.group.is_none();
+        let may_open_group = self.group.is_none() && !recover::is_last_mailbox(self.tokens.rest);
         let fits = |entry: &Entry<'_>| may_open_group || matches!(entry, Entry::Mailbox(_));
 
         if !self.damaged

@@ -1,7 +1,7 @@
 //! The likeliest reading of addresses that break the grammar (RFC 7103 §7.1).
 
 use super::grammar::RawMailbox;
-use crate::header::lexical::{Kind, Token, Tokens, before, inside, trim};
+use crate::header::lexical::{Kind, Token, Tokens, before, inside, quoted_string, trim, whole};
 
 /// How many unquoted commas a name may have, as in `Roe, Kim, PhD <kim@example.org>`.
 const COMMAS_IN_A_NAME: usize = 3;
@@ -23,6 +23,11 @@ struct Scan<'a> {
     has_angle: bool,
     starts_with_angle: bool,
     unclosed: Option<&'a [u8]>,
+}
+
+/// Whether `rest` is one `name <address>`, so that a colon in it belongs to the name.
+pub(super) fn is_last_mailbox(rest: &[u8]) -> bool {
+    memchr::memchr2(b',', b';', rest).is_none() && rest.trim_ascii_end().ends_with(b">")
 }
 
 /// Takes the next item. Words with no address go with a `name <address>` after their comma.
@@ -95,12 +100,19 @@ fn scan<'a>(tokens: &mut Tokens<'a>, may_open_group: bool) -> Scan<'a> {
 
 /// The mailboxes in an item. There are several if the sender left out the commas.
 pub(super) fn mailboxes(item: &[u8]) -> Vec<RawMailbox<'_>> {
+    // A whole mailbox may stand in quotes: `"Kim <kim@example.org>"`.
+    let item = whole(quoted_string, trim(item))
+        .map(inside)
+        .filter(|inner| inner.contains(&b'@') && inner.ends_with(b">"))
+        .unwrap_or(item);
     let mut found = if Tokens::new(item).any(|token| token.is(b'<')) {
         bracketed(item)
     } else {
         bare(item)
     };
-    found.retain(|mailbox| !mailbox.address.is_empty() || mailbox.phrase.is_some());
+    found.retain(|mailbox| {
+        !mailbox.address.is_empty() || mailbox.phrase.is_some_and(|name| name != b"\"\"")
+    });
     found
 }
 

@@ -2,6 +2,8 @@
 
 mod grammar;
 mod recover;
+#[cfg(test)]
+mod tests;
 mod zone;
 
 use std::fmt;

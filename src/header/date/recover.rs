@@ -2,8 +2,9 @@
 
 use nom::Parser;
 use nom::branch::alt;
+use nom::bytes::complete::tag;
 use nom::character::complete::{digit1, one_of};
-use nom::combinator::opt;
+use nom::combinator::{not, opt, value};
 use nom::sequence::{preceded, terminated};
 
 use super::grammar::{full_year, month, sign};
@@ -67,6 +68,10 @@ impl Found {
         {
             (tokens.rest, self.time) = (rest, Some(time));
         } else if self.time.is_some()
+            && let Ok((rest, ())) = doubtful_offset(input)
+        {
+            tokens.rest = rest;
+        } else if self.time.is_some()
             && self.numeric_zone.is_none()
             && let Ok((rest, offset)) = offset(input, has_date)
         {
@@ -121,12 +126,18 @@ fn time(input: &[u8], has_date: bool) -> Parsed<'_, (u32, u32, Option<u32>)> {
     terminated((number(1, 2), next(), opt(next())), fraction).parse_complete(input)
 }
 
-/// `+0100`, `+01:00`, `+1`, `+-0500`, or once the date is known `0530`.
+/// An offset whose sign is in doubt: `+-0500`, or `GMT+1`, which POSIX counts westwards.
+fn doubtful_offset(input: &[u8]) -> Parsed<'_, ()> {
+    let two_signs = value((), (sign, sign, digit1));
+    let posix = value((), (tag("GMT"), sign, number(1, 2), not(byte(b':'))));
+    alt((two_signs, posix)).parse_complete(input)
+}
+
+/// `+0100`, `+01:00`, `+1`, or once the date is known `0530`.
 fn offset(input: &[u8], has_date: bool) -> Parsed<'_, i32> {
-    let (rest, sign) = match (sign, opt(sign), opt(fws)).parse_complete(input) {
-        Ok((rest, (first, second, _))) => (rest, second.unwrap_or(first)),
+    let (rest, sign) = match terminated(sign, opt(fws)).parse_complete(input) {
         Err(_) if has_date && matches!(number(4, 4)(input), Ok((_, ..=1400))) => (input, 1),
-        Err(error) => return Err(error),
+        signed => signed?,
     };
     let minutes = opt(preceded(byte(b':'), number(2, 2))).map(Option::unwrap_or_default);
     alt((

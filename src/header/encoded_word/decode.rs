@@ -51,14 +51,21 @@ fn append_run(
     let (Some(first), Some(last)) = (run.first(), run.last()) else {
         return;
     };
-    let group_is_split = splits_a_group(run);
-    let bytes = if group_is_split {
-        base64::decode(
-            &run.iter()
-                .flat_map(|word| word.text)
-                .copied()
-                .collect::<Vec<_>>(),
-        )
+    let same_encoding = run.iter().all(|word| word.encoding == first.encoding);
+    let text_is_split = same_encoding
+        && match first.encoding {
+            Encoding::B => splits_a_group(run),
+            Encoding::Q => run
+                .windows(2)
+                .any(|pair| splits_an_escape(pair[0].text, pair[1].text)),
+        };
+    let bytes = if text_is_split {
+        let text: Vec<u8> = run.iter().flat_map(|word| word.text).copied().collect();
+        EncodedWord {
+            text: &text,
+            ..*first
+        }
+        .bytes()
     } else {
         joined_bytes(run)
     };
@@ -74,14 +81,14 @@ fn append_run(
             .1
             .is_some()
     };
-    if group_is_split || run.len() > 1 && problem.is_none() && run.iter().any(fails_alone) {
+    if text_is_split || run.len() > 1 && problem.is_none() && run.iter().any(fails_alone) {
         findings.mark(Code::SplitEncodedWord, span);
     }
     if let Some(code) = problem {
         findings.mark(code, span);
     }
     for word in run {
-        if !group_is_split && !word.is_well_formed() {
+        if !text_is_split && !word.is_well_formed() {
             findings.mark(Code::MalformedEncodedWord, word.raw);
         }
         if word.raw.len() > MAX_LENGTH {
@@ -103,6 +110,15 @@ fn joined_bytes(run: &[EncodedWord<'_>]) -> Vec<u8> {
     joined
 }
 
+fn splits_an_escape(left: &[u8], right: &[u8]) -> bool {
+    match (left, right) {
+        ([.., b'='], [high, low, ..]) | ([.., b'=', high], [low, ..]) => {
+            hex_octet(&[*high, *low]).is_some()
+        }
+        _ => false,
+    }
+}
+
 /// Whether the words are one base64 text cut in mid-group, rather than texts that lack padding.
 fn splits_a_group(run: &[EncodedWord<'_>]) -> bool {
     let Some((last, others)) = run.split_last() else {
@@ -112,10 +128,9 @@ fn splits_a_group(run: &[EncodedWord<'_>]) -> bool {
     let total: usize = run.iter().map(|word| word.text.len()).sum();
     let padding_fits_total =
         last.text.ends_with(b"=") && is_ragged(last) && total.is_multiple_of(4);
-    run.iter().all(|word| word.encoding == Encoding::B)
-        && others
-            .iter()
-            .any(|word| is_ragged(word) && !word.text.ends_with(b"="))
+    others
+        .iter()
+        .any(|word| is_ragged(word) && !word.text.ends_with(b"="))
         && (padding_fits_total || run.iter().any(|word| has_bits_left_over(word.text)))
 }
 
@@ -149,7 +164,10 @@ impl EncodedWord<'_> {
         let stands_alone = next.charset.ends_with(b"-7")
             || next.charset.eq_ignore_ascii_case(b"utf-16")
                 && matches!(next.bytes()[..], [0xFE, 0xFF, ..] | [0xFF, 0xFE, ..]);
-        self.charset.eq_ignore_ascii_case(next.charset) && !stands_alone
+        let known = |label| Charset::for_label(str::from_utf8(label).ok()?);
+        let is_alias =
+            || known(self.charset).is_some_and(|charset| known(next.charset) == Some(charset));
+        (self.charset.eq_ignore_ascii_case(next.charset) || is_alias()) && !stands_alone
     }
 
     fn bytes(&self) -> Vec<u8> {

@@ -1,6 +1,8 @@
 //! Encoded words (RFC 2047): finding them, and saying what is wrong with them.
 
 mod decode;
+#[cfg(test)]
+mod tests;
 
 use nom::Parser;
 use nom::branch::alt;

@@ -1,14 +1,19 @@
 //! A lexer that takes any input, for values that the grammar rejects.
 
-use super::{before, comment, fws, is_atext, quoted_string, split_while};
+use nom::Parser;
+use nom::bytes::complete::{tag, take, take_till};
+use nom::combinator::recognize;
+
+use super::{Parsed, before, comment, fws, is_atext, quoted_string, split_while};
 use crate::header::encoded_word::encoded_word;
+use crate::header::text::ESC;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Space,
     Comment,
     Quoted,
-    /// A run of `atext` and dots, or an encoded word with whatever it holds.
+    /// A run of `atext` and dots, or else an encoded word or raw ISO-2022-JP, whatever it holds.
     Word,
     /// A quote or parenthesis that nothing closes.
     Unclosed,
@@ -101,6 +106,17 @@ impl<'a> Tokens<'a> {
     }
 }
 
+/// ISO-2022-JP from one shift to the next. Its byte pairs look like ASCII punctuation.
+fn kanji(input: &[u8]) -> Parsed<'_> {
+    recognize((
+        tag("\x1B$"),
+        take_till(|b| b == ESC),
+        tag("\x1B("),
+        take(1_usize),
+    ))
+    .parse_complete(input)
+}
+
 impl<'a> Iterator for Tokens<'a> {
     type Item = Token<'a>;
 
@@ -113,7 +129,7 @@ impl<'a> Iterator for Tokens<'a> {
             (Kind::Quoted, raw)
         } else if let Some(raw) = self.comment() {
             (Kind::Comment, raw)
-        } else if let Ok((rest, _)) = encoded_word(self.rest) {
+        } else if let Ok((rest, _)) = recognize(encoded_word).or(kanji).parse_complete(self.rest) {
             (Kind::Word, self.advance(rest))
         } else if in_word(first) {
             (Kind::Word, self.run(in_word))

@@ -1,6 +1,9 @@
 //! The parameters of Content-Type and Content-Disposition (RFC 2045 §5.1, RFC 2231).
 
 mod reader;
+mod shortcut;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::borrow::Cow;
@@ -40,7 +43,10 @@ impl<'a> Parameters<'a> {
 
     pub(super) fn text(&self, name: &str) -> Option<Cow<'a, str>> {
         match &self.raw {
-            Cow::Borrowed(raw) => find(raw, name).text(self.fallback),
+            Cow::Borrowed(raw) => match shortcut::find(raw, name) {
+                Some(value) => Some(value::decode(name.as_bytes(), value?, self.fallback)),
+                None => find(raw, name).text(self.fallback),
+            },
             Cow::Owned(raw) => find(raw, name).text(self.fallback).map(owned),
         }
     }
@@ -48,7 +54,10 @@ impl<'a> Parameters<'a> {
     /// The value with no charset applied and no encoded word decoded.
     pub(super) fn bytes(&self, name: &str) -> Option<Cow<'a, [u8]>> {
         match &self.raw {
-            Cow::Borrowed(raw) => find(raw, name).bytes(),
+            Cow::Borrowed(raw) => match shortcut::find(raw, name) {
+                Some(value) => value.map(Cow::Borrowed),
+                None => find(raw, name).bytes(),
+            },
             Cow::Owned(raw) => Some(Cow::Owned(find(raw, name).bytes()?.into_owned())),
         }
     }

@@ -8,6 +8,7 @@ use nom::combinator::{eof, opt, peek, value};
 use nom::sequence::{preceded, terminated};
 
 use crate::diagnostic::{Code, Findings};
+use crate::header::encoded_word::encoded_word;
 use crate::header::lexical::{
     Parsed, Tokens, before, byte, cfws, fws, inside, is_space, is_token, quoted_string, spanning,
     split_while, token, trim, trim_start,
@@ -94,7 +95,7 @@ impl<'a> Reader<'a> {
                 return Some(parameter);
             }
             self.damaged = true;
-            if let Some(parameter) = self.recover(findings) {
+            if let Some(parameter) = self.recover(semicolon.is_some(), findings) {
                 if semicolon.is_none() {
                     findings.mark(Code::MissingSemicolon, parameter.raw);
                 }
@@ -104,7 +105,11 @@ impl<'a> Reader<'a> {
     }
 
     #[cold]
-    fn recover(&mut self, findings: &mut Findings) -> Option<RawParameter<'a>> {
+    fn recover(
+        &mut self,
+        after_semicolon: bool,
+        findings: &mut Findings,
+    ) -> Option<RawParameter<'a>> {
         let first = self.tokens.rest;
         self.tokens.run(|b| matches!(b, b',' | b':') || is_space(b));
         let start = self.tokens.rest;
@@ -127,7 +132,7 @@ impl<'a> Reader<'a> {
             findings.mark(code, skipped);
             return None;
         };
-        if start.len() < first.len() {
+        if after_semicolon && start.len() < first.len() {
             findings.mark(Code::InvalidParameter, trim(before(first, start)));
         }
 
@@ -194,9 +199,12 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Moves to the next semicolon, or to white space that `name=` follows.
+    /// Moves to the next semicolon outside an encoded word, or to white space that `name=` follows.
     fn up_to_next_parameter(&mut self) {
         loop {
+            if let Ok((rest, _)) = encoded_word(self.tokens.rest) {
+                self.tokens.rest = rest;
+            }
             self.tokens.run(|b| b != b';' && !is_space(b));
             let (space, rest) = split_while(self.tokens.rest, is_space);
             if space.is_empty() || starts_parameter(rest) {

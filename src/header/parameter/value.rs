@@ -27,8 +27,8 @@ pub(super) struct Forms<'a> {
 /// The sections of a value, joined.
 struct Joined<'a> {
     bytes: Vec<u8>,
-    label: &'a [u8],
-    is_extended: bool,
+    /// The charset, which may be empty. `None` if the value does not start with one.
+    label: Option<&'a [u8]>,
     first: RawParameter<'a>,
 }
 
@@ -36,6 +36,16 @@ struct Joined<'a> {
 fn charset_and_language(input: &[u8]) -> Parsed<'_> {
     let part = || terminated(take_while(|b| is_token(b) && b != b'\''), byte(b'\''));
     terminated(part(), part()).parse_complete(input)
+}
+
+/// The text of a value that names no charset.
+#[inline]
+pub(super) fn decode<'a>(name: &[u8], value: &'a [u8], fallback: Option<Charset>) -> Cow<'a, str> {
+    if is_for_people(name) {
+        text::decoded(value, fallback)
+    } else {
+        text::unlabelled(value, fallback)
+    }
 }
 
 impl<'a> Forms<'a> {
@@ -54,7 +64,7 @@ impl<'a> Forms<'a> {
 
     #[inline]
     pub(super) fn bytes(mut self) -> Option<Cow<'a, [u8]>> {
-        match self.join(&mut Findings::default()) {
+        match self.preferred_sections() {
             Some(joined) => Some(Cow::Owned(joined.bytes)),
             None => Some(self.plain?.bytes()),
         }
@@ -62,7 +72,7 @@ impl<'a> Forms<'a> {
 
     #[inline]
     pub(super) fn text(mut self, fallback: Option<Charset>) -> Option<Cow<'a, str>> {
-        match self.join(&mut Findings::default()) {
+        match self.preferred_sections() {
             Some(joined) => Some(Cow::Owned(joined.text(fallback).0.into_owned())),
             None => Some(self.plain?.text(fallback)),
         }
@@ -92,6 +102,13 @@ impl<'a> Forms<'a> {
         }
     }
 
+    /// The sections, unless they are empty and there is a plain value.
+    #[inline]
+    fn preferred_sections(&mut self) -> Option<Joined<'a>> {
+        self.join(&mut Findings::default())
+            .filter(|joined| !joined.bytes.is_empty() || self.plain.is_none())
+    }
+
     #[inline]
     fn join(&mut self, findings: &mut Findings) -> Option<Joined<'a>> {
         if self.sections.is_empty() {
@@ -107,8 +124,7 @@ impl<'a> Joined<'a> {
         let &(first_number, first) = sorted.first()?;
         let mut joined = Self {
             bytes: Vec::new(),
-            label: &[],
-            is_extended: false,
+            label: None,
             first,
         };
         let mut previous: Option<u32> = None;
@@ -138,13 +154,12 @@ impl<'a> Joined<'a> {
         is_first: bool,
         findings: &mut Findings,
     ) {
-        self.is_extended = true;
         let mut conforms = !section.is_quoted;
         let mut value = section.value;
         match charset_and_language(value) {
-            Ok((rest, label)) if is_first => (value, self.label) = (rest, label),
+            Ok((rest, label)) if is_first => (value, self.label) = (rest, Some(label)),
             // Some senders repeat the charset in every section.
-            Ok((rest, label)) if !label.is_empty() && label.eq_ignore_ascii_case(self.label) => {
+            Ok((rest, label)) if self.label == Some(label) => {
                 (value, conforms) = (rest, false);
             }
             _ => conforms &= !is_first,
@@ -167,14 +182,12 @@ impl<'a> Joined<'a> {
     }
 
     fn text(&self, fallback: Option<Charset>) -> (Cow<'_, str>, Option<Code>) {
-        if self.is_extended {
-            text::in_charset(&self.bytes, self.label, fallback)
-        } else if is_for_people(self.first.name) {
-            let problem = encoded_word::find(&self.bytes).map(|_| Code::MisplacedEncodedWord);
-            (text::decoded(&self.bytes, fallback), problem)
-        } else {
-            (text::unlabelled(&self.bytes, fallback), None)
+        if let Some(label) = self.label {
+            return text::in_charset(&self.bytes, label, fallback);
         }
+        let has_words = is_for_people(self.first.name) && encoded_word::find(&self.bytes).is_some();
+        let problem = has_words.then_some(Code::MisplacedEncodedWord);
+        (decode(self.first.name, &self.bytes, fallback), problem)
     }
 }
 
@@ -190,11 +203,7 @@ impl<'a> RawParameter<'a> {
 
     #[inline]
     fn text(&self, fallback: Option<Charset>) -> Cow<'a, str> {
-        if is_for_people(self.name) {
-            text::then(self.bytes(), |bytes| text::decoded(bytes, fallback))
-        } else {
-            text::then(self.bytes(), |bytes| text::unlabelled(bytes, fallback))
-        }
+        text::then(self.bytes(), |bytes| decode(self.name, bytes, fallback))
     }
 
     /// Whether the value is a path such as `C:\plans\a.pdf`, whose backslashes were not escaped.

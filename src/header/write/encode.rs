@@ -26,29 +26,39 @@ pub(super) struct Word<'t> {
 impl<'t> Word<'t> {
     /// As much of `text` as a word of `length` bytes can hold, in whole characters.
     pub(super) fn fitting(text: &'t str, length: usize) -> Self {
+        Self::cut_where(text, length, |end| text.is_char_boundary(end))
+    }
+
+    /// The same, but cut beside a space if there is one. Python reads a space into every cut of a
+    /// phrase, and that is where it does least harm.
+    fn fitting_phrase(text: &'t str, length: usize) -> Self {
+        let is_cut = |end: usize| text.as_bytes()[end - 1..=end].contains(&b' ');
+        let word = Self::cut_where(text, length, is_cut);
+        if word.text.trim().is_empty() {
+            Self::fitting(text, length)
+        } else {
+            word
+        }
+    }
+
+    fn cut_where(text: &'t str, length: usize, is_cut: impl Fn(usize) -> bool) -> Self {
+        let last_cut = |limit: usize, step: usize| match limit {
+            _ if limit >= text.len() => text.len(),
+            _ => (1..=limit)
+                .rev()
+                .step_by(step)
+                .find(|&end| is_cut(end))
+                .unwrap_or(0),
+        };
         let room = length.saturating_sub(OVERHEAD);
         let mut used = 0;
-        let mut q_end = text
-            .bytes()
-            .take_while(|&b| {
-                used += q_length(b);
-                used <= room
-            })
-            .count();
-        while !text.is_char_boundary(q_end) {
-            q_end -= 1;
-        }
-        // Only the last word may be padded, because GMime drops what follows padding.
-        let b_limit = room / 4 * 3;
-        let b_end = if text.len() <= b_limit {
-            text.len()
-        } else {
-            (0..=b_limit)
-                .rev()
-                .step_by(3)
-                .find(|&end| text.is_char_boundary(end))
-                .unwrap_or(0)
+        let fits_in_q = |&byte: &u8| {
+            used += q_length(byte);
+            used <= room
         };
+        let q_end = last_cut(text.bytes().take_while(fits_in_q).count(), 1);
+        // Only the last word may be padded, because GMime drops what follows padding.
+        let b_end = last_cut(room / 4 * 3, 3);
         // Q is the choice for mostly Latin text, which stays legible in it.
         let is_base64 = b_end > q_end || b_end == q_end && used > 2 * q_end;
         Self {
@@ -86,13 +96,18 @@ fn q_length(byte: u8) -> usize {
 impl Folder<'_> {
     /// Writes `gap`, which is one blank, and then all of `text` in encoded words.
     ///
-    /// With `keep_whole`, text that one word can hold gets one, even if that takes a fold.
-    pub(super) fn encoded<'t>(&mut self, mut gap: &'t str, mut text: &'t str, keep_whole: bool) {
+    /// A phrase that one word can hold gets one, even if that takes a fold after the colon.
+    pub(super) fn encoded<'t>(&mut self, mut gap: &'t str, mut text: &'t str, is_phrase: bool) {
+        let fitting = if is_phrase {
+            Word::fitting_phrase
+        } else {
+            Word::fitting
+        };
         while !text.is_empty() {
-            let mut word = Word::fitting(text, self.room().saturating_sub(1));
+            let mut word = fitting(text, self.room().saturating_sub(1));
             if word.text.len() < text.len() {
-                let on_new_line = Word::fitting(text, WIDTH - 1);
-                let saves_a_cut = keep_whole && on_new_line.text.len() == text.len();
+                let on_new_line = fitting(text, WIDTH - 1);
+                let saves_a_cut = is_phrase && on_new_line.text.len() == text.len();
                 if word.text.is_empty() || saves_a_cut || !self.is_at_start() {
                     self.fold();
                     word = on_new_line;

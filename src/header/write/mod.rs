@@ -10,6 +10,8 @@ mod error;
 mod folder;
 mod list;
 mod parameter;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::borrow::Cow;

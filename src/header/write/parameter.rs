@@ -76,7 +76,10 @@ impl Folder<'_> {
         if value.is_ascii() && !needs_extended_form(attribute, value) {
             return self.ascii(attribute, value, room);
         }
-        if legacy_name && !value.is_ascii() && attribute.eq_ignore_ascii_case("name") {
+        // GMime undoes quotes, escapes and encoded words once more after it has decoded the word.
+        let suits_a_word =
+            !value.is_ascii() && !value.contains(['"', '\\']) && !value.contains("=?");
+        if legacy_name && suits_a_word && attribute.eq_ignore_ascii_case("name") {
             let word = Word::fitting(value, room);
             if word.text.len() == value.len() {
                 let mut encoded = Vec::new();

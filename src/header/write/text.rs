@@ -20,14 +20,13 @@ pub(crate) fn unstructured(
     })
 }
 
-/// Readers trim a value, so white space at its ends survives only in an encoded word.
-fn is_padded(text: &str) -> bool {
-    text.starts_with(char::is_whitespace) || text.ends_with(char::is_whitespace)
-}
-
 impl Folder<'_> {
     fn unstructured(&mut self, text: &str, utf8: bool) {
-        if text.len() < self.room() && !is_padded(text) && !needs_encoding(text, utf8) {
+        // Readers trim a value, so white space at its ends survives only in an encoded word.
+        if text.len() < self.room()
+            && text.trim().len() == text.len()
+            && !needs_encoding(text, utf8)
+        {
             return self.word(&[text]);
         }
         let longest_word = MAX_LINE.saturating_sub(self.column() + 1);
@@ -38,8 +37,8 @@ impl Folder<'_> {
             let start = end;
             end += gap.len() + word.len();
             let encode = needs_encoding(word, utf8)
-                || (start == 0 || end == text.len())
-                    && is_padded(if start == 0 { &text[..end] } else { word })
+                || start == 0 && text.starts_with(char::is_whitespace)
+                || end == text.len() && text.ends_with(char::is_whitespace)
                 || word.len() > longest_word
                 || gap.len() > 1 && gap.len() + word.len() > WIDTH;
             if encode {
@@ -65,23 +64,17 @@ impl Folder<'_> {
 
     /// Writes a display name: bare if it can be, else quoted, else encoded as a whole.
     ///
-    /// Tells whether it was encoded, for then white space must follow.
+    /// Only an encoded name is ever folded, because GMime takes a fold into any other. Tells
+    /// whether it was encoded, for then white space must follow.
     pub(super) fn phrase(&mut self, name: &str, utf8: bool) -> bool {
-        // Escapes may double the length of a word.
-        let overflows = |(gap, word): (&str, &str)| gap.len() + word.len() > (MAX_LINE - WIDTH) / 2;
-        let encode =
-            needs_encoding(name, utf8) || name.len() > WIDTH && spaced_words(name).any(overflows);
+        // Escapes may double the length.
+        let encode = needs_encoding(name, utf8) || name.len() > (MAX_LINE - WIDTH) / 2;
         if encode {
             self.encoded(" ", name, true);
         } else if is_plain_phrase(name) {
-            self.words(name);
+            self.word(&[name]);
         } else {
-            let quoted = Quoted(name).to_string();
-            if quoted.len() < WIDTH {
-                self.word(&[&quoted]);
-            } else {
-                self.words(&quoted);
-            }
+            self.word(&[&Quoted(name).to_string()]);
         }
         encode
     }

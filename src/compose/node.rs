@@ -174,7 +174,33 @@ impl<'a> Node<'a> {
             spans.first().map_or(self.fields.len(), |span| span.start),
             new,
         );
+        if !cut.is_empty() {
+            self.fold_strays();
+        }
         cut
+    }
+
+    /// A line that is no field is read as a fold only if fields follow it. Once they are gone, this
+    /// indents it, so that it does not start the body.
+    fn fold_strays(&mut self) {
+        let end = self.header().outline.header.end;
+        if end == self.fields.len() {
+            return;
+        }
+        let mut folded = self.fields[..end].to_vec();
+        let last = if self.newline == LineEnd::Cr {
+            b'\r'
+        } else {
+            b'\n'
+        };
+        for line in self.fields[end..].split_inclusive(|&byte| byte == last) {
+            let is_field = HeaderBuf::parse(line, None).view().fields().len() > 0;
+            if !is_field && !line.starts_with(b" ") && !line.starts_with(b"\t") {
+                folded.push(b' ');
+            }
+            folded.extend_from_slice(line);
+        }
+        self.fields = folded.into();
     }
 
     /// Inserts fields, given in CRLF lines, with the line ends of this entity.
@@ -239,8 +265,14 @@ impl<'a> Node<'a> {
         self.domain = Domain::of_label(encoding);
     }
 
-    /// Gives it a new body, with the blank line that one needs, and returns the old one.
+    /// Gives it a new body, and returns the old one.
     pub(super) fn set_body(&mut self, body: Body<'a>) -> Body<'a> {
+        self.end_header();
+        std::mem::replace(&mut self.body, body)
+    }
+
+    /// Adds the blank line if it is missing, as a changed body could be read as more fields.
+    pub(super) fn end_header(&mut self) {
         if self
             .fields
             .last()
@@ -251,7 +283,6 @@ impl<'a> Node<'a> {
         if self.separator.is_empty() {
             self.separator = self.newline.bytes();
         }
-        std::mem::replace(&mut self.body, body)
     }
 }
 

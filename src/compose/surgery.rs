@@ -59,6 +59,7 @@ impl<'a> Draft<'a> {
             let node = &mut self.nodes[index];
             let was_edited = std::mem::replace(&mut node.body_edited, true);
             if !was_edited {
+                node.end_header();
                 node.remove_measures();
                 node.declare_boundary();
             }

@@ -65,6 +65,22 @@ fn the_fields_of_any_entity_can_change() {
 }
 
 #[test]
+fn a_stray_line_stays_in_the_header_when_the_fields_after_it_go() {
+    let edited = edit("A: b\nstray\nSubject: Hi\n\nBody", |it| {
+        it.root().remove_field("Subject").map(drop)
+    });
+    assert_eq!(wire(&edited), "A: b\n stray\n\nBody");
+}
+
+#[test]
+fn a_container_gets_its_missing_blank_line_before_a_change_inside() {
+    let edited = edit("Content-Type: message/rfc822\n", |it| {
+        it.entity("1.1")?.set_field("A", "b").map(drop)
+    });
+    assert_eq!(wire(&edited), "Content-Type: message/rfc822\n\nA: b\n\n");
+}
+
+#[test]
 fn a_part_outlives_its_last_field() {
     let raw = "Content-Type: multipart/mixed; boundary=b\n\n--b\nA: b\n--b\n\nTwo\n--b--\n";
     let edited = edit(raw, |it| it.entity("1.1")?.remove_field("A").map(drop));

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::mem::{replace, take};
 
 use super::encoding::{Choice, Content, Kind, domain_of};
+use super::fields::write_label;
 use super::leaf::Leaf;
 use super::media::Media;
-use super::node::{Body, Node, write_label};
+use super::node::{Body, Node};
 use super::part::{LeafBody, Part, PartBody};
 use super::{BuildError, Draft, Transport};
 use crate::check::{Domain, is_single_use};
@@ -50,9 +51,14 @@ impl<'d, 'a> Assembler<'d, 'a> {
         newline: LineEnd,
     ) -> Self {
         let delimiter = |index: usize| match &draft.nodes[index].body {
-            Body::Multipart { delimiter, .. } => {
-                Some(delimiter.iter().copied().take(LONGEST_DELIMITER).collect())
-            }
+            Body::Multipart { delimiter, .. } => Some(
+                delimiter
+                    .trim_ascii_end()
+                    .iter()
+                    .copied()
+                    .take(LONGEST_DELIMITER)
+                    .collect(),
+            ),
             _ => None,
         };
         let local_lines = newline != LineEnd::CrLf;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::assemble::Assembler;
-use super::node::is_content_field;
+use super::fields::{MIME_VERSION, is_content_field};
 use super::part::put_field;
 use super::recipients::mailboxes;
 use super::reply::Original;
@@ -283,7 +283,7 @@ impl<'a> Builder<'a> {
             write::field(&mut out, name, value, utf8)?;
         }
         if given("MIME-Version").is_none() {
-            out.extend_from_slice(super::node::MIME_VERSION);
+            out.extend_from_slice(MIME_VERSION);
         }
         Ok(out)
     }

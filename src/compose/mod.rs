@@ -9,6 +9,7 @@ mod edit;
 mod encoding;
 mod envelope;
 mod error;
+mod fields;
 mod file;
 mod footer;
 mod layout;

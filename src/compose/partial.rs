@@ -15,7 +15,7 @@
 
 use std::collections::BTreeMap;
 
-use super::node::{MIME_VERSION, is_content_field};
+use super::fields::{MIME_VERSION, is_content_field};
 use super::random::Random;
 use super::{BuildError, Transport};
 use crate::entity::Message;

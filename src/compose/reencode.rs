@@ -3,9 +3,10 @@
 use std::cell::LazyCell;
 
 use super::encoding::{Kind, domain_of};
+use super::fields::with_line_ends;
 use super::leaf::name_charset;
 use super::media::Media;
-use super::node::{Body, with_line_ends};
+use super::node::Body;
 use super::pieces::is_lines;
 use super::{BuildError, Draft, Transport};
 use crate::check::{Domain, forbids_encoding};

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use super::assemble::Assembler;
 use super::encoding::Kind;
+use super::fields::{MIME_VERSION, is_content_field};
 use super::media::Media;
-use super::node::{Body, MIME_VERSION, Node, is_content_field};
+use super::node::{Body, Node};
 use super::{BuildError, Draft, Part};
 use crate::check::{Domain, forbids_encoding};
 use crate::content::source::Source;

@@ -144,6 +144,15 @@ fn a_guessed_boundary_is_declared_once_a_part_changes() {
 }
 
 #[test]
+fn a_new_delimiter_keeps_the_blanks_that_end_the_boundary() {
+    let edited = edit(
+        "Content-Type: multipart/mixed; boundary=\"b \"\n\n--b \n\nOne\n--b --\n",
+        attach,
+    );
+    assert_eq!(leaves(&edited), [b"One", b"new"]);
+}
+
+#[test]
 fn a_new_body_drops_the_fields_that_measured_the_old() {
     let raw = format!("Content-Length: 70\n{MIXED}").replace("png\n", "png\nContent-MD5: AA==\n");
     let edited = edit(raw, |it| it.entity("1.2")?.set_body(b"\0\n").map(drop));

@@ -1,4 +1,50 @@
-//! Parse, check, edit and build MIME mail.
+//! Parse, check, edit and build MIME mail, in memory or as a stream.
+//!
+//! ```
+//! use mimewright::{Attachment, Message};
+//!
+//! let raw = Message::builder()
+//!     .from(("Zoë Lind", "zoe@example.com"))
+//!     .to("Kim Roe <kim@example.org>")
+//!     .subject("Plan")
+//!     .text("See the file.\n")
+//!     .attach(Attachment::bytes("plan.pdf", b"%PDF-1.4"))
+//!     .build()?
+//!     .to_vec()?;
+//!
+//! let message = Message::parse(&raw)?;
+//! assert_eq!(message.text().unwrap(), "See the file.\n");
+//! assert_eq!(message.attachments().next().unwrap().filename(), Some("plan.pdf"));
+//! assert!(message.diagnostics().is_empty());
+//!
+//! let mut draft = message.edit();
+//! draft.root().set_field("Subject", "Plan B")?;
+//! draft.write_to(std::io::sink())?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Where to start
+//!
+//! | To | Use |
+//! |---|---|
+//! | Read a message | [`Message`], then [`Header`], [`Entity`] and [`Attachment`]; [`Parser`] for options |
+//! | Find what is wrong with it | [`Message::diagnostics`] |
+//! | Build one | [`Message::builder`], [`Message::reply`]; [`Part`] for a tree made by hand |
+//! | Change one | [`Message::edit`], which gives the same [`Draft`] as building does |
+//! | Read one of any size | [`stream`], [`AttachmentReader`] |
+//! | Read or write a mailbox | [`mailbox`] |
+//! | Encode or decode bytes | [`codec`] |
+//!
+//! # Features
+//!
+//! No feature changes how a message is read.
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `cli` | yes | The `mimewright` tool. A library user wants `default-features = false` |
+//! | `idna` | yes | Writing international domains in their `xn--` form, which is otherwise an error |
+//! | `serde` | with `cli` | `Serialize` for messages and diagnostics, in the shape of `mimewright json` |
+//! | `tokio` | no | `stream::AsyncReader` and `Draft::write_to_async` |
 
 mod check;
 pub mod codec;
@@ -33,3 +79,12 @@ pub use parser::Parser;
 pub use scan::Header;
 #[cfg(fuzzing)]
 pub use simd::at_each_level;
+
+/// Runs the examples in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/reading.md")]
+#[doc = include_str!("../docs/streaming.md")]
+#[doc = include_str!("../docs/diagnostics.md")]
+#[doc = include_str!("../docs/limits.md")]
+struct Manual;

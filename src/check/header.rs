@@ -104,8 +104,10 @@ fn check_message(header: Header<'_>, findings: &mut Findings) {
     {
         findings.mark(Code::LocalLineEnds, &raw[at..at + first.len()]);
     }
-    if header.field("From").is_none() || header.field("Date").is_none() {
-        findings.mark(Code::MissingField, &raw[..0]);
+    for (name, code) in [("From", Code::MissingFrom), ("Date", Code::MissingDate)] {
+        if header.field(name).is_none() {
+            findings.mark(code, &raw[..0]);
+        }
     }
     if let Some(from) = header.field("From")
         && from.mailboxes().nth(1).is_some()

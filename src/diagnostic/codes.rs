@@ -144,9 +144,12 @@ codes! {
     SpaceBeforeColon "space-before-colon", Warning ambiguous, "RFC 5322 §4.5",
         "white space stands between a field name and its colon",
         "ignored it";
-    MissingField "missing-field", Error, "RFC 5322 §3.6",
-        "the message lacks a From or Date field",
-        "left the value absent";
+    MissingFrom "missing-from", Error, "RFC 5322 §3.6",
+        "the message has no From field",
+        "left the author absent";
+    MissingDate "missing-date", Error, "RFC 5322 §3.6",
+        "the message has no Date field",
+        "left the date absent";
     MissingSender "missing-sender", Error, "RFC 5322 §3.6.2",
         "several authors are given without a Sender field",
         "kept them all";

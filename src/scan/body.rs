@@ -18,7 +18,7 @@ pub(crate) enum BodyDecoder {
     },
     Lines(Converter),
     Base64(base64::Decoder),
-    QuotedPrintable(quoted_printable::Decoder),
+    QuotedPrintable(Box<quoted_printable::Decoder>),
     Uuencode(uuencode::Decoder),
 }
 
@@ -28,7 +28,7 @@ impl BodyDecoder {
         match header.outline.encoding {
             TransferEncoding::Base64 => Self::Base64(base64::Decoder::new()),
             TransferEncoding::QuotedPrintable => {
-                Self::QuotedPrintable(quoted_printable::Decoder::new().cr_breaks(cr_breaks))
+                Self::QuotedPrintable(quoted_printable::Decoder::new().cr_breaks(cr_breaks).into())
             }
             TransferEncoding::Uuencode => Self::Uuencode(uuencode::Decoder::new()),
             _ if header.has_lines() => Self::Undecided {
@@ -42,7 +42,7 @@ impl BodyDecoder {
     pub(crate) fn reporting(self, limit: usize) -> Self {
         match self {
             Self::Base64(decoder) => Self::Base64(decoder.reporting(limit)),
-            Self::QuotedPrintable(decoder) => Self::QuotedPrintable(decoder.reporting(limit)),
+            Self::QuotedPrintable(decoder) => Self::QuotedPrintable(decoder.reporting(limit).into()),
             Self::Uuencode(decoder) => Self::Uuencode(decoder.reporting(limit)),
             unencoded => unencoded,
         }

@@ -25,7 +25,8 @@ const CASES: &[(Code, &str)] = &[
     (StrayHeaderLine, "^«stray line»\nSubject: s\n\n"),
     (BlankFold, "^Subject: a\n«  »\n b\n\n"),
     (SpaceBeforeColon, "^Subject« »: s\n\n"),
-    (MissingField, "«»From: a@example.com\n\n"),
+    (MissingFrom, "«»Date: 1 Jan 2024 00:00 +0000\n\n"),
+(MissingDate, "«»From: a@example.com\n\n"),
     (
         MissingSender,
         "From: «a@example.com, b@example.com»\nDate: 1 Jan 2024 00:00 +0000\n\n",

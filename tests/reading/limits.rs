@@ -79,7 +79,7 @@ fn nesting_takes_no_stack() {
         assert_eq!(message.entities().last().unwrap().text().unwrap(), "x");
         assert_eq!(
             (message.attachments().count(), message.diagnostics().len()),
-            (1, 3)
+            (1, 4)
         );
         assert_eq!(message.edit().to_vec().unwrap(), raw.as_bytes());
         streamed(&parser, &raw).unwrap();

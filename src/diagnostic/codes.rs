@@ -224,6 +224,9 @@ codes! {
     UnquotedParameter "unquoted-parameter", Error ambiguous, "RFC 2045 §5.1",
         "a parameter value needs quotes",
         "read it up to the next parameter";
+    UnescapedBackslash "unescaped-backslash", Warning ambiguous, "RFC 5322 §3.2.4",
+        "a quoted file name is a Windows path with single backslashes",
+        "kept the backslashes";
     RepeatedParameter "repeated-parameter", Error ambiguous, "RFC 2045 §5.1",
         "a parameter is repeated",
         "used the first";

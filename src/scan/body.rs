@@ -42,7 +42,9 @@ impl BodyDecoder {
     pub(crate) fn reporting(self, limit: usize) -> Self {
         match self {
             Self::Base64(decoder) => Self::Base64(decoder.reporting(limit)),
-            Self::QuotedPrintable(decoder) => Self::QuotedPrintable(decoder.reporting(limit).into()),
+            Self::QuotedPrintable(decoder) => {
+                Self::QuotedPrintable(decoder.reporting(limit).into())
+            }
             Self::Uuencode(decoder) => Self::Uuencode(decoder.reporting(limit)),
             unencoded => unencoded,
         }

@@ -61,7 +61,7 @@ fn strict_mode_refuses_what_is_otherwise_repaired() {
     for command in ["show", "tree", "json", "edit", "extract -o out"] {
         desk.run(&format!("{command} a.eml")).ok();
         desk.run(&format!("{command} a.eml --strict"))
-            .ends(1, "missing-");
+            .ends(1, "missing-from");
     }
 }
 

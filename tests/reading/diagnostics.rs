@@ -26,7 +26,7 @@ const CASES: &[(Code, &str)] = &[
     (BlankFold, "^Subject: a\n«  »\n b\n\n"),
     (SpaceBeforeColon, "^Subject« »: s\n\n"),
     (MissingFrom, "«»Date: 1 Jan 2024 00:00 +0000\n\n"),
-(MissingDate, "«»From: a@example.com\n\n"),
+    (MissingDate, "«»From: a@example.com\n\n"),
     (
         MissingSender,
         "From: «a@example.com, b@example.com»\nDate: 1 Jan 2024 00:00 +0000\n\n",
@@ -75,6 +75,10 @@ const CASES: &[(Code, &str)] = &[
         "^Content-Type: text/plain «charset=utf-8»\n\n",
     ),
     (UnquotedParameter, "^Content-Type: a/b; name=«a b.txt»\n\n"),
+    (
+        UnescapedBackslash,
+        "^Content-Type: a/b; name=\"«C:\\a.txt»\"\n\n",
+    ),
     (
         RepeatedParameter,
         "^Content-Type: a/b; name=a; «name=b»\n\n",

@@ -184,6 +184,46 @@ fn content_type_has_its_defaults() {
 }
 
 #[test]
+fn the_content_type_examples_of_rfc_2045_read_as_it_says() {
+    for value in [
+        "text/plain; charset=us-ascii (Plain text)",
+        "text/plain; charset=\"us-ascii\"",
+        "TEXT/Plain; CharSet=us-ascii; x-new=1",
+    ] {
+        let message = mail(&format!("Content-type: {value}\n\nx"));
+        assert_eq!(message.root().content_type(), "text/plain");
+        assert_eq!(
+            message.root().content_type().parameter("charset").unwrap(),
+            "us-ascii"
+        );
+    }
+    let message = mail(
+        "Content-Type: text/plain; charset=ISO-8859-1\nContent-transfer-encoding: base64\n\nY2Fm6Q==",
+    );
+    assert_eq!(
+        (&*message.root().decoded(), &*message.text().unwrap()),
+        (&b"caf\xe9"[..], "café")
+    );
+}
+
+#[test]
+fn content_id_and_description_are_read() {
+    let message = mail(
+        "Content-ID: (logo) <a@example.com>\nContent-Description: =?utf-8?q?Caf=C3=A9?= sign\nContent-New: x\n\n",
+    );
+    assert_eq!(message.header().content_id().unwrap(), "a@example.com");
+    assert_eq!(
+        message
+            .header()
+            .field("content-description")
+            .unwrap()
+            .text(),
+        "Café sign"
+    );
+    assert_eq!(message.header().field("Content-New").unwrap().text(), "x");
+}
+
+#[test]
 fn an_unrecognised_encoding_makes_an_octet_stream() {
     let message =
         mail("Content-Type: text/plain; name=a.txt\nContent-Transfer-Encoding: x-rot13\n\nuv=41\n");

@@ -2,9 +2,8 @@
 
 use nom::Parser;
 use nom::branch::alt;
-use nom::bytes::complete::tag;
 use nom::character::complete::{digit1, one_of};
-use nom::combinator::{not, opt, value};
+use nom::combinator::opt;
 use nom::sequence::{preceded, terminated};
 
 use super::grammar::{full_year, month, sign};
@@ -68,10 +67,6 @@ impl Found {
         {
             (tokens.rest, self.time) = (rest, Some(time));
         } else if self.time.is_some()
-            && let Ok((rest, ())) = doubtful_offset(input)
-        {
-            tokens.rest = rest;
-        } else if self.time.is_some()
             && self.numeric_zone.is_none()
             && let Ok((rest, offset)) = offset(input, has_date)
         {
@@ -124,13 +119,6 @@ fn time(input: &[u8], has_date: bool) -> Parsed<'_, (u32, u32, Option<u32>)> {
     let next = || preceded(one_of(if has_date { ":." } else { ":" }), number(1, 2));
     let fraction = opt((byte(b'.'), digit1));
     terminated((number(1, 2), next(), opt(next())), fraction).parse_complete(input)
-}
-
-/// An offset whose sign is in doubt: `+-0500`, or `GMT+1`, which POSIX counts westwards.
-fn doubtful_offset(input: &[u8]) -> Parsed<'_, ()> {
-    let two_signs = value((), (sign, sign, digit1));
-    let posix = value((), (tag("GMT"), sign, number(1, 2), not(byte(b':'))));
-    alt((two_signs, posix)).parse_complete(input)
 }
 
 /// `+0100`, `+01:00`, `+1`, or once the date is known `0530`.

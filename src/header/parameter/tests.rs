@@ -105,7 +105,7 @@ fn each_repair_has_its_finding() {
         (
             r#"; name="C:\temp\a.pdf""#,
             r"name=C:\temp\a.pdf",
-            UnquotedParameter,
+            Code::UnescapedBackslash,
             r"C:\temp\a.pdf",
         ),
         ("; a=; b=2", "a=|b=2", UnquotedParameter, ""),

@@ -221,7 +221,7 @@ impl<'a> RawParameter<'a> {
 
     fn check(&self, fallback: Option<Charset>, findings: &mut Findings) {
         if self.is_quoted && self.is_windows_path() {
-            findings.mark(Code::UnquotedParameter, self.value);
+            findings.mark(Code::UnescapedBackslash, self.value);
         }
         if is_for_people(self.name) && encoded_word::find(self.value).is_some() {
             let is_legacy_name = self.name.eq_ignore_ascii_case(b"name");

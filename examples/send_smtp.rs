@@ -34,9 +34,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let envelope = Envelope::new(sender, recipients.collect::<Result<_, _>>()?)?;
 
     let raw = draft.to_vec()?;
-    let smtp = SmtpTransport::builder_dangerous(host)
-        .port(port.parse()?)
-        .build();
+    let smtp = SmtpTransport::builder_dangerous(host).port(port.parse()?).build();
     // lettre ends the last line itself; older releases do so even if it is ended already.
     smtp.send_raw(&envelope, raw.strip_suffix(b"\r\n").unwrap_or(&raw))?;
     std::io::stdout().write_all(&raw)?;

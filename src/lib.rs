@@ -82,9 +82,17 @@ pub use simd::at_each_level;
 
 /// Runs the examples in the manual.
 #[cfg(doctest)]
-#[doc = include_str!("../README.md")]
-#[doc = include_str!("../docs/reading.md")]
-#[doc = include_str!("../docs/streaming.md")]
-#[doc = include_str!("../docs/diagnostics.md")]
-#[doc = include_str!("../docs/limits.md")]
-struct Manual;
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/reading.md")]
+    struct Reading;
+    #[doc = include_str!("../docs/building-and-editing.md")]
+    struct Building;
+    #[doc = include_str!("../docs/streaming.md")]
+    struct Streaming;
+    #[doc = include_str!("../docs/diagnostics.md")]
+    struct Diagnostics;
+    #[doc = include_str!("../docs/limits.md")]
+    struct Limits;
+}

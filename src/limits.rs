@@ -70,9 +70,7 @@ pub(crate) struct Limits([usize; Limit::ALL.len()]);
 
 impl Default for Limits {
     fn default() -> Self {
-        Self(std::array::from_fn(|index| {
-            Limit::ALL[index].default_value()
-        }))
+        Self(std::array::from_fn(|index| Limit::ALL[index].default_value()))
     }
 }
 
@@ -88,11 +86,7 @@ impl Limits {
     #[inline]
     pub(crate) fn check(&self, limit: Limit, amount: usize) -> Result<(), LimitError> {
         let value = self.get(limit);
-        if amount > value {
-            Err(LimitError { limit, value })
-        } else {
-            Ok(())
-        }
+        if amount > value { Err(LimitError { limit, value }) } else { Ok(()) }
     }
 }
 

@@ -8,21 +8,14 @@ use mimewright::diagnostic::Code;
 
 fn rows(page: &str, start: &str) -> Vec<String> {
     let text = fs::read_to_string(format!("docs/{page}")).unwrap();
-    text.lines()
-        .filter(|line| line.starts_with(start))
-        .map(String::from)
-        .collect()
+    text.lines().filter(|line| line.starts_with(start)).map(String::from).collect()
 }
 
 #[test]
 fn the_table_of_codes_is_that_of_the_code() {
     let documented = rows("diagnostics.md", "| `");
     for (index, code) in Code::ALL.iter().enumerate() {
-        let mark = if code.is_ambiguous() {
-            ", ambiguous"
-        } else {
-            ""
-        };
+        let mark = if code.is_ambiguous() { ", ambiguous" } else { "" };
         let row = format!(
             "| `{code}` | {}{mark} | {} | {} | {} |",
             code.severity(),
@@ -40,18 +33,13 @@ fn the_table_of_limits_is_that_of_the_code() {
     let documented = rows("limits.md", "| `");
     assert_eq!(documented.len(), Limit::ALL.len());
     for (row, limit) in documented.iter().zip(Limit::ALL) {
-        assert!(
-            row.starts_with(&format!("| `{limit}` | {} |", limit.default_value())),
-            "{row}"
-        );
+        assert!(row.starts_with(&format!("| `{limit}` | {} |", limit.default_value())), "{row}");
     }
 }
 
 fn sources(path: &Path) -> String {
     match fs::read_dir(path) {
-        Ok(entries) => entries
-            .map(|entry| sources(&entry.unwrap().path()))
-            .collect(),
+        Ok(entries) => entries.map(|entry| sources(&entry.unwrap().path())).collect(),
         Err(_) => fs::read_to_string(path).unwrap_or_default(),
     }
 }
@@ -62,20 +50,10 @@ fn each_requirement_names_tests_that_exist() {
     let requirements = rows("conformance.md", "| §");
     assert!(requirements.len() > 40);
     for row in requirements {
-        let tests: Vec<_> = row
-            .rsplit('|')
-            .nth(1)
-            .unwrap()
-            .split('`')
-            .skip(1)
-            .step_by(2)
-            .collect();
+        let tests: Vec<_> = row.rsplit('|').nth(1).unwrap().split('`').skip(1).step_by(2).collect();
         assert!(!tests.is_empty(), "{row}");
         for test in tests {
-            assert!(
-                code.contains(&format!("fn {test}(")),
-                "there is no test {test}"
-            );
+            assert!(code.contains(&format!("fn {test}(")), "there is no test {test}");
         }
     }
 }

@@ -12,9 +12,7 @@ const FROM: &str = "From kim@example.org Tue Mar 12 09:15:00 2024\n";
 
 fn messages(mbox: &str) -> Vec<String> {
     let entries = MboxReader::new(mbox.as_bytes());
-    entries
-        .map(|entry| String::from_utf8(entry.unwrap().into_bytes()).unwrap())
-        .collect()
+    entries.map(|entry| String::from_utf8(entry.unwrap().into_bytes()).unwrap()).collect()
 }
 
 #[test]
@@ -41,10 +39,7 @@ fn separators_of_many_mailers_split() {
 
 #[test]
 fn a_dated_separator_needs_no_blank_line() {
-    assert_eq!(
-        messages(&format!("{FROM}A: 1\n\nx\n{FROM}B: 2")),
-        ["A: 1\n\nx\n", "B: 2"]
-    );
+    assert_eq!(messages(&format!("{FROM}A: 1\n\nx\n{FROM}B: 2")), ["A: 1\n\nx\n", "B: 2"]);
 }
 
 #[test]
@@ -64,14 +59,9 @@ fn prose_does_not_split() {
 #[test]
 fn entries_know_their_line_and_place() {
     let mbox = format!("\u{feff}\n{FROM}A: 1\n\n>From a\n>>From b\n> From c\n\nFrom -\r\nB: 2\n");
-    let entries: Vec<_> = MboxReader::new(mbox.as_bytes())
-        .map(Result::unwrap)
-        .collect();
+    let entries: Vec<_> = MboxReader::new(mbox.as_bytes()).map(Result::unwrap).collect();
     assert_eq!(entries[0].bytes(), b"A: 1\n\nFrom a\n>From b\n> From c\n");
-    assert_eq!(
-        (entries[0].offset(), entries[0].from_line()),
-        (4, FROM.trim_end())
-    );
+    assert_eq!((entries[0].offset(), entries[0].from_line()), (4, FROM.trim_end()));
     assert_eq!(
         (entries[1].offset(), entries[1].from_line()),
         (mbox.find("From -").unwrap() as u64, "From -")
@@ -81,12 +71,7 @@ fn entries_know_their_line_and_place() {
 #[test]
 fn content_length_counts_only_where_it_lands() {
     let body = format!("Quoting:\n\n{FROM}A: 1\n\n>From me\n");
-    for tail in [
-        String::new(),
-        "\n".into(),
-        format!("\n{FROM}B: 2\n"),
-        format!("{FROM}B: 2\n"),
-    ] {
+    for tail in [String::new(), "\n".into(), format!("\n{FROM}B: 2\n"), format!("{FROM}B: 2\n")] {
         let message = |length| format!("Content-Length: {length}\n\n{body}");
         let first = |length| messages(&format!("{FROM}{}{tail}", message(length))).remove(0);
         assert_eq!(first(body.len()), message(body.len()));
@@ -108,10 +93,7 @@ fn a_lying_length_does_not_read_far_ahead() {
 fn separators_are_found_across_reads() {
     for size in 65_400..65_560 {
         let first = format!("{}\n", "a".repeat(size));
-        assert_eq!(
-            messages(&format!("{FROM}{first}\n{FROM}b\n")),
-            [&*first, "b\n"]
-        );
+        assert_eq!(messages(&format!("{FROM}{first}\n{FROM}b\n")), [&*first, "b\n"]);
     }
 }
 
@@ -138,9 +120,8 @@ fn other_input_is_no_mbox() {
     ] {
         assert!(!is_mbox(text.as_bytes()), "{text:?}");
     }
-    let kinds: Vec<_> = MboxReader::new(&b"Subject: a\n"[..])
-        .map(|entry| entry.unwrap_err().kind())
-        .collect();
+    let kinds: Vec<_> =
+        MboxReader::new(&b"Subject: a\n"[..]).map(|entry| entry.unwrap_err().kind()).collect();
     assert_eq!(kinds, [ErrorKind::InvalidData]);
     assert!(messages("\n").is_empty());
 }
@@ -152,10 +133,7 @@ fn the_writer_quotes_and_separates() {
     writer.append("", time, b"A: 1\n\nFrom a\n>From b").unwrap();
     writer.append("a b\n", time, b"").unwrap();
     assert_eq!(
-        writer
-            .append(&"a".repeat(300), time, b"")
-            .unwrap_err()
-            .kind(),
+        writer.append(&"a".repeat(300), time, b"").unwrap_err().kind(),
         ErrorKind::InvalidInput
     );
     assert_eq!(
@@ -168,19 +146,8 @@ fn the_writer_quotes_and_separates() {
 #[test]
 fn a_maildir_lists_new_and_current_messages_by_name() {
     let root = tempfile::tempdir().unwrap();
-    assert!(
-        Maildir::open(&root)
-            .unwrap_err()
-            .to_string()
-            .contains("not a Maildir")
-    );
-    for name in [
-        "cur/3.host;2,",
-        "cur/1.host!2,RS",
-        "cur/.hidden",
-        "new/2.host",
-        "tmp/0.host",
-    ] {
+    assert!(Maildir::open(&root).unwrap_err().to_string().contains("not a Maildir"));
+    for name in ["cur/3.host;2,", "cur/1.host!2,RS", "cur/.hidden", "new/2.host", "tmp/0.host"] {
         let path = root.path().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, &name[4..5]).unwrap();
@@ -190,20 +157,12 @@ fn a_maildir_lists_new_and_current_messages_by_name() {
         .entries()
         .map(|entry| {
             let content = fs::read_to_string(entry.path()).unwrap();
-            (
-                content + entry.flags(),
-                entry.is_new(),
-                entry.has(MaildirFlag::Seen),
-            )
+            (content + entry.flags(), entry.is_new(), entry.has(MaildirFlag::Seen))
         })
         .collect();
     assert_eq!(
         listed,
-        [
-            ("1RS".into(), false, true),
-            ("2".into(), true, false),
-            ("3".into(), false, false)
-        ]
+        [("1RS".into(), false, true), ("2".into(), true, false), ("3".into(), false, false)]
     );
 }
 

@@ -5,27 +5,14 @@ use mimewright::partial::{self, PartialError};
 use mimewright::{Attachment, Message, Transport};
 
 fn original(transport: Transport) -> Message<'static> {
-    let builder = Message::builder()
-        .from("zoe@example.com")
-        .subject("Grüße")
-        .text("Grüße\n");
+    let builder = Message::builder().from("zoe@example.com").subject("Grüße").text("Grüße\n");
     let builder = builder.attach(Attachment::bytes("a.bin", vec![0xFF; 3000]));
-    Message::parse_owned(
-        builder
-            .transport(transport)
-            .build()
-            .unwrap()
-            .to_vec()
-            .unwrap(),
-    )
-    .unwrap()
+    Message::parse_owned(builder.transport(transport).build().unwrap().to_vec().unwrap()).unwrap()
 }
 
 fn split(message: &Message<'_>, size: usize) -> Vec<Message<'static>> {
     let fragments = partial::split(message, size).unwrap().into_iter();
-    fragments
-        .map(|it| Message::parse_owned(it).unwrap())
-        .collect()
+    fragments.map(|it| Message::parse_owned(it).unwrap()).collect()
 }
 
 #[test]
@@ -38,12 +25,7 @@ fn fragments_conform_and_join_in_any_order() {
         let fragments = split(&message, size);
         for fragment in &fragments {
             assert!(fragment.raw().len() <= size);
-            assert!(
-                fragment
-                    .diagnostics()
-                    .iter()
-                    .all(|it| it.severity() == Severity::Note)
-            );
+            assert!(fragment.diagnostics().iter().all(|it| it.severity() == Severity::Note));
         }
         let shuffled = fragments.iter().rev().chain(&fragments[..1]);
         assert_eq!(partial::join(shuffled).unwrap(), message.raw(), "{size}");
@@ -84,14 +66,8 @@ fn a_missing_or_foreign_fragment_is_named() {
     };
     assert_eq!(join(&[]), "Missing(1)");
     assert_eq!(join(&["id=a; number=1"]), "Missing(2)");
-    assert_eq!(
-        join(&["id=a; number=1", "id=a; number=3; total=3"]),
-        "Missing(2)"
-    );
+    assert_eq!(join(&["id=a; number=1", "id=a; number=3; total=3"]), "Missing(2)");
     assert_eq!(join(&["id=a; number=1; total=4000000000"]), "Missing(2)");
-    assert_eq!(
-        join(&["id=a; number=1", "id=b; number=2; total=2"]),
-        "OtherId(1)"
-    );
+    assert_eq!(join(&["id=a; number=1", "id=b; number=2; total=2"]), "OtherId(1)");
     assert_eq!(join(&["id=a; number=0"]), "NotAFragment(0)");
 }

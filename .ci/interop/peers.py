@@ -87,6 +87,4 @@ def known_fault(peer: str, raw: bytes, given: Letter, found: Letter) -> str | No
     fields = b"".join(re.findall(rb"^(?:From|To):.*\n(?: .*\n)*", raw, re.MULTILINE))
     if peer == "Python" and re.search(rb"\?=\s+=\?", fields) and agree_without(" "):
         return "Python keeps the space between the encoded words of a long name (RFC 2047 §6.2)"
-    if peer == "GMime" and agree_without("\r\n"):
-        return "GMime keeps the line break of a fold inside a long name (RFC 5322 §2.2.3)"
     return None

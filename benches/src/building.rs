@@ -31,10 +31,7 @@ fn ours(mail: Mail) -> Vec<u8> {
 }
 
 fn mail_builder(mail: Mail) -> Vec<u8> {
-    let mut builder = mail_builder::MessageBuilder::new()
-        .from(FROM)
-        .to(TO)
-        .subject(SUBJECT);
+    let mut builder = mail_builder::MessageBuilder::new().from(FROM).to(TO).subject(SUBJECT);
     if let Some(text) = mail.text {
         builder = builder.text_body(text);
     }
@@ -57,25 +54,14 @@ fn lettre(mail: Mail) -> Vec<u8> {
         .subject(SUBJECT)
         .message_id(None);
     let message = match mail {
-        Mail {
-            text: Some(text),
-            html: Some(html),
-            ..
-        } => builder.multipart(MultiPart::alternative_plain_html(
-            text.to_owned(),
-            html.to_owned(),
-        )),
-        Mail {
-            text: Some(text),
-            file: Some(file),
-            ..
-        } => {
+        Mail { text: Some(text), html: Some(html), .. } => {
+            builder.multipart(MultiPart::alternative_plain_html(text.to_owned(), html.to_owned()))
+        }
+        Mail { text: Some(text), file: Some(file), .. } => {
             let pdf = lettre::message::Attachment::new("plan.pdf".into())
                 .body(file.to_vec(), "application/pdf".parse().unwrap());
             builder.multipart(
-                MultiPart::mixed()
-                    .singlepart(SinglePart::plain(text.to_owned()))
-                    .singlepart(pdf),
+                MultiPart::mixed().singlepart(SinglePart::plain(text.to_owned())).singlepart(pdf),
             )
         }
         Mail { html, .. } => builder.singlepart(SinglePart::html(html.unwrap().to_owned())),
@@ -84,11 +70,7 @@ fn lettre(mail: Mail) -> Vec<u8> {
 }
 
 fn row(name: &'static str, mail: Mail) -> Row {
-    let contents = [
-        mail.text.map(str::as_bytes),
-        mail.html.map(str::as_bytes),
-        mail.file,
-    ];
+    let contents = [mail.text.map(str::as_bytes), mail.html.map(str::as_bytes), mail.file];
     let contents: Vec<_> = contents.into_iter().flatten().collect();
     let builders = [
         ("mimewright", ours as fn(Mail) -> Vec<u8>),
@@ -100,10 +82,7 @@ fn row(name: &'static str, mail: Mail) -> Row {
         let message = Message::parse(&raw).unwrap();
         let leaves = message.entities().filter(|it| it.is_leaf());
         let read: Vec<_> = leaves
-            .map(|it| {
-                it.text()
-                    .map_or_else(|| it.decoded().into(), |text| Vec::from(&*text))
-            })
+            .map(|it| it.text().map_or_else(|| it.decoded().into(), |text| Vec::from(&*text)))
             .collect();
         let is_same = read
             .iter()
@@ -115,11 +94,7 @@ fn row(name: &'static str, mail: Mail) -> Row {
         );
     }
     let contenders = builders.map(|(library, build)| contender(library, move || build(mail)));
-    Row {
-        name,
-        inputs: vec![contents.concat()].leak(),
-        contenders: contenders.into(),
-    }
+    Row { name, inputs: vec![contents.concat()].leak(), contenders: contenders.into() }
 }
 
 pub fn rows() -> Vec<Row> {
@@ -127,19 +102,11 @@ pub fn rows() -> Vec<Row> {
     vec![
         row(
             "Build 4 KB of text and HTML",
-            Mail {
-                text: Some(text.leak()),
-                html: Some(html.leak()),
-                file: None,
-            },
+            Mail { text: Some(text.leak()), html: Some(html.leak()), file: None },
         ),
         row(
             "Build the newsletter",
-            Mail {
-                text: None,
-                html: Some(samples::newsletter().leak()),
-                file: None,
-            },
+            Mail { text: None, html: Some(samples::newsletter().leak()), file: None },
         ),
         row(
             "Build with a 1 MiB attachment",

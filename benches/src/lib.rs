@@ -24,10 +24,7 @@ pub struct Row {
 }
 
 fn contender<T>(name: &'static str, run: impl Fn() -> T + 'static) -> Contender {
-    Contender {
-        name,
-        run: Box::new(move || drop(black_box(run()))),
-    }
+    Contender { name, run: Box::new(move || drop(black_box(run()))) }
 }
 
 /// The rows that the command line asks for: `FOLDER [PART OF A NAME]`.

@@ -50,13 +50,7 @@ impl Facts for Record {
         self.bytes(text.as_bytes());
     }
     fn bytes(&mut self, bytes: &[u8]) {
-        self.0.push(
-            bytes
-                .iter()
-                .copied()
-                .filter(|byte| !byte.is_ascii_whitespace())
-                .collect(),
-        );
+        self.0.push(bytes.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect());
     }
 }
 
@@ -86,18 +80,10 @@ fn mail_parser(
         return;
     };
     facts.field(message.subject());
-    facts.field(
-        message
-            .from()
-            .and_then(|it| it.first())
-            .and_then(|it| it.address()),
-    );
+    facts.field(message.from().and_then(|it| it.first()).and_then(|it| it.address()));
     facts.date(message.date().map(|it| it.to_timestamp()));
     facts.field(message.message_id());
-    for leaf in message
-        .parts()
-        .filter(|it| bodies && !it.is_multipart() && !it.is_message())
-    {
+    for leaf in message.parts().filter(|it| bodies && !it.is_multipart() && !it.is_message()) {
         match leaf.text() {
             Some(text) => facts.text(&text),
             None => facts.bytes(&leaf.decoded()),
@@ -111,19 +97,9 @@ fn mailparse(raw: &[u8], bodies: bool, facts: &mut impl Facts) {
     };
     let headers = &message.headers;
     facts.field(headers.get_first_value("Subject").as_deref());
-    let from = headers
-        .get_first_header("From")
-        .and_then(|it| mailparse::addrparse_header(it).ok());
-    facts.field(
-        from.and_then(|it| it.extract_single_info())
-            .map(|it| it.addr)
-            .as_deref(),
-    );
-    facts.date(
-        headers
-            .get_first_value("Date")
-            .and_then(|it| mailparse::dateparse(&it).ok()),
-    );
+    let from = headers.get_first_header("From").and_then(|it| mailparse::addrparse_header(it).ok());
+    facts.field(from.and_then(|it| it.extract_single_info()).map(|it| it.addr).as_deref());
+    facts.date(headers.get_first_value("Date").and_then(|it| mailparse::dateparse(&it).ok()));
     facts.field(
         headers
             .get_first_value("Message-ID")
@@ -172,25 +148,15 @@ fn row(name: &'static str, inputs: &'static [Vec<u8>], bodies: bool) -> Row {
         "{name}: the work differs"
     );
     let contenders = vec![
-        contender("mimewright", move || {
-            inputs.iter().for_each(|raw| ours(raw, bodies, &mut Sink))
-        }),
+        contender("mimewright", move || inputs.iter().for_each(|raw| ours(raw, bodies, &mut Sink))),
         contender("mail-parser", move || {
-            inputs
-                .iter()
-                .for_each(|raw| mail_parser(&parser, raw, bodies, &mut Sink))
+            inputs.iter().for_each(|raw| mail_parser(&parser, raw, bodies, &mut Sink))
         }),
         contender("mailparse", move || {
-            inputs
-                .iter()
-                .for_each(|raw| mailparse(raw, bodies, &mut Sink))
+            inputs.iter().for_each(|raw| mailparse(raw, bodies, &mut Sink))
         }),
     ];
-    Row {
-        name,
-        inputs,
-        contenders,
-    }
+    Row { name, inputs, contenders }
 }
 
 fn streamed(raw: &[u8], mut take: impl FnMut(&[u8])) {
@@ -210,42 +176,21 @@ fn stream_row(name: &'static str, size: usize) -> Row {
     let inputs = &*vec![samples::attachment_mail(size)].leak();
     let mut bytes = Vec::new();
     streamed(&inputs[0], |chunk| bytes.extend_from_slice(chunk));
-    assert!(
-        bytes.ends_with(&samples::file(size)),
-        "{name}: the work differs"
-    );
+    assert!(bytes.ends_with(&samples::file(size)), "{name}: the work differs");
     let contenders = vec![
-        contender("mimewright", || {
-            streamed(&inputs[0], |chunk| Sink.bytes(chunk))
-        }),
+        contender("mimewright", || streamed(&inputs[0], |chunk| Sink.bytes(chunk))),
         contender("our tree", || ours(&inputs[0], true, &mut Sink)),
     ];
-    Row {
-        name,
-        inputs,
-        contenders,
-    }
+    Row { name, inputs, contenders }
 }
 
 pub fn rows(corpus: &'static [Vec<u8>]) -> Vec<Row> {
     vec![
         row("Index the corpus", corpus, false),
         row("Read the corpus", corpus, true),
-        row(
-            "Read bounces",
-            (0..24).map(samples::bounce).collect::<Vec<_>>().leak(),
-            true,
-        ),
-        row(
-            "Read the newsletter",
-            vec![samples::newsletter_mail()].leak(),
-            true,
-        ),
-        row(
-            "Read a 1 MiB attachment",
-            vec![samples::attachment_mail(1 << 20)].leak(),
-            true,
-        ),
+        row("Read bounces", (0..24).map(samples::bounce).collect::<Vec<_>>().leak(), true),
+        row("Read the newsletter", vec![samples::newsletter_mail()].leak(), true),
+        row("Read a 1 MiB attachment", vec![samples::attachment_mail(1 << 20)].leak(), true),
         stream_row("Stream a 1 MiB attachment", 1 << 20),
         stream_row("Stream a 16 MiB attachment", 16 << 20),
     ]

@@ -17,12 +17,10 @@ pub fn corpus(folder: &Path) -> Vec<Vec<u8>> {
             messages.extend(corpus(&path));
         } else if path.extension().is_none_or(|it| it == "eml" || it == "txt") {
             let raw = fs::read(&path).unwrap();
-            let lines = raw
-                .split(|&byte| byte == b'\n')
-                .skip(usize::from(raw.starts_with(b"From ")));
-            let lines: Vec<_> = lines
-                .map(|line| line.strip_suffix(b"\r").unwrap_or(line))
-                .collect();
+            let lines =
+                raw.split(|&byte| byte == b'\n').skip(usize::from(raw.starts_with(b"From ")));
+            let lines: Vec<_> =
+                lines.map(|line| line.strip_suffix(b"\r").unwrap_or(line)).collect();
             messages.push(lines.join(&b"\r\n"[..]));
         }
     }
@@ -31,9 +29,7 @@ pub fn corpus(folder: &Path) -> Vec<Vec<u8>> {
 
 fn noise(mut state: u64) -> impl Iterator<Item = usize> {
     std::iter::repeat_with(move || {
-        state = state
-            .wrapping_mul(6364136223846793005)
-            .wrapping_add(1442695040888963407);
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (state >> 33) as usize
     })
 }
@@ -47,10 +43,8 @@ fn sentence(seed: u64, words: usize) -> String {
         nous avons préparé des tomates haricots courges avec du compost près de entrée \
         merci à tous vos outils restent dans cabane jusqu'au soir";
     let vocabulary: Vec<_> = vocabulary.split(' ').collect();
-    let chosen: Vec<_> = noise(seed)
-        .take(words)
-        .map(|number| vocabulary[number % vocabulary.len()])
-        .collect();
+    let chosen: Vec<_> =
+        noise(seed).take(words).map(|number| vocabulary[number % vocabulary.len()]).collect();
     chosen.join(" ") + "."
 }
 
@@ -95,9 +89,7 @@ fn header(number: usize, hops: usize, subject: &str) -> String {
 }
 
 fn crlf(text: &str) -> Vec<u8> {
-    text.replace("\r\n", "\n")
-        .replace('\n', "\r\n")
-        .into_bytes()
+    text.replace("\r\n", "\n").replace('\n', "\r\n").into_bytes()
 }
 
 /// A delivery report of 4 to 5 KB.

@@ -9,9 +9,7 @@ use mimewright::{Message, at_each_level};
 macro_rules! in_chunks {
     ($codec:expr, $input:expr, $size:expr) => {{
         let (mut codec, mut out) = ($codec, Vec::new());
-        $input
-            .chunks($size)
-            .for_each(|chunk| codec.push(chunk, &mut out));
+        $input.chunks($size).for_each(|chunk| codec.push(chunk, &mut out));
         codec.finish(&mut out);
         out
     }};
@@ -23,11 +21,7 @@ fn outputs(input: &[u8], size: usize) -> Vec<Vec<u8>> {
         in_chunks!(base64::Encoder::new(), input, size),
         in_chunks!(quoted_printable::Encoder::new(Mode::Binary), input, size),
         in_chunks!(quoted_printable::Encoder::new(Mode::Text), input, size),
-        in_chunks!(
-            quoted_printable::Encoder::new(Mode::Text).ebcdic_safe(true),
-            input,
-            size
-        ),
+        in_chunks!(quoted_printable::Encoder::new(Mode::Text).ebcdic_safe(true), input, size),
         in_chunks!(base64::Decoder::new(), input, size),
         in_chunks!(base64::Decoder::new().reporting(9), input, size),
         in_chunks!(quoted_printable::Decoder::new(), input, size),

@@ -13,27 +13,15 @@ fn read_in_every_form(field: Field<'_>) {
         field.date().map(|it| it.to_string()),
         field.mime_version(),
     ));
-    black_box(
-        field
-            .addresses()
-            .map(|it| it.to_string())
-            .collect::<Vec<_>>(),
-    );
+    black_box(field.addresses().map(|it| it.to_string()).collect::<Vec<_>>());
     black_box((
         field.ids().count(),
         field.urls().count(),
         field.languages().count(),
         field.list_id(),
     ));
-    black_box(
-        field
-            .content_type()
-            .map(|it| (it.to_string(), it.to_mime())),
-    );
-    black_box((
-        field.disposition().parameters().count(),
-        field.transfer_encoding(),
-    ));
+    black_box(field.content_type().map(|it| (it.to_string(), it.to_mime())));
+    black_box((field.disposition().parameters().count(), field.transfer_encoding()));
     black_box(format!("{:?}", field.received()));
 }
 
@@ -63,9 +51,7 @@ libfuzzer_sys::fuzz_target!(|raw: &[u8]| {
             entity.epilogue(),
         ));
         black_box(
-            entity
-                .external_body()
-                .map(|it| (it.access_type(), it.content_type().to_string())),
+            entity.external_body().map(|it| (it.access_type(), it.content_type().to_string())),
         );
         entity.header().fields().for_each(read_in_every_form);
     }

@@ -6,9 +6,6 @@ mod agreement;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let [raw @ .., first, second] = data {
-        agreement::check(
-            raw,
-            &[usize::from(first % 16) + 1, usize::from(*second) + 1],
-        );
+        agreement::check(raw, &[usize::from(first % 16) + 1, usize::from(*second) + 1]);
     }
 });

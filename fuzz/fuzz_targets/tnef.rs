@@ -11,18 +11,15 @@ fn with_checksums(data: &[u8]) -> Vec<u8> {
         && let Some(value) = rest.split_off_mut(..u32::from_le_bytes([*a, *b, *c, *d]) as usize)
         && let Some(checksum) = rest.split_off_mut(..2)
     {
-        let sum = value
-            .iter()
-            .fold(0u16, |sum, &byte| sum.wrapping_add(byte.into()));
+        let sum = value.iter().fold(0u16, |sum, &byte| sum.wrapping_add(byte.into()));
         checksum.copy_from_slice(&sum.to_le_bytes());
     }
     fixed
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    for winmail in [Winmail::parse(data), Winmail::parse(&with_checksums(data))]
-        .into_iter()
-        .flatten()
+    for winmail in
+        [Winmail::parse(data), Winmail::parse(&with_checksums(data))].into_iter().flatten()
     {
         std::hint::black_box((winmail.text(), winmail.html(), winmail.rtf()));
         for file in winmail.into_attachments() {

@@ -25,13 +25,7 @@ impl BodyCheck {
         use Code::{BareCr, EightBitInSevenBit, LineTooLong, MixedLineEnds, NulInBody};
         let wanted = match outline.encoding {
             TransferEncoding::SevenBit => {
-                vec![
-                    MixedLineEnds,
-                    LineTooLong,
-                    BareCr,
-                    NulInBody,
-                    EightBitInSevenBit,
-                ]
+                vec![MixedLineEnds, LineTooLong, BareCr, NulInBody, EightBitInSevenBit]
             }
             TransferEncoding::EightBit => vec![MixedLineEnds, LineTooLong, BareCr, NulInBody],
             TransferEncoding::Binary | TransferEncoding::Unknown => Vec::new(),
@@ -41,22 +35,11 @@ impl BodyCheck {
     }
 
     pub(super) fn of_header(outline: &Outline) -> Self {
-        Self::new(
-            outline.lines,
-            vec![Code::MixedLineEnds, Code::LineTooLong],
-            outline.header.start,
-        )
+        Self::new(outline.lines, vec![Code::MixedLineEnds, Code::LineTooLong], outline.header.start)
     }
 
     fn new(lines: Lines, wanted: Vec<Code>, at: usize) -> Self {
-        Self {
-            lines,
-            wanted,
-            at,
-            line_start: at,
-            crs: 0,
-            eight_bit_start: None,
-        }
+        Self { lines, wanted, at, line_start: at, crs: 0, eight_bit_start: None }
     }
 
     pub(crate) fn push(&mut self, bytes: &[u8], findings: &mut Findings) {
@@ -89,11 +72,7 @@ impl BodyCheck {
         }
         let crs = std::mem::take(&mut self.crs);
         let most_in_break = if self.lines.cr_breaks { 1 } else { 2 };
-        let in_break = if byte == b'\n' {
-            crs.min(most_in_break)
-        } else {
-            0
-        };
+        let in_break = if byte == b'\n' { crs.min(most_in_break) } else { 0 };
         for cr in at - crs..at - in_break {
             if self.lines.cr_breaks {
                 self.end_line(cr..cr + 1, b"\r", findings);
@@ -111,11 +90,7 @@ impl BodyCheck {
     fn end_line(&mut self, range: Range<usize>, line_end: &[u8], findings: &mut Findings) {
         self.check_length(range.start, findings);
         self.line_start = range.end;
-        if self
-            .lines
-            .first
-            .is_some_and(|first| first.bytes() != line_end)
-        {
+        if self.lines.first.is_some_and(|first| first.bytes() != line_end) {
             self.report_once(Code::MixedLineEnds, range, findings);
         }
     }

@@ -2,7 +2,7 @@
 
 use super::{BodyCheck, Domain, forbids_encoding, must_be_7bit, required_parameters};
 use crate::diagnostic::{Code, Finding, Findings};
-use crate::header::{ContentType, Field, TransferEncoding};
+use crate::header::{ContentType, Field, TransferEncoding, is_boundary};
 use crate::limits::Limits;
 use crate::scan::{Header, LineEnd, Place, is_blank};
 
@@ -28,9 +28,7 @@ const SINGLE_USE: [&str; 17] = [
 ];
 
 fn single_use_index(name: &str) -> Option<usize> {
-    SINGLE_USE
-        .iter()
-        .position(|single| single.eq_ignore_ascii_case(name))
+    SINGLE_USE.iter().position(|single| single.eq_ignore_ascii_case(name))
 }
 
 pub(crate) fn is_single_use(name: &str) -> bool {
@@ -56,10 +54,7 @@ pub(crate) fn check_header(
         }
     }
     let mut lines = BodyCheck::of_header(header.outline);
-    lines.push(
-        window.slice(header.outline.header.start..header.outline.body),
-        findings,
-    );
+    lines.push(window.slice(header.outline.header.start..header.outline.body), findings);
     lines.finish(findings);
     if header.outline.place == Place::Top {
         check_message(header, findings);
@@ -79,10 +74,7 @@ fn value(field: Field<'_>) -> &[u8] {
 
 fn check_layout(field: Field<'_>, findings: &mut Findings) {
     let after_name = &field.raw()[field.name().len()..];
-    let blanks = after_name
-        .iter()
-        .take_while(|&&byte| is_blank(byte))
-        .count();
+    let blanks = after_name.iter().take_while(|&&byte| is_blank(byte)).count();
     if blanks > 0 {
         findings.mark(Code::SpaceBeforeColon, &after_name[..blanks]);
     }
@@ -95,11 +87,7 @@ fn check_layout(field: Field<'_>, findings: &mut Findings) {
 
 fn check_message(header: Header<'_>, findings: &mut Findings) {
     let raw = header.raw();
-    if let Some(first) = header
-        .outline
-        .lines
-        .first
-        .filter(|&first| first != LineEnd::CrLf)
+    if let Some(first) = header.outline.lines.first.filter(|&first| first != LineEnd::CrLf)
         && let Some(at) = memchr::memmem::find(raw, first.bytes())
     {
         findings.mark(Code::LocalLineEnds, &raw[at..at + first.len()]);
@@ -115,9 +103,7 @@ fn check_message(header: Header<'_>, findings: &mut Findings) {
     {
         findings.mark(Code::MissingSender, value(from));
     }
-    if let Some(field) = header
-        .type_field()
-        .or_else(|| header.field("Content-Transfer-Encoding"))
+    if let Some(field) = header.type_field().or_else(|| header.field("Content-Transfer-Encoding"))
         && header.field("MIME-Version").is_none()
     {
         findings.mark(Code::MissingMimeVersion, field.name().as_bytes());
@@ -142,25 +128,14 @@ fn check_type(
         }
     }
     let required = required_parameters(content_type.essence());
-    if required
-        .iter()
-        .any(|name| content_type.parameter(name).is_none())
-    {
+    if required.iter().any(|name| content_type.parameter(name).is_none()) {
         findings.mark(Code::MissingParameter, place);
     }
     if let Some(name) = content_type.parameter("name")
-        && header
-            .filename()
-            .is_some_and(|filename| filename != name && !name.is_empty())
+        && header.filename().is_some_and(|filename| filename != name && !name.is_empty())
     {
         findings.mark(Code::ConflictingFileNames, place);
     }
-}
-
-/// `boundary := 0*69<bchars> bcharsnospace` (RFC 2046 §5.1.1)
-fn is_boundary(boundary: &[u8]) -> bool {
-    let is_bchar = |byte: &u8| byte.is_ascii_alphanumeric() || b"'()+_,-./:=? ".contains(byte);
-    (1..=70).contains(&boundary.len()) && boundary.iter().all(is_bchar) && !boundary.ends_with(b" ")
 }
 
 fn check_encoding(
@@ -173,9 +148,7 @@ fn check_encoding(
         return;
     };
     let label = field.transfer_encoding();
-    let content_type = header
-        .declared_type()
-        .unwrap_or_else(|| header.content_type());
+    let content_type = header.declared_type().unwrap_or_else(|| header.content_type());
     if must_be_7bit(content_type.essence()) && label != SevenBit {
         findings.mark(Code::FragmentNotSevenBit, value(field));
     } else if forbids_encoding(content_type.essence())

@@ -67,10 +67,7 @@ pub(crate) struct Quota {
 
 impl Quota {
     pub(crate) fn new(limits: &Limits) -> Self {
-        Self {
-            counts: vec![0; Code::ALL.len()],
-            limit: limits.get(Limit::Diagnostics).max(1),
-        }
+        Self { counts: vec![0; Code::ALL.len()], limit: limits.get(Limit::Diagnostics).max(1) }
     }
 
     /// The code to report, if any. The first one past the limit says that there are more.

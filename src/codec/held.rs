@@ -53,10 +53,7 @@ impl<const N: usize> Held<N> {
 
 impl<const N: usize> Default for Held<N> {
     fn default() -> Self {
-        Self {
-            bytes: [0; N],
-            len: 0,
-        }
+        Self { bytes: [0; N], len: 0 }
     }
 }
 

@@ -56,11 +56,7 @@ pub(crate) struct Converter {
 
 impl Converter {
     pub(crate) fn new(newline: &'static [u8], cr_breaks: bool) -> Self {
-        Self {
-            newline,
-            cr_breaks,
-            crs: 0,
-        }
+        Self { newline, cr_breaks, crs: 0 }
     }
 
     pub(crate) fn push(&mut self, mut input: &[u8], out: &mut Vec<u8>) {
@@ -123,22 +119,14 @@ mod tests {
             for (cr_breaks, expected) in [(false, kept_crs), (true, breaking_crs)] {
                 let converted = to_crlf(text.as_bytes(), cr_breaks);
                 assert_eq!(converted, expected.as_bytes(), "{text:?}");
-                assert_eq!(
-                    matches!(converted, Cow::Borrowed(_)),
-                    text == expected,
-                    "{text:?}"
-                );
+                assert_eq!(matches!(converted, Cow::Borrowed(_)), text == expected, "{text:?}");
             }
         }
     }
 
     #[test]
     fn only_the_crs_before_an_lf_are_dropped() {
-        for (text, expected) in [
-            ("a\r\nb\r\r\r\n", "a\nb\n"),
-            ("a\rb\n\r", "a\rb\n\r"),
-            ("", ""),
-        ] {
+        for (text, expected) in [("a\r\nb\r\r\r\n", "a\nb\n"), ("a\rb\n\r", "a\rb\n\r"), ("", "")] {
             let converted = to_lf(text.as_bytes().into());
             assert_eq!(converted, expected.as_bytes());
             assert_eq!(matches!(converted, Cow::Borrowed(_)), text == expected);
@@ -154,9 +142,7 @@ mod tests {
                 for size in 1..=text.len() {
                     let (mut converter, mut out) =
                         (Converter::new(newline.as_bytes(), cr_breaks), Vec::new());
-                    text.as_bytes()
-                        .chunks(size)
-                        .for_each(|chunk| converter.push(chunk, &mut out));
+                    text.as_bytes().chunks(size).for_each(|chunk| converter.push(chunk, &mut out));
                     converter.finish(&mut out);
                     assert_eq!(out, breaks.replace('|', newline).repeat(30).as_bytes());
                 }

@@ -15,11 +15,7 @@ pub(super) struct Report {
 
 impl Report {
     pub(super) fn keeping(limit: usize) -> Self {
-        Self {
-            findings: Findings::keeping(limit),
-            on: limit > 0,
-            open: None,
-        }
+        Self { findings: Findings::keeping(limit), on: limit > 0, open: None }
     }
 
     pub(super) fn is_on(&self) -> bool {

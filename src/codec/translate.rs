@@ -37,14 +37,12 @@ impl ToBase64 {
 
     /// Appends the lines that `input` completes.
     pub fn push(&mut self, input: &[u8], out: &mut Vec<u8>) {
-        self.encoder
-            .push(&collect(|data| self.decoder.push(input, data)), out);
+        self.encoder.push(&collect(|data| self.decoder.push(input, data)), out);
     }
 
     /// Appends the rest.
     pub fn finish(mut self, out: &mut Vec<u8>) {
-        self.encoder
-            .push(&collect(|data| self.decoder.finish(data)), out);
+        self.encoder.push(&collect(|data| self.decoder.finish(data)), out);
         self.encoder.finish(out);
     }
 }
@@ -59,22 +57,17 @@ pub struct ToQuotedPrintable {
 impl ToQuotedPrintable {
     /// A translator for data of this kind.
     pub fn new(mode: Mode) -> Self {
-        Self {
-            decoder: base64::Decoder::new(),
-            encoder: quoted_printable::Encoder::new(mode),
-        }
+        Self { decoder: base64::Decoder::new(), encoder: quoted_printable::Encoder::new(mode) }
     }
 
     /// Appends the lines that `input` completes.
     pub fn push(&mut self, input: &[u8], out: &mut Vec<u8>) {
-        self.encoder
-            .push(&collect(|data| self.decoder.push(input, data)), out);
+        self.encoder.push(&collect(|data| self.decoder.push(input, data)), out);
     }
 
     /// Appends the rest.
     pub fn finish(mut self, out: &mut Vec<u8>) {
-        self.encoder
-            .push(&collect(|data| self.decoder.finish(data)), out);
+        self.encoder.push(&collect(|data| self.decoder.finish(data)), out);
         self.encoder.finish(out);
     }
 }

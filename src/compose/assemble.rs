@@ -51,14 +51,9 @@ impl<'d, 'a> Assembler<'d, 'a> {
         newline: LineEnd,
     ) -> Self {
         let delimiter = |index: usize| match &draft.nodes[index].body {
-            Body::Multipart { delimiter, .. } => Some(
-                delimiter
-                    .trim_ascii_end()
-                    .iter()
-                    .copied()
-                    .take(LONGEST_DELIMITER)
-                    .collect(),
-            ),
+            Body::Multipart { delimiter, .. } => {
+                Some(delimiter.trim_ascii_end().iter().copied().take(LONGEST_DELIMITER).collect())
+            }
             _ => None,
         };
         let local_lines = newline != LineEnd::CrLf;
@@ -127,14 +122,12 @@ impl<'d, 'a> Assembler<'d, 'a> {
         }
         let refuse = |value, problem| Err(BuildError::conflict("Content-Type", value, problem));
         match &part.body {
-            _ if self.depth + part.levels > Limit::Depth.default_value() => refuse(
-                &media.essence,
-                "is nested deeper than readers allow; flatten the tree",
-            ),
-            PartBody::Raw(_) if !is_bare => refuse(
-                "Part::raw",
-                "is copied as it is; put its fields in its bytes",
-            ),
+            _ if self.depth + part.levels > Limit::Depth.default_value() => {
+                refuse(&media.essence, "is nested deeper than readers allow; flatten the tree")
+            }
+            PartBody::Raw(_) if !is_bare => {
+                refuse("Part::raw", "is copied as it is; put its fields in its bytes")
+            }
             PartBody::Parts(_) if !media.is("multipart") => refuse(
                 &media.essence,
                 "cannot hold several parts; use a multipart type, or set it on one part",
@@ -142,16 +135,14 @@ impl<'d, 'a> Assembler<'d, 'a> {
             PartBody::Parts(parts) if parts.is_empty() => {
                 refuse(&media.essence, "has no parts; give it at least one")
             }
-            PartBody::Parts(_) => self
-                .choice(&media.essence, Kind::Lines, part.encoding)
-                .check_forced(),
+            PartBody::Parts(_) => {
+                self.choice(&media.essence, Kind::Lines, part.encoding).check_forced()
+            }
             _ => Ok(()),
         }?;
         check_unrepeated(
             above,
-            part.fields
-                .iter()
-                .map(|(name, value)| (&**name, Cow::from(&**value))),
+            part.fields.iter().map(|(name, value)| (&**name, Cow::from(&**value))),
         )?;
         Ok(Head {
             media,
@@ -170,7 +161,9 @@ impl<'d, 'a> Assembler<'d, 'a> {
         mut fields: Vec<u8>,
     ) -> Result<Domain, BuildError> {
         let utf8 = self.transport.has_utf8_fields();
-        fields.reserve(128);
+        if fields.is_empty() {
+            fields = Vec::with_capacity(160);
+        }
         head.media.write(&mut fields, self.draft.legacy_names)?;
         if label != TransferEncoding::SevenBit || !head.media.is("multipart") {
             write_label(&mut fields, label);
@@ -183,11 +176,7 @@ impl<'d, 'a> Assembler<'d, 'a> {
         node.fields = fields.into();
         node.domain = Domain::of_label(label);
         node.is_signed = head.media.essence == "multipart/signed";
-        Ok(if utf8 {
-            node.outer_domain()
-        } else {
-            node.domain
-        })
+        Ok(if utf8 { node.outer_domain() } else { node.domain })
     }
 
     fn add_leaf(
@@ -240,10 +229,7 @@ impl<'d, 'a> Assembler<'d, 'a> {
         head: &mut Head<'a>,
     ) -> Result<TransferEncoding, BuildError> {
         let media = &mut head.media;
-        if let Some(encoding) = head
-            .forced
-            .filter(|&label| Domain::of_label(label) < domain)
-        {
+        if let Some(encoding) = head.forced.filter(|&label| Domain::of_label(label) < domain) {
             return Err(BuildError::DoesNotFit {
                 content_type: media.essence.to_string(),
                 encoding,
@@ -258,7 +244,7 @@ impl<'d, 'a> Assembler<'d, 'a> {
         let boundary = self.draft.new_boundary(&children, &self.delimiters);
         let node = &mut self.draft.nodes[index];
         (node.body, node.children) = (Body::multipart(&boundary), children);
-        media.set("boundary", boundary);
+        media.set_own("boundary", boundary);
         Ok(head.forced.unwrap_or(domain.label()))
     }
 
@@ -276,40 +262,26 @@ impl<'d, 'a> Assembler<'d, 'a> {
                 "has no blank line after its fields; give a whole entity, header and body";
             return Err(BuildError::conflict("Content-Type", "Part::raw", problem));
         }
-        check_unrepeated(
-            &fields,
-            header.view().fields().map(|it| (it.name(), it.text())),
-        )?;
+        check_unrepeated(&fields, header.view().fields().map(|it| (it.name(), it.text())))?;
         let (of_bytes, reason) = domain_of(&Survey::of(&bytes), Kind::Data);
         let domain = of_bytes.max(Domain::of_label(header.outline.label));
         if domain > self.transport.domain() {
-            return Err(self.transport.refuses(
-                what,
-                format!("it has {reason}, and must be copied as it is"),
-            ));
+            return Err(self
+                .transport
+                .refuses(what, format!("it has {reason}, and must be copied as it is")));
         }
-        if self
-            .choice(what, Kind::Data, None)
-            .holds_delimiter(&bytes, domain.label())
-        {
+        if self.choice(what, Kind::Data, None).holds_delimiter(&bytes, domain.label()) {
             let problem = "holds the boundary of the multipart around it; put it in another one";
             return Err(BuildError::conflict("Content-Type", "Part::raw", problem));
         }
-        let is_signed = header
-            .view()
-            .declared_type()
-            .is_some_and(|it| it == "multipart/signed");
+        let is_signed = header.view().declared_type().is_some_and(|it| it == "multipart/signed");
         fields.extend_from_slice(&bytes[..end]);
         let separator = LineEnd::leading(&bytes[end..body], false).map_or(&[][..], LineEnd::bytes);
         let source = Source::Bytes(match bytes {
             Cow::Borrowed(bytes) => bytes[body..].into(),
             Cow::Owned(mut bytes) => bytes.split_off(body).into(),
         });
-        let content = Content {
-            source,
-            kind: Kind::Data,
-            encoding: domain.label(),
-        };
+        let content = Content { source, kind: Kind::Data, encoding: domain.label() };
         self.draft.nodes.push(Node {
             separator,
             domain,

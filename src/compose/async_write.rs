@@ -27,9 +27,8 @@ impl Draft<'_> {
             if let [Piece::Content(content, newline)] = run
                 && let Source::File(path) = &content.source
             {
-                let mut file = tokio::fs::File::open(path)
-                    .await
-                    .map_err(|error| naming(path, &error))?;
+                let mut file =
+                    tokio::fs::File::open(path).await.map_err(|error| naming(path, &error))?;
                 let mut encoder = Encoder::new(content.encoding, content.kind, *newline);
                 buffer.clear();
                 while let count @ 1.. = file.read(&mut chunk).await? {

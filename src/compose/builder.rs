@@ -111,8 +111,7 @@ impl<'a> Builder<'a> {
 
     /// Sets the Date, which is otherwise the time of building, in UTC.
     pub fn date(mut self, date: DateTime) -> Self {
-        self.fields
-            .retain(|(name, _)| !name.eq_ignore_ascii_case("Date"));
+        self.fields.retain(|(name, _)| !name.eq_ignore_ascii_case("Date"));
         self.date = Some(date);
         self
     }
@@ -126,10 +125,7 @@ impl<'a> Builder<'a> {
     /// was there. `Content-*` fields go on the outermost entity.
     pub fn header(mut self, name: impl Into<Cow<'a, str>>, value: impl Into<Cow<'a, str>>) -> Self {
         let (name, value) = (name.into(), value.into());
-        if let Some(field) = ADDRESS_FIELDS
-            .iter()
-            .position(|it| it.eq_ignore_ascii_case(&name))
-        {
+        if let Some(field) = ADDRESS_FIELDS.iter().position(|it| it.eq_ignore_ascii_case(&name)) {
             self.addresses.retain(|(old, _)| *old != field);
             return self.address(field, value);
         } else if name.eq_ignore_ascii_case("Subject") {
@@ -214,11 +210,7 @@ impl<'a> Builder<'a> {
             original.quote_in(&mut self.content);
         }
         let mut root = self.content.lay_out();
-        for (name, value) in self
-            .fields
-            .into_iter()
-            .filter(|(name, _)| is_content_field(name))
-        {
+        for (name, value) in self.fields.into_iter().filter(|(name, _)| is_content_field(name)) {
             root = root.header(name, value);
         }
         Assembler::new(&mut draft).add(&mut root, None, fields)?;
@@ -231,10 +223,7 @@ impl<'a> Builder<'a> {
         for (field, recipients) in &self.addresses {
             recipients.append_to(&mut lists[*field], ADDRESS_FIELDS[*field])?;
         }
-        let author = mailboxes(&lists[FROM])
-            .next()
-            .ok_or(BuildError::MissingFrom)?
-            .clone();
+        let author = mailboxes(&lists[FROM]).next().ok_or(BuildError::MissingFrom)?.clone();
         if lists[SENDER].is_empty() && mailboxes(&lists[FROM]).nth(1).is_some() {
             lists[SENDER].push(Address::Mailbox(author.clone()));
         }
@@ -250,36 +239,32 @@ impl<'a> Builder<'a> {
         }
 
         let mut out = Vec::with_capacity(512);
-        let given = |name: &str| {
-            self.fields
-                .iter()
-                .find(|(it, _)| it.eq_ignore_ascii_case(name))
-        };
+        let given = |name: &str| self.fields.iter().find(|(it, _)| it.eq_ignore_ascii_case(name));
         if given("Date").is_none() {
             write::date(&mut out, "Date", self.date.unwrap_or_else(DateTime::now));
         }
-        for (name, list) in ADDRESS_FIELDS
-            .iter()
-            .zip(&lists)
-            .filter(|(_, list)| !list.is_empty())
-        {
+        for (name, list) in ADDRESS_FIELDS.iter().zip(&lists).filter(|(_, list)| !list.is_empty()) {
             write::addresses(&mut out, name, list, utf8)?;
         }
         if let Some(subject) = &self.subject {
             write::unstructured(&mut out, "Subject", subject, utf8)?;
         }
         if given("Message-ID").is_none() {
-            let address = write::wire_address("From", author.address(), utf8)?;
-            let id = draft
-                .random
-                .token("", &["@", address.rsplit('@').next().unwrap_or_default()]);
+            let address = match author.address() {
+                ascii if ascii.is_ascii() => ascii.into(),
+                address => write::wire_address("From", address, utf8)?,
+            };
+            let id = draft.random.token(
+                "",
+                &[
+                    "@",
+                    &address
+                        [address.bytes().rposition(|byte| byte == b'@').map_or(0, |at| at + 1)..],
+                ],
+            );
             write::ids(&mut out, "Message-ID", &[id], utf8)?;
         }
-        for (name, value) in self
-            .fields
-            .iter()
-            .filter(|(name, _)| !is_content_field(name))
-        {
+        for (name, value) in self.fields.iter().filter(|(name, _)| !is_content_field(name)) {
             write::field(&mut out, name, value, utf8)?;
         }
         if given("MIME-Version").is_none() {

@@ -85,11 +85,7 @@ impl Draft<'_> {
     }
 
     pub(super) fn children(&self, index: usize) -> impl DoubleEndedIterator<Item = usize> {
-        self.nodes[index]
-            .children
-            .iter()
-            .copied()
-            .filter(|&child| !self.nodes[child].removed)
+        self.nodes[index].children.iter().copied().filter(|&child| !self.nodes[child].removed)
     }
 
     /// `entity` and the containers around it, from the inside out.
@@ -137,7 +133,10 @@ impl Draft<'_> {
             match clash {
                 // Content cannot foresee a boundary that depends on it, so the next try succeeds.
                 Some(clash) => random.absorb(clash),
-                None => break boundary.clone(),
+                None => {
+                    drop(finder);
+                    break boundary;
+                }
             }
         };
         self.random = random;
@@ -156,11 +155,9 @@ fn unencoded_bytes<'n>(node: &'n Node<'_>) -> [&'n [u8]; 3] {
             }
             _ => [&[]; 3],
         },
-        Body::Multipart {
-            delimiter,
-            preamble,
-            tail,
-        } => [delimiter, preamble, tail.unwrap_or_default()],
+        Body::Multipart { delimiter, preamble, tail } => {
+            [delimiter, preamble, tail.unwrap_or_default()]
+        }
         Body::Message => [&[]; 3],
     }
 }

@@ -16,10 +16,7 @@ use crate::scan::{Header, HeaderBuf, Shape};
 impl<'a> Draft<'a> {
     /// The message itself, to be edited.
     pub fn root(&mut self) -> DraftEntity<'_, 'a> {
-        DraftEntity {
-            draft: self,
-            index: 0,
-        }
+        DraftEntity { draft: self, index: 0 }
     }
 
     /// The entity with this [path](crate::Entity::path), to be edited.
@@ -32,17 +29,11 @@ impl<'a> Draft<'a> {
     pub fn entity(&mut self, path: &str) -> Result<DraftEntity<'_, 'a>, BuildError> {
         let child = |parent: usize, number: &str| {
             let parent = &self.nodes[self.nodes[parent].moved.unwrap_or(parent)];
-            let child = *parent
-                .children
-                .get(number.parse::<usize>().ok()?.checked_sub(1)?)?;
+            let child = *parent.children.get(number.parse::<usize>().ok()?.checked_sub(1)?)?;
             (!parent.removed && !self.nodes[child].removed).then_some(child)
         };
         let mut numbers = path.split('.');
-        match numbers
-            .next()
-            .filter(|&root| root == "1")
-            .and_then(|_| numbers.try_fold(0, child))
-        {
+        match numbers.next().filter(|&root| root == "1").and_then(|_| numbers.try_fold(0, child)) {
             Some(index) => Ok(DraftEntity { draft: self, index }),
             None => Err(BuildError::NoSuchEntity(path.to_owned())),
         }
@@ -108,12 +99,7 @@ impl<'a> DraftEntity<'_, 'a> {
     /// Adds a field above all others, as a Received field or a DKIM signature goes.
     pub fn prepend_field(&mut self, name: &str, value: &str) -> Result<&mut Self, BuildError> {
         let field = self.written(name, value)?;
-        if is_single_use(name)
-            && self.draft.nodes[self.index]
-                .header()
-                .view()
-                .field(name)
-                .is_some()
+        if is_single_use(name) && self.draft.nodes[self.index].header().view().field(name).is_some()
         {
             return Err(BuildError::conflict(
                 name,
@@ -166,8 +152,7 @@ impl<'a> DraftEntity<'_, 'a> {
         let bytes = content.into_bytes();
         let mut media = Media::read(&header.view().content_type());
         let relabelled = correct_charset(&mut media, &bytes).then_some(&media);
-        self.draft
-            .set_content(index, Source::Bytes(bytes), kind, relabelled, None)?;
+        self.draft.set_content(index, Source::Bytes(bytes), kind, relabelled, None)?;
         Ok(self)
     }
 
@@ -202,20 +187,12 @@ impl<'a> DraftEntity<'_, 'a> {
     }
 
     fn wrong(&self, problem: &'static str) -> BuildError {
-        BuildError::WrongEntity {
-            path: self.draft.path(self.index),
-            problem,
-        }
+        BuildError::WrongEntity { path: self.draft.path(self.index), problem }
     }
 
     fn written(&self, name: &str, value: &str) -> Result<Vec<u8>, BuildError> {
         let mut field = Vec::new();
-        write::field(
-            &mut field,
-            name,
-            value,
-            self.draft.transport.has_utf8_fields(),
-        )?;
+        write::field(&mut field, name, value, self.draft.transport.has_utf8_fields())?;
         Ok(field)
     }
 
@@ -234,11 +211,7 @@ impl<'a> DraftEntity<'_, 'a> {
         };
         let problem =
             "says how the body is laid out, so it cannot change alone; replace the part instead";
-        if is_same {
-            Ok(())
-        } else {
-            Err(BuildError::conflict(name, value, problem))
-        }
+        if is_same { Ok(()) } else { Err(BuildError::conflict(name, value, problem)) }
     }
 
     /// Whether the body keeps its structure under a `new` type.
@@ -290,10 +263,7 @@ impl<'a> Draft<'a> {
         flowed: bool,
     ) -> Result<(), BuildError> {
         let mut media = Media::read(&self.nodes[index].header().view().content_type());
-        for name in ["charset", "format", "delsp"]
-            .into_iter()
-            .take(if flowed { 1 } else { 3 })
-        {
+        for name in ["charset", "format", "delsp"].into_iter().take(if flowed { 1 } else { 3 }) {
             media.remove(name);
         }
         let leaf = Leaf::text(text, &mut media)?;

@@ -42,11 +42,7 @@ impl Transport {
     }
 
     pub(super) fn refuses(self, what: impl Into<String>, reason: impl Into<String>) -> BuildError {
-        BuildError::TooWide {
-            what: what.into(),
-            transport: self,
-            reason: reason.into(),
-        }
+        BuildError::TooWide { what: what.into(), transport: self, reason: reason.into() }
     }
 }
 
@@ -84,16 +80,12 @@ pub(super) struct Content<'a> {
 pub(super) fn domain_of(survey: &Survey, kind: Kind) -> (Domain, &'static str) {
     match survey {
         Survey { nul: true, .. } => (Domain::Binary, "NUL bytes"),
-        Survey {
-            long_line: true, ..
-        } => (Domain::Binary, "lines longer than 998 bytes"),
+        Survey { long_line: true, .. } => (Domain::Binary, "lines longer than 998 bytes"),
         Survey { bare_cr: true, .. } => (Domain::Binary, "a CR that ends no line"),
         Survey { bare_lf: true, .. } if kind != Kind::Lines => {
             (Domain::Binary, "line ends that are not CRLF")
         }
-        Survey {
-            eight_bit: true, ..
-        } => (Domain::EightBit, "8-bit bytes"),
+        Survey { eight_bit: true, .. } => (Domain::EightBit, "8-bit bytes"),
         _ => (Domain::SevenBit, "a wider label"),
     }
 }
@@ -121,11 +113,7 @@ impl Choice<'_> {
             None => streams || self.transport != Transport::Binary,
         };
         if kind == Kind::File && is_base64 && !forbids_encoding(self.essence) {
-            return Ok(Content {
-                source,
-                kind,
-                encoding: Base64,
-            });
+            return Ok(Content { source, kind, encoding: Base64 });
         }
         let mut bytes = source.into_bytes()?;
         let mut survey = Survey::of(&bytes);
@@ -138,11 +126,7 @@ impl Choice<'_> {
         if kind == Kind::Lines && survey.bare_lf && matches!(encoding, Base64 | Binary) {
             bytes = Cow::Owned(to_crlf(&bytes, false).into_owned());
         }
-        Ok(Content {
-            source: Source::Bytes(bytes),
-            kind,
-            encoding,
-        })
+        Ok(Content { source: Source::Bytes(bytes), kind, encoding })
     }
 
     pub(super) fn check_forced(self) -> Result<(), BuildError> {
@@ -167,11 +151,7 @@ impl Choice<'_> {
             SevenBit | EightBit | Binary | Base64 | QuotedPrintable => return Ok(()),
             _ => "cannot be written; use 7bit, 8bit, binary, quoted-printable or base64",
         };
-        Err(BuildError::conflict(
-            "Content-Transfer-Encoding",
-            encoding.name(),
-            problem,
-        ))
+        Err(BuildError::conflict("Content-Transfer-Encoding", encoding.name(), problem))
     }
 
     fn encoding(self, bytes: &[u8], survey: &Survey) -> Result<TransferEncoding, BuildError> {
@@ -189,9 +169,7 @@ impl Choice<'_> {
             encoding,
             reason,
         };
-        let forced = self
-            .forced
-            .or(must_be_7bit(self.essence).then_some(SevenBit));
+        let forced = self.forced.or(must_be_7bit(self.essence).then_some(SevenBit));
         let encoding = match forced {
             Some(label @ (SevenBit | EightBit)) if domain > Domain::of_label(label) => {
                 return Err(misfit(label, reason));
@@ -225,18 +203,12 @@ impl Choice<'_> {
         let encoded = (encoding == QuotedPrintable)
             .then(|| quoted_printable::encode(bytes, self.kind.mode()));
         let wire = encoded.as_deref().unwrap_or(bytes);
-        self.delimiters
-            .iter()
-            .any(|delimiter| memmem::find(wire, delimiter).is_some())
+        self.delimiters.iter().any(|delimiter| memmem::find(wire, delimiter).is_some())
     }
 }
 
 impl Kind {
     pub(super) fn mode(self) -> Mode {
-        if self == Self::Lines {
-            Mode::Text
-        } else {
-            Mode::Binary
-        }
+        if self == Self::Lines { Mode::Text } else { Mode::Binary }
     }
 }

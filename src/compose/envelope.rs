@@ -35,14 +35,9 @@ impl Draft<'_> {
     pub fn envelope(&self) -> Envelope {
         let header = self.nodes[0].header();
         let header = header.view();
-        let sender = header
-            .field("Sender")
-            .and_then(|field| field.mailboxes().next());
-        let shown = header
-            .to()
-            .chain(header.cc())
-            .chain(header.bcc())
-            .map(|it| it.address().to_owned());
+        let sender = header.field("Sender").and_then(|field| field.mailboxes().next());
+        let shown =
+            header.to().chain(header.cc()).chain(header.bcc()).map(|it| it.address().to_owned());
         // Only the domain is the same in any case.
         let key = |address: &str| {
             address
@@ -50,18 +45,14 @@ impl Draft<'_> {
                 .map(|(local, domain)| (local.to_owned(), domain.to_lowercase()))
         };
         let mut seen = HashSet::new();
-        let mut recipients: Vec<_> = shown
-            .chain(self.hidden_recipients.iter().cloned())
-            .collect();
+        let mut recipients: Vec<_> = shown.chain(self.hidden_recipients.iter().cloned()).collect();
         recipients.retain(|address| {
             !address.is_empty()
                 && seen.insert(key(address).unwrap_or_else(|| (address.clone(), String::new())))
         });
         let mut own = self.walk(0, |node| matches!(node.body, Body::Multipart { .. }));
         Envelope {
-            sender: sender
-                .or_else(|| header.from().next())
-                .map(|it| it.address().to_owned()),
+            sender: sender.or_else(|| header.from().next()).map(|it| it.address().to_owned()),
             needs_utf8: own.any(|(index, _)| !self.nodes[index].fields.is_ascii())
                 || recipients.iter().any(|address| !address.is_ascii()),
             recipients,

@@ -112,10 +112,6 @@ pub enum BuildError {
 
 impl BuildError {
     pub(super) fn conflict(field: &str, value: &str, problem: &'static str) -> Self {
-        Self::Conflict {
-            field: field.to_owned(),
-            value: value.to_owned(),
-            problem,
-        }
+        Self::Conflict { field: field.to_owned(), value: value.to_owned(), problem }
     }
 }

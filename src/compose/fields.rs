@@ -19,13 +19,8 @@ impl<'a> Node<'a> {
         matches: impl Fn(&Field<'_>) -> bool,
         new: &[u8],
     ) -> Vec<u8> {
-        let spans: Vec<Range<usize>> = self
-            .header()
-            .view()
-            .fields()
-            .filter(matches)
-            .map(|it| it.span())
-            .collect();
+        let spans: Vec<Range<usize>> =
+            self.header().view().fields().filter(matches).map(|it| it.span()).collect();
         let (mut kept, mut cut, mut from) = (Vec::new(), Vec::new(), 0);
         for span in &spans {
             kept.extend_from_slice(&self.fields[from..span.start]);
@@ -40,10 +35,7 @@ impl<'a> Node<'a> {
                 self.separator = self.newline.bytes();
             }
         }
-        self.insert_fields(
-            spans.first().map_or(self.fields.len(), |span| span.start),
-            new,
-        );
+        self.insert_fields(spans.first().map_or(self.fields.len(), |span| span.start), new);
         if !cut.is_empty() {
             self.fold_strays();
         }
@@ -58,11 +50,7 @@ impl<'a> Node<'a> {
             return;
         }
         let mut folded = self.fields[..end].to_vec();
-        let last = if self.newline == LineEnd::Cr {
-            b'\r'
-        } else {
-            b'\n'
-        };
+        let last = if self.newline == LineEnd::Cr { b'\r' } else { b'\n' };
         for line in self.fields[end..].split_inclusive(|&byte| byte == last) {
             let is_field = HeaderBuf::parse(line, None).view().fields().len() > 0;
             if !is_field && !line.starts_with(b" ") && !line.starts_with(b"\t") {
@@ -85,9 +73,7 @@ impl<'a> Node<'a> {
         let mut lines = Vec::new();
         // The last line of a file may have no break.
         let above = if at == 0 {
-            self.top
-                .strip_prefix("\u{feff}".as_bytes())
-                .unwrap_or(self.top)
+            self.top.strip_prefix("\u{feff}".as_bytes()).unwrap_or(self.top)
         } else {
             &self.fields[..at]
         };
@@ -116,10 +102,7 @@ impl<'a> Node<'a> {
         let (header, mut field) = (self.header(), Vec::new());
         let content_type = header.view().content_type();
         let in_use = delimiter.get(2..).unwrap_or_default();
-        if content_type
-            .boundary()
-            .is_none_or(|it| it.trim_ascii_end() != in_use.trim_ascii_end())
-        {
+        if content_type.boundary().is_none_or(|it| it.trim_ascii_end() != in_use.trim_ascii_end()) {
             let mut media = Media::read(&content_type);
             media.set("boundary", String::from_utf8_lossy(in_use));
             if media.write(&mut field, false).is_ok() {
@@ -143,11 +126,7 @@ impl<'a> Node<'a> {
 
     /// Adds the blank line if it is missing, as a changed body could be read as more fields.
     pub(super) fn end_header(&mut self) {
-        if self
-            .fields
-            .last()
-            .is_some_and(|byte| !b"\r\n".contains(byte))
-        {
+        if self.fields.last().is_some_and(|byte| !b"\r\n".contains(byte)) {
             self.fields.to_mut().extend_from_slice(self.newline.bytes());
         }
         if self.separator.is_empty() {
@@ -170,6 +149,5 @@ pub(super) fn write_label(out: &mut Vec<u8>, encoding: TransferEncoding) {
 }
 
 pub(super) fn is_content_field(name: &str) -> bool {
-    name.get(..8)
-        .is_some_and(|start| start.eq_ignore_ascii_case("content-"))
+    name.get(..8).is_some_and(|start| start.eq_ignore_ascii_case("content-"))
 }

@@ -34,54 +34,27 @@ impl<'a> Assembler<'_, 'a> {
         attachment: Attachment<'a>,
         head: &mut Head<'a>,
     ) -> Result<Leaf<'a>, BuildError> {
-        let Head {
-            media,
-            forced,
-            described: fields,
-            given,
-        } = head;
+        let Head { media, forced, described: fields, given } = head;
         let was_read = attachment.was_read();
-        let Attachment {
-            filename,
-            content_id,
-            inline,
-            source,
-            ..
-        } = attachment;
+        let Attachment { filename, content_id, inline, source, .. } = attachment;
         let leaf = self.file_content(source, media, *forced)?;
 
         let is_given = |name: &str| given.iter().any(|(it, _)| it.eq_ignore_ascii_case(name));
         // A sender's name may hold line breaks, which a caller's may not.
-        let filename = filename.map(|name| {
-            if was_read {
-                name.replace(char::is_control, " ").into()
-            } else {
-                name
-            }
-        });
+        let filename = filename
+            .map(|name| if was_read { name.replace(char::is_control, " ").into() } else { name });
         let filename = filename.filter(|name| !name.is_empty());
         media.remove("name");
         if !is_given("Content-Disposition") {
             let parameter = filename.as_deref().map(|name| ("filename", name));
             let kind = if inline { "inline" } else { "attachment" };
-            write::parameterized(
-                fields,
-                "Content-Disposition",
-                kind,
-                parameter.as_slice(),
-                false,
-            )?;
+            write::parameterized(fields, "Content-Disposition", kind, parameter.as_slice(), false)?;
             if let Some(name) = filename {
                 media.set("name", name);
             }
         }
         if let Some(id) = content_id.filter(|_| !is_given("Content-ID")) {
-            let written = write::ids(
-                fields,
-                "Content-ID",
-                &[id],
-                self.transport.has_utf8_fields(),
-            );
+            let written = write::ids(fields, "Content-ID", &[id], self.transport.has_utf8_fields());
             // A sender's id that cannot be written is left out.
             if !was_read {
                 written?;
@@ -142,10 +115,7 @@ impl<'a> Assembler<'_, 'a> {
         let mut media: Media<'_> = media.clone();
         Leaf::bytes(bytes.into(), &mut media).is_ok_and(|leaf| {
             leaf.check(&mut media, &[]).is_ok()
-                && self
-                    .choice(&media.essence, leaf.kind, None)
-                    .content(leaf.source)
-                    .is_ok()
+                && self.choice(&media.essence, leaf.kind, None).content(leaf.source).is_ok()
         })
     }
 }

@@ -48,12 +48,10 @@ impl Draft<'_> {
         }
         let mut taken = vec![None; self.nodes.len()];
         roles.retain(|&(index, role)| {
-            let is_taken = self.nodes[index]
-                .parent
-                .is_none_or(|parent| match taken[parent] {
-                    Some(Role::Sequence) => last[parent] == Some(index),
-                    parent => parent.is_some(),
-                });
+            let is_taken = self.nodes[index].parent.is_none_or(|parent| match taken[parent] {
+                Some(Role::Sequence) => last[parent] == Some(index),
+                parent => parent.is_some(),
+            });
             taken[index] = is_taken.then_some(role);
             is_taken && matches!(role, Role::Plain | Role::Html)
         });
@@ -66,10 +64,7 @@ fn in_html(entity: Entity<'_>, footer: &str) -> String {
     let end = html::body_end(&body);
     body.insert_str(end, footer);
     // A comment that is never closed would hide the footer.
-    if body[..end]
-        .rfind("<!--")
-        .is_some_and(|start| !body[start + 2..end].contains("-->"))
-    {
+    if body[..end].rfind("<!--").is_some_and(|start| !body[start + 2..end].contains("-->")) {
         body.insert_str(end, "-->");
     }
     body
@@ -92,18 +87,11 @@ fn in_text(entity: Entity<'_>, footer: &str) -> String {
         body.push('\n');
     }
     for line in footer.lines() {
-        let stuffing = if line.starts_with([' ', '>']) || line.starts_with("From ") {
-            " "
-        } else {
-            ""
-        };
+        let stuffing =
+            if line.starts_with([' ', '>']) || line.starts_with("From ") { " " } else { "" };
         body.extend([
             stuffing,
-            if line == "-- " {
-                line
-            } else {
-                line.trim_end_matches(' ')
-            },
+            if line == "-- " { line } else { line.trim_end_matches(' ') },
             "\n",
         ]);
     }

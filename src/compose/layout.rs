@@ -12,21 +12,10 @@ use crate::header::write;
 
 impl<'a> Content<'a> {
     pub(super) fn lay_out(self) -> Part<'a> {
-        let Self {
-            text,
-            html,
-            invitation,
-            charset,
-            body,
-            mut attachments,
-        } = self;
+        let Self { text, html, invitation, charset, body, mut attachments } = self;
         let in_charset = |part: Part<'a>| charset.into_iter().fold(part, Part::charset);
         // HTML in a body made by hand is not rewritten, so the ids that it cites must stay.
-        let renamed = complete_ids(if body.is_some() {
-            &mut []
-        } else {
-            &mut attachments
-        });
+        let renamed = complete_ids(if body.is_some() { &mut [] } else { &mut attachments });
         let html = html.map(|html| {
             let images =
                 attachments.extract_if(.., |it| it.is_inline() && it.content_id().is_some());
@@ -36,23 +25,15 @@ impl<'a> Content<'a> {
             container("multipart/related", parts)
         });
         let invitation = invitation.map(|it| Part::of_text("text/calendar", it));
-        let renderings = [
-            text.map(|text| in_charset(Part::text(text))),
-            html.flatten(),
-            invitation,
-        ];
+        let renderings =
+            [text.map(|text| in_charset(Part::text(text))), html.flatten(), invitation];
         let readable = container("multipart/alternative", renderings.into_iter().flatten());
         let mut parts = readable.into_iter().chain(body.map(|body| *body));
         if attachments.is_empty() {
             return container("multipart/mixed", &mut parts).unwrap_or_else(|| Part::text(""));
         }
         // Some mail programs show no file that is the whole message.
-        multipart(
-            "multipart/mixed",
-            parts
-                .chain(attachments.into_iter().map(Part::from))
-                .collect(),
-        )
+        multipart("multipart/mixed", parts.chain(attachments.into_iter().map(Part::from)).collect())
     }
 }
 
@@ -64,10 +45,9 @@ fn container<'a>(
     let Some(second) = parts.next() else {
         return Some(first);
     };
-    Some(multipart(
-        content_type,
-        [first, second].into_iter().chain(parts).collect(),
-    ))
+    let mut all = vec![first, second];
+    all.extend(parts);
+    Some(multipart(content_type, all))
 }
 
 fn multipart<'a>(content_type: &'static str, parts: Vec<Part<'a>>) -> Part<'a> {
@@ -96,15 +76,10 @@ fn rename_ids<'a>(html: Cow<'a, str>, renamed: &HashMap<String, String>) -> Cow<
     let mut pieces = html.split("cid:");
     let mut out = String::from(pieces.next().unwrap_or_default());
     for piece in pieces {
-        let ends: &[char] = if out.ends_with(['"', '\'']) {
-            &['"', '\'']
-        } else {
-            &[')', '>', ' ', '\n', '\r']
-        };
+        let ends: &[char] =
+            if out.ends_with(['"', '\'']) { &['"', '\''] } else { &[')', '>', ' ', '\n', '\r'] };
         let (id, rest) = piece.split_at(piece.find(ends).unwrap_or(piece.len()));
-        let new = renamed
-            .get(id)
-            .or_else(|| renamed.get(&crate::content::percent_decoded(id)));
+        let new = renamed.get(id).or_else(|| renamed.get(&crate::content::percent_decoded(id)));
         out.extend(["cid:", new.map_or(id, String::as_str), rest]);
     }
     out.into()

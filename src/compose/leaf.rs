@@ -22,29 +22,25 @@ pub(super) struct Leaf<'a> {
 
 impl<'a> Leaf<'a> {
     pub(super) fn new(source: Source<'a>, kind: Kind) -> Self {
-        Self {
-            source,
-            kind,
-            least_label: None,
-        }
+        Self { source, kind, least_label: None }
     }
 
     /// Text in the charset of `media`, which is UTF-8 unless it names one.
     pub(super) fn text(text: Cow<'a, str>, media: &mut Media<'a>) -> Result<Self, BuildError> {
         let charset = match media.get("charset") {
             None => Charset::UTF_8,
-            Some(label) => Charset::for_label(label)
-                .filter(|it| !it.is_wide())
-                .ok_or_else(|| {
+            Some(label) => {
+                Charset::for_label(label).filter(|it| !it.is_wide()).ok_or_else(|| {
                     BuildError::conflict(
                         "Content-Type",
                         label,
                         "is no charset for mail text; use UTF-8",
                     )
-                })?,
+                })?
+            }
         };
         if media.is("text") {
-            media.set("charset", charset.name());
+            media.set_own("charset", charset.name());
         }
         let bytes = match text {
             Cow::Borrowed(text) if charset == Charset::UTF_8 => text.as_bytes().into(),
@@ -52,10 +48,7 @@ impl<'a> Leaf<'a> {
             text => match charset.encode(&text) {
                 Ok(bytes) => bytes.into_owned().into(),
                 Err(character) => {
-                    return Err(BuildError::NotInCharset {
-                        charset: charset.name(),
-                        character,
-                    });
+                    return Err(BuildError::NotInCharset { charset: charset.name(), character });
                 }
             },
         };
@@ -68,10 +61,7 @@ impl<'a> Leaf<'a> {
         }
         name_charset(media, &bytes);
         let is_wide = starts_wide(&bytes)
-            || media
-                .get("charset")
-                .and_then(Charset::for_label)
-                .is_some_and(Charset::is_wide);
+            || media.get("charset").and_then(Charset::for_label).is_some_and(Charset::is_wide);
         let kind = if media.is("message") || media.is("text") && !is_wide {
             Kind::Lines
         } else {
@@ -86,24 +76,15 @@ impl<'a> Leaf<'a> {
             .map_err(BuildError::NotAMessage)?;
         let root = message.root();
         let mail = &root.buffer()[root.node().outline.header.start..];
-        let labelled = message
-            .entities()
-            .map(|it| Domain::of_label(it.node().outline.label))
-            .max();
+        let labelled = message.entities().map(|it| Domain::of_label(it.node().outline.label)).max();
         let survey = Survey::of(mail);
         // Line ends can be made canonical only if everything is lines.
         let has_data = labelled == Some(Domain::Binary) || survey.nul;
         let kind = if has_data { Kind::Data } else { Kind::Lines };
-        let least_label = labelled
-            .filter(|&it| it > domain_of(&survey, kind).0)
-            .map(Domain::label);
+        let least_label = labelled.filter(|&it| it > domain_of(&survey, kind).0).map(Domain::label);
         let trimmed = (mail.len() != bytes.len()).then(|| mail.to_vec());
         drop(message);
-        Ok(Self {
-            source: Source::Bytes(trimmed.map_or(bytes, Cow::Owned)),
-            kind,
-            least_label,
-        })
+        Ok(Self { source: Source::Bytes(trimmed.map_or(bytes, Cow::Owned)), kind, least_label })
     }
 
     /// Checks what the type requires, and takes the method of an invitation from its body.
@@ -120,10 +101,7 @@ impl<'a> Leaf<'a> {
         };
         let problem = if media.is("multipart") {
             "cannot be given as bytes; use `Part::multipart` or `Part::raw`"
-        } else if required_parameters(&media.essence)
-            .iter()
-            .any(|name| media.get(name).is_none())
-        {
+        } else if required_parameters(&media.essence).iter().any(|name| media.get(name).is_none()) {
             "lacks a parameter; a fragment needs `id` and `number`, an external body `access-type`"
         } else if media.essence == "message/external-body"
             && !fields.iter().any(is_id)
@@ -138,11 +116,7 @@ impl<'a> Leaf<'a> {
             }
             return Ok(());
         };
-        Err(BuildError::conflict(
-            "Content-Type",
-            &media.essence,
-            problem,
-        ))
+        Err(BuildError::conflict("Content-Type", &media.essence, problem))
     }
 }
 
@@ -162,20 +136,15 @@ pub(super) fn correct_charset(media: &mut Media<'_>, text: &[u8]) -> bool {
     };
     let found = media.is("text").then(|| charset::decode(text, hints));
     let guessed = found.and_then(|it| it.problem.and(Some(it.charset)));
-    guessed
-        .inspect(|it| media.set("charset", it.name()))
-        .is_some()
+    guessed.inspect(|it| media.set("charset", it.name())).is_some()
 }
 
 /// RFC 6047 §2.4: the `method` parameter repeats the METHOD property.
 pub(super) fn set_method(media: &mut Media<'_>, calendar: &[u8]) {
-    let method = calendar
-        .split(|byte| b"\r\n".contains(byte))
-        .find_map(|line| {
-            let (name, value) = line.split_at_checked("METHOD:".len())?;
-            name.eq_ignore_ascii_case(b"METHOD:")
-                .then(|| String::from_utf8_lossy(value.trim_ascii()))
-        });
+    let method = calendar.split(|byte| b"\r\n".contains(byte)).find_map(|line| {
+        let (name, value) = line.split_at_checked("METHOD:".len())?;
+        name.eq_ignore_ascii_case(b"METHOD:").then(|| String::from_utf8_lossy(value.trim_ascii()))
+    });
     match method {
         Some(method) => media.set("method", method.into_owned()),
         None => media.remove("method"),

@@ -122,17 +122,12 @@ impl<'a> Node<'a> {
 
     /// The entity that it was read as, if it is a container inside a transfer encoding.
     pub(super) fn encoded_container(&self) -> Option<Entity<'a>> {
-        self.source
-            .filter(|entity| entity.node().outline.is_encoded_container())
+        self.source.filter(|entity| entity.node().outline.is_encoded_container())
     }
 
     /// The domain that a container around it must allow.
     pub(super) fn outer_domain(&self) -> Domain {
-        let of_fields = if self.fields.is_ascii() {
-            Domain::SevenBit
-        } else {
-            Domain::EightBit
-        };
+        let of_fields = if self.fields.is_ascii() { Domain::SevenBit } else { Domain::EightBit };
         self.domain.max(of_fields)
     }
 }
@@ -148,23 +143,13 @@ impl<'a> Body<'a> {
 
     fn of_entity(entity: Entity<'a>) -> Self {
         let Some(preamble) = entity.preamble() else {
-            return if entity.is_leaf() {
-                Self::Stored(entity)
-            } else {
-                Self::Message
-            };
+            return if entity.is_leaf() { Self::Stored(entity) } else { Self::Message };
         };
         let (buffer, end) = (entity.inner_buffer(), entity.inner_span().end);
         Self::Multipart {
             delimiter: delimiter_in_use(entity),
             preamble,
-            tail: Some(
-                &buffer[entity
-                    .node()
-                    .close
-                    .as_ref()
-                    .map_or(end, |close| close.start)..end],
-            ),
+            tail: Some(&buffer[entity.node().close.as_ref().map_or(end, |close| close.start)..end]),
         }
     }
 }

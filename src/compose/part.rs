@@ -105,10 +105,7 @@ impl<'a> Part<'a> {
     /// always chosen for it.
     pub fn multipart(subtype: &str, parts: impl IntoIterator<Item = Part<'a>>) -> Self {
         let content_type = ["multipart/", subtype].concat();
-        Self::of(
-            Some(content_type.into()),
-            PartBody::Parts(parts.into_iter().collect()),
-        )
+        Self::of(Some(content_type.into()), PartBody::Parts(parts.into_iter().collect()))
     }
 
     /// A ready-made entity, header and body, that is copied as it is: a part that has been signed.

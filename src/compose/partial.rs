@@ -46,9 +46,7 @@ pub enum PartialError {
 /// Whether a field travels in the enclosed message, and not in the fragments (§5.2.2.1).
 fn is_enclosed(field: &Field<'_>) -> bool {
     is_content_field(field.name())
-        || ["Subject", "Message-ID", "Encrypted", "MIME-Version"]
-            .iter()
-            .any(|name| field.is(name))
+        || ["Subject", "Message-ID", "Encrypted", "MIME-Version"].iter().any(|name| field.is(name))
 }
 
 /// Joins all the fragments of one message, given in any order.
@@ -62,20 +60,10 @@ pub fn join<'m, 'a: 'm>(
     let (mut numbered, mut total, mut first_id) = (BTreeMap::new(), None, None);
     for (index, fragment) in fragments.into_iter().enumerate() {
         let content_type = fragment.root().content_type();
-        let count = |name| {
-            content_type
-                .parameter(name)?
-                .trim()
-                .parse::<usize>()
-                .ok()
-                .filter(|&it| it > 0)
-        };
-        let id = content_type
-            .parameter("id")
-            .filter(|_| content_type == "message/partial");
-        let (id, number) = id
-            .zip(count("number"))
-            .ok_or(PartialError::NotAFragment(index))?;
+        let count =
+            |name| content_type.parameter(name)?.trim().parse::<usize>().ok().filter(|&it| it > 0);
+        let id = content_type.parameter("id").filter(|_| content_type == "message/partial");
+        let (id, number) = id.zip(count("number")).ok_or(PartialError::NotAFragment(index))?;
         if *first_id.get_or_insert_with(|| id.clone()) != id {
             return Err(PartialError::OtherId(index));
         }
@@ -108,17 +96,12 @@ pub fn join<'m, 'a: 'm>(
 fn merge(outer: Header<'_>, inner: Header<'_>) -> Vec<u8> {
     let mut enclosed: BTreeMap<String, Vec<Field<'_>>> = BTreeMap::new();
     for field in inner.fields().filter(is_enclosed) {
-        enclosed
-            .entry(field.name().to_ascii_lowercase())
-            .or_default()
-            .push(field);
+        enclosed.entry(field.name().to_ascii_lowercase()).or_default().push(field);
     }
     let mut merged = Vec::new();
     let own = outer.fields().map(|field| (field, !is_enclosed(&field)));
     for (field, is_kept) in own.chain(inner.fields().map(|field| (field, false))) {
-        let namesakes = enclosed
-            .remove(&field.name().to_ascii_lowercase())
-            .unwrap_or_default();
+        let namesakes = enclosed.remove(&field.name().to_ascii_lowercase()).unwrap_or_default();
         for field in is_kept.then_some(field).into_iter().chain(namesakes) {
             // The last line of a file may have no break.
             if merged.last().is_some_and(|byte| !b"\r\n".contains(byte)) {
@@ -166,11 +149,7 @@ pub fn split(message: &Message<'_>, size: usize) -> Result<Vec<Vec<u8>>, Partial
     }
     bodies.push(&enclosed[start..]);
     let fragment = |(index, body): (usize, &&[u8])| {
-        Ok([
-            &fragment_header(top.header(), &id, index + 1, bodies.len())?,
-            *body,
-        ]
-        .concat())
+        Ok([&fragment_header(top.header(), &id, index + 1, bodies.len())?, *body].concat())
     };
     bodies.iter().enumerate().map(fragment).collect()
 }
@@ -199,18 +178,8 @@ fn fragment_header(
         }
     }
     out.extend_from_slice(MIME_VERSION);
-    let parameters = [
-        ("id", id),
-        ("number", &number.to_string()),
-        ("total", &total.to_string()),
-    ];
-    write::parameterized(
-        &mut out,
-        "Content-Type",
-        "message/partial",
-        &parameters,
-        false,
-    )?;
+    let parameters = [("id", id), ("number", &number.to_string()), ("total", &total.to_string())];
+    write::parameterized(&mut out, "Content-Type", "message/partial", &parameters, false)?;
     out.extend_from_slice(b"\r\n");
     Ok(out)
 }

@@ -51,15 +51,9 @@ impl Draft<'_> {
                 "the file is UTF-16, which cannot hold the new bytes; write it with CRLF line ends",
             )
         })?;
-        let units = starts_wide(raw)
-            .then_some(0xFEFF)
-            .into_iter()
-            .chain(text.encode_utf16());
-        let to_bytes = if encoding == encoding_rs::UTF_16BE {
-            u16::to_be_bytes
-        } else {
-            u16::to_le_bytes
-        };
+        let units = starts_wide(raw).then_some(0xFEFF).into_iter().chain(text.encode_utf16());
+        let to_bytes =
+            if encoding == encoding_rs::UTF_16BE { u16::to_be_bytes } else { u16::to_le_bytes };
         Ok(vec![Piece::Bytes(units.flat_map(to_bytes).collect())])
     }
 
@@ -73,12 +67,7 @@ impl Draft<'_> {
 
 impl<'d> Flattener<'d> {
     fn new(draft: &'d Draft<'d>, crlf: bool) -> Self {
-        Self {
-            draft,
-            crlf,
-            pieces: Vec::with_capacity(32),
-            tasks: Vec::with_capacity(8),
-        }
+        Self { draft, crlf, pieces: Vec::with_capacity(32), tasks: Vec::with_capacity(8) }
     }
 
     fn run(mut self) -> io::Result<Vec<Piece<'d>>> {
@@ -88,13 +77,7 @@ impl<'d> Flattener<'d> {
                 Task::Lead(index, after_change) => {
                     let part = &self.draft.nodes[index];
                     let first = !after_change && part.lead.is_none();
-                    self.delimiter(
-                        part.parent.unwrap_or(0),
-                        part.lead,
-                        after_change,
-                        first,
-                        b"",
-                    );
+                    self.delimiter(part.parent.unwrap_or(0), part.lead, after_change, first, b"");
                 }
                 Task::Tail(index, after_change) => {
                     if let Body::Multipart { tail, .. } = self.draft.nodes[index].body {
@@ -107,23 +90,20 @@ impl<'d> Flattener<'d> {
     }
 
     fn newline(&self, node: &Node<'_>) -> LineEnd {
-        if self.crlf {
-            LineEnd::CrLf
-        } else {
-            node.newline
-        }
+        if self.crlf { LineEnd::CrLf } else { node.newline }
     }
 
+    #[inline]
     fn bytes(&mut self, bytes: &'d [u8]) {
         if !bytes.is_empty() {
             self.pieces.push(Piece::Bytes(bytes.into()));
         }
     }
 
+    #[inline]
     fn lines(&mut self, bytes: &'d [u8], node: &Node<'_>) {
         if self.crlf {
-            self.pieces
-                .push(Piece::Bytes(to_crlf(bytes, node.cr_breaks)));
+            self.pieces.push(Piece::Bytes(to_crlf(bytes, node.cr_breaks)));
         } else {
             self.bytes(bytes);
         }
@@ -142,21 +122,16 @@ impl<'d> Flattener<'d> {
         let Body::Multipart { delimiter, .. } = &node.body else {
             return;
         };
-        let newline = if node.encoded_container().is_some() {
-            LineEnd::CrLf
-        } else {
-            self.newline(node)
-        }
-        .bytes();
+        let newline =
+            if node.encoded_container().is_some() { LineEnd::CrLf } else { self.newline(node) }
+                .bytes();
         // One that was read after an empty body has no line break of its own.
         if read.map_or(!first, |read| after_change && read.starts_with(b"-")) {
             self.bytes(newline);
         }
         match read {
             Some(read) => self.lines(read, node),
-            None => [delimiter, suffix, newline]
-                .into_iter()
-                .for_each(|piece| self.bytes(piece)),
+            None => [delimiter, suffix, newline].into_iter().for_each(|piece| self.bytes(piece)),
         }
     }
 
@@ -189,12 +164,8 @@ impl<'d> Flattener<'d> {
                 self.lines(entity.raw_body(), node)
             }
             Body::Stored(entity) => self.bytes(entity.raw_body()),
-            Body::Content(content) => self
-                .pieces
-                .push(Piece::Content(content, self.newline(node))),
-            Body::Message => self
-                .tasks
-                .extend(self.draft.children(index).map(Task::Entity)),
+            Body::Content(content) => self.pieces.push(Piece::Content(content, self.newline(node))),
+            Body::Message => self.tasks.extend(self.draft.children(index).map(Task::Entity)),
             Body::Multipart { preamble, .. } => {
                 self.lines(preamble, node);
                 let start = self.tasks.len();
@@ -203,8 +174,7 @@ impl<'d> Flattener<'d> {
                     let part = &self.draft.nodes[child];
                     if !part.removed {
                         let after_change = !is_first && (changed || part.lead.is_none());
-                        self.tasks
-                            .extend([Task::Lead(child, after_change), Task::Entity(child)]);
+                        self.tasks.extend([Task::Lead(child, after_change), Task::Entity(child)]);
                         is_first = false;
                     }
                     changed = part.removed || part.body_edited;

@@ -31,12 +31,12 @@ impl Random {
     pub(super) fn token(&mut self, prefix: &str, suffix: &[&str]) -> String {
         let mut token = String::with_capacity(64);
         token.push_str(prefix);
-        for bits in [self.next(), self.next()] {
-            let digit = |place: u64| {
-                b"0123456789abcdefghjkmnpqrstvwxyz"[(bits >> (5 * place)) as usize % 32]
-            };
-            token.extend((0..12).map(|place| char::from(digit(place))));
-        }
+        let bits = [self.next(), self.next()];
+        let digits: [u8; 24] = std::array::from_fn(|place| {
+            b"0123456789abcdefghjkmnpqrstvwxyz"
+                [(bits[place / 12] >> (5 * (place % 12))) as usize % 32]
+        });
+        token.push_str(str::from_utf8(&digits).unwrap_or_default());
         token.extend(suffix.iter().copied());
         token
     }

@@ -35,9 +35,7 @@ impl Draft<'_> {
                 *address =
                     write::wire_address("Bcc", address, transport.has_utf8_fields())?.into_owned();
             }
-            let order: Vec<_> = draft
-                .walk(0, |node| node.encoded_container().is_none())
-                .collect();
+            let order: Vec<_> = draft.walk(0, |node| node.encoded_container().is_none()).collect();
             order.into_iter().rev().try_for_each(|(index, _)| {
                 draft.narrow_fields(index)?;
                 draft.narrow_body(index)
@@ -61,8 +59,7 @@ impl Draft<'_> {
         let (header, newline, parent) = (node.header(), node.newline, node.parent);
         // The fields of an attached message are body to the transport.
         let is_attached = LazyCell::new(|| {
-            self.outwards(parent)
-                .any(|it| matches!(self.nodes[it].body, Body::Message))
+            self.outwards(parent).any(|it| matches!(self.nodes[it].body, Body::Message))
         });
         let utf8 = self.transport.has_utf8_fields();
         let fits = |bytes: &[u8]| {
@@ -80,10 +77,8 @@ impl Draft<'_> {
                 continue;
             }
             let mut new = Vec::new();
-            write::again(&mut new, field, utf8).map_err(|error| BuildError::StuckField {
-                path: self.path(index),
-                error,
-            })?;
+            write::again(&mut new, field, utf8)
+                .map_err(|error| BuildError::StuckField { path: self.path(index), error })?;
             fields.extend(with_line_ends(&new, newline));
         }
         let node = &mut self.nodes[index];
@@ -118,33 +113,21 @@ impl Draft<'_> {
             (Body::Multipart { .. }, _) => return self.narrow_multipart(index),
             (Body::Message, _) => true,
         };
-        if fits {
-            self.narrow_label(index)
-        } else {
-            self.encode_anew(index, None)
-        }
+        if fits { self.narrow_label(index) } else { self.encode_anew(index, None) }
     }
 
     fn narrow_multipart(&mut self, index: usize) -> Result<(), BuildError> {
         let node = &self.nodes[index];
-        if let Body::Multipart {
-            delimiter,
-            preamble,
-            tail,
-        } = &node.body
-        {
+        if let Body::Multipart { delimiter, preamble, tail } = &node.body {
             let fits = |bytes: &[u8]| self.misfit(bytes, node.newline).is_none();
             if !fits(delimiter) || !fits(preamble) && node.children.is_empty() {
                 let what = format!("entity {}", self.path(index));
-                return Err(self.transport.refuses(
-                    what,
-                    "its boundary, or text that is in no part, cannot be encoded",
-                ));
+                return Err(self
+                    .transport
+                    .refuses(what, "its boundary, or text that is in no part, cannot be encoded"));
             }
-            let kept = (
-                if fits(preamble) { *preamble } else { &[] },
-                tail.filter(|tail| fits(tail)),
-            );
+            let kept =
+                (if fits(preamble) { *preamble } else { &[] }, tail.filter(|tail| fits(tail)));
             if (kept.0.len(), kept.1.is_some()) != (preamble.len(), tail.is_some()) {
                 self.check_signatures(node.parent)?;
                 self.nodes[index].body = Body::Multipart {
@@ -179,14 +162,10 @@ impl Draft<'_> {
         let (outline, content_type) = (&header.outline, header.view().content_type());
         if outline.label == TransferEncoding::Unknown {
             let problem = "has an unknown transfer encoding, so it cannot be encoded anew; remove it, or keep the transport";
-            return Err(BuildError::WrongEntity {
-                path: self.path(index),
-                problem,
-            });
+            return Err(BuildError::WrongEntity { path: self.path(index), problem });
         }
-        let (mut bytes, found) = self.read_leaf(index, |entity| {
-            (entity.decoded().into_owned(), entity.charset())
-        })?;
+        let (mut bytes, found) =
+            self.read_leaf(index, |entity| (entity.decoded().into_owned(), entity.charset()))?;
         // A message that was attached by building is a leaf here, but has levels of its own.
         if outline.shape == Shape::Message && forced.is_none() {
             let inner = Message::build(bytes.into(), Options::default())
@@ -203,10 +182,8 @@ impl Draft<'_> {
             && !survey.bare_lf;
 
         let mut media = Media::read(&content_type);
-        let declared = header
-            .view()
-            .declared_type()
-            .is_some_and(|it| it.parameter("charset").is_some());
+        let declared =
+            header.view().declared_type().is_some_and(|it| it.parameter("charset").is_some());
         let is_converted = matches!(self.nodes[index].body, Body::Stored(it) if is_converted(it));
         let relabels = outline.shape == Shape::Unopened
             || outline.is_text() && (!declared || is_converted) && survey.eight_bit;

@@ -65,13 +65,9 @@ impl Message<'_> {
             _ => ("Re:", &["re", "aw", "sv"]),
         };
         let subject = one_line(&self.subject().unwrap_or_default());
-        let had = subject
-            .split_once(':')
-            .filter(|(it, _)| known.contains(&&*it.trim().to_lowercase()));
-        let subject = format!(
-            "{prefix} {}",
-            had.map_or(&*subject, |(_, rest)| rest.trim_start())
-        );
+        let had =
+            subject.split_once(':').filter(|(it, _)| known.contains(&&*it.trim().to_lowercase()));
+        let subject = format!("{prefix} {}", had.map_or(&*subject, |(_, rest)| rest.trim_start()));
         let mut builder = Message::builder().subject(subject.trim_end().to_owned());
 
         let is_valid =
@@ -88,10 +84,7 @@ impl Message<'_> {
         if !thread.is_empty() {
             builder = builder.header("References", format!("<{}>", thread.join("> <")));
         }
-        builder.original = Some(Original {
-            message: self,
-            purpose,
-        });
+        builder.original = Some(Original { message: self, purpose });
         builder
     }
 }
@@ -107,20 +100,14 @@ impl<'a> Original<'a> {
         let header = self.message.header();
         let key = |mailbox: &Mailbox<'_>| mailbox.address().to_lowercase();
         let own: HashSet<_> = mailboxes(&lists[FROM]).map(key).collect();
-        let followup = header
-            .fields_named("Mail-Followup-To")
-            .flat_map(|field| field.mailboxes());
-        let followup: Vec<_> = followup
-            .filter(|_| self.purpose == Purpose::ReplyAll)
-            .collect();
+        let followup = header.fields_named("Mail-Followup-To").flat_map(|field| field.mailboxes());
+        let followup: Vec<_> = followup.filter(|_| self.purpose == Purpose::ReplyAll).collect();
         let (to, cc): (Vec<_>, Vec<_>) = match self.purpose {
             Purpose::Forward => return,
             _ if !followup.is_empty() => (followup, Vec::new()),
             purpose => {
-                let others = header
-                    .to()
-                    .chain(header.cc())
-                    .filter(|_| purpose == Purpose::ReplyAll);
+                let others =
+                    header.to().chain(header.cc()).filter(|_| purpose == Purpose::ReplyAll);
                 let mut to: Vec<_> = header.reply_to().collect();
                 if to.is_empty() {
                     to.extend(header.from());
@@ -135,11 +122,8 @@ impl<'a> Original<'a> {
         };
         // A note to oneself is answered to oneself.
         let only_own = to.iter().all(|it| own.contains(&key(it)));
-        let mut seen: HashSet<_> = lists[TO..]
-            .iter()
-            .flat_map(|list| mailboxes(list))
-            .map(key)
-            .collect();
+        let mut seen: HashSet<_> =
+            lists[TO..].iter().flat_map(|list| mailboxes(list)).map(key).collect();
         for (field, found) in [(TO, to), (CC, cc)] {
             // With nobody else to go to, a damaged address is kept so that building names it.
             let is_needed = field == TO && lists[TO].is_empty();
@@ -161,30 +145,22 @@ impl<'a> Original<'a> {
     /// Adds the original below the caller's text and HTML, with the files that it needs.
     pub(super) fn quote_in(&self, content: &mut Content<'a>) {
         let (message, forwards) = (self.message, self.purpose == Purpose::Forward);
-        let heading = if forwards {
-            self.summary()
-        } else {
-            self.attribution()
-        };
+        let heading = if forwards { self.summary() } else { self.attribution() };
         let (old_text, old_html) = (message.text().unwrap_or_default(), message.html());
         if forwards && old_html.is_some() && content.html.is_none() {
             content.html = Some(html::from_text(content.text.get_or_insert_default()).into());
         }
         if let Some(own) = &mut content.html {
-            let old = old_html.as_deref().map_or_else(
-                || html::from_text(&old_text),
-                |it| html::body(it).to_owned(),
-            );
+            let old = old_html
+                .as_deref()
+                .map_or_else(|| html::from_text(&old_text), |it| html::body(it).to_owned());
             let old = if forwards {
                 old
             } else {
                 format!("<blockquote type=\"cite\">{old}</blockquote>")
             };
             let end = html::body_end(own);
-            own.to_mut().insert_str(
-                end,
-                &format!("\n<br>{}\n{old}\n", html::from_text(&heading)),
-            );
+            own.to_mut().insert_str(end, &format!("\n<br>{}\n{old}\n", html::from_text(&heading)));
         }
         if content.text.is_some() || content.html.is_none() {
             let text = content.text.get_or_insert_default().to_mut();
@@ -215,11 +191,8 @@ impl<'a> Original<'a> {
     }
 
     fn attribution(&self) -> String {
-        let author = self
-            .message
-            .from()
-            .next()
-            .map_or("Someone".into(), |it| one_line(&it.to_string()));
+        let author =
+            self.message.from().next().map_or("Someone".into(), |it| one_line(&it.to_string()));
         match self.written_date() {
             Some(date) => format!("On {date}, {author} wrote:\n"),
             None => format!("{author} wrote:\n"),
@@ -229,9 +202,7 @@ impl<'a> Original<'a> {
     fn written_date(&self) -> Option<String> {
         let mut field = Vec::new();
         write::date(&mut field, "", self.message.date()?);
-        Some(one_line(
-            String::from_utf8_lossy(&field).trim_start_matches(':'),
-        ))
+        Some(one_line(String::from_utf8_lossy(&field).trim_start_matches(':')))
     }
 
     fn summary(&self) -> String {

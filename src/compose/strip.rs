@@ -61,10 +61,8 @@ impl<'a> Draft<'a> {
             let text = entity.decoded();
             let blocks = uuencoded::find(&text);
             let files = blocks.iter().zip(files_in(entity, Role::Plain));
-            let cut: Vec<_> = files
-                .filter(|(_, file)| unwanted(file))
-                .map(|(block, _)| block)
-                .collect();
+            let cut: Vec<_> =
+                files.filter(|(_, file)| unwanted(file)).map(|(block, _)| block).collect();
             (cut.len(), without(&text, cut))
         })?;
         if count > 0 {
@@ -81,9 +79,8 @@ impl<'a> Draft<'a> {
         has_body: bool,
         unwanted: &mut impl FnMut(&Attachment<'_>) -> bool,
     ) -> Result<usize, BuildError> {
-        let (cut, kept): (Vec<_>, Vec<_>) = files_in(entity, role)
-            .into_iter()
-            .partition(|file| unwanted(file));
+        let (cut, kept): (Vec<_>, Vec<_>) =
+            files_in(entity, role).into_iter().partition(|file| unwanted(file));
         if cut.is_empty() {
             return Ok(0);
         }
@@ -91,10 +88,7 @@ impl<'a> Draft<'a> {
             .winmail()
             .filter(|_| !has_body)
             .and_then(|it| Some(Part::text(it.text()?.into_owned())));
-        let parts: Vec<_> = text
-            .into_iter()
-            .chain(kept.into_iter().map(Part::from))
-            .collect();
+        let parts: Vec<_> = text.into_iter().chain(kept.into_iter().map(Part::from)).collect();
         if parts.is_empty() {
             self.remove(index)
         } else {

@@ -22,16 +22,9 @@ impl<'a> Draft<'a> {
         }
         let chain: Vec<_> = self.outwards(Some(index)).collect();
         let number = |pair: &[usize]| {
-            self.nodes[pair[1]]
-                .children
-                .iter()
-                .take_while(|&&it| it != pair[0])
-                .count()
-                + 1
+            self.nodes[pair[1]].children.iter().take_while(|&&it| it != pair[0]).count() + 1
         };
-        chain.windows(2).rev().fold("1".to_owned(), |path, pair| {
-            format!("{path}.{}", number(pair))
-        })
+        chain.windows(2).rev().fold("1".to_owned(), |path, pair| format!("{path}.{}", number(pair)))
     }
 
     /// Refuses a change inside the body of `container`, if a signature covers it.
@@ -121,11 +114,7 @@ impl<'a> Draft<'a> {
     /// Adds a last part to a multipart.
     pub(super) fn append(&mut self, multipart: usize, part: Part<'a>) -> Result<(), BuildError> {
         let node = &self.nodes[multipart];
-        let newline = if node.encoded_container().is_some() {
-            LineEnd::CrLf
-        } else {
-            node.newline
-        };
+        let newline = if node.encoded_container().is_some() { LineEnd::CrLf } else { node.newline };
         let child = self.assemble(part, Some(multipart), newline)?;
         let node = &mut self.nodes[multipart];
         node.children.push(child);
@@ -138,21 +127,14 @@ impl<'a> Draft<'a> {
 
     /// Puts `part` in place of an entity. A message keeps the fields that are not about its content.
     pub(super) fn replace(&mut self, index: usize, part: Part<'a>) -> Result<(), BuildError> {
-        let Node {
-            parent, newline, ..
-        } = self.nodes[index];
+        let Node { parent, newline, .. } = self.nodes[index];
         let built = self.assemble(part, parent, newline)?;
-        let new = std::mem::replace(
-            &mut self.nodes[built],
-            Node::new(Vec::new(), Body::Message, None),
-        );
+        let new =
+            std::mem::replace(&mut self.nodes[built], Node::new(Vec::new(), Body::Message, None));
         let is_message = self.is_message(index);
         let node = &mut self.nodes[index];
         let header = new.header();
-        let names = header
-            .view()
-            .fields()
-            .map(|it| it.name().to_ascii_lowercase());
+        let names = header.view().fields().map(|it| it.name().to_ascii_lowercase());
         let replaced: HashSet<_> = names.collect();
         let goes =
             |name: &str| is_content_field(name) || replaced.contains(&name.to_ascii_lowercase());
@@ -235,9 +217,7 @@ impl<'a> Draft<'a> {
         media: Option<&Media<'_>>,
         forced: Option<TransferEncoding>,
     ) -> Result<(), BuildError> {
-        let Node {
-            parent, newline, ..
-        } = self.nodes[index];
+        let Node { parent, newline, .. } = self.nodes[index];
         self.check_signatures(Some(index))?;
         let header = self.nodes[index].header();
         let (old, mut field) = (header.view().content_type(), Vec::new());
@@ -291,9 +271,7 @@ impl<'a> Draft<'a> {
             bytes.extend([field.raw().trim_ascii_end(), newline].concat());
         }
         bytes.extend([newline, &self.render_body(index)?].concat());
-        let options = self
-            .source
-            .map_or_else(Options::default, |message| message.options);
+        let options = self.source.map_or_else(Options::default, |message| message.options);
         let message = Message::build(bytes.into(), options).map_err(std::io::Error::from)?;
         Ok(read(message.root()))
     }

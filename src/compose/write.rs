@@ -78,11 +78,7 @@ impl<'p> Pump<'p> {
                 content.source.check_unspent()?;
             }
         }
-        Ok(Self {
-            pieces: pieces.iter(),
-            current: None,
-            chunk: Vec::new(),
-        })
+        Ok(Self { pieces: pieces.iter(), current: None, chunk: Vec::new() })
     }
 
     /// Replaces the bytes of `out` by the next ones, and says whether there were any.
@@ -127,10 +123,7 @@ enum Codec {
 }
 
 impl Encoder {
-    const VERBATIM: Self = Self {
-        codec: Codec::Identity,
-        lines: None,
-    };
+    const VERBATIM: Self = Self { codec: Codec::Identity, lines: None };
 
     pub(super) fn new(encoding: TransferEncoding, kind: Kind, newline: LineEnd) -> Self {
         let codec = match encoding {
@@ -142,19 +135,12 @@ impl Encoder {
             _ => Codec::Identity,
         };
         let converts = newline != LineEnd::CrLf || matches!(codec, Codec::Identity);
-        Self {
-            codec,
-            lines: converts.then(|| Converter::new(newline.bytes(), false)),
-        }
+        Self { codec, lines: converts.then(|| Converter::new(newline.bytes(), false)) }
     }
 
     pub(super) fn push(&mut self, input: &[u8], out: &mut Vec<u8>) {
         let mut encoded = Vec::new();
-        let target = if self.lines.is_some() {
-            &mut encoded
-        } else {
-            &mut *out
-        };
+        let target = if self.lines.is_some() { &mut encoded } else { &mut *out };
         match (&mut self.codec, &mut self.lines) {
             (Codec::Identity, Some(lines)) => return lines.push(input, out),
             (Codec::Identity, None) => target.extend_from_slice(input),
@@ -168,11 +154,7 @@ impl Encoder {
 
     pub(super) fn finish(self, out: &mut Vec<u8>) {
         let mut encoded = Vec::new();
-        let target = if self.lines.is_some() {
-            &mut encoded
-        } else {
-            &mut *out
-        };
+        let target = if self.lines.is_some() { &mut encoded } else { &mut *out };
         match self.codec {
             Codec::Identity => {}
             Codec::Base64(encoder) => encoder.finish(target),

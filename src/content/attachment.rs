@@ -49,9 +49,7 @@ impl<'a> Attachment<'a> {
     /// A file on disk, streamed on each write. The name and type come from the path.
     pub fn file(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
-        let filename = path
-            .file_name()
-            .map(|name| name.to_string_lossy().into_owned().into());
+        let filename = path.file_name().map(|name| name.to_string_lossy().into_owned().into());
         Self::named(filename, Source::File(path))
     }
 

@@ -15,8 +15,7 @@ impl Message<'_> {
     ///
     /// Files inside `winmail.dat` are listed in its place, and so are files uuencoded in the text.
     pub fn attachments(&self) -> impl Iterator<Item = Attachment<'_>> {
-        self.roles()
-            .flat_map(|(entity, role)| files_in(entity, role))
+        self.roles().flat_map(|(entity, role)| files_in(entity, role))
     }
 }
 
@@ -25,11 +24,7 @@ pub(crate) fn files_in(entity: Entity<'_>, role: Role) -> Vec<Attachment<'_>> {
     let mut files = match role {
         Role::Attachment { inline } => match entity.winmail() {
             Some(winmail) => winmail.into_attachments(),
-            None => vec![Attachment::described(
-                entity.header(),
-                inline,
-                Source::Entity(entity),
-            )],
+            None => vec![Attachment::described(entity.header(), inline, Source::Entity(entity))],
         },
         Role::Plain => {
             let text = entity.decoded();
@@ -53,17 +48,9 @@ pub(super) fn uuencoded_files(
     }
     let fallback = header.declared_charset();
     let file = |block: &Block| {
-        let name = charset::decode(
-            &text[block.name.clone()],
-            Hints {
-                fallback,
-                ..Hints::default()
-            },
-        );
-        Attachment::bytes(
-            name.text.into_owned(),
-            uuencode::decode(&text[block.range.clone()]),
-        )
+        let name =
+            charset::decode(&text[block.name.clone()], Hints { fallback, ..Hints::default() });
+        Attachment::bytes(name.text.into_owned(), uuencode::decode(&text[block.range.clone()]))
     };
     blocks.iter().map(file).collect()
 }

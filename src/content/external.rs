@@ -16,10 +16,8 @@ pub struct ExternalBody<'a> {
 impl<'a> Entity<'a> {
     /// What a `message/external-body` entity points to.
     pub fn external_body(&self) -> Option<ExternalBody<'a>> {
-        (self.content_type() == "message/external-body").then(|| ExternalBody {
-            entity: *self,
-            inner: HeaderBuf::parse(&self.decoded(), None),
-        })
+        (self.content_type() == "message/external-body")
+            .then(|| ExternalBody { entity: *self, inner: HeaderBuf::parse(&self.decoded(), None) })
     }
 }
 
@@ -47,15 +45,11 @@ impl<'a> ExternalBody<'a> {
 
     /// The media type of the content.
     pub fn content_type(&self) -> ContentType<'_> {
-        self.header()
-            .declared_type()
-            .unwrap_or(ContentType::TEXT_PLAIN_ASCII)
+        self.header().declared_type().unwrap_or(ContentType::TEXT_PLAIN_ASCII)
     }
 
     /// The id of the content, without angle brackets.
     pub fn content_id(&self) -> Option<Cow<'_, str>> {
-        self.header()
-            .content_id()
-            .or_else(|| self.entity.header().content_id())
+        self.header().content_id().or_else(|| self.entity.header().content_id())
     }
 }

@@ -45,16 +45,10 @@ mod tests {
             ("", ""),
             ("one \ntwo\nthree", "one two\nthree"),
             ("one \n\ntwo \n", "one \ntwo \n"),
-            (
-                " From here \n >on\n  indented\n",
-                "From here >on\n indented\n",
-            ),
+            (" From here \n >on\n  indented\n", "From here >on\n indented\n"),
             ("> a \n> b\n>\n>>c \n>>d\n", "> a b\n>\n>>c d\n"),
             ("> a \n>> b \nc\n", "> a \n>> b \nc\n"),
-            (
-                "bye \n-- \nKim\n> -- \n> Zoë\n",
-                "bye \n-- \nKim\n> -- \n> Zoë\n",
-            ),
+            ("bye \n-- \nKim\n> -- \n> Zoë\n", "bye \n-- \nKim\n> -- \n> Zoë\n"),
         ] {
             assert_eq!(unwrap(flowed, false), text, "{flowed:?}");
         }
@@ -62,9 +56,6 @@ mod tests {
 
     #[test]
     fn delsp_deletes_one_space_at_each_soft_break() {
-        assert_eq!(
-            unwrap("日本 \n語  \nok\n-- \nKim", true),
-            "日本語 ok\n-- \nKim"
-        );
+        assert_eq!(unwrap("日本 \n語  \nok\n-- \nKim", true), "日本語 ok\n-- \nKim");
     }
 }

@@ -12,24 +12,16 @@ impl Message<'_> {
     /// The pieces of a split body are joined, `format=flowed` is unwrapped, and HTML is converted
     /// where the sender gave no plain text. `None` if the message is only files.
     pub fn text(&self) -> Option<Cow<'_, str>> {
-        let pieces = self
-            .pieces(Role::Plain)
-            .into_iter()
-            .map(|(entity, role)| match role {
-                Role::Html => html::to_text(&entity.read_text().text).into(),
-                _ => plain_text(entity),
-            });
+        let pieces = self.pieces(Role::Plain).into_iter().map(|(entity, role)| match role {
+            Role::Html => html::to_text(&entity.read_text().text).into(),
+            _ => plain_text(entity),
+        });
         let text = join(pieces);
         if text.as_ref().is_some_and(|text| !text.trim().is_empty()) {
             return text;
         }
-        let packed = self
-            .winmails()
-            .find_map(|winmail| winmail.text().map(Cow::into_owned));
-        packed
-            .map(Cow::Owned)
-            .or(text)
-            .or_else(|| self.text_outside_parts())
+        let packed = self.winmails().find_map(|winmail| winmail.text().map(Cow::into_owned));
+        packed.map(Cow::Owned).or(text).or_else(|| self.text_outside_parts())
     }
 
     /// The readable body as HTML, or `None` unless the sender wrote HTML.
@@ -39,9 +31,7 @@ impl Message<'_> {
     pub fn html(&self) -> Option<Cow<'_, str>> {
         let pieces = self.pieces(Role::Html);
         if !pieces.iter().any(|&(_, role)| role == Role::Html) {
-            return self
-                .winmails()
-                .find_map(|winmail| Some(winmail.html()?.to_owned().into()));
+            return self.winmails().find_map(|winmail| Some(winmail.html()?.to_owned().into()));
         }
         let mut texts = pieces.into_iter().filter_map(|(entity, role)| match role {
             Role::Html => Some(entity.read_text().text),
@@ -72,23 +62,16 @@ impl Message<'_> {
                 _ if role != wanted => 3,
                 _ => 4,
             };
-            if let Some(parent) = entity
-                .node()
-                .parent
-                .filter(|&parent| score > best[parent].0)
-            {
+            if let Some(parent) = entity.node().parent.filter(|&parent| score > best[parent].0) {
                 best[parent] = (score, entity.index);
             }
         }
         let mut taken = vec![None; self.nodes.len()];
         roles.retain(|&(entity, role)| {
-            let is_taken = entity
-                .node()
-                .parent
-                .is_none_or(|parent| match taken[parent] {
-                    Some(Role::Choice) => best[parent].1 == entity.index,
-                    parent => parent.is_some(),
-                });
+            let is_taken = entity.node().parent.is_none_or(|parent| match taken[parent] {
+                Some(Role::Choice) => best[parent].1 == entity.index,
+                parent => parent.is_some(),
+            });
             taken[entity.index] = is_taken.then_some(role);
             is_taken && matches!(role, Role::Plain | Role::Html | Role::Other)
         });
@@ -97,10 +80,8 @@ impl Message<'_> {
 
     /// The preamble of a multipart that has no parts.
     fn text_outside_parts(&self) -> Option<Cow<'_, str>> {
-        let mut empty = self
-            .roles()
-            .map(|(entity, _)| entity)
-            .filter(|it| it.children().next().is_none());
+        let mut empty =
+            self.roles().map(|(entity, _)| entity).filter(|it| it.children().next().is_none());
         empty.find_map(|entity| Some(entity.read_as_text(entity.preamble()?.into()).text))
     }
 }
@@ -121,15 +102,9 @@ fn plain_text(entity: Entity<'_>) -> Cow<'_, str> {
     }
     let content_type = entity.content_type();
     let says = |name, value: &str| {
-        content_type
-            .parameter(name)
-            .is_some_and(|it| it.eq_ignore_ascii_case(value))
+        content_type.parameter(name).is_some_and(|it| it.eq_ignore_ascii_case(value))
     };
-    if says("format", "flowed") {
-        flowed::unwrap(&text, says("delsp", "yes")).into()
-    } else {
-        text
-    }
+    if says("format", "flowed") { flowed::unwrap(&text, says("delsp", "yes")).into() } else { text }
 }
 
 fn join<'a>(mut pieces: impl Iterator<Item = Cow<'a, str>>) -> Option<Cow<'a, str>> {

@@ -35,18 +35,13 @@ struct Fields(Vec<(String, String)>);
 
 impl Fields {
     fn get(&self, name: &str) -> Option<&str> {
-        self.0
-            .iter()
-            .find(|(it, _)| it.eq_ignore_ascii_case(name))
-            .map(|(_, value)| &**value)
+        self.0.iter().find(|(it, _)| it.eq_ignore_ascii_case(name)).map(|(_, value)| &**value)
     }
 
     /// A value without the type in front of it, as in `rfc822; kim@example.org`.
     fn untyped(&self, name: &str) -> Option<&str> {
         let value = self.get(name)?;
-        let typed = value
-            .split_once(';')
-            .filter(|(kind, _)| !kind.trim().contains(' '));
+        let typed = value.split_once(';').filter(|(kind, _)| !kind.trim().contains(' '));
         Some(typed.map_or(value, |(_, rest)| rest.trim()))
     }
 
@@ -55,8 +50,7 @@ impl Fields {
     }
 
     fn recipient(&self) -> Option<&str> {
-        self.address("Final-Recipient")
-            .or_else(|| self.address("Original-Recipient"))
+        self.address("Final-Recipient").or_else(|| self.address("Original-Recipient"))
     }
 
     fn first_word(&self, name: &str) -> Option<&str> {
@@ -74,10 +68,8 @@ fn groups(entity: Entity<'_>) -> Vec<Fields> {
     let ends = memchr::memmem::find_iter(&text, b"\r\n\r\n").chain([text.len()]);
     let (mut groups, mut start) = (Vec::new(), 0);
     for end in ends {
-        let block = HeaderBuf::parse(
-            text[std::mem::replace(&mut start, end)..end].trim_ascii(),
-            None,
-        );
+        let block =
+            HeaderBuf::parse(text[std::mem::replace(&mut start, end)..end].trim_ascii(), None);
         let (mut group, mut seen) = (Fields::default(), [false; PER_RECIPIENT.len()]);
         for field in block.view().fields() {
             if let Some(index) = PER_RECIPIENT.iter().position(|name| field.is(name)) {
@@ -87,9 +79,7 @@ fn groups(entity: Entity<'_>) -> Vec<Fields> {
                 }
                 seen[index] = true;
             }
-            group
-                .0
-                .push((field.name().to_owned(), field.text().into_owned()));
+            group.0.push((field.name().to_owned(), field.text().into_owned()));
         }
         groups.extend((!group.0.is_empty()).then_some(group));
     }
@@ -101,42 +91,22 @@ impl Message<'_> {
     pub fn delivery_report(&self) -> Option<DeliveryReport> {
         let groups =
             groups(self.own_part(&["message/delivery-status", "message/global-delivery-status"])?);
-        let returned = [
-            "message/rfc822",
-            "message/global",
-            "text/rfc822-headers",
-            "message/global-headers",
-        ];
+        let returned =
+            ["message/rfc822", "message/global", "text/rfc822-headers", "message/global-headers"];
         let original_message_id = self.own_part(&returned).and_then(|part| {
-            Some(
-                HeaderBuf::parse(&part.decoded(), None)
-                    .view()
-                    .message_id()?
-                    .into_owned(),
-            )
+            Some(HeaderBuf::parse(&part.decoded(), None).view().message_id()?.into_owned())
         });
         let fields = groups.first().cloned().unwrap_or_default();
-        let recipients = groups
-            .into_iter()
-            .filter(|it| it.recipient().is_some())
-            .map(RecipientStatus);
-        Some(DeliveryReport {
-            fields,
-            recipients: recipients.collect(),
-            original_message_id,
-        })
+        let recipients =
+            groups.into_iter().filter(|it| it.recipient().is_some()).map(RecipientStatus);
+        Some(DeliveryReport { fields, recipients: recipients.collect(), original_message_id })
     }
 
     /// The read receipt in this message. One inside an attached message does not count.
     pub fn read_receipt(&self) -> Option<ReadReceipt> {
-        let types = [
-            "message/disposition-notification",
-            "message/global-disposition-notification",
-        ];
+        let types = ["message/disposition-notification", "message/global-disposition-notification"];
         let groups = groups(self.own_part(&types)?);
-        Some(ReadReceipt(Fields(
-            groups.into_iter().flat_map(|group| group.0).collect(),
-        )))
+        Some(ReadReceipt(Fields(groups.into_iter().flat_map(|group| group.0).collect())))
     }
 
     fn own_part(&self, types: &[&str]) -> Option<Entity<'_>> {
@@ -221,11 +191,7 @@ impl ReadReceipt {
 
     /// The Message-ID that it is about, without angle brackets.
     pub fn original_message_id(&self) -> Option<&str> {
-        Some(
-            self.0
-                .first_word("Original-Message-ID")?
-                .trim_matches(['<', '>']),
-        )
+        Some(self.0.first_word("Original-Message-ID")?.trim_matches(['<', '>']))
     }
 
     /// In lower case: `displayed`, `deleted`, `dispatched` or `processed`.
@@ -236,9 +202,7 @@ impl ReadReceipt {
 
     /// Whether a program, not a person, dealt with the message.
     pub fn is_automatic(&self) -> bool {
-        self.0
-            .get("Disposition")
-            .is_some_and(|it| it.to_ascii_lowercase().starts_with("automatic"))
+        self.0.get("Disposition").is_some_and(|it| it.to_ascii_lowercase().starts_with("automatic"))
     }
 
     /// Any field, such as `Reporting-UA`.

@@ -23,9 +23,7 @@ impl Message<'_> {
         {
             let decoded = percent_decoded(id);
             let is_cited = |it: &Entity<'_>| {
-                it.header()
-                    .content_id()
-                    .is_some_and(|it| it == id || it == decoded)
+                it.header().content_id().is_some_and(|it| it == id || it == decoded)
             };
             if let Some(found) = parts().find(is_cited) {
                 return Some(found);
@@ -37,10 +35,8 @@ impl Message<'_> {
             base.filter(|base| base.len() <= 4096)
         };
         let outer = base_in(self.root()).unwrap_or_default();
-        let page = self
-            .roles()
-            .find(|(_, role)| *role == Role::Html)
-            .and_then(|(it, _)| base_in(it));
+        let page =
+            self.roles().find(|(_, role)| *role == Role::Html).and_then(|(it, _)| base_in(it));
         let wanted = resolve(&resolve(&outer, &page.unwrap_or_default()), url);
         parts().filter(Entity::is_leaf).find(|&part| {
             link(part, "Content-Location")
@@ -80,10 +76,7 @@ fn resolve(base: &str, reference: &str) -> String {
     let reference = reference.split('#').next().unwrap_or_default();
     let base = base.split(['?', '#']).next().unwrap_or_default();
     let (scheme, rest) = base.split_once("//").unwrap_or(("", base));
-    let has_scheme = reference
-        .split('/')
-        .next()
-        .is_some_and(|first| first.contains(':'));
+    let has_scheme = reference.split('/').next().is_some_and(|first| first.contains(':'));
     let joined = if has_scheme || base.is_empty() {
         reference.to_owned()
     } else if reference.is_empty() {
@@ -92,22 +85,11 @@ fn resolve(base: &str, reference: &str) -> String {
         format!("{scheme}{reference}")
     } else {
         let host = base.len() - rest.len() + rest.find('/').unwrap_or(rest.len());
-        let folder = if reference.starts_with('/') {
-            None
-        } else {
-            base.rfind('/')
-        };
-        let kept = if scheme.is_empty() {
-            folder.unwrap_or(0)
-        } else {
-            folder.unwrap_or(0).max(host)
-        };
+        let folder = if reference.starts_with('/') { None } else { base.rfind('/') };
+        let kept =
+            if scheme.is_empty() { folder.unwrap_or(0) } else { folder.unwrap_or(0).max(host) };
         let separator = if kept == 0 { "" } else { "/" };
-        format!(
-            "{}{separator}{}",
-            &base[..kept],
-            reference.trim_start_matches('/')
-        )
+        format!("{}{separator}{}", &base[..kept], reference.trim_start_matches('/'))
     };
     let fixed = if joined.contains("//") { 3 } else { 0 };
     let mut segments = Vec::new();
@@ -128,36 +110,12 @@ mod tests {
     #[test]
     fn references_resolve_against_the_page() {
         for (base, reference, want) in [
-            (
-                "https://example.com/a/b.html?q",
-                "c.png",
-                "https://example.com/a/c.png",
-            ),
-            (
-                "https://example.com/a/b.html",
-                "../../c.png#top",
-                "https://example.com/c.png",
-            ),
-            (
-                "https://example.com/a/b.html",
-                "/c.png",
-                "https://example.com/c.png",
-            ),
-            (
-                "https://example.com/a/b.html",
-                "//example.org/c",
-                "https://example.org/c",
-            ),
-            (
-                "https://example.com",
-                "./c%2Epng",
-                "https://example.com/c.png",
-            ),
-            (
-                "https://example.com/a/",
-                "http://example.org/c",
-                "http://example.org/c",
-            ),
+            ("https://example.com/a/b.html?q", "c.png", "https://example.com/a/c.png"),
+            ("https://example.com/a/b.html", "../../c.png#top", "https://example.com/c.png"),
+            ("https://example.com/a/b.html", "/c.png", "https://example.com/c.png"),
+            ("https://example.com/a/b.html", "//example.org/c", "https://example.org/c"),
+            ("https://example.com", "./c%2Epng", "https://example.com/c.png"),
+            ("https://example.com/a/", "http://example.org/c", "http://example.org/c"),
             ("index.html", "img/c.png", "img/c.png"),
             ("", "c.png", "c.png"),
         ] {

@@ -49,26 +49,15 @@ impl Roles {
         let parent = self.open.last_mut();
         let marked = disposition.is_some_and(|it| it.is_attachment())
             || parent.as_ref().is_some_and(|parent| parent.attached);
-        let in_choice = parent
-            .as_ref()
-            .is_some_and(|parent| parent.role == Role::Choice);
+        let in_choice = parent.as_ref().is_some_and(|parent| parent.role == Role::Choice);
         let relation = parent.map_or(Relation::None, |parent| parent.relation_of(header));
 
         if header.outline.shape == Shape::Multipart {
             let subtype = content_type.subtype();
-            let role = if subtype == "alternative" {
-                Role::Choice
-            } else {
-                Role::Sequence
-            };
+            let role = if subtype == "alternative" { Role::Choice } else { Role::Sequence };
             let related = (subtype == "related").then(|| start_of(&content_type));
             let attached = marked && self.has_body;
-            self.open.push(Container {
-                role,
-                related,
-                has_parts: false,
-                attached,
-            });
+            self.open.push(Container { role, related, has_parts: false, attached });
             return role;
         }
         let is_file = marked
@@ -87,20 +76,13 @@ impl Roles {
         self.has_body |= role.is_some();
         role.unwrap_or_else(|| {
             let cited = content_type.main_type() == "image" && header.content_id().is_some();
-            Role::Attachment {
-                inline: shown || cited && !marked,
-            }
+            Role::Attachment { inline: shown || cited && !marked }
         })
     }
 }
 
 fn start_of(related: &ContentType<'_>) -> Option<String> {
-    Some(
-        related
-            .parameter("start")?
-            .trim_matches(['<', '>', ' '])
-            .to_owned(),
-    )
+    Some(related.parameter("start")?.trim_matches(['<', '>', ' ']).to_owned())
 }
 
 /// What a part is to a multipart/related around it (RFC 2387).

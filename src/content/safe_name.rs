@@ -14,11 +14,7 @@ pub(crate) fn safe_name(name: Option<&str>, essence: &str) -> String {
         return default_name(essence);
     };
     let name = shorten(&name);
-    if is_device(&name) {
-        shorten(&format!("_{name}"))
-    } else {
-        name
-    }
+    if is_device(&name) { shorten(&format!("_{name}")) } else { name }
 }
 
 /// The name for the `n`th file that is called `name`: `plan (2).pdf`.
@@ -51,12 +47,7 @@ fn is_padding(c: char) -> bool {
 
 /// Whether Windows takes the name for a device, as it does with any extension.
 fn is_device(name: &str) -> bool {
-    let stem = name
-        .split('.')
-        .next()
-        .unwrap_or(name)
-        .trim_end()
-        .to_ascii_uppercase();
+    let stem = name.split('.').next().unwrap_or(name).trim_end().to_ascii_uppercase();
     match stem.strip_prefix("COM").or(stem.strip_prefix("LPT")) {
         Some(port) => matches!(port.as_bytes(), [b'0'..=b'9']) || matches!(port, "¹" | "²" | "³"),
         None => matches!(&*stem, "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$"),
@@ -69,9 +60,7 @@ fn shorten(name: &str) -> String {
     if stem.len() <= room {
         return name.to_owned();
     }
-    let end = (0..=room)
-        .rfind(|&end| stem.is_char_boundary(end))
-        .unwrap_or(0);
+    let end = (0..=room).rfind(|&end| stem.is_char_boundary(end)).unwrap_or(0);
     // The mark keeps the cut from uncovering another extension.
     let mut short = stem[..end].to_owned();
     short.pop();
@@ -79,9 +68,7 @@ fn shorten(name: &str) -> String {
 }
 
 fn split_extension(name: &str) -> (&str, &str) {
-    let dot = name
-        .rfind('.')
-        .filter(|&dot| dot > 0 && name.len() - dot <= MAX_EXTENSION);
+    let dot = name.rfind('.').filter(|&dot| dot > 0 && name.len() - dot <= MAX_EXTENSION);
     let (stem, _) = name.split_at(dot.unwrap_or(name.len()));
     let stem = stem.strip_suffix(".tar").unwrap_or(stem);
     name.split_at(stem.len())
@@ -178,11 +165,9 @@ mod tests {
 
     #[test]
     fn a_number_goes_before_the_extension() {
-        for (name, second) in [
-            ("plan.pdf", "plan (2).pdf"),
-            ("a.tar.gz", "a (2).tar.gz"),
-            ("README", "README (2)"),
-        ] {
+        for (name, second) in
+            [("plan.pdf", "plan (2).pdf"), ("a.tar.gz", "a (2).tar.gz"), ("README", "README (2)")]
+        {
             assert_eq!(numbered(name, 2), second);
         }
     }

@@ -67,13 +67,8 @@ impl Attachment<'_> {
 
 /// Searches by halves, so that thousands of files of one name stay cheap.
 fn free_path(folder: &Path, name: &str) -> PathBuf {
-    let path = |number| {
-        folder.join(if number == 1 {
-            name.to_owned()
-        } else {
-            numbered(name, number)
-        })
-    };
+    let path =
+        |number| folder.join(if number == 1 { name.to_owned() } else { numbered(name, number) });
     let is_taken = |number| path(number).symlink_metadata().is_ok();
     let (mut taken, mut free) = (0, 1);
     while is_taken(free) {
@@ -81,11 +76,7 @@ fn free_path(folder: &Path, name: &str) -> PathBuf {
     }
     while free - taken > 1 {
         let middle = taken.midpoint(free);
-        *(if is_taken(middle) {
-            &mut taken
-        } else {
-            &mut free
-        }) = middle;
+        *(if is_taken(middle) { &mut taken } else { &mut free }) = middle;
     }
     path(free)
 }

@@ -32,10 +32,7 @@ impl<R: Read + Send> Once for (Mutex<R>, AtomicBool) {
     }
 
     fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .read(buffer)
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).read(buffer)
     }
 }
 

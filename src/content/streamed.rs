@@ -43,12 +43,7 @@ pub struct AttachmentReader<R> {
 impl<R: Read + Send> AttachmentReader<R> {
     /// Takes over a reader that has not been used.
     pub fn new(reader: Reader<R>) -> Self {
-        Self {
-            reader,
-            roles: Roles::default(),
-            unpacked: Vec::new().into_iter(),
-            given: None,
-        }
+        Self { reader, roles: Roles::default(), unpacked: Vec::new().into_iter(), given: None }
     }
 
     /// The next attachment, or `None` at the end. Its content can be read once.
@@ -99,10 +94,7 @@ impl<R: Read + Send> AttachmentReader<R> {
 fn skip_to_uuencoded(text: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<()> {
     loop {
         line.clear();
-        let length = text
-            .by_ref()
-            .take(MAX_LINE as u64)
-            .read_until(b'\n', line)?;
+        let length = text.by_ref().take(MAX_LINE as u64).read_until(b'\n', line)?;
         if !line.ends_with(b"\n") && length > 0 {
             text.skip_until(b'\n')?;
         } else if length == 0 || uuencoded::is_begin_line(line) {
@@ -114,7 +106,5 @@ fn skip_to_uuencoded(text: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<
 fn hold(body: &mut impl Read, held: &mut Vec<u8>, limits: &Limits) -> io::Result<()> {
     let most = limits.get(Limit::MessageSize) as u64;
     body.take(most.saturating_add(1)).read_to_end(held)?;
-    Ok(limits
-        .check(Limit::MessageSize, held.len())
-        .map_err(ParseError::from)?)
+    Ok(limits.check(Limit::MessageSize, held.len()).map_err(ParseError::from)?)
 }

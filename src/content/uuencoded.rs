@@ -27,14 +27,9 @@ pub(crate) fn is_begin_line(line: &[u8]) -> bool {
 fn name_in(line: &[u8]) -> Option<Range<usize>> {
     let line = line.trim_ascii_end();
     let mode = line.strip_prefix(b"begin ")?.trim_ascii_start();
-    let digits = mode
-        .iter()
-        .take_while(|byte| matches!(byte, b'0'..=b'7'))
-        .count();
+    let digits = mode.iter().take_while(|byte| matches!(byte, b'0'..=b'7')).count();
     let name = mode[digits..].strip_prefix(b" ")?.trim_ascii_start();
-    (3..=6)
-        .contains(&digits)
-        .then_some(line.len() - name.len()..line.len())
+    (3..=6).contains(&digits).then_some(line.len() - name.len()..line.len())
 }
 
 fn block_at(text: &[u8], start: usize) -> Option<Block> {
@@ -108,12 +103,7 @@ mod tests {
     #[test]
     fn a_begin_line_has_a_mode_and_a_name() {
         assert!(is_begin_line(b"begin 644 a\r\n"));
-        for line in [
-            "begin 644 \r\n",
-            "begin 999 a",
-            "begin 6 a",
-            "begin at once",
-        ] {
+        for line in ["begin 644 \r\n", "begin 999 a", "begin 6 a", "begin at once"] {
             assert!(!is_begin_line(line.as_bytes()), "{line:?}");
         }
     }

@@ -26,12 +26,7 @@ impl Winmail {
     /// Unpacks the bytes of a `winmail.dat` file. `None` if they are damaged, or hold
     /// neither a body nor a file.
     pub fn parse(bytes: &[u8]) -> Option<Self> {
-        let tnef::Tnef {
-            text,
-            html,
-            rtf,
-            files,
-        } = tnef::unpack(bytes).ok()?;
+        let tnef::Tnef { text, html, rtf, files } = tnef::unpack(bytes).ok()?;
         if text.is_none() && html.is_none() && rtf.is_none() && files.is_empty() {
             return None;
         }
@@ -47,12 +42,7 @@ impl Winmail {
                 GivenType::Read(declared.unwrap_or_else(|| attachment.content_type().into_owned()));
             attachment
         });
-        Some(Self {
-            text,
-            html,
-            rtf,
-            attachments: attachments.collect(),
-        })
+        Some(Self { text, html, rtf, attachments: attachments.collect() })
     }
 
     /// The body as plain text, converted from HTML or RTF if need be.
@@ -82,9 +72,7 @@ pub(crate) fn is_winmail(header: Header<'_>) -> bool {
         && (matches!(
             header.content_type().essence(),
             "application/ms-tnef" | "application/vnd.ms-tnef"
-        ) || header
-            .filename()
-            .is_some_and(|name| name.eq_ignore_ascii_case("winmail.dat")))
+        ) || header.filename().is_some_and(|name| name.eq_ignore_ascii_case("winmail.dat")))
 }
 
 impl Entity<'_> {
@@ -95,9 +83,7 @@ impl Entity<'_> {
 
 impl Message<'_> {
     pub(super) fn winmails(&self) -> impl Iterator<Item = Winmail> {
-        let attached = self
-            .roles()
-            .filter(|(_, role)| matches!(role, Role::Attachment { .. }));
+        let attached = self.roles().filter(|(_, role)| matches!(role, Role::Attachment { .. }));
         attached.filter_map(|(entity, _)| entity.winmail())
     }
 }

@@ -37,10 +37,7 @@ pub(crate) struct Findings {
 
 impl Findings {
     pub(crate) fn keeping(room: usize) -> Self {
-        Self {
-            room,
-            ..Self::default()
-        }
+        Self { room, ..Self::default() }
     }
 
     /// Keeps one more than the limit, which shows that it was passed.

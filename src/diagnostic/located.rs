@@ -56,13 +56,8 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            code, path, line, ..
-        } = self;
+        let Self { code, path, line, .. } = self;
         let (severity, problem, rfc) = (code.severity(), code.problem(), code.rfc());
-        write!(
-            f,
-            "{severity}[{code}] at line {line}, entity {path}: {problem} ({rfc})"
-        )
+        write!(f, "{severity}[{code}] at line {line}, entity {path}: {problem} ({rfc})")
     }
 }

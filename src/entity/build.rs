@@ -53,8 +53,7 @@ impl<'a> Message<'a> {
             };
             if !store.findings.is_empty() {
                 let found = store.findings.take().into_iter();
-                self.findings
-                    .extend(found.map(|finding| (owner, buffer, finding)));
+                self.findings.extend(found.map(|finding| (owner, buffer, finding)));
             }
             match step {
                 Step::Start(outline) => {
@@ -106,44 +105,27 @@ impl<'a> Message<'a> {
     }
 
     fn decode_container(&self, index: usize, store: &Store) -> Vec<u8> {
-        let Node {
-            outline,
-            buffer,
-            end,
-            ..
-        } = &self.nodes[index];
+        let Node { outline, buffer, end, .. } = &self.nodes[index];
         let window = Window::whole(self.buffer(*buffer));
         let spans = &store.fields[outline.fields.clone()];
-        let decoder = BodyDecoder::new(Header {
-            window,
-            spans,
-            outline,
-            charset: None,
-        });
+        let decoder = BodyDecoder::new(Header { window, spans, outline, charset: None });
         decoder.whole(window.slice(outline.body..*end)).into_owned()
     }
 
     /// Mailers that put raw 8-bit text in fields use the charset of their text. That is the first
     /// one declared inside the entity, or else anywhere in the message.
     fn find_field_charsets(&mut self) {
-        if self
-            .entities()
-            .all(|entity| entity.header().raw().is_ascii())
-        {
+        if self.entities().all(|entity| entity.header().raw().is_ascii()) {
             return;
         }
-        let anywhere = self
-            .entities()
-            .find_map(|entity| entity.header().charset_for_fields());
+        let anywhere = self.entities().find_map(|entity| entity.header().charset_for_fields());
         let mut next = None;
         for index in (0..self.nodes.len()).rev() {
             if let Some(charset) = self.entity_at(index).header().charset_for_fields() {
                 next = Some((index, charset));
             }
             let node = &mut self.nodes[index];
-            let inside = next
-                .filter(|&(at, _)| at < node.after)
-                .map(|(_, charset)| charset);
+            let inside = next.filter(|&(at, _)| at < node.after).map(|(_, charset)| charset);
             node.charset = inside.or(anywhere).or(self.options.fallback);
         }
     }

@@ -42,25 +42,9 @@ pub struct Message<'a> {
 impl Message<'_> {
     /// A message that owns its input.
     pub fn into_owned(self) -> Message<'static> {
-        let Self {
-            raw,
-            buffers,
-            nodes,
-            fields,
-            findings,
-            options,
-            utf16,
-        } = self;
+        let Self { raw, buffers, nodes, fields, findings, options, utf16 } = self;
         let raw = Cow::Owned(raw.into_owned());
-        Message {
-            raw,
-            buffers,
-            nodes,
-            fields,
-            findings,
-            options,
-            utf16,
-        }
+        Message { raw, buffers, nodes, fields, findings, options, utf16 }
     }
 
     /// The input, as it was given.
@@ -141,10 +125,7 @@ impl Message<'_> {
     }
 
     pub(crate) fn entity_at(&self, index: usize) -> Entity<'_> {
-        Entity {
-            message: self,
-            index,
-        }
+        Entity { message: self, index }
     }
 
     pub(crate) fn buffer_count(&self) -> usize {
@@ -152,9 +133,7 @@ impl Message<'_> {
     }
 
     pub(crate) fn buffer(&self, number: usize) -> &[u8] {
-        number
-            .checked_sub(1)
-            .map_or(&self.raw, |index| &self.buffers[index])
+        number.checked_sub(1).map_or(&self.raw, |index| &self.buffers[index])
     }
 }
 

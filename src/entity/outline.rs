@@ -18,17 +18,13 @@ impl Message<'_> {
         let rows: Vec<_> = self
             .entities()
             .map(|entity| {
-                let size = entity
-                    .is_leaf()
-                    .then(|| format!("{} bytes", entity.decoded().len()));
+                let size = entity.is_leaf().then(|| format!("{} bytes", entity.decoded().len()));
                 [
                     entity.path(),
                     entity.content_type().essence().escape_debug().to_string(),
                     entity.header().transfer_encoding().to_string(),
                     size.unwrap_or_default(),
-                    entity
-                        .filename()
-                        .map_or_else(String::new, |name| format!("{name:?}")),
+                    entity.filename().map_or_else(String::new, |name| format!("{name:?}")),
                 ]
             })
             .collect();

@@ -18,33 +18,22 @@ impl<'a> Entity<'a> {
     /// The charset that [`text`](Self::text) reads the body in: the one declared, or the one
     /// found if the label is absent or does not fit.
     pub fn charset(&self) -> Option<Charset> {
-        self.node()
-            .outline
-            .is_text()
-            .then(|| self.read_text().charset)
+        self.node().outline.is_text().then(|| self.read_text().charset)
     }
 
     pub(crate) fn read_text(&self) -> Decoded<'a> {
         let outline = &self.node().outline;
         let unencoded = !outline.is_encoded() && !outline.lines.cr_breaks;
-        self.read_as_text(if unencoded {
-            self.raw_body().into()
-        } else {
-            self.decoded()
-        })
+        self.read_as_text(if unencoded { self.raw_body().into() } else { self.decoded() })
     }
 
     /// What is wrong with the charset of a text, with the first bytes that show it. They count
     /// in the decoded body if that is encoded, and otherwise in the raw one.
     pub(crate) fn charset_problem(&self) -> Option<(Code, Option<Range<usize>>)> {
         let outline = &self.node().outline;
-        let bytes = outline.is_text().then(|| {
-            if outline.is_encoded() {
-                self.decoded()
-            } else {
-                self.raw_body().into()
-            }
-        })?;
+        let bytes = outline
+            .is_text()
+            .then(|| if outline.is_encoded() { self.decoded() } else { self.raw_body().into() })?;
         let Decoded { problem, bad, .. } = self.with_hints(|hints| charset::decode(&bytes, hints));
         problem.map(|code| (code, bad.filter(|_| code != Code::UnknownCharset)))
     }
@@ -53,10 +42,7 @@ impl<'a> Entity<'a> {
     pub(crate) fn read_as_text(&self, bytes: Cow<'a, [u8]>) -> Decoded<'a> {
         self.with_hints(|hints| {
             if starts_wide(&bytes)
-                || hints
-                    .label
-                    .and_then(Charset::for_label)
-                    .is_some_and(Charset::is_wide)
+                || hints.label.and_then(Charset::for_label).is_some_and(Charset::is_wide)
             {
                 let decoded = charset::decode(&bytes, hints);
                 let local = to_lf(decoded.text.as_bytes().into());
@@ -67,10 +53,7 @@ impl<'a> Entity<'a> {
                 Cow::Borrowed(bytes) => charset::decode(bytes, hints),
                 Cow::Owned(bytes) => {
                     let decoded = charset::decode(&bytes, hints);
-                    Decoded {
-                        text: decoded.text.into_owned().into(),
-                        ..decoded
-                    }
+                    Decoded { text: decoded.text.into_owned().into(), ..decoded }
                 }
             }
         })
@@ -85,11 +68,7 @@ impl<'a> Entity<'a> {
             && !self.node().outline.is_encoded()
             && !self.raw_body().is_ascii();
         read(Hints {
-            label: if converted {
-                Some("utf-8")
-            } else {
-                label.as_deref()
-            },
+            label: if converted { Some("utf-8") } else { label.as_deref() },
             html: content_type.is_some_and(|it| it == "text/html"),
             fallback: self.message.options.fallback,
         })

@@ -44,16 +44,9 @@ impl<'a> Entity<'a> {
     /// Its fields.
     #[inline]
     pub fn header(&self) -> Header<'a> {
-        let Node {
-            outline, charset, ..
-        } = self.node();
+        let Node { outline, charset, .. } = self.node();
         let spans = &self.message.fields[outline.fields.clone()];
-        Header {
-            window: Window::whole(self.buffer()),
-            spans,
-            outline,
-            charset: *charset,
-        }
+        Header { window: Window::whole(self.buffer()), spans, outline, charset: *charset }
     }
 
     /// The media type, with [defaults applied](Header::content_type).
@@ -80,9 +73,7 @@ impl<'a> Entity<'a> {
     pub fn children(&self) -> impl Iterator<Item = Entity<'a>> + use<'a> {
         let (message, after) = (self.message, self.node().after);
         let inside = move |index: usize| (index < after).then(|| message.entity_at(index));
-        successors(inside(self.index + 1), move |child| {
-            inside(child.node().after)
-        })
+        successors(inside(self.index + 1), move |child| inside(child.node().after))
     }
 
     /// The header and body as stored.
@@ -120,13 +111,8 @@ impl<'a> Entity<'a> {
     pub fn preamble(&self) -> Option<&'a [u8]> {
         let node = self.node();
         let body = self.inner_span();
-        let first = self
-            .children()
-            .next()
-            .map(|child| child.node().outline.lead);
-        let end = first
-            .or(node.close.as_ref().map(|close| close.start))
-            .unwrap_or(body.end);
+        let first = self.children().next().map(|child| child.node().outline.lead);
+        let end = first.or(node.close.as_ref().map(|close| close.start)).unwrap_or(body.end);
         (node.outline.shape == Shape::Multipart).then(|| &self.inner_buffer()[body.start..end])
     }
 

@@ -50,23 +50,13 @@ impl Field<'_> {
 
 /// Reports the first control character, and the stretch from the first 8-bit byte to the last.
 fn check_bytes(value: &[u8], findings: &mut Findings) {
-    if let Some(control) = value
-        .chunks(1)
-        .find(|b| b[0].is_ascii_control() && !is_space(b[0]))
-    {
+    if let Some(control) = value.chunks(1).find(|b| b[0].is_ascii_control() && !is_space(b[0])) {
         findings.mark(Code::ControlInField, control);
     }
     let mut eight_bit = value.chunks(1).filter(|byte| !byte.is_ascii());
     if let Some(first) = eight_bit.next() {
         let stretch = spanning(value, first, eight_bit.next_back().unwrap_or(first));
         let is_utf8 = str::from_utf8(stretch).is_ok();
-        findings.mark(
-            if is_utf8 {
-                Code::Utf8InField
-            } else {
-                Code::EightBitInField
-            },
-            stretch,
-        );
+        findings.mark(if is_utf8 { Code::Utf8InField } else { Code::EightBitInField }, stretch);
     }
 }

@@ -32,10 +32,7 @@ impl ContentType<'static> {
 
     /// A type with no parameters. `essence` is in lower case.
     pub(crate) const fn of(essence: &'static str) -> Self {
-        Self {
-            essence: Cow::Borrowed(essence),
-            parameters: Parameters::new(b"", None),
-        }
+        Self { essence: Cow::Borrowed(essence), parameters: Parameters::new(b"", None) }
     }
 }
 
@@ -44,10 +41,7 @@ impl<'a> ContentType<'a> {
     pub(crate) fn parse(raw_value: &'a [u8], charset: Option<Charset>) -> Option<Self> {
         let (essence, rest) = split(raw_value, &mut Findings::default());
         let essence = essence.or_else(|| rest.contains(&b'=').then_some("text/plain".into()))?;
-        Some(Self {
-            essence,
-            parameters: Parameters::new(rest, charset),
-        })
+        Some(Self { essence, parameters: Parameters::new(rest, charset) })
     }
 
     /// The type and subtype in lower case, such as `text/plain`.
@@ -96,27 +90,21 @@ impl<'a> ContentType<'a> {
 
     /// A copy that borrows nothing.
     pub fn into_owned(self) -> ContentType<'static> {
-        ContentType {
-            essence: owned(self.essence),
-            parameters: self.parameters.into_owned(),
-        }
+        ContentType { essence: owned(self.essence), parameters: self.parameters.into_owned() }
     }
 }
 
 /// `type "/" subtype` (RFC 2045 §5.1), in lower case
 fn media_type(input: &[u8]) -> Parsed<'_, Cow<'_, str>> {
-    preceded(
-        cfws,
-        consumed(separated_pair(token, (cfws, byte(b'/'), cfws), token)),
-    )
-    .map(|(raw, (main, sub)): (&[u8], (&[u8], &[u8]))| {
-        if raw.len() == main.len() + 1 + sub.len() {
-            lower_case(raw)
-        } else {
-            Cow::Owned(format!("{}/{}", lower_case(main), lower_case(sub)))
-        }
-    })
-    .parse_complete(input)
+    preceded(cfws, consumed(separated_pair(token, (cfws, byte(b'/'), cfws), token)))
+        .map(|(raw, (main, sub)): (&[u8], (&[u8], &[u8]))| {
+            if raw.len() == main.len() + 1 + sub.len() {
+                lower_case(raw)
+            } else {
+                Cow::Owned(format!("{}/{}", lower_case(main), lower_case(sub)))
+            }
+        })
+        .parse_complete(input)
 }
 
 /// The essence, if there is a likely one, and the parameters after it.
@@ -139,11 +127,14 @@ fn split<'a>(value: &'a [u8], findings: &mut Findings) -> (Option<Cow<'a, str>>,
         tokens.run(|b| b != b';' && b > b' ');
     }
     let fault = before(start, tokens.rest);
-    findings.mark(
-        Code::InvalidContentType,
-        if fault.is_empty() { trim(value) } else { fault },
-    );
+    findings.mark(Code::InvalidContentType, if fault.is_empty() { trim(value) } else { fault });
     (essence, tokens.rest)
+}
+
+/// `boundary := 0*69<bchars> bcharsnospace` (RFC 2046 §5.1.1)
+pub(crate) fn is_boundary(boundary: &[u8]) -> bool {
+    let is_bchar = |byte: &u8| byte.is_ascii_alphanumeric() || b"'()+_,-./:=? ".contains(byte);
+    (1..=70).contains(&boundary.len()) && boundary.iter().all(is_bchar) && !boundary.ends_with(b" ")
 }
 
 /// What a type with no subtype stands for. These are the fallbacks of RFC 2049 §2.

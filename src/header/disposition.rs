@@ -19,10 +19,7 @@ pub struct Disposition<'a> {
 impl<'a> Disposition<'a> {
     pub(crate) fn parse(raw_value: &'a [u8], charset: Option<Charset>) -> Self {
         let (kind, rest) = split(raw_value, &mut Findings::default());
-        Self {
-            kind: lower_case(kind),
-            parameters: Parameters::new(rest, charset),
-        }
+        Self { kind: lower_case(kind), parameters: Parameters::new(rest, charset) }
     }
 
     /// The disposition type in lower case, such as `inline`. Empty if the sender left it out.
@@ -52,10 +49,7 @@ impl<'a> Disposition<'a> {
 
     /// A copy that borrows nothing.
     pub fn into_owned(self) -> Disposition<'static> {
-        Disposition {
-            kind: owned(self.kind),
-            parameters: self.parameters.into_owned(),
-        }
+        Disposition { kind: owned(self.kind), parameters: self.parameters.into_owned() }
     }
 }
 
@@ -65,16 +59,9 @@ fn split<'a>(value: &'a [u8], findings: &mut Findings) -> (&'a [u8], &'a [u8]) {
     tokens.skip_cfws();
     if let Some(quoted) = tokens.quoted_string() {
         findings.mark(Code::InvalidDisposition, quoted);
-        return (
-            whole(token, inside(quoted)).unwrap_or_default(),
-            tokens.rest,
-        );
+        return (whole(token, inside(quoted)).unwrap_or_default(), tokens.rest);
     }
-    let kind = if starts_parameter(tokens.rest) {
-        &[]
-    } else {
-        tokens.run(is_token)
-    };
+    let kind = if starts_parameter(tokens.rest) { &[] } else { tokens.run(is_token) };
     if kind.is_empty() {
         findings.mark(Code::InvalidDisposition, trim(value));
     }

@@ -42,12 +42,7 @@ impl<'a> Field<'a> {
         offset: usize,
         charset: Option<Charset>,
     ) -> Self {
-        Self {
-            raw,
-            colon,
-            offset,
-            fallback: charset,
-        }
+        Self { raw, colon, offset, fallback: charset }
     }
 
     pub(super) fn fallback(&self) -> Option<Charset> {
@@ -56,10 +51,7 @@ impl<'a> Field<'a> {
 
     #[inline]
     fn raw_name(&self) -> &'a [u8] {
-        self.raw
-            .get(..self.colon)
-            .unwrap_or_default()
-            .trim_ascii_end()
+        self.raw.get(..self.colon).unwrap_or_default().trim_ascii_end()
     }
 
     /// Whether the field has this name, in any case.

@@ -48,13 +48,7 @@ pub(super) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub(super) fn new(value: &'a [u8], is_list: bool, fallback: Option<Charset>) -> Self {
         let value = trim(value);
-        Self {
-            value,
-            tokens: Tokens::new(value),
-            fallback,
-            is_list,
-            has_brackets: None,
-        }
+        Self { value, tokens: Tokens::new(value), fallback, is_list, has_brackets: None }
     }
 
     #[inline]
@@ -63,9 +57,7 @@ impl<'a> Reader<'a> {
             Some(id) => Cow::Borrowed(id),
             None => self.step(&mut Findings::default())?,
         };
-        Some(text::then(id, |bytes| {
-            text::unlabelled(bytes, self.fallback)
-        }))
+        Some(text::then(id, |bytes| text::unlabelled(bytes, self.fallback)))
     }
 
     /// A shortcut: with no space, quote or comment in it, an id reads the same, valid or not.
@@ -79,11 +71,7 @@ impl<'a> Reader<'a> {
 
     pub(super) fn check(mut self, findings: &mut Findings) {
         if skip_cfws(self.value).is_empty() {
-            let code = if self.is_list {
-                Code::ObsoleteSyntax
-            } else {
-                Code::InvalidId
-            };
+            let code = if self.is_list { Code::ObsoleteSyntax } else { Code::InvalidId };
             findings.mark(code, self.value);
         }
         self.step(findings);
@@ -105,10 +93,7 @@ impl<'a> Reader<'a> {
             let id = match self.tokens.rest {
                 [] => return None,
                 [b'<', ..] => self.bracketed(findings),
-                _ if *self
-                    .has_brackets
-                    .get_or_insert_with(|| self.value.contains(&b'<')) =>
-                {
+                _ if *self.has_brackets.get_or_insert_with(|| self.value.contains(&b'<')) => {
                     self.skip_words(findings);
                     continue;
                 }
@@ -131,14 +116,7 @@ impl<'a> Reader<'a> {
         let raw = trim(before(start, self.tokens.rest));
         match whole(obs_id, content) {
             Some(id) => {
-                findings.mark(
-                    if closed {
-                        Code::ObsoleteSyntax
-                    } else {
-                        Code::InvalidId
-                    },
-                    raw,
-                );
+                findings.mark(if closed { Code::ObsoleteSyntax } else { Code::InvalidId }, raw);
                 text::without_cfws(id)
             }
             None => {
@@ -163,11 +141,7 @@ impl<'a> Reader<'a> {
         {
             is_phrase &= !matches!(token.kind, Kind::Special(_) | Kind::Unclosed);
         }
-        let code = if is_phrase {
-            Code::ObsoleteSyntax
-        } else {
-            Code::InvalidId
-        };
+        let code = if is_phrase { Code::ObsoleteSyntax } else { Code::InvalidId };
         findings.mark(code, trim(before(start, self.tokens.rest)));
     }
 

@@ -18,16 +18,11 @@ impl<'a> ListId<'a> {
     pub(super) fn parse(value: &'a [u8], fallback: Option<Charset>) -> Option<Self> {
         let (phrase, id) = split(value);
         let name = phrase.map(|phrase| {
-            text::then(text::phrase_bytes(phrase), |name| {
-                text::decoded(name, fallback)
-            })
+            text::then(text::phrase_bytes(phrase), |name| text::decoded(name, fallback))
         });
         let is_id = phrase.is_some() || !id.iter().any(|&b| is_space(b));
         let id = without_spaces(id, fallback);
-        (is_id && !id.is_empty()).then(|| Self {
-            name: name.filter(|name| !name.is_empty()),
-            id,
-        })
+        (is_id && !id.is_empty()).then(|| Self { name: name.filter(|name| !name.is_empty()), id })
     }
 
     /// What the list is called, decoded.
@@ -71,10 +66,7 @@ pub(super) fn urls(value: &[u8], fallback: Option<Charset>) -> impl Iterator<Ite
         tokens.eat(b',');
         Some(Some(word).filter(|word| has_scheme(word)))
     });
-    items
-        .flatten()
-        .map(move |url| without_spaces(url, fallback))
-        .filter(|url| !url.is_empty())
+    items.flatten().map(move |url| without_spaces(url, fallback)).filter(|url| !url.is_empty())
 }
 
 /// Whether `url` starts with `scheme ":"` and goes on.

@@ -28,6 +28,7 @@ pub(crate) mod write;
 
 pub use address::{Address, Group, Mailbox};
 pub use content_type::ContentType;
+pub(crate) use content_type::is_boundary;
 pub use date::{DateTime, ParseDateError};
 pub use disposition::Disposition;
 pub use field::Field;

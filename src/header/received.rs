@@ -25,11 +25,8 @@ impl<'a> Received<'a> {
     /// `received = *received-token ";" date-time`
     pub(super) fn parse(value: &'a [u8], fallback: Option<Charset>) -> Self {
         let (trace, date) = split(value);
-        let mut received = Self {
-            clauses: Default::default(),
-            from_ip: None,
-            date: date.and_then(date::parse),
-        };
+        let mut received =
+            Self { clauses: Default::default(), from_ip: None, date: date.and_then(date::parse) };
         let mut tokens = Tokens::new(trace);
         // The clause that is being read, and all that it has held so far.
         let mut open: Option<(usize, &[u8])> = None;
@@ -40,9 +37,8 @@ impl<'a> Received<'a> {
             tokens.quoted_string();
             tokens.run(|b| !is_space(b) && b != b'(');
             let word = before(start, tokens.rest);
-            let keyword = KEYWORDS
-                .iter()
-                .position(|known| word.eq_ignore_ascii_case(known.as_bytes()));
+            let keyword =
+                KEYWORDS.iter().position(|known| word.eq_ignore_ascii_case(known.as_bytes()));
             if keyword.is_some() || word.is_empty() {
                 if let Some((0, clause)) = open {
                     received.from_ip = received.from_ip.or(ip_address(before(clause, start)));
@@ -125,10 +121,7 @@ fn ip_address(clause: &[u8]) -> Option<IpAddr> {
             _ => word,
         };
         if !is_greeting {
-            found = str::from_utf8(address)
-                .ok()
-                .and_then(|text| text.parse().ok())
-                .or(found);
+            found = str::from_utf8(address).ok().and_then(|text| text.parse().ok()).or(found);
         }
         is_greeting = word.eq_ignore_ascii_case(b"helo") || word.eq_ignore_ascii_case(b"ehlo");
     }

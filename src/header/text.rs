@@ -57,10 +57,7 @@ pub(super) fn in_charset<'a>(
 pub(super) fn decoded(bytes: &[u8], fallback: Option<Charset>) -> Cow<'_, str> {
     if memchr::memchr2(b'?', ESC, bytes).is_none() {
         unlabelled(bytes, fallback)
-    } else if bytes
-        .windows(3)
-        .any(|w| matches!(w, [ESC, b'$', b'B' | b'@']))
-    {
+    } else if bytes.windows(3).any(|w| matches!(w, [ESC, b'$', b'B' | b'@'])) {
         let (text, _) = in_charset(bytes, b"iso-2022-jp", fallback);
         let text = encoded_word::decode(text.as_bytes(), fallback, &mut Findings::default());
         Cow::Owned(text.into_owned())

@@ -43,21 +43,13 @@ impl TransferEncoding {
     }
 
     pub(crate) fn parse(raw_value: &[u8]) -> Self {
-        mechanism(raw_value)
-            .and_then(Self::standard)
-            .unwrap_or_else(|| Self::likeliest(raw_value))
+        mechanism(raw_value).and_then(Self::standard).unwrap_or_else(|| Self::likeliest(raw_value))
     }
 
     fn standard(name: &[u8]) -> Option<Self> {
-        [
-            Self::SevenBit,
-            Self::EightBit,
-            Self::QuotedPrintable,
-            Self::Base64,
-            Self::Binary,
-        ]
-        .into_iter()
-        .find(|encoding| name.eq_ignore_ascii_case(encoding.name().as_bytes()))
+        [Self::SevenBit, Self::EightBit, Self::QuotedPrintable, Self::Base64, Self::Binary]
+            .into_iter()
+            .find(|encoding| name.eq_ignore_ascii_case(encoding.name().as_bytes()))
     }
 
     /// Goes by the letters and digits of the first item, or else of its first word.
@@ -65,9 +57,7 @@ impl TransferEncoding {
         let (item, _) = split_while(skip_cfws(value), |b| !matches!(b, b';' | b',' | b'('));
         let (word, _) = split_while(item, |b| b > b' ');
         let by_letters = |name: &[u8]| {
-            let letters = name
-                .iter()
-                .filter(|b| b.is_ascii_alphanumeric() || !b.is_ascii());
+            let letters = name.iter().filter(|b| b.is_ascii_alphanumeric() || !b.is_ascii());
             match &letters.map(u8::to_ascii_lowercase).collect::<Vec<_>>()[..] {
                 b"" | b"7bit" | b"7bits" => Some(Self::SevenBit),
                 b"8bit" | b"8bits" => Some(Self::EightBit),
@@ -79,9 +69,7 @@ impl TransferEncoding {
                 _ => None,
             }
         };
-        by_letters(item)
-            .or_else(|| by_letters(word))
-            .unwrap_or(Self::Unknown)
+        by_letters(item).or_else(|| by_letters(word)).unwrap_or(Self::Unknown)
     }
 }
 

@@ -37,18 +37,10 @@ pub(super) fn locate(message: &Message<'_>, mut spots: Vec<Spot>) -> Vec<Diagnos
     let (text, cr_breaks) = (root.buffer(), root.node().outline.lines.cr_breaks);
     let (mut counted, mut line) = (0, 1);
     let mut diagnostics = Vec::with_capacity(spots.len());
-    for Spot {
-        code, node, range, ..
-    } in spots
-    {
+    for Spot { code, node, range, .. } in spots {
         line += count_lines(text, counted..range.start, cr_breaks);
         counted = range.start;
-        diagnostics.push(Diagnostic {
-            code,
-            path: message.entity_at(node).path(),
-            range,
-            line,
-        });
+        diagnostics.push(Diagnostic { code, path: message.entity_at(node).path(), range, line });
     }
     if message.utf16.is_some() {
         count_in_utf16(message.raw(), text, &mut diagnostics);
@@ -68,26 +60,17 @@ pub(super) fn encoded_lines(entity: Entity<'_>, ranges: &[Range<usize>]) -> Vec<
         decoded += out.len();
         out.clear();
         decoder.clone().finish(&mut out);
-        if lines
-            .last()
-            .is_none_or(|(before, _)| decoded + out.len() > *before)
-        {
+        if lines.last().is_none_or(|(before, _)| decoded + out.len() > *before) {
             lines.push((decoded + out.len(), at..at + line.trim_ascii_end().len()));
         }
         at += line.len();
     }
     let line_of = |offset: usize| {
         let index = lines.partition_point(|(decoded, _)| *decoded <= offset);
-        lines
-            .get(index)
-            .or(lines.last())
-            .map_or(at..at, |(_, line)| line.clone())
+        lines.get(index).or(lines.last()).map_or(at..at, |(_, line)| line.clone())
     };
     let last_byte = |range: &Range<usize>| range.end.saturating_sub(1).max(range.start);
-    ranges
-        .iter()
-        .map(|range| line_of(range.start).start..line_of(last_byte(range)).end)
-        .collect()
+    ranges.iter().map(|range| line_of(range.start).start..line_of(last_byte(range)).end).collect()
 }
 
 fn count_in_utf16(raw: &[u8], utf8: &[u8], diagnostics: &mut [Diagnostic]) {

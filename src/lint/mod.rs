@@ -16,20 +16,13 @@ impl Message<'_> {
     ///
     /// This reads every field and decodes every body, on each call.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        let mut lint = Lint {
-            spots: Vec::new(),
-            quota: Quota::new(&self.options.limits),
-        };
+        let mut lint = Lint { spots: Vec::new(), quota: Quota::new(&self.options.limits) };
         for (node, buffer, finding) in &self.findings {
             lint.add(*node, *buffer, finding.code, finding.range());
         }
         for entity in self.entities() {
             let container = entity.parent().map(|parent| parent.node().outline.label);
-            lint.extend(
-                entity,
-                0,
-                check_header(entity.header(), container, &self.options.limits),
-            );
+            lint.extend(entity, 0, check_header(entity.header(), container, &self.options.limits));
             lint.check_wire(entity);
             lint.check_content(entity);
         }
@@ -45,12 +38,7 @@ struct Lint {
 impl Lint {
     fn add(&mut self, node: usize, buffer: usize, code: Code, range: Range<usize>) {
         if let Some(code) = self.quota.admit(code) {
-            self.spots.push(Spot {
-                code,
-                node,
-                buffer,
-                range,
-            });
+            self.spots.push(Spot { code, node, buffer, range });
         }
     }
 
@@ -113,10 +101,7 @@ impl Lint {
         if crate::content::is_winmail(header) && entity.winmail().is_none() {
             self.report(entity, Code::DamagedTnef, body);
         }
-        if entity
-            .external_body()
-            .is_some_and(|external| external.content_id().is_none())
-        {
+        if entity.external_body().is_some_and(|external| external.content_id().is_none()) {
             self.report(entity, Code::MissingContentId, type_value);
         }
     }

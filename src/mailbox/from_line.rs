@@ -54,11 +54,7 @@ pub(super) fn is_separator(bytes: &[u8], after_blank_line: bool) -> bool {
 /// Where each line matching `>*From ` starts, and how many `>` it has.
 pub(super) fn occurrences(message: &[u8]) -> impl Iterator<Item = (usize, usize)> {
     memchr::memmem::find_iter(message, FROM).filter_map(|at| {
-        let quotes = message[..at]
-            .iter()
-            .rev()
-            .take_while(|&&byte| byte == b'>')
-            .count();
+        let quotes = message[..at].iter().rev().take_while(|&&byte| byte == b'>').count();
         let start = at - quotes;
         (start == 0 || message[start - 1] == b'\n').then_some((start, quotes))
     })
@@ -72,9 +68,7 @@ fn split(bytes: &[u8]) -> Option<(Cow<'_, str>, &[u8])> {
 }
 
 fn field_name(line: &[u8]) -> Option<&str> {
-    let length = line
-        .iter()
-        .position(|&byte| byte == b':' || !byte.is_ascii_graphic())?;
+    let length = line.iter().position(|&byte| byte == b':' || !byte.is_ascii_graphic())?;
     (length > 0 && line[length] == b':').then(|| str::from_utf8(&line[..length]).ok())?
 }
 

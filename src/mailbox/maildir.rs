@@ -13,11 +13,7 @@ pub fn is_maildir(path: impl AsRef<Path>) -> bool {
     let has = |name| path.join(name).is_dir();
     let is_alone = || {
         fs::read_dir(path).is_ok_and(|items| {
-            items
-                .flatten()
-                .filter(|item| !is_hidden(&item.file_name()))
-                .count()
-                == 1
+            items.flatten().filter(|item| !is_hidden(&item.file_name())).count() == 1
         })
     };
     match (has("cur"), has("new")) {
@@ -124,10 +120,7 @@ impl MaildirEntry {
     fn name_and_flags(&self) -> (&[u8], &[u8]) {
         let name = self.path.file_name().unwrap_or_default().as_encoded_bytes();
         // Where a colon is illegal, `;` or `!` stands in for it.
-        match name
-            .windows(3)
-            .rposition(|mark| matches!(mark, [b':' | b';' | b'!', b'2', b',']))
-        {
+        match name.windows(3).rposition(|mark| matches!(mark, [b':' | b';' | b'!', b'2', b','])) {
             Some(at) => (&name[..at], &name[at + 3..]),
             None => (name, &[]),
         }

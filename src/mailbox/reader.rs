@@ -106,23 +106,14 @@ impl<R: Read> MboxReader<R> {
             );
             io::Error::new(ErrorKind::FileTooLarge, text)
         });
-        Ok(Some(bytes.map(|bytes| MboxEntry {
-            from_line,
-            offset,
-            bytes,
-        })))
+        Ok(Some(bytes.map(|bytes| MboxEntry { from_line, offset, bytes })))
     }
 
     fn read_from_line(&mut self) -> io::Result<Option<(u64, String)>> {
         if self.window.fill(LOOK_AHEAD)?.starts_with(BYTE_ORDER_MARK) {
             self.window.consume(BYTE_ORDER_MARK.len());
         }
-        while self
-            .window
-            .fill(LOOK_AHEAD)?
-            .first()
-            .is_some_and(u8::is_ascii_whitespace)
-        {
+        while self.window.fill(LOOK_AHEAD)?.first().is_some_and(u8::is_ascii_whitespace) {
             self.window.consume(1);
         }
         let (offset, bytes) = (self.window.offset(), self.window.bytes());
@@ -134,9 +125,7 @@ impl<R: Read> MboxReader<R> {
                         read it as a single message";
             return Err(io::Error::new(ErrorKind::InvalidData, text));
         }
-        let text = String::from_utf8_lossy(line)
-            .trim_end_matches(['\r', '\n'])
-            .to_owned();
+        let text = String::from_utf8_lossy(line).trim_end_matches(['\r', '\n']).to_owned();
         self.window.consume(line.len());
         Ok(Some((offset, text)))
     }
@@ -155,11 +144,7 @@ impl<R: Read> MboxReader<R> {
             declared.unwrap_or((without_blank_line(&bytes[..separator]).len(), separator));
         let message = (end <= self.max_message_size).then(|| {
             // A writer that left a separator in the body quoted nothing.
-            if next > separator {
-                bytes[..end].to_vec()
-            } else {
-                unquote(&bytes[..end])
-            }
+            if next > separator { bytes[..end].to_vec() } else { unquote(&bytes[..end]) }
         });
         self.window.consume(next);
         Ok(message)
@@ -202,10 +187,7 @@ impl<R: Read> MboxReader<R> {
         else {
             return Ok(None);
         };
-        let Some((message, after)) = self
-            .window
-            .fill(end + 2 * LOOK_AHEAD)?
-            .split_at_checked(end)
+        let Some((message, after)) = self.window.fill(end + 2 * LOOK_AHEAD)?.split_at_checked(end)
         else {
             return Ok(None);
         };
@@ -238,9 +220,7 @@ impl<R: Read> FusedIterator for MboxReader<R> {}
 
 impl<R> fmt::Debug for MboxReader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("MboxReader")
-            .field("offset", &self.window.offset())
-            .finish_non_exhaustive()
+        f.debug_struct("MboxReader").field("offset", &self.window.offset()).finish_non_exhaustive()
     }
 }
 

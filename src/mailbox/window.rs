@@ -15,13 +15,7 @@ pub(super) struct Window<R> {
 
 impl<R> Window<R> {
     pub fn new(reader: R) -> Self {
-        Self {
-            reader,
-            buffer: Vec::new(),
-            start: 0,
-            offset: 0,
-            at_end: false,
-        }
+        Self { reader, buffer: Vec::new(), start: 0, offset: 0, at_end: false }
     }
 
     /// The bytes that have been read and not consumed.
@@ -51,11 +45,7 @@ impl<R: Read> Window<R> {
     pub fn fill(&mut self, length: usize) -> io::Result<&[u8]> {
         while self.bytes().len() < length && !self.at_end {
             self.buffer.reserve(CHUNK);
-            let read = self
-                .reader
-                .by_ref()
-                .take(CHUNK as u64)
-                .read_to_end(&mut self.buffer)?;
+            let read = self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut self.buffer)?;
             self.at_end = read < CHUNK;
         }
         Ok(self.bytes())

@@ -44,8 +44,7 @@ impl<W: Write> MboxWriter<W> {
         }
         self.writer.write_all(&message[written..])?;
         let ends_a_line = message.last().is_none_or(|&byte| byte == b'\n');
-        self.writer
-            .write_all(if ends_a_line { b"\n" } else { b"\n\n" })
+        self.writer.write_all(if ends_a_line { b"\n" } else { b"\n\n" })
     }
 
     /// Gives the writer back, unflushed.
@@ -66,12 +65,7 @@ fn separator(sender: &str, time: SystemTime) -> io::Result<String> {
         _ => sender.replace(|c: char| c.is_whitespace() || c.is_control(), "_"),
     };
     let date = Timestamp::try_from(time).map_err(|_| {
-        invalid(format!(
-            "{time:?} has no four-digit year; give the time of delivery"
-        ))
+        invalid(format!("{time:?} has no four-digit year; give the time of delivery"))
     })?;
-    Ok(format!(
-        "From {sender} {}\n",
-        date.strftime("%a %b %e %H:%M:%S %Y")
-    ))
+    Ok(format!("From {sender} {}\n", date.strftime("%a %b %e %H:%M:%S %Y")))
 }

@@ -31,10 +31,7 @@ impl BodyDecoder {
                 Self::QuotedPrintable(quoted_printable::Decoder::new().cr_breaks(cr_breaks).into())
             }
             TransferEncoding::Uuencode => Self::Uuencode(uuencode::Decoder::new()),
-            _ if header.has_lines() => Self::Undecided {
-                first: None,
-                cr_breaks,
-            },
+            _ if header.has_lines() => Self::Undecided { first: None, cr_breaks },
             _ => Self::Verbatim,
         }
     }
@@ -86,11 +83,8 @@ impl BodyDecoder {
 
     fn decide(&mut self, wide: bool, out: &mut Vec<u8>) {
         if let Self::Undecided { first, cr_breaks } = *self {
-            *self = if wide {
-                Self::Verbatim
-            } else {
-                Self::Lines(Converter::new(b"\r\n", cr_breaks))
-            };
+            *self =
+                if wide { Self::Verbatim } else { Self::Lines(Converter::new(b"\r\n", cr_breaks)) };
             self.push(first.as_slice(), out);
         }
     }

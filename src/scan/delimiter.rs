@@ -67,12 +67,7 @@ impl Delimiters<'_> {
             }
             // Blanks that end a boundary are illegal, and a transport may have stripped them.
             let has_blanks = window.has(boundary_end, &multipart.blanks)?;
-            let boundary_end = boundary_end
-                + if has_blanks {
-                    multipart.blanks.len()
-                } else {
-                    0
-                };
+            let boundary_end = boundary_end + if has_blanks { multipart.blanks.len() } else { 0 };
             let closes = window.has(boundary_end, b"--")?;
             let padding_start = boundary_end + if closes { 2 } else { 0 };
             let padding = padding_start..window.skip(padding_start, is_blank)?;
@@ -81,14 +76,7 @@ impl Delimiters<'_> {
             if is_whole && !multipart.closed && (line_end.is_some() || padding.end == window.end())
             {
                 let start = dashes;
-                let delimiter = Delimiter {
-                    owner,
-                    closes,
-                    start,
-                    dashes,
-                    padding,
-                    line_end,
-                };
+                let delimiter = Delimiter { owner, closes, start, dashes, padding, line_end };
                 return Ok(Some(Found::Delimiter(delimiter)));
             }
             lookalike.get_or_insert(Found::Lookalike(dashes..boundary_end));
@@ -105,11 +93,7 @@ impl Delimiters<'_> {
         starts_line: bool,
     ) -> Result<Option<Found>, Pending> {
         if self.open.is_empty() {
-            return if window.last {
-                Ok(None)
-            } else {
-                Err(Pending(window.end()))
-            };
+            return if window.last { Ok(None) } else { Err(Pending(window.end())) };
         }
         if starts_line && let Some(found) = self.at(window, from).map_err(|_| Pending(from))? {
             return Ok(Some(found));
@@ -139,25 +123,19 @@ impl Delimiters<'_> {
             return Ok(None);
         }
         let may_start_delimiter = window.tail(from).iter().rev().take(b"\r\r\n-".len());
-        let held = may_start_delimiter
-            .take_while(|byte| b"\r\n-".contains(byte))
-            .count();
+        let held = may_start_delimiter.take_while(|byte| b"\r\n-".contains(byte)).count();
         Err(Pending(window.end() - held))
     }
 }
 
 /// The boundary of the first line in `body` that looks like a delimiter with a part after it.
 pub(super) fn guess_boundary(body: &[u8]) -> Option<&[u8]> {
-    let mut lines = body
-        .split(|byte| b"\r\n".contains(byte))
-        .filter(|line| !line.is_empty());
+    let mut lines = body.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty());
     let mut line = lines.next()?;
     for next in lines {
         if let Some(boundary) = line.trim_ascii_end().strip_prefix(b"--")
             && boundary.iter().any(u8::is_ascii_alphanumeric)
-            && next
-                .get(..8)
-                .is_some_and(|start| start.eq_ignore_ascii_case(b"content-"))
+            && next.get(..8).is_some_and(|start| start.eq_ignore_ascii_case(b"content-"))
         {
             return Some(boundary);
         }

@@ -66,15 +66,7 @@ pub(super) struct HeaderScan {
 
 impl HeaderScan {
     pub(super) fn new(place: Place, lead: usize, start: usize) -> Self {
-        Self {
-            place,
-            lead,
-            start,
-            fields_start: start,
-            first_field: 0,
-            at: start,
-            resumes: 0,
-        }
+        Self { place, lead, start, fields_start: start, first_field: 0, at: start, resumes: 0 }
     }
 
     /// Reads to the end of the header and returns where the body starts.
@@ -95,12 +87,7 @@ impl HeaderScan {
             store.limits.check(Limit::Fields, count)?;
             if let Some((name_end, colon)) = name_at(window, at)? {
                 self.at = self.field_end(window, colon, lines, store)?;
-                store.fields.push(FieldSpan {
-                    start: at,
-                    name_end,
-                    colon,
-                    end: self.at,
-                });
+                store.fields.push(FieldSpan { start: at, name_end, colon, end: self.at });
                 continue;
             }
             if count == 0 && self.skip_top(window, lines, store)? {
@@ -113,26 +100,17 @@ impl HeaderScan {
             if at == window.end() {
                 return Ok(at);
             }
-            let delimiters = Delimiters {
-                open,
-                lines: *lines,
-            };
+            let delimiters = Delimiters { open, lines: *lines };
             if let Some(Found::Delimiter(delimiter)) = delimiters.at(window, at)? {
                 let is_part = matches!(self.place, Place::Part | Place::DigestPart);
                 let is_own = is_part && delimiter.owner + 1 == open.len();
                 if at != self.start || !is_own || delimiter.closes {
                     return Ok(at);
                 }
-                store
-                    .findings
-                    .add(Code::RepeatedDelimiter, at..delimiter.padding.start);
+                store.findings.add(Code::RepeatedDelimiter, at..delimiter.padding.start);
                 *self = Self::new(self.place, self.lead, delimiter.next_line());
             } else if !self.take_stray_line(window, lines, store)? {
-                let code = if count == 0 {
-                    Code::MissingHeader
-                } else {
-                    Code::MissingBlankLine
-                };
+                let code = if count == 0 { Code::MissingHeader } else { Code::MissingBlankLine };
                 store.findings.add(code, at..at);
                 return Ok(at);
             }
@@ -174,9 +152,7 @@ impl HeaderScan {
         } else {
             return Ok(false);
         };
-        store
-            .findings
-            .add(code, at..at + window.slice(at..end).trim_ascii_end().len());
+        store.findings.add(code, at..at + window.slice(at..end).trim_ascii_end().len());
         self.at = end;
         Ok(true)
     }
@@ -199,9 +175,7 @@ impl HeaderScan {
         }
         self.at = self.field_end(window, at, lines, store)?;
         let line = window.slice(at..self.at).trim_ascii_end();
-        store
-            .findings
-            .add(Code::StrayHeaderLine, at..at + line.len());
+        store.findings.add(Code::StrayHeaderLine, at..at + line.len());
         match store.fields[self.first_field..].last_mut() {
             Some(field)
                 if field.end == at && stray::continues(window.slice(field.start..at), line) =>
@@ -225,16 +199,10 @@ impl HeaderScan {
     ) -> Result<usize, Stop> {
         let mut found = *lines;
         let end = unfolded_line_end(window, from, &mut found);
-        store
-            .limits
-            .check(Limit::HeaderSize, end.unwrap_or(window.end()) - self.lead)?;
+        store.limits.check(Limit::HeaderSize, end.unwrap_or(window.end()) - self.lead)?;
         let end = end?;
         if found.first.is_none() {
-            let next = Window {
-                last: true,
-                ..window
-            }
-            .next_line(from, found.cr_breaks)?;
+            let next = Window { last: true, ..window }.next_line(from, found.cr_breaks)?;
             found.first = LineEnd::trailing(window.slice(from..next), found.cr_breaks);
         }
         *lines = found;
@@ -259,11 +227,7 @@ fn unfolded_line_end(window: Window<'_>, from: usize, lines: &mut Lines) -> Resu
             return Ok(at);
         }
     }
-    if window.last {
-        Ok(window.end())
-    } else {
-        Err(Pending(from))
-    }
+    if window.last { Ok(window.end()) } else { Err(Pending(from)) }
 }
 
 /// Tells a file that was saved with CR line ends from a stray CR inside a field.

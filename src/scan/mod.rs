@@ -51,12 +51,7 @@ pub(crate) struct Store {
 impl Store {
     pub(crate) fn new(limits: Limits) -> Self {
         let findings = Findings::up_to(&limits);
-        Self {
-            limits,
-            fields: Vec::with_capacity(40),
-            findings,
-            entities: 0,
-        }
+        Self { limits, fields: Vec::with_capacity(40), findings, entities: 0 }
     }
 }
 
@@ -123,10 +118,9 @@ impl Scanner {
     /// A scanner for the decoded body of the encoded container that has just started.
     pub(crate) fn nested(&mut self) -> Self {
         match self.encoded_multipart.take() {
-            Some(multipart) => Self {
-                open: vec![multipart],
-                ..Self::starting(State::Body, self.depth)
-            },
+            Some(multipart) => {
+                Self { open: vec![multipart], ..Self::starting(State::Body, self.depth) }
+            }
             None => {
                 let scan = HeaderScan::new(Place::Attached, 0, 0);
                 Self::starting(State::Header(scan), self.depth)
@@ -171,11 +165,7 @@ impl Scanner {
             State::Opening(scan, _) => end - scan.start,
             State::Body | State::Ending(_) => end - self.at,
         };
-        end + if undecided > 2 * MAX_LINE {
-            undecided / 8
-        } else {
-            1
-        }
+        end + if undecided > 2 * MAX_LINE { undecided / 8 } else { 1 }
     }
 
     fn advance(&mut self, window: Window<'_>, store: &mut Store) -> Result<Option<Step>, Stop> {
@@ -221,10 +211,7 @@ impl Scanner {
         store: &mut Store,
     ) -> Result<Option<Step>, Pending> {
         let from = self.at;
-        let delimiters = Delimiters {
-            open: &self.open,
-            lines: self.lines,
-        };
+        let delimiters = Delimiters { open: &self.open, lines: self.lines };
         self.at = match delimiters.next(window, from, from == self.body) {
             Ok(Some(Found::Delimiter(delimiter))) => {
                 let start = delimiter.start;
@@ -254,13 +241,9 @@ impl Scanner {
         }
         if let Some(multipart) = self.open.pop_if(|multipart| multipart.depth == self.depth) {
             if !multipart.has_parts {
-                store
-                    .findings
-                    .add(Code::UnopenedMultipart, self.at..self.at);
+                store.findings.add(Code::UnopenedMultipart, self.at..self.at);
             } else if !multipart.closed {
-                store
-                    .findings
-                    .add(Code::UnclosedMultipart, self.at..self.at);
+                store.findings.add(Code::UnclosedMultipart, self.at..self.at);
             }
         }
         if self.depth == self.outer_depth {
@@ -271,12 +254,7 @@ impl Scanner {
     }
 
     fn pass(&mut self, delimiter: &Delimiter, store: &mut Store) -> Option<Step> {
-        let Delimiter {
-            start,
-            dashes,
-            ref padding,
-            ..
-        } = *delimiter;
+        let Delimiter { start, dashes, ref padding, .. } = *delimiter;
         if !padding.is_empty() {
             store.findings.add(Code::PaddedDelimiter, padding.clone());
         }
@@ -284,9 +262,7 @@ impl Scanner {
             if start < dashes && dashes - start != first.len() {
                 store.findings.add(Code::MixedLineEnds, start..dashes);
             } else if !delimiter.closes && delimiter.line_end.is_some_and(|end| end != first) {
-                store
-                    .findings
-                    .add(Code::MixedLineEnds, padding.end..delimiter.next_line());
+                store.findings.add(Code::MixedLineEnds, padding.end..delimiter.next_line());
             }
         }
         let multipart = &mut self.open[delimiter.owner];
@@ -300,11 +276,7 @@ impl Scanner {
         if !std::mem::replace(&mut multipart.has_parts, true) {
             multipart.needs_blanks = padding.start > dashes + 2 + multipart.boundary.len();
         }
-        let place = if multipart.digest {
-            Place::DigestPart
-        } else {
-            Place::Part
-        };
+        let place = if multipart.digest { Place::DigestPart } else { Place::Part };
         let scan = HeaderScan::new(place, start, delimiter.next_line());
         self.state = State::Header(scan);
         None

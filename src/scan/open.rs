@@ -24,9 +24,8 @@ impl Scanner {
         let spans = &store.fields[scan.first_field..];
         let find = |name: &str| spans.iter().position(|span| span.is(window, name));
         let field = |index: usize| spans[index].field(window, None);
-        let label = find("Content-Transfer-Encoding").map_or(TransferEncoding::SevenBit, |index| {
-            field(index).transfer_encoding()
-        });
+        let label = find("Content-Transfer-Encoding")
+            .map_or(TransferEncoding::SevenBit, |index| field(index).transfer_encoding());
         let mut outline = Outline {
             place: scan.place,
             shape: Shape::Data,
@@ -84,12 +83,8 @@ impl Scanner {
             closed: false,
         };
         let outer = self.open.len();
-        self.open
-            .extend(content_type.boundary().as_deref().map(multipart));
-        let delimiters = Delimiters {
-            open: &self.open,
-            lines: self.lines,
-        };
+        self.open.extend(content_type.boundary().as_deref().map(multipart));
+        let delimiters = Delimiters { open: &self.open, lines: self.lines };
         let probed = probe(window, outline.body, delimiters, outer);
         let declared = self.open.drain(outer..).next();
         let whole_field =
@@ -101,9 +96,7 @@ impl Scanner {
                 let seen = window.slice(outline.body..end);
                 if let Some(boundary) = guess_boundary(seen) {
                     let start = outline.body + (boundary.as_ptr().addr() - seen.as_ptr().addr());
-                    store
-                        .findings
-                        .add(Code::GuessedBoundary, start..start + boundary.len());
+                    store.findings.add(Code::GuessedBoundary, start..start + boundary.len());
                     (Some(multipart(boundary)), true)
                 } else {
                     let hidden = outline.is_encoded()
@@ -118,11 +111,7 @@ impl Scanner {
             outline.shape = Shape::Unopened;
             return Ok(());
         };
-        if self
-            .open
-            .iter()
-            .any(|outer| opened.boundary.starts_with(&outer.boundary))
-        {
+        if self.open.iter().any(|outer| opened.boundary.starts_with(&outer.boundary)) {
             store.findings.add(Code::ReusedBoundary, whole_field);
         }
         if in_clear && outline.is_encoded() {

@@ -24,12 +24,7 @@ impl HeaderBuf {
     ) -> Self {
         let bytes = window.slice(outline.start..outline.body).to_vec();
         let spans = store.fields.drain(outline.fields.clone()).collect();
-        let mut owned = Self {
-            bytes,
-            spans,
-            outline,
-            charset: None,
-        };
+        let mut owned = Self { bytes, spans, outline, charset: None };
         owned.charset = owned.view().charset_for_fields().or(fallback);
         owned
     }
@@ -42,11 +37,7 @@ impl HeaderBuf {
     /// Reads fields that were found before, and have been cut off from their blank line.
     pub(crate) fn parse_fields(fields: &[u8], cr_breaks: bool, fallback: Option<Charset>) -> Self {
         let is_ended = LineEnd::trailing(fields, cr_breaks).is_some();
-        Self::scan(
-            &[fields, if is_ended { b"\r\n" } else { b"" }].concat(),
-            cr_breaks,
-            fallback,
-        )
+        Self::scan(&[fields, if is_ended { b"\r\n" } else { b"" }].concat(), cr_breaks, fallback)
     }
 
     fn scan(bytes: &[u8], cr_breaks: bool, fallback: Option<Charset>) -> Self {
@@ -63,16 +54,7 @@ impl HeaderBuf {
     }
 
     pub(crate) fn view(&self) -> Header<'_> {
-        let window = Window {
-            bytes: &self.bytes,
-            start: self.outline.start,
-            last: true,
-        };
-        Header {
-            window,
-            spans: &self.spans,
-            outline: &self.outline,
-            charset: self.charset,
-        }
+        let window = Window { bytes: &self.bytes, start: self.outline.start, last: true };
+        Header { window, spans: &self.spans, outline: &self.outline, charset: self.charset }
     }
 }

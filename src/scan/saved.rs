@@ -12,11 +12,7 @@ const UNPACK: &str = "unpack it and give the messages inside";
 const GIVE_MAIL: &str = "give the .eml file that it came in";
 
 const OTHER_FILES: [(&[u8], &str, &str); 12] = [
-    (
-        b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1",
-        "an Outlook .msg or other Office file",
-        EXPORT,
-    ),
+    (b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1", "an Outlook .msg or other Office file", EXPORT),
     (b"!BDN", "an Outlook .pst or .ost mailbox", EXPORT),
     (b"%PDF-", "a PDF document", GIVE_MAIL),
     (b"PK\x03\x04", "a zip archive", UNPACK),
@@ -24,11 +20,7 @@ const OTHER_FILES: [(&[u8], &str, &str); 12] = [
     (b"\x1F\x8B", "a gzip file", UNPACK),
     (b"\xFD7zXZ\0", "an xz file", UNPACK),
     (b"7z\xBC\xAF", "a 7z archive", UNPACK),
-    (
-        b"\x78\x9F\x3E\x22",
-        "a bare winmail.dat (TNEF) file",
-        GIVE_MAIL,
-    ),
+    (b"\x78\x9F\x3E\x22", "a bare winmail.dat (TNEF) file", GIVE_MAIL),
     (b"\x89PNG", "a PNG image", GIVE_MAIL),
     (b"\xFF\xD8\xFF", "a JPEG image", GIVE_MAIL),
     (b"\xFF\xFE\0\0", "UTF-32 text", "save it as UTF-8"),
@@ -46,10 +38,9 @@ pub(crate) fn sniff(input: &[u8]) -> Result<Option<&'static Encoding>, ParseErro
     match start {
         [0xFF, 0xFE, ..] | [1..0x80, 0, 1..0x80, 0, ..] => Ok(Some(UTF_16LE)),
         [0xFE, 0xFF, ..] | [0, 1..0x80, 0, 1..0x80, ..] => Ok(Some(UTF_16BE)),
-        _ if start.contains(&0) && !start.contains(&b':') => Err(ParseError::NotMail {
-            kind: "binary data",
-            remedy: "give an .eml or mbox file",
-        }),
+        _ if start.contains(&0) && !start.contains(&b':') => {
+            Err(ParseError::NotMail { kind: "binary data", remedy: "give an .eml or mbox file" })
+        }
         _ => Ok(None),
     }
 }

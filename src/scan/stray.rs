@@ -7,17 +7,8 @@ use crate::simd;
 const LOOK_AHEAD: usize = 16 << 10;
 
 /// The names without a hyphen that mark a line as a field rather than prose.
-const PLAIN_NAMES: [&str; 9] = [
-    "from",
-    "to",
-    "cc",
-    "bcc",
-    "subject",
-    "date",
-    "received",
-    "references",
-    "sender",
-];
+const PLAIN_NAMES: [&str; 9] =
+    ["from", "to", "cc", "bcc", "subject", "date", "received", "references", "sender"];
 
 /// The end of the name and the offset of the colon, if a field starts at `at`.
 #[inline(always)]
@@ -82,9 +73,7 @@ fn look_ahead(
 
 /// Whether `line` is a parameter, address or encoded word whose fold lost its indent.
 pub(super) fn continues(above: &[u8], line: &[u8]) -> bool {
-    let name = line
-        .iter()
-        .take_while(|&&b| b.is_ascii_alphanumeric() || b"-*".contains(&b));
+    let name = line.iter().take_while(|&&b| b.is_ascii_alphanumeric() || b"-*".contains(&b));
     let end = &above[above.len().saturating_sub(MAX_LINE)..];
     match end.trim_ascii_end() {
         [.., b';'] => line.get(name.count()) == Some(&b'='),
@@ -96,11 +85,6 @@ pub(super) fn continues(above: &[u8], line: &[u8]) -> bool {
 fn is_familiar(name: &[u8]) -> bool {
     let hyphenated = name.contains(&b'-')
         && name[0].is_ascii_alphabetic()
-        && name
-            .iter()
-            .all(|&byte| byte.is_ascii_alphanumeric() || byte == b'-');
-    hyphenated
-        || PLAIN_NAMES
-            .iter()
-            .any(|plain| name.eq_ignore_ascii_case(plain.as_bytes()))
+        && name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'-');
+    hyphenated || PLAIN_NAMES.iter().any(|plain| name.eq_ignore_ascii_case(plain.as_bytes()))
 }

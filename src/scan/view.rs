@@ -13,19 +13,12 @@ impl FieldSpan {
     #[inline]
     pub(super) fn is(&self, window: Window<'_>, name: &str) -> bool {
         self.name_end - self.start == name.len()
-            && window
-                .slice(self.start..self.name_end)
-                .eq_ignore_ascii_case(name.as_bytes())
+            && window.slice(self.start..self.name_end).eq_ignore_ascii_case(name.as_bytes())
     }
 
     #[inline]
     pub(super) fn field<'a>(&self, window: Window<'a>, charset: Option<Charset>) -> Field<'a> {
-        Field::new(
-            window.slice(self.start..self.end),
-            self.colon - self.start,
-            self.start,
-            charset,
-        )
+        Field::new(window.slice(self.start..self.end), self.colon - self.start, self.start, charset)
     }
 }
 
@@ -55,23 +48,13 @@ impl<'a> Header<'a> {
     pub fn fields(
         &self,
     ) -> impl DoubleEndedIterator<Item = Field<'a>> + ExactSizeIterator + use<'a> {
-        let Self {
-            window,
-            spans,
-            charset,
-            ..
-        } = *self;
+        let Self { window, spans, charset, .. } = *self;
         spans.iter().map(move |span| span.field(window, charset))
     }
 
     /// Every field with this name, in order.
     pub fn fields_named<'n>(&self, name: &'n str) -> impl Iterator<Item = Field<'a>> + use<'a, 'n> {
-        let Self {
-            window,
-            spans,
-            charset,
-            ..
-        } = *self;
+        let Self { window, spans, charset, .. } = *self;
         let named = spans.iter().filter(move |span| span.is(window, name));
         named.map(move |span| span.field(window, charset))
     }
@@ -128,14 +111,12 @@ impl<'a> Header<'a> {
 
     /// The ids of the messages that this one answers.
     pub fn in_reply_to(&self) -> impl Iterator<Item = Cow<'a, str>> + use<'a> {
-        self.fields_named("In-Reply-To")
-            .flat_map(|field| field.ids())
+        self.fields_named("In-Reply-To").flat_map(|field| field.ids())
     }
 
     /// The ids of the thread, oldest first.
     pub fn references(&self) -> impl Iterator<Item = Cow<'a, str>> + use<'a> {
-        self.fields_named("References")
-            .flat_map(|field| field.ids())
+        self.fields_named("References").flat_map(|field| field.ids())
     }
 
     /// The media type, with defaults applied.
@@ -148,12 +129,8 @@ impl<'a> Header<'a> {
                 ContentType::of("application/octet-stream")
             }
             Shape::Unopened => ContentType::of("text/plain"),
-            Shape::Message => self
-                .declared_type()
-                .unwrap_or(ContentType::of("message/rfc822")),
-            _ => self
-                .declared_type()
-                .unwrap_or(ContentType::TEXT_PLAIN_ASCII),
+            Shape::Message => self.declared_type().unwrap_or(ContentType::of("message/rfc822")),
+            _ => self.declared_type().unwrap_or(ContentType::TEXT_PLAIN_ASCII),
         }
     }
 
@@ -178,10 +155,7 @@ impl<'a> Header<'a> {
     /// see [`Attachment::safe_filename`](crate::Attachment::safe_filename).
     pub fn filename(&self) -> Option<Cow<'a, str>> {
         let given = |name: &Cow<'_, str>| !name.is_empty();
-        let filename = self
-            .disposition()
-            .and_then(|it| it.parameter("filename"))
-            .filter(given);
+        let filename = self.disposition().and_then(|it| it.parameter("filename")).filter(given);
         filename.or_else(|| self.declared_type()?.parameter("name").filter(given))
     }
 
@@ -199,10 +173,8 @@ impl<'a> Header<'a> {
 
     /// Whether the body travelled as unencoded lines, whose breaks stand for CRLF.
     pub(crate) fn has_lines(&self) -> bool {
-        matches!(
-            self.outline.encoding,
-            TransferEncoding::SevenBit | TransferEncoding::EightBit
-        ) && self.outline.shape != Shape::Data
+        matches!(self.outline.encoding, TransferEncoding::SevenBit | TransferEncoding::EightBit)
+            && self.outline.shape != Shape::Data
             && !self.declared_charset().is_some_and(Charset::is_wide)
     }
 
@@ -227,8 +199,6 @@ impl<'a> Header<'a> {
 
 impl fmt::Debug for Header<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_map()
-            .entries(self.fields().map(|field| (field.name(), field.text())))
-            .finish()
+        f.debug_map().entries(self.fields().map(|field| (field.name(), field.text()))).finish()
     }
 }

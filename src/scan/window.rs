@@ -20,11 +20,7 @@ pub(crate) struct Window<'a> {
 
 impl<'a> Window<'a> {
     pub(crate) fn whole(bytes: &'a [u8]) -> Self {
-        Self {
-            bytes,
-            start: 0,
-            last: true,
-        }
+        Self { bytes, start: 0, last: true }
     }
 
     pub(crate) fn end(&self) -> usize {
@@ -78,16 +74,8 @@ impl<'a> Window<'a> {
     #[inline]
     pub(super) fn skip(&self, at: usize, wanted: impl Fn(u8) -> bool) -> Result<usize, Pending> {
         let tail = self.tail(at);
-        let run = tail
-            .iter()
-            .take(MAX_LINE)
-            .take_while(|&&byte| wanted(byte))
-            .count();
-        if run == tail.len() && !self.last {
-            Err(Pending(at))
-        } else {
-            Ok(at + run)
-        }
+        let run = tail.iter().take(MAX_LINE).take_while(|&&byte| wanted(byte)).count();
+        if run == tail.len() && !self.last { Err(Pending(at)) } else { Ok(at + run) }
     }
 
     /// The line break that starts at `at`, if one does.
@@ -112,11 +100,7 @@ impl<'a> Window<'a> {
                 return Ok(at + index + line_end.len());
             }
         }
-        if self.last {
-            Ok(self.end())
-        } else {
-            Err(Pending(at))
-        }
+        if self.last { Ok(self.end()) } else { Err(Pending(at)) }
     }
 }
 
@@ -170,10 +154,5 @@ pub(crate) fn is_blank(byte: u8) -> bool {
 pub(crate) fn count_lines(bytes: &[u8], range: Range<usize>, cr_breaks: bool) -> usize {
     let found = |byte: u8| memchr::memchr_iter(byte, &bytes[range.clone()]);
     let is_bare = |index: &usize| bytes.get(range.start + index + 1) != Some(&b'\n');
-    found(b'\n').count()
-        + if cr_breaks {
-            found(b'\r').filter(is_bare).count()
-        } else {
-            0
-        }
+    found(b'\n').count() + if cr_breaks { found(b'\r').filter(is_bare).count() } else { 0 }
 }

@@ -46,20 +46,8 @@ pub(crate) fn decode_groups(input: &[u8], out: &mut Vec<u8>) -> usize {
 /// positive multiple of four. Returns how many bytes it read.
 pub(crate) fn decode_lines(input: &[u8], width: usize, out: &mut Vec<u8>) -> usize {
     match input {
-        [b'\n', ..] => DecodeLines {
-            input,
-            newline: *b"\n",
-            width,
-            out,
-        }
-        .run(),
-        [b'\r', b'\n', ..] => DecodeLines {
-            input,
-            newline: *b"\r\n",
-            width,
-            out,
-        }
-        .run(),
+        [b'\n', ..] => DecodeLines { input, newline: *b"\n", width, out }.run(),
+        [b'\r', b'\n', ..] => DecodeLines { input, newline: *b"\r\n", width, out }.run(),
         _ => 0,
     }
 }
@@ -110,10 +98,7 @@ impl Kernel for EncodeLines<'_> {
         while rest.len() >= LINE_BYTES + C::WIDTH {
             for step in 0..LINE_DIGITS.div_ceil(C::WIDTH) {
                 let done = step * C::WIDTH;
-                sink.put(
-                    cpu.encode_base64(&rest[done / 4 * 3..]).as_ref(),
-                    LINE_DIGITS - done,
-                );
+                sink.put(cpu.encode_base64(&rest[done / 4 * 3..]).as_ref(), LINE_DIGITS - done);
             }
             sink.put(b"\r\n", 2);
             rest = &rest[LINE_BYTES..];
@@ -192,11 +177,7 @@ impl<const N: usize> Kernel for DecodeLines<'_, N> {
             LINE_DIGITS if C::WIDTH >= 32 => self.pairs_of_full_lines(cpu),
             width => self.lines(cpu, width),
         };
-        read + Self {
-            input: &self.input[read..],
-            ..self
-        }
-        .scalar()
+        read + Self { input: &self.input[read..], ..self }.scalar()
     }
 }
 
@@ -264,21 +245,16 @@ mod tests {
         for length in 0..=330 {
             assert_levels_agree(&data[length % 64..][..length], |level, input| {
                 let groups = appended(|out| level.run(EncodeGroups(input.as_chunks().0, out)));
-                (
-                    groups,
-                    appended(|out| level.run(EncodeLines(input.as_chunks().0, out))),
-                )
+                (groups, appended(|out| level.run(EncodeLines(input.as_chunks().0, out))))
             });
         }
     }
 
     #[test]
     fn group_decoder_agrees_with_its_scalar_twin() {
-        assert_twins(
-            b'Q',
-            &[DIGITS, b"/", b"+", b"z9", b"=", b"\xc1"],
-            |level, input| appended(|out| level.run(DecodeGroups(input, out))),
-        );
+        assert_twins(b'Q', &[DIGITS, b"/", b"+", b"z9", b"=", b"\xc1"], |level, input| {
+            appended(|out| level.run(DecodeGroups(input, out)))
+        });
     }
 
     #[test]
@@ -293,14 +269,7 @@ mod tests {
                 damaged[at] = b'*';
                 for input in [&text[..at], &damaged] {
                     assert_levels_agree(input, |level, input| {
-                        appended(|out| {
-                            level.run(DecodeLines {
-                                input,
-                                newline,
-                                width,
-                                out,
-                            })
-                        })
+                        appended(|out| level.run(DecodeLines { input, newline, width, out }))
                     });
                 }
             }

@@ -87,12 +87,7 @@ impl Kernel for AddCrs<'_> {
                 break;
             }
             let cr = cr.bits();
-            sink.put_escaped(
-                cpu,
-                window,
-                0,
-                block.is(b'\n').bits() & !(cr << 1 | after_cr),
-            );
+            sink.put_escaped(cpu, window, 0, block.is(b'\n').bits() & !(cr << 1 | after_cr));
             (rest, after_cr) = (&rest[64..], cr >> 63);
         }
         // The scalar twin writes both halves of a CRLF when it meets the LF.
@@ -209,19 +204,11 @@ mod tests {
 
     #[test]
     fn line_end_kernels_agree_with_their_scalar_twins() {
-        assert_twins(
-            b'x',
-            &[b"\r\n", b"\n", b"\r", b"\r\r\n", &[b'\r'; 70]],
-            |level, text| {
-                let mut in_place = text.to_vec();
-                level.run(DropCrs(&mut in_place));
-                assert_eq!(in_place, level.run(WithoutCrs(text)));
-                (
-                    in_place,
-                    level.run(FindBare(text)),
-                    appended(|out| level.run(AddCrs(text, out))),
-                )
-            },
-        );
+        assert_twins(b'x', &[b"\r\n", b"\n", b"\r", b"\r\r\n", &[b'\r'; 70]], |level, text| {
+            let mut in_place = text.to_vec();
+            level.run(DropCrs(&mut in_place));
+            assert_eq!(in_place, level.run(WithoutCrs(text)));
+            (in_place, level.run(FindBare(text)), appended(|out| level.run(AddCrs(text, out))))
+        });
     }
 }

@@ -73,12 +73,7 @@ impl Kernel for Decode<'_> {
             let escapes = equals.and(high.within(0, 15)).and(low.within(0, 15));
             let triples = escapes.or(equals.and(before_cr).and(third.is(b'\n')));
             let padding = block.is_blank().and(before_cr.or(before_lf));
-            if equals
-                .or(cr)
-                .and_not(triples.or(before_lf))
-                .or(padding)
-                .any()
-            {
+            if equals.or(cr).and_not(triples.or(before_lf)).or(padding).any() {
                 break;
             }
 

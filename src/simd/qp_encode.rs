@@ -30,13 +30,7 @@ impl Rules {
 /// Escapes the first `stop` bytes of `input`, and looks at the others only to see what follows.
 /// Returns how many it read, which is one more if `stop` cuts a CRLF.
 pub(crate) fn escape(input: &[u8], stop: usize, rules: Rules, out: &mut Vec<u8>) -> usize {
-    Escape {
-        input,
-        stop,
-        rules,
-        out,
-    }
-    .run()
+    Escape { input, stop, rules, out }.run()
 }
 
 /// Cuts escaped `text` into lines, and protects their starts. Unless it is the `last` text, an
@@ -103,15 +97,21 @@ impl Kernel for Escape<'_> {
     fn vector<C: Cpu>(self, cpu: C) -> usize {
         let mut sink = Sink::new(self.out);
         let (mut at, mut after_cr) = (0, 0);
-        while let Some(window) = self.input[at..]
-            .first_chunk::<128>()
-            .filter(|_| at + 64 <= self.stop)
-        {
+        // The last byte has a rule of its own.
+        let end = self.stop.min(self.input.len().saturating_sub(1));
+        let mut filled_out;
+        while at + 8 <= end {
+            let rest = &self.input[at..];
+            let window = match rest.first_chunk() {
+                Some(window) => window,
+                None => {
+                    filled_out = [b'x'; 128];
+                    filled_out[..rest.len()].copy_from_slice(rest);
+                    &filled_out
+                }
+            };
             let block = cpu.load(window);
-            let mut literal = block
-                .within(b' ', b'~')
-                .or(block.is(b'\t'))
-                .and_not(block.is(b'='));
+            let mut literal = block.within(b' ', b'~').or(block.is(b'\t')).and_not(block.is(b'='));
             if self.rules.ebcdic_safe {
                 let ranges = block
                     .within(b'!', b'$')
@@ -120,26 +120,28 @@ impl Kernel for Escape<'_> {
                 literal = literal.and_not(ranges.or(block.is(b'@')).or(block.is(b'`')));
             }
             let (mut crlfs, mut lfs) = (0, 0);
-            if !self.rules.binary {
-                let second = cpu.load(&window[1..]);
-                let before_crlf = second.is(b'\r').and(cpu.load(&window[2..]).is(b'\n'));
-                literal = literal.and_not(block.is_blank().and(second.is(b'\n').or(before_crlf)));
-                crlfs = block.is(b'\r').and(second.is(b'\n')).bits();
+            let mut changed = !(literal.bits() | after_cr);
+            // Most blocks of prose have no line break, nor one right after them.
+            let breaks = block.is(b'\n').or(cpu.load(&window[2..]).is(b'\n'));
+            if !self.rules.binary && breaks.any() {
                 lfs = block.is(b'\n').bits();
+                let before_lf = lfs >> 1 | u64::from(window[64] == b'\n') << 63;
+                crlfs = block.is(b'\r').bits() & before_lf;
+                let before_crlf = crlfs >> 1 | u64::from(window[64..66] == *b"\r\n") << 63;
+                changed |= block.is_blank().bits() & (before_lf | before_crlf);
+                changed &= !(crlfs | crlfs << 1);
             }
-            let changed = !(literal.bits() | crlfs | crlfs << 1 | after_cr);
+            let count = 64.min(end - at);
+            let changed = changed & u64::MAX >> (64 - count);
             sink.put_escaped(cpu, window, changed, changed & lfs);
-            (at, after_cr) = (at + 64, crlfs >> 63);
+            sink.take_back(64 - count);
+            (at, after_cr) = (at + count, crlfs >> (count - 1) & 1);
         }
         sink.put(b"\n", after_cr as usize);
         drop(sink);
         at += after_cr as usize;
-        at + Escape {
-            input: &self.input[at..],
-            stop: self.stop.saturating_sub(at),
-            ..self
-        }
-        .scalar()
+        at + Escape { input: &self.input[at..], stop: self.stop.saturating_sub(at), ..self }
+            .scalar()
     }
 }
 
@@ -177,15 +179,9 @@ impl Kernel for Wrap<'_> {
         while rest.len() > 80 {
             let room = protect(&mut rest, &mut sink);
             let line = &rest[..80];
-            let (early, late) = (
-                cpu.load(line).is(b'\n').bits(),
-                cpu.load(&line[16..]).is(b'\n').bits(),
-            );
-            let lf = if early != 0 {
-                first(early)
-            } else {
-                16 + first(late)
-            };
+            let (early, late) =
+                (cpu.load(line).is(b'\n').bits(), cpu.load(&line[16..]).is(b'\n').bits());
+            let lf = if early != 0 { first(early) } else { 16 + first(late) };
             if lf < room + 2 {
                 sink.put(line, lf + 1);
                 rest = &rest[lf + 1..];
@@ -225,34 +221,15 @@ mod tests {
 
     #[test]
     fn escaping_agrees_with_its_scalar_twin() {
-        let marks: &[&[u8]] = &[
-            b"\xc3\xa9",
-            b"=",
-            b"\r\n",
-            b"\n",
-            b" ",
-            b"\r",
-            b"\t\r\n",
-            b" \n",
-            b"@",
-        ];
+        let marks: &[&[u8]] =
+            &[b"\xc3\xa9", b"=", b"\r\n", b"\n", b" ", b"\r", b"\t\r\n", b" \n", b"@"];
         for (binary, ebcdic_safe, unread) in
             [(false, false, 0), (false, true, 70), (true, false, 2)]
         {
-            let rules = Rules {
-                binary,
-                ebcdic_safe,
-            };
+            let rules = Rules { binary, ebcdic_safe };
             assert_twins(b'x', marks, |level, input| {
                 let stop = input.len().saturating_sub(unread);
-                appended(|out| {
-                    level.run(Escape {
-                        input,
-                        stop,
-                        rules,
-                        out,
-                    })
-                })
+                appended(|out| level.run(Escape { input, stop, rules, out }))
             });
         }
     }
@@ -260,11 +237,9 @@ mod tests {
     #[test]
     fn wrapping_agrees_with_its_scalar_twin() {
         for last in [false, true] {
-            assert_twins(
-                b'x',
-                &[b"=3D", b".", b"From ", b"\r\n", b"\r\n."],
-                |level, text| appended(|out| level.run(Wrap { text, last, out })),
-            );
+            assert_twins(b'x', &[b"=3D", b".", b"From ", b"\r\n", b"\r\n."], |level, text| {
+                appended(|out| level.run(Wrap { text, last, out }))
+            });
         }
     }
 }

@@ -30,10 +30,7 @@ impl Kernel for NameLength<'_> {
 
     #[inline(never)]
     fn scalar(self) -> usize {
-        self.0
-            .iter()
-            .take_while(|&&byte| byte.is_ascii_graphic() && byte != b':')
-            .count()
+        self.0.iter().take_while(|&&byte| byte.is_ascii_graphic() && byte != b':').count()
     }
 
     #[inline(always)]
@@ -63,10 +60,7 @@ impl Kernel for FindDashes<'_> {
     fn vector<C: Cpu>(self, cpu: C) -> Option<usize> {
         let mut rest = self.0;
         while rest.len() >= 66 {
-            let dashes = cpu
-                .load(&rest[1..])
-                .is(b'-')
-                .and(cpu.load(&rest[2..]).is(b'-'));
+            let dashes = cpu.load(&rest[1..]).is(b'-').and(cpu.load(&rest[2..]).is(b'-'));
             if dashes.any() {
                 let block = cpu.load(rest);
                 let found = block.is(b'\r').or(block.is(b'\n')).and(dashes).bits();
@@ -114,12 +108,9 @@ mod tests {
 
     #[test]
     fn dashes_count_only_after_a_line_break() {
-        for (text, found) in [
-            ("--a", None),
-            ("a\n-", None),
-            ("a--\r\n--", Some(4)),
-            ("\n-\r--", Some(2)),
-        ] {
+        for (text, found) in
+            [("--a", None), ("a\n-", None), ("a--\r\n--", Some(4)), ("\n-\r--", Some(2))]
+        {
             assert_eq!(find_dashes(text.as_bytes()), found, "{text:?}");
         }
     }
@@ -139,9 +130,8 @@ mod tests {
 
     #[test]
     fn scans_agree_with_their_scalar_twins() {
-        let marks: &[&[u8]] = &[
-            b"\r\n ", b"\n\t", b"--", b"-", b"\r\n", b"\r", b"\n--", b"\r--", b":", b"\x7f",
-        ];
+        let marks: &[&[u8]] =
+            &[b"\r\n ", b"\n\t", b"--", b"-", b"\r\n", b"\r", b"\n--", b"\r--", b":", b"\x7f"];
         assert_twins(b'a', marks, |level, input| {
             (
                 level.run(FindDashes(input)),

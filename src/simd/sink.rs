@@ -14,12 +14,7 @@ pub(super) struct Sink<'a> {
 impl<'a> Sink<'a> {
     #[inline(always)]
     pub(super) fn new(vec: &'a mut Vec<u8>) -> Self {
-        Self {
-            start: vec.as_mut_ptr(),
-            capacity: vec.capacity(),
-            len: vec.len(),
-            vec,
-        }
+        Self { start: vec.as_mut_ptr(), capacity: vec.capacity(), len: vec.len(), vec }
     }
 
     /// Appends the first `count` of `bytes`. This is fast when `bytes` has a constant length.

@@ -62,10 +62,7 @@ impl Kernel for Examine<'_> {
         for index in 0..=blocks.len() {
             let block = cpu.load(blocks.get(index).unwrap_or(&last));
             let (cr, lf) = (block.is(b'\r').bits(), block.is(b'\n').bits());
-            let literal = block
-                .within(b' ', b'~')
-                .or(block.is(b'\t'))
-                .and_not(block.is(b'='));
+            let literal = block.within(b' ', b'~').or(block.is(b'\t')).and_not(block.is(b'='));
             let follows_cr = cr << 1 | after_cr;
             eight_bit = eight_bit.or(block.within(0x80, 0xff));
             nul = nul.or(block.is(0));
@@ -106,44 +103,11 @@ mod tests {
         let clean = Survey::default();
         for (body, expected) in [
             (&b"a\tb \r\n~"[..], clean),
-            (
-                b"a=b\x7f",
-                Survey {
-                    escapes: 2,
-                    ..clean
-                },
-            ),
-            (
-                b"\xc3\xa9",
-                Survey {
-                    eight_bit: true,
-                    escapes: 2,
-                    ..clean
-                },
-            ),
-            (
-                b"\0",
-                Survey {
-                    nul: true,
-                    escapes: 1,
-                    ..clean
-                },
-            ),
-            (
-                b"a\r",
-                Survey {
-                    bare_cr: true,
-                    escapes: 1,
-                    ..clean
-                },
-            ),
-            (
-                b"\n",
-                Survey {
-                    bare_lf: true,
-                    ..clean
-                },
-            ),
+            (b"a=b\x7f", Survey { escapes: 2, ..clean }),
+            (b"\xc3\xa9", Survey { eight_bit: true, escapes: 2, ..clean }),
+            (b"\0", Survey { nul: true, escapes: 1, ..clean }),
+            (b"a\r", Survey { bare_cr: true, escapes: 1, ..clean }),
+            (b"\n", Survey { bare_lf: true, ..clean }),
         ] {
             assert_eq!(Survey::of(body), expected, "{}", body.escape_ascii());
         }
@@ -164,10 +128,8 @@ mod tests {
 
     #[test]
     fn survey_agrees_with_its_scalar_twin() {
-        assert_twins(
-            b'x',
-            &[b"\r\n", b"=", b"\xe9", b"\n", b"\r", b"\0"],
-            |level, body| level.run(Examine(body)),
-        );
+        assert_twins(b'x', &[b"\r\n", b"=", b"\xe9", b"\n", b"\r", b"\0"], |level, body| {
+            level.run(Examine(body))
+        });
     }
 }

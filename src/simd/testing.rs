@@ -11,12 +11,7 @@ pub(super) fn assert_levels_agree<T: PartialEq + Debug>(
 ) {
     let expected = job(Level::Scalar, input);
     for (name, level) in Level::available().skip(1) {
-        assert_eq!(
-            job(level, input),
-            expected,
-            "{name} on \"{}\"",
-            input.escape_ascii()
-        );
+        assert_eq!(job(level, input), expected, "{name} on \"{}\"", input.escape_ascii());
     }
 }
 
@@ -69,10 +64,7 @@ pub(super) struct Random(u64);
 
 impl Random {
     pub(super) fn below(&mut self, bound: usize) -> usize {
-        self.0 = self
-            .0
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1);
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         (self.0 >> 33) as usize % bound
     }
 }

@@ -27,10 +27,7 @@ impl<R: AsyncRead + Unpin> AsyncReader<R> {
 
     /// A reader that drives this parser.
     pub fn with_parser(source: R, parser: PushParser) -> Self {
-        Self {
-            source,
-            pull: Pull::new(parser),
-        }
+        Self { source, pull: Pull::new(parser) }
     }
 
     /// The next entity, or `None` at the end. This is cancel safe.
@@ -52,9 +49,7 @@ impl<R: AsyncRead + Unpin> AsyncReader<R> {
 fn polling(source: &mut (impl AsyncRead + Unpin), cx: &mut Context<'_>) -> impl Source {
     |room: &mut [u8]| {
         let mut room = ReadBuf::new(room);
-        Pin::new(&mut *source)
-            .poll_read(cx, &mut room)
-            .map_ok(|()| room.filled().len())
+        Pin::new(&mut *source).poll_read(cx, &mut room).map_ok(|()| room.filled().len())
     }
 }
 

@@ -75,9 +75,6 @@ impl Head {
 
 impl fmt::Debug for Head {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Head")
-            .field("path", &self.path)
-            .field("header", &self.header())
-            .finish()
+        f.debug_struct("Head").field("path", &self.path).field("header", &self.header()).finish()
     }
 }

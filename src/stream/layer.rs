@@ -47,20 +47,12 @@ impl Layer {
     }
 
     pub(super) fn window(&self) -> Window<'_> {
-        Window {
-            bytes: &self.buffer[..self.filled],
-            start: self.start,
-            last: self.last,
-        }
+        Window { bytes: &self.buffer[..self.filled], start: self.start, last: self.last }
     }
 
     /// All before this offset has been given out.
     pub(super) fn position(&self) -> usize {
-        if self.data.is_empty() {
-            self.scanner.position()
-        } else {
-            self.data.start
-        }
+        if self.data.is_empty() { self.scanner.position() } else { self.data.start }
     }
 
     /// Room for `wanted` more bytes, to be followed by [`Self::commit`].
@@ -102,11 +94,8 @@ impl Layer {
 
     pub(super) fn step(&mut self, store: &mut Store) -> Result<Step, LimitError> {
         if self.data.is_empty() {
-            let window = Window {
-                bytes: &self.buffer[..self.filled],
-                start: self.start,
-                last: self.last,
-            };
+            let window =
+                Window { bytes: &self.buffer[..self.filled], start: self.start, last: self.last };
             let step = self.scanner.step(window, store)?;
             self.findings.append(&mut store.findings.take());
             match step {

@@ -44,11 +44,7 @@ impl Open {
     ) -> Self {
         let outline = header.outline.clone();
         Self {
-            mode: if outline.is_leaf() {
-                Mode::Body
-            } else {
-                Mode::Children
-            },
+            mode: if outline.is_leaf() { Mode::Body } else { Mode::Children },
             level,
             nested: None,
             path_length,
@@ -74,9 +70,8 @@ impl Open {
     /// Checks the stretch of its own bytes that lies at `span`.
     pub(super) fn check(&mut self, bytes: &[u8], span: &Range<usize>) {
         if self.findings.wanted() && (self.outline.is_leaf() || self.mode == Mode::Children) {
-            let check = self
-                .check
-                .get_or_insert_with(|| BodyCheck::of_body(&self.outline, span.start));
+            let check =
+                self.check.get_or_insert_with(|| BodyCheck::of_body(&self.outline, span.start));
             check.push(bytes, &mut self.findings);
         }
     }
@@ -99,10 +94,10 @@ impl Open {
         let mut findings = self.findings.take();
         let body = self.outline.body;
         let of_decoder = self.decoder.take_findings().into_iter();
-        findings.extend(of_decoder.map(|it| Finding {
-            range: body + it.range.start..body + it.range.end,
-            ..it
-        }));
+        findings.extend(
+            of_decoder
+                .map(|it| Finding { range: body + it.range.start..body + it.range.end, ..it }),
+        );
         findings
     }
 }

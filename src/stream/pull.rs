@@ -30,21 +30,11 @@ pub(super) struct Pull {
 
 impl Pull {
     pub(super) fn new(parser: PushParser) -> Self {
-        Self {
-            parser,
-            diagnostics: Vec::new(),
-            unread: 0..0,
-            in_entity: false,
-            reading: false,
-        }
+        Self { parser, diagnostics: Vec::new(), unread: 0..0, in_entity: false, reading: false }
     }
 
     pub(super) fn head(&self) -> &Head {
-        self.parser
-            .walk
-            .head
-            .as_ref()
-            .expect("a body exists only after its start")
+        self.parser.walk.head.as_ref().expect("a body exists only after its start")
     }
 
     pub(super) fn skip(&mut self) {
@@ -82,12 +72,7 @@ impl Pull {
                 Some(_) => {}
             }
         }
-        Poll::Ready(Ok(self
-            .parser
-            .walk
-            .out
-            .get(self.unread.clone())
-            .unwrap_or_default()))
+        Poll::Ready(Ok(self.parser.walk.out.get(self.unread.clone()).unwrap_or_default()))
     }
 
     pub(super) fn consume(&mut self, count: usize) {

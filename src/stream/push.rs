@@ -50,12 +50,7 @@ impl PushParser {
 
     pub(crate) fn with_options(options: Options) -> Self {
         let input = Input::Sniffing(Vec::new());
-        Self {
-            input,
-            walk: Walk::new(options),
-            error: None,
-        }
-        .diagnostics(false)
+        Self { input, walk: Walk::new(options), error: None }.diagnostics(false)
     }
 
     /// Whether to check the message and give [`Event::Diagnostic`]s. Off unless strict.
@@ -131,17 +126,12 @@ impl PushParser {
         if self.is_finished() || self.error.is_some() {
             return;
         }
-        let (layer, sniffing) = (
-            &mut self.walk.layers[0],
-            matches!(self.input, Input::Sniffing(_)),
-        );
+        let (layer, sniffing) =
+            (&mut self.walk.layers[0], matches!(self.input, Input::Sniffing(_)));
         self.error = self.input.feed(bytes, last, layer).err();
         layer.last = last;
         if sniffing && matches!(self.input, Input::Utf16(_)) {
-            layer.findings.push(Finding {
-                code: Code::Utf16File,
-                range: 0..0,
-            });
+            layer.findings.push(Finding { code: Code::Utf16File, range: 0..0 });
         }
     }
 

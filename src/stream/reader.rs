@@ -38,10 +38,7 @@ impl<R: Read> Reader<R> {
 
     /// A reader that drives this parser.
     pub fn with_parser(source: R, parser: PushParser) -> Self {
-        Self {
-            source,
-            pull: Pull::new(parser),
-        }
+        Self { source, pull: Pull::new(parser) }
     }
 
     /// The next entity, or `None` at the end. What is unread of a leaf is not decoded,
@@ -51,10 +48,7 @@ impl<R: Read> Reader<R> {
     ///
     /// Those of the source, or a [`ParseError`](crate::ParseError) inside one of kind `InvalidData`.
     pub fn next_entity(&mut self) -> io::Result<Option<Body<'_, R>>> {
-        let found = blocking(
-            self.pull
-                .poll_entity(|room| Poll::Ready(self.source.read(room))),
-        )?;
+        let found = blocking(self.pull.poll_entity(|room| Poll::Ready(self.source.read(room))))?;
         Ok(found.then_some(Body { reader: self }))
     }
 

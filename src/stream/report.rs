@@ -19,10 +19,7 @@ pub(super) struct Reporter {
 
 impl Reporter {
     pub(super) fn new(limits: &Limits) -> Self {
-        Self {
-            quota: Quota::new(limits),
-            container: (0..0, 1),
-        }
+        Self { quota: Quota::new(limits), container: (0..0, 1) }
     }
 
     /// `input` is the outermost layer, if that is where the findings count.
@@ -42,12 +39,7 @@ impl Reporter {
                 None => self.container.clone(),
             };
             let path = path.to_owned();
-            ready.push_back(Ready::Diagnostic(Diagnostic {
-                code,
-                path,
-                range,
-                line,
-            }));
+            ready.push_back(Ready::Diagnostic(Diagnostic { code, path, range, line }));
         }
     }
 }

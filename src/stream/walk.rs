@@ -92,10 +92,7 @@ impl Walk {
             Some(inner) => inner.scanner.outer_depth() - 1,
             None => self.open.len().saturating_sub(1),
         };
-        let hides = self
-            .open
-            .get(index)
-            .is_some_and(|open| open.mode != Mode::Children);
+        let hides = self.open.get(index).is_some_and(|open| open.mode != Mode::Children);
         let mut ends = false;
         match step {
             Step::More(_) => return Ok(()),
@@ -165,23 +162,14 @@ impl Walk {
                 let fields = view.outline.header.clone();
                 reporter.container = (fields.clone(), layer.line_at(fields.start));
             }
-            layer
-                .findings
-                .extend(check_header(view, container, &self.options.limits));
+            layer.findings.extend(check_header(view, container, &self.options.limits));
             findings = Findings::up_to(&self.options.limits);
         }
         let mut open = Open::new(view, level, self.path.len(), findings);
-        open.nested = view
-            .outline
-            .is_encoded_container()
-            .then(|| layer.scanner.nested());
+        open.nested = view.outline.is_encoded_container().then(|| layer.scanner.nested());
         let scanned = std::mem::take(&mut layer.findings);
         self.open.push(open);
-        self.head = Some(Head {
-            header,
-            path: self.path.clone(),
-            depth,
-        });
+        self.head = Some(Head { header, path: self.path.clone(), depth });
         self.ready.push_back(Ready::Start);
         self.report(scanned, level, depth);
         Ok(())
@@ -189,8 +177,7 @@ impl Walk {
 
     fn fill(&mut self, level: usize, span: Range<usize>) {
         self.out.clear();
-        self.out
-            .extend_from_slice(self.layers[level].window().slice(span.clone()));
+        self.out.extend_from_slice(self.layers[level].window().slice(span.clone()));
         self.ready.push_back(Ready::Filler(span));
     }
 
@@ -210,9 +197,7 @@ impl Walk {
         }
         if feeds_layer {
             if let Some(nested) = open.nested.take() {
-                self.options
-                    .limits
-                    .check(Limit::EncodedDepth, self.layers.len())?;
+                self.options.limits.check(Limit::EncodedDepth, self.layers.len())?;
                 self.layers.push(Layer::new(nested));
             }
             self.layers[level + 1].append(&self.out);
@@ -228,12 +213,7 @@ impl Walk {
     fn report(&mut self, findings: Vec<Finding>, level: usize, index: usize) {
         if let Some(reporter) = &mut self.reporter {
             let path = &self.path[..self.open[index].path_length];
-            reporter.report(
-                findings,
-                path,
-                (level == 0).then(|| &self.layers[0]),
-                &mut self.ready,
-            );
+            reporter.report(findings, path, (level == 0).then(|| &self.layers[0]), &mut self.ready);
         }
     }
 }

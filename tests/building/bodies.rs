@@ -28,10 +28,7 @@ fn a_long_last_line_is_quoted_printable() {
 
 #[test]
 fn dots_are_not_stuffed() {
-    assert_eq!(
-        sent(mail().text(".a\n.\n")).root().raw_body(),
-        b".a\r\n.\r\n"
-    );
+    assert_eq!(sent(mail().text(".a\n.\n")).root().raw_body(), b".a\r\n.\r\n");
     for length in 60..80 {
         let text = format!("é{}.example.com\n", "w".repeat(length));
         let message = sent(mail().text(&text));
@@ -53,30 +50,16 @@ fn the_encoding_follows_the_text_and_the_transport() {
     for (text, encodings) in [
         ("Plain = text \n", [SevenBit, SevenBit, SevenBit, SevenBit]),
         (&long[1..], [SevenBit, SevenBit, SevenBit, SevenBit]),
-        (
-            "One café for the table\n",
-            [QuotedPrintable, EightBit, EightBit, EightBit],
-        ),
+        ("One café for the table\n", [QuotedPrintable, EightBit, EightBit, EightBit]),
         ("Привет\n", [Base64, EightBit, EightBit, EightBit]),
-        (
-            &long,
-            [QuotedPrintable, QuotedPrintable, QuotedPrintable, Binary],
-        ),
+        (&long, [QuotedPrintable, QuotedPrintable, QuotedPrintable, Binary]),
         ("\0", [Base64, Base64, Base64, Binary]),
     ] {
-        let transports = [
-            Transport::SevenBit,
-            Transport::EightBit,
-            Transport::Utf8,
-            Transport::Binary,
-        ];
+        let transports =
+            [Transport::SevenBit, Transport::EightBit, Transport::Utf8, Transport::Binary];
         for (transport, encoding) in transports.into_iter().zip(encodings) {
             let message = sent(mail().transport(transport).text(text));
-            assert_eq!(
-                message.header().transfer_encoding(),
-                encoding,
-                "{text:?} {transport}"
-            );
+            assert_eq!(message.header().transfer_encoding(), encoding, "{text:?} {transport}");
             assert_eq!(message.text().unwrap(), text);
         }
     }
@@ -84,22 +67,15 @@ fn the_encoding_follows_the_text_and_the_transport() {
 
 #[test]
 fn only_the_utf8_transport_has_raw_fields() {
-    let subject = |transport| {
-        written(
-            &sent(mail().subject("Grüße").transport(transport)),
-            "Subject",
-        )
-    };
+    let subject =
+        |transport| written(&sent(mail().subject("Grüße").transport(transport)), "Subject");
     assert_eq!(subject(Transport::Utf8), "Grüße");
     assert!(subject(Transport::EightBit).is_ascii() && subject(Transport::Binary).is_ascii());
 }
 
 #[test]
 fn a_container_has_the_widest_domain_inside_it() {
-    let builder = mail()
-        .text("é")
-        .html("e")
-        .attach(Attachment::bytes("a.bin", b"\0"));
+    let builder = mail().text("é").html("e").attach(Attachment::bytes("a.bin", b"\0"));
     assert_eq!(
         shape(&sent(builder.transport(Transport::Binary))),
         [
@@ -121,10 +97,7 @@ fn a_multipart_or_message_cannot_be_encoded() {
             Attachment::bytes("a.eml", "A: b\n\nc").into(),
         ] {
             let error = refusal(mail().body(part.encoding(encoding)));
-            assert!(
-                matches!(error, BuildError::EncodedComposite { .. }),
-                "{error}"
-            );
+            assert!(matches!(error, BuildError::EncodedComposite { .. }), "{error}");
         }
     }
 }
@@ -146,31 +119,16 @@ fn a_label_that_the_body_does_not_fit_is_refused() {
 fn fragments_and_external_bodies_stay_7bit() {
     let wide = |part| mail().transport(Transport::Binary).body(part);
     let fragment = |body| Part::new("message/partial; id=a; number=1", body);
-    let external = |body| {
-        Part::new(
-            "message/external-body; access-type=local-file; name=a",
-            body,
-        )
-    };
-    assert_eq!(
-        shape(&sent(wide(fragment("A: b\n")))),
-        ["1 message/partial 7bit"]
-    );
+    let external = |body| Part::new("message/external-body; access-type=local-file; name=a", body);
+    assert_eq!(shape(&sent(wide(fragment("A: b\n")))), ["1 message/partial 7bit"]);
     assert_eq!(
         shape(&sent(wide(external("Content-ID: <a@example.com>\n\n")))),
         ["1 message/external-body 7bit"]
     );
-    for part in [
-        fragment("A: é\n"),
-        external("Content-ID: <a@example.com>\n\né"),
-    ] {
+    for part in [fragment("A: é\n"), external("Content-ID: <a@example.com>\n\né")] {
         assert!(matches!(refusal(wide(part)), BuildError::DoesNotFit { .. }));
     }
-    assert!(
-        refusal(wide(external("A: b\n\n")))
-            .to_string()
-            .contains("no Content-ID")
-    );
+    assert!(refusal(wide(external("A: b\n\n"))).to_string().contains("no Content-ID"));
 }
 
 #[test]
@@ -193,11 +151,5 @@ fn text_may_go_in_another_charset() {
     assert_eq!(*message.root().decoded(), *b"\xA3\xF3d\xBC");
     assert_eq!(message.root().charset(), Some(latin2));
     let error = refusal(mail().charset(latin2).text("日本"));
-    assert!(matches!(
-        error,
-        BuildError::NotInCharset {
-            character: '日',
-            ..
-        }
-    ));
+    assert!(matches!(error, BuildError::NotInCharset { character: '日', .. }));
 }

@@ -66,20 +66,13 @@ fn text_that_looks_like_an_encoded_word_is_encoded() {
 #[test]
 fn a_long_token_is_not_folded() {
     let token = "t".repeat(100);
-    assert_eq!(
-        subject(&format!("a {token} b")),
-        format!("a\r\n {token}\r\n b")
-    );
+    assert_eq!(subject(&format!("a {token} b")), format!("a\r\n {token}\r\n b"));
 }
 
 #[test]
 fn long_ids_are_folded_only_between_them() {
     let id = format!("<{}@example.com>", "i".repeat(78));
-    let message = sent(
-        mail()
-            .message_id(&id)
-            .header("References", format!("{id} {id}")),
-    );
+    let message = sent(mail().message_id(&id).header("References", format!("{id} {id}")));
     assert_eq!(written(&message, "Message-ID"), id);
     assert_eq!(written(&message, "References"), format!("{id}\r\n {id}"));
 }
@@ -88,10 +81,7 @@ fn long_ids_are_folded_only_between_them() {
 fn long_urls_are_folded_only_between_them() {
     let url = format!("<https://example.com/u/{}>", "u".repeat(90));
     let message = sent(mail().header("List-Unsubscribe", format!("{url}, {url}")));
-    assert_eq!(
-        written(&message, "List-Unsubscribe"),
-        format!("{url},\r\n {url}")
-    );
+    assert_eq!(written(&message, "List-Unsubscribe"), format!("{url},\r\n {url}"));
 }
 
 #[test]
@@ -104,10 +94,7 @@ fn a_name_with_specials_is_quoted_at_any_length() {
 #[test]
 fn a_name_that_is_not_ascii_is_encoded_whole() {
     let value = addressed("Röe, Kim");
-    assert!(
-        value.starts_with("=?") && !value.contains([',', '"']),
-        "{value}"
-    );
+    assert!(value.starts_with("=?") && !value.contains([',', '"']), "{value}");
 }
 
 #[test]
@@ -129,31 +116,18 @@ fn a_plain_name_is_not_quoted() {
 #[cfg(feature = "idna")]
 fn an_international_domain_takes_its_ascii_form() {
     let builder = mail().to("kim@bücher.example").bcc("lee@bücher.example");
-    assert_eq!(
-        written(&sent(builder.clone()), "To"),
-        "kim@xn--bcher-kva.example"
-    );
+    assert_eq!(written(&sent(builder.clone()), "To"), "kim@xn--bcher-kva.example");
     let envelope = builder.build().unwrap().envelope();
-    assert_eq!(
-        envelope.recipients(),
-        ["kim@xn--bcher-kva.example", "lee@xn--bcher-kva.example"]
-    );
+    assert_eq!(envelope.recipients(), ["kim@xn--bcher-kva.example", "lee@xn--bcher-kva.example"]);
     assert!(!envelope.needs_utf8());
 }
 
 #[test]
 fn an_international_local_part_needs_the_utf8_transport() {
-    for builder in [
-        mail().to("jörg@example.com"),
-        mail().bcc("jörg@example.com"),
-    ] {
+    for builder in [mail().to("jörg@example.com"), mail().bcc("jörg@example.com")] {
         let error = refusal(builder.clone());
         assert!(matches!(error, BuildError::Field(it) if it.kind() == FieldErrorKind::NeedsUtf8));
-        let envelope = builder
-            .transport(Transport::Utf8)
-            .build()
-            .unwrap()
-            .envelope();
+        let envelope = builder.transport(Transport::Utf8).build().unwrap().envelope();
         assert_eq!(envelope.recipients(), ["jörg@example.com"]);
         assert!(envelope.needs_utf8());
     }
@@ -161,19 +135,10 @@ fn an_international_local_part_needs_the_utf8_transport() {
 
 #[test]
 fn bcc_is_in_the_envelope_and_written_only_on_request() {
-    for builder in [
-        mail().bcc("lee@example.com"),
-        mail().header("BCC", "lee@example.com"),
-    ] {
+    for builder in [mail().bcc("lee@example.com"), mail().header("BCC", "lee@example.com")] {
         assert!(!wire(&sent(builder.clone())).contains("lee@"));
-        assert_eq!(
-            written(&sent(builder.clone().keep_bcc(true)), "Bcc"),
-            "lee@example.com"
-        );
-        assert_eq!(
-            builder.build().unwrap().envelope().recipients(),
-            ["lee@example.com"]
-        );
+        assert_eq!(written(&sent(builder.clone().keep_bcc(true)), "Bcc"), "lee@example.com");
+        assert_eq!(builder.build().unwrap().envelope().recipients(), ["lee@example.com"]);
     }
 }
 
@@ -184,18 +149,12 @@ fn the_envelope_has_the_sender_and_each_recipient_once() {
     let builder = builder.cc("kim@EXAMPLE.org, Kim@example.org");
     let envelope = builder.build().unwrap().envelope();
     assert_eq!(envelope.sender(), Some("desk@example.com"));
-    assert_eq!(
-        envelope.recipients(),
-        ["kim@example.org", "Kim@example.org"]
-    );
+    assert_eq!(envelope.recipients(), ["kim@example.org", "Kim@example.org"]);
 }
 
 #[test]
 fn the_first_of_several_authors_is_the_sender() {
-    assert_eq!(
-        written(&sent(mail().from("kim@example.org")), "Sender"),
-        "zoe@example.com"
-    );
+    assert_eq!(written(&sent(mail().from("kim@example.org")), "Sender"), "zoe@example.com");
 }
 
 #[test]
@@ -261,10 +220,8 @@ fn single_use_fields_replace_and_others_repeat() {
 
 #[test]
 fn a_file_name_that_is_not_ascii_is_written_both_ways_unless_strict() {
-    let (mixed, strict) = (
-        with_file(mail(), "Größe.pdf"),
-        with_file(mail().strict_filenames(true), "Größe.pdf"),
-    );
+    let (mixed, strict) =
+        (with_file(mail(), "Größe.pdf"), with_file(mail().strict_filenames(true), "Größe.pdf"));
     assert!(mixed.contains("filename*=utf-8''Gr%C3%B6%C3%9Fe.pdf"));
     assert!(mixed.contains(" name=\"=?utf-8?"));
     assert!(strict.contains(" name*=utf-8''Gr%C3%B6%C3%9Fe.pdf") && !strict.contains("=?"));
@@ -275,9 +232,6 @@ fn a_long_file_name_is_continued_and_never_folded_inside_quotes() {
     for length in [77, 1000] {
         let wire = with_file(mail(), &format!("{}.pdf", "n".repeat(length - 4)));
         assert!(wire.contains("filename*1="));
-        assert!(
-            wire.lines()
-                .all(|it| it.len() <= 78 && it.matches('"').count() % 2 == 0)
-        );
+        assert!(wire.lines().all(|it| it.len() <= 78 && it.matches('"').count() % 2 == 0));
     }
 }

@@ -14,10 +14,7 @@ use mimewright::{BuildError, Builder, Message};
 /// A builder that has all it needs, and gives the same bytes on every run.
 fn mail<'a>() -> Builder<'a> {
     let date = "2024-03-12T09:15:00+01:00".parse().unwrap();
-    Message::builder()
-        .from("zoe@example.com")
-        .date(date)
-        .seed(1)
+    Message::builder().from("zoe@example.com").date(date).seed(1)
 }
 
 /// Builds, writes and parses a message, which must have no error or warning.

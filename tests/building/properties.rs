@@ -57,14 +57,7 @@ fn bytes() -> impl Strategy<Value = Vec<u8>> {
 }
 
 fn transport() -> impl Strategy<Value = Transport> {
-    select(
-        &[
-            Transport::SevenBit,
-            Transport::EightBit,
-            Transport::Utf8,
-            Transport::Binary,
-        ][..],
-    )
+    select(&[Transport::SevenBit, Transport::EightBit, Transport::Utf8, Transport::Binary][..])
 }
 
 fn conforming(builder: Builder<'_>, transport: Transport) -> Message<'static> {

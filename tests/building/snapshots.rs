@@ -68,10 +68,7 @@ fn errors_name_the_field_the_value_and_the_remedy() {
         mail().body(Part::raw("MIME-Version: 1.0\r\n\r\n")),
         mail().body(Part::raw("Hello")),
         mail().body(Part::raw("A: b\n\nc")),
-        mail()
-            .text("a")
-            .html("b")
-            .header("Content-Type", "text/plain"),
+        mail().text("a").html("b").header("Content-Type", "text/plain"),
     ];
     insta::assert_snapshot!(refused.map(|it| refusal(it).to_string()).join("\n"));
 }

@@ -74,10 +74,7 @@ fn a_reader_gives_the_same_message_as_its_bytes() {
         let bytes = sample(length);
         let (front, back) = bytes.split_at(length / 3);
         let raw = streamed(&draft(Attachment::reader("a.bin", front.chain(back)))).unwrap();
-        assert!(
-            raw == draft(Attachment::bytes("a.bin", &bytes)).to_vec().unwrap(),
-            "{length}"
-        );
+        assert!(raw == draft(Attachment::bytes("a.bin", &bytes)).to_vec().unwrap(), "{length}");
         assert!(content(&raw) == bytes, "{length}");
     }
 }
@@ -94,28 +91,16 @@ fn a_spent_reader_is_an_error_before_anything_is_written() {
 
 #[test]
 fn a_read_error_aborts_the_write() {
-    let failing = || {
-        draft(Attachment::reader(
-            "a.bin",
-            io::repeat(0).take(100_000).chain(Broken),
-        ))
-    };
+    let failing = || draft(Attachment::reader("a.bin", io::repeat(0).take(100_000).chain(Broken)));
     let mut out = Vec::new();
-    assert_eq!(
-        failing().write_to(&mut out).unwrap_err().kind(),
-        ErrorKind::TimedOut
-    );
+    assert_eq!(failing().write_to(&mut out).unwrap_err().kind(), ErrorKind::TimedOut);
     assert!(!out.ends_with(b"--\r\n"));
     assert_eq!(failing().to_vec().unwrap_err().kind(), ErrorKind::TimedOut);
 }
 
 #[test]
 fn a_write_error_is_returned() {
-    let error = mail()
-        .build()
-        .unwrap()
-        .write_to(&mut [0; 10][..])
-        .unwrap_err();
+    let error = mail().build().unwrap().write_to(&mut [0; 10][..]).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::WriteZero);
 }
 
@@ -130,17 +115,9 @@ fn a_file_is_opened_anew_for_each_write() {
     assert_eq!(content(&streamed(&draft).unwrap()), b"two\n");
 
     fs::remove_file(&path).unwrap();
-    assert!(
-        streamed(&draft)
-            .unwrap_err()
-            .to_string()
-            .contains("notes.txt")
-    );
+    assert!(streamed(&draft).unwrap_err().to_string().contains("notes.txt"));
     for path in [&*path, folder.path()] {
-        assert!(matches!(
-            refusal(mail().attach(Attachment::file(path))),
-            BuildError::Io(_)
-        ));
+        assert!(matches!(refusal(mail().attach(Attachment::file(path))), BuildError::Io(_)));
     }
 }
 
@@ -152,18 +129,13 @@ async fn the_async_writer_gives_the_same_bytes_and_errors() {
     }
     let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, sample(100_000)).unwrap();
-    let twice = mail()
-        .attach(Attachment::file(file.path()))
-        .attach(Attachment::file(file.path()));
+    let twice = mail().attach(Attachment::file(file.path())).attach(Attachment::file(file.path()));
     let (twice, mut out) = (twice.text("é").build().unwrap(), Vec::new());
     sendable(twice.write_to_async(&mut out)).await.unwrap();
     assert!(out == twice.to_vec().unwrap());
 
     let failing = draft(Attachment::reader("a.bin", Broken));
     for kind in [ErrorKind::TimedOut, ErrorKind::Other] {
-        assert_eq!(
-            failing.write_to_async(&mut out).await.unwrap_err().kind(),
-            kind
-        );
+        assert_eq!(failing.write_to_async(&mut out).await.unwrap_err().kind(), kind);
     }
 }

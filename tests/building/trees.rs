@@ -14,11 +14,7 @@ fn boundaries(message: &Message<'_>) -> Vec<String> {
 fn images_go_with_the_html_and_files_after_it() {
     let builder = mail().text("Hi").html("<img src=\"cid:logo@example.com\">");
     let logo = Attachment::bytes("logo.png", b"png").inline("logo@example.com");
-    let message = sent(
-        builder
-            .attach(Attachment::bytes("a.pdf", b"pdf"))
-            .attach(logo),
-    );
+    let message = sent(builder.attach(Attachment::bytes("a.pdf", b"pdf")).attach(logo));
     assert_eq!(
         shape(&message),
         [
@@ -44,9 +40,7 @@ fn an_id_without_a_domain_is_completed_in_the_html_too() {
     let expected = format!("<img src='cid:{}'> cid:logos", image.content_id().unwrap());
     assert_eq!(message.html().unwrap(), expected);
 
-    let by_hand = mail()
-        .body(Part::html("<img src='cid:logo'>"))
-        .attach(logo());
+    let by_hand = mail().body(Part::html("<img src='cid:logo'>")).attach(logo());
     assert!(matches!(refusal(by_hand), BuildError::Field(_)));
 }
 
@@ -57,9 +51,7 @@ fn an_invitation_takes_its_method_from_its_body() {
     for builder in [
         mail().html("Hi").invitation(calendar),
         mail().html("Hi").body(Part::new(mislabelled, calendar)),
-        mail()
-            .html("Hi")
-            .attach(Attachment::bytes("a.ics", calendar)),
+        mail().html("Hi").attach(Attachment::bytes("a.ics", calendar)),
     ] {
         let message = sent(builder);
         let content_type = message.entity("1.2").unwrap().content_type();
@@ -70,38 +62,18 @@ fn an_invitation_takes_its_method_from_its_body() {
 #[test]
 fn an_attached_message_is_never_encoded() {
     let attached = |raw: &'static str, transport| {
-        shape(&sent(
-            mail()
-                .transport(transport)
-                .attach(Attachment::bytes("a.eml", raw)),
-        ))
-        .remove(1)
+        shape(&sent(mail().transport(transport).attach(Attachment::bytes("a.eml", raw)))).remove(1)
     };
     let wide = "Content-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: 8bit\n\né\n";
-    assert_eq!(
-        attached("Subject: Hi\n\nHi\n", Transport::SevenBit),
-        "1.1 message/rfc822 7bit"
-    );
-    assert_eq!(
-        attached(wide, Transport::EightBit),
-        "1.1 message/rfc822 8bit"
-    );
-    assert_eq!(
-        attached(wide, Transport::SevenBit),
-        "1.1 application/octet-stream base64"
-    );
-    assert_eq!(
-        attached("", Transport::SevenBit),
-        "1.1 application/octet-stream base64"
-    );
+    assert_eq!(attached("Subject: Hi\n\nHi\n", Transport::SevenBit), "1.1 message/rfc822 7bit");
+    assert_eq!(attached(wide, Transport::EightBit), "1.1 message/rfc822 8bit");
+    assert_eq!(attached(wide, Transport::SevenBit), "1.1 application/octet-stream base64");
+    assert_eq!(attached("", Transport::SevenBit), "1.1 application/octet-stream base64");
 }
 
 #[test]
 fn a_digest_holds_messages_and_other_parts() {
-    let parts = [
-        Part::text("Contents"),
-        Part::new("message/rfc822", "Subject: One\n\n1\n"),
-    ];
+    let parts = [Part::text("Contents"), Part::new("message/rfc822", "Subject: One\n\n1\n")];
     assert_eq!(
         shape(&sent(mail().body(Part::multipart("digest", parts)))),
         [
@@ -115,14 +87,8 @@ fn a_digest_holds_messages_and_other_parts() {
 
 #[test]
 fn boundaries_are_distinct_and_absent_from_the_content() {
-    let nested = |text: String| {
-        sent(
-            mail()
-                .text(text)
-                .html("x")
-                .attach(Attachment::bytes("a", b"")),
-        )
-    };
+    let nested =
+        |text: String| sent(mail().text(text).html("x").attach(Attachment::bytes("a", b"")));
     // The same seed would give the same boundaries again.
     let foreseen = boundaries(&nested(String::new()));
     let text: String = foreseen.iter().map(|it| format!("--{it}\n")).collect();
@@ -135,10 +101,7 @@ fn boundaries_are_distinct_and_absent_from_the_content() {
 
 #[test]
 fn a_draft_writes_the_same_bytes_every_time() {
-    let builder = Message::builder()
-        .from("zoe@example.com")
-        .text("a")
-        .html("b");
+    let builder = Message::builder().from("zoe@example.com").text("a").html("b");
     let draft = builder.build().unwrap();
     let mut streamed = Vec::new();
     draft.write_to(&mut streamed).unwrap();
@@ -148,20 +111,12 @@ fn a_draft_writes_the_same_bytes_every_time() {
 #[test]
 fn a_signed_part_is_copied_as_it_is() {
     let by_hand = b"Content-type:  text/plain;\r\n\tcharset=us-ascii\r\n\r\nHi \r\n\r\n".to_vec();
-    let built = Part::multipart("mixed", [Part::text("é")])
-        .into_bytes()
-        .unwrap();
+    let built = Part::multipart("mixed", [Part::text("é")]).into_bytes().unwrap();
     for bytes in [by_hand, built] {
-        let parts = [
-            Part::raw(&bytes),
-            Part::new("application/pgp-signature", "AA\r\n"),
-        ];
+        let parts = [Part::raw(&bytes), Part::new("application/pgp-signature", "AA\r\n")];
         let signed =
             Part::multipart("signed", parts).parameter("protocol", "application/pgp-signature");
-        assert_eq!(
-            sent(mail().body(signed)).entity("1.1").unwrap().raw(),
-            bytes
-        );
+        assert_eq!(sent(mail().body(signed)).entity("1.1").unwrap().raw(), bytes);
     }
 }
 
@@ -173,11 +128,7 @@ fn a_tree_deeper_than_readers_allow_is_refused() {
     let thread = small_stack.spawn(move || {
         assert_eq!(sent(mail().body(nest(100))).entities().len(), 100);
         for levels in [101, 100_000] {
-            assert!(
-                refusal(mail().body(nest(levels)))
-                    .to_string()
-                    .contains("nested deeper")
-            );
+            assert!(refusal(mail().body(nest(levels))).to_string().contains("nested deeper"));
         }
     });
     thread.unwrap().join().unwrap();

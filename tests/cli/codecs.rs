@@ -15,18 +15,9 @@ const ENCODED: [(&str, &str); 6] = [
 fn each_kind_encodes_and_decodes_across_chunks() {
     let (desk, data) = (Desk::new(), every_byte(300_001));
     for (kind, expected) in ENCODED {
-        assert_eq!(
-            desk.pipe(&format!("encode {kind}"), "fo?>").ok().text(),
-            expected
-        );
-        let encoded = desk
-            .pipe(&format!("encode {kind} --binary"), &data)
-            .ok()
-            .stdout;
-        let decoded = desk
-            .pipe(&format!("decode {kind} --strict"), encoded)
-            .ok()
-            .stdout;
+        assert_eq!(desk.pipe(&format!("encode {kind}"), "fo?>").ok().text(), expected);
+        let encoded = desk.pipe(&format!("encode {kind} --binary"), &data).ok().stdout;
+        let decoded = desk.pipe(&format!("decode {kind} --strict"), encoded).ok().stdout;
         assert!(decoded == data, "{kind}");
     }
 }
@@ -35,10 +26,7 @@ fn each_kind_encodes_and_decodes_across_chunks() {
 fn quoted_printable_keeps_lines_unless_it_is_binary() {
     let encode = |arguments| Desk::new().pipe(arguments, "é\n").ok();
     assert_eq!(encode("encode quoted-printable").text(), "=C3=A9\r\n");
-    assert_eq!(
-        encode("encode quoted-printable --binary").text(),
-        "=C3=A9=0A"
-    );
+    assert_eq!(encode("encode quoted-printable --binary").text(), "=C3=A9=0A");
 }
 
 #[test]
@@ -50,12 +38,8 @@ fn decoding_recovers_unless_it_is_strict() {
         ("base32", "MZXW6===\n", "foo", "byte 8"),
         ("base16", "666f", "fo", "byte 3"),
     ] {
-        assert_eq!(
-            desk.pipe(&format!("decode {kind}"), damaged).ok().text(),
-            recovered
-        );
-        desk.pipe(&format!("decode {kind} --strict"), damaged)
-            .ends(1, position);
+        assert_eq!(desk.pipe(&format!("decode {kind}"), damaged).ok().text(), recovered);
+        desk.pipe(&format!("decode {kind} --strict"), damaged).ends(1, position);
     }
 }
 

@@ -34,18 +34,14 @@ fn what_is_given_reads_back_and_lints_clean() {
 fn bcc_is_written_only_on_request() {
     let (desk, arguments) = (Desk::new(), format!("{COMPOSE} --bcc lee@example.com"));
     assert!(!desk.run(&arguments).ok().text().contains("lee@"));
-    desk.run(&format!("{arguments} --keep-bcc"))
-        .says("Bcc: lee@example.com\r\n");
+    desk.run(&format!("{arguments} --keep-bcc")).says("Bcc: lee@example.com\r\n");
 }
 
 #[test]
 fn a_seed_and_a_date_fix_the_bytes() {
     let arguments = format!("{COMPOSE} --attach - --seed 7 --date 2024-03-12T09:15:00+01:00");
     let run = || Desk::new().pipe(&arguments, "data").ok();
-    assert_eq!(
-        run().says("12 Mar 2024 09:15:00 +0100").text(),
-        run().text()
-    );
+    assert_eq!(run().says("12 Mar 2024 09:15:00 +0100").text(), run().text());
 }
 
 #[test]
@@ -55,10 +51,7 @@ fn the_transport_decides_what_is_encoded() {
         let run = Desk::new().pipe(&arguments, "Café\n").ok();
         (run.text().contains("Thé"), run.text().contains("Café"))
     };
-    assert_eq!(
-        ["7bit", "8bit", "utf8"].map(run),
-        [(false, false), (false, true), (true, true)]
-    );
+    assert_eq!(["7bit", "8bit", "utf8"].map(run), [(false, false), (false, true), (true, true)]);
 }
 
 #[test]
@@ -98,13 +91,9 @@ fn a_huge_text_streams_and_is_still_the_body() {
 #[test]
 fn a_pipe_may_be_named_by_its_path() {
     let desk = Desk::new();
-    let attached = desk
-        .pipe(&format!("{COMPOSE} --attach /dev/stdin"), "data")
-        .ok();
+    let attached = desk.pipe(&format!("{COMPOSE} --attach /dev/stdin"), "data").ok();
     assert_eq!(desk.json_of(attached.stdout)["attachments"][0]["size"], 4);
-    desk.pipe(&format!("{COMPOSE} --text /dev/stdin"), "Hello\n")
-        .ok()
-        .says("Hello\r\n");
+    desk.pipe(&format!("{COMPOSE} --text /dev/stdin"), "Hello\n").ok().says("Hello\r\n");
 }
 
 #[test]

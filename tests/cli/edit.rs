@@ -34,8 +34,7 @@ fn dropped_paths_are_those_of_the_input() {
 #[test]
 fn attachments_are_stripped_and_added_and_a_footer_appended() {
     let desk = Desk::new();
-    desk.write("new.pdf", "data")
-        .write("footer.txt", "\u{FEFF}Sent by\nthe café\n");
+    desk.write("new.pdf", "data").write("footer.txt", "\u{FEFF}Sent by\nthe café\n");
     let arguments = "edit - --attach new.pdf --strip-attachments --footer footer.txt";
     let raw = desk.pipe(arguments, fixture("welcome.eml")).ok().stdout;
     let message = Message::parse(&raw).unwrap();
@@ -48,18 +47,14 @@ fn attachments_are_stripped_and_added_and_a_footer_appended() {
 #[test]
 fn the_transport_applies_to_old_content_and_new_fields() {
     let desk = Desk::new();
-    let narrow = desk
-        .pipe("edit - --transport 7bit", fixture("8bit.eml"))
-        .ok();
+    let narrow = desk.pipe("edit - --transport 7bit", fixture("8bit.eml")).ok();
     assert!(narrow.stdout.is_ascii());
     let wide = desk.pipe("edit - --set Subject:Thé --transport utf8", mail("Plan"));
     wide.ok().says("Subject: Thé\r\n");
 
     let raw = "To: zoë@example.com\n\nHi\n";
-    desk.pipe("edit - --transport 7bit", raw)
-        .ends(1, "zoë@example.com");
-    desk.pipe("edit - --transport 7bit --set To:zoe@example.com", raw)
-        .ok();
+    desk.pipe("edit - --transport 7bit", raw).ends(1, "zoë@example.com");
+    desk.pipe("edit - --transport 7bit --set To:zoe@example.com", raw).ok();
 }
 
 #[test]
@@ -71,22 +66,16 @@ fn crlf_changes_the_line_ends() {
 #[test]
 fn a_signature_is_broken_only_on_request() {
     let desk = Desk::new();
-    desk.write("a.eml", fixture("signed.eml"))
-        .write("footer.txt", "Bye\n");
-    desk.run("edit a.eml --footer footer.txt")
-        .ends(1, "--break-signatures");
-    desk.run("edit a.eml --footer footer.txt --break-signatures")
-        .ok()
-        .says("Bye");
+    desk.write("a.eml", fixture("signed.eml")).write("footer.txt", "Bye\n");
+    desk.run("edit a.eml --footer footer.txt").ends(1, "--break-signatures");
+    desk.run("edit a.eml --footer footer.txt --break-signatures").ok().says("Bye");
 }
 
 #[test]
 fn joining_undoes_splitting() {
     let desk = Desk::new();
     desk.write("a.eml", fixture("welcome.eml"));
-    desk.run("split a.eml --size 1200 -o parts")
-        .ok()
-        .says("a-2.eml");
+    desk.run("split a.eml --size 1200 -o parts").ok().says("a-2.eml");
     for name in desk.list("parts") {
         assert!(desk.read(&format!("parts/{name}")).len() <= 1200);
     }
@@ -95,9 +84,7 @@ fn joining_undoes_splitting() {
     for key in ["subject", "text", "attachments"] {
         assert_eq!(joined[key], original[key]);
     }
-    desk.run("join parts/a-2.eml")
-        .ends(1, "fragment 1 is missing");
+    desk.run("join parts/a-2.eml").ends(1, "fragment 1 is missing");
     desk.run("join parts a.eml").ends(1, "a.eml: ");
-    desk.run("split a.eml --size 10 -o parts")
-        .ends(1, "at least");
+    desk.run("split a.eml --size 10 -o parts").ends(1, "at least");
 }

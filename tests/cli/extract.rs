@@ -6,14 +6,8 @@ use crate::support::{Desk, FROM_LINE, every_byte, mail, mail_with_files, mbox};
 fn one_message_is_saved_straight_into_the_folder_and_nothing_is_overwritten() {
     let desk = Desk::new();
     desk.write("out/a.pdf", "mine");
-    let run = desk.pipe(
-        "extract - -o out",
-        mail_with_files(&["a.pdf", "../../b.pdf"]),
-    );
-    assert_eq!(
-        run.ok().text().replace('\\', "/"),
-        "out/a (2).pdf\nout/b.pdf\n"
-    );
+    let run = desk.pipe("extract - -o out", mail_with_files(&["a.pdf", "../../b.pdf"]));
+    assert_eq!(run.ok().text().replace('\\', "/"), "out/a (2).pdf\nout/b.pdf\n");
     assert_eq!(desk.read("out/a.pdf"), b"mine");
     assert_eq!(desk.read("out/a (2).pdf"), b"data");
     assert_eq!(desk.list("."), ["out"]);
@@ -25,19 +19,11 @@ fn each_of_many_messages_gets_a_folder_of_its_own() {
     let with = |name| mail_with_files(&[name]);
     desk.write("in/1/a.eml", with("first.pdf"))
         .write("in/2/a.eml", with("second.pdf"))
-        .write(
-            "in/box",
-            mbox([with("x.pdf"), mail("No files"), with("y.pdf")]),
-        )
+        .write("in/box", mbox([with("x.pdf"), mail("No files"), with("y.pdf")]))
         .write("...eml", with("dots.pdf"));
     desk.run("extract in ...eml -o in/out").ok();
     assert_eq!(desk.list("in/out").len(), 5);
-    for file in [
-        "a/first.pdf",
-        "a (2)/second.pdf",
-        "box-1/x.pdf",
-        "box-3/y.pdf",
-    ] {
+    for file in ["a/first.pdf", "a (2)/second.pdf", "box-1/x.pdf", "box-3/y.pdf"] {
         assert_eq!(desk.read(&format!("in/out/{file}")), b"data");
     }
 }
@@ -53,9 +39,7 @@ fn links_in_the_folder_are_not_followed() {
     desk.write("out/keep", "").write("elsewhere/keep", "");
     symlink("../elsewhere", desk.path("out/a")).unwrap();
     symlink("../elsewhere/x.pdf", desk.path("out/x.pdf")).unwrap();
-    desk.run("extract a.eml b.eml -o out")
-        .ok()
-        .says("out/a (2)/x.pdf");
+    desk.run("extract a.eml b.eml -o out").ok().says("out/a (2)/x.pdf");
     desk.run("extract a.eml -o out").ok().says("out/x (2).pdf");
     assert_eq!(desk.list("elsewhere"), ["keep"]);
 }
@@ -64,10 +48,7 @@ fn links_in_the_folder_are_not_followed() {
 fn a_message_streams_past_the_size_limit_even_under_a_from_line() {
     let desk = Desk::new();
     let content = every_byte(4 << 20);
-    let raw = desk
-        .pipe("compose --from zoe@example.com --attach -", &content)
-        .ok()
-        .stdout;
+    let raw = desk.pipe("compose --from zoe@example.com --attach -", &content).ok().stdout;
     for (top, folder) in [("", "bare"), (FROM_LINE, "saved")] {
         let arguments = format!("extract - -o {folder} --limit message-size=100000");
         desk.pipe(&arguments, [top.as_bytes(), &raw].concat()).ok();
@@ -78,9 +59,7 @@ fn a_message_streams_past_the_size_limit_even_under_a_from_line() {
 #[test]
 fn a_refused_message_does_not_stop_the_others() {
     let desk = Desk::new();
-    desk.write("a.eml", "%PDF-1.4 ...")
-        .write("b.eml", mail_with_files(&["x.pdf"]));
-    desk.run("extract a.eml b.eml -o out")
-        .ends(1, "a.eml: the input is a PDF");
+    desk.write("a.eml", "%PDF-1.4 ...").write("b.eml", mail_with_files(&["x.pdf"]));
+    desk.run("extract a.eml b.eml -o out").ends(1, "a.eml: the input is a PDF");
     assert_eq!(desk.list("out"), ["b"]);
 }

@@ -16,15 +16,7 @@ fn a_line_is_the_message_and_its_source() {
 #[test]
 fn folders_are_searched_in_order_with_their_maildirs() {
     let desk = Desk::new();
-    for name in [
-        "z",
-        "b/y.eml",
-        "a.eml",
-        "m/new/1",
-        "m/cur/2",
-        "m/.Sent/cur/3",
-        "m/.Sent/new/4",
-    ] {
+    for name in ["z", "b/y.eml", "a.eml", "m/new/1", "m/cur/2", "m/.Sent/cur/3", "m/.Sent/new/4"] {
         desk.write(&format!("in/{name}"), mail(name));
     }
     for skipped in [".hidden", ".git/config", "m/tmp/5", "m/dovecot-uidlist"] {
@@ -32,15 +24,7 @@ fn folders_are_searched_in_order_with_their_maildirs() {
     }
     assert_eq!(
         desk.run("json in").ok().column("subject"),
-        [
-            "a.eml",
-            "b/y.eml",
-            "m/new/1",
-            "m/cur/2",
-            "m/.Sent/cur/3",
-            "m/.Sent/new/4",
-            "z"
-        ]
+        ["a.eml", "b/y.eml", "m/new/1", "m/cur/2", "m/.Sent/cur/3", "m/.Sent/new/4", "z"]
     );
 }
 
@@ -64,10 +48,7 @@ fn the_messages_of_an_mbox_keep_their_order_and_are_numbered() {
         let run = desk.pipe(&format!("json {source}"), &archive).ok();
         assert_eq!(run.column("subject"), subjects);
         let last = run.json().pop().unwrap();
-        assert_eq!(
-            (&last["source"], &last["number"]),
-            (&source.into(), &500.into())
-        );
+        assert_eq!((&last["source"], &last["number"]), (&source.into(), &500.into()));
     }
 }
 
@@ -85,18 +66,13 @@ fn a_from_line_on_a_lone_message_changes_nothing() {
     let (mut expected, saved) = (desk.json_of(clean), format!("{FROM_LINE}{clean}"));
     assert_eq!(desk.json_of(&saved), expected);
     expected["source"] = "a.txt".into();
-    assert_eq!(
-        desk.write("a.txt", &saved).run("json a.txt").ok().json(),
-        [expected]
-    );
+    assert_eq!(desk.write("a.txt", &saved).run("json a.txt").ok().json(), [expected]);
 }
 
 #[test]
 fn a_refused_input_is_named_and_the_others_go_on() {
     let desk = Desk::new();
-    desk.write("a.eml", mail("a"))
-        .write("b.eml", "%PDF-1.4 ...")
-        .write("empty", "");
+    desk.write("a.eml", mail("a")).write("b.eml", "%PDF-1.4 ...").write("empty", "");
     let run = desk.run("json missing.eml b.eml empty a.eml");
     assert_eq!(run.column("subject"), ["a"]);
     run.ends(1, "missing.eml: ")

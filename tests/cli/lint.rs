@@ -13,9 +13,7 @@ fn a_conforming_message_gives_no_output() {
 
 #[test]
 fn repeats_are_folded_into_one_line() {
-    let run = Desk::new()
-        .write("a.eml", three_subjects())
-        .run("lint a.eml");
+    let run = Desk::new().write("a.eml", three_subjects()).run("lint a.eml");
     assert_eq!(run.text().lines().count(), 1);
     run.ends(1, "")
         .says("a.eml:4: error[repeated-field]: ")
@@ -47,11 +45,8 @@ fn allow_and_deny_change_the_verdict() {
 
     desk.write("a.eml", mail("Plan") + "Bye\n");
     desk.run("lint a.eml").ok().says("warning[mixed-line-ends]");
-    desk.run("lint a.eml --deny ambiguous")
-        .ends(1, "")
-        .says("error[mixed-line-ends]");
-    desk.run("lint a.eml --deny ambiguous --allow mixed-line-ends")
-        .ok();
+    desk.run("lint a.eml --deny ambiguous").ends(1, "").says("error[mixed-line-ends]");
+    desk.run("lint a.eml --deny ambiguous --allow mixed-line-ends").ok();
     let denied = desk.run("lint a.eml --json --deny mixed-line-ends");
     assert_eq!(denied.ends(1, "").column("severity"), ["error"]);
 }
@@ -59,8 +54,7 @@ fn allow_and_deny_change_the_verdict() {
 #[test]
 fn many_messages_end_with_counts_which_stay_out_of_the_json() {
     let desk = Desk::new();
-    desk.write("a.eml", three_subjects())
-        .write("b.eml", three_subjects());
+    desk.write("a.eml", three_subjects()).write("b.eml", three_subjects());
     let counts =
         "4         2  error     repeated-field\n2 messages: 4 errors, 0 warnings, 0 notes\n";
     desk.run("lint .").says(counts);

@@ -44,11 +44,7 @@ fn a_failure_midway_leaves_the_old_file_and_no_other() {
 fn a_closed_pipe_ends_the_run_quietly() {
     for arguments in PRINTERS {
         let (desk, (_, closed)) = (Desk::new(), io::pipe().unwrap());
-        Run::of(
-            desk.command(arguments).stdout(closed),
-            fixture("welcome.eml"),
-        )
-        .ok();
+        Run::of(desk.command(arguments).stdout(closed), fixture("welcome.eml")).ok();
     }
 }
 
@@ -102,9 +98,7 @@ fn a_full_disk_is_reported() {
 #[test]
 fn a_file_that_cannot_be_finished_does_not_appear() {
     let desk = Desk::new();
-    let raw = desk
-        .pipe("compose --from zoe@example.com --attach -", [0; 100_000])
-        .stdout;
+    let raw = desk.pipe("compose --from zoe@example.com --attach -", [0; 100_000]).stdout;
     for arguments in ["extract - -o .", "edit - -o a.eml"] {
         let script = format!("trap '' XFSZ; ulimit -f 8; exec \"$0\" {arguments}");
         let mut shell = std::process::Command::new("sh");

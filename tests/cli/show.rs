@@ -50,13 +50,7 @@ fn no_control_character_from_the_mail_is_printed() {
          Content-Type: image/{nasty}\r\nContent-Transfer-Encoding: {nasty}\r\n\
          Content-Disposition: attachment; filename=\"{nasty}\"\r\n\r\nx\r\n--b--\r\n"
     );
-    for arguments in [
-        "show -",
-        "tree -",
-        "lint -",
-        "extract - -o out",
-        "show no\x1b[2Jne",
-    ] {
+    for arguments in ["show -", "tree -", "lint -", "extract - -o out", "show no\x1b[2Jne"] {
         let run = Desk::new().pipe(arguments, &mail);
         let printed = run.text().to_owned() + &run.stderr;
         assert!(!printed.is_empty() && !printed.contains("\nCc:"));

@@ -50,8 +50,7 @@ fn limits_apply_on_both_sides_of_the_subcommand() {
     ] {
         desk.run(arguments).ends(1, "--limit entities=N");
     }
-    desk.run("--limit entities=1 tree a.eml --limit entities=50")
-        .ok();
+    desk.run("--limit entities=1 tree a.eml --limit entities=50").ok();
 }
 
 #[test]
@@ -60,17 +59,13 @@ fn strict_mode_refuses_what_is_otherwise_repaired() {
     desk.write("a.eml", "Subject: No author\r\n\r\nHello\r\n");
     for command in ["show", "tree", "json", "edit", "extract -o out"] {
         desk.run(&format!("{command} a.eml")).ok();
-        desk.run(&format!("{command} a.eml --strict"))
-            .ends(1, "missing-from");
+        desk.run(&format!("{command} a.eml --strict")).ends(1, "missing-from");
     }
 }
 
 #[test]
 fn the_fallback_charset_reads_unlabelled_text() {
-    let run = Desk::new().pipe(
-        "show - --fallback-charset koi8-r",
-        b"Subject: x\n\n\xC4\xC1\n",
-    );
+    let run = Desk::new().pipe("show - --fallback-charset koi8-r", b"Subject: x\n\n\xC4\xC1\n");
     run.ok().says("\nда\n");
 }
 

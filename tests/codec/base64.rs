@@ -14,12 +14,7 @@ const LINE: &str = "Zm9vZm9vZm9vZm9vZm9vZm9vZm9vZm9vZm9vZm9vZm9vZm9vZm9vZm9vZm9v
 
 #[test]
 fn the_last_group_is_padded_to_four_characters() {
-    for (data, text) in [
-        ("", ""),
-        ("f", "Zg==\r\n"),
-        ("fo", "Zm8=\r\n"),
-        ("foo", "Zm9v\r\n"),
-    ] {
+    for (data, text) in [("", ""), ("f", "Zg==\r\n"), ("fo", "Zm8=\r\n"), ("foo", "Zm9v\r\n")] {
         assert_eq!(encode(data.as_bytes()), text.as_bytes());
         assert_decodes(DECODE, text, data, &[]);
     }
@@ -27,10 +22,7 @@ fn the_last_group_is_padded_to_four_characters() {
 
 #[test]
 fn the_alphabet_counts_from_0_to_63() {
-    let alphabet = ('A'..='Z')
-        .chain('a'..='z')
-        .chain('0'..='9')
-        .chain(['+', '/']);
+    let alphabet = ('A'..='Z').chain('a'..='z').chain('0'..='9').chain(['+', '/']);
     for (value, digit) in (0..).zip(alphabet) {
         let text = format!("AAA{digit}\r\n");
         assert_eq!(encode(&[0, 0, value]), text.as_bytes());
@@ -41,27 +33,14 @@ fn the_alphabet_counts_from_0_to_63() {
 #[test]
 fn lines_hold_76_characters_and_all_end_in_crlf() {
     assert_eq!(encode(&b"foo".repeat(19)), format!("{LINE}\r\n").as_bytes());
-    assert_eq!(
-        encode(&b"foo".repeat(20)),
-        format!("{LINE}\r\nZm9v\r\n").as_bytes()
-    );
+    assert_eq!(encode(&b"foo".repeat(20)), format!("{LINE}\r\nZm9v\r\n").as_bytes());
 }
 
 #[test]
 fn line_breaks_and_blanks_are_skipped_silently() {
     for gap in ["\r\n", "\n", "\r", "\r\r\n", "\n\n", " \t\r\n"] {
-        assert_decodes(
-            DECODE,
-            format!("{gap}Zm{gap}9vY{gap}g={gap}={gap}"),
-            "foob",
-            &[],
-        );
-        assert_decodes(
-            DECODE,
-            format!("{LINE}{gap}").repeat(4),
-            "foo".repeat(76),
-            &[],
-        );
+        assert_decodes(DECODE, format!("{gap}Zm{gap}9vY{gap}g={gap}={gap}"), "foob", &[]);
+        assert_decodes(DECODE, format!("{LINE}{gap}").repeat(4), "foo".repeat(76), &[]);
     }
     assert_decodes(DECODE, " Zm 9v\tYg = = ", "foob", &[]);
 }
@@ -74,32 +53,19 @@ fn foreign_bytes_are_ignored_and_a_run_is_one_finding() {
         "foo",
         &[(Base64ForeignByte, 2..5), (Base64ForeignByte, 7..8)],
     );
-    assert_decodes(
-        DECODE,
-        "Zm9v\r\n!!!\r\nYmFy",
-        "foobar",
-        &[(Base64ForeignByte, 6..9)],
-    );
+    assert_decodes(DECODE, "Zm9v\r\n!!!\r\nYmFy", "foobar", &[(Base64ForeignByte, 6..9)]);
 }
 
 #[test]
 fn a_flood_of_findings_is_cut_at_the_limit() {
     let (bytes, found) = DECODE(&[&b"Zm9v*".repeat(15)], 2);
     assert_eq!(bytes, b"foo".repeat(15));
-    assert_eq!(
-        found,
-        [(Base64ForeignByte, 4..5), (Base64ForeignByte, 9..10)]
-    );
+    assert_eq!(found, [(Base64ForeignByte, 4..5), (Base64ForeignByte, 9..10)]);
 }
 
 #[test]
 fn missing_padding_loses_no_whole_byte() {
-    assert_decodes(
-        DECODE,
-        "Zm9vYg\r\n",
-        "foob",
-        &[(Base64MissingPadding, 4..6)],
-    );
+    assert_decodes(DECODE, "Zm9vYg\r\n", "foob", &[(Base64MissingPadding, 4..6)]);
     assert_decodes(DECODE, "Zm9vYg=", "foob", &[(Base64MissingPadding, 4..7)]);
     assert_decodes(DECODE, "Zm9vYmE", "fooba", &[(Base64MissingPadding, 4..7)]);
     assert_decodes(DECODE, "Zm9vY", "foo", &[(Base64MissingPadding, 4..5)]);
@@ -108,12 +74,7 @@ fn missing_padding_loses_no_whole_byte() {
 #[test]
 fn excess_padding_is_ignored() {
     assert_decodes(DECODE, "Zg=====", "f", &[(Base64ExcessPadding, 4..7)]);
-    assert_decodes(
-        DECODE,
-        "Zm9v\r\n====\r\n",
-        "foo",
-        &[(Base64ExcessPadding, 6..10)],
-    );
+    assert_decodes(DECODE, "Zm9v\r\n====\r\n", "foo", &[(Base64ExcessPadding, 6..10)]);
     assert_decodes(
         DECODE,
         "Zm9v=Y=mFy",
@@ -131,20 +92,14 @@ fn pad_bits_that_are_set_are_reported() {
 #[test]
 fn a_line_over_76_characters_is_decoded_and_reported() {
     let text = format!("{LINE}\n{LINE}Zm9v\n{LINE}Zm9v\n{LINE}  \n");
-    let found = [
-        (EncodedLineTooLong, 77..157),
-        (EncodedLineTooLong, 158..238),
-    ];
+    let found = [(EncodedLineTooLong, 77..157), (EncodedLineTooLong, 158..238)];
     assert_decodes(DECODE, text, "foo".repeat(78), &found);
 }
 
 #[test]
 fn base64_after_padding_is_decoded_too() {
     assert_decodes(DECODE, "Zg==b28=", "foo", &[(Base64DataAfterPadding, 4..8)]);
-    let found = [
-        (Base64DataAfterPadding, 6..10),
-        (Base64DataAfterPadding, 12..16),
-    ];
+    let found = [(Base64DataAfterPadding, 6..10), (Base64DataAfterPadding, 12..16)];
     assert_decodes(DECODE, "Zg==\r\nb28=\r\nYmFy\r\n", "foobar", &found);
     let text = format!("Zg==\n\n{LINE}\n{LINE}\n");
     assert_decodes(
@@ -169,35 +124,17 @@ const FOOTERS: [&str; 7] = [
 fn a_footer_after_padding_is_dropped_and_reported() {
     for footer in FOOTERS {
         let text = format!("Zg==\n\n{footer}\n{LINE}\n");
-        assert_decodes(
-            DECODE,
-            &text,
-            "f",
-            &[(Base64DataAfterPadding, 6..text.len() - 1)],
-        );
+        assert_decodes(DECODE, &text, "f", &[(Base64DataAfterPadding, 6..text.len() - 1)]);
     }
-    assert_decodes(
-        DECODE,
-        "Zg==\r\nUnsubscribe\r\n",
-        "f",
-        &[(Base64DataAfterPadding, 6..17)],
-    );
+    assert_decodes(DECODE, "Zg==\r\nUnsubscribe\r\n", "f", &[(Base64DataAfterPadding, 6..17)]);
 }
 
 #[test]
 fn a_footer_after_a_blank_or_short_line_is_dropped_and_reported() {
     for footer in FOOTERS {
-        for (data, groups) in [
-            ("Zm9v\r\n\r\n".to_owned(), 1),
-            (format!("{LINE}\nZm9v\n"), 20),
-        ] {
+        for (data, groups) in [("Zm9v\r\n\r\n".to_owned(), 1), (format!("{LINE}\nZm9v\n"), 20)] {
             let found = [(Base64ForeignByte, data.len()..data.len() + footer.len())];
-            assert_decodes(
-                DECODE,
-                format!("{data}{footer}\n"),
-                "foo".repeat(groups),
-                &found,
-            );
+            assert_decodes(DECODE, format!("{data}{footer}\n"), "foo".repeat(groups), &found);
         }
     }
 }
@@ -205,23 +142,13 @@ fn a_footer_after_a_blank_or_short_line_is_dropped_and_reported() {
 #[test]
 fn a_first_word_that_passes_for_base64_does_not_let_the_whole_footer_in() {
     let found = [(Base64DataAfterPadding, 5..9), (Base64ForeignByte, 10..28)];
-    assert_decodes(
-        DECODE,
-        "Zg==\nNOTE\nThis is a list too",
-        b"f\x34\xe4\xc4",
-        &found,
-    );
+    assert_decodes(DECODE, "Zg==\nNOTE\nThis is a list too", b"f\x34\xe4\xc4", &found);
 }
 
 #[test]
 fn full_lines_resume_unpadded_data_after_text() {
     let text = format!("{LINE}\n\n-- cut here --\n{LINE}\nZm9v");
-    assert_decodes(
-        DECODE,
-        text,
-        "foo".repeat(39),
-        &[(Base64ForeignByte, 78..92)],
-    );
+    assert_decodes(DECODE, text, "foo".repeat(39), &[(Base64ForeignByte, 78..92)]);
 }
 
 #[test]

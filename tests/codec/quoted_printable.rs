@@ -12,11 +12,7 @@ const DECODE: Decode = decoding!(Decoder);
 fn assert_encodes(mode: Mode, data: impl AsRef<[u8]>, text: impl AsRef<str>) {
     for size in [usize::MAX, 1, 2, 3, 5] {
         let out = written!(Encoder::new(mode), data.as_ref().chunks(size));
-        assert_eq!(
-            String::from_utf8_lossy(&out),
-            text.as_ref(),
-            "in chunks of {size}"
-        );
+        assert_eq!(String::from_utf8_lossy(&out), text.as_ref(), "in chunks of {size}");
     }
 }
 
@@ -43,11 +39,7 @@ fn rule_2_printable_characters_but_equals_stand_for_themselves() {
 
 #[test]
 fn rule_3_a_blank_is_escaped_only_at_the_end_of_a_line() {
-    assert_encodes(
-        Mode::Text,
-        "a \tb  \r\nc\t\nd ",
-        "a \tb =20\r\nc=09\r\nd=20",
-    );
+    assert_encodes(Mode::Text, "a \tb  \r\nc\t\nd ", "a \tb =20\r\nc=09\r\nd=20");
     assert_encodes(Mode::Binary, "a \r\n ", "a =0D=0A=20");
 }
 
@@ -65,12 +57,7 @@ fn rule_3_padding_is_deleted() {
 #[test]
 fn more_blanks_than_any_line_holds_are_kept() {
     let (padding, data) = (" ".repeat(998), " ".repeat(2500));
-    assert_decodes(
-        DECODE,
-        format!("a{padding}\r\n"),
-        "a\r\n",
-        &[(QpPadding, 1..999)],
-    );
+    assert_decodes(DECODE, format!("a{padding}\r\n"), "a\r\n", &[(QpPadding, 1..999)]);
     assert_decodes(
         DECODE,
         format!("a{data}\r\n"),
@@ -81,22 +68,13 @@ fn more_blanks_than_any_line_holds_are_kept() {
 
 #[test]
 fn rule_4_line_breaks_of_text_are_crlf() {
-    assert_encodes(
-        Mode::Text,
-        "a\nb\r\nc\rd\r\r\n\r",
-        "a\r\nb\r\nc=0Dd=0D\r\n=0D",
-    );
+    assert_encodes(Mode::Text, "a\nb\r\nc\rd\r\r\n\r", "a\r\nb\r\nc=0Dd=0D\r\n=0D");
     assert_decodes(DECODE, "a\nb\r\nc\r\r\n", "a\r\nb\r\nc\r\n", &[]);
 }
 
 #[test]
 fn rule_4_binary_data_has_no_hard_line_breaks() {
-    for (data, text) in [
-        ("\r", "=0D"),
-        ("\n", "=0A"),
-        ("\n\r", "=0A=0D"),
-        ("\r\n", "=0D=0A"),
-    ] {
+    for (data, text) in [("\r", "=0D"), ("\n", "=0A"), ("\n\r", "=0A=0D"), ("\r\n", "=0D=0A")] {
         assert_encodes(Mode::Binary, data, text);
         assert_decodes(DECODE, text, data, &[]);
     }
@@ -116,12 +94,8 @@ fn rule_5_soft_breaks_keep_lines_to_76_characters() {
 #[test]
 fn rule_5_soft_breaks_vanish_as_in_the_rfc_example() {
     for newline in ["\r\n", "\n", "\r\r\n"] {
-        let text = [
-            "Now's the time =",
-            "for all folk to come=",
-            " to the aid of their country.",
-        ]
-        .join(newline);
+        let text = ["Now's the time =", "for all folk to come=", " to the aid of their country."]
+            .join(newline);
         assert_decodes(
             DECODE,
             text,
@@ -140,19 +114,12 @@ fn from_and_a_dot_are_protected_at_the_start_of_any_line() {
     );
     assert_encodes(Mode::Text, xs(75) + "From a", xs(75) + "=\r\n=46rom a");
     assert_encodes(Mode::Binary, xs(75) + "..", xs(75) + "=\r\n=2E.");
-    assert_encodes(
-        Mode::Text,
-        format!(".{}", xs(74)),
-        format!("=2E{}=\r\nxx", xs(72)),
-    );
+    assert_encodes(Mode::Text, format!(".{}", xs(74)), format!("=2E{}=\r\nxx", xs(72)));
 }
 
 #[test]
 fn ebcdic_safe_output_escapes_the_variant_characters() {
-    let out = written!(
-        Encoder::new(Mode::Text).ebcdic_safe(true),
-        [b"!\"#$@[\\]^`{|}~%_?"]
-    );
+    let out = written!(Encoder::new(Mode::Text).ebcdic_safe(true), [b"!\"#$@[\\]^`{|}~%_?"]);
     assert_eq!(out, b"=21=22=23=24=40=5B=5C=5D=5E=60=7B=7C=7D=7E%_?");
 }
 
@@ -191,10 +158,7 @@ fn illegal_case_4_control_and_8bit_bytes_are_kept() {
 #[test]
 fn illegal_case_5_a_line_over_76_characters_is_decoded() {
     let text = format!("{}\r\n{}=\r\n{}", xs(76), xs(76), xs(77));
-    let found = [
-        (EncodedLineTooLong, 78..155),
-        (EncodedLineTooLong, 157..234),
-    ];
+    let found = [(EncodedLineTooLong, 78..155), (EncodedLineTooLong, 157..234)];
     assert_decodes(DECODE, text, format!("{}\r\n{}", xs(76), xs(153)), &found);
 }
 
@@ -202,10 +166,7 @@ fn illegal_case_5_a_line_over_76_characters_is_decoded() {
 fn a_long_text_survives_the_round_trip() {
     let text = "Grüße aus Köln, \r\n.<a href=\"x\">From here</a> ".repeat(999);
     let encoded = encode(text.as_bytes(), Mode::Text);
-    assert_eq!(
-        written!(Encoder::new(Mode::Text), text.as_bytes().chunks(7)),
-        encoded
-    );
+    assert_eq!(written!(Encoder::new(Mode::Text), text.as_bytes().chunks(7)), encoded);
     assert_eq!(DECODE(&[&encoded], 9), (text.clone().into_bytes(), vec![]));
     assert_eq!(decode(&encoded), text.as_bytes());
 }

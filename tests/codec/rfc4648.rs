@@ -17,66 +17,30 @@ static REFERENCES: [(Alphabet, Encoding); 5] = [
 
 fn read(mut decoder: Decoder, chunks: &[&[u8]]) -> Result<Vec<u8>, (usize, Cause)> {
     let mut out = Vec::new();
-    let pushed = chunks
-        .iter()
-        .try_for_each(|chunk| decoder.push(chunk, &mut out));
-    pushed
-        .and_then(|()| decoder.finish())
-        .map_err(|error| (error.position(), error.cause()))?;
+    let pushed = chunks.iter().try_for_each(|chunk| decoder.push(chunk, &mut out));
+    pushed.and_then(|()| decoder.finish()).map_err(|error| (error.position(), error.cause()))?;
     Ok(out)
 }
 
 #[test]
 fn the_test_vectors_of_section_10_hold_both_ways() {
-    let base64 = [
-        "", "Zg==", "Zm8=", "Zm9v", "Zm9vYg==", "Zm9vYmE=", "Zm9vYmFy",
-    ];
+    let base64 = ["", "Zg==", "Zm8=", "Zm9v", "Zm9vYg==", "Zm9vYmE=", "Zm9vYmFy"];
     for (alphabet, texts) in [
         (Base64, base64),
         (Base64Url, base64),
         (
             Base32,
-            [
-                "",
-                "MY======",
-                "MZXQ====",
-                "MZXW6===",
-                "MZXW6YQ=",
-                "MZXW6YTB",
-                "MZXW6YTBOI======",
-            ],
+            ["", "MY======", "MZXQ====", "MZXW6===", "MZXW6YQ=", "MZXW6YTB", "MZXW6YTBOI======"],
         ),
         (
             Base32Hex,
-            [
-                "",
-                "CO======",
-                "CPNG====",
-                "CPNMU===",
-                "CPNMUOG=",
-                "CPNMUOJ1",
-                "CPNMUOJ1E8======",
-            ],
+            ["", "CO======", "CPNG====", "CPNMU===", "CPNMUOG=", "CPNMUOJ1", "CPNMUOJ1E8======"],
         ),
-        (
-            Base16,
-            [
-                "",
-                "66",
-                "666F",
-                "666F6F",
-                "666F6F62",
-                "666F6F6261",
-                "666F6F626172",
-            ],
-        ),
+        (Base16, ["", "66", "666F", "666F6F", "666F6F62", "666F6F6261", "666F6F626172"]),
     ] {
         for (length, text) in texts.into_iter().enumerate() {
             assert_eq!(encode(&b"foobar"[..length], alphabet), text.as_bytes());
-            assert_eq!(
-                decode(text.as_bytes(), alphabet).unwrap(),
-                b"foobar"[..length]
-            );
+            assert_eq!(decode(text.as_bytes(), alphabet).unwrap(), b"foobar"[..length]);
         }
     }
 }
@@ -128,12 +92,8 @@ fn an_error_gives_its_remedy_and_does_not_go_away() {
 
 #[test]
 fn optional_padding_is_all_there_or_all_absent() {
-    let read = |text: &str| {
-        read(
-            Decoder::new(Base64Url).padding_optional(true),
-            &[text.as_bytes()],
-        )
-    };
+    let read =
+        |text: &str| read(Decoder::new(Base64Url).padding_optional(true), &[text.as_bytes()]);
     assert_eq!(read("Zg"), Ok(b"f".to_vec()));
     assert_eq!(read("Zg=="), Ok(b"f".to_vec()));
     assert_eq!(read("Zg="), Err((3, Cause::MissingPadding)));

@@ -17,17 +17,11 @@ macro_rules! decoding {
     ($decoder:ty) => {
         |chunks, limit| {
             let (mut decoder, mut out) = (<$decoder>::new().reporting(limit), Vec::new());
-            chunks
-                .iter()
-                .for_each(|chunk| decoder.push(chunk, &mut out));
+            chunks.iter().for_each(|chunk| decoder.push(chunk, &mut out));
             decoder.finish(&mut out);
             (
                 out,
-                decoder
-                    .take_findings()
-                    .iter()
-                    .map(|found| (found.code(), found.range()))
-                    .collect(),
+                decoder.take_findings().iter().map(|found| (found.code(), found.range())).collect(),
             )
         }
     };
@@ -61,12 +55,7 @@ pub fn assert_decodes(
         for (limit, found) in [(usize::MAX, found), (0, &[])] {
             let (out, findings) = decode(&chunks, limit);
             let got = (&out.escape_ascii().to_string(), &findings[..]);
-            assert_eq!(
-                got,
-                (&bytes, found),
-                "\"{}\" in chunks of {size}",
-                input.escape_ascii()
-            );
+            assert_eq!(got, (&bytes, found), "\"{}\" in chunks of {size}", input.escape_ascii());
         }
     }
 }
@@ -74,11 +63,7 @@ pub fn assert_decodes(
 /// Asserts that neither chunking nor reporting changes a result, and that ranges are in bounds.
 pub fn assert_steady(decode: Decode, input: &[u8], sizes: &[usize]) {
     let (bytes, found) = decode(&[input], usize::MAX);
-    assert!(
-        found
-            .iter()
-            .all(|(_, range)| range.start <= range.end && range.end <= input.len())
-    );
+    assert!(found.iter().all(|(_, range)| range.start <= range.end && range.end <= input.len()));
     for chunks in [vec![input], split(input, sizes), split(input, &[1])] {
         assert_eq!(decode(&chunks, 0).0, bytes);
         assert_eq!(decode(&chunks, usize::MAX), (bytes.clone(), found.clone()));

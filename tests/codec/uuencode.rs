@@ -11,16 +11,8 @@ const DECODE: Decode = decoding!(Decoder);
 #[test]
 fn only_the_lines_between_begin_and_end_are_read() {
     for newline in ["\r\n", "\n", "\r", "\r\r\n"] {
-        let lines = [
-            "begin with this:",
-            "",
-            "begin 644 a b.txt",
-            "#0V%T",
-            "!<P``",
-            "`",
-            "end",
-            "#0V%T",
-        ];
+        let lines =
+            ["begin with this:", "", "begin 644 a b.txt", "#0V%T", "!<P``", "`", "end", "#0V%T"];
         assert_decodes(DECODE, lines.join(newline), "Cats", &[]);
     }
 }
@@ -32,23 +24,13 @@ fn stripped_blanks_are_put_back() {
 
 #[test]
 fn data_without_a_begin_line_is_decoded_and_reported() {
-    assert_decodes(
-        DECODE,
-        "Hello\n#0V%T\n!<P``\nend",
-        "Cats",
-        &[(DamagedUuencode, 0..11)],
-    );
+    assert_decodes(DECODE, "Hello\n#0V%T\n!<P``\nend", "Cats", &[(DamagedUuencode, 0..11)]);
     assert_decodes(DECODE, "no data\n", "", &[(DamagedUuencode, 0..8)]);
 }
 
 #[test]
 fn data_without_an_end_line_is_decoded_and_reported() {
-    assert_decodes(
-        DECODE,
-        "begin 644 a\n#0V%T",
-        "Cat",
-        &[(DamagedUuencode, 17..17)],
-    );
+    assert_decodes(DECODE, "begin 644 a\n#0V%T", "Cat", &[(DamagedUuencode, 17..17)]);
 }
 
 #[test]
@@ -61,12 +43,7 @@ fn text_among_the_data_is_skipped_and_reported() {
 fn a_damaged_line_keeps_its_length() {
     for (line, data) in [("#0V%t", b"CaT"), ("#0`", b"@\0\0")] {
         let text = format!("begin 644 a\n{line}\nend");
-        assert_decodes(
-            DECODE,
-            text,
-            data,
-            &[(DamagedUuencode, 12..12 + line.len())],
-        );
+        assert_decodes(DECODE, text, data, &[(DamagedUuencode, 12..12 + line.len())]);
     }
 }
 

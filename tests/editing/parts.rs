@@ -16,10 +16,7 @@ fn removing_a_part_leaves_the_rest_and_renumbers_nothing() {
     assert_eq!(wire(&without_first), MIXED.replace("--b \n\nOne\n", ""));
     let emptied = edit(MIXED, |draft| {
         draft.entity("1.1")?.remove()?;
-        assert!(matches!(
-            draft.entity("1.1"),
-            Err(BuildError::NoSuchEntity(_))
-        ));
+        assert!(matches!(draft.entity("1.1"), Err(BuildError::NoSuchEntity(_))));
         draft.entity("1.2")?.remove()
     });
     assert_eq!(leaves(&emptied), [b""]);
@@ -29,13 +26,8 @@ fn removing_a_part_leaves_the_rest_and_renumbers_nothing() {
 fn a_new_part_takes_the_line_ends_of_the_file() {
     let fields = "Content-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: 7bit\n";
     let added = edit(MIXED, |it| it.root().add(Part::text("a\r\nb")).map(drop));
-    assert_eq!(
-        wire(&added),
-        MIXED.replace("--b--", &format!("--b\n{fields}\na\nb\n--b--"))
-    );
-    let replaced = edit(MIXED, |it| {
-        it.entity("1.2")?.replace(Part::text("a\r\nb")).map(drop)
-    });
+    assert_eq!(wire(&added), MIXED.replace("--b--", &format!("--b\n{fields}\na\nb\n--b--")));
+    let replaced = edit(MIXED, |it| it.entity("1.2")?.replace(Part::text("a\r\nb")).map(drop));
     assert_eq!(
         wire(&replaced),
         MIXED.replace("Content-Type: image/png\n\nTwo", &format!("{fields}\na\nb"))
@@ -44,11 +36,7 @@ fn a_new_part_takes_the_line_ends_of_the_file() {
 
 #[test]
 fn new_data_keeps_its_line_ends_in_a_file_with_others() {
-    let edited = edit(MIXED, |it| {
-        it.root()
-            .add(Part::new("application/json", "1\r\n"))
-            .map(drop)
-    });
+    let edited = edit(MIXED, |it| it.root().add(Part::new("application/json", "1\r\n")).map(drop));
     assert_eq!(leaves(&edited)[2], b"1\r\n");
 }
 
@@ -56,32 +44,16 @@ fn new_data_keeps_its_line_ends_in_a_file_with_others() {
 fn new_content_cannot_end_the_multipart_around_it() {
     let edited = edit(MIXED, |it| it.entity("1.1")?.set_text("--b--\n").map(drop));
     assert_eq!(leaves(&edited), [&b"--b--\r\n"[..], b"Two"]);
-    assert!(
-        try_edit(MIXED, |it| it
-            .root()
-            .add(Part::raw("\r\n--b--\r\n"))
-            .map(drop))
-        .is_err()
-    );
+    assert!(try_edit(MIXED, |it| it.root().add(Part::raw("\r\n--b--\r\n")).map(drop)).is_err());
 }
 
 #[test]
 fn a_second_edit_does_not_reuse_a_boundary() {
     let nest = |raw: &[u8], path| {
-        edit(raw, |it| {
-            it.entity(path)?
-                .add(Part::multipart("mixed", [Part::text("")]))
-                .map(drop)
-        })
+        edit(raw, |it| it.entity(path)?.add(Part::multipart("mixed", [Part::text("")])).map(drop))
     };
     let edited = nest(nest(MIXED.as_bytes(), "1").raw(), "1.3");
-    let boundary = |path| {
-        edited
-            .entity(path)
-            .unwrap()
-            .content_type()
-            .parameter("boundary")
-    };
+    let boundary = |path| edited.entity(path).unwrap().content_type().parameter("boundary");
     assert_ne!(boundary("1.3"), boundary("1.3.2"));
 }
 
@@ -89,10 +61,7 @@ fn a_second_edit_does_not_reuse_a_boundary() {
 fn attaching_wraps_a_message_that_is_not_mixed() {
     let raw = "Subject: Hi\nContent-Type: text/html\nLines: 1\n\n<p>Hi</p>\n";
     let edited = edit(raw, |draft| attach(draft).and_then(|()| attach(draft)));
-    assert_eq!(
-        edited.entity("1.1").unwrap().raw(),
-        b"Content-Type: text/html\n\n<p>Hi</p>\n"
-    );
+    assert_eq!(edited.entity("1.1").unwrap().raw(), b"Content-Type: text/html\n\n<p>Hi</p>\n");
     assert_eq!(filenames(&edited), ["new.bin", "new.bin"]);
     let names: Vec<_> = edited.header().fields().map(|it| it.name()).collect();
     assert_eq!(names, ["Subject", "Content-Type", "MIME-Version"]);
@@ -111,10 +80,7 @@ fn new_text_in_a_latin2_message_gets_new_labels() {
     .concat();
     let edited = edit(raw, |it| it.entity("1.1")?.set_text("日本").map(drop));
     let changed = edited.entity("1.1").unwrap();
-    assert_eq!(
-        changed.content_type().parameter("charset").unwrap(),
-        "utf-8"
-    );
+    assert_eq!(changed.content_type().parameter("charset").unwrap(), "utf-8");
     assert_eq!(changed.text().unwrap(), "日本");
     assert!(changed.raw().is_ascii());
     assert_eq!(edited.entity("1.2").unwrap().raw(), part);
@@ -125,10 +91,7 @@ fn new_bytes_keep_the_charset_only_if_they_are_in_it() {
     for (old, label) in [("iso-8859-2", "iso-8859-2"), ("us-ascii", "utf-8")] {
         let raw = format!("Content-Type: text/plain; charset={old}\n\n");
         let edited = edit(raw, |it| it.root().set_body("Grüße").map(drop));
-        assert_eq!(
-            edited.root().content_type().parameter("charset").unwrap(),
-            label
-        );
+        assert_eq!(edited.root().content_type().parameter("charset").unwrap(), label);
     }
 }
 
@@ -137,18 +100,13 @@ fn a_guessed_boundary_is_declared_once_a_part_changes() {
     let edited = edit(fixture("damaged/missing-boundary.eml"), |it| {
         it.entity("1.1")?.prepend_field("A", "b").map(drop)
     });
-    assert_eq!(
-        edited.root().content_type().parameter("boundary").unwrap(),
-        "lost-90c3"
-    );
+    assert_eq!(edited.root().content_type().parameter("boundary").unwrap(), "lost-90c3");
 }
 
 #[test]
 fn a_new_delimiter_keeps_the_blanks_that_end_the_boundary() {
-    let edited = edit(
-        "Content-Type: multipart/mixed; boundary=\"b \"\n\n--b \n\nOne\n--b --\n",
-        attach,
-    );
+    let edited =
+        edit("Content-Type: multipart/mixed; boundary=\"b \"\n\n--b \n\nOne\n--b --\n", attach);
     assert_eq!(leaves(&edited), [b"One", b"new"]);
 }
 
@@ -195,15 +153,11 @@ fn an_edit_of_the_wrong_entity_says_so() {
 
 #[test]
 fn a_footer_ends_the_text_and_the_html() {
-    let builder = Message::builder()
-        .from("zoe@example.com")
-        .text("Hi")
-        .html("<body>Hi</body>");
+    let builder = Message::builder().from("zoe@example.com").text("Hi").html("<body>Hi</body>");
     let raw = builder.build().unwrap().to_vec().unwrap();
-    for (html, expected) in [
-        (None, "<body>Hié &amp; b</body>"),
-        (Some("<hr>"), "<body>Hi<hr></body>"),
-    ] {
+    for (html, expected) in
+        [(None, "<body>Hié &amp; b</body>"), (Some("<hr>"), "<body>Hi<hr></body>")]
+    {
         let edited = edit(&raw, |it| it.append_footer("é & b", html).map(drop));
         assert_eq!(edited.text().unwrap(), "Hi\né & b");
         assert_eq!(edited.html().unwrap(), expected);
@@ -212,15 +166,11 @@ fn a_footer_ends_the_text_and_the_html() {
 
 #[test]
 fn a_footer_is_added_once_to_any_kind_of_body() {
-    for name in [
-        "split-body.eml",
-        "thunderbird-flowed.eml",
-        "attachment-only.eml",
-        "iso-2022-jp.eml",
-    ] {
-        let edited = edit(fixture(name), |it| {
-            it.append_footer("Sent by\nthe list\n", None).map(drop)
-        });
+    for name in
+        ["split-body.eml", "thunderbird-flowed.eml", "attachment-only.eml", "iso-2022-jp.eml"]
+    {
+        let edited =
+            edit(fixture(name), |it| it.append_footer("Sent by\nthe list\n", None).map(drop));
         let text = edited.text().unwrap();
         assert!(
             text.ends_with("Sent by\nthe list\n") && text.matches("Sent by").count() == 1,
@@ -240,34 +190,21 @@ fn an_open_comment_does_not_hide_the_footer() {
 #[test]
 fn a_ready_made_multipart_is_not_taken_for_text() {
     let builder = Message::builder().from("zoe@example.com");
-    let inner = Part::multipart("mixed", [Part::text("Hi")])
-        .into_bytes()
-        .unwrap();
+    let inner = Part::multipart("mixed", [Part::text("Hi")]).into_bytes().unwrap();
     let mut draft = builder.body(Part::raw(&inner)).build().unwrap();
     let raw = draft.append_footer("Bye", None).unwrap().to_vec().unwrap();
-    assert_eq!(
-        Message::parse(&raw).unwrap().entity("1.1").unwrap().raw(),
-        inner
-    );
+    assert_eq!(Message::parse(&raw).unwrap().entity("1.1").unwrap().raw(), inner);
 }
 
 #[test]
 fn attachments_are_stripped_wherever_they_are_packed() {
-    for name in [
-        "gmail.eml",
-        "attachment-only.eml",
-        "forward.eml",
-        "uuencoded.eml",
-        "winmail.eml",
-    ] {
+    for name in ["gmail.eml", "attachment-only.eml", "forward.eml", "uuencoded.eml", "winmail.eml"]
+    {
         let raw = fixture(name);
         let mut names = filenames(&Message::parse(&raw).unwrap());
         let unwanted = names.remove(0);
         let edited = edit(&raw, |draft| {
-            assert_eq!(
-                draft.remove_attachments(|it| it.safe_filename() == unwanted)?,
-                1
-            );
+            assert_eq!(draft.remove_attachments(|it| it.safe_filename() == unwanted)?, 1);
             Ok(())
         });
         assert_eq!(filenames(&edited), names, "{name}");
@@ -289,10 +226,7 @@ fn an_edit_that_breaks_a_signature_is_refused_unless_allowed() {
         assert!(
             matches!(try_edit(&raw, change), Err(BuildError::BreaksSignature(path)) if path == "1")
         );
-        assert_ne!(
-            edit(&raw, |it| change(it.allow_breaking_signatures(true))).raw(),
-            raw
-        );
+        assert_ne!(edit(&raw, |it| change(it.allow_breaking_signatures(true))).raw(), raw);
     }
 }
 
@@ -303,8 +237,5 @@ fn a_signed_part_is_copied_through_edits_around_it() {
         attach(draft)?;
         draft.root().set_field("Subject", "New").map(drop)
     });
-    assert_eq!(
-        edited.entity("1.1").unwrap().raw_body(),
-        original.root().raw_body()
-    );
+    assert_eq!(edited.entity("1.1").unwrap().raw_body(), original.root().raw_body());
 }

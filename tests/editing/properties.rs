@@ -29,18 +29,11 @@ static SAMPLES: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
 });
 
 fn saved(raw: &[u8]) -> Vec<Vec<u8>> {
-    let lines = raw
-        .split(|&byte| byte == b'\n')
-        .map(|it| it.strip_suffix(b"\r").unwrap_or(it));
+    let lines = raw.split(|&byte| byte == b'\n').map(|it| it.strip_suffix(b"\r").unwrap_or(it));
     let lines: Vec<_> = lines.collect();
     let mut ways = Vec::from(["\r\n", "\n", "\r", "\r\r\n"].map(|end| lines.join(end.as_bytes())));
     let marked = ["\u{feff}".as_bytes(), raw].concat();
-    ways.push(
-        String::from_utf8_lossy(&marked)
-            .encode_utf16()
-            .flat_map(u16::to_le_bytes)
-            .collect(),
-    );
+    ways.push(String::from_utf8_lossy(&marked).encode_utf16().flat_map(u16::to_le_bytes).collect());
     ways.push(marked);
     ways
 }
@@ -63,16 +56,8 @@ enum Edit {
 
 use Edit::*;
 
-const LOCAL: &[Edit] = &[
-    SetField,
-    PrependField,
-    RemoveField,
-    SetText,
-    SetBody,
-    Add,
-    Replace,
-    Remove,
-];
+const LOCAL: &[Edit] =
+    &[SetField, PrependField, RemoveField, SetText, SetBody, Add, Replace, Remove];
 const GLOBAL: &[Edit] = &[Attach, Footer, Strip, Reencode];
 const TEXTS: &[&str] = &["", "New", "Grüße \n\n", "\n--\nA: b\n"];
 
@@ -89,9 +74,7 @@ fn apply(
         RemoveField => entity.remove_field("Subject").map(drop),
         SetText => entity.set_text(text).map(drop),
         SetBody => entity.set_body(text).map(drop),
-        Add => entity
-            .add(Part::multipart("mixed", [Part::text(text)]))
-            .map(drop),
+        Add => entity.add(Part::multipart("mixed", [Part::text(text)])).map(drop),
         Replace => entity.replace(Part::text(text)).map(drop),
         Remove => entity.remove(),
         Attach => draft.attach(Attachment::bytes("new.bin", text)).map(drop),
@@ -107,11 +90,7 @@ fn bystanders<'m>(message: &'m Message<'_>, path: &str) -> Vec<&'m [u8]> {
         let own = it.path();
         own.split('.').zip(path.split('.')).any(|(a, b)| a != b)
     };
-    message
-        .entities()
-        .filter(is_apart)
-        .map(|it| it.raw())
-        .collect()
+    message.entities().filter(is_apart).map(|it| it.raw()).collect()
 }
 
 fn check(before: &Message<'_>, after: &Message<'_>, edit: Edit, path: &str, text: &str) {
@@ -136,18 +115,12 @@ fn check(before: &Message<'_>, after: &Message<'_>, edit: Edit, path: &str, text
         Remove => assert_eq!(new().raw_body(), b""),
         Attach => assert_eq!(leaves(after), [leaves(before), vec![text.into()]].concat()),
         Footer => assert!(
-            after
-                .text()
-                .unwrap_or_default()
-                .contains(text.split_whitespace().next().unwrap_or(""))
+            after.text().unwrap_or_default().contains(text.split_whitespace().next().unwrap_or(""))
         ),
         Strip => assert_eq!(after.attachments().count(), 0),
         Reencode => {
             assert!(after.raw().is_ascii());
-            assert_eq!(
-                (leaves(after), after.text()),
-                (leaves(before), before.text())
-            );
+            assert_eq!((leaves(after), after.text()), (leaves(before), before.text()));
         }
     }
     if matches!(edit, SetField | PrependField | RemoveField) {
@@ -170,11 +143,7 @@ impl Drop for Case<'_> {
 }
 
 fn step() -> impl Strategy<Value = (Edit, Index, &'static str)> {
-    (
-        select([LOCAL, GLOBAL].concat()),
-        any::<Index>(),
-        select(TEXTS),
-    )
+    (select([LOCAL, GLOBAL].concat()), any::<Index>(), select(TEXTS))
 }
 
 fn path_in(message: &Message<'_>, index: Index) -> String {

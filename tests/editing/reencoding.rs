@@ -13,36 +13,18 @@ fn narrowed(raw: impl AsRef<[u8]>) -> Result<Message<'static>, BuildError> {
 fn what_fits_is_left_alone() {
     assert_eq!(wire(&narrowed(MIXED).unwrap()), MIXED);
     let wide = MIXED.replace("One", "Öne");
-    assert_eq!(
-        wire(&edit(&wide, |it| it
-            .reencode(Transport::EightBit)
-            .map(drop))),
-        wide
-    );
+    assert_eq!(wire(&edit(&wide, |it| it.reencode(Transport::EightBit).map(drop))), wide);
 }
 
 #[test]
 fn encoding_happens_at_the_innermost_level() {
-    let start = || {
-        Message::builder()
-            .from("zoe@example.com")
-            .transport(Transport::EightBit)
-    };
+    let start = || Message::builder().from("zoe@example.com").transport(Transport::EightBit);
     let inner = start().text("Привет").build().unwrap().to_vec().unwrap();
-    let mut built = start()
-        .attach(Attachment::bytes("a.eml", inner))
-        .build()
-        .unwrap();
+    let mut built = start().attach(Attachment::bytes("a.eml", inner)).build().unwrap();
     let parsed = narrowed(built.to_vec().unwrap()).unwrap();
-    let direct = built
-        .reencode(Transport::SevenBit)
-        .unwrap()
-        .to_vec()
-        .unwrap();
+    let direct = built.reencode(Transport::SevenBit).unwrap().to_vec().unwrap();
     for message in [parsed, Message::parse_owned(direct).unwrap()] {
-        let labels = message
-            .entities()
-            .map(|it| it.header().transfer_encoding().to_string());
+        let labels = message.entities().map(|it| it.header().transfer_encoding().to_string());
         assert_eq!(labels.collect::<Vec<_>>(), ["7bit", "7bit", "base64"]);
         assert_eq!(leaves(&message), ["Привет".as_bytes()]);
     }
@@ -76,56 +58,30 @@ fn fields_read_as_before() {
                Content-Type: image/png; name=Größe 1.png\n\
                Content-Disposition: inline; filename=\"Größe 1.png\";\n\nx";
     let read = |message: &Message<'_>| {
-        let people: Vec<_> = message
-            .from()
-            .chain(message.to())
-            .chain(message.cc())
-            .collect();
+        let people: Vec<_> = message.from().chain(message.to()).chain(message.cc()).collect();
         let (root, trace) = (message.root(), message.header().field("Received").unwrap());
         let names = (root.filename(), root.content_type().parameter("name"));
         format!(
             "{:?}",
-            (
-                people,
-                message.subject(),
-                message.date(),
-                message.message_id(),
-                trace.text(),
-                names
-            )
+            (people, message.subject(), message.date(), message.message_id(), trace.text(), names)
         )
     };
-    assert_eq!(
-        read(&narrowed(raw).unwrap()),
-        read(&Message::parse(raw.as_bytes()).unwrap())
-    );
+    assert_eq!(read(&narrowed(raw).unwrap()), read(&Message::parse(raw.as_bytes()).unwrap()));
 }
 
 #[test]
 fn a_preamble_or_epilogue_that_does_not_fit_is_dropped() {
     let message = narrowed(MIXED.replace("Before", "é").replace("After", "é")).unwrap();
-    assert_eq!(
-        wire(&message),
-        MIXED.replace("Before\n", "\n").replace("After\n", "")
-    );
+    assert_eq!(wire(&message), MIXED.replace("Before\n", "\n").replace("After\n", ""));
 }
 
 #[test]
 fn what_cannot_be_narrowed_says_why() {
     for (raw, why) in [
         ("To: jörg@example.com\n\nHi", "jörg@example.com"),
-        (
-            "Content-Transfer-Encoding: x-zip\n\né",
-            "unknown transfer encoding",
-        ),
-        (
-            "Content-Type: message/delivery-status\n\nA: é\n",
-            "may not be encoded",
-        ),
-        (
-            &MIXED.replace("mixed", "signed").replace("One", "é"),
-            "signature",
-        ),
+        ("Content-Transfer-Encoding: x-zip\n\né", "unknown transfer encoding"),
+        ("Content-Type: message/delivery-status\n\nA: é\n", "may not be encoded"),
+        (&MIXED.replace("mixed", "signed").replace("One", "é"), "signature"),
     ] {
         let error = narrowed(raw).unwrap_err().to_string();
         assert!(error.contains(why), "{error}");

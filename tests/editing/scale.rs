@@ -5,9 +5,7 @@ use mimewright::{Attachment, Limit, Message, Parser, Part, Transport};
 use super::{edit, leaves};
 
 fn on_a_small_stack(test: fn()) {
-    let thread = std::thread::Builder::new()
-        .stack_size(256 << 10)
-        .spawn(test);
+    let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(test);
     thread.unwrap().join().unwrap();
 }
 
@@ -20,9 +18,7 @@ fn many_parts_are_edited_and_removed_from_either_end() {
             "--b\n\nx\n".repeat(count)
         );
         let edited = edit(raw, |draft| {
-            draft
-                .append_footer("y", None)?
-                .reencode(Transport::SevenBit)?;
+            draft.append_footer("y", None)?.reencode(Transport::SevenBit)?;
             let mut numbers = (1..count / 2).chain((count / 2 + 1..=count).rev());
             numbers.try_for_each(|it| draft.entity(&format!("1.{it}"))?.remove())
         });
@@ -35,18 +31,11 @@ fn many_fields_are_encoded_and_kept() {
     on_a_small_stack(|| {
         let count = Limit::Fields.default_value() - 10;
         let edited = edit("X-A: é\n".repeat(count) + "\nx", |draft| {
-            draft
-                .reencode(Transport::SevenBit)?
-                .root()
-                .replace(Part::text("y"))?;
+            draft.reencode(Transport::SevenBit)?.root().replace(Part::text("y"))?;
             draft.attach(Attachment::bytes("a", b"")).map(drop)
         });
         assert_eq!(
-            edited
-                .header()
-                .fields_named("X-A")
-                .filter(|it| it.text() == "é")
-                .count(),
+            edited.header().fields_named("X-A").filter(|it| it.text() == "é").count(),
             count
         );
     });
@@ -55,20 +44,10 @@ fn many_fields_are_encoded_and_kept() {
 #[test]
 fn deep_nesting_is_edited_without_recursion() {
     on_a_small_stack(|| {
-        let parse = |raw| {
-            Parser::new()
-                .limit(Limit::Depth, usize::MAX)
-                .parse_owned(raw)
-                .unwrap()
-        };
+        let parse = |raw| Parser::new().limit(Limit::Depth, usize::MAX).parse_owned(raw).unwrap();
         let nested = "Content-Type: message/rfc822\n\n".repeat(10_000) + "A: b\n\né";
         let message: Message<'_> = parse(nested.into_bytes());
-        let raw = message
-            .edit()
-            .reencode(Transport::SevenBit)
-            .unwrap()
-            .to_vec()
-            .unwrap();
+        let raw = message.edit().reencode(Transport::SevenBit).unwrap().to_vec().unwrap();
         assert!(raw.is_ascii());
         assert_eq!(leaves(&parse(raw)), ["é".as_bytes()]);
     });

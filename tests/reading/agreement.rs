@@ -15,17 +15,8 @@ struct Seen {
 }
 
 fn seen(path: String, header: Header<'_>, span: Range<usize>, decoded: Option<Vec<u8>>) -> Seen {
-    let fields = header
-        .fields()
-        .map(|field| (field.span(), field.raw().to_vec()))
-        .collect();
-    Seen {
-        path,
-        media_type: header.content_type().essence().to_owned(),
-        fields,
-        span,
-        decoded,
-    }
+    let fields = header.fields().map(|field| (field.span(), field.raw().to_vec())).collect();
+    Seen { path, media_type: header.content_type().essence().to_owned(), fields, span, decoded }
 }
 
 fn streamed(mut raw: &[u8], sizes: &[usize]) -> Result<Vec<Seen>, ParseError> {
@@ -49,13 +40,9 @@ fn streamed(mut raw: &[u8], sizes: &[usize]) -> Result<Vec<Seen>, ParseError> {
                         head.is_leaf().then(Vec::new),
                     ));
                 }
-                Event::Body(chunk) => entities
-                    .last_mut()
-                    .unwrap()
-                    .decoded
-                    .as_mut()
-                    .unwrap()
-                    .extend(chunk.bytes()),
+                Event::Body(chunk) => {
+                    entities.last_mut().unwrap().decoded.as_mut().unwrap().extend(chunk.bytes())
+                }
                 Event::End(end) => entities[open.pop().unwrap()].span.end = end,
                 _ => {}
             }
@@ -75,12 +62,7 @@ pub fn check(raw: &[u8], sizes: &[usize]) {
         Err(error) => return assert_eq!(streamed(raw, sizes), Err(error)),
     };
     let entities = message.entities().map(|it| {
-        seen(
-            it.path(),
-            it.header(),
-            it.span(),
-            it.is_leaf().then(|| it.decoded().into()),
-        )
+        seen(it.path(), it.header(), it.span(), it.is_leaf().then(|| it.decoded().into()))
     });
     assert_eq!(streamed(raw, sizes).unwrap(), entities.collect::<Vec<_>>());
 

@@ -11,18 +11,10 @@ const PDF: &str =
 fn seen(text: &str) -> (Option<String>, bool, Vec<String>) {
     let message = mail(text);
     let name = |file: mimewright::Attachment| {
-        format!(
-            "{}{}",
-            file.safe_filename(),
-            if file.is_inline() { " inline" } else { "" }
-        )
+        format!("{}{}", file.safe_filename(), if file.is_inline() { " inline" } else { "" })
     };
     let text = message.text().map(|it| it.trim_end().to_owned());
-    (
-        text,
-        message.html().is_some(),
-        message.attachments().map(name).collect(),
-    )
+    (text, message.html().is_some(), message.attachments().map(name).collect())
 }
 
 #[test]
@@ -54,28 +46,10 @@ fn each_layout_gives_its_body_and_its_files() {
             true,
             &["a.pdf"],
         ),
-        (
-            "split text",
-            mixed(&[PLAIN, PDF, PLAIN]),
-            Some("plain\nplain"),
-            false,
-            &["a.pdf"],
-        ),
+        ("split text", mixed(&[PLAIN, PDF, PLAIN]), Some("plain\nplain"), false, &["a.pdf"]),
         ("HTML only", HTML.to_owned(), Some("rich"), true, &[]),
-        (
-            "empty alternative",
-            alternative(&["\n ", HTML]),
-            Some("rich"),
-            true,
-            &[],
-        ),
-        (
-            "HTML first",
-            alternative(&[HTML, PLAIN]),
-            Some("plain"),
-            true,
-            &[],
-        ),
+        ("empty alternative", alternative(&["\n ", HTML]), Some("rich"), true, &[]),
+        ("HTML first", alternative(&[HTML, PLAIN]), Some("plain"), true, &[]),
         (
             "AMP",
             alternative(&[PLAIN, "Content-Type: text/x-amp-html\n\namp", HTML]),
@@ -90,13 +64,7 @@ fn each_layout_gives_its_body_and_its_files() {
             false,
             &["invite.ics"],
         ),
-        (
-            "text file",
-            mixed(&[PLAIN, notes]),
-            Some("plain"),
-            false,
-            &["notes.txt"],
-        ),
+        ("text file", mixed(&[PLAIN, notes]), Some("plain"), false, &["notes.txt"]),
         (
             "named body",
             mixed(&[&format!("Content-Disposition: inline\n{notes}"), PDF]),
@@ -107,10 +75,7 @@ fn each_layout_gives_its_body_and_its_files() {
         ("only a file", PDF.to_owned(), None, false, &["a.pdf"]),
         (
             "forward",
-            mixed(&[
-                PLAIN,
-                &format!("Content-Type: message/rfc822\n\n{}", mixed(&[HTML, PDF])),
-            ]),
+            mixed(&[PLAIN, &format!("Content-Type: message/rfc822\n\n{}", mixed(&[HTML, PDF]))]),
             Some("plain"),
             false,
             &["message.eml"],
@@ -127,26 +92,17 @@ fn each_layout_gives_its_body_and_its_files() {
         ),
     ] {
         let files: Vec<_> = files.iter().map(|&name| name.to_owned()).collect();
-        assert_eq!(
-            seen(&layout),
-            (text.map(String::from), has_html, files),
-            "{what}"
-        );
+        assert_eq!(seen(&layout), (text.map(String::from), has_html, files), "{what}");
     }
 }
 
 #[test]
 fn html_joins_its_pieces_and_escapes_plain_ones() {
     let page = "Content-Type: text/html\n\n<html><body>one</body></html>";
-    let message = mail(&multipart(
-        "mixed",
-        &[page, PDF, &page.replace("one", "two"), "\n<footer>"],
-    ));
+    let message =
+        mail(&multipart("mixed", &[page, PDF, &page.replace("one", "two"), "\n<footer>"]));
     let html = message.html().unwrap();
-    assert!(
-        html.starts_with("<html><body>onetwo") && html.ends_with("</body></html>"),
-        "{html}"
-    );
+    assert!(html.starts_with("<html><body>onetwo") && html.ends_with("</body></html>"), "{html}");
     assert!(html.contains("&lt;footer&gt;"), "{html}");
 }
 
@@ -161,10 +117,7 @@ fn flowed_text_is_unwrapped_in_the_body_and_kept_in_the_entity() {
 fn uuencoded_files_leave_the_text_and_not_the_tree() {
     let message = mail("Subject: s\n\nbefore\nbegin 644 a.txt\n#86)C\n`\nend\nafter\n");
     let files: Vec<_> = message.attachments().collect();
-    assert_eq!(
-        (files[0].filename(), &*files[0].content().unwrap()),
-        (Some("a.txt"), &b"abc"[..])
-    );
+    assert_eq!((files[0].filename(), &*files[0].content().unwrap()), (Some("a.txt"), &b"abc"[..]));
     assert_eq!(message.text().unwrap(), "before\nafter\n");
     assert_eq!((files.len(), message.entities().len()), (1, 1));
 }
@@ -194,11 +147,7 @@ fn resources_are_found_by_id_and_by_location() {
         ("b.png", None),
         ("cid:other@example.com", None),
     ] {
-        assert_eq!(
-            message.resource(url).map(|it| it.path()).as_deref(),
-            path,
-            "{url}"
-        );
+        assert_eq!(message.resource(url).map(|it| it.path()).as_deref(), path, "{url}");
     }
 }
 
@@ -213,15 +162,12 @@ fn a_delivery_report_lists_recipients_with_or_without_blank_lines() {
              Final-Recipient: rfc822; slow@example.com\nAction: delayed\nStatus: 4.4.1"
         );
         let returned = "Content-Type: text/rfc822-headers\n\nMessage-ID: <1@example.com>\n";
-        let report = mail(&multipart("report", &[PLAIN, &status, returned]))
-            .delivery_report()
-            .unwrap();
+        let report =
+            mail(&multipart("report", &[PLAIN, &status, returned])).delivery_report().unwrap();
         assert_eq!(report.reporting_mta(), Some("mx.example.com"));
         assert_eq!(report.arrival_date().unwrap().timestamp(), 1_710_234_900);
         assert_eq!(report.original_message_id(), Some("1@example.com"));
-        let [gone, slow] = report.recipients() else {
-            panic!("{report:?}")
-        };
+        let [gone, slow] = report.recipients() else { panic!("{report:?}") };
         assert_eq!(
             (gone.address(), gone.original_address()),
             ("gone@example.com", Some("old@example.com"))
@@ -242,17 +188,12 @@ fn a_delivery_report_lists_recipients_with_or_without_blank_lines() {
 fn a_read_receipt_names_the_message_and_what_became_of_it() {
     let notice = "Content-Type: message/disposition-notification\n\nFinal-Recipient: rfc822; kim@example.org\n\
                   Original-Message-ID: <1@example.com>\nDisposition: automatic-action/MDN-sent-automatically; Deleted/error\n";
-    let receipt = mail(&multipart("report", &[PLAIN, notice]))
-        .read_receipt()
-        .unwrap();
+    let receipt = mail(&multipart("report", &[PLAIN, notice])).read_receipt().unwrap();
     assert_eq!(
         (receipt.recipient(), receipt.original_message_id()),
         (Some("kim@example.org"), Some("1@example.com"))
     );
-    assert_eq!(
-        (receipt.disposition().as_deref(), receipt.is_automatic()),
-        (Some("deleted"), true)
-    );
+    assert_eq!((receipt.disposition().as_deref(), receipt.is_automatic()), (Some("deleted"), true));
 }
 
 #[test]
@@ -263,10 +204,7 @@ fn an_external_body_is_described() {
     );
     let external = message.root().external_body().unwrap();
     assert_eq!(external.access_type().unwrap(), "url");
-    assert_eq!(
-        external.parameter("url").unwrap(),
-        "https://example.com/plan.pdf"
-    );
+    assert_eq!(external.parameter("url").unwrap(), "https://example.com/plan.pdf");
     assert_eq!(external.content_type(), "application/pdf");
     assert_eq!(external.content_id().unwrap(), "plan@example.com");
 }

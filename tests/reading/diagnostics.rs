@@ -7,30 +7,18 @@ const TOP: &str = "From: a@example.com\nDate: 1 Jan 2024 00:00 +0000\nMIME-Versi
 /// `\n` for CRLF, `¶` for a bare LF, `ÿ` for the byte 0xFF, and `…` for 72 letters.
 const CASES: &[(Code, &str)] = &[
     (ByteOrderMark, "«\u{feff}»^\n"),
-    (
-        MboxLine,
-        "«From a@example.com Mon Jan  1 00:00:00 2024»\n^\n",
-    ),
+    (MboxLine, "«From a@example.com Mon Jan  1 00:00:00 2024»\n^\n"),
     (LeadingBlankLines, "«»\n\n^\n"),
-    (
-        LocalLineEnds,
-        "From: a@example.com«¶»Date: 1 Jan 2024 00:00 +0000¶¶",
-    ),
+    (LocalLineEnds, "From: a@example.com«¶»Date: 1 Jan 2024 00:00 +0000¶¶"),
     (MixedLineEnds, "^\none«¶»two¶"),
-    (
-        MissingHeader,
-        "^Content-Type: multipart/mixed; boundary=b\n\n--b\n«»text\n--b--",
-    ),
+    (MissingHeader, "^Content-Type: multipart/mixed; boundary=b\n\n--b\n«»text\n--b--"),
     (MissingBlankLine, "^«»text"),
     (StrayHeaderLine, "^«stray line»\nSubject: s\n\n"),
     (BlankFold, "^Subject: a\n«  »\n b\n\n"),
     (SpaceBeforeColon, "^Subject« »: s\n\n"),
     (MissingFrom, "«»Date: 1 Jan 2024 00:00 +0000\n\n"),
     (MissingDate, "«»From: a@example.com\n\n"),
-    (
-        MissingSender,
-        "From: «a@example.com, b@example.com»\nDate: 1 Jan 2024 00:00 +0000\n\n",
-    ),
+    (MissingSender, "From: «a@example.com, b@example.com»\nDate: 1 Jan 2024 00:00 +0000\n\n"),
     (RepeatedField, "^«DATE»: 2 Jan 2024 00:00 +0000\n\n"),
     (
         MissingMimeVersion,
@@ -44,53 +32,26 @@ const CASES: &[(Code, &str)] = &[
     (Utf8InField, "^Subject: caf«é»\n\n"),
     (EightBitInField, "^Subject: caf«ÿ»\n\n"),
     (ObsoleteSyntax, "^In-Reply-To: «yours» <1@example.com>\n\n"),
-    (
-        UnclosedQuote,
-        "^Content-Type: text/plain; name=«\"a.txt»\n\n",
-    ),
+    (UnclosedQuote, "^Content-Type: text/plain; name=«\"a.txt»\n\n"),
     (InvalidAddress, "^To: «kim»\n\n"),
     (InvalidDate, "From: a@example.com\nDate: «yesterday»\n\n"),
-    (
-        WrongWeekday,
-        "From: a@example.com\nDate: «Tue», 1 Jan 2024 00:00 +0000\n\n",
-    ),
+    (WrongWeekday, "From: a@example.com\nDate: «Tue», 1 Jan 2024 00:00 +0000\n\n"),
     (InvalidId, "^Message-ID: «1@example.com»\n\n"),
     (MalformedEncodedWord, "^Subject: «=?utf-8?q?a b?=»\n\n"),
     (EncodedWordTooLong, "^Subject: «=?utf-8?q?…?=»\n\n"),
-    (
-        SplitEncodedWord,
-        "^Subject: «=?utf-8?q?=C3?= =?utf-8?q?=A9?=»\n\n",
-    ),
+    (SplitEncodedWord, "^Subject: «=?utf-8?q?=C3?= =?utf-8?q?=A9?=»\n\n"),
     (MisplacedEncodedWord, "^Subject: a«=?utf-8?q?b?=»\n\n"),
-    (
-        EncodedNameParameter,
-        "^Content-Type: a/b; name=\"«=?utf-8?q?a?=»\"\n\n",
-    ),
+    (EncodedNameParameter, "^Content-Type: a/b; name=\"«=?utf-8?q?a?=»\"\n\n"),
     (InvalidContentType, "^Content-Type: «text»\n\n"),
     (InvalidDisposition, "^Content-Disposition: «filename=a»\n\n"),
     (InvalidParameter, "^Content-Type: text/plain; «flowed»\n\n"),
     (EmptyParameter, "^Content-Type: text/plain«;»\n\n"),
-    (
-        MissingSemicolon,
-        "^Content-Type: text/plain «charset=utf-8»\n\n",
-    ),
+    (MissingSemicolon, "^Content-Type: text/plain «charset=utf-8»\n\n"),
     (UnquotedParameter, "^Content-Type: a/b; name=«a b.txt»\n\n"),
-    (
-        UnescapedBackslash,
-        "^Content-Type: a/b; name=\"«C:\\a.txt»\"\n\n",
-    ),
-    (
-        RepeatedParameter,
-        "^Content-Type: a/b; name=a; «name=b»\n\n",
-    ),
-    (
-        InvalidParameterSections,
-        "^Content-Type: a/b; name*0=a; «name*2=b»\n\n",
-    ),
-    (
-        InvalidExtendedParameter,
-        "^Content-Type: a/b; «name*=a%20b»\n\n",
-    ),
+    (UnescapedBackslash, "^Content-Type: a/b; name=\"«C:\\a.txt»\"\n\n"),
+    (RepeatedParameter, "^Content-Type: a/b; name=a; «name=b»\n\n"),
+    (InvalidParameterSections, "^Content-Type: a/b; name*0=a; «name*2=b»\n\n"),
+    (InvalidExtendedParameter, "^Content-Type: a/b; «name*=a%20b»\n\n"),
     (
         ConflictingFileNames,
         "^Content-Type: «a/b; name=a.txt»\nContent-Disposition: inline; filename=a.exe\n\n",
@@ -102,73 +63,28 @@ const CASES: &[(Code, &str)] = &[
         EncodedContainer,
         "^Content-Type: message/rfc822\nContent-Transfer-Encoding: «base64»\n\nQTogYg0K\n",
     ),
-    (
-        NarrowContainer,
-        "^Content-Type: message/rfc822\n\nContent-Transfer-Encoding: «8bit»\n\n",
-    ),
-    (
-        EightBitInSevenBit,
-        "^Content-Type: text/plain; charset=utf-8\n\ncaf«é» é",
-    ),
+    (NarrowContainer, "^Content-Type: message/rfc822\n\nContent-Transfer-Encoding: «8bit»\n\n"),
+    (EightBitInSevenBit, "^Content-Type: text/plain; charset=utf-8\n\ncaf«é» é"),
     (NulInBody, "^\na«\0»b"),
     (BareCr, "^\na«\r»b"),
     (
         LineTooLong,
         "^\n…………………………………aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa«bc»\n",
     ),
-    (
-        EncodedLineTooLong,
-        "^Content-Transfer-Encoding: quoted-printable\n\n«…abcde»\n",
-    ),
-    (
-        QpLowercaseHex,
-        "^Content-Transfer-Encoding: quoted-printable\n\na«=3d»b",
-    ),
-    (
-        QpInvalidEscape,
-        "^Content-Transfer-Encoding: quoted-printable\n\na«=z»bc",
-    ),
-    (
-        QpTruncatedEscape,
-        "^Content-Transfer-Encoding: quoted-printable\n\na«=3»",
-    ),
-    (
-        QpIllegalByte,
-        "^Content-Transfer-Encoding: quoted-printable\n\na«\x07»b",
-    ),
-    (
-        QpPadding,
-        "^Content-Transfer-Encoding: quoted-printable\n\na«  »\nb",
-    ),
-    (
-        Base64ForeignByte,
-        "^Content-Transfer-Encoding: base64\n\nYW«!»Jj\n",
-    ),
-    (
-        Base64MissingPadding,
-        "^Content-Transfer-Encoding: base64\n\nYWJj«YQ»\n",
-    ),
-    (
-        Base64ExcessPadding,
-        "^Content-Transfer-Encoding: base64\n\nYWJj«=»\n",
-    ),
-    (
-        Base64DataAfterPadding,
-        "^Content-Transfer-Encoding: base64\n\nYQ==«YWJj»\n",
-    ),
-    (
-        Base64PadBits,
-        "^Content-Transfer-Encoding: base64\n\nY«R»==\n",
-    ),
-    (
-        DamagedUuencode,
-        "^Content-Transfer-Encoding: x-uuencode\n\nbegin 644 a\n#86)C\n«»",
-    ),
+    (EncodedLineTooLong, "^Content-Transfer-Encoding: quoted-printable\n\n«…abcde»\n"),
+    (QpLowercaseHex, "^Content-Transfer-Encoding: quoted-printable\n\na«=3d»b"),
+    (QpInvalidEscape, "^Content-Transfer-Encoding: quoted-printable\n\na«=z»bc"),
+    (QpTruncatedEscape, "^Content-Transfer-Encoding: quoted-printable\n\na«=3»"),
+    (QpIllegalByte, "^Content-Transfer-Encoding: quoted-printable\n\na«\x07»b"),
+    (QpPadding, "^Content-Transfer-Encoding: quoted-printable\n\na«  »\nb"),
+    (Base64ForeignByte, "^Content-Transfer-Encoding: base64\n\nYW«!»Jj\n"),
+    (Base64MissingPadding, "^Content-Transfer-Encoding: base64\n\nYWJj«YQ»\n"),
+    (Base64ExcessPadding, "^Content-Transfer-Encoding: base64\n\nYWJj«=»\n"),
+    (Base64DataAfterPadding, "^Content-Transfer-Encoding: base64\n\nYQ==«YWJj»\n"),
+    (Base64PadBits, "^Content-Transfer-Encoding: base64\n\nY«R»==\n"),
+    (DamagedUuencode, "^Content-Transfer-Encoding: x-uuencode\n\nbegin 644 a\n#86)C\n«»"),
     (MissingBoundary, "^Content-Type: «multipart/mixed»\n\ntext"),
-    (
-        InvalidBoundary,
-        "^Content-Type: multipart/mixed; boundary=«#b»\n\n--#b\n\n\n--#b--",
-    ),
+    (InvalidBoundary, "^Content-Type: multipart/mixed; boundary=«#b»\n\n--#b\n\n\n--#b--"),
     (
         ReusedBoundary,
         "^Content-Type: multipart/mixed; boundary=b\n\n--b\n«Content-Type: multipart/mixed; boundary=b2»\n\n--b2\n\n\n--b2--\n--b--",
@@ -177,22 +93,10 @@ const CASES: &[(Code, &str)] = &[
         GuessedBoundary,
         "^Content-Type: multipart/mixed; boundary=b\n\n--«c»\nContent-Type: text/plain\n\n\n--c--",
     ),
-    (
-        UnopenedMultipart,
-        "^«Content-Type: multipart/mixed; boundary=b»\n\ntext",
-    ),
-    (
-        UnclosedMultipart,
-        "^Content-Type: multipart/mixed; boundary=b\n\n--b\n\ntext«»",
-    ),
-    (
-        PaddedDelimiter,
-        "^Content-Type: multipart/mixed; boundary=b\n\n--b« \t»\n\n\n--b--",
-    ),
-    (
-        RepeatedDelimiter,
-        "^Content-Type: multipart/mixed; boundary=b\n\n--b\n«--b»\n\n\n--b--",
-    ),
+    (UnopenedMultipart, "^«Content-Type: multipart/mixed; boundary=b»\n\ntext"),
+    (UnclosedMultipart, "^Content-Type: multipart/mixed; boundary=b\n\n--b\n\ntext«»"),
+    (PaddedDelimiter, "^Content-Type: multipart/mixed; boundary=b\n\n--b« \t»\n\n\n--b--"),
+    (RepeatedDelimiter, "^Content-Type: multipart/mixed; boundary=b\n\n--b\n«--b»\n\n\n--b--"),
     (
         FalseDelimiter,
         "^Content-Type: multipart/mixed; boundary=b\n\n--b\n\n\n--b--\n«--b»\n\nhidden",
@@ -201,18 +105,12 @@ const CASES: &[(Code, &str)] = &[
         FragmentNotSevenBit,
         "^Content-Type: message/partial; id=a; number=1\nContent-Transfer-Encoding: «8bit»\n\n",
     ),
-    (
-        MissingParameter,
-        "^Content-Type: «message/partial; id=a»\n\n",
-    ),
+    (MissingParameter, "^Content-Type: «message/partial; id=a»\n\n"),
     (
         MissingContentId,
         "^Content-Type: «message/external-body; access-type=url»\n\nContent-Type: a/b\n\n",
     ),
-    (
-        UnknownCharset,
-        "^Content-Type: «text/plain; charset=x-none»\n\ntext",
-    ),
+    (UnknownCharset, "^Content-Type: «text/plain; charset=x-none»\n\ntext"),
     (MissingCharset, "^Content-Transfer-Encoding: 8bit\n\ncaf«ÿ»"),
     (
         WrongCharset,
@@ -228,10 +126,7 @@ fn bytes(text: &str) -> Vec<u8> {
         .replace('\n', "\r\n")
         .replace('¶', "\n")
         .replace('…', &"a".repeat(72));
-    text.split('ÿ')
-        .map(str::as_bytes)
-        .collect::<Vec<_>>()
-        .join(&0xFF)
+    text.split('ÿ').map(str::as_bytes).collect::<Vec<_>>().join(&0xFF)
 }
 
 #[test]
@@ -247,10 +142,7 @@ fn each_code_has_its_exact_range_and_line() {
             .limit(Limit::Diagnostics, limit)
             .parse_owned([&before[..], marked, after].concat())
             .unwrap();
-        let found = message
-            .diagnostics()
-            .into_iter()
-            .filter(|it| it.code() == code);
+        let found = message.diagnostics().into_iter().filter(|it| it.code() == code);
         let found: Vec<_> = found.map(|it| (it.range(), it.line())).collect();
         let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
         if found != [(before.len()..before.len() + marked.len(), line)] {
@@ -266,10 +158,8 @@ fn each_code_has_its_exact_range_and_line() {
 
 #[test]
 fn every_code_has_a_case() {
-    let untested: Vec<_> = Code::ALL
-        .iter()
-        .filter(|&&code| CASES.iter().all(|case| case.0 != code))
-        .collect();
+    let untested: Vec<_> =
+        Code::ALL.iter().filter(|&&code| CASES.iter().all(|case| case.0 != code)).collect();
     assert_eq!(untested, [&Utf16File], "which has the next test");
 }
 
@@ -278,9 +168,7 @@ fn in_a_utf16_file_ranges_count_its_own_bytes() {
     let text = String::from_utf8(bytes("\u{feff}^Subject: 🌱\nX : y\n\n")).unwrap();
     let raw: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let diagnostics = Message::parse(&raw).unwrap().diagnostics();
-    let [file, _, space] = &diagnostics[..] else {
-        panic!("{diagnostics:?}")
-    };
+    let [file, _, space] = &diagnostics[..] else { panic!("{diagnostics:?}") };
     assert_eq!((file.code(), file.range()), (Utf16File, 2..2));
     assert_eq!((space.line(), &raw[space.range()]), (5, &b" \0"[..]));
 }
@@ -297,21 +185,12 @@ fn inside_encoded_containers_the_range_is_the_lines_that_encode_the_fault() {
     let inner = bytes("A: …\nB: …\nC : d\nE: …\n\n");
     let raw = [bytes("^"), wrap(&inner)].concat();
     let diagnostics = Message::parse(&raw).unwrap().diagnostics();
-    let [found] = &diagnostics[..] else {
-        panic!("{diagnostics:?}")
-    };
-    assert_eq!(
-        (found.code(), found.path(), found.line()),
-        (SpaceBeforeColon, "1.1", 9)
-    );
-    assert_eq!(
-        mimewright::codec::base64::decode(&raw[found.range()]),
-        inner[114..171]
-    );
+    let [found] = &diagnostics[..] else { panic!("{diagnostics:?}") };
+    assert_eq!((found.code(), found.path(), found.line()), (SpaceBeforeColon, "1.1", 9));
+    assert_eq!(mimewright::codec::base64::decode(&raw[found.range()]), inner[114..171]);
 
-    let twice = Message::parse_owned([bytes("^"), wrap(&wrap(&inner))].concat())
-        .unwrap()
-        .diagnostics();
+    let twice =
+        Message::parse_owned([bytes("^"), wrap(&wrap(&inner))].concat()).unwrap().diagnostics();
     assert_eq!((twice[0].path(), twice[0].line()), ("1.1.1", 10));
 }
 

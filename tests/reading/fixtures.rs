@@ -19,11 +19,7 @@ fn fixtures_read_as_their_snapshots() {
         )
         .unwrap();
         for file in message.attachments() {
-            let how = if file.is_inline() {
-                "inline"
-            } else {
-                "attached"
-            };
+            let how = if file.is_inline() { "inline" } else { "attached" };
             writeln!(
                 reading,
                 "{how}: {} ({})",
@@ -36,12 +32,7 @@ fn fixtures_read_as_their_snapshots() {
             writeln!(reading, "line {}: {}", diagnostic.line(), diagnostic.code()).unwrap();
         }
         let text = message.text().unwrap_or("(no text)".into());
-        write!(
-            reading,
-            "\n{}",
-            text.lines().take(16).collect::<Vec<_>>().join("\n")
-        )
-        .unwrap();
+        write!(reading, "\n{}", text.lines().take(16).collect::<Vec<_>>().join("\n")).unwrap();
         insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
             insta::assert_snapshot!(name, reading);
         });
@@ -66,18 +57,9 @@ fn an_owned_message_outlives_its_input_and_crosses_threads() {
     fn shareable<T: Clone + Send + Sync + 'static>(value: T) -> T {
         value
     }
-    let message = shareable(
-        Message::parse(&fixture("welcome.eml"))
-            .unwrap()
-            .into_owned(),
-    );
+    let message = shareable(Message::parse(&fixture("welcome.eml")).unwrap().into_owned());
     let outline = message.outline();
-    assert_eq!(
-        std::thread::spawn(move || message.outline())
-            .join()
-            .unwrap(),
-        outline
-    );
+    assert_eq!(std::thread::spawn(move || message.outline()).join().unwrap(), outline);
 }
 
 #[test]

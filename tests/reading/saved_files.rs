@@ -9,11 +9,7 @@ pub fn saved_forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
         lines.map(|(line, end)| line.replace("\r\n", end)).collect()
     };
     let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| {
-        [mark, clean]
-            .concat()
-            .encode_utf16()
-            .flat_map(order)
-            .collect()
+        [mark, clean].concat().encode_utf16().flat_map(order).collect()
     };
     vec![
         ("LF", mixed(&["\n"]).into()),
@@ -22,10 +18,7 @@ pub fn saved_forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("LF and CRLF", mixed(&["\n", "\r\n", "\r\n"]).into()),
         ("byte-order mark", format!("\u{feff}{clean}").into()),
         ("blank lines", format!("\r\n \n{clean}").into()),
-        (
-            "mbox line",
-            format!("From zoe@example.com Tue Mar 12 09:15:00 2024\n{clean}").into(),
-        ),
+        ("mbox line", format!("From zoe@example.com Tue Mar 12 09:15:00 2024\n{clean}").into()),
         ("UTF-16LE", utf16("\u{feff}", u16::to_le_bytes)),
         ("UTF-16BE without a mark", utf16("", u16::to_be_bytes)),
     ]
@@ -39,11 +32,7 @@ fn reading(raw: &[u8]) -> Vec<String> {
         let is_verbatim = entity.content_type().main_type() == "application"
             && entity.decoded() == entity.raw_body();
         let decoded = (entity.is_leaf() && !is_verbatim).then(|| entity.decoded());
-        facts.push(format!(
-            "{} {:?} {decoded:?}",
-            entity.path(),
-            entity.header()
-        ));
+        facts.push(format!("{} {:?} {decoded:?}", entity.path(), entity.header()));
     }
     facts.extend(message.attachments().map(|it| it.safe_filename()));
     facts
@@ -89,10 +78,6 @@ fn other_files_get_an_error_that_says_which_they_are() {
         );
     }
     for empty in [&b""[..], b"\r\n \r\n", b"  ", b"\xEF\xBB\xBF", b"\xFF\xFE"] {
-        assert_eq!(
-            Message::parse(empty).unwrap_err(),
-            ParseError::Empty,
-            "{empty:?}"
-        );
+        assert_eq!(Message::parse(empty).unwrap_err(), ParseError::Empty, "{empty:?}");
     }
 }

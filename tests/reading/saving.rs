@@ -10,12 +10,7 @@ fn saving_stays_in_the_folder_and_never_overwrites() {
     let message = Message::parse_owned(fixture("damaged/unsafe-names.eml")).unwrap();
     let files = message.attachments().chain(message.attachments());
     let paths: Vec<_> = files.map(|file| file.save_in(&folder).unwrap()).collect();
-    assert!(
-        paths
-            .iter()
-            .all(|path| path.parent() == Some(folder.path())),
-        "{paths:?}"
-    );
+    assert!(paths.iter().all(|path| path.parent() == Some(folder.path())), "{paths:?}");
     assert_eq!(std::fs::read_dir(&folder).unwrap().count(), paths.len());
 }
 
@@ -23,12 +18,7 @@ fn saving_stays_in_the_folder_and_never_overwrites() {
 fn a_taken_name_gets_the_next_number() {
     let folder = tempfile::tempdir().unwrap();
     let save = |_| {
-        Attachment::bytes("a.pdf", "x")
-            .save_in(&folder)
-            .unwrap()
-            .file_name()
-            .unwrap()
-            .to_owned()
+        Attachment::bytes("a.pdf", "x").save_in(&folder).unwrap().file_name().unwrap().to_owned()
     };
     assert_eq!(
         (0..4).map(save).collect::<Vec<_>>(),

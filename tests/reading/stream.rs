@@ -87,13 +87,8 @@ fn the_stream_gives_the_diagnostics_of_the_tree_but_for_content() {
 fn the_top_fields_come_without_the_body() {
     let mut parser = PushParser::new();
     parser.feed(b"Subject: early\r\n\r\n");
-    let Some(Event::Start(head)) = parser.next_event().unwrap() else {
-        panic!()
-    };
-    assert_eq!(
-        (&*head.header().subject().unwrap(), head.span()),
-        ("early", 0..18)
-    );
+    let Some(Event::Start(head)) = parser.next_event().unwrap() else { panic!() };
+    assert_eq!((&*head.header().subject().unwrap(), head.span()), ("early", 0..18));
     assert!(parser.next_event().unwrap().is_none());
 }
 
@@ -119,28 +114,17 @@ fn chunks_stay_small_in_an_endless_line() {
         for _ in 0..100 {
             parser.feed(&[b'A'; 4000]);
             while let Some(event) = parser.next_event().unwrap() {
-                given += if let Event::Body(chunk) = event {
-                    chunk.span().len()
-                } else {
-                    0
-                };
+                given += if let Event::Body(chunk) = event { chunk.span().len() } else { 0 };
             }
         }
-        assert!(
-            given > 390_000,
-            "{encoding} holds back all but {given} bytes"
-        );
+        assert!(given > 390_000, "{encoding} holds back all but {given} bytes");
     }
 }
 
 #[test]
 fn an_error_of_the_source_comes_through_the_body() {
     let mut reader = Reader::new(b"Subject: s\r\n\r\ntext".chain(Failing));
-    let result = reader
-        .next_entity()
-        .unwrap()
-        .unwrap()
-        .read_to_end(&mut Vec::new());
+    let result = reader.next_entity().unwrap().unwrap().read_to_end(&mut Vec::new());
     assert_eq!(result.unwrap_err().to_string(), "cable pulled");
 }
 
@@ -151,11 +135,7 @@ fn unread_attachments_are_passed_over() {
         while reader.next_attachment().unwrap().is_some() {
             count += 1;
         }
-        assert_eq!(
-            count,
-            Message::parse(&raw).unwrap().attachments().count(),
-            "{name}"
-        );
+        assert_eq!(count, Message::parse(&raw).unwrap().attachments().count(), "{name}");
     }
 }
 

@@ -7,51 +7,25 @@ const MIXED: &str = "Content-Type: multipart/mixed; boundary=b\n\n";
 
 #[test]
 fn a_multipart_has_a_preamble_parts_and_an_epilogue() {
-    let message = mail(&format!(
-        "{MIXED}before\n--b\n\none\n--b\n\ntwo\n\n--b--\nafter\n"
-    ));
+    let message = mail(&format!("{MIXED}before\n--b\n\none\n--b\n\ntwo\n\n--b--\nafter\n"));
     assert_eq!(leaves(&message), ["1.1 one", "1.2 two\r\n"]);
     assert_eq!(message.root().preamble().unwrap(), b"before");
     assert_eq!(message.root().epilogue().unwrap(), b"after\r\n");
     assert_eq!(message.entity("1.2").unwrap().parent().unwrap().path(), "1");
-    assert!(
-        ["1.3", "1.0", "2", "1.x", ""]
-            .iter()
-            .all(|path| message.entity(path).is_none())
-    );
+    assert!(["1.3", "1.0", "2", "1.x", ""].iter().all(|path| message.entity(path).is_none()));
 }
 
 #[test]
 fn damaged_delimiters_still_give_the_parts() {
     for (what, body, want) in [
         ("padded", "--b \t\n\none\n--b-- \n", &["1.1 one"][..]),
-        (
-            "unclosed",
-            "--b\n\none\n--b\n\ntwo",
-            &["1.1 one", "1.2 two"],
-        ),
+        ("unclosed", "--b\n\none\n--b\n\ntwo", &["1.1 one", "1.2 two"]),
         ("doubled", "--b\n--b\n\none\n--b--", &["1.1 one"]),
-        (
-            "empty part",
-            "--b\n\n--b\n\ntwo\n--b--",
-            &["1.1 ", "1.2 two"],
-        ),
-        (
-            "header only",
-            "--b\nX: y\n--b\n\ntwo\n--b--",
-            &["1.1 ", "1.2 two"],
-        ),
+        ("empty part", "--b\n\n--b\n\ntwo\n--b--", &["1.1 ", "1.2 two"]),
+        ("header only", "--b\nX: y\n--b\n\ntwo\n--b--", &["1.1 ", "1.2 two"]),
         ("no header", "--b\none\n--b--", &["1.1 one"]),
-        (
-            "in a line",
-            "--b\n\na --b\n--bb\n--b--",
-            &["1.1 a --b\r\n--bb"],
-        ),
-        (
-            "another boundary",
-            "--c\nContent-Type: text/plain\n\none\n--c--",
-            &["1.1 one"],
-        ),
+        ("in a line", "--b\n\na --b\n--bb\n--b--", &["1.1 a --b\r\n--bb"]),
+        ("another boundary", "--c\nContent-Type: text/plain\n\none\n--c--", &["1.1 one"]),
     ] {
         assert_eq!(leaves(&mail(&format!("{MIXED}{body}"))), want, "{what}");
     }
@@ -79,10 +53,7 @@ fn an_outer_delimiter_ends_an_unclosed_inner_multipart() {
 #[test]
 fn blanks_that_end_a_boundary_count_if_the_first_delimiter_has_them() {
     let header = "Content-Type: multipart/mixed; boundary=\"b \"\n\n";
-    assert_eq!(
-        leaves(&mail(&format!("{header}--b \n\none\n--b\n--b --"))),
-        ["1.1 one\r\n--b"]
-    );
+    assert_eq!(leaves(&mail(&format!("{header}--b \n\none\n--b\n--b --"))), ["1.1 one\r\n--b"]);
     assert_eq!(
         leaves(&mail(&format!("{header}--b\n\none\n--b\n\ntwo\n--b--"))),
         ["1.1 one", "1.2 two"]
@@ -98,13 +69,8 @@ fn a_multipart_that_cannot_be_opened_gives_its_text() {
         ("; boundary=b", "Words.\n--b--\n"),
         ("; boundary=b", &long),
     ] {
-        let message = mail(&format!(
-            "Content-Type: multipart/mixed{parameters}\n\n{body}"
-        ));
-        assert!(
-            message.text().unwrap().starts_with("Words."),
-            "{parameters}"
-        );
+        let message = mail(&format!("Content-Type: multipart/mixed{parameters}\n\n{body}"));
+        assert!(message.text().unwrap().starts_with("Words."), "{parameters}");
     }
 }
 
@@ -117,16 +83,8 @@ fn the_body_starts_where_the_fields_end() {
             "s",
             "Hello,\nsee this.\nNote: soon\n\nBye",
         ),
-        (
-            "Subject: s\nSee\nhttps://example.com\n\nBye",
-            "s",
-            "See\nhttps://example.com\n\nBye",
-        ),
-        (
-            "To: a@example.com\nstray line\nSubject: s\n\nBye",
-            "s",
-            "Bye",
-        ),
+        ("Subject: s\nSee\nhttps://example.com\n\nBye", "s", "See\nhttps://example.com\n\nBye"),
+        ("To: a@example.com\nstray line\nSubject: s\n\nBye", "s", "Bye"),
         ("stray line\nSubject: s\n\nBye", "s", "Bye"),
         ("Subject: s\n \n t\n\nBye", "s  t", "Bye"),
         ("Subject : s\n\nBye", "s", "Bye"),
@@ -159,27 +117,13 @@ fn a_delimiter_with_a_colon_is_no_field() {
 fn content_type_has_its_defaults() {
     let plain = mail("Subject: s\n\nx");
     assert_eq!(plain.root().content_type(), "text/plain");
-    assert_eq!(
-        plain.root().content_type().parameter("charset").unwrap(),
-        "us-ascii"
-    );
-    assert_eq!(
-        plain.header().transfer_encoding(),
-        TransferEncoding::SevenBit
-    );
-    assert_eq!(
-        mail("Content-Type: /\n\nx").root().content_type(),
-        "text/plain"
-    );
+    assert_eq!(plain.root().content_type().parameter("charset").unwrap(), "us-ascii");
+    assert_eq!(plain.header().transfer_encoding(), TransferEncoding::SevenBit);
+    assert_eq!(mail("Content-Type: /\n\nx").root().content_type(), "text/plain");
 
-    let digest = mail(&multipart(
-        "digest",
-        &["\nSubject: s\n\none", "Content-Type: text/plain\n\ntwo"],
-    ));
-    assert_eq!(
-        digest.entity("1.1").unwrap().content_type(),
-        "message/rfc822"
-    );
+    let digest =
+        mail(&multipart("digest", &["\nSubject: s\n\none", "Content-Type: text/plain\n\ntwo"]));
+    assert_eq!(digest.entity("1.1").unwrap().content_type(), "message/rfc822");
     assert_eq!(leaves(&digest), ["1.1.1 one", "1.2 two"]);
 }
 
@@ -192,18 +136,12 @@ fn the_content_type_examples_of_rfc_2045_read_as_it_says() {
     ] {
         let message = mail(&format!("Content-type: {value}\n\nx"));
         assert_eq!(message.root().content_type(), "text/plain");
-        assert_eq!(
-            message.root().content_type().parameter("charset").unwrap(),
-            "us-ascii"
-        );
+        assert_eq!(message.root().content_type().parameter("charset").unwrap(), "us-ascii");
     }
     let message = mail(
         "Content-Type: text/plain; charset=ISO-8859-1\nContent-transfer-encoding: base64\n\nY2Fm6Q==",
     );
-    assert_eq!(
-        (&*message.root().decoded(), &*message.text().unwrap()),
-        (&b"caf\xe9"[..], "café")
-    );
+    assert_eq!((&*message.root().decoded(), &*message.text().unwrap()), (&b"caf\xe9"[..], "café"));
 }
 
 #[test]
@@ -212,14 +150,7 @@ fn content_id_and_description_are_read() {
         "Content-ID: (logo) <a@example.com>\nContent-Description: =?utf-8?q?Caf=C3=A9?= sign\nContent-New: x\n\n",
     );
     assert_eq!(message.header().content_id().unwrap(), "a@example.com");
-    assert_eq!(
-        message
-            .header()
-            .field("content-description")
-            .unwrap()
-            .text(),
-        "Café sign"
-    );
+    assert_eq!(message.header().field("content-description").unwrap().text(), "Café sign");
     assert_eq!(message.header().field("Content-New").unwrap().text(), "x");
 }
 
@@ -244,22 +175,10 @@ fn encoded_containers_are_opened() {
     for (content_type, encoding, body) in [
         ("message/rfc822", "base64", base64("Subject: s\r\n\r\none")),
         ("message/rfc822", "base64", "Subject: s\n\none".to_owned()),
-        (
-            "message/global",
-            "quoted-printable",
-            "Subject: s\n\no=6Ee".to_owned(),
-        ),
+        ("message/global", "quoted-printable", "Subject: s\n\no=6Ee".to_owned()),
         ("multipart/mixed; boundary=b", "base64", base64(parts)),
-        (
-            "multipart/mixed; boundary=b",
-            "base64",
-            parts.replace('\r', ""),
-        ),
-        (
-            "multipart/mixed; boundary=b",
-            "quoted-printable",
-            parts.replace('\r', ""),
-        ),
+        ("multipart/mixed; boundary=b", "base64", parts.replace('\r', "")),
+        ("multipart/mixed; boundary=b", "quoted-printable", parts.replace('\r', "")),
     ] {
         let message = mail(&format!(
             "Content-Type: {content_type}\nContent-Transfer-Encoding: {encoding}\n\n{body}"
@@ -272,24 +191,12 @@ fn encoded_containers_are_opened() {
 fn only_text_that_travelled_as_lines_gets_its_crlf_back() {
     for (header, body, want) in [
         ("Content-Type: text/plain", &b"a\nb"[..], &b"a\r\nb"[..]),
-        (
-            "Content-Transfer-Encoding: quoted-printable",
-            b"a\nb=0A",
-            b"a\r\nb\n",
-        ),
+        ("Content-Transfer-Encoding: quoted-printable", b"a\nb=0A", b"a\r\nb\n"),
         ("Content-Transfer-Encoding: base64", b"YQpi", b"a\nb"),
         ("Content-Transfer-Encoding: binary", b"a\nb", b"a\nb"),
         ("Content-Type: image/png", b"a\nb", b"a\nb"),
-        (
-            "Content-Type: text/plain; charset=utf-16le",
-            b"a\0\n\0",
-            b"a\0\n\0",
-        ),
-        (
-            "Content-Type: text/plain",
-            b"\xff\xfea\0\n\0",
-            b"\xff\xfea\0\n\0",
-        ),
+        ("Content-Type: text/plain; charset=utf-16le", b"a\0\n\0", b"a\0\n\0"),
+        ("Content-Type: text/plain", b"\xff\xfea\0\n\0", b"\xff\xfea\0\n\0"),
     ] {
         let message = Message::parse_owned([header.as_bytes(), b"\n\n", body].concat()).unwrap();
         assert_eq!(&*message.root().decoded(), want, "{header}");
@@ -298,10 +205,8 @@ fn only_text_that_travelled_as_lines_gets_its_crlf_back() {
 
 #[test]
 fn a_cr_that_ends_binary_content_is_kept() {
-    let message = mail(&multipart(
-        "mixed",
-        &["Content-Type: a/b\nContent-Transfer-Encoding: binary\n\nx\r"],
-    ));
+    let message =
+        mail(&multipart("mixed", &["Content-Type: a/b\nContent-Transfer-Encoding: binary\n\nx\r"]));
     assert_eq!(leaves(&message), ["1.1 x\r"]);
 }
 
@@ -320,17 +225,10 @@ fn the_charset_that_was_used_is_told() {
         .fallback_charset(koi8)
         .parse(b"Subject: \xf3\n\n\xf3\xc1\xc4")
         .unwrap();
-    assert_eq!(
-        (&*message.subject().unwrap(), &*message.text().unwrap()),
-        ("С", "Сад")
-    );
+    assert_eq!((&*message.subject().unwrap(), &*message.text().unwrap()), ("С", "Сад"));
     assert_eq!(message.root().charset(), Some(koi8));
     assert_eq!(
-        mail("Content-Type: text/plain; charset=us-ascii\n\né")
-            .root()
-            .charset()
-            .unwrap()
-            .name(),
+        mail("Content-Type: text/plain; charset=us-ascii\n\né").root().charset().unwrap().name(),
         "utf-8"
     );
 }

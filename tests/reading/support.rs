@@ -9,20 +9,12 @@ pub fn fixture(name: &str) -> Vec<u8> {
 
 /// The names and bytes of the messages in a folder of fixtures.
 pub fn fixtures_in(folder: &str) -> Vec<(String, Vec<u8>)> {
-    let mut paths: Vec<PathBuf> = std::fs::read_dir(folder)
-        .unwrap()
-        .map(|it| it.unwrap().path())
-        .collect();
-    paths.retain(|path| {
-        path.extension()
-            .is_some_and(|it| it == "eml" || it == "mht")
-    });
+    let mut paths: Vec<PathBuf> =
+        std::fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|it| it == "eml" || it == "mht"));
     paths.sort();
     let read = |path: PathBuf| {
-        (
-            path.file_stem().unwrap().to_str().unwrap().to_owned(),
-            std::fs::read(path).unwrap(),
-        )
+        (path.file_stem().unwrap().to_str().unwrap().to_owned(), std::fs::read(path).unwrap())
     };
     paths.into_iter().map(read).collect()
 }
@@ -39,19 +31,14 @@ pub fn mail(text: &str) -> Message<'static> {
 /// A multipart of this subtype around ready-made parts, with `\n` line ends.
 pub fn multipart(subtype: &str, parts: &[&str]) -> String {
     let boundary = format!("b{}x", parts.concat().len());
-    let parts: String = parts
-        .iter()
-        .map(|part| format!("--{boundary}\n{part}\n"))
-        .collect();
+    let parts: String = parts.iter().map(|part| format!("--{boundary}\n{part}\n")).collect();
     format!("Content-Type: multipart/{subtype}; boundary={boundary}\n\n{parts}--{boundary}--")
 }
 
 /// The path and decoded body of each leaf.
 pub fn leaves(message: &Message) -> Vec<String> {
     let leaves = message.entities().filter(|it| it.is_leaf());
-    leaves
-        .map(|it| format!("{} {}", it.path(), String::from_utf8_lossy(&it.decoded())))
-        .collect()
+    leaves.map(|it| format!("{} {}", it.path(), String::from_utf8_lossy(&it.decoded()))).collect()
 }
 
 pub struct Failing;
@@ -63,10 +50,5 @@ impl std::io::Read for Failing {
 }
 
 pub fn seeded(cases: u32) -> Config {
-    Config {
-        cases,
-        rng_seed: RngSeed::Fixed(2045),
-        failure_persistence: None,
-        ..Config::default()
-    }
+    Config { cases, rng_seed: RngSeed::Fixed(2045), failure_persistence: None, ..Config::default() }
 }

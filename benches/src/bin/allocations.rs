@@ -18,15 +18,8 @@ fn main() {
             let change = region.change();
             (change.allocations + change.reallocations) as f64 / row.inputs.len() as f64
         };
-        let peers: Vec<_> = row.contenders[1..]
-            .iter()
-            .map(|it| format!("{} {:.1}", it.name, count(it)))
-            .collect();
-        println!(
-            "| {} | {:.1} | {} |",
-            row.name,
-            count(&row.contenders[0]),
-            peers.join(", ")
-        );
+        let peers: Vec<_> =
+            row.contenders[1..].iter().map(|it| format!("{} {:.1}", it.name, count(it))).collect();
+        println!("| {} | {:.1} | {} |", row.name, count(&row.contenders[0]), peers.join(", "));
     }
 }

@@ -23,10 +23,7 @@ fn field(start: &str, item: &str, count: usize) -> String {
 }
 
 fn encoded(encoding: &str, item: &str, count: usize) -> String {
-    format!(
-        "Content-Transfer-Encoding: {encoding}\r\n\r\n{}x",
-        item.repeat(count)
-    )
+    format!("Content-Transfer-Encoding: {encoding}\r\n\r\n{}x", item.repeat(count))
 }
 
 fn nested_multiparts(count: usize) -> String {
@@ -57,11 +54,7 @@ fn winmail(count: usize) -> String {
 
 const SHAPES: &[Shape] = &[
     ("Nested multiparts", 9, nested_multiparts),
-    (
-        "Nested multiparts, past the limit",
-        10_000,
-        nested_multiparts,
-    ),
+    ("Nested multiparts, past the limit", 10_000, nested_multiparts),
     ("Nested messages, past the limit", 10_000, |n| {
         "Content-Type: message/rfc822\r\n\r\n".repeat(n)
     }),
@@ -69,26 +62,18 @@ const SHAPES: &[Shape] = &[
         "Content-Type: message/rfc822\r\nContent-Transfer-Encoding: quoted-printable\r\n\r\n"
             .repeat(n)
     }),
-    ("Parts", 9_000, |n| {
-        MULTIPART.to_owned() + &"--b\r\n\r\nx\r\n".repeat(n)
-    }),
+    ("Parts", 9_000, |n| MULTIPART.to_owned() + &"--b\r\n\r\nx\r\n".repeat(n)),
     ("Files", 9_000, |n| {
         MULTIPART.to_owned() + &"--b\r\nContent-Type: a/b; name=\u{e9}\r\n\r\n\u{e9}\r\n".repeat(n)
     }),
-    ("Lines like delimiters", 20_000, |n| {
-        nested_multiparts(90) + &"--b0xx\r\n".repeat(n)
-    }),
+    ("Lines like delimiters", 20_000, |n| nested_multiparts(90) + &"--b0xx\r\n".repeat(n)),
     ("Fields", 900, |n| field("", "To: a@example.com\r\n", n)),
     ("Stray header lines", 4_000, |n| {
         field("A: b\r\n", &("stray\r\n".repeat(5) + "X-A: b\r\n"), n / 5)
     }),
     ("Addresses", 9_000, |n| field("To: ", "a@example.com, ", n)),
-    ("Comments", 40_000, |n| {
-        field("From: a@example.com", "(c) ", n)
-    }),
-    ("Nested comments", 100_000, |n| {
-        field("Content-Type: text/plain", "(", n)
-    }),
+    ("Comments", 40_000, |n| field("From: a@example.com", "(c) ", n)),
+    ("Nested comments", 100_000, |n| field("Content-Type: text/plain", "(", n)),
     ("Parameter sections", 9_000, |n| {
         field(
             &("Content-Type: a/b".to_owned() + &numbered(n, |it| format!("; name*{}=x", n - it))),
@@ -103,27 +88,13 @@ const SHAPES: &[Shape] = &[
             0,
         )
     }),
-    ("Encoded words", 9_000, |n| {
-        field("Subject: ", "=?utf-8?q?=C3=A9?= ", n)
-    }),
-    ("Unclosed encoded words", 15_000, |n| {
-        field("Subject: ", "=?utf-8?q?a ", n)
-    }),
-    ("Blanks in a field", 150_000, |n| {
-        field("Subject: a", " ", n)
-    }),
-    ("Blanks in quoted-printable", 1_000_000, |n| {
-        encoded("quoted-printable", " ", n)
-    }),
-    ("Padding in base64", 200_000, |n| {
-        encoded("base64", "QQ==", n)
-    }),
-    ("Starts of uuencoded files", 20_000, |n| {
-        encoded("7bit", "begin 644 a\r\n", n)
-    }),
-    ("Nested HTML", 10_000, |n| {
-        HTML.to_owned() + &"<blockquote><ul><li><a href=u>x".repeat(n)
-    }),
+    ("Encoded words", 9_000, |n| field("Subject: ", "=?utf-8?q?=C3=A9?= ", n)),
+    ("Unclosed encoded words", 15_000, |n| field("Subject: ", "=?utf-8?q?a ", n)),
+    ("Blanks in a field", 150_000, |n| field("Subject: a", " ", n)),
+    ("Blanks in quoted-printable", 1_000_000, |n| encoded("quoted-printable", " ", n)),
+    ("Padding in base64", 200_000, |n| encoded("base64", "QQ==", n)),
+    ("Starts of uuencoded files", 20_000, |n| encoded("7bit", "begin 644 a\r\n", n)),
+    ("Nested HTML", 10_000, |n| HTML.to_owned() + &"<blockquote><ul><li><a href=u>x".repeat(n)),
     ("Quoted flowed text", 200_000, |n| {
         "Content-Type: text/plain; format=flowed\r\n\r\n".to_owned() + &">".repeat(n)
     }),
@@ -137,36 +108,12 @@ const SHAPES: &[Shape] = &[
 /// Every accessor, the check, the stream in small pieces, and edits with the writer.
 fn exercise(raw: &[u8]) -> Result<(), ParseError> {
     let message = Message::parse(raw)?;
-    black_box((
-        message.subject(),
-        message.from().count(),
-        message.to().count(),
-        message.date(),
-    ));
-    black_box((
-        message.text(),
-        message.html(),
-        message.attachments().count(),
-        message.outline(),
-    ));
-    black_box((
-        message.diagnostics(),
-        message.delivery_report(),
-        message.resource("cid:x"),
-    ));
+    black_box((message.subject(), message.from().count(), message.to().count(), message.date()));
+    black_box((message.text(), message.html(), message.attachments().count(), message.outline()));
+    black_box((message.diagnostics(), message.delivery_report(), message.resource("cid:x")));
     for entity in message.entities() {
-        black_box((
-            entity.content_type().parameters().count(),
-            entity.decoded(),
-            entity.text(),
-        ));
-        black_box(
-            entity
-                .header()
-                .fields()
-                .map(|field| field.text().len())
-                .sum::<usize>(),
-        );
+        black_box((entity.content_type().parameters().count(), entity.decoded(), entity.text()));
+        black_box(entity.header().fields().map(|field| field.text().len()).sum::<usize>());
     }
     let mut parser = PushParser::new().diagnostics(true);
     for piece in raw.chunks(7) {
@@ -176,10 +123,7 @@ fn exercise(raw: &[u8]) -> Result<(), ParseError> {
     let mut draft = message.edit();
     black_box(draft.reencode(Transport::SevenBit).is_ok());
     black_box(draft.append_footer("Footer\n", None).is_ok());
-    black_box((
-        draft.remove_attachments(|_| true).is_ok(),
-        draft.to_vec().is_ok(),
-    ));
+    black_box((draft.remove_attachments(|_| true).is_ok(), draft.to_vec().is_ok()));
     Ok(())
 }
 
@@ -199,18 +143,10 @@ fn main() {
             let (small, _) = milliseconds(&make(*count));
             let input = make(count * 10);
             let (large, refused) = milliseconds(&input);
-            let growth = if refused {
-                "refused".to_owned()
-            } else {
-                format!("{:.1}×", large / small)
-            };
+            let growth =
+                if refused { "refused".to_owned() } else { format!("{:.1}×", large / small) };
             println!("| {name} | {} | {large:.1} | {growth} |", input.len() >> 10);
         }
     };
-    std::thread::Builder::new()
-        .stack_size(256 << 10)
-        .spawn(table)
-        .unwrap()
-        .join()
-        .unwrap();
+    std::thread::Builder::new().stack_size(256 << 10).spawn(table).unwrap().join().unwrap();
 }

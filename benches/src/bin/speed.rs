@@ -28,28 +28,16 @@ fn speeds(row: &Row) -> Vec<f64> {
     }
     let size = row.inputs.iter().map(Vec::len).sum::<usize>() as f64 / f64::from(1 << 20);
     let median = |mut turns: Vec<f64>| *turns.select_nth_unstable_by(ROUNDS / 2, f64::total_cmp).1;
-    turns
-        .into_iter()
-        .map(|turns| size / median(turns))
-        .collect()
+    turns.into_iter().map(|turns| size / median(turns)).collect()
 }
 
 fn main() {
     let rows = rows();
     println!("| Workload | mimewright | Peers | Plain copy | Ratio |\n|---|--:|---|--:|--:|");
     for mut row in rows {
-        let copy = || {
-            row.inputs
-                .iter()
-                .for_each(|input| drop(black_box(input.clone())))
-        };
-        row.contenders.push(Contender {
-            name: "copy",
-            run: Box::new(copy),
-        });
-        let [ours, peers @ .., copy] = &speeds(&row)[..] else {
-            unreachable!()
-        };
+        let copy = || row.inputs.iter().for_each(|input| drop(black_box(input.clone())));
+        row.contenders.push(Contender { name: "copy", run: Box::new(copy) });
+        let [ours, peers @ .., copy] = &speeds(&row)[..] else { unreachable!() };
         let named = row.contenders[1..]
             .iter()
             .zip(peers)

@@ -72,9 +72,7 @@ fn decode_mime<D>(
 }
 
 fn refuse_faults(findings: &[Finding]) -> io::Result<()> {
-    let faults = findings
-        .iter()
-        .filter(|finding| finding.code().severity() > Severity::Note);
+    let faults = findings.iter().filter(|finding| finding.code().severity() > Severity::Note);
     let Some(first) = faults.min_by_key(|finding| finding.range().start) else {
         return Ok(());
     };

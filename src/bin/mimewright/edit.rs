@@ -68,9 +68,7 @@ impl Edit {
         input::check_stdin_is_read_once(files.chain([&self.input.file]))?;
         let message = self.input.read(limits)?;
         let mut draft = message.edit();
-        draft
-            .allow_breaking_signatures(self.break_signatures)
-            .use_crlf(self.crlf);
+        draft.allow_breaking_signatures(self.break_signatures).use_crlf(self.crlf);
         self.remove_parts(&mut draft)?;
         // New fields follow the transport, so it comes first. If it fails, they may be the cure.
         let postponed = self.transport.filter(|&it| draft.reencode(it).is_err());

@@ -24,11 +24,7 @@ pub struct Encode {
 
 impl Encode {
     pub fn run(self) -> Outcome {
-        let mode = if self.binary {
-            Mode::Binary
-        } else {
-            Mode::Text
-        };
+        let mode = if self.binary { Mode::Binary } else { Mode::Text };
         match self.kind.codec() {
             Codec::Base64 => {
                 use base64::Encoder;

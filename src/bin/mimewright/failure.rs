@@ -79,10 +79,7 @@ pub fn warn(text: &str) {
 
 fn tell(label: &str, style: Style, text: &str) {
     let style = style.bold();
-    to_stderr(&format!(
-        "{style}{label}:{style:#} {}\n",
-        printable::line(text)
-    ));
+    to_stderr(&format!("{style}{label}:{style:#} {}\n", printable::line(text)));
 }
 
 /// Unlike `eprint!`, this does not panic when standard error is full or closed.

@@ -46,17 +46,12 @@ pub fn is_dash(path: &Path) -> bool {
 }
 
 pub fn is_eml(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("eml"))
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("eml"))
 }
 
 /// What to call an input in an error.
 pub fn name(path: &Path) -> Cow<'_, str> {
-    if is_dash(path) {
-        "standard input".into()
-    } else {
-        path.to_string_lossy()
-    }
+    if is_dash(path) { "standard input".into() } else { path.to_string_lossy() }
 }
 
 /// The last component of a path, or a stand-in for standard input.
@@ -107,9 +102,7 @@ pub fn read_stream(stream: impl Read, size: Option<u64>, most: usize) -> io::Res
     }
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(size)?;
-    Counted(stream)
-        .take((most as u64).saturating_add(1))
-        .read_to_end(&mut bytes)?;
+    Counted(stream).take((most as u64).saturating_add(1)).read_to_end(&mut bytes)?;
     if bytes.len() > most {
         return Err(too_large(most));
     }

@@ -24,9 +24,8 @@ impl Join {
     pub fn run(self, limits: &Limits) -> Outcome {
         let parser = self.inputs.parser(limits);
         let mails = self.inputs.mails(limits, None)?;
-        let (origins, fragments): (Vec<_>, Vec<_>) = mails
-            .map(|mail| mail.parse(&parser, limits))
-            .collect::<Outcome<_>>()?;
+        let (origins, fragments): (Vec<_>, Vec<_>) =
+            mails.map(|mail| mail.parse(&parser, limits)).collect::<Outcome<_>>()?;
         let whole = partial::join(&fragments).map_err(|error| match error {
             PartialError::NotAFragment(index) | PartialError::OtherId(index) => {
                 Failure::of(&origins[index], error)

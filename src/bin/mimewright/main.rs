@@ -72,8 +72,7 @@ fn main() -> ExitCode {
     let matches = definition().get_matches();
     let own = matches.subcommand().map_or(&matches, |(_, own)| own);
     let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    cli.limits
-        .extend(Limits::from_arg_matches(own).unwrap_or_else(|error| error.exit()));
+    cli.limits.extend(Limits::from_arg_matches(own).unwrap_or_else(|error| error.exit()));
     let outcome = run(cli, own);
     progress::finish();
     outcome.map_or_else(failure::Failure::conclude, |()| ExitCode::SUCCESS)

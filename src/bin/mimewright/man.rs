@@ -30,9 +30,7 @@ impl Man {
         for subcommand in tool.get_subcommands() {
             write_subcommand(subcommand, &mut page)?;
         }
-        write_after_help(&tool, &mut page, |title| {
-            format!(".SH {}", title.to_uppercase())
-        })?;
+        write_after_help(&tool, &mut page, |title| format!(".SH {}", title.to_uppercase()))?;
         output::print(page)
     }
 }
@@ -63,9 +61,7 @@ fn write_after_help(
     let text = command.get_after_help().map(ToString::to_string);
     let text = text.unwrap_or_default();
     for (title, lines) in text.split("\n\n").filter_map(|it| it.split_once(":\n")) {
-        let lines = (lines.replace('\\', r"\e"))
-            .replace('-', r"\-")
-            .replace('\'', r"\(aq");
+        let lines = (lines.replace('\\', r"\e")).replace('-', r"\-").replace('\'', r"\(aq");
         writeln!(page, "{}\n.nf\n{lines}\n.fi", heading(title))?;
     }
     Ok(())

@@ -59,13 +59,9 @@ impl std::str::FromStr for Field {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let (name, value) = text
-            .split_once(':')
-            .ok_or("there is no colon; write the field as 'Name: value'")?;
-        Ok(Self {
-            name: name.to_owned(),
-            value: value.trim_matches([' ', '\t']).to_owned(),
-        })
+        let (name, value) =
+            text.split_once(':').ok_or("there is no colon; write the field as 'Name: value'")?;
+        Ok(Self { name: name.to_owned(), value: value.trim_matches([' ', '\t']).to_owned() })
     }
 }
 
@@ -78,9 +74,8 @@ pub fn transport() -> impl TypedValueParser<Value = Transport> {
 }
 
 fn limit(text: &str) -> Result<(Limit, usize), String> {
-    let (name, value) = text
-        .split_once('=')
-        .ok_or("there is no `=`; write it as NAME=N, such as depth=200")?;
+    let (name, value) =
+        text.split_once('=').ok_or("there is no `=`; write it as NAME=N, such as depth=200")?;
     let limit = Limit::ALL
         .iter()
         .find(|limit| limit.name() == name)

@@ -62,11 +62,7 @@ pub struct Printer {
 
 impl Printer {
     pub fn new() -> Self {
-        let sink = Sink {
-            out: io::stdout(),
-            name: "standard output",
-            counts: false,
-        };
+        let sink = Sink { out: io::stdout(), name: "standard output", counts: false };
         Self {
             out: BufWriter::with_capacity(64 << 10, sink),
             is_terminal: io::stdout().is_terminal(),

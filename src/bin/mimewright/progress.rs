@@ -49,9 +49,7 @@ fn new_bar(start: Instant) -> ProgressBar {
     let style = ProgressStyle::with_template("{spinner} {messages}{bytes} in {elapsed}")
         .unwrap_or_else(|_| ProgressStyle::default_spinner())
         .with_key("messages", write_messages);
-    ProgressBar::new_spinner()
-        .with_style(style)
-        .with_elapsed(start.elapsed())
+    ProgressBar::new_spinner().with_style(style).with_elapsed(start.elapsed())
 }
 
 fn write_messages(_: &indicatif::ProgressState, out: &mut dyn std::fmt::Write) {

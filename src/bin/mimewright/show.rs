@@ -140,11 +140,7 @@ fn report_rows(report: &DeliveryReport) -> Vec<[String; 4]> {
 }
 
 fn receipt_rows(receipt: &ReadReceipt) -> Vec<[String; 2]> {
-    let manner = if receipt.is_automatic() {
-        " (automatically)"
-    } else {
-        ""
-    };
+    let manner = if receipt.is_automatic() { " (automatically)" } else { "" };
     labelled([
         ("recipient", receipt.recipient().map(Into::into)),
         ("message", receipt.original_message_id().map(Into::into)),

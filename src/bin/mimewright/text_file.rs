@@ -50,8 +50,7 @@ impl TextFile {
     /// The whole text if it has at most `most` bytes, and else one byte more than that.
     pub fn start(&mut self, most: usize) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        self.take((most as u64).saturating_add(1))
-            .read_to_end(&mut bytes)?;
+        self.take((most as u64).saturating_add(1)).read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 

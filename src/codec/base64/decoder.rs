@@ -169,9 +169,7 @@ impl Decoder {
                 if padded && line.iter().any(|&byte| value(byte).is_some()) {
                     self.report.add(Code::Base64DataAfterPadding, span.clone());
                 }
-                for (at, &byte) in span
-                    .zip(line)
-                    .filter(|(_, byte)| !matches!(byte, b' ' | b'\t'))
+                for (at, &byte) in span.zip(line).filter(|(_, byte)| !matches!(byte, b' ' | b'\t'))
                 {
                     self.groups.push(byte, at, &mut self.report, out);
                 }

@@ -1,6 +1,6 @@
 //! Base64 as MIME bodies use it (RFC 2045 §6.8): written in lines, read forgivingly.
 //!
-//! For unwrapped or strict base64, see [`rfc4648`](super::rfc4648).
+//! For unwrapped or strict base64, see [`rfc4648`].
 //!
 //! ```
 //! use mimewright::codec::base64;

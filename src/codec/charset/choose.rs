@@ -39,19 +39,10 @@ pub(crate) fn decode<'a>(bytes: &'a [u8], hints: Hints<'_>) -> Decoded<'a> {
         None => {
             let (attempt, bad) = without_label(bytes, hints);
             let missing = bad.is_some().then_some(Code::MissingCharset);
-            (
-                attempt,
-                label.map(|_| Code::UnknownCharset).or(missing),
-                bad,
-            )
+            (attempt, label.map(|_| Code::UnknownCharset).or(missing), bad)
         }
     };
-    Decoded {
-        text: without_mark(attempt.reading.text),
-        charset: attempt.charset,
-        problem,
-        bad,
-    }
+    Decoded { text: without_mark(attempt.reading.text), charset: attempt.charset, problem, bad }
 }
 
 /// The outcome of reading a text in one charset.
@@ -65,26 +56,17 @@ type Choice<'a> = (Attempt<'a>, Option<Range<usize>>);
 
 impl<'a> Attempt<'a> {
     fn new(bytes: &'a [u8], charset: Charset) -> Self {
-        Self {
-            charset,
-            reading: charset.read(bytes),
-        }
+        Self { charset, reading: charset.read(bytes) }
     }
 
     fn ascii(bytes: &'a [u8], charset: Charset) -> Option<Self> {
-        bytes
-            .is_ascii()
-            .then(|| Self::utf8(bytes))?
-            .map(|attempt| Self { charset, ..attempt })
+        bytes.is_ascii().then(|| Self::utf8(bytes))?.map(|attempt| Self { charset, ..attempt })
     }
 
     fn utf8(bytes: &'a [u8]) -> Option<Self> {
         // This check stops at the first error, which legacy text has early.
         let text = simdutf8::compat::from_utf8(bytes).ok()?;
-        Some(Self {
-            charset: Charset::UTF_8,
-            reading: Reading::valid(text),
-        })
+        Some(Self { charset: Charset::UTF_8, reading: Reading::valid(text) })
     }
 
     fn is_valid(&self) -> bool {
@@ -151,11 +133,7 @@ fn by_wide_label(bytes: &[u8], charset: Charset) -> Choice<'_> {
     }
     let attempt = Attempt::new(bytes, charset);
     let is_swapped = attempt.reading.text.starts_with('\u{fffe}');
-    let bad = if is_swapped {
-        Some(0..2)
-    } else {
-        attempt.reading.bad.clone()
-    };
+    let bad = if is_swapped { Some(0..2) } else { attempt.reading.bad.clone() };
     let marked = bad.as_ref().and_then(|_| by_mark(bytes));
     (marked.unwrap_or(attempt), bad)
 }
@@ -195,17 +173,12 @@ fn by_evidence<'a>(
     labelled
         .filter(|labelled| utf8.is_none() && credible(labelled))
         .or_else(|| {
-            meta.map(attempt)
-                .filter(|meta| meta.is_valid() || (utf8.is_none() && credible(meta)))
+            meta.map(attempt).filter(|meta| meta.is_valid() || (utf8.is_none() && credible(meta)))
         })
         .or(utf8)
         .or_else(|| is_damaged_utf8(bytes).then(|| attempt(Charset::UTF_8)))
         .or_else(|| hints.fallback.map(attempt).filter(credible))
-        .or_else(|| {
-            detect::escapes(bytes)
-                .map(|(charset, _)| attempt(charset))
-                .filter(credible)
-        })
+        .or_else(|| detect::escapes(bytes).map(|(charset, _)| attempt(charset)).filter(credible))
         .unwrap_or_else(|| attempt(detect::guess(bytes)))
 }
 

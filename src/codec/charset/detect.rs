@@ -41,8 +41,7 @@ pub(super) fn html_meta(html: &[u8]) -> Option<Charset> {
     let mut tags = head.split(|&byte| byte == b'<').skip(1);
     let declared = tags.find_map(|tag| {
         let (name, rest) = tag.split_at_checked(4)?;
-        name.eq_ignore_ascii_case(b"meta")
-            .then(|| charset_attribute(rest))?
+        name.eq_ignore_ascii_case(b"meta").then(|| charset_attribute(rest))?
     });
     // Were the text wide, the element could not have been read as ASCII.
     declared.filter(|charset| !charset.is_wide())
@@ -51,12 +50,8 @@ pub(super) fn html_meta(html: &[u8]) -> Option<Charset> {
 fn charset_attribute(tag: &[u8]) -> Option<Charset> {
     const NAME: &[u8] = b"charset";
     let tag = tag.split(|&byte| byte == b'>').next()?;
-    let at = tag
-        .windows(NAME.len())
-        .position(|word| word.eq_ignore_ascii_case(NAME))?;
-    let value = tag[at + NAME.len()..]
-        .trim_ascii_start()
-        .strip_prefix(b"=")?;
+    let at = tag.windows(NAME.len()).position(|word| word.eq_ignore_ascii_case(NAME))?;
+    let value = tag[at + NAME.len()..].trim_ascii_start().strip_prefix(b"=")?;
     let mut words = value.split(|byte| byte.is_ascii_whitespace() || b"\"';/".contains(byte));
     Charset::for_label(str::from_utf8(words.find(|word| !word.is_empty())?).ok()?)
 }
@@ -98,13 +93,7 @@ fn words_with_8bit(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
     let in_word = |byte: &&u8| !matches!(byte, ..b'0' | b':'..=b'?');
     std::iter::from_fn(move || {
         let (before, after) = rest.split_at(Encoding::ascii_valid_up_to(rest));
-        let start = before.len()
-            - before
-                .iter()
-                .rev()
-                .take(CONTEXT)
-                .take_while(in_word)
-                .count();
+        let start = before.len() - before.iter().rev().take(CONTEXT).take_while(in_word).count();
         let end = before.len() + after.iter().take_while(in_word).count();
         let word = &rest[start..end];
         rest = &rest[end..];
@@ -128,11 +117,7 @@ fn foreign_bytes(word: &[u8]) -> usize {
             _ => usize::from(joins(byte, before) || joins(byte, after)),
         }
     };
-    word.iter()
-        .take(SAMPLE_SIZE)
-        .enumerate()
-        .map(is_foreign)
-        .sum()
+    word.iter().take(SAMPLE_SIZE).enumerate().map(is_foreign).sum()
 }
 
 /// `€ … ‘ ’ “ ” • – — ™`, no-break space, `£ © «`, soft hyphen, `® ° ´ · »`.

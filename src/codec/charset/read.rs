@@ -16,10 +16,7 @@ pub(super) struct Reading<'a> {
 
 impl<'a> Reading<'a> {
     pub fn valid(text: impl Into<Cow<'a, str>>) -> Self {
-        Self {
-            text: text.into(),
-            bad: None,
-        }
+        Self { text: text.into(), bad: None }
     }
 
     /// Appends a character, or U+FFFD in place of the bytes at `source`.
@@ -27,9 +24,7 @@ impl<'a> Reading<'a> {
         if c.is_none() {
             self.bad.get_or_insert(source);
         }
-        self.text
-            .to_mut()
-            .push(c.unwrap_or(char::REPLACEMENT_CHARACTER));
+        self.text.to_mut().push(c.unwrap_or(char::REPLACEMENT_CHARACTER));
     }
 }
 
@@ -37,10 +32,9 @@ impl Charset {
     /// Reads `bytes` with no second thoughts. A byte-order mark stays in the text.
     pub(super) fn read(self, bytes: &[u8]) -> Reading<'_> {
         match self.scheme {
-            Scheme::Ascii => Reading {
-                bad: first_8bit(bytes),
-                ..read_web(encoding_rs::WINDOWS_1252, bytes)
-            },
+            Scheme::Ascii => {
+                Reading { bad: first_8bit(bytes), ..read_web(encoding_rs::WINDOWS_1252, bytes) }
+            }
             Scheme::Utf8 => match simdutf8::basic::from_utf8(bytes) {
                 Ok(text) => Reading::valid(text),
                 Err(_) => read_web(encoding_rs::UTF_8, bytes),

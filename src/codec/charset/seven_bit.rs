@@ -16,16 +16,11 @@ pub(super) fn iso_2022_jp(bytes: &[u8]) -> Reading<'_> {
     let is_idle = |&at: &usize| matches!(bytes[at..], [ESC, b'(' | b'$', _, ESC, ..]);
     let mut reading = Reading::valid("");
     let mut start = 0;
-    for end in memchr::memchr_iter(ESC, bytes)
-        .filter(is_idle)
-        .map(|at| at + 3)
-        .chain([bytes.len()])
+    for end in memchr::memchr_iter(ESC, bytes).filter(is_idle).map(|at| at + 3).chain([bytes.len()])
     {
         let piece = read_web(encoding_rs::ISO_2022_JP, &bytes[start..end]);
         reading.text += piece.text;
-        reading.bad = reading
-            .bad
-            .or(piece.bad.map(|bad| start + bad.start..start + bad.end));
+        reading.bad = reading.bad.or(piece.bad.map(|bad| start + bad.start..start + bad.end));
         start = end;
     }
     reading
@@ -86,11 +81,7 @@ fn read_shifted(
             // Every line starts in ASCII.
             shifted &= *first != b'\n';
             unshifted.push(*first);
-            at += if doubled.is_some_and(|byte| rest.starts_with(&[byte, byte])) {
-                2
-            } else {
-                1
-            };
+            at += if doubled.is_some_and(|byte| rest.starts_with(&[byte, byte])) { 2 } else { 1 };
         }
     }
     let Reading { text, bad } = read_web(euc, &unshifted);

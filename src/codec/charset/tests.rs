@@ -12,13 +12,7 @@ fn charset(label: &str) -> Charset {
 }
 
 fn labelled<'a>(label: &str, bytes: &'a [u8]) -> Decoded<'a> {
-    decode(
-        bytes,
-        Hints {
-            label: Some(label),
-            ..Hints::default()
-        },
-    )
+    decode(bytes, Hints { label: Some(label), ..Hints::default() })
 }
 
 #[test]
@@ -41,14 +35,7 @@ fn labels_are_found_however_mailers_spell_them() {
     ] {
         assert_eq!(charset(label).name(), name, "{label:?}");
     }
-    for label in [
-        "",
-        "x",
-        "replacement",
-        "iso-2022-cn",
-        "x-user-defined",
-        "unknown-8bit",
-    ] {
+    for label in ["", "x", "replacement", "iso-2022-cn", "x-user-defined", "unknown-8bit"] {
         assert_eq!(Charset::for_label(label), None, "{label:?}");
     }
     assert_eq!(Charset::from_code_page(1251), Some(charset("windows-1251")));
@@ -82,39 +69,17 @@ fn invalid_text_keeps_its_label_only_if_mostly_right() {
         ("us-ascii", &b"caf\xc3\xa9"[..], "café", "utf-8", 3..4),
         ("us-ascii", b"\xa35", "£5", "windows-1252", 0..1),
         ("utf-8", b"caf\xe9", "café", "windows-1252", 3..4),
-        (
-            "utf-8",
-            b"\xc3\xa9t\xc3\xa9 \xff!",
-            "été \u{fffd}!",
-            "utf-8",
-            6..7,
-        ),
+        ("utf-8", b"\xc3\xa9t\xc3\xa9 \xff!", "été \u{fffd}!", "utf-8", 6..7),
         ("utf-8", b"cut \xe2\x82", "cut \u{fffd}", "utf-8", 4..6),
-        (
-            "shift_jis",
-            b"\x93\xfa\x96\x7b\x8c",
-            "日本\u{fffd}",
-            "shift_jis",
-            4..5,
-        ),
+        ("shift_jis", b"\x93\xfa\x96\x7b\x8c", "日本\u{fffd}", "shift_jis", 4..5),
         ("iso-2022-jp", "日本".as_bytes(), "日本", "utf-8", 0..1),
         ("iso-8859-1", b"\xef\xbb\xbf\xc3\xa9", "é", "utf-8", 0..1),
         ("utf-16be", b"\xff\xfeh\0", "h", "utf-16le", 0..2),
-        (
-            "utf-16",
-            b"plain text\r\n",
-            "plain text\r\n",
-            "utf-8",
-            0..12,
-        ),
+        ("utf-16", b"plain text\r\n", "plain text\r\n", "utf-8", 0..12),
     ] {
         let decoded = labelled(label, bytes);
         assert_eq!((&*decoded.text, decoded.charset.name()), (text, used));
-        assert_eq!(
-            (decoded.problem, decoded.bad),
-            (Some(Code::WrongCharset), Some(bad)),
-            "{text}"
-        );
+        assert_eq!((decoded.problem, decoded.bad), (Some(Code::WrongCharset), Some(bad)), "{text}");
     }
 }
 
@@ -131,10 +96,7 @@ fn unlabelled_text_is_detected() {
         ("iso-8859-7", "Καλημέρα σας"),
         ("windows-1255", "שלום לכולם"),
         ("iso-8859-2", "Dziękuję za wiadomość, odpowiem później."),
-        (
-            "windows-1250",
-            "Děkuji za zprávu, přijdu ve čtvrtek, můžete počkat.",
-        ),
+        ("windows-1250", "Děkuji za zprávu, přijdu ve čtvrtek, můžete počkat."),
         ("windows-1254", "Toplantı yarın sabah başlayacak, değil mi?"),
         ("shift_jis", "会議のお知らせ"),
         ("euc-jp", "会議のお知らせ"),
@@ -143,10 +105,9 @@ fn unlabelled_text_is_detected() {
         ("big5", "明天上午開會通知"),
         ("euc-kr", "회의 일정 안내"),
     ] {
-        for text in [
-            text.to_owned(),
-            format!("{}{}", "ascii ".repeat(999), format!("{text}\n").repeat(99)),
-        ] {
+        for text in
+            [text.to_owned(), format!("{}{}", "ascii ".repeat(999), format!("{text}\n").repeat(99))]
+        {
             let bytes = charset(label).encode(&text).unwrap();
             let decoded = decode(&bytes, Hints::default());
             assert_eq!(decoded.text, text, "{label}");
@@ -157,16 +118,9 @@ fn unlabelled_text_is_detected() {
 
 #[test]
 fn meta_comes_before_the_fallback_and_utf8_between_them() {
-    let hints = Hints {
-        html: true,
-        fallback: Some(charset("koi8-r")),
-        label: None,
-    };
+    let hints = Hints { html: true, fallback: Some(charset("koi8-r")), label: None };
     for (bytes, used) in [
-        (
-            &b"<META content='text/html; Charset = cp1251'>\xe4"[..],
-            "windows-1251",
-        ),
+        (&b"<META content='text/html; Charset = cp1251'>\xe4"[..], "windows-1251"),
         (b"<meta name=a><meta charset=\"latin2\"/>\xe4", "iso-8859-2"),
         (b"<meta charset=utf-16>\xc3\xa9", "utf-8"),
         (b"<meta charset=utf-8>\xe4 ", "koi8-r"),
@@ -178,11 +132,7 @@ fn meta_comes_before_the_fallback_and_utf8_between_them() {
 
 #[test]
 fn ascii_is_borrowed_and_only_an_unknown_label_is_a_problem() {
-    for (label, problem) in [
-        ("", None),
-        ("koi8-r", None),
-        ("x-odd", Some(Code::UnknownCharset)),
-    ] {
+    for (label, problem) in [("", None), ("koi8-r", None), ("x-odd", Some(Code::UnknownCharset))] {
         let decoded = labelled(label, b"plain");
         assert!(matches!(decoded.text, Cow::Borrowed("plain")));
         assert_eq!(decoded.problem, problem);
@@ -203,11 +153,7 @@ fn encoding_is_true_to_the_name() {
         ("utf-7", "1+1", Err('+')),
         ("utf-16", "a", Err('a')),
     ] {
-        assert_eq!(
-            charset(label).encode(text),
-            expected.map(Cow::from),
-            "{label}"
-        );
+        assert_eq!(charset(label).encode(text), expected.map(Cow::from), "{label}");
     }
 }
 

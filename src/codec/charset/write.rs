@@ -29,9 +29,7 @@ impl Charset {
             }
             // The rest is code page 949, which the label does not promise.
             Scheme::Web(encoding) if encoding == encoding_rs::EUC_KR => {
-                write_web(encoding, text, |bytes| {
-                    matches!(bytes, [_] | [0xa1..=0xfe, 0xa1..=0xfe])
-                })
+                write_web(encoding, text, |bytes| matches!(bytes, [_] | [0xa1..=0xfe, 0xa1..=0xfe]))
             }
             Scheme::Web(encoding) => write_web(encoding, text, |_| true),
         }

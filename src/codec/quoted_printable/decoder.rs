@@ -114,10 +114,8 @@ impl Decoder {
         let mut read;
         if self.report.is_on() {
             // The kernel neither measures lines nor minds illegal bytes.
-            read = input
-                .iter()
-                .take_while(|byte| matches!(byte, b' '..=b'<' | b'>'..=b'~'))
-                .count();
+            read =
+                input.iter().take_while(|byte| matches!(byte, b' '..=b'<' | b'>'..=b'~')).count();
             out.extend_from_slice(&input[..read]);
         } else {
             read = qp_decode::decode(input, out);
@@ -192,8 +190,7 @@ impl Decoder {
         }
         self.line.end = self.offset + 1;
         if !byte.is_ascii_graphic() {
-            self.report
-                .add(Code::QpIllegalByte, self.offset..self.line.end);
+            self.report.add(Code::QpIllegalByte, self.offset..self.line.end);
         }
     }
 
@@ -215,8 +212,7 @@ impl Decoder {
         self.line.end += self.blanks.len();
         self.blanks.clear();
         for _ in 0..std::mem::take(&mut self.crs) {
-            self.report
-                .add(Code::QpIllegalByte, self.line.end..self.line.end + 1);
+            self.report.add(Code::QpIllegalByte, self.line.end..self.line.end + 1);
             self.line.end += 1;
             out.push(b'\r');
         }
@@ -232,10 +228,7 @@ impl Decoder {
     fn end_line(&mut self, next: usize) {
         self.report.check_line(self.line.clone());
         if !self.blanks.is_empty() {
-            self.report.add(
-                Code::QpPadding,
-                self.line.end..self.line.end + self.blanks.len(),
-            );
+            self.report.add(Code::QpPadding, self.line.end..self.line.end + self.blanks.len());
         }
         self.blanks.clear();
         (self.crs, self.line) = (0, next..next);
@@ -253,17 +246,10 @@ mod tests {
             for limit in [0, 9] {
                 let (mut decoder, mut out) =
                     (Decoder::new().cr_breaks(true).reporting(limit), Vec::new());
-                input
-                    .chunks(size)
-                    .for_each(|chunk| decoder.push(chunk, &mut out));
+                input.chunks(size).for_each(|chunk| decoder.push(chunk, &mut out));
                 decoder.finish(&mut out);
                 assert_eq!(out, b"ab\r\nc\r\nde\r\n\r\nf\r\r\n");
-                assert!(
-                    decoder
-                        .take_findings()
-                        .iter()
-                        .all(|finding| finding.range() == (4..5))
-                );
+                assert!(decoder.take_findings().iter().all(|finding| finding.range() == (4..5)));
             }
         }
     }

@@ -23,14 +23,8 @@ pub struct Encoder {
 impl Encoder {
     /// An encoder at the start of its input.
     pub fn new(mode: Mode) -> Self {
-        let rules = Rules {
-            binary: mode == Mode::Binary,
-            ebcdic_safe: false,
-        };
-        Self {
-            rules,
-            ..Self::default()
-        }
+        let rules = Rules { binary: mode == Mode::Binary, ebcdic_safe: false };
+        Self { rules, ..Self::default() }
     }
 
     /// Also escapes the 14 punctuation marks that EBCDIC gateways may change.

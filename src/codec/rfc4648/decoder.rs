@@ -68,10 +68,7 @@ pub struct Decoder {
 impl Decoder {
     /// A strict decoder.
     pub fn new(alphabet: Alphabet) -> Self {
-        Self {
-            alphabet,
-            ..Self::default()
-        }
+        Self { alphabet, ..Self::default() }
     }
 
     /// Also accepts a last group with no padding at all.
@@ -129,11 +126,7 @@ impl Decoder {
 
     fn step(&mut self, byte: u8, out: &mut Vec<u8>) -> Result<(), DecodeError> {
         let width = self.alphabet.width();
-        let folded = if self.lenient && width < 6 {
-            byte.to_ascii_uppercase()
-        } else {
-            byte
-        };
+        let folded = if self.lenient && width < 6 { byte.to_ascii_uppercase() } else { byte };
         match self.alphabet.value(folded) {
             Some(_) if self.padded && !self.lenient => {
                 return Err(self.fault(Cause::DataAfterPadding));
@@ -169,19 +162,13 @@ impl Decoder {
         if self.pending >= self.alphabet.width() {
             Err(self.fault(Cause::Truncated))
         } else if !self.lenient && !self.bits.is_multiple_of(1 << self.pending) {
-            Err(DecodeError {
-                position: self.last_digit,
-                cause: Cause::PadBits,
-            })
+            Err(DecodeError { position: self.last_digit, cause: Cause::PadBits })
         } else {
             Ok(())
         }
     }
 
     fn fault(&self, cause: Cause) -> DecodeError {
-        DecodeError {
-            position: self.offset,
-            cause,
-        }
+        DecodeError { position: self.offset, cause }
     }
 }

@@ -16,10 +16,7 @@ pub struct Encoder {
 impl Encoder {
     /// An encoder that writes padding.
     pub fn new(alphabet: Alphabet) -> Self {
-        Self {
-            alphabet,
-            ..Self::default()
-        }
+        Self { alphabet, ..Self::default() }
     }
 
     /// Whether to fill the last group with `=`.

@@ -33,9 +33,7 @@ pub(crate) fn from_text(text: &str) -> String {
 pub(crate) fn body_end(html: &str) -> usize {
     let last =
         |tag| memchr::memrchr_iter(b'<', html.as_bytes()).find(|&at| is_tag(&html[at..], tag));
-    last("</body")
-        .or_else(|| last("</html"))
-        .unwrap_or(html.len())
+    last("</body").or_else(|| last("</html")).unwrap_or(html.len())
 }
 
 /// What is inside the `body` element, whether or not its tags are written.
@@ -50,10 +48,7 @@ pub(crate) fn body(html: &str) -> &str {
             rest = tag[2..].split_once("-->").map_or("", |(_, after)| after);
         } else if is_tag(tag, "<body") {
             return after_tag(tag);
-        } else if ["<!doctype", "<html", "</head"]
-            .iter()
-            .any(|name| is_tag(tag, name))
-        {
+        } else if ["<!doctype", "<html", "</head"].iter().any(|name| is_tag(tag, name)) {
             rest = after_tag(tag);
             inside = rest;
         }
@@ -62,11 +57,9 @@ pub(crate) fn body(html: &str) -> &str {
 }
 
 fn is_tag(html: &str, opening: &str) -> bool {
-    html.split_at_checked(opening.len())
-        .is_some_and(|(start, rest)| {
-            start.eq_ignore_ascii_case(opening)
-                && rest.starts_with(['>', '/', ' ', '\t', '\r', '\n'])
-        })
+    html.split_at_checked(opening.len()).is_some_and(|(start, rest)| {
+        start.eq_ignore_ascii_case(opening) && rest.starts_with(['>', '/', ' ', '\t', '\r', '\n'])
+    })
 }
 
 fn after_tag(html: &str) -> &str {

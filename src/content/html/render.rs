@@ -80,9 +80,7 @@ impl Renderer {
         }
         match self.current() {
             Open { hidden: true, .. } => {}
-            Open {
-                preformatted: true, ..
-            } => self.layout.preformatted(text),
+            Open { preformatted: true, .. } => self.layout.preformatted(text),
             _ => self.layout.text(text),
         }
     }
@@ -110,11 +108,7 @@ impl Renderer {
                     preformatted: parent.preformatted || tag.preformatted,
                     breaks: self.breaks_around(&tag),
                     number: tag.number,
-                    block: if element.is_inline() {
-                        parent.block
-                    } else {
-                        position
-                    },
+                    block: if element.is_inline() { parent.block } else { position },
                 };
                 if !hidden {
                     self.enter(open, tag);
@@ -159,9 +153,7 @@ impl Renderer {
     }
 
     fn item_marker(&mut self, own_number: Option<u32>) -> String {
-        let list = self
-            .innermost(Element::List)
-            .map(|position| &mut self.open[position]);
+        let list = self.innermost(Element::List).map(|position| &mut self.open[position]);
         let Some(next) = list.and_then(|list| list.number.as_mut()) else {
             return "- ".into();
         };
@@ -250,9 +242,8 @@ impl Renderer {
 /// Whether a link is of use outside the document.
 fn leads_elsewhere(url: &str) -> bool {
     let scheme = url.split(':').next().unwrap_or(url);
-    let is_internal = ["javascript", "data", "cid"]
-        .iter()
-        .any(|name| scheme.eq_ignore_ascii_case(name));
+    let is_internal =
+        ["javascript", "data", "cid"].iter().any(|name| scheme.eq_ignore_ascii_case(name));
     !(url.is_empty() || url.starts_with('#') || is_internal)
 }
 

@@ -125,10 +125,7 @@ impl Tag {
     fn style(&mut self, style: &str) {
         let (mut flat, mut clipped) = (false, false);
         for (property, value) in style.split(';').filter_map(|rule| rule.split_once(':')) {
-            let value = value
-                .trim_ascii()
-                .trim_end_matches("!important")
-                .trim_ascii();
+            let value = value.trim_ascii().trim_end_matches("!important").trim_ascii();
             let is_zero = || value.trim_end_matches(char::is_alphabetic) == "0";
             match property.trim_ascii() {
                 "display" => self.hidden |= value == "none",

@@ -117,17 +117,8 @@ fn next_attribute<'a>(input: &mut Cursor<'a>) -> Result<Attribute<'a>, Damaged> 
     };
     let (id, _kind, length) = (input.u16()?, input.u16()?, input.length()?);
     let value = input.take(length)?;
-    let sum = value
-        .iter()
-        .fold(0_u16, |sum, &byte| sum.wrapping_add(byte.into()));
-    Ok((
-        id,
-        if input.u16()? == sum {
-            Ok(value)
-        } else {
-            Err(Damaged)
-        },
-    ))
+    let sum = value.iter().fold(0_u16, |sum, &byte| sum.wrapping_add(byte.into()));
+    Ok((id, if input.u16()? == sum { Ok(value) } else { Err(Damaged) }))
 }
 
 impl<'a> Object<'a> {
@@ -137,19 +128,16 @@ impl<'a> Object<'a> {
         files: Vec<File<'a>>,
     ) -> Result<Tnef<'a>, Damaged> {
         let get = |id| self.properties.get(id);
-        let html_charset = self
-            .properties
-            .number(property::INTERNET_CODE_PAGE)
-            .and_then(Charset::from_code_page);
+        let html_charset =
+            self.properties.number(property::INTERNET_CODE_PAGE).and_then(Charset::from_code_page);
         let mut html = get(property::HTML).and_then(|html| match html {
             Value::Binary(_) => html.text(html_charset),
             _ => html.text(charset),
         });
         let body = get(property::BODY).or(self.content.map(Value::Narrow));
         let mut text = body.and_then(|body| body.text(charset));
-        let rtf = get(property::COMPRESSED_RTF)
-            .map(|rtf| lzfu::decompress(rtf.bytes()))
-            .transpose()?;
+        let rtf =
+            get(property::COMPRESSED_RTF).map(|rtf| lzfu::decompress(rtf.bytes())).transpose()?;
         if html.is_none() {
             match rtf.as_deref().map(rtf::read) {
                 Some(rtf::Body::Html(inside)) => html = Some(inside),
@@ -160,12 +148,7 @@ impl<'a> Object<'a> {
         let local = |body: Option<String>| {
             Some(body?.replace("\r\n", "\n")).filter(|body| !body.trim().is_empty())
         };
-        Ok(Tnef {
-            text: local(text),
-            html: local(html),
-            rtf,
-            files,
-        })
+        Ok(Tnef { text: local(text), html: local(html), rtf, files })
     }
 
     /// `None` if there is no data, as with a link to a file elsewhere.
@@ -182,10 +165,7 @@ impl<'a> Object<'a> {
             .or_else(|| text(property::SHORT_NAME))
             .or_else(|| text(property::DISPLAY_NAME));
         let (name, media_type) = if interface == MESSAGE_INTERFACE {
-            (
-                name.map(|name| name + ".tnef"),
-                Some("application/ms-tnef".into()),
-            )
+            (name.map(|name| name + ".tnef"), Some("application/ms-tnef".into()))
         } else {
             (name, text(property::MEDIA_TYPE))
         };
@@ -193,12 +173,6 @@ impl<'a> Object<'a> {
             text(property::CONTENT_ID).map(|id| id.trim_matches(['<', '>']).to_owned());
         let inline = number(property::FLAGS) & property::RENDERED_IN_BODY != 0
             || (content_id.is_some() && number(property::HIDDEN) & 0xffff != 0);
-        Some(File {
-            name,
-            media_type,
-            content_id,
-            inline,
-            data: data.into(),
-        })
+        Some(File { name, media_type, content_id, inline, data: data.into() })
     }
 }

@@ -38,11 +38,7 @@ impl<'a> Value<'a> {
             Self::Wide(_) => Some("utf-16le"),
             _ => charset.map(Charset::name),
         };
-        let hints = Hints {
-            label,
-            html: matches!(self, Self::Binary(_)),
-            fallback: None,
-        };
+        let hints = Hints { label, html: matches!(self, Self::Binary(_)), fallback: None };
         let decoded = charset::decode(self.bytes(), hints);
         let text = decoded.text.trim_end_matches('\0');
         (!text.is_empty()).then(|| text.to_owned())
@@ -65,11 +61,7 @@ impl<'a> Properties<'a> {
             }
             let is_list = kind & MULTIPLE != 0;
             let kind = Kind::of(kind & !MULTIPLE)?;
-            let count = if is_list || matches!(kind, Kind::Sized(_)) {
-                input.u32()?
-            } else {
-                1
-            };
+            let count = if is_list || matches!(kind, Kind::Sized(_)) { input.u32()? } else { 1 };
             for _ in 0..count {
                 let value = kind.read(&mut input)?;
                 if !is_list && id < FIRST_NAMED {
@@ -81,10 +73,7 @@ impl<'a> Properties<'a> {
     }
 
     pub fn get(&self, id: u16) -> Option<Value<'a>> {
-        self.0
-            .iter()
-            .find(|entry| entry.0 == id)
-            .map(|entry| entry.1)
+        self.0.iter().find(|entry| entry.0 == id).map(|entry| entry.1)
     }
 
     pub fn number(&self, id: u16) -> Option<u32> {

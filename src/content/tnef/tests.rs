@@ -52,10 +52,7 @@ fn packed_rtf(method: &[u8; 4], length: usize, data: &[u8]) -> Vec<u8> {
 }
 
 fn two_files() -> Vec<u8> {
-    let name: Vec<u8> = "Лого 1.png\0"
-        .encode_utf16()
-        .flat_map(u16::to_le_bytes)
-        .collect();
+    let name: Vec<u8> = "Лого 1.png\0".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let named = [&[7; 16][..], &size(1), &size(2), b"x\0\0\0", &size(9)].concat();
     let properties = list(&[
         (LONG, 0x8001, &named),
@@ -83,13 +80,8 @@ fn files_have_their_best_names() {
     let bytes = [&two_files()[..], b"\r\n"].concat();
     let tnef = unpack(&bytes).unwrap();
     assert_eq!(tnef.text.as_deref(), Some("Да\n"));
-    let [empty, logo] = &tnef.files[..] else {
-        panic!("{tnef:?}")
-    };
-    assert_eq!(
-        (empty.name.as_deref(), empty.data.len(), empty.inline),
-        (Some("Я.txt"), 0, false)
-    );
+    let [empty, logo] = &tnef.files[..] else { panic!("{tnef:?}") };
+    assert_eq!((empty.name.as_deref(), empty.data.len(), empty.inline), (Some("Я.txt"), 0, false));
     let expected = File {
         name: Some("Лого 1.png".into()),
         media_type: Some("image/png".into()),
@@ -104,16 +96,11 @@ fn files_have_their_best_names() {
 fn an_attached_message_stays_packed() {
     let inner = two_files();
     let object = [MESSAGE_INTERFACE, &inner].concat();
-    let properties = list(&[
-        (NARROW, property::DISPLAY_NAME, b"Plan\0"),
-        (OBJECT, property::DATA, &object),
-    ]);
+    let properties =
+        list(&[(NARROW, property::DISPLAY_NAME, b"Plan\0"), (OBJECT, property::DATA, &object)]);
     let bytes = stream(&[(FILE_START, b""), (FILE_PROPERTIES, &properties)]);
     let file = &unpack(&bytes).unwrap().files[0];
-    assert_eq!(
-        (file.name.as_deref(), &*file.data),
-        (Some("Plan.tnef"), &*inner)
-    );
+    assert_eq!((file.name.as_deref(), &*file.data), (Some("Plan.tnef"), &*inner));
 }
 
 #[test]
@@ -131,32 +118,17 @@ fn compressed_rtf_gives_the_body() {
     // Six bytes of the preload, `h`, `a`, an overlapping copy, `}`, and the end.
     let rtf = packed_rtf(b"LZFu", 13, b"\x29\x00\x04ha\x0d\x52}\x0d\xc0");
     assert_eq!(lzfu::decompress(&rtf).unwrap(), br"{\rtf1hahaha}");
-    let bytes = stream(&[(
-        MESSAGE_PROPERTIES,
-        &list(&[(BINARY, property::COMPRESSED_RTF, &rtf)]),
-    )]);
+    let bytes = stream(&[(MESSAGE_PROPERTIES, &list(&[(BINARY, property::COMPRESSED_RTF, &rtf)]))]);
     assert_eq!(unpack(&bytes).unwrap().text.as_deref(), Some("hahaha"));
-    assert_eq!(
-        lzfu::decompress(&packed_rtf(b"MELA", 2, b"{}")).unwrap(),
-        b"{}"
-    );
+    assert_eq!(lzfu::decompress(&packed_rtf(b"MELA", 2, b"{}")).unwrap(), b"{}");
 }
 
 #[test]
 fn rtf_gives_its_text() {
     for (source, text) in [
-        (
-            r"{\rtf1{\colortbl;}{\*\generator x;}caf\'e9\par\b a\tab\{b\}}",
-            "café\na\t{b}",
-        ),
-        (
-            r"{\rtf1{\fonttbl{\f1\fcharset128 Gothic;}}{\f1\'93\'fa}\'e9}",
-            "日é",
-        ),
-        (
-            r"{\rtf1\ansicpg1251\'df\u8364?{\uc0\u-10179\u-8704}!}",
-            "Я€😀!",
-        ),
+        (r"{\rtf1{\colortbl;}{\*\generator x;}caf\'e9\par\b a\tab\{b\}}", "café\na\t{b}"),
+        (r"{\rtf1{\fonttbl{\f1\fcharset128 Gothic;}}{\f1\'93\'fa}\'e9}", "日é"),
+        (r"{\rtf1\ansicpg1251\'df\u8364?{\uc0\u-10179\u-8704}!}", "Я€😀!"),
         (r"{\rtf1{\pict\bin2 }}}a{\v b}\emdash c}", "a—c"),
     ] {
         assert_eq!(rtf::read(source.as_bytes()), Body::Text(text.into()));
@@ -175,13 +147,7 @@ fn damage_is_reported() {
     let mut flipped = whole.clone();
     flipped[whole.len() - 4] ^= 1;
     let false_count = stream(&[(MESSAGE_PROPERTIES, &[0xff; 4])]);
-    for bytes in [
-        b"",
-        &b"not TNEF"[..],
-        &whole[..whole.len() - 1],
-        &flipped,
-        &false_count,
-    ] {
+    for bytes in [b"", &b"not TNEF"[..], &whole[..whole.len() - 1], &flipped, &false_count] {
         assert_eq!(unpack(bytes), Err(Damaged));
     }
 }

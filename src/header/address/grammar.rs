@@ -40,10 +40,7 @@ pub(crate) fn entry(input: &[u8]) -> Parsed<'_, Entry<'_>> {
 
 /// `mailbox = name-addr / addr-spec`
 fn mailbox(input: &[u8]) -> Parsed<'_, RawMailbox<'_>> {
-    let bare = addr_spec.map(|address| RawMailbox {
-        address,
-        ..RawMailbox::default()
-    });
+    let bare = addr_spec.map(|address| RawMailbox { address, ..RawMailbox::default() });
     let (rest, (mut mailbox, after)) = (alt((name_addr, bare)), cfws).parse_complete(input)?;
     mailbox.comment = comment(after.trim_ascii_start()).ok().map(|(_, text)| text);
     Ok((rest, mailbox))
@@ -54,12 +51,7 @@ fn name_addr(input: &[u8]) -> Parsed<'_, RawMailbox<'_>> {
     let (rest, phrase) = terminated(opt(phrase), (cfws, byte(b'<'), cfws)).parse_complete(input)?;
     let (rest, route) = opt(terminated(obs_route, cfws)).parse_complete(rest)?;
     let (rest, address) = terminated(addr_spec, (cfws, byte(b'>'))).parse_complete(rest)?;
-    let mailbox = RawMailbox {
-        phrase,
-        route,
-        address,
-        comment: None,
-    };
+    let mailbox = RawMailbox { phrase, route, address, comment: None };
     Ok((rest, mailbox))
 }
 

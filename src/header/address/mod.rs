@@ -27,10 +27,7 @@ pub struct Mailbox<'a> {
 impl<'a> Mailbox<'a> {
     /// A mailbox with no name. The address is checked when a message is built.
     pub fn new(address: impl Into<Cow<'a, str>>) -> Self {
-        Self {
-            name: None,
-            address: address.into(),
-        }
+        Self { name: None, address: address.into() }
     }
 
     /// Sets the display name. An empty one counts as none.
@@ -54,10 +51,7 @@ impl<'a> Mailbox<'a> {
 
     /// A copy that borrows nothing.
     pub fn into_owned(self) -> Mailbox<'static> {
-        Mailbox {
-            name: self.name.map(owned),
-            address: owned(self.address),
-        }
+        Mailbox { name: self.name.map(owned), address: owned(self.address) }
     }
 }
 
@@ -74,10 +68,7 @@ impl<'a> Group<'a> {
         name: impl Into<Cow<'a, str>>,
         mailboxes: impl IntoIterator<Item = Mailbox<'a>>,
     ) -> Self {
-        Self {
-            name: name.into(),
-            mailboxes: mailboxes.into_iter().collect(),
-        }
+        Self { name: name.into(), mailboxes: mailboxes.into_iter().collect() }
     }
 
     /// The display name, decoded.
@@ -145,11 +136,7 @@ pub(super) fn is_plain_phrase(name: &str) -> bool {
 }
 
 fn display_name(name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    if is_plain_phrase(name) {
-        f.write_str(name)
-    } else {
-        write!(f, "{}", Quoted(name))
-    }
+    if is_plain_phrase(name) { f.write_str(name) } else { write!(f, "{}", Quoted(name)) }
 }
 
 impl fmt::Display for Mailbox<'_> {

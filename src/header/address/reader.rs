@@ -59,10 +59,7 @@ impl<'a> Reader<'a> {
 
     /// A reader for what a caller typed.
     pub(crate) fn verbatim(text: &'a str) -> Self {
-        Self {
-            verbatim: true,
-            ..Self::new(text.as_bytes(), None)
-        }
+        Self { verbatim: true, ..Self::new(text.as_bytes(), None) }
     }
 
     /// Whether anything read so far broke the grammar.
@@ -156,30 +153,17 @@ impl<'a> Reader<'a> {
     fn mailbox(&self, raw: RawMailbox<'a>, conforms: bool) -> Mailbox<'a> {
         let given = |name: &Cow<'_, [u8]>| !name.is_empty();
         let name = raw.phrase.map(text::phrase_bytes).filter(given);
-        let name = name.or_else(|| {
-            raw.comment
-                .map(|raw| unescape(trim(inside(raw))))
-                .filter(given)
-        });
-        let address = if conforms {
-            text::without_cfws(raw.address)
-        } else {
-            unfold(raw.address)
-        };
+        let name =
+            name.or_else(|| raw.comment.map(|raw| unescape(trim(inside(raw)))).filter(given));
+        let address = if conforms { text::without_cfws(raw.address) } else { unfold(raw.address) };
         Mailbox {
-            name: name
-                .map(|name| self.name(name))
-                .filter(|name| !name.is_empty()),
+            name: name.map(|name| self.name(name)).filter(|name| !name.is_empty()),
             address: text::then(address, |bytes| text::unlabelled(bytes, self.fallback)),
         }
     }
 
     fn name(&self, bytes: Cow<'a, [u8]>) -> Cow<'a, str> {
-        let decode = if self.verbatim {
-            text::unlabelled
-        } else {
-            text::decoded
-        };
+        let decode = if self.verbatim { text::unlabelled } else { text::decoded };
         text::then(bytes, |bytes| decode(bytes, self.fallback))
     }
 

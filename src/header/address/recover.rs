@@ -56,20 +56,14 @@ pub(super) fn take_item<'a>(tokens: &mut Tokens<'a>, may_open_group: bool) -> It
     let raw = before(start, tokens.rest);
     Item {
         raw,
-        group_name: raw
-            .strip_suffix(b":")
-            .filter(|_| first.opens_group)
-            .map(trim),
+        group_name: raw.strip_suffix(b":").filter(|_| first.opens_group).map(trim),
         unclosed,
     }
 }
 
 /// Moves to the next separator, or past the colon of a group.
 fn scan<'a>(tokens: &mut Tokens<'a>, may_open_group: bool) -> Scan<'a> {
-    let mut scan = Scan {
-        starts_with_angle: tokens.rest.starts_with(b"<"),
-        ..Scan::default()
-    };
+    let mut scan = Scan { starts_with_angle: tokens.rest.starts_with(b"<"), ..Scan::default() };
     // Inside brackets a separator counts only after a whole address, when `>` was forgotten.
     let mut shielded = false;
     let mut after_word = false;
@@ -105,11 +99,8 @@ pub(super) fn mailboxes(item: &[u8]) -> Vec<RawMailbox<'_>> {
         .map(inside)
         .filter(|inner| inner.contains(&b'@') && inner.ends_with(b">"))
         .unwrap_or(item);
-    let mut found = if Tokens::new(item).any(|token| token.is(b'<')) {
-        bracketed(item)
-    } else {
-        bare(item)
-    };
+    let mut found =
+        if Tokens::new(item).any(|token| token.is(b'<')) { bracketed(item) } else { bare(item) };
     found.retain(|mailbox| {
         !mailbox.address.is_empty() || mailbox.phrase.is_some_and(|name| name != b"\"\"")
     });
@@ -137,10 +128,7 @@ fn bracketed(item: &[u8]) -> Vec<RawMailbox<'_>> {
         let name = before(before(name_start, tokens.rest), token.raw);
         let address = up_to_bracket(&mut tokens);
         tokens.run(|b| matches!(b, b'>' | b' '));
-        let comment = tokens
-            .clone()
-            .next()
-            .filter(|next| next.kind == Kind::Comment);
+        let comment = tokens.clone().next().filter(|next| next.kind == Kind::Comment);
         found.push(RawMailbox {
             phrase: phrase(name),
             route: None,

@@ -13,16 +13,7 @@ type Triple = (u32, u32, u32);
 
 fn parts(weekday: Option<usize>, date: Triple, time: Triple, offset: i32) -> Parts {
     let ((year, month, day), (hour, minute, second)) = (date, time);
-    Parts {
-        weekday,
-        year,
-        month,
-        day,
-        hour,
-        minute,
-        second,
-        offset,
-    }
+    Parts { weekday, year, month, day, hour, minute, second, offset }
 }
 
 /// `date-time = [day-of-week ","] day month year time-of-day zone [CFWS]`
@@ -41,12 +32,7 @@ pub(super) fn date_time(input: &[u8]) -> Parsed<'_, Parts> {
 /// `time-of-day = hour ":" minute [":" second]`
 fn time_of_day(input: &[u8]) -> Parsed<'_, Triple> {
     let next = || preceded(byte(b':'), number(2, 2));
-    (
-        number(2, 2),
-        next(),
-        opt(next()).map(Option::unwrap_or_default),
-    )
-        .parse_complete(input)
+    (number(2, 2), next(), opt(next()).map(Option::unwrap_or_default)).parse_complete(input)
 }
 
 /// `date-time` by the obsolete rules, which add short years, zone names and comments anywhere.
@@ -54,24 +40,9 @@ pub(super) fn obs_date_time(input: &[u8]) -> Parsed<'_, Parts> {
     let day_of_week = opt(delimited(cfws, day_name, (cfws, byte(b','))));
     let day = delimited(cfws, number(1, 2), cfws);
     let next = || preceded((cfws, byte(b':'), cfws), number(2, 2));
-    let time = (
-        number(2, 2),
-        next(),
-        opt(next()).map(Option::unwrap_or_default),
-    );
-    let zone = delimited(
-        cfws,
-        alt((numeric_zone, alpha1.map_opt(zone::obsolete))),
-        cfws,
-    );
-    (
-        day_of_week,
-        day,
-        month,
-        delimited(cfws, obs_year, cfws),
-        time,
-        zone,
-    )
+    let time = (number(2, 2), next(), opt(next()).map(Option::unwrap_or_default));
+    let zone = delimited(cfws, alt((numeric_zone, alpha1.map_opt(zone::obsolete))), cfws);
+    (day_of_week, day, month, delimited(cfws, obs_year, cfws), time, zone)
         .map(|(weekday, day, month, year, time, zone)| {
             parts(weekday, (year, month, day), time, zone)
         })
@@ -109,11 +80,7 @@ pub(super) fn month(input: &[u8]) -> Parsed<'_, u32> {
 #[inline]
 fn one_of_names<'a>(names: &[&str], input: &'a [u8]) -> Parsed<'a, usize> {
     let ([a, b, c], rest) = input.split_first_chunk().ok_or(MISMATCH)?;
-    let capitalized = [
-        a.to_ascii_uppercase(),
-        b.to_ascii_lowercase(),
-        c.to_ascii_lowercase(),
-    ];
+    let capitalized = [a.to_ascii_uppercase(), b.to_ascii_lowercase(), c.to_ascii_lowercase()];
     let index = names.iter().position(|name| name.as_bytes() == capitalized);
     Ok((rest, index.ok_or(MISMATCH)?))
 }

@@ -17,9 +17,8 @@ use super::lexical::{skip_cfws, trim, whole};
 use crate::diagnostic::{Code, Findings};
 
 const DAY_NAMES: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-const MONTH_NAMES: [&str; 12] = [
-    "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec",
-];
+const MONTH_NAMES: [&str; 12] =
+    ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 const DAY: i32 = 24 * 60 * 60;
 /// From the start of 1900, where RFC 5322 begins, to the end of 9998.
@@ -56,10 +55,8 @@ impl DateTime {
     pub fn from_timestamp(seconds: i64, offset_seconds: i32) -> Option<Self> {
         let local = seconds.checked_add(offset_seconds.into())?;
         let offset_fits = (1 - DAY..DAY).contains(&offset_seconds) && offset_seconds % 60 == 0;
-        (offset_fits && LOCAL_SECONDS.contains(&local)).then_some(Self {
-            timestamp: seconds,
-            offset: offset_seconds,
-        })
+        (offset_fits && LOCAL_SECONDS.contains(&local))
+            .then_some(Self { timestamp: seconds, offset: offset_seconds })
     }
 
     /// Seconds since the Unix epoch.
@@ -142,19 +139,12 @@ impl Parts {
         if self.hour > 23 || self.minute > 59 || self.second > 60 {
             return None;
         }
-        let midnight = self
-            .date()?
-            .duration_since(civil::date(1970, 1, 1))
-            .as_secs();
+        let midnight = self.date()?.duration_since(civil::date(1970, 1, 1)).as_secs();
         // Unix time has no place for a leap second.
         let time = self.hour * 3600 + self.minute * 60 + self.second.min(59);
         let timestamp = midnight + i64::from(time) - i64::from(self.offset);
         // RFC 5322 allows offsets of days, which no clock has and RFC 3339 cannot show.
-        let offset = if self.offset.abs() < DAY {
-            self.offset
-        } else {
-            0
-        };
+        let offset = if self.offset.abs() < DAY { self.offset } else { 0 };
         DateTime::from_timestamp(timestamp, offset)
     }
 }
@@ -185,12 +175,7 @@ pub(super) fn check(value: &[u8], findings: &mut Findings) {
 impl fmt::Display for DateTime {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (sign, hours, minutes) = self.zone();
-        write!(
-            f,
-            "{}{}{hours:02}:{minutes:02}",
-            self.local(),
-            char::from(sign)
-        )
+        write!(f, "{}{}{hours:02}:{minutes:02}", self.local(), char::from(sign))
     }
 }
 
@@ -230,20 +215,13 @@ impl From<SystemTime> for DateTime {
                 -whole_seconds(before) - i64::from(before.subsec_nanos() > 0)
             }
         };
-        Self {
-            timestamp: seconds.clamp(*LOCAL_SECONDS.start(), *LOCAL_SECONDS.end()),
-            offset: 0,
-        }
+        Self { timestamp: seconds.clamp(*LOCAL_SECONDS.start(), *LOCAL_SECONDS.end()), offset: 0 }
     }
 }
 
 impl From<DateTime> for SystemTime {
     fn from(date: DateTime) -> Self {
         let span = Duration::from_secs(date.timestamp.unsigned_abs());
-        if date.timestamp < 0 {
-            Self::UNIX_EPOCH - span
-        } else {
-            Self::UNIX_EPOCH + span
-        }
+        if date.timestamp < 0 { Self::UNIX_EPOCH - span } else { Self::UNIX_EPOCH + span }
     }
 }

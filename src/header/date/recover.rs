@@ -128,10 +128,7 @@ fn offset(input: &[u8], has_date: bool) -> Parsed<'_, i32> {
         signed => signed?,
     };
     let minutes = opt(preceded(byte(b':'), number(2, 2))).map(Option::unwrap_or_default);
-    alt((
-        number(3, 4).map(|digits| (digits / 100, digits % 100)),
-        (number(1, 2), minutes),
-    ))
-    .map_opt(|(hours, minutes)| zone::seconds(sign, hours, minutes))
-    .parse_complete(rest)
+    alt((number(3, 4).map(|digits| (digits / 100, digits % 100)), (number(1, 2), minutes)))
+        .map_opt(|(hours, minutes)| zone::seconds(sign, hours, minutes))
+        .parse_complete(rest)
 }

@@ -9,28 +9,15 @@ use crate::header::tests::{field, findings, seeded};
 #[track_caller]
 fn assert_reads(value: &str, expected: Option<&str>, code: Option<Code>) {
     let raw = format!("Date: {value}\r\n");
-    assert_eq!(
-        field(&raw).date().map(|date| date.to_string()).as_deref(),
-        expected,
-        "{value:?}"
-    );
-    assert_eq!(
-        findings(&raw),
-        Vec::from_iter(code.map(|code| (code, value)))
-    );
+    assert_eq!(field(&raw).date().map(|date| date.to_string()).as_deref(), expected, "{value:?}");
+    assert_eq!(findings(&raw), Vec::from_iter(code.map(|code| (code, value))));
 }
 
 #[test]
 fn conforming_dates_have_no_finding() {
     for (value, expected) in [
-        (
-            "Fri, 21 Nov 1997 09:55:06 -0600",
-            "1997-11-21T09:55:06-06:00",
-        ),
-        (
-            "Tue, 1 Jul 2003 10:52:37 +0200 (CEST)",
-            "2003-07-01T10:52:37+02:00",
-        ),
+        ("Fri, 21 Nov 1997 09:55:06 -0600", "1997-11-21T09:55:06-06:00"),
+        ("Tue, 1 Jul 2003 10:52:37 +0200 (CEST)", "2003-07-01T10:52:37+02:00"),
         (
             "Thu,\r\n 13\r\n Feb\r\n 1969\r\n 23:32\r\n -0330 (Newfoundland Time)",
             "1969-02-13T23:32:00-03:30",
@@ -46,10 +33,7 @@ fn conforming_dates_have_no_finding() {
 fn obsolete_dates_are_read_and_marked() {
     for (value, expected) in [
         ("21 Nov 97 09:55:06 GMT", "1997-11-21T09:55:06+00:00"),
-        (
-            "Fri, 21 Nov 1997 09(comment):   55  :  06 -0600",
-            "1997-11-21T09:55:06-06:00",
-        ),
+        ("Fri, 21 Nov 1997 09(comment):   55  :  06 -0600", "1997-11-21T09:55:06-06:00"),
         ("Fri, 9 Feb 2001 18:04:11 CST", "2001-02-09T18:04:11-06:00"),
         ("9 Feb 01 18:04 A", "2001-02-09T18:04:00+00:00"),
         ("9 Feb 101 18:04 pdt", "2001-02-09T18:04:00-07:00"),
@@ -65,28 +49,16 @@ fn malformed_dates_are_read_by_the_shape_of_their_parts() {
         ("Tue, 12 Mar 2024 09:15:00", "2024-03-12T09:15:00+00:00"),
         ("Tue Mar 12 09:15:00 2024", "2024-03-12T09:15:00+00:00"),
         ("Tue Mar 12 09:15:00 CET 2024", "2024-03-12T09:15:00+01:00"),
-        (
-            "Tue Mar 12 2024 09:15:00 GMT+0100 (CET)",
-            "2024-03-12T09:15:00+01:00",
-        ),
-        (
-            "Tuesday, March 12, 2024 9:15 PM",
-            "2024-03-12T21:15:00+00:00",
-        ),
+        ("Tue Mar 12 2024 09:15:00 GMT+0100 (CET)", "2024-03-12T09:15:00+01:00"),
+        ("Tuesday, March 12, 2024 9:15 PM", "2024-03-12T21:15:00+00:00"),
         ("12-Mar-24 12:15 am -05:00", "2024-03-12T00:15:00-05:00"),
         ("12 Mar 2024 09.15.00 0530", "2024-03-12T09:15:00+05:30"),
         ("12 Mar 0124 09:15:00 +0000", "2024-03-12T09:15:00+00:00"),
-        (
-            "12 Mar 2024 09:15 Eastern Daylight Time",
-            "2024-03-12T09:15:00-04:00",
-        ),
+        ("12 Mar 2024 09:15 Eastern Daylight Time", "2024-03-12T09:15:00-04:00"),
         ("12 Mar 2024 09:15 IST", "2024-03-12T09:15:00+00:00"),
         ("12 Mar 2024 09:15 GMT+1", "2024-03-12T09:15:00+01:00"),
         ("12 Mar 2024 09:15 +-0500", "2024-03-12T09:15:00-05:00"),
-        (
-            "12 Mar 2024 09:15 -0400 version=2.40",
-            "2024-03-12T09:15:00-04:00",
-        ),
+        ("12 Mar 2024 09:15 -0400 version=2.40", "2024-03-12T09:15:00-04:00"),
         ("mar, 2 Apr 2024 09:15 +0200", "2024-04-02T09:15:00+02:00"),
         ("2024-03-12T09:15:00.250-01:00", "2024-03-12T09:15:00-01:00"),
         ("12.03.2024 09:15", "2024-03-12T09:15:00+00:00"),
@@ -115,22 +87,14 @@ fn from_str_makes_no_guess() {
     assert_eq!("2024-03-12T09:15:00Z".parse().ok(), date);
     assert_eq!("12 Mar 2024 09:15 GMT".parse().ok(), date);
     let error = "12 Mar 2024 09:15".parse::<DateTime>().unwrap_err();
-    assert!(
-        error
-            .to_string()
-            .starts_with("\"12 Mar 2024 09:15\" is not a date; write")
-    );
+    assert!(error.to_string().starts_with("\"12 Mar 2024 09:15\" is not a date; write"));
 }
 
 #[test]
 fn from_timestamp_refuses_what_a_field_cannot_hold() {
-    for (seconds, offset) in [
-        (0, 30),
-        (0, 86_400),
-        (0, i32::MIN),
-        (i64::MAX, 60),
-        (-2_208_988_801, 0),
-    ] {
+    for (seconds, offset) in
+        [(0, 30), (0, 86_400), (0, i32::MIN), (i64::MAX, 60), (-2_208_988_801, 0)]
+    {
         assert_eq!(DateTime::from_timestamp(seconds, offset), None);
     }
 }
@@ -139,10 +103,7 @@ fn from_timestamp_refuses_what_a_field_cannot_hold() {
 fn system_time_is_rounded_down() {
     let (epoch, span) = (SystemTime::UNIX_EPOCH, Duration::from_millis(1500));
     assert_eq!(DateTime::from(epoch + span).timestamp(), 1);
-    assert_eq!(
-        SystemTime::from(DateTime::from(epoch - span)),
-        epoch - Duration::from_secs(2)
-    );
+    assert_eq!(SystemTime::from(DateTime::from(epoch - span)), epoch - Duration::from_secs(2));
 }
 
 proptest! {

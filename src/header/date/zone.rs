@@ -20,17 +20,12 @@ const CUSTOMARY: &[(&str, i32)] = &[
 ];
 
 /// The North American zones that Windows spells out, as in `Eastern Daylight Time`.
-const REGIONS: &[(&str, i32)] = &[
-    ("Eastern", -300),
-    ("Central", -360),
-    ("Mountain", -420),
-    ("Pacific", -480),
-];
+const REGIONS: &[(&str, i32)] =
+    &[("Eastern", -300), ("Central", -360), ("Mountain", -420), ("Pacific", -480)];
 
 fn look_up(table: &[(&str, i32)], name: &[u8]) -> Option<i32> {
-    let (_, minutes) = table
-        .iter()
-        .find(|(known, _)| name.eq_ignore_ascii_case(known.as_bytes()))?;
+    let (_, minutes) =
+        table.iter().find(|(known, _)| name.eq_ignore_ascii_case(known.as_bytes()))?;
     Some(minutes * 60)
 }
 

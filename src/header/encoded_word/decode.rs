@@ -55,17 +55,11 @@ fn append_run(
     let text_is_split = same_encoding
         && match first.encoding {
             Encoding::B => splits_a_group(run),
-            Encoding::Q => run
-                .windows(2)
-                .any(|pair| splits_an_escape(pair[0].text, pair[1].text)),
+            Encoding::Q => run.windows(2).any(|pair| splits_an_escape(pair[0].text, pair[1].text)),
         };
     let bytes = if text_is_split {
         let text: Vec<u8> = run.iter().flat_map(|word| word.text).copied().collect();
-        EncodedWord {
-            text: &text,
-            ..*first
-        }
-        .bytes()
+        EncodedWord { text: &text, ..*first }.bytes()
     } else {
         joined_bytes(run)
     };
@@ -76,11 +70,8 @@ fn append_run(
         return;
     }
     let span = spanning(input, first.raw, last.raw);
-    let fails_alone = |word: &EncodedWord<'_>| {
-        in_charset(&word.bytes(), word.charset, fallback)
-            .1
-            .is_some()
-    };
+    let fails_alone =
+        |word: &EncodedWord<'_>| in_charset(&word.bytes(), word.charset, fallback).1.is_some();
     if text_is_split || run.len() > 1 && problem.is_none() && run.iter().any(fails_alone) {
         findings.mark(Code::SplitEncodedWord, span);
     }
@@ -128,9 +119,7 @@ fn splits_a_group(run: &[EncodedWord<'_>]) -> bool {
     let total: usize = run.iter().map(|word| word.text.len()).sum();
     let padding_fits_total =
         last.text.ends_with(b"=") && is_ragged(last) && total.is_multiple_of(4);
-    others
-        .iter()
-        .any(|word| is_ragged(word) && !word.text.ends_with(b"="))
+    others.iter().any(|word| is_ragged(word) && !word.text.ends_with(b"="))
         && (padding_fits_total || run.iter().any(|word| has_bits_left_over(word.text)))
 }
 

@@ -53,10 +53,7 @@ pub(super) fn encoded_word(input: &[u8]) -> Parsed<'_, EncodedWord<'_>> {
 #[inline]
 fn opening(input: &[u8]) -> Parsed<'_, (&[u8], Encoding)> {
     let label = take_while(|b| is_token(b) || b == b':');
-    let encoding = alt((
-        value(Encoding::B, one_of("Bb")),
-        value(Encoding::Q, one_of("Qq")),
-    ));
+    let encoding = alt((value(Encoding::B, one_of("Bb")), value(Encoding::Q, one_of("Qq"))));
     (tag("=?"), label, byte(b'?'), encoding, byte(b'?'))
         .map(|(_, label, (), encoding, ())| (label, encoding))
         .parse_complete(input)

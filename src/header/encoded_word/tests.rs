@@ -14,20 +14,11 @@ fn conforming_words_have_no_finding() {
         ("=?ISO-8859-1?Q?a?=\r\n    =?ISO-8859-1?Q?b?=", "ab"),
         ("=?ISO-8859-1?Q?a_b?=", "a b"),
         ("=?ISO-8859-1?Q?a?= =?ISO-8859-2?Q?_b?=", "a b"),
-        (
-            "=?utf-8?b?w6Q=?= =?UTF-8?q?=C3=B6?= =?utf-8?b?w7w=?=",
-            "äöü",
-        ),
-        (
-            "=?ISO-2022-JP?B?GyRCTWgbKEI=?= =?ISO-2022-JP?B?GyRCPTUbKEI=?=",
-            "来週",
-        ),
+        ("=?utf-8?b?w6Q=?= =?UTF-8?q?=C3=B6?= =?utf-8?b?w7w=?=", "äöü"),
+        ("=?ISO-2022-JP?B?GyRCTWgbKEI=?= =?ISO-2022-JP?B?GyRCPTUbKEI=?=", "来週"),
         ("=?utf-16?b?/v8AYQ==?= =?utf-16?b?//5iAA==?=", "ab"),
         ("=?utf-7?q?+AOQ?= =?utf-7?q?b?=", "äb"),
-        (
-            "1 + 1 =? 2, or =?utf-8?x?a?=",
-            "1 + 1 =? 2, or =?utf-8?x?a?=",
-        ),
+        ("1 + 1 =? 2, or =?utf-8?x?a?=", "1 + 1 =? 2, or =?utf-8?x?a?="),
     ] {
         let raw = format!("Subject: {value}\r\n");
         assert_eq!(field(&raw).text(), expected);
@@ -40,30 +31,18 @@ fn broken_words_are_decoded_and_marked() {
     use Code::*;
     let long = format!("=?utf-8?q?{}?=", "a".repeat(64));
     for (value, expected, code) in [
-        (
-            "=?UTF-8?Q?Gew=C3?=\r\n =?UTF-8?Q?=A4chs?=",
-            "Gewächs",
-            SplitEncodedWord,
-        ),
+        ("=?UTF-8?Q?Gew=C3?=\r\n =?UTF-8?Q?=A4chs?=", "Gewächs", SplitEncodedWord),
         (
             "=?utf-8?B?0J/QvtC70LjQsiDQsi?= =?utf-8?B?DRgdGD0LHQsdC+0YLRgw==?=",
             "Полив в субботу",
             SplitEncodedWord,
         ),
-        (
-            "=?utf-8?b?YQ?= =?utf-8?b?BiYw==?=",
-            "a\0bc",
-            SplitEncodedWord,
-        ),
+        ("=?utf-8?b?YQ?= =?utf-8?b?BiYw==?=", "a\0bc", SplitEncodedWord),
         ("=?utf-8?q?=C?= =?utf-8?q?3=A4?=", "ä", SplitEncodedWord),
         ("=?utf8?q?=C3?= =?UTF-8?b?pA==?=", "ä", SplitEncodedWord),
         ("=?utf-8?b?w6Q?=", "ä", MalformedEncodedWord),
         ("=?utf-8?b?w6Q===?=", "ä", MalformedEncodedWord),
-        (
-            "=?ISO-8859-1?Q?F=EAte des\r\n jardins?=",
-            "Fête des jardins",
-            MalformedEncodedWord,
-        ),
+        ("=?ISO-8859-1?Q?F=EAte des\r\n jardins?=", "Fête des jardins", MalformedEncodedWord),
         ("=?utf-8?q?Why? 1=1??=", "Why? 1=1?", MalformedEncodedWord),
         ("=?utf-8?q??=", "", MalformedEncodedWord),
         (&long, &long[10..74], EncodedWordTooLong),
@@ -83,10 +62,7 @@ fn neighbours_that_lack_padding_are_not_taken_for_one_text() {
 
 #[test]
 fn an_unfinished_word_does_not_swallow_the_next() {
-    assert_eq!(
-        field("Subject: =?utf-8?q?a =?utf-8?q?=C3=A4?=").text(),
-        "=?utf-8?q?a ä"
-    );
+    assert_eq!(field("Subject: =?utf-8?q?a =?utf-8?q?=C3=A4?=").text(), "=?utf-8?q?a ä");
 }
 
 #[test]
@@ -96,10 +72,7 @@ fn misplaced_words_are_decoded_and_marked() {
     let quoted = format!("From: \"J {WORD}\" <j@example.com>");
     let in_address = format!("From: {WORD}@example.com");
     assert_eq!(field(&glued).text(), "Jörg");
-    assert_eq!(
-        field(&quoted).mailboxes().next().unwrap().name(),
-        Some("J ö")
-    );
+    assert_eq!(field(&quoted).mailboxes().next().unwrap().name(), Some("J ö"));
     for raw in [glued, quoted, in_address] {
         assert_eq!(findings(&raw), [(Code::MisplacedEncodedWord, WORD)]);
     }

@@ -138,9 +138,7 @@ pub(crate) fn number<'a>(min: usize, max: usize) -> impl Fn(&'a [u8]) -> Parsed<
         if !(min..=max).contains(&digits.len()) {
             return Err(MISMATCH);
         }
-        let value = digits
-            .iter()
-            .fold(0, |sum, b| sum * 10 + u32::from(b - b'0'));
+        let value = digits.iter().fold(0, |sum, b| sum * 10 + u32::from(b - b'0'));
         Ok((rest, value))
     }
 }

@@ -47,11 +47,7 @@ pub(crate) struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub(crate) fn new(input: &'a [u8]) -> Self {
-        Self {
-            rest: input,
-            quotes_close: true,
-            comments_close: true,
-        }
+        Self { rest: input, quotes_close: true, comments_close: true }
     }
 
     /// Takes the quoted string that comes next, if one does.
@@ -108,13 +104,8 @@ impl<'a> Tokens<'a> {
 
 /// ISO-2022-JP from one shift to the next. Its byte pairs look like ASCII punctuation.
 fn kanji(input: &[u8]) -> Parsed<'_> {
-    recognize((
-        tag("\x1B$"),
-        take_till(|b| b == ESC),
-        tag("\x1B("),
-        take(1_usize),
-    ))
-    .parse_complete(input)
+    recognize((tag("\x1B$"), take_till(|b| b == ESC), tag("\x1B("), take(1_usize)))
+        .parse_complete(input)
 }
 
 impl<'a> Iterator for Tokens<'a> {

@@ -28,17 +28,11 @@ pub(super) struct Parameters<'a> {
 
 impl<'a> Parameters<'a> {
     pub(super) const fn new(raw: &'a [u8], fallback: Option<Charset>) -> Self {
-        Self {
-            raw: Cow::Borrowed(raw),
-            fallback,
-        }
+        Self { raw: Cow::Borrowed(raw), fallback }
     }
 
     pub(super) fn into_owned(self) -> Parameters<'static> {
-        Parameters {
-            raw: Cow::Owned(self.raw.into_owned()),
-            fallback: self.fallback,
-        }
+        Parameters { raw: Cow::Owned(self.raw.into_owned()), fallback: self.fallback }
     }
 
     pub(super) fn text(&self, name: &str) -> Option<Cow<'a, str>> {
@@ -73,9 +67,9 @@ impl<'a> Parameters<'a> {
         }
         match &self.raw {
             Cow::Borrowed(raw) => read(raw, self.fallback).collect(),
-            Cow::Owned(raw) => read(raw, self.fallback)
-                .map(|(name, value)| (owned(name), owned(value)))
-                .collect(),
+            Cow::Owned(raw) => {
+                read(raw, self.fallback).map(|(name, value)| (owned(name), owned(value))).collect()
+            }
         }
     }
 }
@@ -103,12 +97,10 @@ fn group<'a>(raw: &'a [u8], findings: &mut Findings) -> Vec<(Cow<'a, str>, Forms
     let mut places = HashMap::new();
     let mut reader = Reader::new(raw);
     while let Some(parameter) = reader.next(findings) {
-        let place = *places
-            .entry(lower_case(parameter.name))
-            .or_insert_with_key(|name| {
-                groups.push((name.clone(), Forms::default()));
-                groups.len() - 1
-            });
+        let place = *places.entry(lower_case(parameter.name)).or_insert_with_key(|name| {
+            groups.push((name.clone(), Forms::default()));
+            groups.len() - 1
+        });
         groups[place].1.add(parameter, findings);
     }
     groups
@@ -116,12 +108,10 @@ fn group<'a>(raw: &'a [u8], findings: &mut Findings) -> Vec<(Cow<'a, str>, Forms
 
 /// Whether senders put text for people in this parameter, and so encoded words.
 pub(super) fn is_for_people(name: &[u8]) -> bool {
-    [&b"name"[..], b"title", b"description"]
-        .iter()
-        .any(|suffix| {
-            let start = name.len().checked_sub(suffix.len());
-            start.is_some_and(|start| name[start..].eq_ignore_ascii_case(suffix))
-        })
+    [&b"name"[..], b"title", b"description"].iter().any(|suffix| {
+        let start = name.len().checked_sub(suffix.len());
+        start.is_some_and(|start| name[start..].eq_ignore_ascii_case(suffix))
+    })
 }
 
 /// Whether a value would read differently, or not at all, in a quoted string.

@@ -71,10 +71,7 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub(super) fn new(raw: &'a [u8]) -> Self {
-        Self {
-            tokens: Tokens::new(raw),
-            damaged: false,
-        }
+        Self { tokens: Tokens::new(raw), damaged: false }
     }
 
     #[inline]
@@ -156,10 +153,7 @@ impl<'a> Reader<'a> {
             let written = trim(before(start, self.tokens.rest));
             findings.mark(Code::UnclosedQuote, written);
             // The closing quote of `"C:\files\"` looks escaped.
-            return (
-                written[1..].strip_suffix(b"\"").unwrap_or(&written[1..]),
-                written,
-            );
+            return (written[1..].strip_suffix(b"\"").unwrap_or(&written[1..]), written);
         };
         if !self.at_end_of_value() {
             // `"the "best" plan.pdf"` has quotes inside that were not escaped.

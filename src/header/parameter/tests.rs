@@ -37,23 +37,11 @@ fn conforming_parameters_have_no_finding() {
             "; title*0*=us-ascii'en'This%20is%20even%20more%20; title*1*=%2A%2A%2Afun%2A%2A%2A%20; title*2=\"isn't it!\"",
             "title=This is even more ***fun*** isn't it!",
         ),
-        (
-            " (a) ; (b) x (c) = (d) \"1; \\\"2\\\"\r\n 3\" (e); y=\"\"",
-            "x=1; \"2\" 3|y=",
-        ),
-        (
-            "; name*2=\" c\"; name*0*=utf-8''%C3; name*1*=%A4%25",
-            "name=ä% c",
-        ),
-        (
-            "; name*0*=koi8-r''%F3; name*1*=%CD; name*2=\"%25\"",
-            "name=См%25",
-        ),
+        (" (a) ; (b) x (c) = (d) \"1; \\\"2\\\"\r\n 3\" (e); y=\"\"", "x=1; \"2\" 3|y="),
+        ("; name*2=\" c\"; name*0*=utf-8''%C3; name*1*=%A4%25", "name=ä% c"),
+        ("; name*0*=koi8-r''%F3; name*1*=%CD; name*2=\"%25\"", "name=См%25"),
         ("; name=a.pdf; name*=''a%2Epdf", "name=a.pdf"),
-        (
-            "; name*=utf-8''%3D%3Futf-8%3Fq%3Fa%3F%3D",
-            "name==?utf-8?q?a?=",
-        ),
+        ("; name*=utf-8''%3D%3Futf-8%3Fq%3Fa%3F%3D", "name==?utf-8?q?a?="),
         ("; boundary=\"=?utf-8?q?a?=\"", "boundary==?utf-8?q?a?="),
         (r#"; name="C:\\a\\b"; x="a\b""#, r"name=C:\a\b|x=ab"),
     ] {
@@ -68,12 +56,7 @@ fn each_repair_has_its_finding() {
         ("; a=1;", "a=1", EmptyParameter, ";"),
         (";; a=1", "a=1", EmptyParameter, ";"),
         (" a=1", "a=1", MissingSemicolon, "a=1"),
-        (
-            "; a=\"1\"\r\n b=\"2\"",
-            "a=1|b=2",
-            MissingSemicolon,
-            "b=\"2\"",
-        ),
+        ("; a=\"1\"\r\n b=\"2\"", "a=1|b=2", MissingSemicolon, "b=\"2\""),
         ("; a=1 b=2", "a=1|b=2", MissingSemicolon, "b=2"),
         ("; a=1, b=2", "a=1|b=2", MissingSemicolon, "b=2"),
         ("; latin1; a=1", "a=1", InvalidParameter, "latin1"),
@@ -84,18 +67,8 @@ fn each_repair_has_its_finding() {
             UnquotedParameter,
             "Seed order (2).pdf",
         ),
-        (
-            "; name=a(1.pdf; a=1",
-            "name=a(1.pdf|a=1",
-            UnquotedParameter,
-            "a(1.pdf",
-        ),
-        (
-            "; boundary=--=_Part/7:41",
-            "boundary=--=_Part/7:41",
-            UnquotedParameter,
-            "--=_Part/7:41",
-        ),
+        ("; name=a(1.pdf; a=1", "name=a(1.pdf|a=1", UnquotedParameter, "a(1.pdf"),
+        ("; boundary=--=_Part/7:41", "boundary=--=_Part/7:41", UnquotedParameter, "--=_Part/7:41"),
         (
             "; name=\"the \"best\" plan\"",
             "name=the \"best\" plan",
@@ -109,60 +82,20 @@ fn each_repair_has_its_finding() {
             r"C:\temp\a.pdf",
         ),
         ("; a=; b=2", "a=|b=2", UnquotedParameter, ""),
-        (
-            "; name=\"a b.pdf; a=1",
-            "name=a b.pdf|a=1",
-            UnclosedQuote,
-            "\"a b.pdf",
-        ),
+        ("; name=\"a b.pdf; a=1", "name=a b.pdf|a=1", UnclosedQuote, "\"a b.pdf"),
         (" (unclosed; a=1", "a=1", UnclosedQuote, "(unclosed"),
         ("; a=1; A=2", "a=1", RepeatedParameter, "A=2"),
         ("; a*0=1; a*0=2", "a=1", RepeatedParameter, "a*0=2"),
         ("; a=1; a*=''2", "a=2", RepeatedParameter, "a=1"),
-        (
-            "; filename=a; filename*=''b",
-            "filename=b",
-            ConflictingFileNames,
-            "filename=a",
-        ),
+        ("; filename=a; filename*=''b", "filename=b", ConflictingFileNames, "filename=a"),
         ("; a*1=x; a*2=y", "a=xy", InvalidParameterSections, "a*1=x"),
-        (
-            "; a*0=x; a*01=y",
-            "a=xy",
-            InvalidParameterSections,
-            "a*01=y",
-        ),
+        ("; a*0=x; a*01=y", "a=xy", InvalidParameterSections, "a*01=y"),
         ("; a*=x%20y", "a=x y", InvalidExtendedParameter, "a*=x%20y"),
-        (
-            "; a*=utf-8''5%",
-            "a=5%",
-            InvalidExtendedParameter,
-            "a*=utf-8''5%",
-        ),
-        (
-            "; a*=\"utf-8''%C3%A4\"",
-            "a=ä",
-            InvalidExtendedParameter,
-            "a*=\"utf-8''%C3%A4\"",
-        ),
-        (
-            "; a*0*=utf-8''x; a*1*=utf-8''y",
-            "a=xy",
-            InvalidExtendedParameter,
-            "a*1*=utf-8''y",
-        ),
-        (
-            "; a*=nonesuch''%C3%A4",
-            "a=ä",
-            UnknownCharset,
-            "a*=nonesuch''%C3%A4",
-        ),
-        (
-            "; name=\"=?utf-8?q?=C3=A4?=\"",
-            "name=ä",
-            EncodedNameParameter,
-            "=?utf-8?q?=C3=A4?=",
-        ),
+        ("; a*=utf-8''5%", "a=5%", InvalidExtendedParameter, "a*=utf-8''5%"),
+        ("; a*=\"utf-8''%C3%A4\"", "a=ä", InvalidExtendedParameter, "a*=\"utf-8''%C3%A4\""),
+        ("; a*0*=utf-8''x; a*1*=utf-8''y", "a=xy", InvalidExtendedParameter, "a*1*=utf-8''y"),
+        ("; a*=nonesuch''%C3%A4", "a=ä", UnknownCharset, "a*=nonesuch''%C3%A4"),
+        ("; name=\"=?utf-8?q?=C3=A4?=\"", "name=ä", EncodedNameParameter, "=?utf-8?q?=C3=A4?="),
         (
             "; filename=\"=?utf-8?q?a?=\r\n =?utf-8?q?b?=\"",
             "filename=ab",
@@ -188,10 +121,7 @@ fn a_file_name_survives_several_faults_at_once() {
         "filename*=; filename=\"ä;b\"",
     ] {
         let raw = format!("Content-Disposition: attachment; {parameters}");
-        assert_eq!(
-            field(&raw).disposition().parameter("filename").as_deref(),
-            Some("ä;b")
-        );
+        assert_eq!(field(&raw).disposition().parameter("filename").as_deref(), Some("ä;b"));
         assert!(findings(&raw).len() > 1, "{parameters:?}");
     }
 }
@@ -204,10 +134,7 @@ fn a_boundary_keeps_its_bytes() {
     ] {
         let content_type = field(raw).content_type().unwrap();
         assert_eq!(content_type.boundary().as_deref(), Some(expected));
-        assert_eq!(
-            content_type.into_owned().boundary().as_deref(),
-            Some(expected)
-        );
+        assert_eq!(content_type.into_owned().boundary().as_deref(), Some(expected));
     }
 }
 

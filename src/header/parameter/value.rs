@@ -53,8 +53,7 @@ impl<'a> Forms<'a> {
     pub(super) fn add(&mut self, parameter: RawParameter<'a>, findings: &mut Findings) {
         if parameter.section.is_some() || parameter.is_extended {
             let number = |digits| whole(number(1, 9), digits).unwrap_or(u32::MAX);
-            self.sections
-                .push((parameter.section.map(number), parameter));
+            self.sections.push((parameter.section.map(number), parameter));
         } else if self.plain.is_none() {
             self.plain = Some(parameter);
         } else {
@@ -93,11 +92,8 @@ impl<'a> Forms<'a> {
         if let Some(plain) = self.plain.filter(|plain| plain.text(fallback) != text) {
             let is = |name: &str| first.name.eq_ignore_ascii_case(name.as_bytes());
             let names_a_file = is("filename") || is("name");
-            let code = if names_a_file {
-                Code::ConflictingFileNames
-            } else {
-                Code::RepeatedParameter
-            };
+            let code =
+                if names_a_file { Code::ConflictingFileNames } else { Code::RepeatedParameter };
             findings.mark(code, plain.raw);
         }
     }
@@ -122,11 +118,7 @@ impl<'a> Forms<'a> {
 impl<'a> Joined<'a> {
     fn new(sorted: &[(Option<u32>, RawParameter<'a>)], findings: &mut Findings) -> Option<Self> {
         let &(first_number, first) = sorted.first()?;
-        let mut joined = Self {
-            bytes: Vec::new(),
-            label: None,
-            first,
-        };
+        let mut joined = Self { bytes: Vec::new(), label: None, first };
         let mut previous: Option<u32> = None;
         for (index, &(number, section)) in sorted.iter().enumerate() {
             if index > 0 && (number == previous || first_number.is_none()) {
@@ -209,8 +201,7 @@ impl<'a> RawParameter<'a> {
     /// Whether the value is a path such as `C:\plans\a.pdf`, whose backslashes were not escaped.
     fn is_windows_path(&self) -> bool {
         let has_lone_backslash = |path: &[u8]| {
-            path.windows(3)
-                .any(|w| w[0] != b'\\' && w[1] == b'\\' && !matches!(w[2], b'\\' | b'"'))
+            path.windows(3).any(|w| w[0] != b'\\' && w[1] == b'\\' && !matches!(w[2], b'\\' | b'"'))
         };
         matches!(
             self.value,

@@ -42,16 +42,10 @@ fn findings_cover_the_bytes_at_fault() {
     let cases: &[(&str, &[(Code, &str)])] = &[
         ("Subject: a\0b", &[(ControlInField, "\0")]),
         ("Subject: Ernte für März", &[(Utf8InField, "ür Mä")]),
-        (
-            "To: a@example.com, b c , d@example.com",
-            &[(InvalidAddress, "b c")],
-        ),
+        ("To: a@example.com, b c , d@example.com", &[(InvalidAddress, "b c")]),
         (
             "To: \"Kim <k@example.com>",
-            &[
-                (InvalidAddress, "\"Kim <k@example.com>"),
-                (UnclosedQuote, "\""),
-            ],
+            &[(InvalidAddress, "\"Kim <k@example.com>"), (UnclosedQuote, "\"")],
         ),
         ("Cc: \r\n", &[(InvalidAddress, "Cc:")]),
         ("Bcc: \r\n", &[]),
@@ -59,34 +53,16 @@ fn findings_cover_the_bytes_at_fault() {
             "Sender: a@example.com, b@example.com",
             &[(InvalidAddress, "a@example.com, b@example.com")],
         ),
-        (
-            "Date: Mon, 12 Mar 2024 09:15 +0000",
-            &[(WrongWeekday, "Mon")],
-        ),
-        (
-            "Received: by example.com; yesterday",
-            &[(InvalidDate, "yesterday")],
-        ),
+        ("Date: Mon, 12 Mar 2024 09:15 +0000", &[(WrongWeekday, "Mon")]),
+        ("Received: by example.com; yesterday", &[(InvalidDate, "yesterday")]),
         ("Message-ID: <1@example.com> (added)", &[]),
-        (
-            "Message-ID: <1@example.com> <2@example.com>",
-            &[(InvalidId, "<2@example.com>")],
-        ),
+        ("Message-ID: <1@example.com> <2@example.com>", &[(InvalidId, "<2@example.com>")]),
         ("Content-ID: <logo>", &[(InvalidId, "<logo>")]),
-        (
-            "In-Reply-To: Your \"note\" <1@example.com>",
-            &[(ObsoleteSyntax, "Your \"note\"")],
-        ),
-        (
-            "Content-Type: text; charset=utf-8",
-            &[(InvalidContentType, "text")],
-        ),
+        ("In-Reply-To: Your \"note\" <1@example.com>", &[(ObsoleteSyntax, "Your \"note\"")]),
+        ("Content-Type: text; charset=utf-8", &[(InvalidContentType, "text")]),
         (
             "Content-Disposition: filename=a",
-            &[
-                (InvalidDisposition, "filename=a"),
-                (MissingSemicolon, "filename=a"),
-            ],
+            &[(InvalidDisposition, "filename=a"), (MissingSemicolon, "filename=a")],
         ),
         ("MIME-Version: 2.0", &[(InvalidMimeVersion, "2.0")]),
         ("DKIM-Signature: z=a=?utf-8?q?b?=", &[]),
@@ -109,22 +85,10 @@ fn ids_lose_their_brackets() {
             &["1234@local.machine.example"],
             Some(Code::ObsoleteSyntax),
         ),
-        (
-            "Message-ID: 1@example.com (added)",
-            &["1@example.com"],
-            Some(Code::InvalidId),
-        ),
+        ("Message-ID: 1@example.com (added)", &["1@example.com"], Some(Code::InvalidId)),
         ("Message-ID: PM 4:51", &["PM 4:51"], Some(Code::InvalidId)),
-        (
-            "Message-ID: <1@example.com",
-            &["1@example.com"],
-            Some(Code::InvalidId),
-        ),
-        (
-            "Message-ID: <<1@example.com>>",
-            &["1@example.com"],
-            Some(Code::InvalidId),
-        ),
+        ("Message-ID: <1@example.com", &["1@example.com"], Some(Code::InvalidId)),
+        ("Message-ID: <<1@example.com>>", &["1@example.com"], Some(Code::InvalidId)),
         ("Message-ID: <>", &[], Some(Code::InvalidId)),
         (
             "References: <12\r\n 34@example.com>,<5@example.com>",
@@ -145,11 +109,7 @@ fn ids_lose_their_brackets() {
     ];
     for &(raw, expected, code) in cases {
         assert_eq!(field(raw).ids().collect::<Vec<_>>(), expected, "{raw:?}");
-        assert_eq!(
-            findings(raw).first().map(|&(code, _)| code),
-            code,
-            "{raw:?}"
-        );
+        assert_eq!(findings(raw).first().map(|&(code, _)| code), code, "{raw:?}");
     }
 }
 
@@ -158,23 +118,8 @@ fn received_gives_its_clauses() {
     let raw = "Received: from x.y.test (by.example [192.0.2.1]; a)\r\n by example.net\r\n via TCP with ESMTP\r\n id ABC12345\r\n for <mary@example.net>;  21 Nov 1997 10:05:43 -0600";
     let hop = field(raw).received();
     assert_eq!(
-        [
-            hop.from(),
-            hop.by(),
-            hop.via(),
-            hop.with(),
-            hop.id(),
-            hop.recipient()
-        ],
-        [
-            "x.y.test",
-            "example.net",
-            "TCP",
-            "ESMTP",
-            "ABC12345",
-            "mary@example.net"
-        ]
-        .map(Some)
+        [hop.from(), hop.by(), hop.via(), hop.with(), hop.id(), hop.recipient()],
+        ["x.y.test", "example.net", "TCP", "ESMTP", "ABC12345", "mary@example.net"].map(Some)
     );
     assert_eq!(hop.date().map(|date| date.timestamp()), Some(880_128_343));
     assert_eq!(findings(raw), []);
@@ -189,11 +134,7 @@ fn received_prefers_the_address_that_the_server_saw() {
         ("host.example.com ([IPv6:2001:db8::1])", "2001:db8::1"),
     ] {
         let raw = format!("Received: from {clause} by mx.example.com (10.9.9.9)");
-        assert_eq!(
-            field(&raw).received().from_ip(),
-            expected.parse().ok(),
-            "{clause:?}"
-        );
+        assert_eq!(field(&raw).received().from_ip(), expected.parse().ok(), "{clause:?}");
     }
 }
 
@@ -202,41 +143,22 @@ fn list_fields_give_their_ids_and_urls() {
     let list = field("List-Id: \"A <b>\" =?utf-8?q?G=C3=A4rten?=\r\n <garden.example.org>")
         .list_id()
         .unwrap();
-    assert_eq!(
-        (list.name(), list.id()),
-        (Some("A <b> Gärten"), "garden.example.org")
-    );
-    assert_eq!(
-        field("List-Id: garden.example.org")
-            .list_id()
-            .unwrap()
-            .name(),
-        None
-    );
+    assert_eq!((list.name(), list.id()), (Some("A <b> Gärten"), "garden.example.org"));
+    assert_eq!(field("List-Id: garden.example.org").list_id().unwrap().name(), None);
     assert_eq!(field("List-Id: just some words").list_id(), None);
 
     let raw = "List-Help: (Web) <https://example.org/a,\r\n (b)>,<mailto:a@example.org> (c), https://example.org/d";
     let urls: Vec<_> = field(raw).urls().collect();
     assert_eq!(
         urls,
-        [
-            "https://example.org/a,(b)",
-            "mailto:a@example.org",
-            "https://example.org/d"
-        ]
+        ["https://example.org/a,(b)", "mailto:a@example.org", "https://example.org/d"]
     );
-    assert_eq!(
-        field("List-Post: NO (posting not allowed on this list)")
-            .urls()
-            .count(),
-        0
-    );
+    assert_eq!(field("List-Post: NO (posting not allowed on this list)").urls().count(), 0);
 }
 
 #[test]
 fn languages_are_listed_without_comments() {
-    let tags: Vec<_> = field("Content-Language: en-GB (British),\r\n de , \"fr\", 42")
-        .languages()
-        .collect();
+    let tags: Vec<_> =
+        field("Content-Language: en-GB (British),\r\n de , \"fr\", 42").languages().collect();
     assert_eq!(tags, ["en-GB", "de", "fr"]);
 }

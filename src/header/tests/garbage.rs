@@ -34,51 +34,24 @@ fn read_every_way(value: &[u8]) {
     }
     let raw = [b"X:", value].concat();
     let field = field(&raw);
-    let grouped: Vec<_> = field
-        .addresses()
-        .flat_map(|address| address.mailboxes().to_vec())
-        .collect();
+    let grouped: Vec<_> =
+        field.addresses().flat_map(|address| address.mailboxes().to_vec()).collect();
     assert_eq!(grouped, field.mailboxes().collect::<Vec<_>>());
     std::hint::black_box((
-        (
-            field.text(),
-            field.date(),
-            field.received(),
-            field.list_id(),
-        ),
-        (
-            field.ids().count(),
-            field.urls().count(),
-            field.languages().count(),
-        ),
-        (
-            field.content_type().map(|found| found.to_string()),
-            field.disposition().to_string(),
-        ),
+        (field.text(), field.date(), field.received(), field.list_id()),
+        (field.ids().count(), field.urls().count(), field.languages().count()),
+        (field.content_type().map(|found| found.to_string()), field.disposition().to_string()),
     ));
 }
 
 #[test]
 fn floods_need_no_stack() {
     let read_floods = || {
-        for unit in [
-            "(",
-            "(a)",
-            "\\\"",
-            "<",
-            "a:",
-            "a,",
-            ";a*1=(",
-            "=?",
-            "=?utf-8?q?a?= ",
-            " ",
-        ] {
+        for unit in ["(", "(a)", "\\\"", "<", "a:", "a,", ";a*1=(", "=?", "=?utf-8?q?a?= ", " "] {
             read_every_way(unit.repeat(20_000 / unit.len()).as_bytes());
         }
     };
-    let thread = std::thread::Builder::new()
-        .stack_size(256 << 10)
-        .spawn(read_floods);
+    let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(read_floods);
     assert!(thread.unwrap().join().is_ok());
 }
 

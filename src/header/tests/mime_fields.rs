@@ -13,25 +13,16 @@ fn the_four_forms_of_mime_version_are_the_same() {
         "1.(produced by MetaSend Vx.x)0",
     ] {
         let raw = format!("MIME-Version: {value}");
-        assert_eq!(
-            (field(&raw).mime_version(), findings(&raw)),
-            (Some((1, 0)), vec![])
-        );
+        assert_eq!((field(&raw).mime_version(), findings(&raw)), (Some((1, 0)), vec![]));
     }
 }
 
 #[test]
 fn a_media_type_is_the_likeliest_one() {
     for (value, expected) in [
-        (
-            "TEXT/Html;Charset=\"a b\"",
-            Some("text/html; charset=\"a b\""),
-        ),
+        ("TEXT/Html;Charset=\"a b\"", Some("text/html; charset=\"a b\"")),
         ("(a) text (b) / (c) plain (d)", Some("text/plain")),
-        (
-            "\"text/html\"; charset=utf-8",
-            Some("text/html; charset=utf-8"),
-        ),
+        ("\"text/html\"; charset=utf-8", Some("text/html; charset=utf-8")),
         ("multipart; boundary=x", Some("multipart/mixed; boundary=x")),
         ("image/; name=a", Some("application/octet-stream; name=a")),
         ("charset=utf-8", Some("text/plain; charset=utf-8")),
@@ -39,21 +30,13 @@ fn a_media_type_is_the_likeliest_one() {
         ("", None),
     ] {
         let raw = format!("Content-Type: {value}");
-        assert_eq!(
-            field(&raw)
-                .content_type()
-                .map(|found| found.to_string())
-                .as_deref(),
-            expected
-        );
+        assert_eq!(field(&raw).content_type().map(|found| found.to_string()).as_deref(), expected);
     }
 }
 
 #[test]
 fn a_media_type_compares_and_converts() {
-    let found = field("Content-Type: Text/Plain; charset=\"utf-8\" (a)")
-        .content_type()
-        .unwrap();
+    let found = field("Content-Type: Text/Plain; charset=\"utf-8\" (a)").content_type().unwrap();
     assert_eq!((found.main_type(), found.subtype()), ("text", "plain"));
     assert_eq!(found, "TEXT/plain");
     assert_eq!(found.to_mime(), Some(mime::TEXT_PLAIN_UTF_8));
@@ -74,10 +57,7 @@ fn an_unknown_disposition_is_an_attachment_and_a_missing_one_is_neither() {
     ] {
         let raw = format!("Content-Disposition: {value}");
         let found = field(&raw).disposition().into_owned();
-        assert_eq!(
-            (found.kind(), found.is_inline(), found.is_attachment()),
-            expected
-        );
+        assert_eq!((found.kind(), found.is_inline(), found.is_attachment()), expected);
         assert_eq!(found.parameter("FileName").as_deref(), Some("genome.jpeg"));
     }
 }
@@ -102,9 +82,6 @@ fn transfer_encodings_are_known_by_their_letters() {
     ] {
         let raw = format!("Content-Transfer-Encoding: {value}\r\n");
         assert_eq!(field(&raw).transfer_encoding(), expected, "{value:?}");
-        assert_eq!(
-            findings(&raw),
-            Vec::from_iter(code.map(|code| (code, value)))
-        );
+        assert_eq!(findings(&raw), Vec::from_iter(code.map(|code| (code, value))));
     }
 }

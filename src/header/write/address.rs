@@ -36,25 +36,14 @@ pub(crate) fn addresses(
             one_line(name, group.name())?;
             let encoded = folder.phrase(group.name(), utf8);
             let end = if comma.is_empty() { ";" } else { ";," };
-            let colon = [
-                ":",
-                if group.mailboxes().is_empty() {
-                    end
-                } else {
-                    ""
-                },
-            ];
+            let colon = [":", if group.mailboxes().is_empty() { end } else { "" }];
             if encoded || folder.room() < ":;,".len() {
                 folder.word(&colon);
             } else {
                 folder.push(&colon.concat());
             }
             for (index, mailbox) in group.mailboxes().iter().enumerate() {
-                let after = if index + 1 < group.mailboxes().len() {
-                    ","
-                } else {
-                    end
-                };
+                let after = if index + 1 < group.mailboxes().len() { "," } else { end };
                 folder.mailbox(name, mailbox, after, utf8)?;
             }
         }
@@ -100,14 +89,12 @@ pub(crate) fn parse_addresses<'t>(
         };
     }
     let mut mailboxes = list.iter().flat_map(Address::mailboxes);
-    Err(
-        match mailboxes.find(|mailbox| lacks_domain(mailbox.address())) {
-            Some(mailbox) if !mailbox.address().is_empty() => {
-                FieldErrorKind::MissingDomain.of(name, mailbox.address())
-            }
-            _ => FieldErrorKind::InvalidAddress.of(name, text),
-        },
-    )
+    Err(match mailboxes.find(|mailbox| lacks_domain(mailbox.address())) {
+        Some(mailbox) if !mailbox.address().is_empty() => {
+            FieldErrorKind::MissingDomain.of(name, mailbox.address())
+        }
+        _ => FieldErrorKind::InvalidAddress.of(name, text),
+    })
 }
 
 fn lacks_domain(address: &str) -> bool {
@@ -121,9 +108,8 @@ pub(crate) fn wire_address<'t>(
     utf8: bool,
 ) -> Result<Cow<'t, str>, FieldError> {
     let fail = |kind: FieldErrorKind| kind.of(name, address);
-    let is_plain = address
-        .bytes()
-        .fold(true, |plain, b| plain & b.is_ascii_graphic() & (b != b'?'));
+    let is_plain =
+        address.bytes().fold(true, |plain, b| plain & b.is_ascii_graphic() & (b != b'?'));
     let Some((local_part, domain)) = grammar::halves(address.as_bytes()) else {
         one_line(name, address)?;
         let kind = if lacks_domain(address) {
@@ -147,9 +133,7 @@ pub(crate) fn wire_address<'t>(
         Ok(Cow::Borrowed(address))
     } else if local_part.is_ascii() {
         let (local_part_and_at, domain) = address.split_at(local_part.len() + 1);
-        Ok(Cow::Owned(
-            local_part_and_at.to_owned() + &ascii_domain(domain).map_err(fail)?,
-        ))
+        Ok(Cow::Owned(local_part_and_at.to_owned() + &ascii_domain(domain).map_err(fail)?))
     } else {
         Err(fail(FieldErrorKind::NeedsUtf8))
     }

@@ -67,10 +67,7 @@ fn damaged_addresses(
 ) -> Result<(), FieldError> {
     let mailboxes: Vec<_> = list.iter().flat_map(Address::mailboxes).collect();
     let is_plain = |byte: u8| matches!(byte, b' '..=b'~') && !b"<>".contains(&byte);
-    if !mailboxes
-        .iter()
-        .all(|it| it.address().bytes().all(is_plain))
-    {
+    if !mailboxes.iter().all(|it| it.address().bytes().all(is_plain)) {
         return Err(error);
     }
     append_field(out, name, |folder| {
@@ -93,10 +90,5 @@ fn with_parameters<'t>(
 ) -> Result<(), FieldError> {
     let named =
         parameters.filter(|(name, _)| !name.is_empty() && name.bytes().all(is_attribute_char));
-    super::rewritten(
-        out,
-        name,
-        value,
-        named.map(|(name, value)| (name, tidy(&value).into())),
-    )
+    super::rewritten(out, name, value, named.map(|(name, value)| (name, tidy(&value).into())))
 }

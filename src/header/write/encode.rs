@@ -12,7 +12,7 @@ pub(super) fn needs_encoding(text: &str, utf8: bool) -> bool {
     let is_plain = |b: u8| matches!(b, b' '..=b'~') && b != b'?';
     // Some readers end a line at the Unicode separators.
     let is_unsafe = |c: char| c.is_control() && c != '\t' || matches!(c, '\u{2028}' | '\u{2029}');
-    !text.bytes().fold(true, |plain, b| plain & is_plain(b))
+    !text.bytes().all(is_plain)
         && (!utf8 && !text.is_ascii() || text.contains("=?") || text.contains(is_unsafe))
 }
 
@@ -34,21 +34,13 @@ impl<'t> Word<'t> {
     fn fitting_phrase(text: &'t str, length: usize) -> Self {
         let is_cut = |end: usize| text.as_bytes()[end - 1..=end].contains(&b' ');
         let word = Self::cut_where(text, length, is_cut);
-        if word.text.trim().is_empty() {
-            Self::fitting(text, length)
-        } else {
-            word
-        }
+        if word.text.trim().is_empty() { Self::fitting(text, length) } else { word }
     }
 
     fn cut_where(text: &'t str, length: usize, is_cut: impl Fn(usize) -> bool) -> Self {
         let last_cut = |limit: usize, step: usize| match limit {
             _ if limit >= text.len() => text.len(),
-            _ => (1..=limit)
-                .rev()
-                .step_by(step)
-                .find(|&end| is_cut(end))
-                .unwrap_or(0),
+            _ => (1..=limit).rev().step_by(step).find(|&end| is_cut(end)).unwrap_or(0),
         };
         let room = length.saturating_sub(OVERHEAD);
         let mut used = 0;
@@ -61,10 +53,7 @@ impl<'t> Word<'t> {
         let b_end = last_cut(room / 4 * 3, 3);
         // Q is the choice for mostly Latin text, which stays legible in it.
         let is_base64 = b_end > q_end || b_end == q_end && used > 2 * q_end;
-        Self {
-            text: &text[..b_end.max(q_end)],
-            is_base64,
-        }
+        Self { text: &text[..b_end.max(q_end)], is_base64 }
     }
 
     pub(super) fn append_to(self, out: &mut Vec<u8>) {
@@ -86,11 +75,7 @@ impl<'t> Word<'t> {
 }
 
 fn q_length(byte: u8) -> usize {
-    if byte == b' ' || is_q_safe(byte) {
-        1
-    } else {
-        3
-    }
+    if byte == b' ' || is_q_safe(byte) { 1 } else { 3 }
 }
 
 impl Folder<'_> {
@@ -98,11 +83,7 @@ impl Folder<'_> {
     ///
     /// A phrase that one word can hold gets one, even if that takes a fold after the colon.
     pub(super) fn encoded<'t>(&mut self, mut gap: &'t str, mut text: &'t str, is_phrase: bool) {
-        let fitting = if is_phrase {
-            Word::fitting_phrase
-        } else {
-            Word::fitting
-        };
+        let fitting = if is_phrase { Word::fitting_phrase } else { Word::fitting };
         while !text.is_empty() {
             let mut word = fitting(text, self.room().saturating_sub(1));
             if word.text.len() < text.len() {

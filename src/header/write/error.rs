@@ -20,7 +20,7 @@ pub struct FieldError {
 #[non_exhaustive]
 pub enum FieldErrorKind {
     /// The name of the field is not one.
-    #[error("is not a field name; use printable ASCII with no space or colon")]
+    #[error("is not a field name; use printable ASCII with no space, colon or leading `--`")]
     InvalidName,
     /// The value could add a field or end the header.
     #[error("holds a line break or NUL; remove it")]
@@ -90,11 +90,7 @@ pub enum FieldErrorKind {
 impl FieldErrorKind {
     #[cold]
     pub(super) fn of(self, field: &str, value: &str) -> FieldError {
-        FieldError {
-            field: field.to_owned(),
-            value: value.to_owned(),
-            kind: self,
-        }
+        FieldError { field: field.to_owned(), value: value.to_owned(), kind: self }
     }
 }
 
@@ -121,12 +117,7 @@ impl fmt::Display for FieldError {
             Some((cut, _)) => (&self.value[..cut], "…"),
             None => (&self.value[..], ""),
         };
-        write!(
-            f,
-            "{}: {shown:?}{more} {}",
-            self.field.escape_debug(),
-            self.kind
-        )
+        write!(f, "{}: {shown:?}{more} {}", self.field.escape_debug(), self.kind)
     }
 }
 

@@ -8,23 +8,21 @@ pub(super) const WIDTH: usize = 76;
 pub(super) const MAX_LINE: usize = 998;
 
 /// Appends one field to `out`, with the value that `write` gives. On an error `out` is as it was.
-#[inline]
+#[inline(always)]
 pub(super) fn append_field(
     out: &mut Vec<u8>,
     name: &str,
     write: impl FnOnce(&mut Folder<'_>) -> Result<(), FieldError>,
 ) -> Result<(), FieldError> {
-    if name.is_empty() || !name.bytes().all(|b| b.is_ascii_graphic() && b != b':') {
+    // A line that starts with two dashes reads as a delimiter.
+    let is_name = name.bytes().fold(true, |valid, b| valid & b.is_ascii_graphic() & (b != b':'));
+    if name.is_empty() || name.starts_with("--") || !is_name {
         return Err(FieldErrorKind::InvalidName.of(name, name));
     }
     let start = out.len();
     out.extend_from_slice(name.as_bytes());
     out.push(b':');
-    let mut folder = Folder {
-        line_start: start,
-        value_start: out.len(),
-        out,
-    };
+    let mut folder = Folder { line_start: start, value_start: out.len(), out };
     let mut result = write(&mut folder);
     if result.is_ok() && out.len() - start > MAX_LINE {
         let mut lines = out[start..]
@@ -88,7 +86,7 @@ impl Folder<'_> {
     }
 
     /// Writes a space, and after it `pieces` on one line.
-    #[inline]
+    #[inline(always)]
     pub(super) fn word(&mut self, pieces: &[&str]) {
         self.reserve(1 + pieces.iter().map(|piece| piece.len()).sum::<usize>());
         self.out.push(b' ');

@@ -62,9 +62,7 @@ pub(super) fn list_id(
     value: &str,
     utf8: bool,
 ) -> Result<(), FieldError> {
-    let bracketed = value
-        .strip_suffix('>')
-        .and_then(|rest| rest.rsplit_once('<'));
+    let bracketed = value.strip_suffix('>').and_then(|rest| rest.rsplit_once('<'));
     let (phrase, id) = bracketed.unwrap_or(("", value));
     if whole(dot_atom_text, id.as_bytes()).is_none() || !id.contains('.') || !id.is_ascii() {
         return Err(FieldErrorKind::InvalidListId.of(name, value));

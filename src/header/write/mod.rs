@@ -20,7 +20,7 @@ pub(crate) use address::{addresses, parse_addresses, wire_address};
 pub(crate) use again::again;
 pub use error::{FieldError, FieldErrorKind};
 use folder::{MAX_LINE, append_field};
-pub(crate) use parameter::parameterized;
+pub(crate) use parameter::{own_content_type, parameterized};
 pub(crate) use text::unstructured;
 
 use super::lexical::whole;
@@ -45,22 +45,17 @@ pub(crate) fn field(
             addresses(out, name, &parse_addresses(name, trimmed)?, utf8)
         }
         Syntax::Date => {
-            let parsed = trimmed
-                .parse()
-                .map_err(|_| FieldErrorKind::InvalidDate.of(name, value))?;
+            let parsed =
+                trimmed.parse().map_err(|_| FieldErrorKind::InvalidDate.of(name, value))?;
             date(out, name, parsed);
             Ok(())
         }
         Syntax::Id | Syntax::Ids => {
-            let words = trimmed
-                .split(BLANKS)
-                .flat_map(|word| word.split_inclusive('>'));
+            let words = trimmed.split(BLANKS).flat_map(|word| word.split_inclusive('>'));
             ids(
                 out,
                 name,
-                &words
-                    .filter(|word| !matches!(*word, "" | ","))
-                    .collect::<Vec<_>>(),
+                &words.filter(|word| !matches!(*word, "" | ",")).collect::<Vec<_>>(),
                 utf8,
             )
         }
@@ -120,10 +115,7 @@ pub(crate) fn ids(
 
 /// An id that may be written, without its brackets.
 pub(crate) fn wire_id<'t>(name: &str, id: &'t str, utf8: bool) -> Result<&'t str, FieldError> {
-    let bare = id
-        .strip_prefix('<')
-        .and_then(|rest| rest.strip_suffix('>'))
-        .unwrap_or(id);
+    let bare = id.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(id);
     if whole(id::id, bare.as_bytes()).is_none() {
         one_line(name, id)?;
         Err(FieldErrorKind::InvalidId.of(name, id))
@@ -163,10 +155,7 @@ fn rewritten<'t>(
     parameters: impl Iterator<Item = (Cow<'t, str>, Cow<'t, str>)>,
 ) -> Result<(), FieldError> {
     let owned: Vec<_> = parameters.collect();
-    let borrowed: Vec<_> = owned
-        .iter()
-        .map(|(name, value)| (&**name, &**value))
-        .collect();
+    let borrowed: Vec<_> = owned.iter().map(|(name, value)| (&**name, &**value)).collect();
     parameterized(out, name, value, &borrowed, false)
 }
 
@@ -178,11 +167,7 @@ fn conforming(
 ) -> Result<(), FieldError> {
     let mut findings = Findings::keeping(usize::MAX);
     check(&mut findings);
-    match findings
-        .take()
-        .iter()
-        .find(|finding| finding.code().severity() > Severity::Note)
-    {
+    match findings.take().iter().find(|finding| finding.code().severity() > Severity::Note) {
         Some(finding) => Err(FieldErrorKind::Malformed(finding.code()).of(name, value)),
         None => Ok(()),
     }

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::encode::Word;
 use super::folder::{Folder, WIDTH, append_field};
 use super::{FieldError, FieldErrorKind, one_line};
+use crate::header::content_type::is_boundary;
 use crate::header::lexical::{is_attribute_char, is_token};
 use crate::header::parameter::{is_for_people, needs_extended_form, percent_encode};
 use crate::header::syntax::Syntax;
@@ -44,27 +45,34 @@ pub(crate) fn parameterized(
     })
 }
 
+/// Writes a valid type with one parameter that we chose: a boundary, or else a short token.
+pub(crate) fn own_content_type(
+    out: &mut Vec<u8>,
+    essence: &str,
+    attribute: &str,
+    value: &str,
+) -> Result<(), FieldError> {
+    append_field(out, "Content-Type", |folder| {
+        let quote = if attribute == "boundary" { "\"" } else { "" };
+        folder.word(&[essence]);
+        folder.after_semicolon(&[attribute, "=", quote, value, quote]);
+        Ok(())
+    })
+}
+
 fn check(field: &str, parameters: &[(&str, &str)]) -> Result<(), FieldError> {
     let mut seen = (parameters.len() > 1).then(HashSet::new);
     for &(attribute, value) in parameters {
-        let is_new = seen
-            .as_mut()
-            .is_none_or(|seen| seen.insert(attribute.to_ascii_lowercase()));
+        let is_new = seen.as_mut().is_none_or(|seen| seen.insert(attribute.to_ascii_lowercase()));
         if !is_new || attribute.is_empty() || !attribute.bytes().all(is_attribute_char) {
             return Err(FieldErrorKind::InvalidParameter.of(field, attribute));
         }
         one_line(field, value)?;
-        if attribute.eq_ignore_ascii_case("boundary") && !is_boundary(value) {
+        if attribute.eq_ignore_ascii_case("boundary") && !is_boundary(value.as_bytes()) {
             return Err(FieldErrorKind::InvalidBoundary.of(field, value));
         }
     }
     Ok(())
-}
-
-/// `boundary := 0*69<bchars> bcharsnospace` (RFC 2046 §5.1.1)
-fn is_boundary(value: &str) -> bool {
-    let is_bchar = |b: u8| b.is_ascii_alphanumeric() || b"'()+_,-./:=? ".contains(&b);
-    matches!(value.len(), 1..=70) && value.bytes().all(is_bchar) && !value.ends_with(' ')
 }
 
 impl Folder<'_> {
@@ -149,6 +157,7 @@ impl Folder<'_> {
         self.after_semicolon(&[&section]);
     }
 
+    #[inline(always)]
     fn after_semicolon(&mut self, pieces: &[&str]) {
         self.push(";");
         // The next semicolon needs room too.

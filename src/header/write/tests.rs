@@ -13,116 +13,58 @@ fn written(write: impl FnOnce(&mut Vec<u8>) -> Result<(), FieldError>) -> String
     let raw = String::from_utf8(out).unwrap();
     for (index, line) in raw.strip_suffix("\r\n").unwrap().split("\r\n").enumerate() {
         assert_eq!(line.starts_with([' ', '\t']), index > 0, "{raw:?}");
-        assert!(
-            !line.trim_ascii().is_empty() && !line.contains(['\r', '\n']),
-            "{raw:?}"
-        );
-        assert!(
-            line.len() <= if line.contains("=?utf-8?") { 76 } else { 998 },
-            "{raw:?}"
-        );
+        assert!(!line.trim_ascii().is_empty() && !line.contains(['\r', '\n']), "{raw:?}");
+        assert!(line.len() <= if line.contains("=?utf-8?") { 76 } else { 998 }, "{raw:?}");
     }
     let is_note = |&(code, _): &(Code, &str)| code.severity() == Severity::Note;
-    assert!(
-        findings(&raw).iter().all(is_note),
-        "{raw:?}: {:?}",
-        findings(&raw)
-    );
+    assert!(findings(&raw).iter().all(is_note), "{raw:?}: {:?}", findings(&raw));
     raw
 }
 
 #[test]
 fn each_field_is_written_by_the_grammar_of_its_name() {
     for (name, value, expected) in [
-        (
-            "Subject",
-            "Grüße Jörg",
-            "=?utf-8?q?Gr=C3=BC=C3=9Fe_J=C3=B6rg?=",
-        ),
-        (
-            "Subject",
-            "Neue Bücher hier",
-            "Neue =?utf-8?q?B=C3=BCcher?= hier",
-        ),
+        ("Subject", "Grüße Jörg", "=?utf-8?q?Gr=C3=BC=C3=9Fe_J=C3=B6rg?="),
+        ("Subject", "Neue Bücher hier", "Neue =?utf-8?q?B=C3=BCcher?= hier"),
         ("Subject", "Привет", "=?utf-8?b?0J/RgNC40LLQtdGC?="),
-        (
-            "Subject",
-            "see =?x?q?a?= here",
-            "see =?utf-8?b?PT94P3E/YT89?= here",
-        ),
+        ("Subject", "see =?x?q?a?= here", "see =?utf-8?b?PT94P3E/YT89?= here"),
         ("Subject", " a b c ", "=?utf-8?q?_a?= b =?utf-8?q?c_?="),
         ("X-Note", "a\r\n b", "a b"),
-        (
-            "To",
-            "\"Kim Roe\" <kim@example.org>",
-            "Kim Roe <kim@example.org>",
-        ),
-        (
-            "To",
-            "\"Roe, \\\"Kim\\\"\" <kim@example.org>",
-            "\"Roe, \\\"Kim\\\"\" <kim@example.org>",
-        ),
-        (
-            "To",
-            "Kim J. Roe <kim@example.org>",
-            "\"Kim J. Roe\" <kim@example.org>",
-        ),
+        ("To", "\"Kim Roe\" <kim@example.org>", "Kim Roe <kim@example.org>"),
+        ("To", "\"Roe, \\\"Kim\\\"\" <kim@example.org>", "\"Roe, \\\"Kim\\\"\" <kim@example.org>"),
+        ("To", "Kim J. Roe <kim@example.org>", "\"Kim J. Roe\" <kim@example.org>"),
         (
             "To",
             "\"Röe, Kim\" <k@example.com>,a@example.com",
             "=?utf-8?q?R=C3=B6e=2C_Kim?= <k@example.com>, a@example.com",
         ),
-        (
-            "To",
-            "=?x?q?a?= <k@example.com>",
-            "=?utf-8?b?PT94P3E/YT89?= <k@example.com>",
-        ),
+        ("To", "=?x?q?a?= <k@example.com>", "=?utf-8?b?PT94P3E/YT89?= <k@example.com>"),
         (
             "Cc",
             "Team:a@example.com,b@example.com;,Gärtner:;",
             "Team: a@example.com, b@example.com;, =?utf-8?q?G=C3=A4rtner?= :;",
         ),
-        (
-            "Date",
-            "2024-03-02T09:15:00-03:30",
-            "Sat, 02 Mar 2024 09:15:00 -0330",
-        ),
+        ("Date", "2024-03-02T09:15:00-03:30", "Sat, 02 Mar 2024 09:15:00 -0330"),
         (
             "References",
             "1@example.com <2@example.com><3@example.com>",
             "<1@example.com> <2@example.com> <3@example.com>",
         ),
-        (
-            "List-Unsubscribe",
-            "https://example.com/u?a=?b",
-            "<https://example.com/u?a=?b>",
-        ),
+        ("List-Unsubscribe", "https://example.com/u?a=?b", "<https://example.com/u?a=?b>"),
         (
             "List-Help",
             "<mailto:a@example.com>(mail),<https://example.com>",
             "<mailto:a@example.com> (mail), <https://example.com>",
         ),
         ("List-Post", "NO (closed)", "NO (closed)"),
-        (
-            "List-Id",
-            "Gärten <garden.example.org>",
-            "=?utf-8?q?G=C3=A4rten?= <garden.example.org>",
-        ),
-        (
-            "Content-Type",
-            "Text/Plain;charset=\"utf-8\"",
-            "text/plain; charset=utf-8",
-        ),
+        ("List-Id", "Gärten <garden.example.org>", "=?utf-8?q?G=C3=A4rten?= <garden.example.org>"),
+        ("Content-Type", "Text/Plain;charset=\"utf-8\"", "text/plain; charset=utf-8"),
         (
             "Content-Disposition",
             "inline; filename=\"Größe\"",
             "inline; filename*=utf-8''Gr%C3%B6%C3%9Fe",
         ),
-        (
-            "DKIM-Signature",
-            "v=1;\n\tz==?x?q?a?=",
-            "v=1;\r\n\tz==?x?q?a?=",
-        ),
+        ("DKIM-Signature", "v=1;\n\tz==?x?q?a?=", "v=1;\r\n\tz==?x?q?a?="),
     ] {
         assert_eq!(
             written(|out| super::field(out, name, value, false)),
@@ -133,10 +75,7 @@ fn each_field_is_written_by_the_grammar_of_its_name() {
 
 #[test]
 fn utf8_transport_leaves_text_and_addresses_as_they_are() {
-    for (name, value) in [
-        ("Subject", "Grüße Jörg"),
-        ("To", "Jörg <jörg@bücher.example>"),
-    ] {
+    for (name, value) in [("Subject", "Grüße Jörg"), ("To", "Jörg <jörg@bücher.example>")] {
         assert_eq!(
             written(|out| super::field(out, name, value, true)),
             format!("{name}: {value}\r\n")
@@ -161,11 +100,7 @@ fn long_tokens_are_never_split_or_folded_after_the_colon() {
     for (name, item, separator) in [
         ("Subject", long.clone(), ""),
         ("References", format!("<{long}@example.com>"), ""),
-        (
-            "List-Unsubscribe",
-            format!("<https://example.com/{long}>"),
-            ",",
-        ),
+        ("List-Unsubscribe", format!("<https://example.com/{long}>"), ","),
     ] {
         let raw =
             written(|out| super::field(out, name, &format!("{item}{separator} {item}"), false));
@@ -178,10 +113,7 @@ fn only_the_last_base64_word_is_padded() {
     let raw =
         written(|out| unstructured(out, "Subject", &format!("a{}", "語😀".repeat(30)), false));
     let mut words = raw.split_whitespace().rev().skip(1);
-    assert!(
-        raw.lines().count() > 3 && words.all(|word| !word.ends_with("=?=")),
-        "{raw}"
-    );
+    assert!(raw.lines().count() > 3 && words.all(|word| !word.ends_with("=?=")), "{raw}");
 }
 
 #[test]
@@ -189,34 +121,15 @@ fn parameters_take_the_plainest_form_that_holds_them() {
     let long = "x".repeat(77);
     for (attribute, value, legacy, expected) in [
         ("name", "plan.pdf", true, " name=\"plan.pdf\"".to_owned()),
-        (
-            "name",
-            "Größe.pdf",
-            true,
-            " name=\"=?utf-8?q?Gr=C3=B6=C3=9Fe=2Epdf?=\"".to_owned(),
-        ),
-        (
-            "name",
-            "Größe.pdf",
-            false,
-            " name*=utf-8''Gr%C3%B6%C3%9Fe.pdf".to_owned(),
-        ),
+        ("name", "Größe.pdf", true, " name=\"=?utf-8?q?Gr=C3=B6=C3=9Fe=2Epdf?=\"".to_owned()),
+        ("name", "Größe.pdf", false, " name*=utf-8''Gr%C3%B6%C3%9Fe.pdf".to_owned()),
         (
             "name",
             &long,
             true,
-            format!(
-                "\r\n name*0=\"{}\";\r\n name*1=\"{}\"",
-                &long[..65],
-                &long[65..]
-            ),
+            format!("\r\n name*0=\"{}\";\r\n name*1=\"{}\"", &long[..65], &long[65..]),
         ),
-        (
-            "boundary",
-            &long[..70],
-            true,
-            format!("\r\n boundary=\"{}\"", &long[..70]),
-        ),
+        ("boundary", &long[..70], true, format!("\r\n boundary=\"{}\"", &long[..70])),
     ] {
         let raw =
             written(|out| parameterized(out, "Content-Type", "a/b", &[(attribute, value)], legacy));
@@ -231,6 +144,7 @@ fn what_cannot_conform_is_refused_and_nothing_is_written() {
     for (name, value, expected) in [
         ("A B", "x", InvalidName),
         ("Date:", "x", InvalidName),
+        ("--b", "x", InvalidName),
         ("Subject", "Hi\n\nx", LineBreak),
         ("Subject", "Hi\r\nBcc: a@example.com", LineBreak),
         ("Subject", "Hi\n", LineBreak),
@@ -268,29 +182,18 @@ fn what_cannot_conform_is_refused_and_nothing_is_written() {
 #[test]
 fn a_type_and_its_parameter_names_are_checked() {
     let kind = |value, parameters: &[(&str, &str)]| {
-        parameterized(&mut Vec::new(), "Content-Type", value, parameters, false)
-            .unwrap_err()
-            .kind()
+        parameterized(&mut Vec::new(), "Content-Type", value, parameters, false).unwrap_err().kind()
     };
     assert_eq!(kind("text/plain; a=b", &[]), FieldErrorKind::InvalidType);
-    assert_eq!(
-        kind("a/b", &[("a*", "1")]),
-        FieldErrorKind::InvalidParameter
-    );
-    assert_eq!(
-        kind("a/b", &[("a", "1"), ("A", "2")]),
-        FieldErrorKind::InvalidParameter
-    );
+    assert_eq!(kind("a/b", &[("a*", "1")]), FieldErrorKind::InvalidParameter);
+    assert_eq!(kind("a/b", &[("a", "1"), ("A", "2")]), FieldErrorKind::InvalidParameter);
     assert_eq!(kind("a/b", &[("a", "1\n")]), FieldErrorKind::LineBreak);
 }
 
 #[test]
 fn an_error_names_the_field_the_value_and_the_remedy() {
     let error = wire_address("To", "kim\t", false).unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        r#"To: "kim\t" has no domain; write it as name@example.org"#
-    );
+    assert_eq!(error.to_string(), r#"To: "kim\t" has no domain; write it as name@example.org"#);
 }
 
 const PIECES: &[&str] = &[

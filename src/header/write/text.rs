@@ -42,11 +42,7 @@ impl Folder<'_> {
                 || word.len() > longest_word
                 || gap.len() > 1 && gap.len() + word.len() > WIDTH;
             if encode {
-                pending.get_or_insert(if start == 0 {
-                    (" ", 0)
-                } else {
-                    (&gap[..1], start + 1)
-                });
+                pending.get_or_insert(if start == 0 { (" ", 0) } else { (&gap[..1], start + 1) });
                 continue;
             }
             if let Some((blank, from)) = pending.take() {

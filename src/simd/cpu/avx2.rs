@@ -65,9 +65,7 @@ const ROW_BITS: __m256i = table([1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0,
 /// From digit to value, by high nibble. `/` shares its nibble with `+`, and overshoots 63.
 const TO_VALUE: __m256i = table([0, 0, 19, 4, -65, -65, -71, -71, 0, 0, 0, 0, 0, 0, 0, 0]);
 /// From value to digit: for uppercase, lowercase, each of `0` to `9`, `+` and `/`.
-const TO_DIGIT: __m256i = table([
-    65, 71, -4, -4, -4, -4, -4, -4, -4, -4, -4, -4, -19, -16, 0, 0,
-]);
+const TO_DIGIT: __m256i = table([65, 71, -4, -4, -4, -4, -4, -4, -4, -4, -4, -4, -19, -16, 0, 0]);
 const SPREAD_GROUPS: __m256i = table([1, 0, 2, 1, 4, 3, 5, 4, 7, 6, 8, 7, 10, 9, 11, 10]);
 const PACK_GROUPS: __m256i = table([2, 1, 0, 6, 5, 4, 10, 9, 8, 14, 13, 12, 0, 0, 0, 0]);
 
@@ -99,10 +97,7 @@ impl Cpu for Avx2 {
             let past_letters = _mm256_subs_epu8(values, _mm256_set1_epi8(51));
             let past_uppercase = _mm256_cmpgt_epi8(values, _mm256_set1_epi8(25));
             let class = _mm256_sub_epi8(past_letters, past_uppercase);
-            transmute(_mm256_add_epi8(
-                values,
-                _mm256_shuffle_epi8(TO_DIGIT, class),
-            ))
+            transmute(_mm256_add_epi8(values, _mm256_shuffle_epi8(TO_DIGIT, class)))
         }
     }
 
@@ -124,10 +119,7 @@ impl Cpu for Avx2 {
             let halves = _mm256_shuffle_epi8(groups, PACK_GROUPS);
             let bytes =
                 _mm256_permutevar8x32_epi32(halves, _mm256_setr_epi32(0, 1, 2, 4, 5, 6, 3, 7));
-            (
-                transmute::<__m256i, [u8; 32]>(bytes),
-                u64::from(foreign as u32),
-            )
+            (transmute::<__m256i, [u8; 32]>(bytes), u64::from(foreign as u32))
         }
     }
 }
@@ -176,11 +168,7 @@ impl Block for Pair {
             let mut to = to;
             for (index, keep) in keep.to_le_bytes().into_iter().enumerate() {
                 let lanes = quarters[index / 2];
-                let lanes = if index % 2 == 0 {
-                    lanes
-                } else {
-                    _mm_unpackhi_epi64(lanes, lanes)
-                };
+                let lanes = if index % 2 == 0 { lanes } else { _mm_unpackhi_epi64(lanes, lanes) };
                 let shuffle = _mm_cvtsi64_si128(KEEP_SHUFFLES[usize::from(keep)] as i64);
                 _mm_storel_epi64(to.cast(), _mm_shuffle_epi8(lanes, shuffle));
                 to = to.add(keep.count_ones() as usize);
@@ -208,12 +196,8 @@ impl Mask for Pair {
     #[inline(always)]
     fn bits(self) -> u64 {
         // SAFETY: `self` proves AVX2.
-        let (low, high) = unsafe {
-            (
-                _mm256_movemask_epi8(self.0[0]),
-                _mm256_movemask_epi8(self.0[1]),
-            )
-        };
+        let (low, high) =
+            unsafe { (_mm256_movemask_epi8(self.0[0]), _mm256_movemask_epi8(self.0[1])) };
         u64::from(low as u32) | u64::from(high as u32) << 32
     }
 

@@ -54,9 +54,7 @@ impl Level {
     /// The level of this name if the CPU has it, and otherwise the best.
     fn up_to(cap: &str) -> Self {
         let named = Self::available().find(|(name, _)| name.eq_ignore_ascii_case(cap));
-        named
-            .or_else(|| Self::available().last())
-            .map_or(Self::Scalar, |(_, level)| level)
+        named.or_else(|| Self::available().last()).map_or(Self::Scalar, |(_, level)| level)
     }
 
     #[inline]
@@ -87,10 +85,7 @@ pub fn at_each_level<T>(work: impl Fn() -> T) -> Vec<T> {
 }
 
 /// For each choice among eight lanes, the shuffle that moves the chosen to the front.
-#[cfg(any(
-    target_arch = "x86_64",
-    all(target_arch = "aarch64", target_endian = "little")
-))]
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 static KEEP_SHUFFLES: [u64; 256] = {
     let mut shuffles = [0; 256];
     let mut keep = 1_usize;

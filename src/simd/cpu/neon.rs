@@ -59,32 +59,21 @@ impl Cpu for Neon {
         const SPREAD_GROUPS: [u8; 16] = [1, 0, 2, 1, 4, 3, 5, 4, 7, 6, 8, 7, 10, 9, 11, 10];
         // SAFETY: `self` proves NEON, each load has its 16 bytes, and any register is 16 valid bytes.
         unsafe {
-            let groups = vqtbl1q_u8(
-                vld1q_u8(bytes[..16].as_ptr()),
-                vld1q_u8(SPREAD_GROUPS.as_ptr()),
-            );
+            let groups =
+                vqtbl1q_u8(vld1q_u8(bytes[..16].as_ptr()), vld1q_u8(SPREAD_GROUPS.as_ptr()));
             let halves = vreinterpretq_u16_u8(groups);
             // Each half of a group holds two values: one goes to its low byte, one to its high.
-            let even = vshlq_u16(
-                halves,
-                vld1q_s16([-10, -6, -10, -6, -10, -6, -10, -6].as_ptr()),
-            );
+            let even = vshlq_u16(halves, vld1q_s16([-10, -6, -10, -6, -10, -6, -10, -6].as_ptr()));
             let odd = vshlq_u16(halves, vld1q_s16([4, 8, 4, 8, 4, 8, 4, 8].as_ptr()));
             let values = vreinterpretq_u8_u16(vbslq_u16(vdupq_n_u16(0x00ff), even, odd));
-            transmute(vqtbl4q_u8(
-                self.load(base64::DIGITS).0,
-                vandq_u8(values, vdupq_n_u8(63)),
-            ))
+            transmute(vqtbl4q_u8(self.load(base64::DIGITS).0, vandq_u8(values, vdupq_n_u8(63))))
         }
     }
 
     #[inline(always)]
     fn decode_base64(self, digits: &[u8]) -> ([u8; 16], u64) {
         const PACK_GROUPS: [u8; 16] = [2, 1, 0, 6, 5, 4, 10, 9, 8, 14, 13, 12, 0, 0, 0, 0];
-        let (low, high) = (
-            self.load(&base64::VALUES).0,
-            self.load(&base64::VALUES[64..]).0,
-        );
+        let (low, high) = (self.load(&base64::VALUES).0, self.load(&base64::VALUES[64..]).0);
         // SAFETY: `self` proves NEON, each load has its 16 bytes, and any register is 16 valid bytes.
         unsafe {
             let digits = vld1q_u8(digits[..16].as_ptr());
@@ -142,10 +131,7 @@ impl Block for Quad {
         unsafe {
             let eighths = transmute::<uint8x16x4_t, [uint8x8_t; 8]>(self.0);
             for (lanes, keep) in eighths.into_iter().zip(keep.to_le_bytes()) {
-                vst1_u8(
-                    to,
-                    vtbl1_u8(lanes, vcreate_u8(KEEP_SHUFFLES[usize::from(keep)])),
-                );
+                vst1_u8(to, vtbl1_u8(lanes, vcreate_u8(KEEP_SHUFFLES[usize::from(keep)])));
                 to = to.add(keep.count_ones() as usize);
             }
         }

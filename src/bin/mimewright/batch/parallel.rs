@@ -69,18 +69,14 @@ struct Window<R> {
 
 impl<R> Default for Window<R> {
     fn default() -> Self {
-        Self {
-            pending: VecDeque::new(),
-            bytes: 0,
-        }
+        Self { pending: VecDeque::new(), bytes: 0 }
     }
 }
 
 impl<R> Window<R> {
     fn wait(&mut self) -> Outcome<R> {
         // A worker hangs up only by panicking, which has been printed.
-        self.take(|result| result.recv().ok())
-            .ok_or(Failure::Reported)
+        self.take(|result| result.recv().ok()).ok_or(Failure::Reported)
     }
 
     fn poll(&mut self) -> Option<R> {

@@ -35,10 +35,7 @@ pub fn mails(Found { path, kind }: Found, most: usize) -> Box<dyn Iterator<Item 
 fn entries(path: PathBuf, mbox: Stream, most: usize) -> impl Iterator<Item = Mail> {
     let entries = MboxReader::new(Counted(mbox)).max_message_size(most);
     entries.zip(1..).map(move |(entry, number)| Mail {
-        origin: Origin {
-            path: path.clone(),
-            number: Some(number),
-        },
+        origin: Origin { path: path.clone(), number: Some(number) },
         content: match entry {
             Ok(entry) => Ok(Content::Bytes(entry.into_bytes())),
             Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {
@@ -100,11 +97,7 @@ struct Tee {
 
 impl Tee {
     fn new(pipe: Stream) -> Self {
-        Self {
-            pipe,
-            copy: tempfile::spooled_tempfile(LOOK_AHEAD),
-            error: None,
-        }
+        Self { pipe, copy: tempfile::spooled_tempfile(LOOK_AHEAD), error: None }
     }
 
     fn rewind(mut self) -> io::Result<Stream> {

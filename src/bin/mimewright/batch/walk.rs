@@ -38,24 +38,17 @@ pub struct Walk {
 impl Walk {
     pub fn new(path: PathBuf, excluded: Option<PathBuf>) -> Self {
         let excluded = excluded.filter(|folder| path.canonicalize().ok().as_ref() != Some(folder));
-        let step = if !input::is_dash(&path) && path.is_dir() {
-            Step::Folder(path)
-        } else {
-            file(path)
-        };
-        Self {
-            steps: vec![step],
-            seen: excluded.into_iter().collect(),
-        }
+        let step =
+            if !input::is_dash(&path) && path.is_dir() { Step::Folder(path) } else { file(path) };
+        Self { steps: vec![step], seen: excluded.into_iter().collect() }
     }
 
     fn enter(&mut self, folder: &Path) -> io::Result<()> {
         if !self.seen.insert(folder.canonicalize()?) {
             return Ok(());
         }
-        let mut paths = fs::read_dir(folder)?
-            .map(|entry| Ok(entry?.path()))
-            .collect::<io::Result<Vec<_>>>()?;
+        let mut paths =
+            fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
         paths.sort();
         let mut steps = Vec::new();
         let in_maildir = is_maildir(folder);

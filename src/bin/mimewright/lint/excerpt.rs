@@ -51,17 +51,10 @@ impl<'a> File<'a> {
             let ending = rest[..at].iter().rev().take_while(|cell| *cell == r"\r");
             let length = at - ending.count();
             // The break is shown only if it is what is marked.
-            rest.truncate(if length == 0 {
-                marked.min(at + 1)
-            } else {
-                length
-            });
+            rest.truncate(if length == 0 { marked.min(at + 1) } else { length });
         }
 
-        let lead = fitting(
-            before.iter().rev(),
-            WIDTH.saturating_sub(width(&rest)).max(LEAD),
-        );
+        let lead = fitting(before.iter().rev(), WIDTH.saturating_sub(width(&rest)).max(LEAD));
         let (hidden, before) = before.split_at(before.len() - lead);
         let (shown, cut) = rest.split_at(fitting(rest.iter(), WIDTH - width(before)));
         let (marked, after) = shown.split_at(marked.min(shown.len()));

@@ -20,11 +20,7 @@ pub struct Problem<'a> {
 }
 
 pub fn for_terminal() -> Renderer {
-    if output::has_colour() {
-        Renderer::styled()
-    } else {
-        Renderer::plain()
-    }
+    if output::has_colour() { Renderer::styled() } else { Renderer::plain() }
 }
 
 pub fn fold<'a>(diagnostics: &'a [Diagnostic], levels: &Levels) -> Vec<Problem<'a>> {

@@ -21,11 +21,7 @@ struct Count {
 
 impl<'a> Summary<'a> {
     pub fn new(levels: &'a Levels) -> Self {
-        Self {
-            levels,
-            messages: 0,
-            codes: BTreeMap::new(),
-        }
+        Self { levels, messages: 0, codes: BTreeMap::new() }
     }
 
     /// Counts the diagnostics of one message.

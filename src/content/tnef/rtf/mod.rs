@@ -21,11 +21,7 @@ pub(super) fn read(rtf: &[u8]) -> Body {
     Tokens(rtf).for_each(|token| reader.token(token));
     reader.flush();
     let text = String::from_utf16_lossy(&reader.units);
-    if reader.wraps_html {
-        Body::Html(text)
-    } else {
-        Body::Text(text)
-    }
+    if reader.wraps_html { Body::Html(text) } else { Body::Text(text) }
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -160,17 +156,9 @@ impl Reader {
             .font
             .or(self.default_font)
             .filter(|_| self.group.destination == Destination::Body);
-        let charset = font
-            .and_then(|font| self.fonts.get(&font).copied())
-            .or(self.charset);
+        let charset = font.and_then(|font| self.fonts.get(&font).copied()).or(self.charset);
         let label = Some(charset.map_or("windows-1252", Charset::name));
-        let decoded = charset::decode(
-            &self.bytes,
-            Hints {
-                label,
-                ..Hints::default()
-            },
-        );
+        let decoded = charset::decode(&self.bytes, Hints { label, ..Hints::default() });
         self.units.extend(decoded.text.encode_utf16());
         self.bytes.clear();
     }

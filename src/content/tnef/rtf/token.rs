@@ -37,24 +37,16 @@ impl<'a> Tokens<'a> {
     }
 
     fn skip(&mut self, prefix: &[u8]) -> bool {
-        self.0
-            .strip_prefix(prefix)
-            .map(|rest| self.0 = rest)
-            .is_some()
+        self.0.strip_prefix(prefix).map(|rest| self.0 = rest).is_some()
     }
 
     fn word(&mut self) -> Token<'a> {
         let name = self.take_while_byte(u8::is_ascii_alphabetic);
-        let sign = if self.0.get(1).is_some_and(u8::is_ascii_digit) && self.skip(b"-") {
-            -1
-        } else {
-            1
-        };
+        let sign =
+            if self.0.get(1).is_some_and(u8::is_ascii_digit) && self.skip(b"-") { -1 } else { 1 };
         let digits = str::from_utf8(self.take_while_byte(u8::is_ascii_digit));
-        let number = digits
-            .ok()
-            .and_then(|digits| digits.parse::<i32>().ok())
-            .map(|number| sign * number);
+        let number =
+            digits.ok().and_then(|digits| digits.parse::<i32>().ok()).map(|number| sign * number);
         self.skip(b" ");
         if name == b"bin" {
             let length = usize::try_from(number.unwrap_or(0)).unwrap_or(0);

@@ -2,7 +2,7 @@
 
 use super::Kernel;
 use super::lanes::{Cpu, first};
-use super::sink::Sink;
+use super::sink::{Room, Sink};
 
 pub(crate) const DIGITS: &[u8; 64] =
     b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -94,17 +94,34 @@ impl Kernel for EncodeLines<'_> {
     fn vector<C: Cpu>(self, cpu: C) {
         let mut rest = self.0.as_flattened();
         let mut sink = Sink::new(self.1);
-        // The last register of a line reads into the next.
-        while rest.len() >= LINE_BYTES + C::WIDTH {
-            for step in 0..LINE_DIGITS.div_ceil(C::WIDTH) {
+        // Two lines at a time waste less of the last register, which reads into the next line.
+        while rest.len() >= 2 * LINE_BYTES + C::WIDTH {
+            let mut room = sink.reserve(2 * (LINE_DIGITS + 2) + C::WIDTH);
+            for step in 0..(2 * LINE_DIGITS).div_ceil(C::WIDTH) {
                 let done = step * C::WIDTH;
-                sink.put(cpu.encode_base64(&rest[done / 4 * 3..]).as_ref(), LINE_DIGITS - done);
+                let digits = cpu.encode_base64(&rest[done / 4 * 3..]);
+                let digits = digits.as_ref();
+                if step == LINE_DIGITS / C::WIDTH {
+                    room.put(digits, LINE_DIGITS - done);
+                    room.put(b"\r\n", 2);
+                    room.put(&digits[LINE_DIGITS - done..], C::WIDTH);
+                } else {
+                    room.put(digits, 2 * LINE_DIGITS - done);
+                }
             }
-            sink.put(b"\r\n", 2);
-            rest = &rest[LINE_BYTES..];
+            room.put(b"\r\n", 2);
+            rest = &rest[2 * LINE_BYTES..];
         }
         drop(sink);
         EncodeLines(rest.as_chunks().0, self.1).scalar();
+    }
+}
+
+/// Appends what the first `digits` digits of a register were decoded to.
+#[inline(always)]
+fn put_decoded<C: Cpu>(room: &mut Room<'_>, bytes: C::Register, digits: usize) {
+    for (index, piece) in bytes.as_ref().chunks_exact(C::PIECE).enumerate() {
+        room.put(piece, digits.saturating_sub(index * C::PIECE).min(C::PIECE) / 4 * 3);
     }
 }
 
@@ -134,11 +151,10 @@ impl Kernel for DecodeGroups<'_> {
         for digits in self.0.chunks_exact(C::WIDTH) {
             let (bytes, foreign) = cpu.decode_base64(digits);
             if foreign != 0 {
-                let groups = first(foreign) / 4;
-                sink.put(bytes.as_ref(), groups * 3);
-                return read + groups * 4;
+                put_decoded::<C>(&mut sink.reserve(C::WIDTH), bytes, first(foreign));
+                return read + first(foreign) / 4 * 4;
             }
-            sink.put(bytes.as_ref(), C::WIDTH / 4 * 3);
+            put_decoded::<C>(&mut sink.reserve(C::WIDTH), bytes, C::WIDTH);
             read += C::WIDTH;
         }
         drop(sink);
@@ -191,7 +207,7 @@ impl<const N: usize> DecodeLines<'_, N> {
             for step in 0..width.div_ceil(C::WIDTH) {
                 let count = C::WIDTH.min(width - step * C::WIDTH);
                 let (bytes, bits) = cpu.decode_base64(&rest[N + step * C::WIDTH..]);
-                sink.put(bytes.as_ref(), count / 4 * 3);
+                put_decoded::<C>(&mut sink.reserve(C::WIDTH), bytes, count);
                 foreign |= bits << (64 - count);
             }
             if foreign != 0 {
@@ -215,13 +231,14 @@ impl<const N: usize> DecodeLines<'_, N> {
             ends[16..32].copy_from_slice(&lines[1][N + 64..][..16]);
             let (ends, foreign) = cpu.decode_base64(&ends);
             let mut foreign = foreign & 0x0fff_0fff;
+            let mut room = sink.reserve(2 * LINE_BYTES + C::WIDTH);
             for (index, line) in lines.into_iter().enumerate() {
                 for digits in line[N..][..64].chunks_exact(C::WIDTH) {
                     let (bytes, bits) = cpu.decode_base64(digits);
-                    sink.put(bytes.as_ref(), C::WIDTH / 4 * 3);
+                    put_decoded::<C>(&mut room, bytes, C::WIDTH);
                     foreign |= bits;
                 }
-                sink.put(&ends.as_ref()[12 * index..][..16], 9);
+                room.put(&ends.as_ref()[index * if C::PIECE == 16 { 16 } else { 12 }..][..16], 9);
             }
             if foreign != 0 || lines[0][..N] != self.newline || lines[1][..N] != self.newline {
                 sink.take_back(2 * LINE_BYTES);

@@ -9,6 +9,8 @@ pub(super) trait Cpu: Copy {
     /// The bytes of one register.
     type Register: AsRef<[u8]>;
     const WIDTH: usize = size_of::<Self::Register>();
+    /// How much of a register one shuffle spans.
+    const PIECE: usize = Self::WIDTH;
 
     /// The first 64 of `bytes`, which must have that many.
     fn load(self, bytes: &[u8]) -> Self::Block;
@@ -17,6 +19,7 @@ pub(super) trait Cpu: Copy {
     fn encode_base64(self, bytes: &[u8]) -> Self::Register;
 
     /// What the first `WIDTH` of `digits` stand for, and a bit for each that is no base64 digit.
+    /// The bytes are the first three quarters of each `PIECE`.
     fn decode_base64(self, digits: &[u8]) -> (Self::Register, u64);
 
     /// Writes the first 64 bytes of `window`, with a quoted-printable escape for each lane in

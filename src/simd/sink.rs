@@ -20,10 +20,13 @@ impl<'a> Sink<'a> {
     /// Appends the first `count` of `bytes`. This is fast when `bytes` has a constant length.
     #[inline(always)]
     pub(super) fn put(&mut self, bytes: &[u8], count: usize) {
-        let to = self.room(bytes.len());
-        // SAFETY: `to` has room for `bytes`, which cannot be part of the borrowed `Vec`.
-        unsafe { to.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
-        self.len += count.min(bytes.len());
+        self.reserve(bytes.len()).put(bytes, count);
+    }
+
+    /// Room for several stores. A loop that may grow the `Vec` between them spills its registers.
+    #[inline(always)]
+    pub(super) fn reserve(&mut self, size: usize) -> Room<'_> {
+        Room { to: self.room(size), size, len: &mut self.len }
     }
 
     /// Appends the lanes of `block` whose bit is set in `keep`.
@@ -77,6 +80,27 @@ impl Drop for Sink<'_> {
     #[inline(always)]
     fn drop(&mut self) {
         self.commit();
+    }
+}
+
+/// Spare capacity at the end of a [`Sink`].
+pub(super) struct Room<'a> {
+    // `to` is valid for writing `size` bytes, and is `len` bytes into the `Vec`.
+    to: *mut u8,
+    size: usize,
+    len: &'a mut usize,
+}
+
+impl Room<'_> {
+    /// As [`Sink::put`]. All of `bytes` must fit, which with constant sizes costs no check.
+    #[inline(always)]
+    pub(super) fn put(&mut self, bytes: &[u8], count: usize) {
+        assert!(bytes.len() <= self.size);
+        // SAFETY: `to` has room for `bytes`, which cannot be part of the borrowed `Vec`.
+        unsafe { self.to.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+        let count = count.min(bytes.len());
+        (self.to, self.size) = (self.to.wrapping_add(count), self.size - count);
+        *self.len += count;
     }
 }
 

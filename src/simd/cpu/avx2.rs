@@ -72,6 +72,8 @@ const PACK_GROUPS: __m256i = table([2, 1, 0, 6, 5, 4, 10, 9, 8, 14, 13, 12, 0, 0
 impl Cpu for Avx2 {
     type Block = Pair;
     type Register = [u8; 32];
+    // A store for each half is faster than a shuffle across them.
+    const PIECE: usize = 16;
 
     #[inline(always)]
     fn load(self, bytes: &[u8]) -> Pair {
@@ -116,9 +118,7 @@ impl Cpu for Avx2 {
             let values = _mm256_min_epu8(values, _mm256_set1_epi8(63));
             let pairs = _mm256_maddubs_epi16(values, _mm256_set1_epi16(0x0140));
             let groups = _mm256_madd_epi16(pairs, _mm256_set1_epi32(0x0001_1000));
-            let halves = _mm256_shuffle_epi8(groups, PACK_GROUPS);
-            let bytes =
-                _mm256_permutevar8x32_epi32(halves, _mm256_setr_epi32(0, 1, 2, 4, 5, 6, 3, 7));
+            let bytes = _mm256_shuffle_epi8(groups, PACK_GROUPS);
             (transmute::<__m256i, [u8; 32]>(bytes), u64::from(foreign as u32))
         }
     }

@@ -18,7 +18,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut footer = String::new();
     // This fails on a signed mail, whose signature the edit would break.
     let removed = draft.remove_attachments(|file| {
-        let size = file.content().map_or(0, |bytes| bytes.len());
+        let size = file.size().unwrap_or(0);
         if size > limit {
             footer += &format!("Removed: {} ({size} bytes)\n", file.safe_filename());
         }

@@ -69,7 +69,7 @@ pub use compose::{
     BuildError, Builder, Draft, DraftEntity, Envelope, Part, Recipients, Transport, partial,
 };
 pub use content::{
-    Attachment, AttachmentReader, Bytes, DeliveryReport, ExternalBody, ReadReceipt,
+    Attachment, AttachmentReader, DeliveryReport, ExternalBody, IntoBytes, ReadReceipt,
     RecipientStatus, Winmail,
 };
 pub use entity::{Entity, Message};

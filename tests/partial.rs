@@ -18,7 +18,7 @@ fn split(message: &Message<'_>, size: usize) -> Vec<Message<'static>> {
 #[test]
 fn fragments_conform_and_join_in_any_order() {
     let message = original(Transport::SevenBit);
-    let Err(PartialError::TooSmall(least)) = partial::split(&message, 10) else {
+    let Err(PartialError::TooSmall { least, .. }) = partial::split(&message, 10) else {
         panic!("ten bytes cannot hold a header");
     };
     for size in [least, 1000, 100_000] {
@@ -64,10 +64,10 @@ fn a_missing_or_foreign_fragment_is_named() {
         let fragments: Vec<_> = parameters.iter().map(|it| parse(it).unwrap()).collect();
         format!("{:?}", partial::join(&fragments).unwrap_err())
     };
-    assert_eq!(join(&[]), "Missing(1)");
-    assert_eq!(join(&["id=a; number=1"]), "Missing(2)");
-    assert_eq!(join(&["id=a; number=1", "id=a; number=3; total=3"]), "Missing(2)");
-    assert_eq!(join(&["id=a; number=1; total=4000000000"]), "Missing(2)");
-    assert_eq!(join(&["id=a; number=1", "id=b; number=2; total=2"]), "OtherId(1)");
-    assert_eq!(join(&["id=a; number=0"]), "NotAFragment(0)");
+    assert_eq!(join(&[]), "Missing { number: 1 }");
+    assert_eq!(join(&["id=a; number=1"]), "Missing { number: 2 }");
+    assert_eq!(join(&["id=a; number=1", "id=a; number=3; total=3"]), "Missing { number: 2 }");
+    assert_eq!(join(&["id=a; number=1; total=4000000000"]), "Missing { number: 2 }");
+    assert_eq!(join(&["id=a; number=1", "id=b; number=2; total=2"]), "OtherId { index: 1 }");
+    assert_eq!(join(&["id=a; number=0"]), "NotAFragment { index: 0 }");
 }

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Checks that the send_smtp example delivers its message and envelope unchanged.
+"""Checks that the send_invoice example delivers its message and envelope unchanged.
 
 The server is aiosmtpd, on a free loopback port. Needs Debian's python3-aiosmtpd.
 """
@@ -43,7 +43,7 @@ async def deliver(example: str) -> tuple[bytes, list[Envelope]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("example", help="the path of the built send_smtp example")
+    parser.add_argument("example", help="the path of the built send_invoice example")
     sent, envelopes = asyncio.run(deliver(parser.parse_args().example))
 
     arrived = [(it.mail_from, it.rcpt_tos, it.original_content) for it in envelopes]

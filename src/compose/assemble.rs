@@ -233,7 +233,7 @@ impl<'d, 'a> Assembler<'d, 'a> {
             return Err(BuildError::DoesNotFit {
                 content_type: media.essence.to_string(),
                 encoding,
-                reason: "a wider part inside it",
+                reason: "a wider part inside it".into(),
             });
         }
         // RFC 2387 §3.1

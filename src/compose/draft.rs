@@ -1,5 +1,6 @@
 //! A message that is ready to be written.
 
+use std::fmt;
 use std::iter::successors;
 
 use encoding_rs::Encoding;
@@ -27,7 +28,7 @@ use crate::header::TransferEncoding;
 /// assert_eq!(draft.to_vec()?, b"X-Seen: yes\nSubject:  Plan \n\nSee the file.\n");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Draft<'a> {
     /// The root comes first. For a parsed message, an entity has the index that it had there.
     pub(super) nodes: Vec<Node<'a>>,
@@ -46,6 +47,8 @@ pub struct Draft<'a> {
 
 impl Message<'_> {
     /// A draft of this message, to be changed and written back.
+    ///
+    /// It borrows the message, so a function that owns both returns [`Draft::to_vec`] instead.
     pub fn edit(&self) -> Draft<'_> {
         let mut draft = Draft::empty(Transport::default(), Some(0));
         draft.random.absorb(self.header().raw());
@@ -69,6 +72,11 @@ impl Draft<'_> {
             may_break_signatures: false,
             edited: false,
         }
+    }
+
+    /// The Message-ID, without angle brackets. Replies and bounces cite it.
+    pub fn message_id(&self) -> Option<String> {
+        self.nodes[0].header().view().message_id().map(Into::into)
     }
 
     /// Whether to write every line with CRLF, as SMTP needs, whatever line ends the file had.
@@ -141,6 +149,16 @@ impl Draft<'_> {
         };
         self.random = random;
         boundary
+    }
+}
+
+impl fmt::Debug for Draft<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Draft")
+            .field("header", &String::from_utf8_lossy(&self.nodes[0].fields))
+            .field("entities", &self.walk(0, |_| true).count())
+            .field("transport", &self.transport)
+            .finish_non_exhaustive()
     }
 }
 

@@ -9,7 +9,7 @@ use super::node::Body;
 use super::{BuildError, Draft, Part};
 use crate::check::{Domain, forbids_encoding, is_single_use};
 use crate::content::source::Source;
-use crate::content::{Attachment, Bytes};
+use crate::content::{Attachment, IntoBytes};
 use crate::header::{ContentType, TransferEncoding, write};
 use crate::scan::{Header, HeaderBuf, Shape};
 
@@ -35,12 +35,15 @@ impl<'a> Draft<'a> {
         let mut numbers = path.split('.');
         match numbers.next().filter(|&root| root == "1").and_then(|_| numbers.try_fold(0, child)) {
             Some(index) => Ok(DraftEntity { draft: self, index }),
-            None => Err(BuildError::NoSuchEntity(path.to_owned())),
+            None => Err(BuildError::NoSuchEntity { path: path.to_owned() }),
         }
     }
 
     /// Adds a file at the end. A message that is not multipart/mixed is wrapped in one, which
     /// keeps a signature whole.
+    ///
+    /// An [inline](Attachment::inline) file goes there too. No HTML is rewritten, so its id must
+    /// have a domain.
     ///
     /// # Errors
     ///
@@ -62,6 +65,17 @@ impl<'a> Draft<'a> {
 }
 
 /// One entity of a [`Draft`], to be edited.
+///
+/// ```
+/// let raw = std::fs::read("fixtures/welcome.eml")?;
+/// let message = mimewright::Message::parse(&raw)?;
+/// let mut draft = message.edit();
+/// draft.root().set_field("Subject", "Welcome back")?.remove_field("Cc")?;
+/// draft.entity("1.2")?.remove()?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
 ///
 /// Every method fails with [`BuildError::BreaksSignature`] inside a `multipart/signed` entity,
 /// and otherwise if the result would not conform. The draft is then as it was.
@@ -98,6 +112,20 @@ impl<'a> DraftEntity<'_, 'a> {
 
     /// Adds a field above all others, as a Received field or a DKIM signature goes.
     pub fn prepend_field(&mut self, name: &str, value: &str) -> Result<&mut Self, BuildError> {
+        self.insert_field(0, name, value)
+    }
+
+    /// Adds a field below all others, and keeps any with its name.
+    pub fn append_field(&mut self, name: &str, value: &str) -> Result<&mut Self, BuildError> {
+        self.insert_field(self.draft.nodes[self.index].fields.len(), name, value)
+    }
+
+    fn insert_field(
+        &mut self,
+        at: usize,
+        name: &str,
+        value: &str,
+    ) -> Result<&mut Self, BuildError> {
         let field = self.written(name, value)?;
         if is_single_use(name) && self.draft.nodes[self.index].header().view().field(name).is_some()
         {
@@ -108,7 +136,7 @@ impl<'a> DraftEntity<'_, 'a> {
             ));
         }
         self.check_field(name, value, &field)?;
-        self.draft.nodes[self.index].insert_fields(0, &field);
+        self.draft.nodes[self.index].insert_fields(at, &field);
         Ok(self.changed())
     }
 
@@ -138,7 +166,7 @@ impl<'a> DraftEntity<'_, 'a> {
     /// Replaces the body of a leaf. Its type stays, and its encoding changes. The bytes are kept
     /// exactly, except that the line breaks of a `message/*` type become CRLF. The charset of a
     /// `text/*` type changes only if the bytes are not in it.
-    pub fn set_body(&mut self, content: impl Bytes<'a>) -> Result<&mut Self, BuildError> {
+    pub fn set_body(&mut self, content: impl IntoBytes<'a>) -> Result<&mut Self, BuildError> {
         let index = self.content();
         if self.draft.nodes[index].is_container() {
             return Err(self.wrong("is a container; choose a leaf inside it, or replace it"));
@@ -149,7 +177,7 @@ impl<'a> DraftEntity<'_, 'a> {
         } else {
             Kind::File
         };
-        let bytes = content.into_bytes();
+        let bytes = content.into_cow();
         let mut media = Media::read(&header.view().content_type());
         let relabelled = correct_charset(&mut media, &bytes).then_some(&media);
         self.draft.set_content(index, Source::Bytes(bytes), kind, relabelled, None)?;
@@ -186,8 +214,8 @@ impl<'a> DraftEntity<'_, 'a> {
         self.draft.nodes[self.index].moved.unwrap_or(self.index)
     }
 
-    fn wrong(&self, problem: &'static str) -> BuildError {
-        BuildError::WrongEntity { path: self.draft.path(self.index), problem }
+    fn wrong(&self, problem: &str) -> BuildError {
+        BuildError::WrongEntity { path: self.draft.path(self.index), problem: problem.to_owned() }
     }
 
     fn written(&self, name: &str, value: &str) -> Result<Vec<u8>, BuildError> {

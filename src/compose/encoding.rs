@@ -115,7 +115,7 @@ impl Choice<'_> {
         if kind == Kind::File && is_base64 && !forbids_encoding(self.essence) {
             return Ok(Content { source, kind, encoding: Base64 });
         }
-        let mut bytes = source.into_bytes()?;
+        let mut bytes = source.into_bytes().map_err(BuildError::Io)?;
         let mut survey = Survey::of(&bytes);
         if kind == Kind::Lines && survey.bare_cr {
             bytes = to_crlf(&to_crlf(&bytes, false), true).into_owned().into();
@@ -164,10 +164,10 @@ impl Choice<'_> {
         } else {
             domain_of(survey, self.kind)
         };
-        let misfit = |encoding, reason| BuildError::DoesNotFit {
+        let misfit = |encoding, reason: &str| BuildError::DoesNotFit {
             content_type: self.essence.to_owned(),
             encoding,
-            reason,
+            reason: reason.into(),
         };
         let forced = self.forced.or(must_be_7bit(self.essence).then_some(SevenBit));
         let encoding = match forced {

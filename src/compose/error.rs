@@ -7,6 +7,9 @@ use crate::error::ParseError;
 use crate::header::{FieldError, TransferEncoding};
 
 /// Why a message cannot be built or edited as asked. A failed edit leaves the draft as it was.
+///
+/// Each message holds its cause and the remedy. Its wording, and that of the `reason`, `what` and
+/// `problem` fields, may change.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum BuildError {
@@ -40,7 +43,7 @@ pub enum BuildError {
         /// The label.
         encoding: TransferEncoding,
         /// What the body has that the label forbids.
-        reason: &'static str,
+        reason: String,
     },
     /// Something that cannot be encoded is too wide for the transport.
     #[error(
@@ -82,14 +85,18 @@ pub enum BuildError {
         /// Its value.
         value: String,
         /// What is wrong, and the remedy.
-        problem: &'static str,
+        problem: String,
     },
     /// The content of a `message/rfc822` part cannot be read as a message.
     #[error("Content-Type: the message/rfc822 content is no message: {0}")]
-    NotAMessage(#[source] ParseError),
+    NotAMessage(ParseError),
     /// The draft has no entity with this path.
-    #[error("there is no entity {0:?}; `tree` or `Message::outline` lists the paths")]
-    NoSuchEntity(String),
+    #[error("there is no entity {path:?}; `tree` or `Message::outline` lists the paths")]
+    #[non_exhaustive]
+    NoSuchEntity {
+        /// The path that was given.
+        path: String,
+    },
     /// The entity is not of the kind that the edit needs.
     #[error("entity {path} {problem}")]
     #[non_exhaustive]
@@ -97,21 +104,38 @@ pub enum BuildError {
         /// The path of the entity.
         path: String,
         /// What is wrong, and the remedy.
-        problem: &'static str,
+        problem: String,
     },
-    /// The edit would break the multipart/signed entity with this path.
+    /// The edit would break a multipart/signed entity.
     #[error(
-        "the edit would break the signature of entity {0}; to make it anyway use \
+        "the edit would break the signature of entity {path}; to make it anyway use \
          `Draft::allow_breaking_signatures` or `--break-signatures`"
     )]
-    BreaksSignature(String),
+    #[non_exhaustive]
+    BreaksSignature {
+        /// The path of that entity.
+        path: String,
+    },
     /// An attachment cannot be read.
     #[error("cannot read an attachment: {0}")]
-    Io(#[from] io::Error),
+    Io(io::Error),
 }
 
 impl BuildError {
     pub(super) fn conflict(field: &str, value: &str, problem: &'static str) -> Self {
-        Self::Conflict { field: field.to_owned(), value: value.to_owned(), problem }
+        Self::Conflict {
+            field: field.to_owned(),
+            value: value.to_owned(),
+            problem: problem.to_owned(),
+        }
+    }
+}
+
+impl From<BuildError> for io::Error {
+    fn from(error: BuildError) -> Self {
+        match error {
+            BuildError::Io(error) => error,
+            error => Self::new(io::ErrorKind::InvalidInput, error),
+        }
     }
 }

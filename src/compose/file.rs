@@ -69,27 +69,7 @@ impl<'a> Assembler<'_, 'a> {
         media: &mut Media<'a>,
         forced: Option<TransferEncoding>,
     ) -> Result<Leaf<'a>, BuildError> {
-        let (mut sample, mut size) = (Vec::new(), u64::MAX);
-        if let Source::File(path) = &source {
-            let metadata = path.metadata().map_err(|error| naming(path, &error))?;
-            // Reading ahead would take bytes out of a pipe.
-            if metadata.is_file() {
-                size = metadata.len();
-                source
-                    .open()?
-                    .take(if media.is("text") { SAMPLE } else { 0 })
-                    .read_to_end(&mut sample)?;
-                sample.truncate(whole_characters(&sample, size));
-            } else if metadata.is_dir() {
-                return Err(naming(
-                    path,
-                    &io::Error::other("this is a folder; attach the files in it"),
-                )
-                .into());
-            }
-        } else if !matches!(source, Source::Reader(_)) {
-            size = 0;
-        }
+        let (size, sample) = measure(&source, media.is("text")).map_err(BuildError::Io)?;
         if media.is("text") {
             let in_memory = source.in_memory();
             let text = in_memory.as_deref().unwrap_or(&sample);
@@ -98,7 +78,7 @@ impl<'a> Assembler<'_, 'a> {
                 set_method(media, text);
             }
         } else if media.is("message") && (size <= LARGEST_MESSAGE || forced.is_some()) {
-            let bytes = source.into_bytes()?;
+            let bytes = source.into_bytes().map_err(BuildError::Io)?;
             if forced.is_some() || self.can_carry(&bytes, media) {
                 return Leaf::bytes(bytes, media);
             }
@@ -118,6 +98,26 @@ impl<'a> Assembler<'_, 'a> {
                 && self.choice(&media.essence, leaf.kind, None).content(leaf.source).is_ok()
         })
     }
+}
+
+/// The size of what is not in memory, or the greatest if it is unknown, and the start of a text.
+fn measure(source: &Source<'_>, is_text: bool) -> io::Result<(u64, Vec<u8>)> {
+    let mut sample = Vec::new();
+    let path = match source {
+        Source::File(path) => path,
+        Source::Reader(_) => return Ok((u64::MAX, sample)),
+        Source::Bytes(_) | Source::Entity(_) => return Ok((0, sample)),
+    };
+    let metadata = path.metadata().map_err(|error| naming(path, &error))?;
+    if metadata.is_dir() {
+        return Err(naming(path, &io::Error::other("this is a folder; attach the files in it")));
+    } else if !metadata.is_file() {
+        // Reading ahead would take bytes out of a pipe.
+        return Ok((u64::MAX, sample));
+    }
+    source.open()?.take(if is_text { SAMPLE } else { 0 }).read_to_end(&mut sample)?;
+    sample.truncate(whole_characters(&sample, metadata.len()));
+    Ok((metadata.len(), sample))
 }
 
 /// The length of a sample without a UTF-8 character that its end has cut.

@@ -11,6 +11,13 @@ impl Draft<'_> {
     /// Without `html`, the HTML gets `text`, escaped. A message that has no readable body gets the
     /// footer as a part of its own. The parts that change become UTF-8.
     ///
+    /// ```
+    /// let message = mimewright::Message::parse(b"Subject: Plan\n\nSee you.\n")?;
+    /// let edited = message.edit().append_footer("Sent through the list.\n", None)?.to_vec()?;
+    /// assert!(edited.ends_with(b"See you.\nSent through the list.\n"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If the body is signed.

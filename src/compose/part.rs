@@ -6,7 +6,7 @@ use super::assemble::Assembler;
 use super::{BuildError, Draft, Transport};
 use crate::check::is_single_use;
 use crate::codec::Charset;
-use crate::content::{Attachment, Bytes};
+use crate::content::{Attachment, IntoBytes};
 use crate::header::TransferEncoding;
 use crate::limits::Limit;
 
@@ -94,10 +94,10 @@ impl<'a> Part<'a> {
     /// A leaf or an attached message, with its type as text or as a [`mime::Mime`].
     ///
     /// In `text/*` and `message/*` content, line breaks become CRLF. Other content is kept exactly.
-    pub fn new(content_type: impl AsRef<str>, content: impl Bytes<'a>) -> Self {
+    pub fn new(content_type: impl AsRef<str>, content: impl IntoBytes<'a>) -> Self {
         Self::of(
             Some(content_type.as_ref().to_owned().into()),
-            PartBody::Leaf(LeafBody::Bytes(content.into_bytes())),
+            PartBody::Leaf(LeafBody::Bytes(content.into_cow())),
         )
     }
 
@@ -109,8 +109,8 @@ impl<'a> Part<'a> {
     }
 
     /// A ready-made entity, header and body, that is copied as it is: a part that has been signed.
-    pub fn raw(entity: impl Bytes<'a>) -> Self {
-        Self::of(None, PartBody::Raw(entity.into_bytes()))
+    pub fn raw(entity: impl IntoBytes<'a>) -> Self {
+        Self::of(None, PartBody::Raw(entity.into_cow()))
     }
 
     /// Sets a parameter of the Content-Type.
@@ -129,7 +129,7 @@ impl<'a> Part<'a> {
     }
 
     /// Forces a transfer encoding. Building fails if the type or the body does not allow it.
-    pub fn encoding(mut self, encoding: TransferEncoding) -> Self {
+    pub fn transfer_encoding(mut self, encoding: TransferEncoding) -> Self {
         self.encoding = Some(encoding);
         self
     }
@@ -148,14 +148,15 @@ impl<'a> Part<'a> {
     }
 
     /// The part alone, as 7bit: the bytes to sign, and then to give to [`Part::raw`].
+    /// Each call chooses new boundaries.
     ///
     /// # Errors
     ///
     /// As [`Builder::build`](super::Builder::build).
-    pub fn into_bytes(mut self) -> Result<Vec<u8>, BuildError> {
+    pub fn to_vec(&self) -> Result<Vec<u8>, BuildError> {
         let mut draft = Draft::empty(Transport::SevenBit, None);
-        Assembler::new(&mut draft).add(&mut self, None, Vec::new())?;
-        Ok(draft.to_vec()?)
+        Assembler::new(&mut draft).add(&mut self.clone(), None, Vec::new())?;
+        draft.to_vec().map_err(BuildError::Io)
     }
 }
 

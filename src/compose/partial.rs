@@ -26,18 +26,36 @@ use crate::scan::{Header, HeaderBuf};
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum PartialError {
-    /// The message at this index is no `message/partial` with an id and a number.
-    #[error("message {} is not a message/partial fragment with an id and a number; leave it out", .0 + 1)]
-    NotAFragment(usize),
-    /// The fragment at this index has another id than the first.
-    #[error("message {} is a fragment of another message; group fragments by their id", .0 + 1)]
-    OtherId(usize),
-    /// The fragment with this number is missing.
-    #[error("fragment {0} is missing; join them once it has arrived")]
-    Missing(usize),
-    /// The size leaves no room for the header and a line. Holds one that would.
-    #[error("the fragments are too small for their header and a line; allow at least {0} bytes")]
-    TooSmall(usize),
+    /// A message is no `message/partial` with an id and a number.
+    #[error("message {} is not a message/partial fragment with an id and a number; leave it out", .index + 1)]
+    #[non_exhaustive]
+    NotAFragment {
+        /// Its place among those given, from 0.
+        index: usize,
+    },
+    /// A fragment has another id than the first.
+    #[error("message {} is a fragment of another message; group fragments by their id", .index + 1)]
+    #[non_exhaustive]
+    OtherId {
+        /// Its place among those given, from 0.
+        index: usize,
+    },
+    /// A fragment is missing.
+    #[error("fragment {number} is missing; join them once it has arrived")]
+    #[non_exhaustive]
+    Missing {
+        /// Its number, from 1.
+        number: usize,
+    },
+    /// The size leaves no room for the header and a line.
+    #[error(
+        "the fragments are too small for their header and a line; allow at least {least} bytes"
+    )]
+    #[non_exhaustive]
+    TooSmall {
+        /// A size that does.
+        least: usize,
+    },
     /// The message cannot be made 7bit, as fragments must be.
     #[error(transparent)]
     Build(#[from] BuildError),
@@ -63,9 +81,9 @@ pub fn join<'m, 'a: 'm>(
         let count =
             |name| content_type.parameter(name)?.trim().parse::<usize>().ok().filter(|&it| it > 0);
         let id = content_type.parameter("id").filter(|_| content_type == "message/partial");
-        let (id, number) = id.zip(count("number")).ok_or(PartialError::NotAFragment(index))?;
+        let (id, number) = id.zip(count("number")).ok_or(PartialError::NotAFragment { index })?;
         if *first_id.get_or_insert_with(|| id.clone()) != id {
-            return Err(PartialError::OtherId(index));
+            return Err(PartialError::OtherId { index });
         }
         total = total.max(count("total"));
         numbered.entry(number).or_insert(fragment.root());
@@ -75,7 +93,7 @@ pub fn join<'m, 'a: 'm>(
     if let Some(missing) =
         (1..=total.unwrap_or(usize::MAX).max(last)).find(|it| !numbered.contains_key(it))
     {
-        return Err(PartialError::Missing(missing));
+        return Err(PartialError::Missing { number: missing });
     }
     let mut enclosed = Vec::new();
     for entity in numbered.values() {
@@ -125,9 +143,9 @@ pub fn split(message: &Message<'_>, size: usize) -> Result<Vec<Vec<u8>>, Partial
         .use_crlf(true)
         .reencode(Transport::SevenBit)?
         .to_vec()
-        .map_err(BuildError::from)?;
+        .map_err(BuildError::Io)?;
     let top = Message::build(whole.as_slice().into(), message.options)
-        .map_err(|error| BuildError::Io(error.into()))?;
+        .map_err(BuildError::NotAMessage)?;
     let enclosed = &whole[top.header().outline.header.start..];
     let mut random = Random::new(Some(size as u64));
     random.absorb(enclosed);
@@ -139,7 +157,7 @@ pub fn split(message: &Message<'_>, size: usize) -> Result<Vec<Vec<u8>>, Partial
     let lines = enclosed.split_inclusive(|&byte| byte == b'\n');
     let least = header_size + lines.clone().map(<[u8]>::len).max().unwrap_or(0);
     if size < least {
-        return Err(PartialError::TooSmall(least));
+        return Err(PartialError::TooSmall { least });
     }
     for line in lines {
         if header_size + end + line.len() - start > size {

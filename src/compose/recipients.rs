@@ -9,6 +9,20 @@ use crate::header::{Address, FieldError, Group, Mailbox, write};
 /// - text, such as `"Kim Roe <kim@example.org>, lee@example.com"`
 /// - a name and an address, such as `("Roe, Kim", "kim@example.org")`, which needs no quoting
 /// - a [`Mailbox`], [`Group`] or [`Address`]
+/// - an array or `Vec` of any of these; `collect` takes an iterator
+///
+/// ```
+/// use mimewright::{Message, Recipients};
+///
+/// let original = Message::parse(b"Cc: lee@example.com, max@example.com\n\n")?;
+/// let draft = Message::builder()
+///     .from(("Lind, Zoë", "zoe@example.com"))
+///     .to(["kim@example.com", "Ann Roe <ann@example.com>"])
+///     .cc(original.cc().collect::<Recipients>())
+///     .build()?;
+/// assert_eq!(draft.envelope().recipients().len(), 4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Recipients<'a>(Form<'a>);
 
@@ -16,6 +30,8 @@ pub struct Recipients<'a>(Form<'a>);
 enum Form<'a> {
     Text(Cow<'a, str>),
     Address(Address<'a>),
+    /// Never holds another list.
+    List(Vec<Recipients<'a>>),
 }
 
 impl Recipients<'_> {
@@ -27,6 +43,7 @@ impl Recipients<'_> {
         match &self.0 {
             Form::Text(text) => list.append(&mut write::parse_addresses(field, text)?),
             Form::Address(address) => list.push(address.clone()),
+            Form::List(all) => all.iter().try_for_each(|it| it.append_to(list, field))?,
         }
         Ok(())
     }
@@ -68,6 +85,12 @@ impl<'a> From<Mailbox<'a>> for Recipients<'a> {
     }
 }
 
+impl<'a> From<&Mailbox<'a>> for Recipients<'a> {
+    fn from(mailbox: &Mailbox<'a>) -> Self {
+        mailbox.clone().into()
+    }
+}
+
 impl<'a> From<Group<'a>> for Recipients<'a> {
     fn from(group: Group<'a>) -> Self {
         Address::Group(group).into()
@@ -77,6 +100,31 @@ impl<'a> From<Group<'a>> for Recipients<'a> {
 impl<'a> From<Address<'a>> for Recipients<'a> {
     fn from(address: Address<'a>) -> Self {
         Self(Form::Address(address))
+    }
+}
+
+impl<'a, T: Into<Recipients<'a>>> FromIterator<T> for Recipients<'a> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        let mut all = Vec::new();
+        for item in items {
+            match item.into() {
+                Self(Form::List(list)) => all.extend(list),
+                one => all.push(one),
+            }
+        }
+        Self(Form::List(all))
+    }
+}
+
+impl<'a, T: Into<Recipients<'a>>> From<Vec<T>> for Recipients<'a> {
+    fn from(items: Vec<T>) -> Self {
+        items.into_iter().collect()
+    }
+}
+
+impl<'a, T: Into<Recipients<'a>>, const N: usize> From<[T; N]> for Recipients<'a> {
+    fn from(items: [T; N]) -> Self {
+        items.into_iter().collect()
     }
 }
 

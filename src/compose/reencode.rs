@@ -162,7 +162,10 @@ impl Draft<'_> {
         let (outline, content_type) = (&header.outline, header.view().content_type());
         if outline.label == TransferEncoding::Unknown {
             let problem = "has an unknown transfer encoding, so it cannot be encoded anew; remove it, or keep the transport";
-            return Err(BuildError::WrongEntity { path: self.path(index), problem });
+            return Err(BuildError::WrongEntity {
+                path: self.path(index),
+                problem: problem.into(),
+            });
         }
         let (mut bytes, found) =
             self.read_leaf(index, |entity| (entity.decoded().into_owned(), entity.charset()))?;
@@ -172,7 +175,8 @@ impl Draft<'_> {
                 .map_err(BuildError::NotAMessage)?;
             let mut inner = inner.edit();
             inner.allow_breaking_signatures(self.may_break_signatures);
-            bytes = inner.use_crlf(true).reencode(self.transport)?.to_vec()?;
+            bytes =
+                inner.use_crlf(true).reencode(self.transport)?.to_vec().map_err(BuildError::Io)?;
         }
         let survey = Survey::of(&bytes);
         let is_text =

@@ -9,10 +9,18 @@ use crate::content::{Attachment, files_in, uuencoded, without};
 use crate::entity::Entity;
 
 impl<'a> Draft<'a> {
-    /// Removes the attachments of the parsed message for which `unwanted` is true, and returns
-    /// how many. Files that were added to the draft are not offered.
+    /// Removes the attachments for which `unwanted` is true, and returns how many.
     ///
-    /// A `winmail.dat` that loses a file is replaced by the files that are left.
+    /// A `winmail.dat` that loses a file is replaced by the files that are left. HTML that shows
+    /// a removed image keeps its `cid:` link.
+    ///
+    /// ```
+    /// let raw = std::fs::read("fixtures/welcome.eml")?;
+    /// let message = mimewright::Message::parse(&raw)?;
+    /// let mut draft = message.edit();
+    /// assert_eq!(draft.remove_attachments(|file| file.content_type() == "application/pdf")?, 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -21,29 +29,38 @@ impl<'a> Draft<'a> {
         &mut self,
         mut unwanted: impl FnMut(&Attachment<'_>) -> bool,
     ) -> Result<usize, BuildError> {
-        let Some(message) = self.source else {
-            return Ok(0);
-        };
         self.atomically(|draft| {
-            let mut live = vec![None; message.nodes.len()];
-            for (index, _) in draft.walk(0, |_| true) {
-                let node = &draft.nodes[index];
-                if let Some(entity) = node.source {
-                    live[entity.index] = Some(index);
-                }
-            }
-            let has_body = message.roles().any(|(it, role)| {
-                matches!(role, Role::Plain | Role::Html) && !it.raw_body().trim_ascii().is_empty()
+            let roles = draft.roles();
+            let has_body = roles.iter().any(|&(index, role)| {
+                let is_blank = matches!(draft.nodes[index].body, Body::Stored(entity)
+                    if entity.raw_body().trim_ascii().is_empty());
+                matches!(role, Role::Plain | Role::Html) && !is_blank
             });
             let mut count = 0;
-            for (entity, role) in message.roles() {
-                let Some(index) = live[entity.index] else {
-                    continue;
-                };
-                count += match (role, &draft.nodes[index].body) {
-                    (Role::Plain, _) => draft.strip_text(index, &mut unwanted)?,
-                    (Role::Attachment { .. }, Body::Stored(_) | Body::Message) => {
+            for (index, role) in roles {
+                let node = &draft.nodes[index];
+                let is_streamed = matches!(&node.body, Body::Content(content)
+                    if !matches!(content.source, Source::Bytes(_)));
+                count += match (role, &node.body, node.source) {
+                    (Role::Plain, ..) if !is_streamed => draft.strip_text(index, &mut unwanted)?,
+                    (Role::Attachment { .. }, Body::Stored(_) | Body::Message, Some(entity)) => {
                         draft.strip_part(index, entity, role, has_body, &mut unwanted)?
+                    }
+                    (Role::Attachment { inline }, Body::Content(content), _) => {
+                        let header = node.header();
+                        let source = match &content.source {
+                            Source::Bytes(bytes) => Source::Bytes(bytes[..].into()),
+                            source => source.clone(),
+                        };
+                        let file = Attachment::described(header.view(), inline, source);
+                        // A ready-made multipart is not opened, and is no file.
+                        let goes =
+                            file.content_type().main_type() != "multipart" && unwanted(&file);
+                        drop(file);
+                        if goes {
+                            draft.remove(index)?;
+                        }
+                        usize::from(goes)
                     }
                     _ => 0,
                 };

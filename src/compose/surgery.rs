@@ -31,7 +31,7 @@ impl<'a> Draft<'a> {
     pub(super) fn check_signatures(&self, container: Option<usize>) -> Result<(), BuildError> {
         let mut around = self.outwards(container);
         match around.find(|&index| !self.may_break_signatures && self.nodes[index].is_signed) {
-            Some(signed) => Err(BuildError::BreaksSignature(self.path(signed))),
+            Some(signed) => Err(BuildError::BreaksSignature { path: self.path(signed) }),
             None => Ok(()),
         }
     }
@@ -270,9 +270,9 @@ impl<'a> Draft<'a> {
         {
             bytes.extend([field.raw().trim_ascii_end(), newline].concat());
         }
-        bytes.extend([newline, &self.render_body(index)?].concat());
+        bytes.extend([newline, &self.render_body(index).map_err(BuildError::Io)?].concat());
         let options = self.source.map_or_else(Options::default, |message| message.options);
-        let message = Message::build(bytes.into(), options).map_err(std::io::Error::from)?;
+        let message = Message::build(bytes.into(), options).map_err(BuildError::NotAMessage)?;
         Ok(read(message.root()))
     }
 }

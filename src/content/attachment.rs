@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Read};
 use std::path::PathBuf;
 
+use super::IntoBytes;
 use super::safe_name::safe_name;
 use super::source::Source;
 use crate::entity::{Entity, Message};
@@ -42,8 +43,8 @@ pub(crate) enum GivenType<'a> {
 
 impl<'a> Attachment<'a> {
     /// A file from memory, borrowed or owned. The type is guessed from the name.
-    pub fn bytes(filename: impl Into<Cow<'a, str>>, content: impl Bytes<'a>) -> Self {
-        Self::named(Some(filename.into()), Source::Bytes(content.into_bytes()))
+    pub fn bytes(filename: impl Into<Cow<'a, str>>, content: impl IntoBytes<'a>) -> Self {
+        Self::named(Some(filename.into()), Source::Bytes(content.into_cow()))
     }
 
     /// A file on disk, streamed on each write. The name and type come from the path.
@@ -80,7 +81,7 @@ impl<'a> Attachment<'a> {
     }
 
     /// The attachment that a header describes.
-    pub(super) fn described(header: Header<'a>, inline: bool, source: Source<'a>) -> Self {
+    pub(crate) fn described(header: Header<'a>, inline: bool, source: Source<'a>) -> Self {
         let is_message = header.outline.shape == Shape::Message;
         Self {
             filename: header.filename(),
@@ -113,6 +114,9 @@ impl<'a> Attachment<'a> {
     }
 
     /// Makes it an inline file, which the HTML body shows through `cid:` and this id.
+    ///
+    /// A [`Builder`](crate::Builder) replaces an id without a domain, such as `logo`, by a valid
+    /// one, in its HTML too.
     #[must_use]
     pub fn inline(mut self, content_id: impl Into<Cow<'a, str>>) -> Self {
         self.content_id = Some(content_id.into());
@@ -146,6 +150,9 @@ impl<'a> Attachment<'a> {
     }
 
     /// Whether it is meant to be shown within the body, as a logo is.
+    ///
+    /// Do not drop files by this alone: Apple Mail marks even a PDF so. One that the HTML shows
+    /// also has a [`content_id`](Self::content_id).
     pub fn is_inline(&self) -> bool {
         self.inline
     }
@@ -153,6 +160,11 @@ impl<'a> Attachment<'a> {
     /// The entity of a parsed message that it is, or that it is packed in.
     pub fn entity(&self) -> Option<Entity<'a>> {
         self.entity
+    }
+
+    /// How many bytes its [content](Self::content) has, or `None` if that takes I/O to find.
+    pub fn size(&self) -> Option<usize> {
+        self.source.in_memory().map(|bytes| bytes.len())
     }
 
     /// The [decoded](Entity::decoded) bytes.
@@ -164,6 +176,15 @@ impl<'a> Attachment<'a> {
         self.source.read_all()
     }
 
+    /// The [content](Self::content), for as long as the message lives.
+    ///
+    /// # Errors
+    ///
+    /// As [`content`](Self::content).
+    pub fn into_content(self) -> io::Result<Cow<'a, [u8]>> {
+        self.source.into_bytes()
+    }
+
     /// The [decoded](Entity::decoded) bytes as a stream.
     ///
     /// # Errors
@@ -171,35 +192,5 @@ impl<'a> Attachment<'a> {
     /// If its file cannot be opened, or its reader has been used.
     pub fn open(&self) -> io::Result<Box<dyn Read + Send + '_>> {
         self.source.open()
-    }
-}
-
-/// Bytes that are borrowed or owned: a slice, array, `Vec`, string or `Cow`.
-pub trait Bytes<'a> {
-    /// The bytes, without a copy.
-    fn into_bytes(self) -> Cow<'a, [u8]>;
-}
-
-impl<'a, T: AsRef<[u8]> + ?Sized> Bytes<'a> for &'a T {
-    fn into_bytes(self) -> Cow<'a, [u8]> {
-        self.as_ref().into()
-    }
-}
-
-impl<'a> Bytes<'a> for Vec<u8> {
-    fn into_bytes(self) -> Cow<'a, [u8]> {
-        self.into()
-    }
-}
-
-impl<'a> Bytes<'a> for String {
-    fn into_bytes(self) -> Cow<'a, [u8]> {
-        Vec::from(self).into()
-    }
-}
-
-impl<'a> Bytes<'a> for Cow<'a, [u8]> {
-    fn into_bytes(self) -> Self {
-        self
     }
 }

@@ -10,21 +10,26 @@ use crate::scan::{Header, HeaderBuf};
 #[derive(Clone, Debug)]
 pub struct ExternalBody<'a> {
     entity: Entity<'a>,
+    access_type: Option<String>,
     inner: HeaderBuf,
 }
 
 impl<'a> Entity<'a> {
     /// What a `message/external-body` entity points to.
     pub fn external_body(&self) -> Option<ExternalBody<'a>> {
-        (self.content_type() == "message/external-body")
-            .then(|| ExternalBody { entity: *self, inner: HeaderBuf::parse(&self.decoded(), None) })
+        let content_type = self.content_type();
+        (content_type == "message/external-body").then(|| ExternalBody {
+            entity: *self,
+            access_type: content_type.parameter("access-type").map(|it| it.to_ascii_lowercase()),
+            inner: HeaderBuf::parse(&self.decoded(), None),
+        })
     }
 }
 
 impl<'a> ExternalBody<'a> {
     /// How to get the content, in lower case: `url`, `anon-ftp`, `local-file`, `mail-server`…
-    pub fn access_type(&self) -> Option<String> {
-        Some(self.parameter("access-type")?.to_ascii_lowercase())
+    pub fn access_type(&self) -> Option<&str> {
+        self.access_type.as_deref()
     }
 
     /// A parameter that says where the content is, such as `url`, `site`, `name` or `expiration`.

@@ -2,6 +2,7 @@
 
 mod attachment;
 mod attachments;
+mod bytes;
 mod external;
 mod flowed;
 pub(crate) mod html;
@@ -17,9 +18,10 @@ mod tnef;
 pub(crate) mod uuencoded;
 mod winmail;
 
-pub use attachment::{Attachment, Bytes};
+pub use attachment::Attachment;
 pub(crate) use attachment::{GivenType, OCTET_STREAM};
 pub(crate) use attachments::{files_in, without};
+pub use bytes::IntoBytes;
 pub use external::ExternalBody;
 pub use report::{DeliveryReport, ReadReceipt, RecipientStatus};
 pub(crate) use resource::percent_decoded;

@@ -58,6 +58,11 @@ impl Fields {
     }
 }
 
+/// The usual spelling of `word`, if it is a `known` one.
+fn keyword<'w>(word: &'w str, known: &[&'w str]) -> &'w str {
+    known.iter().find(|it| it.eq_ignore_ascii_case(word)).unwrap_or(&word)
+}
+
 /// The fields that each recipient has once, and the report as a whole never.
 const PER_RECIPIENT: [&str; 4] = ["Original-Recipient", "Final-Recipient", "Action", "Status"];
 
@@ -87,7 +92,8 @@ fn groups(entity: Entity<'_>) -> Vec<Fields> {
 }
 
 impl Message<'_> {
-    /// The delivery report in this message. One inside an attached message does not count.
+    /// The delivery report in this message. One inside an attached message does not count, nor
+    /// does a bounce that is only prose.
     pub fn delivery_report(&self) -> Option<DeliveryReport> {
         let groups =
             groups(self.own_part(&["message/delivery-status", "message/global-delivery-status"])?);
@@ -154,15 +160,16 @@ impl RecipientStatus {
         self.0.address("Original-Recipient")
     }
 
-    /// In lower case: `failed`, `delayed`, `delivered`, `relayed` or `expanded`.
-    pub fn action(&self) -> Option<String> {
-        Some(self.0.first_word("Action")?.to_ascii_lowercase())
+    /// `failed`, `delayed`, `delivered`, `relayed` or `expanded`, or another word as it was written.
+    pub fn action(&self) -> Option<&str> {
+        let actions = ["failed", "delayed", "delivered", "relayed", "expanded"];
+        Some(keyword(self.0.first_word("Action")?, &actions))
     }
 
     /// Whether the server has given up.
     pub fn has_failed(&self) -> bool {
         match self.action() {
-            Some(action) => action.starts_with("fail"),
+            Some(action) => action.to_ascii_lowercase().starts_with("fail"),
             None => self.status().is_some_and(|status| status.starts_with('5')),
         }
     }
@@ -194,10 +201,11 @@ impl ReadReceipt {
         Some(self.0.first_word("Original-Message-ID")?.trim_matches(['<', '>']))
     }
 
-    /// In lower case: `displayed`, `deleted`, `dispatched` or `processed`.
-    pub fn disposition(&self) -> Option<String> {
+    /// `displayed`, `deleted`, `dispatched` or `processed`, or another word as it was written.
+    pub fn disposition(&self) -> Option<&str> {
         let outcome = self.0.get("Disposition")?.rsplit(';').next()?.trim();
-        Some(outcome.split(['/', ' ', '(']).next()?.to_ascii_lowercase())
+        let dispositions = ["displayed", "deleted", "dispatched", "processed"];
+        Some(keyword(outcome.split(['/', ' ', '(']).next()?, &dispositions))
     }
 
     /// Whether a program, not a person, dealt with the message.

@@ -7,7 +7,8 @@ use super::Message;
 impl Message<'_> {
     /// The entity tree, a line for each entity: path, type, encoding, decoded size, file name.
     ///
-    /// It holds no boundary, date or id, so it suits snapshot tests.
+    /// It holds no boundary, date or id, and later releases keep its form, so it suits snapshot
+    /// tests.
     ///
     /// ```
     /// let message = mimewright::Message::parse(b"Subject: Hi\r\n\r\nHello\r\n")?;
@@ -18,7 +19,10 @@ impl Message<'_> {
         let rows: Vec<_> = self
             .entities()
             .map(|entity| {
-                let size = entity.is_leaf().then(|| format!("{} bytes", entity.decoded().len()));
+                let size = entity.is_leaf().then(|| match entity.decoded().len() {
+                    1 => "1 byte".to_owned(),
+                    size => format!("{size} bytes"),
+                });
                 [
                     entity.path(),
                     entity.content_type().essence().escape_debug().to_string(),

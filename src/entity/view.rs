@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::iter::successors;
 use std::ops::Range;
 
@@ -23,6 +24,7 @@ use crate::scan::{BodyDecoder, Header, LineEnd, Shape, Window};
 /// assert_eq!(entity.raw_body(), b"Caf=E9\n");
 /// assert_eq!(*entity.decoded(), *b"Caf\xE9\r\n");
 /// assert_eq!(entity.text().unwrap(), "Café\n");
+/// assert_eq!(message.entity("1"), Some(entity));
 /// # Ok::<(), mimewright::ParseError>(())
 /// ```
 #[derive(Clone, Copy)]
@@ -150,6 +152,21 @@ impl<'a> Entity<'a> {
 
     pub(super) fn child(&self, number: usize) -> Option<Self> {
         self.children().nth(number.checked_sub(1)?)
+    }
+}
+
+/// Entities are equal if they are the same part of the same [`Message`] value.
+impl PartialEq for Entity<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.message, other.message) && self.index == other.index
+    }
+}
+
+impl Eq for Entity<'_> {}
+
+impl Hash for Entity<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.index.hash(state);
     }
 }
 

@@ -114,7 +114,14 @@ impl MaildirEntry {
 
     /// Whether the message has `flag`.
     pub fn has(&self, flag: MaildirFlag) -> bool {
-        self.flags().as_bytes().contains(&(flag as u8))
+        self.flags().contains(match flag {
+            MaildirFlag::Draft => 'D',
+            MaildirFlag::Flagged => 'F',
+            MaildirFlag::Passed => 'P',
+            MaildirFlag::Replied => 'R',
+            MaildirFlag::Seen => 'S',
+            MaildirFlag::Trashed => 'T',
+        })
     }
 
     fn name_and_flags(&self) -> (&[u8], &[u8]) {
@@ -130,20 +137,19 @@ impl MaildirEntry {
 /// What has been done with a message in a Maildir.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-#[repr(u8)]
 pub enum MaildirFlag {
     /// It is still being written.
-    Draft = b'D',
+    Draft,
     /// It was marked for attention.
-    Flagged = b'F',
+    Flagged,
     /// It was forwarded or resent.
-    Passed = b'P',
+    Passed,
     /// It was answered.
-    Replied = b'R',
+    Replied,
     /// It was read.
-    Seen = b'S',
+    Seen,
     /// It was marked for deletion.
-    Trashed = b'T',
+    Trashed,
 }
 
 fn is_hidden(name: &OsStr) -> bool {

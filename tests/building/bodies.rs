@@ -10,7 +10,7 @@ use super::{mail, refusal, sent, shape, wire, written};
 fn line_breaks_become_crlf_before_encoding() {
     for text in ["a\nb", "a\r\nb", "a\rb", "a\r\r\nb"] {
         for encoding in [SevenBit, EightBit, Binary, QuotedPrintable, Base64] {
-            let part = Part::text(text).encoding(encoding);
+            let part = Part::text(text).transfer_encoding(encoding);
             let message = sent(mail().transport(Transport::Binary).body(part));
             assert_eq!(message.header().transfer_encoding(), encoding);
             assert_eq!(*message.root().decoded(), *b"a\r\nb", "{text:?} {encoding}");
@@ -96,7 +96,7 @@ fn a_multipart_or_message_cannot_be_encoded() {
             Part::new("message/rfc822", "A: b\n\nc"),
             Attachment::bytes("a.eml", "A: b\n\nc").into(),
         ] {
-            let error = refusal(mail().body(part.encoding(encoding)));
+            let error = refusal(mail().body(part.transfer_encoding(encoding)));
             assert!(matches!(error, BuildError::EncodedComposite { .. }), "{error}");
         }
     }
@@ -105,10 +105,10 @@ fn a_multipart_or_message_cannot_be_encoded() {
 #[test]
 fn a_label_that_the_body_does_not_fit_is_refused() {
     for part in [
-        Part::text("é").encoding(SevenBit),
-        Part::text("x".repeat(999)).encoding(EightBit),
-        Part::new("image/png", "a\nb").encoding(EightBit),
-        Part::multipart("mixed", [Part::text("é")]).encoding(SevenBit),
+        Part::text("é").transfer_encoding(SevenBit),
+        Part::text("x".repeat(999)).transfer_encoding(EightBit),
+        Part::new("image/png", "a\nb").transfer_encoding(EightBit),
+        Part::multipart("mixed", [Part::text("é")]).transfer_encoding(SevenBit),
     ] {
         let error = refusal(mail().transport(Transport::EightBit).body(part));
         assert!(matches!(error, BuildError::DoesNotFit { .. }), "{error}");

@@ -235,3 +235,10 @@ fn a_long_file_name_is_continued_and_never_folded_inside_quotes() {
         assert!(wire.lines().all(|it| it.len() <= 78 && it.matches('"').count() % 2 == 0));
     }
 }
+
+#[test]
+fn a_draft_tells_the_id_that_it_writes() {
+    let draft = mail().build().unwrap();
+    let message = mimewright::Message::parse_owned(draft.to_vec().unwrap()).unwrap();
+    assert_eq!(draft.message_id().unwrap(), message.message_id().unwrap());
+}

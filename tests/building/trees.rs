@@ -111,7 +111,7 @@ fn a_draft_writes_the_same_bytes_every_time() {
 #[test]
 fn a_signed_part_is_copied_as_it_is() {
     let by_hand = b"Content-type:  text/plain;\r\n\tcharset=us-ascii\r\n\r\nHi \r\n\r\n".to_vec();
-    let built = Part::multipart("mixed", [Part::text("é")]).into_bytes().unwrap();
+    let built = Part::multipart("mixed", [Part::text("é")]).to_vec().unwrap();
     for bytes in [by_hand, built] {
         let parts = [Part::raw(&bytes), Part::new("application/pgp-signature", "AA\r\n")];
         let signed =

@@ -2,7 +2,7 @@
 
 use data_encoding::{BASE32, BASE32HEX, BASE64, BASE64URL, Encoding, HEXUPPER};
 use mimewright::codec::rfc4648::Alphabet::*;
-use mimewright::codec::rfc4648::{Alphabet, Cause, Decoder, Encoder, decode, encode};
+use mimewright::codec::rfc4648::{Alphabet, DecodeErrorKind, Decoder, Encoder, decode, encode};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -15,10 +15,10 @@ static REFERENCES: [(Alphabet, Encoding); 5] = [
     (Base16, HEXUPPER),
 ];
 
-fn read(mut decoder: Decoder, chunks: &[&[u8]]) -> Result<Vec<u8>, (usize, Cause)> {
+fn read(mut decoder: Decoder, chunks: &[&[u8]]) -> Result<Vec<u8>, (usize, DecodeErrorKind)> {
     let mut out = Vec::new();
     let pushed = chunks.iter().try_for_each(|chunk| decoder.push(chunk, &mut out));
-    pushed.and_then(|()| decoder.finish()).map_err(|error| (error.position(), error.cause()))?;
+    pushed.and_then(|()| decoder.finish()).map_err(|error| (error.offset(), error.kind()))?;
     Ok(out)
 }
 
@@ -57,20 +57,20 @@ fn the_examples_of_section_9_hold_both_ways() {
 #[test]
 fn strict_decoding_names_the_position_and_cause() {
     for (alphabet, text, position, cause) in [
-        (Base64, "Zm9v\r\n", 4, Cause::ForeignByte(b'\r')),
-        (Base64, "Zm-_", 2, Cause::ForeignByte(b'-')),
-        (Base64Url, "Zm+/", 2, Cause::ForeignByte(b'+')),
-        (Base16, "6f", 1, Cause::ForeignByte(b'f')),
-        (Base64, "Zm9vZh==", 5, Cause::PadBits),
-        (Base32, "MZ======", 1, Cause::PadBits),
-        (Base64, "Zg", 2, Cause::MissingPadding),
-        (Base32, "MY=====", 7, Cause::MissingPadding),
-        (Base64, "Zg===", 4, Cause::MisplacedPadding),
-        (Base16, "66=", 2, Cause::MisplacedPadding),
-        (Base64, "Zg==Zg==", 4, Cause::DataAfterPadding),
-        (Base64, "Z===", 1, Cause::Truncated),
-        (Base32, "MZX=====", 3, Cause::Truncated),
-        (Base16, "666", 3, Cause::Truncated),
+        (Base64, "Zm9v\r\n", 4, DecodeErrorKind::ForeignByte(b'\r')),
+        (Base64, "Zm-_", 2, DecodeErrorKind::ForeignByte(b'-')),
+        (Base64Url, "Zm+/", 2, DecodeErrorKind::ForeignByte(b'+')),
+        (Base16, "6f", 1, DecodeErrorKind::ForeignByte(b'f')),
+        (Base64, "Zm9vZh==", 5, DecodeErrorKind::PadBits),
+        (Base32, "MZ======", 1, DecodeErrorKind::PadBits),
+        (Base64, "Zg", 2, DecodeErrorKind::MissingPadding),
+        (Base32, "MY=====", 7, DecodeErrorKind::MissingPadding),
+        (Base64, "Zg===", 4, DecodeErrorKind::MisplacedPadding),
+        (Base16, "66=", 2, DecodeErrorKind::MisplacedPadding),
+        (Base64, "Zg==Zg==", 4, DecodeErrorKind::DataAfterPadding),
+        (Base64, "Z===", 1, DecodeErrorKind::Truncated),
+        (Base32, "MZX=====", 3, DecodeErrorKind::Truncated),
+        (Base16, "666", 3, DecodeErrorKind::Truncated),
     ] {
         assert_eq!(
             read(Decoder::new(alphabet), &[text.as_bytes()]),
@@ -96,8 +96,8 @@ fn optional_padding_is_all_there_or_all_absent() {
         |text: &str| read(Decoder::new(Base64Url).padding_optional(true), &[text.as_bytes()]);
     assert_eq!(read("Zg"), Ok(b"f".to_vec()));
     assert_eq!(read("Zg=="), Ok(b"f".to_vec()));
-    assert_eq!(read("Zg="), Err((3, Cause::MissingPadding)));
-    assert_eq!(read("Zh"), Err((1, Cause::PadBits)));
+    assert_eq!(read("Zg="), Err((3, DecodeErrorKind::MissingPadding)));
+    assert_eq!(read("Zh"), Err((1, DecodeErrorKind::PadBits)));
 }
 
 #[test]
@@ -112,8 +112,8 @@ fn lenient_decoding_forgives_only_what_is_harmless() {
     ] {
         assert_eq!(read(alphabet, text), Ok(b"foo".to_vec()), "{text:?}");
     }
-    assert_eq!(read(Base32, "MZ1"), Err((2, Cause::ForeignByte(b'1'))));
-    assert_eq!(read(Base16, "666"), Err((3, Cause::Truncated)));
+    assert_eq!(read(Base32, "MZ1"), Err((2, DecodeErrorKind::ForeignByte(b'1'))));
+    assert_eq!(read(Base16, "666"), Err((3, DecodeErrorKind::Truncated)));
 }
 
 proptest! {

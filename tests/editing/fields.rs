@@ -126,3 +126,11 @@ fn the_envelope_follows_the_fields() {
     draft.root().set_field("To", "kim@example.org").unwrap().remove_field("Bcc").unwrap();
     assert_eq!(draft.envelope().recipients(), ["kim@example.org"]);
 }
+
+#[test]
+fn an_appended_field_goes_last_and_keeps_its_namesakes() {
+    let raw = "X-Tag: a\nSubject: Plan\n\nHi";
+    let edited = edit(raw, |it| it.root().append_field("X-Tag", "b").map(drop));
+    assert_eq!(wire(&edited), "X-Tag: a\nSubject: Plan\nX-Tag: b\n\nHi");
+    assert!(try_edit(raw, |it| it.root().append_field("Subject", "B").map(drop)).is_err());
+}

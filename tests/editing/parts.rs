@@ -16,7 +16,7 @@ fn removing_a_part_leaves_the_rest_and_renumbers_nothing() {
     assert_eq!(wire(&without_first), MIXED.replace("--b \n\nOne\n", ""));
     let emptied = edit(MIXED, |draft| {
         draft.entity("1.1")?.remove()?;
-        assert!(matches!(draft.entity("1.1"), Err(BuildError::NoSuchEntity(_))));
+        assert!(matches!(draft.entity("1.1"), Err(BuildError::NoSuchEntity { .. })));
         draft.entity("1.2")?.remove()
     });
     assert_eq!(leaves(&emptied), [b""]);
@@ -146,7 +146,7 @@ fn an_edit_of_the_wrong_entity_says_so() {
     for path in ["", "2", "1.0", "1.3", "1.1.1", "1.x"] {
         assert!(matches!(
             try_edit(MIXED, |it| it.entity(path).map(drop)),
-            Err(BuildError::NoSuchEntity(_))
+            Err(BuildError::NoSuchEntity { .. })
         ));
     }
 }
@@ -190,7 +190,7 @@ fn an_open_comment_does_not_hide_the_footer() {
 #[test]
 fn a_ready_made_multipart_is_not_taken_for_text() {
     let builder = Message::builder().from("zoe@example.com");
-    let inner = Part::multipart("mixed", [Part::text("Hi")]).into_bytes().unwrap();
+    let inner = Part::multipart("mixed", [Part::text("Hi")]).to_vec().unwrap();
     let mut draft = builder.body(Part::raw(&inner)).build().unwrap();
     let raw = draft.append_footer("Bye", None).unwrap().to_vec().unwrap();
     assert_eq!(Message::parse(&raw).unwrap().entity("1.1").unwrap().raw(), inner);
@@ -212,6 +212,22 @@ fn attachments_are_stripped_wherever_they_are_packed() {
 }
 
 #[test]
+fn attachments_that_were_built_added_or_encoded_anew_can_be_removed() {
+    let builder = Message::builder().from("zoe@example.com").text("Hi");
+    let mut draft = builder.attach(Attachment::bytes("built.bin", [1, 2])).build().unwrap();
+    draft.attach(Attachment::reader("kept.bin", &b"abc"[..])).unwrap();
+    draft.attach(Attachment::bytes("added.bin", [3, 4])).unwrap();
+    assert_eq!(draft.remove_attachments(|it| it.size() == Some(2)).unwrap(), 2);
+    let built = Message::parse_owned(draft.to_vec().unwrap()).unwrap();
+    assert_eq!(leaves(&built), [&b"Hi"[..], b"abc"]);
+
+    let edited = edit(MIXED.replace("Two", "Zwölf"), |draft| {
+        draft.reencode(mimewright::Transport::SevenBit)?.remove_attachments(|_| true).map(drop)
+    });
+    assert_eq!(leaves(&edited), [b"One"]);
+}
+
+#[test]
 fn an_edit_that_breaks_a_signature_is_refused_unless_allowed() {
     let edits: [Change; 6] = [
         |it| it.entity("1.1")?.set_field("A", "b").map(drop),
@@ -224,7 +240,7 @@ fn an_edit_that_breaks_a_signature_is_refused_unless_allowed() {
     let raw = fixture("signed.eml");
     for change in edits {
         assert!(
-            matches!(try_edit(&raw, change), Err(BuildError::BreaksSignature(path)) if path == "1")
+            matches!(try_edit(&raw, change), Err(BuildError::BreaksSignature { path, .. }) if path == "1")
         );
         assert_ne!(edit(&raw, |it| change(it.allow_breaking_signatures(true))).raw(), raw);
     }

@@ -27,7 +27,7 @@ impl Join {
         let (origins, fragments): (Vec<_>, Vec<_>) =
             mails.map(|mail| mail.parse(&parser, limits)).collect::<Outcome<_>>()?;
         let whole = partial::join(&fragments).map_err(|error| match error {
-            PartialError::NotAFragment(index) | PartialError::OtherId(index) => {
+            PartialError::NotAFragment { index, .. } | PartialError::OtherId { index, .. } => {
                 Failure::of(&origins[index], error)
             }
             _ => Failure::Error(error.to_string()),

@@ -72,7 +72,9 @@ fn main() -> ExitCode {
     let matches = definition().get_matches();
     let own = matches.subcommand().map_or(&matches, |(_, own)| own);
     let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    cli.limits.extend(Limits::from_arg_matches(own).unwrap_or_else(|error| error.exit()));
+    if own.try_contains_id("changed").unwrap_or(false) {
+        cli.limits.extend(Limits::from_arg_matches(own).unwrap_or_else(|error| error.exit()));
+    }
     let outcome = run(cli, own);
     progress::finish();
     outcome.map_or_else(failure::Failure::conclude, |()| ExitCode::SUCCESS)
@@ -80,7 +82,10 @@ fn main() -> ExitCode {
 
 /// `--limit` may stand on both sides of the subcommand. Of a global flag, clap keeps only one side.
 fn definition() -> clap::Command {
-    Cli::command().mut_subcommands(Limits::augment_args)
+    Cli::command().mut_subcommands(|command| match command.get_name() {
+        "encode" | "decode" | "completions" | "man" => command,
+        _ => Limits::augment_args(command),
+    })
 }
 
 fn run(Cli { command, limits }: Cli, matches: &ArgMatches) -> Outcome {

@@ -131,7 +131,7 @@ fn report_rows(report: &DeliveryReport) -> Vec<[String; 4]> {
     let rows = report.recipients().iter().map(|it| {
         [
             it.address().to_owned(),
-            it.action().unwrap_or_default(),
+            it.action().unwrap_or_default().to_owned(),
             it.status().unwrap_or_default().to_owned(),
             it.diagnostic_code().unwrap_or_default().to_owned(),
         ]
@@ -144,14 +144,14 @@ fn receipt_rows(receipt: &ReadReceipt) -> Vec<[String; 2]> {
     labelled([
         ("recipient", receipt.recipient().map(Into::into)),
         ("message", receipt.original_message_id().map(Into::into)),
-        ("disposition", receipt.disposition().map(|it| it + manner)),
+        ("disposition", receipt.disposition().map(|it| it.to_owned() + manner)),
     ])
 }
 
 fn external_rows(external: &ExternalBody<'_>) -> Vec<[String; 2]> {
     let kind = [
         ("type", Some(external.content_type().essence().to_owned())),
-        ("access", external.access_type()),
+        ("access", external.access_type().map(Into::into)),
     ];
     let places = EXTERNAL_PLACES.map(|name| (name, external.parameter(name).map(Into::into)));
     labelled(kind.into_iter().chain(places))

@@ -15,6 +15,7 @@ pub use encoder::Encoder;
 
 /// Whether the data has lines.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Mode {
     /// LF and CRLF are line breaks, and both are written as CRLF. Any other CR is escaped.
     #[default]

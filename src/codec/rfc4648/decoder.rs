@@ -6,28 +6,28 @@ use crate::simd::base64::decode_groups;
 
 /// Why and where decoding failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("byte {position}: {cause}")]
+#[error("byte {offset}: {kind}")]
 pub struct DecodeError {
-    position: usize,
-    cause: Cause,
+    offset: usize,
+    kind: DecodeErrorKind,
 }
 
 impl DecodeError {
     /// The offset of the byte at fault, or the length of input that ends too soon.
-    pub fn position(&self) -> usize {
-        self.position
+    pub fn offset(&self) -> usize {
+        self.offset
     }
 
     /// What is wrong there. Its message names the remedy.
-    pub fn cause(&self) -> Cause {
-        self.cause
+    pub fn kind(&self) -> DecodeErrorKind {
+        self.kind
     }
 }
 
 /// What a [`Decoder`] refuses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-pub enum Cause {
+pub enum DecodeErrorKind {
     /// This byte is not in the alphabet.
     #[error("'{}' is not in the alphabet; remove it, or check that this is the right encoding", .0.escape_ascii())]
     ForeignByte(u8),
@@ -119,7 +119,7 @@ impl Decoder {
         }
         let excused = self.lenient || (self.padding_optional && !self.padded);
         if self.pending > 0 && !excused {
-            return Err(self.fault(Cause::MissingPadding));
+            return Err(self.fault(DecodeErrorKind::MissingPadding));
         }
         Ok(())
     }
@@ -129,7 +129,7 @@ impl Decoder {
         let folded = if self.lenient && width < 6 { byte.to_ascii_uppercase() } else { byte };
         match self.alphabet.value(folded) {
             Some(_) if self.padded && !self.lenient => {
-                return Err(self.fault(Cause::DataAfterPadding));
+                return Err(self.fault(DecodeErrorKind::DataAfterPadding));
             }
             Some(value) => {
                 if std::mem::take(&mut self.padded) {
@@ -144,7 +144,7 @@ impl Decoder {
                 }
             }
             None if byte == b'=' && self.pending == 0 => {
-                return Err(self.fault(Cause::MisplacedPadding));
+                return Err(self.fault(DecodeErrorKind::MisplacedPadding));
             }
             None if byte == b'=' => {
                 if !std::mem::replace(&mut self.padded, true) {
@@ -153,22 +153,22 @@ impl Decoder {
                 self.pending = (self.pending + width) % 8;
             }
             None if self.lenient && byte.is_ascii_whitespace() => {}
-            None => return Err(self.fault(Cause::ForeignByte(byte))),
+            None => return Err(self.fault(DecodeErrorKind::ForeignByte(byte))),
         }
         Ok(())
     }
 
     fn check_last_digit(&self) -> Result<(), DecodeError> {
         if self.pending >= self.alphabet.width() {
-            Err(self.fault(Cause::Truncated))
+            Err(self.fault(DecodeErrorKind::Truncated))
         } else if !self.lenient && !self.bits.is_multiple_of(1 << self.pending) {
-            Err(DecodeError { position: self.last_digit, cause: Cause::PadBits })
+            Err(DecodeError { offset: self.last_digit, kind: DecodeErrorKind::PadBits })
         } else {
             Ok(())
         }
     }
 
-    fn fault(&self, cause: Cause) -> DecodeError {
-        DecodeError { position: self.offset, cause }
+    fn fault(&self, kind: DecodeErrorKind) -> DecodeError {
+        DecodeError { offset: self.offset, kind }
     }
 }

@@ -1,26 +1,27 @@
 //! The five encodings of RFC 4648: without line breaks, and decoded strictly.
 //!
 //! ```
-//! use mimewright::codec::rfc4648::{Alphabet, Cause, decode, encode};
+//! use mimewright::codec::rfc4648::{Alphabet, DecodeErrorKind, decode, encode};
 //!
 //! assert_eq!(encode(b"foo", Alphabet::Base32), b"MZXW6===");
 //! assert_eq!(decode(b"MZXW6===", Alphabet::Base32)?, b"foo");
 //!
 //! let error = decode(b"Zm9v!", Alphabet::Base64).unwrap_err();
-//! assert_eq!((error.position(), error.cause()), (4, Cause::ForeignByte(b'!')));
+//! assert_eq!((error.offset(), error.kind()), (4, DecodeErrorKind::ForeignByte(b'!')));
 //! # Ok::<(), mimewright::codec::rfc4648::DecodeError>(())
 //! ```
 
 mod decoder;
 mod encoder;
 
-pub use decoder::{Cause, DecodeError, Decoder};
+pub use decoder::{DecodeError, DecodeErrorKind, Decoder};
 pub use encoder::Encoder;
 
 use crate::simd::base64;
 
 /// Which encoding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Alphabet {
     /// Letters, digits, `+` and `/` (§4).
     #[default]

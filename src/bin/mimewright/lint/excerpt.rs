@@ -35,7 +35,17 @@ impl<'a> File<'a> {
     /// The line on which `range` starts, cut to fit, and where the range lies in that.
     pub fn excerpt(&self, range: Range<usize>) -> (String, Range<usize>) {
         let start = range.start.min(self.raw.len());
-        let end = range.end.clamp(start, start + REACH).min(self.raw.len());
+        let mut end = range.end.clamp(start, start + REACH).min(self.raw.len());
+        if self.utf16.is_none() && end > start {
+            // A mark that ends inside a UTF-8 character takes in all of it.
+            let character = |at: usize| {
+                let next = &self.raw[at..self.raw.len().min(at + 4)];
+                next.utf8_chunks().next()?.valid().chars().next()
+            };
+            let ends = (end.saturating_sub(3).max(start)..end)
+                .filter_map(|at| Some(at + character(at)?.len_utf8()));
+            end = ends.fold(end, usize::max);
+        }
         let mut before = self.cells(start.saturating_sub(REACH)..start);
         let mut rest = self.cells(start..end);
         let marked = rest.len();
@@ -100,4 +110,14 @@ fn fitting<'c>(cells: impl Iterator<Item = &'c String>, room: usize) -> usize {
         Some(())
     });
     rooms.count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::File;
+
+    #[test]
+    fn a_mark_takes_in_the_whole_of_its_last_character() {
+        assert_eq!(File::new("a日本".as_bytes(), &[]).excerpt(1..2), ("a日本".to_owned(), 1..4));
+    }
 }

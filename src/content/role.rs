@@ -28,6 +28,7 @@ struct Container {
     /// For multipart/related, its `start` parameter.
     related: Option<Option<String>>,
     has_parts: bool,
+    has_root: bool,
     /// Whether it is itself marked as an attachment, or is in one that is.
     attached: bool,
 }
@@ -57,7 +58,13 @@ impl Roles {
             let role = if subtype == "alternative" { Role::Choice } else { Role::Sequence };
             let related = (subtype == "related").then(|| start_of(&content_type));
             let attached = marked && self.has_body;
-            self.open.push(Container { role, related, has_parts: false, attached });
+            self.open.push(Container {
+                role,
+                related,
+                has_parts: false,
+                has_root: false,
+                attached,
+            });
             return role;
         }
         let is_file = marked
@@ -71,6 +78,10 @@ impl Roles {
             "text/calendar" | "text/vcard" | "text/x-vcard" | "text/x-vcalendar" => None,
             _ if in_choice && header.outline.is_text() => Some(Role::Other),
             "text/enriched" | "text/richtext" | "text/markdown" => Some(Role::Plain),
+            "text/csv" | "text/tab-separated-values" | "text/xml" | "text/rtf" => None,
+            "text/directory" | "text/rfc822-headers" => None,
+            // RFC 2046 §4.1.4: an unknown kind of text is shown as plain text.
+            _ if depth == 0 && header.outline.is_text() => Some(Role::Other),
             _ => None,
         };
         self.has_body |= role.is_some();
@@ -103,8 +114,11 @@ impl Container {
         let id = part.content_id();
         let is_root = match (start, &id) {
             (Some(start), Some(id)) => start == id,
+            // Some mailers put the images before the text that shows them.
+            (None, _) => first || !self.has_root && part.content_type() == "text/html",
             _ => first,
         };
+        self.has_root |= is_root && part.outline.shape != Shape::Data;
         if is_root && (part.outline.is_text() || id.is_none()) {
             Relation::Root
         } else if id.is_some() || part.field("Content-Location").is_some() {

@@ -253,6 +253,9 @@ codes! {
     EncodedContainer "encoded-container", Error ambiguous, "RFC 2045 §6.4",
         "a multipart or message type is encoded",
         "decoded it, unless its body was plainly not encoded";
+    UnencodedText "unencoded-text", Error ambiguous, "RFC 2045 §6.2",
+        "text is labelled base64 but is plainly not encoded",
+        "read it as it stands";
     NarrowContainer "narrow-container", Error, "RFC 2045 §6.4",
         "a part is labelled with a wider domain than its container",
         "read the part by its own label";

@@ -7,6 +7,7 @@ use nom::Parser;
 use nom::combinator::consumed;
 use nom::sequence::{preceded, separated_pair};
 
+use super::encoded_word::decode_structured;
 use super::lexical::{Parsed, Tokens, before, byte, cfws, is_token, lower_case, token, trim};
 use super::parameter::{self, Parameters, starts_parameter};
 use super::text::owned;
@@ -39,6 +40,13 @@ impl ContentType<'static> {
 impl<'a> ContentType<'a> {
     /// `None` if the value gives neither a type nor a parameter.
     pub(crate) fn parse(raw_value: &'a [u8], charset: Option<Charset>) -> Option<Self> {
+        match decode_structured(raw_value, charset) {
+            Some(text) => Some(ContentType::parse_plain(text.as_bytes(), charset)?.into_owned()),
+            None => Self::parse_plain(raw_value, charset),
+        }
+    }
+
+    fn parse_plain(raw_value: &'a [u8], charset: Option<Charset>) -> Option<Self> {
         let (essence, rest) = split(raw_value, &mut Findings::default());
         let essence = essence.or_else(|| rest.contains(&b'=').then_some("text/plain".into()))?;
         Some(Self { essence, parameters: Parameters::new(rest, charset) })

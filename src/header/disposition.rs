@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use super::encoded_word::decode_structured;
 use super::lexical::{Tokens, inside, is_token, lower_case, token, trim, whole};
 use super::parameter::{self, Parameters, starts_parameter};
 use super::text::owned;
@@ -18,6 +19,13 @@ pub struct Disposition<'a> {
 
 impl<'a> Disposition<'a> {
     pub(crate) fn parse(raw_value: &'a [u8], charset: Option<Charset>) -> Self {
+        match decode_structured(raw_value, charset) {
+            Some(text) => Disposition::parse_plain(text.as_bytes(), charset).into_owned(),
+            None => Self::parse_plain(raw_value, charset),
+        }
+    }
+
+    fn parse_plain(raw_value: &'a [u8], charset: Option<Charset>) -> Self {
         let (kind, rest) = split(raw_value, &mut Findings::default());
         Self { kind: lower_case(kind), parameters: Parameters::new(rest, charset) }
     }

@@ -6,9 +6,11 @@ use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::take_while;
 use nom::combinator::recognize;
+use nom::multi::many1;
 use nom::sequence::delimited;
 
 use super::address::grammar::addr_spec;
+use super::encoded_word::encoded_word;
 use super::lexical::{
     Kind, Parsed, Tokens, before, byte, cfws, dot_atom_text, is_atext, is_dtext, is_space,
     skip_cfws, split_while, trim, trim_start, unfold, whole,
@@ -43,12 +45,24 @@ pub(super) struct Reader<'a> {
     is_list: bool,
     /// Whether the value has an angle bracket. If not, its ids are bare.
     has_brackets: Option<bool>,
+    /// Further ids that encoded words held, last first.
+    decoded: Vec<Vec<u8>>,
+    /// Set once encoded words have held no id, because each try costs a pass over them.
+    has_phrases: bool,
 }
 
 impl<'a> Reader<'a> {
     pub(super) fn new(value: &'a [u8], is_list: bool, fallback: Option<Charset>) -> Self {
         let value = trim(value);
-        Self { value, tokens: Tokens::new(value), fallback, is_list, has_brackets: None }
+        Self {
+            value,
+            tokens: Tokens::new(value),
+            fallback,
+            is_list,
+            has_brackets: None,
+            decoded: Vec::new(),
+            has_phrases: false,
+        }
     }
 
     #[inline]
@@ -63,7 +77,8 @@ impl<'a> Reader<'a> {
     /// A shortcut: with no space, quote or comment in it, an id reads the same, valid or not.
     #[inline]
     fn plain_id(&mut self) -> Option<&'a [u8]> {
-        let content = trim_start(self.tokens.rest).strip_prefix(b"<")?;
+        let content =
+            trim_start(self.tokens.rest).strip_prefix(b"<").filter(|_| self.decoded.is_empty())?;
         let (id, rest) = split_while(content, |b| is_atext(b) | (b == b'.') | (b == b'@'));
         self.tokens.rest = rest.strip_prefix(b">").filter(|_| !id.is_empty())?;
         Some(id)
@@ -85,6 +100,9 @@ impl<'a> Reader<'a> {
 
     pub(super) fn step(&mut self, findings: &mut Findings) -> Option<Cow<'a, [u8]>> {
         loop {
+            if let Some(id) = self.decoded.pop() {
+                return Some(Cow::Owned(id));
+            }
             self.tokens.skip_cfws();
             if let Ok((rest, id)) = msg_id(self.tokens.rest) {
                 self.tokens.rest = rest;
@@ -93,6 +111,14 @@ impl<'a> Reader<'a> {
             let id = match self.tokens.rest {
                 [] => return None,
                 [b'<', ..] => self.bracketed(findings),
+                [b'"', b'<', ..] if !self.is_list => {
+                    findings.mark(Code::InvalidId, self.tokens.eat(b'"')?);
+                    continue;
+                }
+                [b'=', b'?', ..] if !self.has_phrases => {
+                    self.take_encoded_ids(findings);
+                    continue;
+                }
                 _ if *self.has_brackets.get_or_insert_with(|| self.value.contains(&b'<')) => {
                     self.skip_words(findings);
                     continue;
@@ -129,6 +155,22 @@ impl<'a> Reader<'a> {
                     unfold(trim(content))
                 }
             }
+        }
+    }
+
+    /// Takes the encoded words that come next, if they are ids that were too long to fold.
+    fn take_encoded_ids(&mut self, findings: &mut Findings) {
+        let mut rest = self.tokens.rest;
+        while let Ok((after, _)) = encoded_word(trim_start(rest)) {
+            rest = after;
+        }
+        let words = before(self.tokens.rest, rest);
+        let text = text::unstructured(words, self.fallback);
+        let ids = whole(many1(delimited(cfws, msg_id, cfws)), text.as_bytes());
+        self.has_phrases = ids.is_none();
+        if let Some(ids) = ids {
+            self.decoded = ids.into_iter().rev().map(Vec::from).collect();
+            findings.mark(Code::InvalidId, self.tokens.advance(rest));
         }
     }
 

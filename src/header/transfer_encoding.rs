@@ -5,6 +5,7 @@ use std::fmt;
 use nom::sequence::delimited;
 
 use super::lexical::{cfws, skip_cfws, split_while, token, trim, whole};
+use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
 
 /// How a body was made fit for transport.
@@ -59,14 +60,18 @@ impl TransferEncoding {
         let by_letters = |name: &[u8]| {
             let letters = name.iter().filter(|b| b.is_ascii_alphanumeric() || !b.is_ascii());
             match &letters.map(u8::to_ascii_lowercase).collect::<Vec<_>>()[..] {
-                b"" | b"7bit" | b"7bits" => Some(Self::SevenBit),
-                b"8bit" | b"8bits" => Some(Self::EightBit),
+                b"" | b"7" | b"7bit" | b"7bits" => Some(Self::SevenBit),
+                b"8" | b"8bit" | b"8bits" | b"8bitmime" | b"unknown8bit" => Some(Self::EightBit),
+                b"none" | b"identity" | b"raw" | b"default" => Some(Self::EightBit),
+                b"plain" | b"text" | b"textplain" | b"texthtml" => Some(Self::EightBit),
                 b"binary" => Some(Self::Binary),
-                b"quotedprintable" | b"quoteprintable" => Some(Self::QuotedPrintable),
-                b"base64" => Some(Self::Base64),
+                b"qp" | [b'q', b'u', b'o', b't', ..] => Some(Self::QuotedPrintable),
+                b"base64" | b"b64" => Some(Self::Base64),
                 b"xuuencode" | b"xuuencoded" | b"xuue" => Some(Self::Uuencode),
                 b"uuencode" | b"uuencoded" | b"uue" => Some(Self::Uuencode),
-                _ => None,
+                [b'x', ..] => None,
+                // A charset in the wrong field says that the text is not encoded.
+                _ => Charset::for_label(str::from_utf8(name).ok()?).map(|_| Self::EightBit),
             }
         };
         by_letters(item).or_else(|| by_letters(word)).unwrap_or(Self::Unknown)

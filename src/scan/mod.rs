@@ -11,6 +11,7 @@ mod outline;
 mod owned;
 pub(crate) mod saved;
 mod stray;
+mod unencoded;
 mod view;
 mod window;
 

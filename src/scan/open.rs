@@ -5,7 +5,7 @@ use super::fields::HeaderScan;
 use super::outline::{Outline, Place, Shape};
 use super::stray::name_at;
 use super::window::{Pending, Window};
-use super::{Scanner, Store};
+use super::{Scanner, Store, unencoded};
 use crate::diagnostic::Code;
 use crate::header::{ContentType, Field, TransferEncoding};
 
@@ -39,11 +39,15 @@ impl Scanner {
             fields: scan.first_field..store.fields.len(),
             content_type: find("Content-Type"),
         };
-        if outline.encoding == TransferEncoding::Unknown {
-            return Ok(outline);
-        }
         let field = outline.content_type.map(field);
         let content_type = field.and_then(|field| field.content_type());
+        if label == TransferEncoding::Unknown {
+            // No multipart may be encoded, so its label is taken for a mistake.
+            if content_type.as_ref().is_none_or(|it| it.main_type() != "multipart") {
+                return Ok(outline);
+            }
+            outline.encoding = TransferEncoding::EightBit;
+        }
         outline.shape = match &content_type {
             Some(content_type) => shape_of(content_type),
             None if scan.place == Place::DigestPart => Shape::Message,
@@ -59,6 +63,12 @@ impl Scanner {
                     && name_at(window, body)?.is_some() =>
             {
                 outline.encoding = TransferEncoding::EightBit;
+            }
+            (Shape::Text, _) if label == TransferEncoding::Base64 => {
+                if let Some(line) = unencoded::first_line(window, body)? {
+                    store.findings.add(Code::UnencodedText, line);
+                    outline.encoding = TransferEncoding::EightBit;
+                }
             }
             _ => {}
         }

@@ -78,8 +78,17 @@ pub(super) fn continues(above: &[u8], line: &[u8]) -> bool {
     match end.trim_ascii_end() {
         [.., b';'] => line.get(name.count()) == Some(&b'='),
         [.., b','] => line.contains(&b'@'),
+        _ if starts_with(above, "Content-Type:") || starts_with(above, "Content-Disposition:") => {
+            ["=?", "boundary=", "charset=", "filename=", "name="]
+                .iter()
+                .any(|it| starts_with(line, it))
+        }
         _ => line.starts_with(b"=?"),
     }
+}
+
+fn starts_with(bytes: &[u8], prefix: &str) -> bool {
+    bytes.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix.as_bytes()))
 }
 
 fn is_familiar(name: &[u8]) -> bool {

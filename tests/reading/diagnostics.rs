@@ -63,6 +63,7 @@ const CASES: &[(Code, &str)] = &[
         EncodedContainer,
         "^Content-Type: message/rfc822\nContent-Transfer-Encoding: «base64»\n\nQTogYg0K\n",
     ),
+    (UnencodedText, "^Content-Transfer-Encoding: base64\n\n«See you soon.»\n"),
     (NarrowContainer, "^Content-Type: message/rfc822\n\nContent-Transfer-Encoding: «8bit»\n\n"),
     (EightBitInSevenBit, "^Content-Type: text/plain; charset=utf-8\n\ncaf«é» é"),
     (NulInBody, "^\na«\0»b"),

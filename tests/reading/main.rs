@@ -5,6 +5,7 @@ mod content;
 mod diagnostics;
 mod fixtures;
 mod limits;
+mod repairs;
 mod saved_files;
 mod saving;
 mod stream;

@@ -15,9 +15,10 @@ use crate::simd::base64::{decode_groups, decode_lines, value};
 ///
 /// Line breaks of any kind and blanks are skipped. So are foreign bytes, with a finding.
 ///
-/// The data may be over after padding, a blank line or a short line, so the next line is judged
-/// by its first 128 bytes. More base64 is decoded. Plain text, such as a mailing list's footer,
-/// is dropped with a finding: to the end after padding, and otherwise until a full line of base64.
+/// The data may be over after padding, a blank line or a short line, or at a rule of dashes, so
+/// the next line is judged by its first 128 bytes. More base64 is decoded. Plain text, such as a
+/// mailing list's footer, is dropped with a finding: to the end after padding, and otherwise until
+/// a full line of base64.
 #[derive(Clone, Debug, Default)]
 pub struct Decoder {
     groups: Groups,
@@ -121,7 +122,9 @@ impl Decoder {
     fn visible(&mut self, byte: u8, out: &mut Vec<u8>) {
         let starts_line = self.line.is_empty();
         let breaks = if self.lfs > 0 { self.lfs } else { self.crs };
-        let suspect = (breaks >= 2 && self.previous_width > 0) || (starts_line && self.wary);
+        let starts_rule = self.previous_width > 0 && matches!(byte, b'-' | b'_' | b'*');
+        let suspect =
+            (breaks >= 2 && self.previous_width > 0) || (starts_line && (self.wary || starts_rule));
         (self.crs, self.lfs) = (0, 0);
         self.line.end = self.offset + 1;
 

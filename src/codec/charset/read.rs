@@ -37,7 +37,7 @@ impl Charset {
             }
             Scheme::Utf8 => match simdutf8::basic::from_utf8(bytes) {
                 Ok(text) => Reading::valid(text),
-                Err(_) => read_web(encoding_rs::UTF_8, bytes),
+                Err(_) => read_damaged_utf8(bytes),
             },
             Scheme::Web(encoding) | Scheme::Iso(encoding) => read_web(encoding, bytes),
             Scheme::Dos(page) => Reading::valid(page.decode(bytes)),
@@ -65,6 +65,23 @@ pub(super) fn read_web<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Read
     let (text, damaged) = encoding.decode_without_bom_handling(bytes);
     let bad = damaged.then(|| first_malformed(encoding, bytes));
     Reading { text, bad }
+}
+
+/// Joins the surrogates that some Java and Android mailers encode one by one.
+fn read_damaged_utf8(bytes: &[u8]) -> Reading<'_> {
+    let (mut text, mut start) = (String::new(), 0);
+    for at in memchr::memchr_iter(0xed, bytes) {
+        if let [_, a @ 0xa0..=0xaf, b @ 0x80..=0xbf, 0xed, c @ 0xb0..=0xbf, d @ 0x80..=0xbf, ..] =
+            bytes[at..]
+        {
+            let unit = |high: u8, low: u8| 0xd000 | u16::from(high & 63) << 6 | u16::from(low & 63);
+            text += &String::from_utf8_lossy(&bytes[start..at]);
+            text += &String::from_utf16_lossy(&[unit(a, b), unit(c, d)]);
+            start = at + 6;
+        }
+    }
+    text += &String::from_utf8_lossy(&bytes[start..]);
+    Reading { text: text.into(), bad: Some(first_malformed(encoding_rs::UTF_8, bytes)) }
 }
 
 fn first_malformed(encoding: &'static Encoding, bytes: &[u8]) -> Range<usize> {

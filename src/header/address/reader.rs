@@ -214,6 +214,7 @@ impl<'a> Reader<'a> {
             && separated
             && let Ok((rest, entry)) = entry(self.tokens.rest)
             && fits(&entry)
+            && (matches!(entry, Entry::Mailbox(_)) || recover::ends_a_token(self.tokens.rest, rest))
         {
             self.tokens.rest = rest;
             return Some(self.enter(entry));

@@ -1,7 +1,12 @@
 //! The likeliest reading of addresses that break the grammar (RFC 7103 §7.1).
 
+use nom::Parser;
+use nom::bytes::complete::tag_no_case;
+
 use super::grammar::RawMailbox;
-use crate::header::lexical::{Kind, Token, Tokens, before, inside, quoted_string, trim, whole};
+use crate::header::lexical::{
+    Kind, Parsed, Token, Tokens, before, inside, quoted_string, trim, whole,
+};
 
 /// How many unquoted commas a name may have, as in `Roe, Kim, PhD <kim@example.org>`.
 const COMMAS_IN_A_NAME: usize = 3;
@@ -28,6 +33,15 @@ struct Scan<'a> {
 /// Whether `rest` is one `name <address>`, so that a colon in it belongs to the name.
 pub(super) fn is_last_mailbox(rest: &[u8]) -> bool {
     memchr::memchr2(b',', b';', rest).is_none() && rest.trim_ascii_end().ends_with(b">")
+}
+
+/// Whether the tail `rest` of `input` starts between tokens, and not inside an encoded word.
+pub(super) fn ends_a_token(input: &[u8], rest: &[u8]) -> bool {
+    let mut tokens = Tokens::new(input);
+    while tokens.rest.len() > rest.len() {
+        tokens.next();
+    }
+    tokens.rest.len() == rest.len()
 }
 
 /// Takes the next item. Words with no address go with a `name <address>` after their comma.
@@ -62,7 +76,7 @@ pub(super) fn take_item<'a>(tokens: &mut Tokens<'a>, may_open_group: bool) -> It
 }
 
 /// Moves to the next separator, or past the colon of a group.
-fn scan<'a>(tokens: &mut Tokens<'a>, may_open_group: bool) -> Scan<'a> {
+fn scan<'a>(tokens: &mut Tokens<'a>, mut may_open_group: bool) -> Scan<'a> {
     let mut scan = Scan { starts_with_angle: tokens.rest.starts_with(b"<"), ..Scan::default() };
     // Inside brackets a separator counts only after a whole address, when `>` was forgotten.
     let mut shielded = false;
@@ -85,6 +99,9 @@ fn scan<'a>(tokens: &mut Tokens<'a>, may_open_group: bool) -> Scan<'a> {
                 scan.opens_group = true;
                 return scan;
             }
+            Kind::Special(b'[') => {
+                may_open_group &= without_scheme(tokens.rest).len() == tokens.rest.len()
+            }
             Kind::Unclosed => scan.unclosed = scan.unclosed.or(Some(token.raw)),
             _ => {}
         }
@@ -101,8 +118,10 @@ pub(super) fn mailboxes(item: &[u8]) -> Vec<RawMailbox<'_>> {
         .unwrap_or(item);
     let mut found =
         if Tokens::new(item).any(|token| token.is(b'<')) { bracketed(item) } else { bare(item) };
-    found.retain(|mailbox| {
-        !mailbox.address.is_empty() || mailbox.phrase.is_some_and(|name| name != b"\"\"")
+    // An empty group may stand in brackets or quotes: `<Undisclosed-Recipient:;>`.
+    found.retain(|mailbox| match mailbox.address {
+        [] => mailbox.phrase.is_some_and(|name| name != b"\"\"" && !name.ends_with(b":;\"")),
+        address => !address.ends_with(b":;") || address.contains(&b'@'),
     });
     found
 }
@@ -153,7 +172,8 @@ fn up_to_bracket<'a>(tokens: &mut Tokens<'a>) -> &'a [u8] {
     let mut start = tokens.rest;
     let mut address = &start[..0];
     while let Some(token) = tokens.next().filter(|token| !token.is(b'>')) {
-        if token.is(b'<') || token.is(b':') && address.eq_ignore_ascii_case(b"mailto") {
+        if token.is(b'<') || token.is(b':') && without_scheme(before(start, tokens.rest)).is_empty()
+        {
             tokens.skip_cfws();
             start = tokens.rest;
             address = &start[..0];
@@ -164,8 +184,21 @@ fn up_to_bracket<'a>(tokens: &mut Tokens<'a>) -> &'a [u8] {
     unwrapped(address)
 }
 
+/// An address without the `mailto:` or `SMTP:` that Outlook puts before it.
+fn without_scheme(address: &[u8]) -> &[u8] {
+    let scheme: Parsed<'_> =
+        tag_no_case("mailto:").or(tag_no_case("smtp:")).parse_complete(address);
+    scheme.map_or(address, |(rest, _)| rest)
+}
+
 /// An address without stray quotes and brackets at its ends.
 fn unwrapped(address: &[u8]) -> &[u8] {
+    if let [b'[', inner @ .., b']'] = address
+        && inner.contains(&b'@')
+        && !inner.contains(&b']')
+    {
+        return without_scheme(inner);
+    }
     let mut tokens = Tokens::new(address);
     let is_stray =
         |token: &Token<'_>| token.kind == Kind::Unclosed || token.is(b'>') || token.is(b')');
@@ -213,6 +246,10 @@ fn bare(item: &[u8]) -> Vec<RawMailbox<'_>> {
         }
         let named = found.last_mut().unwrap_or(&mut last);
         named.comment = named.comment.or(comment);
+    }
+    // `kim@example.org (Kim Roe`
+    if let [only @ RawMailbox { phrase: None, comment: None, .. }] = &mut found[..] {
+        only.phrase = trim(name_start).strip_prefix(b"(").and_then(phrase);
     }
     if found.is_empty() {
         // One plain word is a local address, such as `root`. Anything else is only a name.

@@ -1,6 +1,7 @@
 //! Dates (RFC 5322 §3.3).
 
 mod grammar;
+mod months;
 mod recover;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ use std::time::{Duration, SystemTime};
 use jiff::{Timestamp, civil, tz::Offset};
 
 use super::lexical::{skip_cfws, trim, whole};
+use super::text::unstructured;
 use crate::diagnostic::{Code, Findings};
 
 const DAY_NAMES: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
@@ -153,7 +155,7 @@ impl Parts {
 pub(super) fn parse(value: &[u8]) -> Option<DateTime> {
     whole(grammar::date_time, value)
         .or_else(|| whole(grammar::obs_date_time, value))
-        .or_else(|| recover::parts(value))?
+        .or_else(|| recover::parts(unstructured(value, None).as_bytes()))?
         .resolve()
 }
 

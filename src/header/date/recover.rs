@@ -2,22 +2,26 @@
 
 use nom::Parser;
 use nom::branch::alt;
+use nom::bytes::complete::{tag_no_case, take};
 use nom::character::complete::{digit1, one_of};
 use nom::combinator::opt;
-use nom::sequence::{preceded, terminated};
+use nom::sequence::{preceded, separated_pair, terminated};
 
-use super::grammar::{full_year, month, sign};
-use super::{Parts, zone};
+use super::grammar::{full_year, sign};
+use super::{Parts, months, zone};
 use crate::header::lexical::{Parsed, Tokens, byte, fws, number, split_while, trim_start, whole};
 
 /// A number of the date, and how many digits it was written with.
 type Number = (u32, usize);
 
+/// Hour, minute and second.
+type Time = (u32, u32, Option<u32>);
+
 #[derive(Default)]
 struct Found {
     numbers: Vec<Number>,
     month: Option<u32>,
-    time: Option<(u32, u32, Option<u32>)>,
+    time: Option<Time>,
     afternoon: Option<bool>,
     numeric_zone: Option<i32>,
     named_zone: Option<i32>,
@@ -62,7 +66,16 @@ impl Found {
     fn take(&mut self, tokens: &mut Tokens<'_>) {
         let input = tokens.rest;
         let has_date = self.has_date();
-        if self.time.is_none()
+        if self.numbers.is_empty()
+            && let Ok((rest, ((year, month, day), time))) = basic_format(input)
+        {
+            (tokens.rest, self.time) = (rest, Some(time));
+            self.numbers = vec![(year, 4), (month, 2), (day, 2)];
+        } else if self.time.is_some()
+            && let Ok((rest, afternoon)) = half_of_day(input)
+        {
+            (tokens.rest, self.afternoon) = (rest, Some(afternoon));
+        } else if self.time.is_none()
             && let Ok((rest, time)) = time(input, has_date)
         {
             (tokens.rest, self.time) = (rest, Some(time));
@@ -79,14 +92,14 @@ impl Found {
             }
         } else if let word @ [_, ..] = tokens.run(|b| b.is_ascii_alphabetic()) {
             let (next, _) = split_while(trim_start(tokens.rest), |b| b.is_ascii_alphabetic());
-            self.word(word, next);
+            self.word(word, next, months::starting(input));
         } else {
             tokens.rest = &input[1..];
         }
     }
 
-    fn word(&mut self, word: &[u8], next: &[u8]) {
-        if let Ok((_, month)) = month(word) {
+    fn word(&mut self, word: &[u8], next: &[u8], month: Option<u32>) {
+        if let Some(month) = month {
             // The last one wins, since `mar` is also Tuesday in several languages.
             if !self.has_date() {
                 self.month = Some(month);
@@ -114,8 +127,22 @@ impl Found {
     }
 }
 
+/// `a.m.` or `p.m.`, and whether it is the second.
+fn half_of_day(input: &[u8]) -> Parsed<'_, bool> {
+    terminated(one_of("AaPp"), tag_no_case(".m"))
+        .map(|half| "Pp".contains(half))
+        .parse_complete(input)
+}
+
+/// `20240312T091500` of ISO 8601, with or without its `T`.
+fn basic_format(input: &[u8]) -> Parsed<'_, ((u32, u32, u32), Time)> {
+    let digits = |count| take(count).and_then(number(count, count));
+    let time = (digits(2), digits(2), digits(2).map(Some));
+    separated_pair((digits(4), digits(2), digits(2)), opt(one_of("T ")), time).parse_complete(input)
+}
+
 /// `9:5`, `09:15:00.123`, or once the date is known `09.15.00`.
-fn time(input: &[u8], has_date: bool) -> Parsed<'_, (u32, u32, Option<u32>)> {
+fn time(input: &[u8], has_date: bool) -> Parsed<'_, Time> {
     let next = || preceded(one_of(if has_date { ":." } else { ":" }), number(1, 2));
     let fraction = opt((byte(b'.'), digit1));
     terminated((number(1, 2), next(), opt(next())), fraction).parse_complete(input)

@@ -17,6 +17,9 @@ const CUSTOMARY: &[(&str, i32)] = &[
     ("HKT", 480), ("SGT", 480), ("JST", 540), ("KST", 540),
     ("AWST", 480), ("ACST", 570), ("ACDT", 630), ("AEST", 600), ("AEDT", 660),
     ("NZST", 720), ("NZDT", 780), ("HST", -600), ("AKST", -540), ("AKDT", -480),
+    ("ADT", -180), ("NST", -210), ("NDT", -150), ("BRT", -180), ("BRST", -120), ("ART", -180),
+    ("WAT", 60), ("CAT", 120), ("EAT", 180), ("PKT", 300), ("ICT", 420), ("WIB", 420),
+    ("MYT", 480), ("PHT", 480),
 ];
 
 /// The North American zones that Windows spells out, as in `Eastern Daylight Time`.

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::{EncodedWord, Encoding, MAX_LENGTH, find};
+use super::{EncodedWord, Encoding, MAX_LENGTH, find_in_text};
 use crate::codec::base64;
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
@@ -21,7 +21,7 @@ pub(crate) fn decode<'a>(
     let mut text = String::new();
     let mut run: Vec<EncodedWord<'_>> = Vec::new();
     let mut rest = input;
-    while let Some((gap, word, after)) = find(rest) {
+    while let Some((gap, word, after)) = find_in_text(rest) {
         let adjacent = !run.is_empty() && trim_start(gap).is_empty();
         if !(adjacent && run.last().is_some_and(|last| last.joins(&word))) {
             append_run(input, &run, fallback, &mut text, findings);
@@ -153,9 +153,7 @@ impl EncodedWord<'_> {
         let stands_alone = next.charset.ends_with(b"-7")
             || next.charset.eq_ignore_ascii_case(b"utf-16")
                 && matches!(next.bytes()[..], [0xFE, 0xFF, ..] | [0xFF, 0xFE, ..]);
-        let known = |label| Charset::for_label(str::from_utf8(label).ok()?);
-        let is_alias =
-            || known(self.charset).is_some_and(|charset| known(next.charset) == Some(charset));
+        let is_alias = || self.known_charset().is_some_and(|it| next.known_charset() == Some(it));
         (self.charset.eq_ignore_ascii_case(next.charset) || is_alias()) && !stands_alone
     }
 

@@ -6,15 +6,17 @@ mod tests;
 
 use nom::Parser;
 use nom::branch::alt;
-use nom::bytes::complete::{tag, take_while};
+use nom::bytes::complete::{tag, take_while, take_while1};
 use nom::character::complete::one_of;
-use nom::combinator::{consumed, value};
+use nom::combinator::{consumed, opt, value};
 
 pub(super) use decode::decode;
 
 use super::lexical::{
     Kind, MISMATCH, Parsed, Tokens, before, byte, hex_octet, inside, is_q_safe, is_space, is_token,
+    trim_start,
 };
+use super::text::unstructured;
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
 
@@ -40,13 +42,17 @@ pub(super) struct EncodedWord<'a> {
 pub(super) fn encoded_word(input: &[u8]) -> Parsed<'_, EncodedWord<'_>> {
     let (rest, (raw, ((label, encoding), text, _))) =
         consumed((opening, encoded_text, tag("?="))).parse_complete(input)?;
-    let word = EncodedWord {
-        raw,
-        charset: label.split(|&b| b == b'*').next().unwrap_or(label),
-        encoding,
-        text,
-    };
-    Ok((rest, word))
+    Ok((rest, EncodedWord::new(raw, label, encoding, text)))
+}
+
+/// An encoded word that lost its `?=` when the value was cut short.
+fn cut_word(input: &[u8]) -> Parsed<'_, EncodedWord<'_>> {
+    let text = take_while1(|b| b != b'?' && !is_space(b));
+    let (rest, (raw, ((label, encoding), text, _))) =
+        consumed((opening, text, opt(byte(b'?')))).parse_complete(input)?;
+    let word = EncodedWord::new(raw, label, encoding, text);
+    let is_credible = trim_start(rest).is_empty() && word.known_charset().is_some();
+    if is_credible { Ok((rest, word)) } else { Err(MISMATCH) }
 }
 
 /// An encoded word up to its text.
@@ -63,15 +69,19 @@ fn opening(input: &[u8]) -> Parsed<'_, (&[u8], Encoding)> {
 ///
 /// It never runs into another word, so a flood of openings takes linear time.
 fn encoded_text(input: &[u8]) -> Parsed<'_> {
+    let mut end = None;
     for mark in memchr::memchr_iter(b'?', input) {
         if input.get(mark + 1) == Some(&b'=') {
-            return Ok((&input[mark..], &input[..mark]));
-        }
-        if mark > 0 && opening(&input[mark - 1..]).is_ok() {
+            end = Some(mark);
+            // In `Why?=20?=` the first is a question mark and an escape.
+            if hex_octet(&input[mark + 2..]).is_none() {
+                break;
+            }
+        } else if mark > 0 && opening(&input[mark - 1..]).is_ok() {
             break;
         }
     }
-    Err(MISMATCH)
+    end.map(|end| (&input[end..], &input[..end])).ok_or(MISMATCH)
 }
 
 /// The first encoded word in `input`, with what stands before it and after it.
@@ -82,7 +92,32 @@ pub(super) fn find(input: &[u8]) -> Option<(&[u8], EncodedWord<'_>, &[u8])> {
     })
 }
 
-impl EncodedWord<'_> {
+/// As [`find`], in text for people, whose last word may be cut short.
+pub(super) fn find_in_text(input: &[u8]) -> Option<(&[u8], EncodedWord<'_>, &[u8])> {
+    find(input).or_else(|| {
+        memchr::memchr_iter(b'=', input).find_map(|start| {
+            let (rest, word) = cut_word(&input[start..]).ok()?;
+            Some((&input[..start], word, rest))
+        })
+    })
+}
+
+/// The text of a structured value that a mailer encoded as if it were a Subject.
+#[inline]
+pub(super) fn decode_structured(value: &[u8], fallback: Option<Charset>) -> Option<String> {
+    trim_start(value).starts_with(b"=?").then(|| unstructured(value, fallback).into_owned())
+}
+
+impl<'a> EncodedWord<'a> {
+    #[inline]
+    fn new(raw: &'a [u8], label: &'a [u8], encoding: Encoding, text: &'a [u8]) -> Self {
+        Self { raw, charset: label.split(|&b| b == b'*').next().unwrap_or(label), encoding, text }
+    }
+
+    fn known_charset(&self) -> Option<Charset> {
+        Charset::for_label(str::from_utf8(self.charset).ok()?)
+    }
+
     fn is_well_formed(&self) -> bool {
         let text = self.text;
         let text_conforms = match self.encoding {
@@ -96,7 +131,7 @@ impl EncodedWord<'_> {
                 _ => b.is_ascii_graphic() && b != b'?',
             }),
         };
-        text_conforms && !text.is_empty() && !self.charset.is_empty()
+        text_conforms && !text.is_empty() && !self.charset.is_empty() && self.raw.ends_with(b"?=")
     }
 
     fn suits_a_phrase(&self) -> bool {
@@ -114,7 +149,7 @@ pub(super) enum Place {
 
 /// Reports what is wrong with the encoded words in `raw`.
 pub(super) fn check(raw: &[u8], place: Place, fallback: Option<Charset>, findings: &mut Findings) {
-    if !findings.wanted() || find(raw).is_none() {
+    if !findings.wanted() || find_in_text(raw).is_none() {
         return;
     }
     decode(raw, fallback, findings);

@@ -18,6 +18,7 @@ fn conforming_words_have_no_finding() {
         ("=?ISO-2022-JP?B?GyRCTWgbKEI=?= =?ISO-2022-JP?B?GyRCPTUbKEI=?=", "来週"),
         ("=?utf-16?b?/v8AYQ==?= =?utf-16?b?//5iAA==?=", "ab"),
         ("=?utf-7?q?+AOQ?= =?utf-7?q?b?=", "äb"),
+        ("=?nonesuch?q?a", "=?nonesuch?q?a"),
         ("1 + 1 =? 2, or =?utf-8?x?a?=", "1 + 1 =? 2, or =?utf-8?x?a?="),
     ] {
         let raw = format!("Subject: {value}\r\n");
@@ -44,6 +45,10 @@ fn broken_words_are_decoded_and_marked() {
         ("=?utf-8?b?w6Q===?=", "ä", MalformedEncodedWord),
         ("=?ISO-8859-1?Q?F=EAte des\r\n jardins?=", "Fête des jardins", MalformedEncodedWord),
         ("=?utf-8?q?Why? 1=1??=", "Why? 1=1?", MalformedEncodedWord),
+        ("=?utf-8?q?Why?=20=C3=A4?=", "Why? ä", MalformedEncodedWord),
+        ("=?utf-8?q?Caf=C3=A9", "Café", MalformedEncodedWord),
+        ("=?utf-8?b?Q2Fmw6k=?", "Café", MalformedEncodedWord),
+        ("=?utf-8?b?7aC97biA?=", "😀", WrongCharset),
         ("=?utf-8?q??=", "", MalformedEncodedWord),
         (&long, &long[10..74], EncodedWordTooLong),
         ("=?nonesuch?q?=C3=A4?=", "ä", UnknownCharset),

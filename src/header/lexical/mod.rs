@@ -16,6 +16,8 @@ use nom::{IResult, Parser};
 pub(crate) use class::*;
 pub(crate) use tokens::{Kind, Token, Tokens};
 
+use super::text::ESC;
+
 /// The result of a rule. A failure carries nothing, because recovery starts from the input again.
 pub(crate) type Parsed<'a, T = &'a [u8]> = IResult<&'a [u8], T, ()>;
 
@@ -92,9 +94,10 @@ pub(crate) fn skip_cfws(input: &[u8]) -> &[u8] {
 pub(crate) fn quoted_string(input: &[u8]) -> Parsed<'_> {
     let (mut rest, ()) = byte(b'"')(input)?;
     loop {
-        rest = match split_while(rest, |b| b != b'"' && b != b'\\').1 {
+        rest = match split_while(rest, |b| !matches!(b, b'"' | b'\\' | ESC)).1 {
             [b'"', rest @ ..] => return Ok((rest, before(input, rest))),
             [b'\\', _, rest @ ..] => rest,
+            shift @ [ESC, rest @ ..] => tokens::kanji(shift).map_or(rest, |(rest, _)| rest),
             _ => return Err(MISMATCH),
         };
     }
@@ -211,12 +214,18 @@ pub(crate) fn unescape(input: &[u8]) -> Cow<'_, [u8]> {
         return unfolded;
     }
     let mut plain = Vec::with_capacity(unfolded.len());
+    // In Shift_JIS, Big5, GBK and ISO-2022-JP a backslash may be half of a character.
+    let is_legacy = unfolded.contains(&ESC) || str::from_utf8(&unfolded).is_err();
     let mut rest = &*unfolded;
-    while let [b'\\', byte, after @ ..] | [byte, after @ ..] = rest {
+    loop {
+        let (byte, after) = match rest {
+            [b'\\', byte, after @ ..] if !is_legacy || b"\\\"()".contains(byte) => (byte, after),
+            [byte, after @ ..] => (byte, after),
+            [] => return Cow::Owned(plain),
+        };
         plain.push(*byte);
         rest = after;
     }
-    Cow::Owned(plain)
 }
 
 /// The byte that two leading hexadecimal digits stand for.

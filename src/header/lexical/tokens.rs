@@ -103,7 +103,7 @@ impl<'a> Tokens<'a> {
 }
 
 /// ISO-2022-JP from one shift to the next. Its byte pairs look like ASCII punctuation.
-fn kanji(input: &[u8]) -> Parsed<'_> {
+pub(super) fn kanji(input: &[u8]) -> Parsed<'_> {
     recognize((tag("\x1B$"), take_till(|b| b == ESC), tag("\x1B("), take(1_usize)))
         .parse_complete(input)
 }

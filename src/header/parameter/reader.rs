@@ -11,7 +11,7 @@ use crate::diagnostic::{Code, Findings};
 use crate::header::encoded_word::encoded_word;
 use crate::header::lexical::{
     Parsed, Tokens, before, byte, cfws, fws, inside, is_space, is_token, quoted_string, spanning,
-    split_while, token, trim, trim_start,
+    split_while, token, trim, trim_start, whole,
 };
 
 /// One `name=value`, as it stands in the field.
@@ -61,6 +61,15 @@ fn parameter(input: &[u8]) -> Parsed<'_, RawParameter<'_>> {
 pub(crate) fn starts_parameter(input: &[u8]) -> bool {
     // `a =?utf-8?…` is a word and an encoded word.
     matches!((name, opt(fws), byte(b'=')).parse_complete(input), Ok((rest, _)) if !rest.starts_with(b"?"))
+}
+
+/// A bare value less the apostrophes around it, or a closing quote that nothing opened.
+fn without_stray_quotes(value: &[u8]) -> &[u8] {
+    match value {
+        [b'\'', inner @ .., b'\''] if !inner.contains(&b'\'') => inner,
+        [inner @ .., b'"'] if !inner.contains(&b'"') => inner,
+        _ => value,
+    }
 }
 
 pub(super) struct Reader<'a> {
@@ -150,6 +159,12 @@ impl<'a> Reader<'a> {
         let start = self.tokens.rest;
         let Some(quoted) = self.tokens.quoted_string() else {
             self.tokens.run(|b| b != b';');
+            while let [b';', rest @ ..] = self.tokens.rest
+                && !matches!(trim_start(rest), [] | [b';', ..])
+                && !starts_parameter(trim_start(rest))
+            {
+                self.tokens.rest = split_while(rest, |b| b != b';').1;
+            }
             let written = trim(before(start, self.tokens.rest));
             findings.mark(Code::UnclosedQuote, written);
             // The closing quote of `"C:\files\"` looks escaped.
@@ -162,7 +177,9 @@ impl<'a> Reader<'a> {
             let written = trim(before(start, self.tokens.rest));
             if written.ends_with(b"\"") {
                 findings.mark(Code::UnquotedParameter, written);
-                return (inside(written), written);
+                // `""plan.pdf""` was quoted twice.
+                let value = inside(written);
+                return (whole(quoted_string, value).map_or(value, inside), written);
             }
             self.tokens.rest = resume;
         }
@@ -180,7 +197,7 @@ impl<'a> Reader<'a> {
         self.up_to_next_parameter();
         let value = trim(before(start, self.tokens.rest));
         findings.mark(Code::UnquotedParameter, value);
-        (value, value)
+        (without_stray_quotes(value), value)
     }
 
     /// Passes white space and comments, and tells whether the value ended before them.

@@ -30,12 +30,20 @@ struct Joined<'a> {
     /// The charset, which may be empty. `None` if the value does not start with one.
     label: Option<&'a [u8]>,
     first: RawParameter<'a>,
+    /// How many of the last bytes are an escape that the end of a section cut short.
+    cut: usize,
 }
 
 /// `[charset] "'" [language] "'"` (RFC 2231 §7), giving the charset
 fn charset_and_language(input: &[u8]) -> Parsed<'_> {
     let part = || terminated(take_while(|b| is_token(b) && b != b'\''), byte(b'\''));
     terminated(part(), part()).parse_complete(input)
+}
+
+/// A known charset with one apostrophe after it, where two belong.
+fn charset_alone(input: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (label, rest) = input.split_at(memchr::memchr(b'\'', input)?);
+    Charset::for_label(str::from_utf8(label).ok()?).map(|_| (&rest[1..], label))
 }
 
 /// The text of a value that names no charset.
@@ -118,7 +126,7 @@ impl<'a> Forms<'a> {
 impl<'a> Joined<'a> {
     fn new(sorted: &[(Option<u32>, RawParameter<'a>)], findings: &mut Findings) -> Option<Self> {
         let &(first_number, first) = sorted.first()?;
-        let mut joined = Self { bytes: Vec::new(), label: None, first };
+        let mut joined = Self { bytes: Vec::new(), label: None, first, cut: 0 };
         let mut previous: Option<u32> = None;
         for (index, &(number, section)) in sorted.iter().enumerate() {
             if index > 0 && (number == previous || first_number.is_none()) {
@@ -135,6 +143,7 @@ impl<'a> Joined<'a> {
                 joined.append_extended(section, index == 0, findings);
             } else {
                 joined.bytes.extend_from_slice(&section.bytes());
+                joined.cut = 0;
             }
         }
         Some(joined)
@@ -154,9 +163,19 @@ impl<'a> Joined<'a> {
             Ok((rest, label)) if self.label == Some(label) => {
                 (value, conforms) = (rest, false);
             }
-            _ => conforms &= !is_first,
+            _ if is_first => {
+                conforms = false;
+                if let Some((rest, label)) = charset_alone(value) {
+                    (value, self.label) = (rest, Some(label));
+                }
+            }
+            _ => {}
         }
-        let unfolded = unfold(value);
+        let mut unfolded = unfold(value);
+        if self.cut > 0 {
+            unfolded.to_mut().splice(..0, self.bytes.drain(self.bytes.len() - self.cut..));
+        }
+        self.cut = unfolded.iter().rev().take(2).position(|&b| b == b'%').map_or(0, |at| at + 1);
         let mut rest = &*unfolded;
         while let [first, after @ ..] = rest {
             if let Some(octet) = hex_octet(after).filter(|_| *first == b'%') {
@@ -177,7 +196,8 @@ impl<'a> Joined<'a> {
         if let Some(label) = self.label {
             return text::in_charset(&self.bytes, label, fallback);
         }
-        let has_words = is_for_people(self.first.name) && encoded_word::find(&self.bytes).is_some();
+        let has_words =
+            is_for_people(self.first.name) && encoded_word::find_in_text(&self.bytes).is_some();
         let problem = has_words.then_some(Code::MisplacedEncodedWord);
         (decode(self.first.name, &self.bytes, fallback), problem)
     }
@@ -214,7 +234,7 @@ impl<'a> RawParameter<'a> {
         if self.is_quoted && self.is_windows_path() {
             findings.mark(Code::UnescapedBackslash, self.value);
         }
-        if is_for_people(self.name) && encoded_word::find(self.value).is_some() {
+        if is_for_people(self.name) && encoded_word::find_in_text(self.value).is_some() {
             let is_legacy_name = self.name.eq_ignore_ascii_case(b"name");
             let code = if is_legacy_name {
                 Code::EncodedNameParameter

@@ -34,7 +34,7 @@ libfuzzer_sys::fuzz_target!(|raw: &[u8]| {
     black_box(message.resource(&message.subject().unwrap_or_default()));
     for diagnostic in message.diagnostics() {
         assert!(
-            raw.get(diagnostic.range()).is_some() && message.entity(diagnostic.path()).is_some()
+            raw.get(diagnostic.span()).is_some() && message.entity(diagnostic.path()).is_some()
         );
     }
     for file in message.attachments() {

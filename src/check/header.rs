@@ -134,7 +134,7 @@ fn check_type(
     if let Some(name) = content_type.parameter("name")
         && header.filename().is_some_and(|filename| filename != name && !name.is_empty())
     {
-        findings.mark(Code::ConflictingFileNames, place);
+        findings.mark(Code::ConflictingFilenames, place);
     }
 }
 

@@ -11,7 +11,7 @@ use super::winmail::{Winmail, is_winmail};
 use crate::error::ParseError;
 use crate::limits::{Limit, Limits};
 use crate::scan::MAX_LINE;
-use crate::stream::{Head, Reader};
+use crate::stream::{Head, PushParser, Reader};
 
 /// Gives what [`Message::attachments`](crate::Message::attachments) lists, from a stream.
 ///
@@ -20,11 +20,10 @@ use crate::stream::{Head, Reader};
 ///
 /// ```
 /// use mimewright::AttachmentReader;
-/// use mimewright::stream::Reader;
 ///
 /// let folder = tempfile::tempdir()?;
 /// let mail = std::fs::File::open("fixtures/welcome.eml")?;
-/// let mut attachments = AttachmentReader::new(Reader::new(mail));
+/// let mut attachments = AttachmentReader::new(mail);
 /// while let Some(attachment) = attachments.next_attachment()? {
 ///     attachment.save_in(&folder)?;
 /// }
@@ -41,8 +40,15 @@ pub struct AttachmentReader<R> {
 }
 
 impl<R: Read + Send> AttachmentReader<R> {
-    /// Takes over a reader that has not been used.
-    pub fn new(reader: Reader<R>) -> Self {
+    /// A reader with the default options. An attachment is `Send`, so `source` must be: give it
+    /// `stdin()`, and not its lock.
+    pub fn new(source: R) -> Self {
+        Self::with_parser(source, PushParser::new())
+    }
+
+    /// A reader that drives this parser.
+    pub fn with_parser(source: R, parser: PushParser) -> Self {
+        let reader = Reader::with_parser(source, parser);
         Self { reader, roles: Roles::default(), unpacked: Vec::new().into_iter(), given: None }
     }
 

@@ -191,7 +191,7 @@ codes! {
     InvalidId "invalid-id", Error, "RFC 5322 §3.6.4",
         "a message or content id is malformed",
         "took the text as it stands";
-    MalformedEncodedWord "malformed-encoded-word", Error, "RFC 2047 §2",
+    InvalidEncodedWord "invalid-encoded-word", Error, "RFC 2047 §2",
         "an encoded word is malformed",
         "decoded what could be decoded";
     EncodedWordTooLong "encoded-word-too-long", Warning, "RFC 2047 §2",
@@ -236,7 +236,7 @@ codes! {
     InvalidExtendedParameter "invalid-extended-parameter", Error, "RFC 2231 §4",
         "an extended parameter lacks its charset or has a bad escape",
         "decoded what could be decoded";
-    ConflictingFileNames "conflicting-file-names", Warning ambiguous, "RFC 2183 §2.3",
+    ConflictingFilenames "conflicting-filenames", Warning ambiguous, "RFC 2183 §2.3",
         "the entity has two different file names",
         "preferred `filename` to `name`, and the extended form to the plain";
 
@@ -286,7 +286,7 @@ codes! {
     QpIllegalByte "qp-illegal-byte", Error, "RFC 2045 §6.7",
         "quoted-printable data holds a control or 8-bit byte",
         "kept it";
-    QpPadding "qp-padding", Note, "RFC 2045 §6.7",
+    QpTrailingSpace "qp-trailing-space", Note, "RFC 2045 §6.7",
         "a quoted-printable line ends in white space",
         "deleted it";
     Base64ForeignByte "base64-foreign-byte", Error, "RFC 2045 §6.8",

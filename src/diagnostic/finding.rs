@@ -19,7 +19,7 @@ impl Finding {
     }
 
     /// The bytes at fault, counted from the start of the first chunk.
-    pub fn range(&self) -> Range<usize> {
+    pub fn span(&self) -> Range<usize> {
         self.range.clone()
     }
 }

@@ -14,7 +14,7 @@ use super::{Code, Severity};
 /// let raw = b"Subject: One\r\nSubject: Two\r\n\r\n";
 /// let diagnostics = Message::parse(raw)?.diagnostics();
 /// let repeat = diagnostics.iter().find(|d| d.code() == Code::RepeatedField).unwrap();
-/// assert_eq!((repeat.line(), &raw[repeat.range()]), (2, &b"Subject"[..]));
+/// assert_eq!((repeat.line(), &raw[repeat.span()]), (2, &b"Subject"[..]));
 /// assert!(repeat.code().is_ambiguous());
 /// # Ok::<(), mimewright::ParseError>(())
 /// ```
@@ -44,11 +44,11 @@ impl Diagnostic {
 
     /// The bytes at fault in the input; empty where something is missing.
     /// Inside an encoded container, these are the bytes that encode the fault.
-    pub fn range(&self) -> Range<usize> {
+    pub fn span(&self) -> Range<usize> {
         self.range.clone()
     }
 
-    /// The line on which the range starts, from 1.
+    /// The line on which the span starts, from 1.
     pub fn line(&self) -> usize {
         self.line
     }

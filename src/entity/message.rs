@@ -85,27 +85,27 @@ impl Message<'_> {
     }
 
     /// The authors.
-    pub fn from(&self) -> impl Iterator<Item = Mailbox<'_>> {
+    pub fn from(&self) -> impl Iterator<Item = Mailbox<'_>> + Clone {
         self.header().from()
     }
 
     /// The To recipients, with groups flattened and repeated fields joined.
-    pub fn to(&self) -> impl Iterator<Item = Mailbox<'_>> {
+    pub fn to(&self) -> impl Iterator<Item = Mailbox<'_>> + Clone {
         self.header().to()
     }
 
     /// The Cc recipients.
-    pub fn cc(&self) -> impl Iterator<Item = Mailbox<'_>> {
+    pub fn cc(&self) -> impl Iterator<Item = Mailbox<'_>> + Clone {
         self.header().cc()
     }
 
     /// The Bcc recipients.
-    pub fn bcc(&self) -> impl Iterator<Item = Mailbox<'_>> {
+    pub fn bcc(&self) -> impl Iterator<Item = Mailbox<'_>> + Clone {
         self.header().bcc()
     }
 
     /// Where the author wants replies.
-    pub fn reply_to(&self) -> impl Iterator<Item = Mailbox<'_>> {
+    pub fn reply_to(&self) -> impl Iterator<Item = Mailbox<'_>> + Clone {
         self.header().reply_to()
     }
 

@@ -18,6 +18,14 @@ use crate::diagnostic::{Code, Findings};
 ///
 /// It equals a string that is its [essence](ContentType::essence), in any case. It displays with
 /// its parameters, as in `text/plain; charset=utf-8`.
+///
+/// ```
+/// let message = mimewright::Message::parse(b"Content-Type: Text/CSV; Header=present\n\n")?;
+/// let content_type = message.root().content_type();
+/// assert_eq!(content_type, "text/csv");
+/// assert_eq!(content_type.parameter("header").unwrap(), "present");
+/// # Ok::<(), mimewright::ParseError>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ContentType<'a> {
     essence: Cow<'a, str>,

@@ -18,7 +18,7 @@ impl Message<'_> {
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut lint = Lint { spots: Vec::new(), quota: Quota::new(&self.options.limits) };
         for (node, buffer, finding) in &self.findings {
-            lint.add(*node, *buffer, finding.code, finding.range());
+            lint.add(*node, *buffer, finding.code, finding.span());
         }
         for entity in self.entities() {
             let container = entity.parent().map(|parent| parent.node().outline.label);

@@ -47,13 +47,16 @@ impl<'a> Header<'a> {
     /// Every field, in order.
     pub fn fields(
         &self,
-    ) -> impl DoubleEndedIterator<Item = Field<'a>> + ExactSizeIterator + use<'a> {
+    ) -> impl DoubleEndedIterator<Item = Field<'a>> + ExactSizeIterator + Clone + use<'a> {
         let Self { window, spans, charset, .. } = *self;
         spans.iter().map(move |span| span.field(window, charset))
     }
 
     /// Every field with this name, in order.
-    pub fn fields_named<'n>(&self, name: &'n str) -> impl Iterator<Item = Field<'a>> + use<'a, 'n> {
+    pub fn fields_named<'n>(
+        &self,
+        name: &'n str,
+    ) -> impl Iterator<Item = Field<'a>> + Clone + use<'a, 'n> {
         let Self { window, spans, charset, .. } = *self;
         let named = spans.iter().filter(move |span| span.is(window, name));
         named.map(move |span| span.field(window, charset))
@@ -76,31 +79,31 @@ impl<'a> Header<'a> {
     }
 
     /// The authors.
-    pub fn from(&self) -> impl Iterator<Item = Mailbox<'a>> + use<'a> {
+    pub fn from(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
         self.mailboxes("From")
     }
 
     /// The To recipients, with groups flattened. [`Field::addresses`] keeps the groups.
-    pub fn to(&self) -> impl Iterator<Item = Mailbox<'a>> + use<'a> {
+    pub fn to(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
         self.mailboxes("To")
     }
 
     /// The Cc recipients.
-    pub fn cc(&self) -> impl Iterator<Item = Mailbox<'a>> + use<'a> {
+    pub fn cc(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
         self.mailboxes("Cc")
     }
 
     /// The Bcc recipients.
-    pub fn bcc(&self) -> impl Iterator<Item = Mailbox<'a>> + use<'a> {
+    pub fn bcc(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
         self.mailboxes("Bcc")
     }
 
     /// Where the author wants replies.
-    pub fn reply_to(&self) -> impl Iterator<Item = Mailbox<'a>> + use<'a> {
+    pub fn reply_to(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
         self.mailboxes("Reply-To")
     }
 
-    fn mailboxes(&self, name: &'static str) -> impl Iterator<Item = Mailbox<'a>> + use<'a> {
+    fn mailboxes(&self, name: &'static str) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
         self.fields_named(name).flat_map(|field| field.mailboxes())
     }
 

@@ -13,6 +13,20 @@ use super::push::PushParser;
 use crate::diagnostic::Diagnostic;
 
 /// A [`Reader`](super::Reader) for async sources. Needs the `tokio` feature.
+///
+/// ```
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> std::io::Result<()> {
+/// let file = tokio::fs::File::open("fixtures/welcome.eml").await?;
+/// let mut reader = mimewright::stream::AsyncReader::new(file);
+/// while let Some(mut body) = reader.next_entity().await? {
+///     if body.head().is_leaf() {
+///         assert!(tokio::io::copy(&mut body, &mut tokio::io::sink()).await? > 0);
+///     }
+/// }
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Debug)]
 pub struct AsyncReader<R> {
     source: R,

@@ -18,8 +18,12 @@ pub enum Event<'a> {
     Body(Chunk<'a>),
     /// More of the preamble or epilogue of the current multipart, as stored.
     Filler(Chunk<'a>),
-    /// The current entity ends at this offset.
-    End(usize),
+    /// The current entity ends.
+    #[non_exhaustive]
+    End {
+        /// Where it ends.
+        offset: usize,
+    },
     /// A problem, if [diagnostics](super::PushParser::diagnostics) are on.
     Diagnostic(Diagnostic),
 }

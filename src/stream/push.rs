@@ -83,7 +83,7 @@ impl PushParser {
             Some(Ready::Start) => self.walk.head.as_ref().map(Event::Start),
             Some(Ready::Body(span)) => Some(Event::Body(Chunk { bytes, span })),
             Some(Ready::Filler(span)) => Some(Event::Filler(Chunk { bytes, span })),
-            Some(Ready::End(offset)) => Some(Event::End(offset)),
+            Some(Ready::End(offset)) => Some(Event::End { offset }),
             Some(Ready::Diagnostic(diagnostic)) => Some(Event::Diagnostic(diagnostic)),
         })
     }

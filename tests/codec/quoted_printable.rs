@@ -49,15 +49,15 @@ fn rule_3_padding_is_deleted() {
         DECODE,
         "a \t\r\nb=20 \nc ",
         "a\r\nb \r\nc",
-        &[(QpPadding, 1..3), (QpPadding, 9..10), (QpPadding, 12..13)],
+        &[(QpTrailingSpace, 1..3), (QpTrailingSpace, 9..10), (QpTrailingSpace, 12..13)],
     );
-    assert_decodes(DECODE, "a = \t\r\nb", "a b", &[(QpPadding, 3..5)]);
+    assert_decodes(DECODE, "a = \t\r\nb", "a b", &[(QpTrailingSpace, 3..5)]);
 }
 
 #[test]
 fn more_blanks_than_any_line_holds_are_kept() {
     let (padding, data) = (" ".repeat(998), " ".repeat(2500));
-    assert_decodes(DECODE, format!("a{padding}\r\n"), "a\r\n", &[(QpPadding, 1..999)]);
+    assert_decodes(DECODE, format!("a{padding}\r\n"), "a\r\n", &[(QpTrailingSpace, 1..999)]);
     assert_decodes(
         DECODE,
         format!("a{data}\r\n"),

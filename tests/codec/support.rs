@@ -21,7 +21,7 @@ macro_rules! decoding {
             decoder.finish(&mut out);
             (
                 out,
-                decoder.take_findings().iter().map(|found| (found.code(), found.range())).collect(),
+                decoder.take_findings().iter().map(|found| (found.code(), found.span())).collect(),
             )
         }
     };

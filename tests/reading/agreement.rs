@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use mimewright::stream::{Event, PushParser, Reader};
+use mimewright::stream::{Event, PushParser};
 use mimewright::{Attachment, AttachmentReader, Header, Message, ParseError};
 
 #[derive(Debug, PartialEq)]
@@ -43,7 +43,7 @@ fn streamed(mut raw: &[u8], sizes: &[usize]) -> Result<Vec<Seen>, ParseError> {
                 Event::Body(chunk) => {
                     entities.last_mut().unwrap().decoded.as_mut().unwrap().extend(chunk.bytes())
                 }
-                Event::End(end) => entities[open.pop().unwrap()].span.end = end,
+                Event::End { offset: end, .. } => entities[open.pop().unwrap()].span.end = end,
                 _ => {}
             }
         }
@@ -67,7 +67,7 @@ pub fn check(raw: &[u8], sizes: &[usize]) {
     assert_eq!(streamed(raw, sizes).unwrap(), entities.collect::<Vec<_>>());
 
     let file = |it: Attachment<'_>| (it.is_inline(), it.content().unwrap().into_owned());
-    let mut reader = AttachmentReader::new(Reader::new(raw));
+    let mut reader = AttachmentReader::new(raw);
     let files: Vec<_> =
         std::iter::from_fn(|| reader.next_attachment().unwrap().map(file)).collect();
     assert_eq!(files, message.attachments().map(file).collect::<Vec<_>>());

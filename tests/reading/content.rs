@@ -193,7 +193,7 @@ fn a_read_receipt_names_the_message_and_what_became_of_it() {
         (receipt.recipient(), receipt.original_message_id()),
         (Some("kim@example.org"), Some("1@example.com"))
     );
-    assert_eq!((receipt.disposition().as_deref(), receipt.is_automatic()), (Some("deleted"), true));
+    assert_eq!((receipt.disposition(), receipt.is_automatic()), (Some("deleted"), true));
 }
 
 #[test]

@@ -37,7 +37,7 @@ const CASES: &[(Code, &str)] = &[
     (InvalidDate, "From: a@example.com\nDate: «yesterday»\n\n"),
     (WrongWeekday, "From: a@example.com\nDate: «Tue», 1 Jan 2024 00:00 +0000\n\n"),
     (InvalidId, "^Message-ID: «1@example.com»\n\n"),
-    (MalformedEncodedWord, "^Subject: «=?utf-8?q?a b?=»\n\n"),
+    (InvalidEncodedWord, "^Subject: «=?utf-8?q?a b?=»\n\n"),
     (EncodedWordTooLong, "^Subject: «=?utf-8?q?…?=»\n\n"),
     (SplitEncodedWord, "^Subject: «=?utf-8?q?=C3?= =?utf-8?q?=A9?=»\n\n"),
     (MisplacedEncodedWord, "^Subject: a«=?utf-8?q?b?=»\n\n"),
@@ -53,7 +53,7 @@ const CASES: &[(Code, &str)] = &[
     (InvalidParameterSections, "^Content-Type: a/b; name*0=a; «name*2=b»\n\n"),
     (InvalidExtendedParameter, "^Content-Type: a/b; «name*=a%20b»\n\n"),
     (
-        ConflictingFileNames,
+        ConflictingFilenames,
         "^Content-Type: «a/b; name=a.txt»\nContent-Disposition: inline; filename=a.exe\n\n",
     ),
     (MisspeltEncoding, "^Content-Transfer-Encoding: «8-bit»\n\n"),
@@ -77,7 +77,7 @@ const CASES: &[(Code, &str)] = &[
     (QpInvalidEscape, "^Content-Transfer-Encoding: quoted-printable\n\na«=z»bc"),
     (QpTruncatedEscape, "^Content-Transfer-Encoding: quoted-printable\n\na«=3»"),
     (QpIllegalByte, "^Content-Transfer-Encoding: quoted-printable\n\na«\x07»b"),
-    (QpPadding, "^Content-Transfer-Encoding: quoted-printable\n\na«  »\nb"),
+    (QpTrailingSpace, "^Content-Transfer-Encoding: quoted-printable\n\na«  »\nb"),
     (Base64ForeignByte, "^Content-Transfer-Encoding: base64\n\nYW«!»Jj\n"),
     (Base64MissingPadding, "^Content-Transfer-Encoding: base64\n\nYWJj«YQ»\n"),
     (Base64ExcessPadding, "^Content-Transfer-Encoding: base64\n\nYWJj«=»\n"),
@@ -144,7 +144,7 @@ fn each_code_has_its_exact_range_and_line() {
             .parse_owned([&before[..], marked, after].concat())
             .unwrap();
         let found = message.diagnostics().into_iter().filter(|it| it.code() == code);
-        let found: Vec<_> = found.map(|it| (it.range(), it.line())).collect();
+        let found: Vec<_> = found.map(|it| (it.span(), it.line())).collect();
         let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
         if found != [(before.len()..before.len() + marked.len(), line)] {
             wrong.push(format!(
@@ -170,8 +170,8 @@ fn in_a_utf16_file_ranges_count_its_own_bytes() {
     let raw: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let diagnostics = Message::parse(&raw).unwrap().diagnostics();
     let [file, _, space] = &diagnostics[..] else { panic!("{diagnostics:?}") };
-    assert_eq!((file.code(), file.range()), (Utf16File, 2..2));
-    assert_eq!((space.line(), &raw[space.range()]), (5, &b" \0"[..]));
+    assert_eq!((file.code(), file.span()), (Utf16File, 2..2));
+    assert_eq!((space.line(), &raw[space.span()]), (5, &b" \0"[..]));
 }
 
 #[test]
@@ -188,7 +188,7 @@ fn inside_encoded_containers_the_range_is_the_lines_that_encode_the_fault() {
     let diagnostics = Message::parse(&raw).unwrap().diagnostics();
     let [found] = &diagnostics[..] else { panic!("{diagnostics:?}") };
     assert_eq!((found.code(), found.path(), found.line()), (SpaceBeforeColon, "1.1", 9));
-    assert_eq!(mimewright::codec::base64::decode(&raw[found.range()]), inner[114..171]);
+    assert_eq!(mimewright::codec::base64::decode(&raw[found.span()]), inner[114..171]);
 
     let twice =
         Message::parse_owned([bytes("^"), wrap(&wrap(&inner))].concat()).unwrap().diagnostics();
@@ -200,7 +200,7 @@ fn what_readers_may_take_differently_is_marked() {
     for code in [
         RepeatedField,
         RepeatedParameter,
-        ConflictingFileNames,
+        ConflictingFilenames,
         InvalidBoundary,
         MissingBlankLine,
         EncodedContainer,

@@ -66,7 +66,10 @@ fn a_flood_of_notes_hides_no_error() {
     );
     let codes: Vec<_> =
         Message::parse(raw.as_bytes()).unwrap().diagnostics().iter().map(|it| it.code()).collect();
-    assert_eq!(codes[99..], [Code::QpPadding, Code::TooManyDiagnostics, Code::QpInvalidEscape]);
+    assert_eq!(
+        codes[99..],
+        [Code::QpTrailingSpace, Code::TooManyDiagnostics, Code::QpInvalidEscape]
+    );
 
     let strict = Parser::new().strict(true);
     let error = strict.parse(raw.as_bytes()).unwrap_err();

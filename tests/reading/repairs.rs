@@ -87,7 +87,7 @@ fn file_names() {
         ("inline; filename=\"a; b.pdf; size=3", "a; b.pdf", UnclosedQuote),
         ("inline; filename*=utf-8'%C3%A9.pdf", "é.pdf", InvalidExtendedParameter),
         ("inline; filename*0*=utf-8''%C; filename*1*=3%A9.pdf", "é.pdf", InvalidExtendedParameter),
-        ("inline; filename=\"=?utf-8?b?w6kucGRm\"", "é.pdf", MalformedEncodedWord),
+        ("inline; filename=\"=?utf-8?b?w6kucGRm\"", "é.pdf", InvalidEncodedWord),
         ("=?utf-8?q?inline=3B_filename=3D=22=C3=A9.pdf=22?=", "é.pdf", InvalidDisposition),
         ("inline\nfilename=a.pdf", "a.pdf", StrayHeaderLine),
     ] {

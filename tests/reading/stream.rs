@@ -64,7 +64,7 @@ proptest! {
     fn no_byte_of_tangled_mail_is_lost(raw in tangled_mail()) {
         if let Ok(message) = Message::parse(raw.as_bytes()) {
             prop_assert_eq!(message.edit().to_vec().unwrap(), raw.as_bytes());
-            prop_assert!(message.diagnostics().iter().all(|it| it.range().end <= raw.len()));
+            prop_assert!(message.diagnostics().iter().all(|it| it.span().end <= raw.len()));
         }
     }
 }
@@ -76,7 +76,7 @@ fn the_stream_gives_the_diagnostics_of_the_tree_but_for_content() {
         let mut reader = Reader::with_parser(&raw[..], PushParser::new().diagnostics(true));
         while reader.next_entity().unwrap().is_some() {}
         let mut streamed = reader.take_diagnostics();
-        streamed.sort_by_key(|it| it.range().start);
+        streamed.sort_by_key(|it| it.span().start);
         let mut whole = Message::parse(&raw).unwrap().diagnostics();
         whole.retain(|it| !of_content.contains(&it.code()));
         assert_eq!(streamed, whole, "{name}");
@@ -131,7 +131,7 @@ fn an_error_of_the_source_comes_through_the_body() {
 #[test]
 fn unread_attachments_are_passed_over() {
     for (name, raw) in all_fixtures() {
-        let (mut reader, mut count) = (AttachmentReader::new(Reader::new(&raw[..])), 0);
+        let (mut reader, mut count) = (AttachmentReader::new(&raw[..]), 0);
         while reader.next_attachment().unwrap().is_some() {
             count += 1;
         }

@@ -73,10 +73,10 @@ fn decode_mime<D>(
 
 fn refuse_faults(findings: &[Finding]) -> io::Result<()> {
     let faults = findings.iter().filter(|finding| finding.code().severity() > Severity::Note);
-    let Some(first) = faults.min_by_key(|finding| finding.range().start) else {
+    let Some(first) = faults.min_by_key(|finding| finding.span().start) else {
         return Ok(());
     };
-    let (code, position) = (first.code(), first.range().start);
+    let (code, position) = (first.code(), first.span().start);
     Err(io::Error::other(format!(
         "at byte {position}: {} ({}); leave out --strict to decode it anyway",
         code.problem(),

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use mimewright::stream::Reader;
 use mimewright::{AttachmentReader, Parser};
 
 use crate::batch::{self, Inputs, Mail, Origin, Refusals};
@@ -63,8 +62,7 @@ impl Extract {
         mut subfolder: Option<String>,
         saved: &mut String,
     ) -> io::Result<()> {
-        let reader = Reader::with_parser(mail.open()?, parser.stream());
-        let mut attachments = AttachmentReader::new(reader);
+        let mut attachments = AttachmentReader::with_parser(mail.open()?, parser.stream());
         let mut folder = self.output.clone();
         while let Some(attachment) = attachments.next_attachment()? {
             if let Some(name) = subfolder.take() {

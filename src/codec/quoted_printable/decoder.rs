@@ -228,7 +228,8 @@ impl Decoder {
     fn end_line(&mut self, next: usize) {
         self.report.check_line(self.line.clone());
         if !self.blanks.is_empty() {
-            self.report.add(Code::QpPadding, self.line.end..self.line.end + self.blanks.len());
+            self.report
+                .add(Code::QpTrailingSpace, self.line.end..self.line.end + self.blanks.len());
         }
         self.blanks.clear();
         (self.crs, self.line) = (0, next..next);
@@ -249,7 +250,7 @@ mod tests {
                 input.chunks(size).for_each(|chunk| decoder.push(chunk, &mut out));
                 decoder.finish(&mut out);
                 assert_eq!(out, b"ab\r\nc\r\nde\r\n\r\nf\r\r\n");
-                assert!(decoder.take_findings().iter().all(|finding| finding.range() == (4..5)));
+                assert!(decoder.take_findings().iter().all(|finding| finding.span() == (4..5)));
             }
         }
     }

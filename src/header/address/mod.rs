@@ -18,6 +18,16 @@ use super::text::{Quoted, owned};
 /// An address, with the name of its owner if one is given.
 ///
 /// It displays as a person would write it, such as `"Roe, Kim" <kim@example.org>`.
+///
+/// ```
+/// use mimewright::header::Mailbox;
+///
+/// let message = mimewright::Message::parse(b"To: Kim <kim@example.com>, lee@example.com\n\n")?;
+/// let addresses: Vec<_> = message.to().map(Mailbox::into_address).collect();
+/// assert_eq!(addresses, ["kim@example.com", "lee@example.com"]);
+/// assert_eq!(message.to().next().and_then(Mailbox::into_name).unwrap(), "Kim");
+/// # Ok::<(), mimewright::ParseError>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Mailbox<'a> {
     name: Option<Cow<'a, str>>,
@@ -47,6 +57,16 @@ impl<'a> Mailbox<'a> {
     /// In damaged mail it is what the sender wrote, which may lack a domain or be empty.
     pub fn address(&self) -> &str {
         &self.address
+    }
+
+    /// The [name](Self::name), for as long as the message lives.
+    pub fn into_name(self) -> Option<Cow<'a, str>> {
+        self.name
+    }
+
+    /// The [address](Self::address), for as long as the message lives.
+    pub fn into_address(self) -> Cow<'a, str> {
+        self.address
     }
 
     /// A copy that borrows nothing.

@@ -80,7 +80,7 @@ fn append_run(
     }
     for word in run {
         if !text_is_split && !word.is_well_formed() {
-            findings.mark(Code::MalformedEncodedWord, word.raw);
+            findings.mark(Code::InvalidEncodedWord, word.raw);
         }
         if word.raw.len() > MAX_LENGTH {
             findings.mark(Code::EncodedWordTooLong, word.raw);

@@ -171,7 +171,7 @@ pub(super) fn check(raw: &[u8], place: Place, fallback: Option<Charset>, finding
         }
         let in_comment = preceding == Some(&b'(') || after.starts_with(b")");
         if place == Place::Phrase && !in_comment && !word.suits_a_phrase() {
-            findings.mark(Code::MalformedEncodedWord, word.raw);
+            findings.mark(Code::InvalidEncodedWord, word.raw);
         }
         rest = after;
     }

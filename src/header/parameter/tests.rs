@@ -87,7 +87,7 @@ fn each_repair_has_its_finding() {
         ("; a=1; A=2", "a=1", RepeatedParameter, "A=2"),
         ("; a*0=1; a*0=2", "a=1", RepeatedParameter, "a*0=2"),
         ("; a=1; a*=''2", "a=2", RepeatedParameter, "a=1"),
-        ("; filename=a; filename*=''b", "filename=b", ConflictingFileNames, "filename=a"),
+        ("; filename=a; filename*=''b", "filename=b", ConflictingFilenames, "filename=a"),
         ("; a*1=x; a*2=y", "a=xy", InvalidParameterSections, "a*1=x"),
         ("; a*0=x; a*01=y", "a=xy", InvalidParameterSections, "a*01=y"),
         ("; a*=x%20y", "a=x y", InvalidExtendedParameter, "a*=x%20y"),

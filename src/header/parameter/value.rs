@@ -101,7 +101,7 @@ impl<'a> Forms<'a> {
             let is = |name: &str| first.name.eq_ignore_ascii_case(name.as_bytes());
             let names_a_file = is("filename") || is("name");
             let code =
-                if names_a_file { Code::ConflictingFileNames } else { Code::RepeatedParameter };
+                if names_a_file { Code::ConflictingFilenames } else { Code::RepeatedParameter };
             findings.mark(code, plain.raw);
         }
     }

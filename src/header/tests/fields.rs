@@ -32,7 +32,7 @@ fn raw_text_is_utf8_or_else_in_the_fallback_charset() {
     let raw = b"S: a\xD1 \xE4b";
     let mut found = Findings::keeping(9).within(raw);
     field(raw).check(&mut found);
-    let found: Vec<_> = found.take().iter().map(|f| (f.code(), f.range())).collect();
+    let found: Vec<_> = found.take().iter().map(|f| (f.code(), f.span())).collect();
     assert_eq!(found, [(Code::EightBitInField, 4..7)]);
 }
 

@@ -26,10 +26,10 @@ fn read_every_way(value: &[u8]) {
         field(&raw).check(&mut found);
         for finding in found.take() {
             assert!(
-                finding.range().start > 0 || finding.code() == Code::InvalidAddress,
+                finding.span().start > 0 || finding.code() == Code::InvalidAddress,
                 "{finding:?}"
             );
-            assert!(finding.range().end <= raw.len(), "{finding:?}");
+            assert!(finding.span().end <= raw.len(), "{finding:?}");
         }
     }
     let raw = [b"X:", value].concat();

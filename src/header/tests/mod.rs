@@ -19,7 +19,7 @@ pub(super) fn field<T: AsRef<[u8]> + ?Sized>(raw: &T) -> Field<'_> {
 pub(super) fn findings(raw: &str) -> Vec<(Code, &str)> {
     let mut findings = Findings::keeping(usize::MAX).within(raw.as_bytes());
     field(raw).check(&mut findings);
-    findings.take().iter().map(|finding| (finding.code(), &raw[finding.range()])).collect()
+    findings.take().iter().map(|finding| (finding.code(), &raw[finding.span()])).collect()
 }
 
 /// The same cases on every run, and no files left behind.

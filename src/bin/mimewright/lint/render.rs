@@ -63,7 +63,7 @@ impl Problem<'_> {
             Severity::Note => Level::NOTE,
         };
         let place = printable::line(&origin.to_string()).to_string();
-        let (text, marked) = file.excerpt(self.first.range());
+        let (text, marked) = file.excerpt(self.first.span());
         let column = text[..marked.start].chars().count() + 1;
         let snippet = Snippet::source(text)
             .path(&place)

@@ -29,6 +29,8 @@ fn addresses() {
         ("Kim [mailto:kim@example.com]", "Kim|kim@example.com"),
         ("Kim [kim@example.com]", "Kim|kim@example.com"),
         ("Kim <SMTP:kim@example.com>", "Kim|kim@example.com"),
+        ("=?utf-8?q?Zoe_<zoe@example.com>?= <k@example.com", "Zoe <zoe@example.com>|k@example.com"),
+        ("=?utf-8?q?a@b,_Kim?= <k@example.com>", "a@b, Kim|k@example.com"),
         ("kim@example.com (Kim Roe", "Kim Roe|kim@example.com"),
         (
             "=?utf-8?q?HR:_Kim?= <k@example.com>, b@example.com",

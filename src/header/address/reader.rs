@@ -214,7 +214,7 @@ impl<'a> Reader<'a> {
             && separated
             && let Ok((rest, entry)) = entry(self.tokens.rest)
             && fits(&entry)
-            && (matches!(entry, Entry::Mailbox(_)) || recover::ends_a_token(self.tokens.rest, rest))
+            && !recover::cuts_an_encoded_word(&entry, self.tokens.rest, rest)
         {
             self.tokens.rest = rest;
             return Some(self.enter(entry));

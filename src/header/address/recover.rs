@@ -3,7 +3,7 @@
 use nom::Parser;
 use nom::bytes::complete::tag_no_case;
 
-use super::grammar::RawMailbox;
+use super::grammar::{Entry, RawMailbox};
 use crate::header::lexical::{
     Kind, Parsed, Token, Tokens, before, inside, quoted_string, trim, whole,
 };
@@ -35,13 +35,17 @@ pub(super) fn is_last_mailbox(rest: &[u8]) -> bool {
     memchr::memchr2(b',', b';', rest).is_none() && rest.trim_ascii_end().ends_with(b">")
 }
 
-/// Whether the tail `rest` of `input` starts between tokens, and not inside an encoded word.
-pub(super) fn ends_a_token(input: &[u8], rest: &[u8]) -> bool {
+/// Whether the grammar, which knows no encoded words, found the end of `entry` inside one.
+/// `rest` is what it left of `input`.
+pub(super) fn cuts_an_encoded_word(entry: &Entry<'_>, input: &[u8], rest: &[u8]) -> bool {
+    if matches!(entry, Entry::Mailbox(mailbox) if !mailbox.address.starts_with(b"=?")) {
+        return false;
+    }
     let mut tokens = Tokens::new(input);
     while tokens.rest.len() > rest.len() {
         tokens.next();
     }
-    tokens.rest.len() == rest.len()
+    tokens.rest.len() != rest.len()
 }
 
 /// Takes the next item. Words with no address go with a `name <address>` after their comma.

@@ -9,7 +9,7 @@ use super::{EncodedWord, Encoding, MAX_LENGTH, find_in_text};
 use crate::codec::base64;
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
-use crate::header::lexical::{hex_octet, is_line_break, spanning, trim_start};
+use crate::header::lexical::{hex_octet, is_line_break, is_space, spanning, trim_start};
 use crate::header::text::{ESC, in_charset, unlabelled};
 
 /// Decodes the encoded words in `input`, and the raw text between them.
@@ -64,7 +64,9 @@ fn append_run(
         joined_bytes(run)
     };
     let (decoded, problem) = in_charset(&bytes, first.charset, fallback);
-    text.push_str(&decoded);
+    let mended = problem.and_then(|_| without_folds(run));
+    let problem = problem.filter(|_| mended.is_none());
+    text.push_str(mended.as_deref().unwrap_or(&decoded));
 
     if !findings.wanted() {
         return;
@@ -86,6 +88,15 @@ fn append_run(
             findings.mark(Code::EncodedWordTooLong, word.raw);
         }
     }
+}
+
+/// The text of Q words in UTF-8 that a relay has folded in the middle of a character.
+fn without_folds(run: &[EncodedWord<'_>]) -> Option<String> {
+    let suits = |word: &EncodedWord<'_>| {
+        word.encoding == Encoding::Q && word.known_charset() == Some(Charset::UTF_8)
+    };
+    let text = run.iter().flat_map(|word| word.text).copied().filter(|&byte| !is_space(byte));
+    String::from_utf8(decode_q(&text.collect::<Vec<_>>())).ok().filter(|_| run.iter().all(suits))
 }
 
 fn joined_bytes(run: &[EncodedWord<'_>]) -> Vec<u8> {

@@ -46,6 +46,8 @@ fn broken_words_are_decoded_and_marked() {
         ("=?ISO-8859-1?Q?F=EAte des\r\n jardins?=", "Fête des jardins", InvalidEncodedWord),
         ("=?utf-8?q?Why? 1=1??=", "Why? 1=1?", InvalidEncodedWord),
         ("=?utf-8?q?Why?=20=C3=A4?=", "Why? ä", InvalidEncodedWord),
+        ("=?utf-8?q?Caf=C3\r\n =A9?=", "Café", InvalidEncodedWord),
+        ("=?utf-8?q?Caf=C3=\r\n A9?=", "Café", InvalidEncodedWord),
         ("=?utf-8?q?Caf=C3=A9", "Café", InvalidEncodedWord),
         ("=?utf-8?b?Q2Fmw6k=?", "Café", InvalidEncodedWord),
         ("=?utf-8?b?7aC97biA?=", "😀", WrongCharset),

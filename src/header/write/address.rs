@@ -126,6 +126,7 @@ pub(crate) fn wire_address<'t>(
     let is_hidden = |c: char| c.is_control() || c.is_whitespace() && c != ' ';
     if address.contains(is_hidden)
         || domain.contains(&b' ')
+        || address.starts_with("=?")
         || encoded_word::find(address.as_bytes()).is_some()
     {
         Err(fail(FieldErrorKind::InvalidAddress))

@@ -99,49 +99,66 @@ impl Kernel for Escape<'_> {
         let (mut at, mut after_cr) = (0, 0);
         // The last byte has a rule of its own.
         let end = self.stop.min(self.input.len().saturating_sub(1));
-        let mut filled_out;
-        while at + 8 <= end {
-            let rest = &self.input[at..];
-            let window = match rest.first_chunk() {
-                Some(window) => window,
-                None => {
-                    filled_out = [b'x'; 128];
-                    filled_out[..rest.len()].copy_from_slice(rest);
-                    &filled_out
-                }
-            };
-            let block = cpu.load(window);
-            let mut literal = block.within(b' ', b'~').or(block.is(b'\t')).and_not(block.is(b'='));
-            if self.rules.ebcdic_safe {
-                let ranges = block
-                    .within(b'!', b'$')
-                    .or(block.within(b'[', b'^'))
-                    .or(block.within(b'{', b'~'));
-                literal = literal.and_not(ranges.or(block.is(b'@')).or(block.is(b'`')));
+        while at + 64 <= end
+            && let Some(window) = self.input[at..].first_chunk()
+        {
+            after_cr = self.rules.escape_block(cpu, window, 64, after_cr, &mut sink);
+            at += 64;
+        }
+        if at + 8 <= end {
+            let (rest, mut filled_out) = (&self.input[at..], [b'x'; 192]);
+            let rest = &rest[..rest.len().min(128)];
+            filled_out[..rest.len()].copy_from_slice(rest);
+            for start in (0..end - at).step_by(64) {
+                let Some(window) = filled_out[start..].first_chunk() else { break };
+                let count = 64.min(end - at - start);
+                after_cr = self.rules.escape_block(cpu, window, count, after_cr, &mut sink);
             }
-            let (mut crlfs, mut lfs) = (0, 0);
-            let mut changed = !(literal.bits() | after_cr);
-            // Most blocks of prose have no line break, nor one right after them.
-            let breaks = block.is(b'\n').or(cpu.load(&window[2..]).is(b'\n'));
-            if !self.rules.binary && breaks.any() {
-                lfs = block.is(b'\n').bits();
-                let before_lf = lfs >> 1 | u64::from(window[64] == b'\n') << 63;
-                crlfs = block.is(b'\r').bits() & before_lf;
-                let before_crlf = crlfs >> 1 | u64::from(window[64..66] == *b"\r\n") << 63;
-                changed |= block.is_blank().bits() & (before_lf | before_crlf);
-                changed &= !(crlfs | crlfs << 1);
-            }
-            let count = 64.min(end - at);
-            let changed = changed & u64::MAX >> (64 - count);
-            sink.put_escaped(cpu, window, changed, changed & lfs);
-            sink.take_back(64 - count);
-            (at, after_cr) = (at + count, crlfs >> (count - 1) & 1);
+            at = end;
         }
         sink.put(b"\n", after_cr as usize);
         drop(sink);
         at += after_cr as usize;
         at + Escape { input: &self.input[at..], stop: self.stop.saturating_sub(at), ..self }
             .scalar()
+    }
+}
+
+impl Rules {
+    /// Escapes the first `count` bytes of `window`, at most 64. `after_cr` is 1 if they start
+    /// with the LF of a CRLF, and the result says the same of the bytes after them.
+    #[inline(always)]
+    fn escape_block(
+        self,
+        cpu: impl Cpu,
+        window: &[u8; 128],
+        count: usize,
+        after_cr: u64,
+        sink: &mut Sink<'_>,
+    ) -> u64 {
+        let block = cpu.load(window);
+        let mut literal = block.within(b' ', b'~').or(block.is(b'\t')).and_not(block.is(b'='));
+        if self.ebcdic_safe {
+            let ranges =
+                block.within(b'!', b'$').or(block.within(b'[', b'^')).or(block.within(b'{', b'~'));
+            literal = literal.and_not(ranges.or(block.is(b'@')).or(block.is(b'`')));
+        }
+        let (mut crlfs, mut lfs) = (0, 0);
+        let mut changed = !(literal.bits() | after_cr);
+        // Most blocks of prose have no line break, nor one right after them.
+        let breaks = block.is(b'\n').or(cpu.load(&window[2..]).is(b'\n'));
+        if !self.binary && breaks.any() {
+            lfs = block.is(b'\n').bits();
+            let before_lf = lfs >> 1 | u64::from(window[64] == b'\n') << 63;
+            crlfs = block.is(b'\r').bits() & before_lf;
+            let before_crlf = crlfs >> 1 | u64::from(window[64..66] == *b"\r\n") << 63;
+            changed |= block.is_blank().bits() & (before_lf | before_crlf);
+            changed &= !(crlfs | crlfs << 1);
+        }
+        let changed = changed & u64::MAX >> (64 - count);
+        sink.put_escaped(cpu, window, changed, changed & lfs);
+        sink.take_back(64 - count);
+        crlfs >> (count - 1) & 1
     }
 }
 
@@ -179,16 +196,20 @@ impl Kernel for Wrap<'_> {
         while rest.len() > 80 {
             let room = protect(&mut rest, &mut sink);
             let line = &rest[..80];
-            let (early, late) =
-                (cpu.load(line).is(b'\n').bits(), cpu.load(&line[16..]).is(b'\n').bits());
-            let lf = if early != 0 { first(early) } else { 16 + first(late) };
+            let (early, late) = (cpu.load(line).is(b'\n'), cpu.load(&line[16..]).is(b'\n'));
+            let lf = match early.or(late).any() {
+                false => line.len(),
+                true if early.any() => first(early.bits()),
+                true => 16 + first(late.bits()),
+            };
             if lf < room + 2 {
                 sink.put(line, lf + 1);
                 rest = &rest[lf + 1..];
             } else {
                 let length = soft_break(line, room);
-                sink.put(line, length);
-                sink.put(b"=\r\n\0", 3);
+                let mut out = sink.reserve(84);
+                out.put(line, length);
+                out.put(b"=\r\n\0", 3);
                 rest = &rest[length..];
             }
         }
@@ -200,7 +221,7 @@ impl Kernel for Wrap<'_> {
 /// Escapes the first byte of a line if a transport might change it. Returns the room left.
 #[inline(always)]
 fn protect(line: &mut &[u8], sink: &mut Sink<'_>) -> usize {
-    if !(line.starts_with(b".") || line.starts_with(b"From ")) {
+    if !matches!(line, [b'.', ..] | [b'F', b'r', b'o', b'm', b' ', ..]) {
         return WIDTH;
     }
     sink.put(&ESCAPES[usize::from(line[0])], 3);

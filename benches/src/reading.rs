@@ -193,5 +193,6 @@ pub fn rows(corpus: &'static [Vec<u8>]) -> Vec<Row> {
         row("Read a 1 MiB attachment", vec![samples::attachment_mail(1 << 20)].leak(), true),
         stream_row("Stream a 1 MiB attachment", 1 << 20),
         stream_row("Stream a 16 MiB attachment", 16 << 20),
+        stream_row("Stream a 64 MiB attachment", 64 << 20),
     ]
 }

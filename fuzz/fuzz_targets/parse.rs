@@ -51,7 +51,9 @@ libfuzzer_sys::fuzz_target!(|raw: &[u8]| {
             entity.epilogue(),
         ));
         black_box(
-            entity.external_body().map(|it| (it.access_type().is_some(), it.content_type().to_string())),
+            entity
+                .external_body()
+                .map(|it| (it.access_type().is_some(), it.content_type().to_string())),
         );
         entity.header().fields().for_each(read_in_every_form);
     }

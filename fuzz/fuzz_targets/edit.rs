@@ -22,7 +22,7 @@ fn apply(draft: &mut Draft<'_>, message: &Message<'_>, choice: u8) -> Result<(),
         12 => draft.reencode(Transport::SevenBit).map(drop),
         13 => draft.reencode(Transport::Binary).map(drop),
         _ => {
-            draft.use_crlf(choice % 2 == 0).allow_breaking_signatures(true);
+            draft.use_crlf(choice.is_multiple_of(2)).allow_breaking_signatures(true);
             Ok(())
         }
     }

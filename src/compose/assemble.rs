@@ -241,7 +241,7 @@ impl<'d, 'a> Assembler<'d, 'a> {
             let root = self.draft.nodes[children[0]].header();
             media.set("type", root.view().content_type().essence().to_owned());
         }
-        let boundary = self.draft.new_boundary(&children, &self.delimiters);
+        let boundary = self.draft.new_boundary(index + 1, &self.delimiters);
         let node = &mut self.draft.nodes[index];
         (node.body, node.children) = (Body::multipart(&boundary), children);
         media.set_own("boundary", boundary);

@@ -255,15 +255,7 @@ impl<'a> Builder<'a> {
                 ascii if ascii.is_ascii() => ascii.into(),
                 address => write::wire_address("From", address, utf8)?,
             };
-            let id = draft.random.token(
-                "",
-                &[
-                    "@",
-                    &address
-                        [address.bytes().rposition(|byte| byte == b'@').map_or(0, |at| at + 1)..],
-                ],
-            );
-            write::ids(&mut out, "Message-ID", &[id], utf8)?;
+            write::own_message_id(&mut out, &draft.random.digits(), &address)?;
         }
         for (name, value) in self.fields.iter().filter(|(name, _)| !is_content_field(name)) {
             write::field(&mut out, name, value, utf8)?;

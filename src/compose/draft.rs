@@ -61,7 +61,7 @@ impl Message<'_> {
 impl Draft<'_> {
     pub(super) fn empty(transport: Transport, seed: Option<u64>) -> Self {
         Self {
-            nodes: Vec::with_capacity(4),
+            nodes: Vec::with_capacity(3),
             source: None,
             utf16: None,
             hidden_recipients: Vec::new(),
@@ -125,30 +125,23 @@ impl Draft<'_> {
             .collect()
     }
 
-    /// A boundary that occurs nowhere in these entities, nor among the `outer` delimiters.
-    pub(super) fn new_boundary(&mut self, around: &[usize], outer: &[Vec<u8>]) -> String {
-        let mut random = self.random.clone();
-        let boundary = loop {
+    /// A boundary that occurs in no node from `first` on, nor among the `outer` delimiters.
+    pub(super) fn new_boundary(&mut self, first: usize, outer: &[Vec<u8>]) -> String {
+        loop {
             // Neither quoted-printable nor base64 can hold `=_`.
-            let boundary = random.token("=_", &[]);
-            let finder = std::cell::LazyCell::new(|| Finder::new(&boundary));
-            let clash = around
-                .iter()
-                .flat_map(|&index| self.walk(index, |_| true))
-                .flat_map(|(index, _)| unencoded_bytes(&self.nodes[index]))
-                .chain(outer.iter().map(Vec::as_slice))
-                .find(|text| !text.is_empty() && finder.find(text).is_some());
+            let boundary = self.random.token("=_", "");
+            let clash = {
+                let finder = std::cell::LazyCell::new(|| Finder::new(&boundary));
+                let inner = self.nodes[first..].iter().flat_map(unencoded_bytes);
+                let mut texts = inner.chain(outer.iter().map(Vec::as_slice));
+                texts.find(|text| !text.is_empty() && finder.find(text).is_some())
+            };
             match clash {
                 // Content cannot foresee a boundary that depends on it, so the next try succeeds.
-                Some(clash) => random.absorb(clash),
-                None => {
-                    drop(finder);
-                    break boundary;
-                }
+                Some(clash) => self.random.absorb(clash),
+                None => return boundary,
             }
-        };
-        self.random = random;
-        boundary
+        }
     }
 }
 

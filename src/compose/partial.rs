@@ -149,7 +149,7 @@ pub fn split(message: &Message<'_>, size: usize) -> Result<Vec<Vec<u8>>, Partial
     let enclosed = &whole[top.header().outline.header.start..];
     let mut random = Random::new(Some(size as u64));
     random.absorb(enclosed);
-    let id = random.token("", &["@partial.invalid"]);
+    let id = random.token("", "@partial.invalid");
 
     // No fragment has a longer header than one with more digits than there can be.
     let header_size = fragment_header(top.header(), &id, enclosed.len(), enclosed.len())?.len();

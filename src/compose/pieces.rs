@@ -146,10 +146,8 @@ impl<'d> Flattener<'d> {
                 // The limit on encoded nesting bounds this recursion.
                 let inside = self.draft.render_body(index)?;
                 let mut out = Vec::new();
-                let mut encoder =
-                    Encoder::new(node.header().outline.label, Kind::Lines, self.newline(node));
-                encoder.push(&inside, &mut out);
-                encoder.finish(&mut out);
+                Encoder::new(node.header().outline.label, Kind::Lines, self.newline(node))
+                    .whole(&inside, &mut out);
                 self.pieces.push(Piece::Bytes(out.into()));
             }
             None => self.body(index),

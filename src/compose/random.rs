@@ -27,17 +27,18 @@ impl Random {
         mixed ^ (mixed >> 31)
     }
 
-    /// 24 letters and digits between `prefix` and `suffix`.
-    pub(super) fn token(&mut self, prefix: &str, suffix: &[&str]) -> String {
-        let mut token = String::with_capacity(64);
-        token.push_str(prefix);
+    /// Letters and digits.
+    pub(super) fn digits(&mut self) -> [u8; 24] {
         let bits = [self.next(), self.next()];
-        let digits: [u8; 24] = std::array::from_fn(|place| {
+        std::array::from_fn(|place| {
             b"0123456789abcdefghjkmnpqrstvwxyz"
                 [(bits[place / 12] >> (5 * (place % 12))) as usize % 32]
-        });
-        token.push_str(str::from_utf8(&digits).unwrap_or_default());
-        token.extend(suffix.iter().copied());
-        token
+        })
+    }
+
+    /// [`digits`](Self::digits) between `prefix` and `suffix`.
+    #[inline]
+    pub(super) fn token(&mut self, prefix: &str, suffix: &str) -> String {
+        [prefix, str::from_utf8(&self.digits()).unwrap_or_default(), suffix].concat()
     }
 }

@@ -177,7 +177,7 @@ impl<'a> Draft<'a> {
 
     /// Makes the root a multipart/mixed, with its content as the first part.
     pub(super) fn make_mixed(&mut self) -> Result<(), BuildError> {
-        let boundary = self.new_boundary(&[0], &[]);
+        let boundary = self.new_boundary(0, &[]);
         let (mut media, mut field) = (Media::of("multipart/mixed"), Vec::new());
         media.set("boundary", &*boundary);
         media.write(&mut field, false)?;

@@ -54,9 +54,8 @@ pub(super) fn join(pieces: &[Piece<'_>]) -> io::Result<Vec<u8>> {
         match piece {
             Piece::Bytes(bytes) => out.extend_from_slice(bytes),
             Piece::Content(content, newline) => {
-                let mut encoder = Encoder::new(content.encoding, content.kind, *newline);
-                encoder.push(&content.source.read_all()?, &mut out);
-                encoder.finish(&mut out);
+                let encoder = Encoder::new(content.encoding, content.kind, *newline);
+                encoder.whole(&content.source.read_all()?, &mut out);
             }
         }
     }
@@ -136,6 +135,15 @@ impl Encoder {
         };
         let converts = newline != LineEnd::CrLf || matches!(codec, Codec::Identity);
         Self { codec, lines: converts.then(|| Converter::new(newline.bytes(), false)) }
+    }
+
+    /// Appends an `input` that is all there is.
+    pub(super) fn whole(mut self, input: &[u8], out: &mut Vec<u8>) {
+        if let Self { codec: Codec::QuotedPrintable(encoder), lines: None } = self {
+            return encoder.whole(input, out);
+        }
+        self.push(input, out);
+        self.finish(out);
     }
 
     pub(super) fn push(&mut self, input: &[u8], out: &mut Vec<u8>) {

@@ -102,7 +102,10 @@ pub(super) unsafe fn store_few_escaped(
             );
             to.add(lane).cast::<[u8; 4]>().write(form);
             to = to.add(1 + usize::from(is_escape));
-            to.add(lane + 1).copy_from_nonoverlapping(window.as_ptr().add(lane + 1), 64);
+            // UTF-8 changes lanes in runs, and the next form would overwrite the copy.
+            if changed >> lane & 2 == 0 {
+                to.add(lane + 1).copy_from_nonoverlapping(window.as_ptr().add(lane + 1), 64);
+            }
             changed &= changed - 1;
         }
     }

@@ -61,10 +61,16 @@ impl Kernel for Examine<'_> {
         let (mut after_cr, mut line_start) = (0, 0);
         for index in 0..=blocks.len() {
             let block = cpu.load(blocks.get(index).unwrap_or(&last));
+            eight_bit = eight_bit.or(block.within(0x80, 0xff));
+            // Most blocks of unwrapped prose have no control character.
+            if after_cr == 0 && !block.within(0, 0x1f).any() {
+                let escaped = block.within(0x7f, 0xff).or(block.is(b'='));
+                survey.escapes += escaped.bits().count_ones() as usize;
+                continue;
+            }
             let (cr, lf) = (block.is(b'\r').bits(), block.is(b'\n').bits());
             let literal = block.within(b' ', b'~').or(block.is(b'\t')).and_not(block.is(b'='));
             let follows_cr = cr << 1 | after_cr;
-            eight_bit = eight_bit.or(block.within(0x80, 0xff));
             nul = nul.or(block.is(0));
             bare_cr |= follows_cr & !lf;
             bare_lf |= lf & !follows_cr;
@@ -128,8 +134,10 @@ mod tests {
 
     #[test]
     fn survey_agrees_with_its_scalar_twin() {
-        assert_twins(b'x', &[b"\r\n", b"=", b"\xe9", b"\n", b"\r", b"\0"], |level, body| {
-            level.run(Examine(body))
-        });
+        assert_twins(
+            b'x',
+            &[b"\r\n", b"=", b"\xe9", b"\n", b"\r", b"\0", b"\x7f"],
+            |level, body| level.run(Examine(body)),
+        );
     }
 }

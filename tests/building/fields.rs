@@ -189,6 +189,10 @@ fn the_message_id_is_random_at_the_authors_domain() {
     let unseeded = || id(Message::builder().from("zoe@example.com"));
     assert!(unseeded().ends_with("@example.com"));
     assert_ne!(unseeded(), unseeded());
+    for (author, end) in [(r#""a@b"@example.com"#, "@example.com"), ("zoe@[tag:a@b]", "@[tag:a@b]")]
+    {
+        assert_eq!(&id(Message::builder().from(author))[24..], end);
+    }
     assert_eq!(id(mail().message_id("1@example.org")), "1@example.org");
 }
 

@@ -36,10 +36,7 @@ impl Encoder {
 
     /// Appends the lines that `input` completes. The last may wait for more input.
     pub fn push(&mut self, mut input: &[u8], out: &mut Vec<u8>) {
-        if out.capacity() - out.len() < input.len() {
-            out.reserve(self.rules.likely_size(input) + SLACK);
-        }
-        self.escaped.reserve(3 * input.len().min(BATCH) + SLACK);
+        self.reserve(input, out);
         if !self.raw.is_empty() {
             let mut seam = std::mem::take(&mut self.raw);
             let held = seam.len();
@@ -59,7 +56,28 @@ impl Encoder {
 
     /// Appends the rest.
     pub fn finish(mut self, out: &mut Vec<u8>) {
-        escape(&self.raw, self.raw.len(), self.rules, &mut self.escaped);
+        let rest = std::mem::take(&mut self.raw);
+        self.last_batch(&rest, out);
+    }
+
+    /// Appends an `input` that is all there is. Holding no bytes back is faster for short text.
+    pub(crate) fn whole(mut self, mut input: &[u8], out: &mut Vec<u8>) {
+        self.reserve(input, out);
+        while input.len() > BATCH {
+            input = &input[self.batch(input, out)..];
+        }
+        self.last_batch(input, out);
+    }
+
+    fn reserve(&mut self, input: &[u8], out: &mut Vec<u8>) {
+        if out.capacity() - out.len() < input.len() {
+            out.reserve(self.rules.likely_size(input) + SLACK);
+        }
+        self.escaped.reserve(3 * input.len().min(BATCH) + SLACK);
+    }
+
+    fn last_batch(mut self, input: &[u8], out: &mut Vec<u8>) {
+        escape(input, input.len(), self.rules, &mut self.escaped);
         wrap(&self.escaped, true, out);
     }
 
@@ -69,5 +87,25 @@ impl Encoder {
         let wrapped = wrap(&self.escaped, false, out);
         self.escaped.drain(..wrapped);
         read
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn whole_input_is_encoded_as_its_chunks_are_around_the_end_of_a_batch() {
+        for length in BATCH - 4..BATCH + 4 {
+            for end in ["", " ", " \r\n", "\r\n.", "\t\nx"] {
+                let input = "a".repeat(length) + end;
+                let (mut whole, mut chunked) = (Vec::new(), Vec::new());
+                Encoder::new(Mode::Text).whole(input.as_bytes(), &mut whole);
+                let mut encoder = Encoder::new(Mode::Text);
+                input.as_bytes().chunks(7).for_each(|chunk| encoder.push(chunk, &mut chunked));
+                encoder.finish(&mut chunked);
+                assert_eq!(whole, chunked);
+            }
+        }
     }
 }

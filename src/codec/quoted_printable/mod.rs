@@ -26,9 +26,8 @@ pub enum Mode {
 
 /// Encodes `input` as [`Encoder`] does.
 pub fn encode(input: &[u8], mode: Mode) -> Vec<u8> {
-    let (mut encoder, mut out) = (Encoder::new(mode), Vec::new());
-    encoder.push(input, &mut out);
-    encoder.finish(&mut out);
+    let mut out = Vec::new();
+    Encoder::new(mode).whole(input, &mut out);
     out
 }
 

@@ -8,6 +8,7 @@ use crate::header::lexical::{escaped, is_q_safe};
 const OVERHEAD: usize = "=?utf-8?q??=".len();
 
 /// Whether `text` would be refused or misread if it were written as it is.
+#[inline]
 pub(super) fn needs_encoding(text: &str, utf8: bool) -> bool {
     let is_plain = |b: u8| matches!(b, b' '..=b'~') && b != b'?';
     // Some readers end a line at the Unicode separators.

@@ -113,6 +113,25 @@ pub(crate) fn ids(
     })
 }
 
+/// Writes a Message-ID of `digits` at the domain of `address`, which is taken on trust.
+pub(crate) fn own_message_id(
+    out: &mut Vec<u8>,
+    digits: &[u8],
+    address: &str,
+) -> Result<(), FieldError> {
+    // A domain literal may hold an `@`.
+    let mark = if address.ends_with(']') { b'[' } else { b'@' };
+    let found = address.bytes().rposition(|byte| byte == mark).unwrap_or(0);
+    let domain = address[found..].trim_start_matches('@');
+    append_field(out, "Message-ID", |folder| {
+        folder.reserve(" <@>".len() + digits.len() + domain.len());
+        for piece in [b" <", digits, b"@", domain.as_bytes(), b">"] {
+            folder.out.extend_from_slice(piece);
+        }
+        Ok(())
+    })
+}
+
 /// An id that may be written, without its brackets.
 pub(crate) fn wire_id<'t>(name: &str, id: &'t str, utf8: bool) -> Result<&'t str, FieldError> {
     let bare = id.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(id);

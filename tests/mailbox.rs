@@ -28,11 +28,33 @@ fn separators_of_many_mailers_split() {
         "From 1790000000@xxx",
         "From kim",
     ] {
-        for end in ["\n", "\r\n"] {
+        for end in ["\n", "\r\n", "\r", "\r\r\n"] {
             let message = format!("Received: by a{end}{end}Hi{end}");
             let mbox = format!("{line}{end}{message}{end}").repeat(2);
             assert!(is_mbox(mbox.as_bytes()), "{line}");
             assert_eq!(messages(&mbox), [&*message; 2], "{line}");
+        }
+    }
+}
+
+#[test]
+fn a_file_with_cr_line_ends_is_unquoted_and_keeps_its_other_bytes() {
+    let message = format!("A: {}\r\r>From here\r\0\n\r", "a".repeat(1024));
+    let mbox = format!("{}\r{message}\r", FROM.trim_end()).repeat(2);
+    assert_eq!(messages(&mbox), [&*message.replace('>', ""); 2]);
+}
+
+#[test]
+fn a_utf16_file_gives_its_messages_in_utf16() {
+    let message = format!("Subject: Zoë\n\n{}\n", "🌱上".repeat(20_000));
+    let mbox = format!("{FROM}{message}\n").repeat(3);
+    for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        let wide = |text: String| text.encode_utf16().flat_map(to_bytes).collect::<Vec<_>>();
+        for mark in ["", "\u{feff}"] {
+            let file = wide(format!("{mark}{mbox}"));
+            assert!(is_mbox(&file[..1024]));
+            let read: Vec<_> = MboxReader::new(&*file).map(|it| it.unwrap().into_bytes()).collect();
+            assert!(read == vec![wide(format!("\u{feff}{message}")); 3]);
         }
     }
 }

@@ -11,6 +11,7 @@ use crate::codec::line_ends::to_crlf;
 use crate::codec::survey::Survey;
 use crate::entity::{Entity, Message};
 use crate::header::TransferEncoding;
+use crate::scan::saved::to_utf16;
 use crate::scan::{LineEnd, starts_wide};
 
 pub(super) enum Piece<'d> {
@@ -51,10 +52,7 @@ impl Draft<'_> {
                 "the file is UTF-16, which cannot hold the new bytes; write it with CRLF line ends",
             )
         })?;
-        let units = starts_wide(raw).then_some(0xFEFF).into_iter().chain(text.encode_utf16());
-        let to_bytes =
-            if encoding == encoding_rs::UTF_16BE { u16::to_be_bytes } else { u16::to_le_bytes };
-        Ok(vec![Piece::Bytes(units.flat_map(to_bytes).collect())])
+        Ok(vec![Piece::Bytes(to_utf16(&text, encoding, starts_wide(raw)).into())])
     }
 
     /// The body of one leaf as it would be written.

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::form::Form;
+
 pub(super) const FROM: &[u8] = b"From ";
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// How many bytes settle whether a line is a separator: itself and the next field name.
@@ -20,7 +22,9 @@ const OPENING_FIELDS: &str = "Return-Path Received Delivered-To From Date Messag
 /// assert!(!is_mbox(b"From: kim@example.org\nSubject: Plan\n"));
 /// ```
 pub fn is_mbox(start: &[u8]) -> bool {
-    let start = start.strip_prefix(BYTE_ORDER_MARK).unwrap_or(start);
+    let mut plain = start[..start.len().min(4 * LOOK_AHEAD)].to_vec();
+    Form::of(start).make_plain(&mut plain, 0, false);
+    let start = plain.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&plain);
     split(start.trim_ascii_start()).is_some_and(|(line, next)| {
         // `From : …` is a field in the obsolete syntax.
         !line.trim_start().starts_with(':') && (has_date(&line) || field_name(next).is_some())

@@ -17,6 +17,7 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
+mod form;
 mod from_line;
 mod maildir;
 mod reader;

@@ -13,7 +13,7 @@ const DEFAULT_MAX_MESSAGE_SIZE: usize = 1 << 30;
 /// How far past a separator Content-Length may reach. Checking it means buffering that much.
 const MAX_LENGTH_REACH: usize = 4 << 20;
 /// The most that is needed to see whether the line before a separator is blank.
-const LOOK_BEHIND: usize = b"\n\r\n".len();
+const LOOK_BEHIND: usize = b"\n\r\r\n".len();
 
 /// The messages of an mbox, holding only one in memory at a time.
 ///
@@ -23,6 +23,7 @@ const LOOK_BEHIND: usize = b"\n\r\n".len();
 ///   line that the sender began with `>From ` loses it too: the format cannot tell.
 /// - Content-Length overrules the separators within it if it ends at another or at the
 ///   end of the input, at most 4 MiB past the first. Such a message is not unquoted.
+/// - The file may have any kind of line end, and may be UTF-16. Its messages keep that form.
 ///
 /// After a message that is too large, reading goes on with the next. Any other error is
 /// the last item.
@@ -67,7 +68,7 @@ impl MboxEntry {
         &self.from_line
     }
 
-    /// Where the `From ` line starts in the input.
+    /// Where the `From ` line starts in the input, or in the UTF-8 form of a UTF-16 file.
     pub fn offset(&self) -> u64 {
         self.offset
     }
@@ -98,7 +99,8 @@ impl<R: Read> MboxReader<R> {
         let Some((offset, from_line)) = self.read_from_line()? else {
             return Ok(None);
         };
-        let bytes = self.read_message()?.ok_or_else(|| {
+        let message = self.read_message()?.map(|it| self.window.form.restore(it));
+        let bytes = message.ok_or_else(|| {
             let text = format!(
                 "the message at byte {offset} is larger than {} bytes; \
                  raise the limit with `MboxReader::max_message_size`",
@@ -191,7 +193,8 @@ impl<R: Read> MboxReader<R> {
         else {
             return Ok(None);
         };
-        let gap: usize = lines(&after[..after.len().min(4)])
+        let gap: usize = lines(&after[..after.len().min(2 * LOOK_BEHIND)])
+            .take(4)
             .take_while(|line| is_blank(line))
             .map(<[u8]>::len)
             .sum();
@@ -232,15 +235,13 @@ fn lines(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 fn is_blank(line: &[u8]) -> bool {
-    matches!(line, b"\n" | b"\r\n")
+    matches!(line, b"\n" | b"\r\n" | b"\r\r\n")
 }
 
 fn without_blank_line(bytes: &[u8]) -> &[u8] {
-    match bytes {
-        [.., b'\n', b'\n'] | [b'\n'] => &bytes[..bytes.len() - 1],
-        [.., b'\n', b'\r', b'\n'] | [b'\r', b'\n'] => &bytes[..bytes.len() - 2],
-        _ => bytes,
-    }
+    let end = &bytes[bytes.len().saturating_sub(LOOK_BEHIND)..];
+    let blank = lines(end).last().filter(|line| is_blank(line));
+    &bytes[..bytes.len() - blank.map_or(0, <[u8]>::len)]
 }
 
 /// Where the body ends according to Content-Length.

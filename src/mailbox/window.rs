@@ -2,6 +2,8 @@
 
 use std::io::{self, Read};
 
+use super::form::Form;
+
 const CHUNK: usize = 64 * 1024;
 
 pub(super) struct Window<R> {
@@ -11,11 +13,19 @@ pub(super) struct Window<R> {
     start: usize,
     offset: u64,
     at_end: bool,
+    pub form: Form,
 }
 
 impl<R> Window<R> {
     pub fn new(reader: R) -> Self {
-        Self { reader, buffer: Vec::new(), start: 0, offset: 0, at_end: false }
+        Self {
+            reader,
+            buffer: Vec::new(),
+            start: 0,
+            offset: 0,
+            at_end: false,
+            form: Form::default(),
+        }
     }
 
     /// The bytes that have been read and not consumed.
@@ -44,9 +54,14 @@ impl<R: Read> Window<R> {
     /// Gives at least `length` bytes, or all that the input has left.
     pub fn fill(&mut self, length: usize) -> io::Result<&[u8]> {
         while self.bytes().len() < length && !self.at_end {
+            let new = self.buffer.len();
             self.buffer.reserve(CHUNK);
             let read = self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut self.buffer)?;
             self.at_end = read < CHUNK;
+            if new == 0 && self.offset == 0 {
+                self.form = Form::of(&self.buffer);
+            }
+            self.form.make_plain(&mut self.buffer, new, self.at_end);
         }
         Ok(self.bytes())
     }

@@ -44,3 +44,9 @@ pub(crate) fn sniff(input: &[u8]) -> Result<Option<&'static Encoding>, ParseErro
         _ => Ok(None),
     }
 }
+
+/// `text` as a file in the UTF-16 `encoding` holds it.
+pub(crate) fn to_utf16(text: &str, encoding: &'static Encoding, with_mark: bool) -> Vec<u8> {
+    let to_bytes = if encoding == UTF_16BE { u16::to_be_bytes } else { u16::to_le_bytes };
+    with_mark.then_some(0xFEFF).into_iter().chain(text.encode_utf16()).flat_map(to_bytes).collect()
+}

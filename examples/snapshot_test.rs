@@ -25,11 +25,22 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 #[test]
 fn the_outline_stays_the_same() -> Result<(), Box<dyn Error>> {
-    let raw = welcome("Kim", "kim@example.com").build()?.to_vec()?;
-    insta::assert_snapshot!(Message::parse(&raw)?.outline(), @r#"
-    1    multipart/mixed  7bit
-    1.1  text/plain       7bit    38 bytes
-    1.2  text/plain       base64  15 bytes  "rules.txt"
+    let date = "2024-03-12T09:15:00+01:00".parse()?;
+    let draft = welcome("Kim", "kim@example.com").date(date).message_id("1@example.com").build()?;
+    insta::assert_snapshot!(draft.outline(), @r#"
+    1 multipart/mixed
+      Date: Tue, 12 Mar 2024 09:15:00 +0100
+      From: Zoë Lind <zoe@example.com>
+      To: Kim <kim@example.com>
+      Subject: Welcome, Kim
+      Message-ID: <1@example.com>
+    1.1 text/plain; charset=utf-8
+      | Hello Kim,
+      |
+      | Your plot is number 7.
+    1.2 text/plain; charset=utf-8; name=rules.txt
+      Content-Disposition: attachment; filename=rules.txt
+      | Shut the gate.
     "#);
     Ok(())
 }

@@ -28,7 +28,7 @@ pub enum ParseError {
     #[error("the message is over 2 GiB, the most that a 32-bit program can read; use a 64-bit one")]
     TooLong,
     /// The parser is strict, and this is the first error in the message.
-    #[error("{0}; turn strict mode off to read the message anyway")]
+    #[error("{0}; read the message anyway with `Parser::strict(false)`")]
     Strict(Diagnostic),
 }
 

@@ -32,7 +32,12 @@
 //! | Build one | [`Message::builder`], [`Message::reply`]; [`Part`] for a tree made by hand |
 //! | Change one | [`Message::edit`], which gives the same [`Draft`] as building does |
 //! | Read one of any size | [`stream`], [`AttachmentReader`] |
-//! | Read or write a mailbox | [`mailbox`] |
+//! | Show one safely | `Message::page`, [`Message::body_html`], [`html`] |
+//! | Read or write a mailbox, or an Outlook file | [`mailbox`], [`outlook`] |
+//! | Sign, encrypt, or find what was | [`crypto`] |
+//! | Read or build a bounce or a receipt | [`report`] |
+//! | Answer an IMAP FETCH | [`imap`] |
+//! | Read or write a multipart that travels over HTTP | [`detached`] |
 //! | Encode or decode bytes | [`codec`] |
 //!
 //! # Features
@@ -43,6 +48,8 @@
 //! |---|---|---|
 //! | `cli` | yes | The `mimewright` tool. A library user wants `default-features = false` |
 //! | `idna` | yes | Writing international domains in their `xn--` form, which is otherwise an error |
+//! | `msg` | with `cli` | `outlook::Msg`, which converts Outlook .msg files |
+//! | `page` | with `cli` | `Message::page`: sanitised HTML, and a mail as one safe page |
 //! | `serde` | with `cli` | `Serialize` for messages and diagnostics, in the shape of `mimewright json` |
 //! | `tokio` | no | `stream::AsyncReader` and `Draft::write_to_async` |
 
@@ -50,12 +57,14 @@ mod check;
 pub mod codec;
 mod compose;
 mod content;
+pub mod crypto;
+pub mod detached;
 pub mod diagnostic;
 mod entity;
 mod error;
 pub mod header;
+pub mod imap;
 mod limits;
-mod lint;
 pub mod mailbox;
 mod parser;
 mod scan;
@@ -72,11 +81,12 @@ pub use content::{
     Attachment, AttachmentReader, DeliveryReport, ExternalBody, IntoBytes, ReadReceipt,
     RecipientStatus, Winmail,
 };
+pub use content::{html, outlook, report};
 pub use entity::{Entity, Message};
 pub use error::ParseError;
+pub use header::Header;
 pub use limits::{Limit, LimitError};
-pub use parser::Parser;
-pub use scan::Header;
+pub use parser::{MessageHeader, Parser};
 #[cfg(fuzzing)]
 pub use simd::at_each_level;
 
@@ -87,12 +97,30 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/reading.md")]
     struct Reading;
-    #[doc = include_str!("../docs/building-and-editing.md")]
+    #[doc = include_str!("../docs/building.md")]
     struct Building;
+    #[doc = include_str!("../docs/editing.md")]
+    struct Editing;
     #[doc = include_str!("../docs/streaming.md")]
     struct Streaming;
     #[doc = include_str!("../docs/diagnostics.md")]
     struct Diagnostics;
     #[doc = include_str!("../docs/limits.md")]
     struct Limits;
+    #[doc = include_str!("../docs/fields.md")]
+    struct Fields;
+    #[doc = include_str!("../docs/repairs.md")]
+    struct Repairs;
+    #[doc = include_str!("../docs/mailboxes.md")]
+    struct Mailboxes;
+    #[doc = include_str!("../docs/html.md")]
+    struct Html;
+    #[doc = include_str!("../docs/imap.md")]
+    struct Imap;
+    #[doc = include_str!("../docs/signing.md")]
+    struct Signing;
+    #[doc = include_str!("../docs/reports.md")]
+    struct Reports;
+    #[doc = include_str!("../docs/detached-bodies.md")]
+    struct Detached;
 }

@@ -1,6 +1,9 @@
-//! How much is too much.
+//! The bounds on what reading one message may cost.
 
 use std::fmt;
+
+/// The longest line that RFC 5322 §2.1.1 allows, without its break.
+pub(crate) const MAX_LINE: usize = 998;
 
 /// A bound on what one message may cost. [`Parser::limit`](crate::Parser::limit) changes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,7 +50,7 @@ impl Limit {
         }
     }
 
-    /// The name that the tool's `--limit` takes, such as `header-size`.
+    /// The name in lower case, such as `header-size`.
     pub const fn name(self) -> &'static str {
         self.entry().0
     }
@@ -94,7 +97,7 @@ impl Limits {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(
     "the message has more than {value} {}; raise the limit with \
-     `Parser::limit(Limit::{limit:?}, N)` or `--limit {limit}=N`",
+     `Parser::limit(Limit::{limit:?}, N)`",
     limit.entry().2
 )]
 pub struct LimitError {

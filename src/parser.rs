@@ -1,10 +1,12 @@
 //! The options for reading, and the ways to start it.
 
-use std::borrow::Cow;
+mod message_header;
+
+pub use message_header::MessageHeader;
 
 use crate::codec::Charset;
 use crate::diagnostic::Severity;
-use crate::entity::Message;
+use crate::entity::{Buffer, Message, Shared};
 use crate::error::ParseError;
 use crate::limits::Limit;
 use crate::scan::Options;
@@ -21,7 +23,7 @@ use crate::stream::PushParser;
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Parser {
-    options: Options,
+    pub(crate) options: Options,
 }
 
 impl Parser {
@@ -57,7 +59,7 @@ impl Parser {
     ///
     /// If the input is empty, is plainly not mail, is past a limit, or fails strict mode.
     pub fn parse<'a>(&self, raw: &'a [u8]) -> Result<Message<'a>, ParseError> {
-        self.run(raw.into())
+        self.run(Buffer::Borrowed(raw))
     }
 
     /// Parses a message that owns its input.
@@ -66,7 +68,19 @@ impl Parser {
     ///
     /// As [`parse`](Self::parse).
     pub fn parse_owned(&self, raw: impl Into<Vec<u8>>) -> Result<Message<'static>, ParseError> {
-        self.run(raw.into().into())
+        self.run(Buffer::Owned(raw.into()))
+    }
+
+    /// Parses a message that keeps a shared buffer alive, without copying it.
+    ///
+    /// # Errors
+    ///
+    /// As [`parse`](Self::parse).
+    pub fn parse_shared(
+        &self,
+        raw: impl AsRef<[u8]> + Send + Sync + 'static,
+    ) -> Result<Message<'static>, ParseError> {
+        self.run(Buffer::Shared(Shared::new(raw)))
     }
 
     /// A parser with these options for a message that arrives in pieces.
@@ -74,8 +88,19 @@ impl Parser {
         PushParser::with_options(self.options)
     }
 
-    fn run<'a>(&self, raw: Cow<'a, [u8]>) -> Result<Message<'a>, ParseError> {
-        let message = Message::build(raw, self.options)?;
+    /// A parser for what a draft has written, which is in memory already.
+    pub(crate) fn unlimited() -> Self {
+        let limits = Limit::ALL.iter().filter(|&&limit| limit != Limit::Diagnostics);
+        limits.fold(Self::new(), |parser, &limit| parser.limit(limit, usize::MAX))
+    }
+
+    /// Parses a body that did not travel as mail, with a Content-Type field put before it.
+    pub(crate) fn parse_detached(&self, raw: Vec<u8>) -> Result<Message<'static>, ParseError> {
+        Self { options: Options { detached: true, ..self.options } }.run(Buffer::Owned(raw))
+    }
+
+    fn run<'a>(&self, raw: Buffer<'a>) -> Result<Message<'a>, ParseError> {
+        let message = Message::from_buffer(raw, self.options)?;
         if self.options.strict {
             let mut diagnostics = message.diagnostics().into_iter();
             if let Some(error) = diagnostics.find(|it| it.severity() == Severity::Error) {
@@ -106,5 +131,15 @@ impl Message<'static> {
     /// As [`parse`](Message::parse).
     pub fn parse_owned(raw: impl Into<Vec<u8>>) -> Result<Self, ParseError> {
         Parser::new().parse_owned(raw)
+    }
+
+    /// Parses a message that keeps a shared buffer alive, such as a `bytes::Bytes`, an `Arc<[u8]>`
+    /// or a memory map, without copying it.
+    ///
+    /// # Errors
+    ///
+    /// As [`parse`](Message::parse).
+    pub fn parse_shared(raw: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, ParseError> {
+        Parser::new().parse_shared(raw)
     }
 }

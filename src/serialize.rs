@@ -5,7 +5,7 @@ use std::fmt::Write;
 use serde::ser::{Error, Serialize, SerializeMap, Serializer};
 use sha2::{Digest, Sha256};
 
-use crate::content::Attachment;
+use crate::content::{Attachment, DeliveryReport, RecipientStatus};
 use crate::diagnostic::Diagnostic;
 use crate::entity::{Entity, Message};
 use crate::header::{Field, Mailbox};
@@ -62,6 +62,7 @@ impl Serialize for Message<'_> {
             "text": self.text(),
             "html": self.html(),
             "attachments": List(|| self.attachments()),
+            "delivery_report": self.delivery_report(),
             "entities": List(|| self.entities()),
         })
     }
@@ -97,6 +98,30 @@ impl Serialize for Attachment<'_> {
             "inline": self.is_inline(),
             "size": content.len(),
             "sha256": sha256(&content),
+        })
+    }
+}
+
+impl Serialize for DeliveryReport {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        object!(serializer, {
+            "reporting_mta": self.reporting_mta(),
+            "arrival_date": self.arrival_date().map(|date| date.to_string()),
+            "original_message_id": self.original_message_id(),
+            "recipients": self.recipients(),
+        })
+    }
+}
+
+impl Serialize for RecipientStatus {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        object!(serializer, {
+            "address": self.address(),
+            "original_address": self.original_address(),
+            "action": self.action(),
+            "failed": self.has_failed(),
+            "status": self.status(),
+            "diagnostic_code": self.diagnostic_code(),
         })
     }
 }

@@ -47,7 +47,7 @@ fn sources(path: &Path) -> String {
 #[test]
 fn each_requirement_names_tests_that_exist() {
     let code = sources("src".as_ref()) + &sources("tests".as_ref());
-    let requirements = rows("conformance.md", "| §");
+    let requirements = ["| §", "| Appendix", "| RFC"].map(|it| rows("conformance.md", it)).concat();
     assert!(requirements.len() > 40);
     for row in requirements {
         let tests: Vec<_> = row.rsplit('|').nth(1).unwrap().split('`').skip(1).step_by(2).collect();

@@ -71,3 +71,14 @@ fn a_missing_or_foreign_fragment_is_named() {
     assert_eq!(join(&["id=a; number=1", "id=b; number=2; total=2"]), "OtherId { index: 1 }");
     assert_eq!(join(&["id=a; number=0"]), "NotAFragment { index: 0 }");
 }
+
+#[test]
+fn a_header_that_would_fill_most_of_each_fragment_is_refused() {
+    let fields = format!("X-Pad: {}\r\n", "x".repeat(891)).repeat(30);
+    let message = Message::parse_owned(fields + "\r\n" + &"y\r\n".repeat(20_000)).unwrap();
+    let Err(PartialError::TooSmall { least, .. }) = partial::split(&message, 30_000) else {
+        panic!("27,000 of each 30,000 bytes would be header");
+    };
+    let total: usize = split(&message, least).iter().map(|it| it.raw().len()).sum();
+    assert!(total < 3 * message.raw().len(), "{total}");
+}

@@ -28,16 +28,12 @@ pub(crate) fn to_crlf(text: &[u8], cr_breaks: bool) -> Cow<'_, [u8]> {
 /// Drops every run of CRs that stands before an LF.
 pub(crate) fn to_lf(text: Cow<'_, [u8]>) -> Cow<'_, [u8]> {
     match text {
+        _ if kernel::find_crlf(&text).is_none() => text,
         Cow::Owned(mut text) => {
             kernel::drop_crs(&mut text);
             Cow::Owned(text)
         }
-        Cow::Borrowed(text)
-            if memchr::memchr_iter(b'\r', text).any(|at| text.get(at + 1) == Some(&b'\n')) =>
-        {
-            Cow::Owned(kernel::without_crs(text))
-        }
-        unchanged => unchanged,
+        Cow::Borrowed(text) => Cow::Owned(kernel::without_crs(text)),
     }
 }
 

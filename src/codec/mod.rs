@@ -14,21 +14,21 @@
 //! ```
 //!
 //! The fastest kernels that the CPU has are chosen on first use. Set `MIMEWRIGHT_SIMD` to
-//! `scalar`, `avx2`, `avx512` or `neon` to go no higher.
+//! `scalar`, `avx2`, `avx512` or `neon` to go no higher. Any other value gives the scalar
+//! kernels, and an error from [`simd_level`].
 
 pub mod base64;
 pub(crate) mod charset;
-mod held;
+mod fault_log;
+mod inline_bytes;
 pub(crate) mod line_ends;
 pub mod quoted_printable;
-mod report;
 pub mod rfc4648;
 pub mod translate;
 pub mod uuencode;
 
 pub use charset::Charset;
 
+use crate::simd::LINE_WIDTH;
 pub(crate) use crate::simd::survey;
-
-/// The most characters on a line of base64 or quoted-printable.
-const LINE_WIDTH: usize = 76;
+pub use crate::simd::{SimdSettingError, simd_level};

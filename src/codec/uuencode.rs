@@ -8,8 +8,8 @@
 
 use std::ops::Range;
 
-use super::held::Held;
-use super::report::Report;
+use super::fault_log::FaultLog;
+use super::inline_bytes::InlineBytes;
 use crate::diagnostic::{Code, Finding};
 
 /// More than the 85 characters of the longest line that a count can announce.
@@ -29,9 +29,9 @@ pub fn decode(input: &[u8]) -> Vec<u8> {
 /// the data starts at the first line that is just as long as its count says.
 #[derive(Clone, Debug, Default)]
 pub struct Decoder {
-    report: Report,
+    faults: FaultLog,
     stage: Stage,
-    line: Held<LINE_KEPT>,
+    line: InlineBytes<LINE_KEPT>,
     /// Where the current line stands, as far as it has been read.
     span: Range<usize>,
 }
@@ -53,7 +53,7 @@ impl Decoder {
     /// Keeps the first `limit` findings of each code for [`take_findings`](Self::take_findings).
     #[must_use]
     pub fn reporting(mut self, limit: usize) -> Self {
-        self.report = Report::keeping(limit);
+        self.faults = FaultLog::keeping(limit);
         self
     }
 
@@ -78,16 +78,16 @@ impl Decoder {
         self.end_line(out);
         let end = self.span.end;
         match std::mem::replace(&mut self.stage, Stage::After) {
-            Stage::Before => self.report.add(Code::DamagedUuencode, 0..end),
-            Stage::Data => self.report.add(Code::DamagedUuencode, end..end),
+            Stage::Before => self.faults.add(Code::DamagedUuencode, 0..end),
+            Stage::Data => self.faults.add(Code::DamagedUuencode, end..end),
             Stage::After => {}
         }
-        self.report.close();
+        self.faults.close();
     }
 
     /// The findings so far. The latest may wait for [`finish`](Self::finish), as it can still grow.
     pub fn take_findings(&mut self) -> Vec<Finding> {
-        self.report.take()
+        self.faults.take()
     }
 
     fn end_line(&mut self, out: &mut Vec<u8>) {
@@ -96,14 +96,14 @@ impl Decoder {
             Stage::Before if is_begin(&line) => self.stage = Stage::Data,
             Stage::Before if is_exact(&line) => {
                 self.stage = Stage::Data;
-                self.report.add(Code::DamagedUuencode, 0..self.span.end);
+                self.faults.add(Code::DamagedUuencode, 0..self.span.end);
                 decode_line(&line, out);
             }
             Stage::Data if line.trim_ascii_end() == b"end" => self.stage = Stage::After,
             Stage::Data => {
                 let sound = decode_line(line.trim_ascii_end(), out);
                 if !sound {
-                    self.report.add(Code::DamagedUuencode, self.span.clone());
+                    self.faults.add(Code::DamagedUuencode, self.span.clone());
                 }
             }
             Stage::Before | Stage::After => {}

@@ -91,7 +91,7 @@ pub enum BuildError {
     #[error("Content-Type: the message/rfc822 content is no message: {0}")]
     NotAMessage(ParseError),
     /// The draft has no entity with this path.
-    #[error("there is no entity {path:?}; `tree` or `Message::outline` lists the paths")]
+    #[error("there is no entity {path:?}; `Message::outline` lists the paths")]
     #[non_exhaustive]
     NoSuchEntity {
         /// The path that was given.
@@ -106,10 +106,10 @@ pub enum BuildError {
         /// What is wrong, and the remedy.
         problem: String,
     },
-    /// The edit would break a multipart/signed entity.
+    /// The edit would break the signature of a signed entity.
     #[error(
         "the edit would break the signature of entity {path}; to make it anyway use \
-         `Draft::allow_breaking_signatures` or `--break-signatures`"
+         `Draft::allow_breaking_signatures`"
     )]
     #[non_exhaustive]
     BreaksSignature {
@@ -118,16 +118,40 @@ pub enum BuildError {
     },
     /// An attachment cannot be read.
     #[error("cannot read an attachment: {0}")]
-    Io(io::Error),
+    Io(#[source] io::Error),
+    /// The edit would break an encrypted message, a report or a fragment.
+    #[error(
+        "the edit would break the {what} in entity {path}; to make it anyway use \
+         `Draft::allow_breaking_signatures`"
+    )]
+    #[non_exhaustive]
+    BreaksStructure {
+        /// The path of that entity.
+        path: String,
+        /// What the entity is.
+        what: &'static str,
+    },
+    /// No date was given, and the platform has no clock: `wasm32-unknown-unknown`.
+    #[error("Date: this platform has no clock; give the date with `Builder::date`")]
+    NoClock,
+    /// No id or seed was given, and the platform has no randomness: `wasm32-unknown-unknown`.
+    #[error(
+        "Message-ID: this platform has no randomness; give a unique id with `Builder::message_id`"
+    )]
+    NoRandomness,
 }
 
 impl BuildError {
-    pub(super) fn conflict(field: &str, value: &str, problem: &'static str) -> Self {
-        Self::Conflict {
-            field: field.to_owned(),
-            value: value.to_owned(),
-            problem: problem.to_owned(),
-        }
+    pub(crate) fn too_wide(
+        transport: Transport,
+        what: impl Into<String>,
+        reason: impl Into<String>,
+    ) -> Self {
+        Self::TooWide { what: what.into(), transport, reason: reason.into() }
+    }
+
+    pub(crate) fn conflict(field: &str, value: &str, problem: impl Into<String>) -> Self {
+        Self::Conflict { field: field.to_owned(), value: value.to_owned(), problem: problem.into() }
     }
 }
 

@@ -15,12 +15,11 @@
 
 use std::collections::BTreeMap;
 
-use super::fields::{MIME_VERSION, is_content_field};
-use super::random::Random;
-use super::{BuildError, Transport};
+use super::draft::{MIME_VERSION, Random};
+use super::{BuildError, Transport, is_content_field};
 use crate::entity::Message;
-use crate::header::{Field, write};
-use crate::scan::{Header, HeaderBuf};
+use crate::header::{Field, Header, write};
+use crate::scan::HeaderBuf;
 
 /// Why fragments cannot be made or joined.
 #[derive(Debug, thiserror::Error)]
@@ -47,9 +46,9 @@ pub enum PartialError {
         /// Its number, from 1.
         number: usize,
     },
-    /// The size leaves no room for the header and a line.
+    /// The header would fill most of each fragment, or leave no room for a line.
     #[error(
-        "the fragments are too small for their header and a line; allow at least {least} bytes"
+        "the header would leave too little room in each fragment; allow at least {least} bytes"
     )]
     #[non_exhaustive]
     TooSmall {
@@ -136,7 +135,7 @@ fn merge(outer: Header<'_>, inner: Header<'_>) -> Vec<u8> {
 ///
 /// # Errors
 ///
-/// If it cannot be made 7bit, or `size` is too small.
+/// If it cannot be made 7bit, or `size` is less than twice the header of a fragment.
 pub fn split(message: &Message<'_>, size: usize) -> Result<Vec<Vec<u8>>, PartialError> {
     let whole = message
         .edit()
@@ -155,7 +154,8 @@ pub fn split(message: &Message<'_>, size: usize) -> Result<Vec<Vec<u8>>, Partial
     let header_size = fragment_header(top.header(), &id, enclosed.len(), enclosed.len())?.len();
     let (mut bodies, mut start, mut end) = (Vec::new(), 0, 0);
     let lines = enclosed.split_inclusive(|&byte| byte == b'\n');
-    let least = header_size + lines.clone().map(<[u8]>::len).max().unwrap_or(0);
+    // Every fragment repeats the header, so one that filled most of each would multiply the size.
+    let least = header_size + lines.clone().map(<[u8]>::len).fold(header_size, usize::max);
     if size < least {
         return Err(PartialError::TooSmall { least });
     }

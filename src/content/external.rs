@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use crate::entity::Entity;
-use crate::header::ContentType;
-use crate::scan::{Header, HeaderBuf};
+use crate::header::{ContentType, Header};
+use crate::scan::HeaderBuf;
 
 /// A pointer to content that is kept elsewhere. mimewright never fetches it.
 #[derive(Clone, Debug)]

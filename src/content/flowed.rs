@@ -7,9 +7,13 @@ pub(crate) fn unwrap(text: &str, delsp: bool) -> String {
     let mut out = String::with_capacity(text.len());
     // The quote depth of the paragraph that the last line left open.
     let mut open = None;
-    for (index, line) in text.lines().enumerate() {
-        let unquoted = line.trim_start_matches('>');
-        let depth = line.len() - unquoted.len();
+    let (whole, mut start) = (text.strip_suffix('\n').unwrap_or(text), 0);
+    for (index, end) in
+        memchr::memchr_iter(b'\n', whole.as_bytes()).chain([whole.len()]).enumerate()
+    {
+        let line = &text[std::mem::replace(&mut start, end + 1)..end];
+        let depth = line.bytes().take_while(|&byte| byte == b'>').count();
+        let unquoted = &line[depth..];
         let content = unquoted.strip_prefix(' ').unwrap_or(unquoted);
 
         // §4.5: a change of depth ends a paragraph even after a soft break.

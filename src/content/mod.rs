@@ -1,30 +1,18 @@
 //! What entities mean to a reader.
 
-mod attachment;
-mod attachments;
-mod bytes;
+pub(crate) mod attachment;
+mod description;
 mod external;
-mod flowed;
-pub(crate) mod html;
-mod readable;
-mod report;
-mod resource;
-pub(crate) mod role;
-mod safe_name;
-mod save;
-pub(crate) mod source;
-mod streamed;
-mod tnef;
-pub(crate) mod uuencoded;
-mod winmail;
+pub(crate) mod flowed;
+pub mod html;
+pub mod outlook;
+pub(crate) mod package;
+pub(crate) mod reading;
+pub mod report;
 
-pub use attachment::Attachment;
+pub use attachment::{Attachment, AttachmentReader, IntoBytes};
 pub(crate) use attachment::{GivenType, OCTET_STREAM};
-pub(crate) use attachments::{files_in, without};
-pub use bytes::IntoBytes;
+pub(crate) use description::Description;
 pub use external::ExternalBody;
+pub use outlook::Winmail;
 pub use report::{DeliveryReport, ReadReceipt, RecipientStatus};
-pub(crate) use resource::percent_decoded;
-pub use streamed::AttachmentReader;
-pub use winmail::Winmail;
-pub(crate) use winmail::is_winmail;

@@ -2,28 +2,9 @@
 
 use std::fmt;
 
-/// How much a problem matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Severity {
-    /// Allowed, or a trace of how the file was saved.
-    Note,
-    /// Discouraged, obsolete, or needing a guess.
-    Warning,
-    /// Forbidden by an RFC.
-    Error,
-}
+use super::Severity;
 
-impl fmt::Display for Severity {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Note => "note",
-            Self::Warning => "warning",
-            Self::Error => "error",
-        })
-    }
-}
-
-struct Entry {
+struct Definition {
     name: &'static str,
     severity: Severity,
     ambiguous: bool,
@@ -49,7 +30,7 @@ macro_rules! codes {
             pub const ALL: &[Code] = &[$(Code::$variant),*];
         }
 
-        const ENTRIES: &[Entry] = &[$(Entry {
+        const DEFINITIONS: &[Definition] = &[$(Definition {
             name: $name,
             severity: Severity::$severity,
             ambiguous: codes!(@ambiguous $($ambiguous)?),
@@ -61,8 +42,8 @@ macro_rules! codes {
 }
 
 impl Code {
-    fn entry(self) -> &'static Entry {
-        &ENTRIES[self as usize]
+    fn definition(self) -> &'static Definition {
+        &DEFINITIONS[self as usize]
     }
 
     /// The code with this [name](Code::name).
@@ -72,32 +53,32 @@ impl Code {
 
     /// The stable name, such as `line-too-long`.
     pub fn name(self) -> &'static str {
-        self.entry().name
+        self.definition().name
     }
 
     /// How much the problem matters.
     pub fn severity(self) -> Severity {
-        self.entry().severity
+        self.definition().severity
     }
 
     /// Whether two mail readers may take the message differently because of it.
     pub fn is_ambiguous(self) -> bool {
-        self.entry().ambiguous
+        self.definition().ambiguous
     }
 
-    /// Where the rule stands, such as `RFC 5322 §2.1.1`.
+    /// The source of the rule, such as `RFC 5322 §2.1.1`.
     pub fn rfc(self) -> &'static str {
-        self.entry().rfc
+        self.definition().rfc
     }
 
     /// What is wrong.
     pub fn problem(self) -> &'static str {
-        self.entry().problem
+        self.definition().problem
     }
 
     /// What mimewright does about it.
     pub fn repair(self) -> &'static str {
-        self.entry().repair
+        self.definition().repair
     }
 }
 
@@ -201,8 +182,8 @@ codes! {
         "a character or base64 group is split between encoded words",
         "joined the words before decoding";
     MisplacedEncodedWord "misplaced-encoded-word", Error ambiguous, "RFC 2047 §5",
-        "an encoded word is glued to text, quoted, or in a parameter or address",
-        "decoded it, except in an address";
+        "an encoded word is glued to text, quoted, or in a parameter, an address or Received",
+        "decoded it, except in an address or Received";
     EncodedNameParameter "encoded-name-parameter", Note, "RFC 2047 §5",
         "the legacy `name` parameter holds encoded words",
         "decoded them";
@@ -254,10 +235,10 @@ codes! {
         "a multipart or message type is encoded",
         "decoded it, unless its body was plainly not encoded";
     UnencodedText "unencoded-text", Error ambiguous, "RFC 2045 §6.2",
-        "text is labelled base64 but is plainly not encoded",
+        "a text or message is labelled base64 but is plainly not encoded",
         "read it as it stands";
     NarrowContainer "narrow-container", Error, "RFC 2045 §6.4",
-        "a part is labelled with a wider domain than its container",
+        "a part holds data that the label of a container around it forbids",
         "read the part by its own label";
     EightBitInSevenBit "8bit-in-7bit", Error, "RFC 2045 §2.7",
         "a 7bit body holds 8-bit bytes",
@@ -339,12 +320,12 @@ codes! {
     FragmentNotSevenBit "fragment-not-7bit", Error, "RFC 2046 §5.2.2",
         "message/partial or message/external-body is not 7bit",
         "read it by its label";
-    MissingParameter "missing-parameter", Error, "RFC 2046 §5.2",
+    MissingParameter "missing-parameter", Error, "RFC 2045 §5",
         "the media type lacks a parameter that it requires",
         "left the value absent";
-    MissingContentId "missing-content-id", Error, "RFC 2045 §7",
-        "message/external-body has no Content-ID",
-        "described it without one";
+    MissingContentId "missing-content-id", Error, "RFC 2046 §5.2.3",
+        "the header inside message/external-body has no Content-ID",
+        "used that of the outer header, if there is one";
 
     // Content
     UnknownCharset "unknown-charset", Warning ambiguous, "RFC 2046 §4.1.2",
@@ -362,4 +343,57 @@ codes! {
     TooManyDiagnostics "too-many-diagnostics", Note, "RFC 7103 §4",
         "a code occurs more often than the limit",
         "left out the rest; raise the `diagnostics` limit to see them";
+
+    // Later codes, in the order they were added, so that each keeps its place in `Code::ALL`
+    UnverifiedSignature "unverified-signature", Note, "RFC 8551 §3.5.2",
+        "the content is inside an S/MIME signature, which was not verified",
+        "read the content; verify the signature before you trust it";
+    EmlxFile "emlx-file", Note, "RFC 5322 §2.2",
+        "the file is an Apple Mail .emlx, which starts with a byte count",
+        "skipped the count, and the property list after the message";
+    DamagedRtf "damaged-rtf", Warning, "MS-OXRTFCP §2.1.3",
+        "the compressed RTF body in winmail.dat ends early or fails its checksum",
+        "used as much of it as could be read";
+    BareLf "bare-lf", Error ambiguous, "RFC 2045 §2.7",
+        "a 7bit or 8bit body holds an LF with no CR, in a message with CRLF line ends",
+        "read it as CRLF";
+    BareCrInField "bare-cr-in-field", Error ambiguous, "RFC 5322 §2.2",
+        "a field holds a CR that ends no line",
+        "read it as white space";
+    EncodedWordLineTooLong "encoded-word-line-too-long", Warning, "RFC 2047 §2",
+        "a line that holds an encoded word is longer than 76 characters",
+        "decoded it";
+    InvalidCitedId "invalid-cited-id", Warning, "RFC 5322 §3.6.4",
+        "In-Reply-To or References cites a malformed id",
+        "took the text as it stands";
+    InvalidReturnPath "invalid-return-path", Warning, "RFC 5322 §3.6.7",
+        "Return-Path is neither an address in angle brackets nor `<>`",
+        "took the likeliest address";
+    IncompleteResent "incomplete-resent", Warning, "RFC 5322 §3.6.6",
+        "a block of Resent- fields lacks Resent-From or Resent-Date",
+        "kept the fields";
+    UnregisteredType "unregistered-type", Warning, "RFC 2045 §5.1",
+        "a top-level type is neither registered nor an x-token, or a subtype has a name that cannot be registered",
+        "used it";
+    InvalidFragmentNumber "invalid-fragment-number", Error, "RFC 2046 §5.2.2",
+        "`number` or `total` of message/partial is not a whole number from 1, or `number` is the greater",
+        "kept the text";
+    InvalidDispositionParameter "invalid-disposition-parameter", Warning, "RFC 2183 §2",
+        "`size` is not a number, or a date parameter is not a date",
+        "kept the text";
+    MissingRelatedType "missing-related-type", Warning, "RFC 2387 §3.1",
+        "multipart/related has no `type` parameter",
+        "went by the type of its root";
+    WrongPartCount "wrong-part-count", Error ambiguous, "RFC 1847 §2",
+        "multipart/signed or multipart/encrypted does not have exactly two parts",
+        "read the parts that are there";
+    SignedNotSevenBit "signed-not-7bit", Warning, "RFC 1847 §2.1",
+        "signed content is labelled 8bit or binary, so a relay may break the signature",
+        "read it by its label";
+    ReportNotSevenBit "report-not-7bit", Warning, "RFC 3464 §2.1",
+        "a delivery status or disposition notification is labelled 8bit or binary",
+        "read it by its label";
+    WideLabel "wide-label", Note, "RFC 2045 §6.4",
+        "a part is labelled with a wider domain than its container",
+        "read the part by its own label";
 }

@@ -24,7 +24,7 @@ impl Finding {
     }
 }
 
-/// Collects findings. The default wants none, so that readers pay nothing.
+/// Collects findings. The default collects none, so that plain reading pays nothing for them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Findings {
     list: Vec<Finding>,
@@ -33,6 +33,8 @@ pub(crate) struct Findings {
     counts: Vec<usize>,
     /// The address that [`Findings::mark`] counts from.
     origin: usize,
+    /// The addresses of the buffer, if one was given. Without one, only the codes have a meaning.
+    buffer: Option<Range<usize>>,
 }
 
 impl Findings {
@@ -54,6 +56,7 @@ impl Findings {
     /// Counts the ranges of [`Findings::mark`] so that `buffer` starts at `offset`.
     pub(crate) fn within_at(mut self, buffer: &[u8], offset: usize) -> Self {
         self.origin = buffer.as_ptr().addr().wrapping_sub(offset);
+        self.buffer = Some(addresses(buffer));
         self
     }
 
@@ -91,11 +94,28 @@ impl Findings {
     /// Reports `part`, a slice of the buffer given to [`Findings::within_at`].
     #[inline]
     pub(crate) fn mark(&mut self, code: Code, part: &[u8]) {
-        let start = part.as_ptr().addr().wrapping_sub(self.origin);
+        let Range { start, end } = addresses(part);
+        debug_assert!(
+            self.buffer.as_ref().is_none_or(|buffer| buffer.start <= start && end <= buffer.end),
+            "{code} marks a slice outside the buffer"
+        );
+        let start = start.wrapping_sub(self.origin);
         self.add(code, start..start.wrapping_add(part.len()));
     }
 
     pub(crate) fn take(&mut self) -> Vec<Finding> {
         std::mem::take(&mut self.list)
     }
+}
+
+fn addresses(bytes: &[u8]) -> Range<usize> {
+    bytes.as_ptr().addr()..bytes.as_ptr().addr() + bytes.len()
+}
+
+#[test]
+#[cfg(debug_assertions)]
+#[should_panic = "outside the buffer"]
+fn a_slice_of_another_buffer_cannot_be_marked() {
+    let (buffer, other) = b"ab".split_at(1);
+    Findings::keeping(1).within(buffer).mark(Code::BareCr, other);
 }

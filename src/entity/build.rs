@@ -1,44 +1,61 @@
 //! Drives the scanner over a whole input.
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
-use super::{Message, Node};
+use super::{Buffer, Message, Node};
 use crate::diagnostic::Code;
 use crate::error::ParseError;
+use crate::header::Header;
 use crate::limits::{Limit, LimitError};
-use crate::scan::{BodyDecoder, Header, Options, Scanner, Step, Store, Window, saved};
+use crate::scan::{BodyDecoder, Options, Scanner, Step, Store, Window, file_type};
+use crate::simd::prefetch;
+
+/// Room for this many nodes is still a small block, which allocators hand out fastest.
+const USUAL_NODES: usize = 8;
 
 impl<'a> Message<'a> {
     pub(crate) fn build(raw: Cow<'a, [u8]>, options: Options) -> Result<Self, ParseError> {
+        match raw {
+            Cow::Borrowed(raw) => Self::from_buffer(Buffer::Borrowed(raw), options),
+            Cow::Owned(raw) => Self::from_buffer(Buffer::Owned(raw), options),
+        }
+    }
+
+    pub(crate) fn from_buffer(raw: Buffer<'a>, options: Options) -> Result<Self, ParseError> {
+        prefetch::start(&raw);
         options.limits.check(Limit::MessageSize, raw.len())?;
-        let utf16 = saved::sniff(&raw)?;
+        let utf16 = file_type::sniff(&raw)?;
         let mut message = Self {
             raw,
             buffers: Vec::new(),
-            nodes: Vec::with_capacity(4),
+            nodes: Vec::with_capacity(USUAL_NODES),
             fields: Vec::new(),
             findings: Vec::new(),
             options,
             utf16,
+            memo: OnceLock::new(),
         };
         let mut store = Store::new(options.limits);
         if let Some(encoding) = utf16 {
             let (text, _) = encoding.decode_with_bom_removal(&message.raw);
-            message.buffers.push(text.into_owned().into_bytes());
+            message.buffers.push(Buffer::Owned(text.into_owned().into_bytes()));
             store.findings.add(Code::Utf16File, 0..0);
         }
         message.scan(&mut store)?;
         message.fields = store.fields;
-        let root = message.root();
-        if root.header().spans.is_empty() && root.raw_body().is_empty() {
+        let root = &message.nodes[0];
+        if root.outline.fields().is_empty() && root.outline.body == root.end {
             return Err(ParseError::Empty);
         }
-        message.find_field_charsets();
+        if message.nodes.iter().any(|node| node.outline.has_8bit_fields) {
+            message.find_field_charsets();
+        }
         Ok(message)
     }
 
     fn scan(&mut self, store: &mut Store) -> Result<(), LimitError> {
-        let (mut scanner, mut buffer) = (Scanner::new(), self.buffers.len());
+        let (mut scanner, mut buffer) = (Scanner::with_options(&self.options), self.buffers.len());
         // The scanners that wait for the encoded container that they are in to be read.
         let mut waiting: Vec<(Scanner, usize)> = Vec::new();
         let mut nested = None;
@@ -46,7 +63,13 @@ impl<'a> Message<'a> {
         // The innermost open entity, and its number of children so far.
         let (mut current, mut children) = (None, 0);
         loop {
-            let step = scanner.step(Window::whole(self.buffer(buffer)), store)?;
+            let window = Window::whole(self.buffer(buffer));
+            let step = loop {
+                match scanner.step(window, store)? {
+                    Step::Data(_) if store.findings.is_empty() => {}
+                    step => break step,
+                }
+            };
             let owner = match step {
                 Step::Start(_) => self.nodes.len(),
                 _ => current.unwrap_or(0),
@@ -60,16 +83,20 @@ impl<'a> Message<'a> {
                     if outline.is_encoded_container() {
                         nested = Some(scanner.nested());
                     }
+                    if owner == self.nodes.capacity() {
+                        // Doubling a large tree would leave up to half of its memory unused.
+                        self.nodes.reserve_exact((owner / 8).max(owner.min(256)));
+                    }
                     self.nodes.push(Node {
                         end: outline.body,
                         outline,
                         close: None,
-                        buffer,
-                        inner_buffer: buffer,
-                        parent: current,
+                        buffer: buffer as u32,
+                        inner_buffer: buffer as u32,
+                        to_parent: current.map_or(0, |parent| owner - parent) as u32,
                         number: children + 1,
                         after: owner + 1,
-                        charset: None,
+                        charset: self.options.fallback,
                     });
                     (current, children) = (Some(owner), 0);
                     continue;
@@ -86,10 +113,10 @@ impl<'a> Message<'a> {
                         let decoded = self.decode_container(owner, store);
                         held += decoded.len();
                         store.limits.check(Limit::MessageSize, held)?;
-                        self.buffers.push(decoded);
+                        self.buffers.push(Buffer::Owned(decoded));
                         waiting.push((std::mem::replace(&mut scanner, nested), buffer));
                         buffer = self.buffers.len();
-                        self.nodes[owner].inner_buffer = buffer;
+                        self.nodes[owner].inner_buffer = buffer as u32;
                         continue;
                     }
                 }
@@ -100,29 +127,30 @@ impl<'a> Message<'a> {
             }
             // The current entity has ended, with all that is inside it.
             self.nodes[owner].after = self.nodes.len();
-            (current, children) = (self.nodes[owner].parent, self.nodes[owner].number);
+            (current, children) = (self.nodes[owner].parent(owner), self.nodes[owner].number);
         }
     }
 
     fn decode_container(&self, index: usize, store: &Store) -> Vec<u8> {
-        let Node { outline, buffer, end, .. } = &self.nodes[index];
-        let window = Window::whole(self.buffer(*buffer));
-        let spans = &store.fields[outline.fields.clone()];
+        let node @ Node { outline, end, .. } = &self.nodes[index];
+        let window = Window::whole(self.buffer(node.buffer()));
+        let spans = &store.fields[outline.fields()];
         let decoder = BodyDecoder::new(Header { window, spans, outline, charset: None });
         decoder.whole(window.slice(outline.body..*end)).into_owned()
     }
 
     /// Mailers that put raw 8-bit text in fields use the charset of their text. That is the first
     /// one declared inside the entity, or else anywhere in the message.
+    #[cold]
     fn find_field_charsets(&mut self) {
-        if self.entities().all(|entity| entity.header().raw().is_ascii()) {
-            return;
-        }
         let anywhere = self.entities().find_map(|entity| entity.header().charset_for_fields());
         let mut next = None;
         for index in (0..self.nodes.len()).rev() {
             if let Some(charset) = self.entity_at(index).header().charset_for_fields() {
                 next = Some((index, charset));
+            }
+            if !self.entity_at(index).header().needs_charset() {
+                continue;
             }
             let node = &mut self.nodes[index];
             let inside = next.filter(|&(at, _)| at < node.after).map(|(_, charset)| charset);

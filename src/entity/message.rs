@@ -2,17 +2,20 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::sync::OnceLock;
 
 use encoding_rs::Encoding;
 
-use super::{Entity, Node};
+use super::{Buffer, Node};
+use crate::content::reading::Memo;
 use crate::diagnostic::Finding;
-use crate::header::{DateTime, Mailbox};
-use crate::scan::{FieldSpan, Header, Options};
+use crate::header::{DateTime, Header, Mailbox};
+use crate::scan::{FieldSpan, Options};
 
 /// A parsed message: the input, and where its entities and fields lie.
 ///
-/// Parsing only finds spans. Field values, bodies and diagnostics are worked out on each request.
+/// Parsing only finds spans. The readable body and the attachments are worked out on first use
+/// and kept; field values and diagnostics, on each request.
 ///
 /// ```
 /// use mimewright::Message;
@@ -28,45 +31,30 @@ use crate::scan::{FieldSpan, Header, Options};
 /// ```
 #[derive(Clone)]
 pub struct Message<'a> {
-    pub(super) raw: Cow<'a, [u8]>,
+    pub(super) raw: Buffer<'a>,
     /// Buffers 1 and up: a UTF-16 input as UTF-8, and the bodies of encoded containers.
-    pub(super) buffers: Vec<Vec<u8>>,
+    pub(super) buffers: Vec<Buffer<'a>>,
     pub(crate) nodes: Vec<Node>,
     pub(super) fields: Vec<FieldSpan>,
     /// What the scanner met, each with its node and the buffer that its range counts in.
     pub(crate) findings: Vec<(usize, usize, Finding)>,
     pub(crate) options: Options,
     pub(crate) utf16: Option<&'static Encoding>,
+    /// What the entities mean, once a caller has asked.
+    pub(crate) memo: OnceLock<Memo>,
 }
 
 impl Message<'_> {
     /// A message that owns its input.
     pub fn into_owned(self) -> Message<'static> {
-        let Self { raw, buffers, nodes, fields, findings, options, utf16 } = self;
-        let raw = Cow::Owned(raw.into_owned());
-        Message { raw, buffers, nodes, fields, findings, options, utf16 }
+        let Self { raw, buffers, nodes, fields, findings, options, utf16, memo } = self;
+        let buffers = buffers.into_iter().map(Buffer::into_owned).collect();
+        Message { raw: raw.into_owned(), buffers, nodes, fields, findings, options, utf16, memo }
     }
 
     /// The input, as it was given.
     pub fn raw(&self) -> &[u8] {
         &self.raw
-    }
-
-    /// The outermost entity.
-    pub fn root(&self) -> Entity<'_> {
-        self.entity_at(0)
-    }
-
-    /// Every entity, depth first and into attached messages. The root is the first.
-    pub fn entities(&self) -> impl DoubleEndedIterator<Item = Entity<'_>> + ExactSizeIterator {
-        (0..self.nodes.len()).map(|index| self.entity_at(index))
-    }
-
-    /// The entity with this [path](Entity::path), such as `1.2`.
-    pub fn entity(&self, path: &str) -> Option<Entity<'_>> {
-        let mut numbers = path.split('.');
-        let root = (numbers.next()? == "1").then(|| self.root())?;
-        numbers.try_fold(root, |parent, number| parent.child(number.parse().ok()?))
     }
 
     /// The fields of the message.
@@ -124,14 +112,11 @@ impl Message<'_> {
         self.header().references()
     }
 
-    pub(crate) fn entity_at(&self, index: usize) -> Entity<'_> {
-        Entity { message: self, index }
-    }
-
     pub(crate) fn buffer_count(&self) -> usize {
         1 + self.buffers.len()
     }
 
+    #[inline]
     pub(crate) fn buffer(&self, number: usize) -> &[u8] {
         number.checked_sub(1).map_or(&self.raw, |index| &self.buffers[index])
     }

@@ -1,4 +1,4 @@
-//! One entity of a parsed message.
+//! One entity of a parsed message, and the ways to reach it.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -7,8 +7,8 @@ use std::iter::successors;
 use std::ops::Range;
 
 use super::{Message, Node};
-use crate::header::ContentType;
-use crate::scan::{BodyDecoder, Header, LineEnd, Shape, Window};
+use crate::header::{ContentType, Header};
+use crate::scan::{BodyDecoder, LineEnd, Shape, Window};
 
 /// A message, or a part of one: a header and a body.
 ///
@@ -33,6 +33,29 @@ pub struct Entity<'a> {
     pub(crate) index: usize,
 }
 
+impl Message<'_> {
+    /// The outermost entity.
+    pub fn root(&self) -> Entity<'_> {
+        self.entity_at(0)
+    }
+
+    /// Every entity, depth first and into attached messages. The root is the first.
+    pub fn entities(&self) -> impl DoubleEndedIterator<Item = Entity<'_>> + ExactSizeIterator {
+        (0..self.nodes.len()).map(|index| self.entity_at(index))
+    }
+
+    /// The entity with this [path](Entity::path), such as `1.2`.
+    pub fn entity(&self, path: &str) -> Option<Entity<'_>> {
+        let mut numbers = path.split('.');
+        let root = (numbers.next()? == "1").then(|| self.root())?;
+        numbers.try_fold(root, |parent, number| parent.child(number.parse().ok()?))
+    }
+
+    pub(crate) fn entity_at(&self, index: usize) -> Entity<'_> {
+        Entity { message: self, index }
+    }
+}
+
 impl<'a> Entity<'a> {
     /// Where it stands: `1` for the root, `1.2` for the root's second child.
     /// An attached message is the only child of its container.
@@ -44,10 +67,10 @@ impl<'a> Entity<'a> {
     }
 
     /// Its fields.
-    #[inline]
+    #[inline(always)]
     pub fn header(&self) -> Header<'a> {
         let Node { outline, charset, .. } = self.node();
-        let spans = &self.message.fields[outline.fields.clone()];
+        let spans = &self.message.fields[outline.fields()];
         Header { window: Window::whole(self.buffer()), spans, outline, charset: *charset }
     }
 
@@ -68,7 +91,7 @@ impl<'a> Entity<'a> {
 
     /// The container that it is in.
     pub fn parent(&self) -> Option<Entity<'a>> {
-        Some(self.message.entity_at(self.node().parent?))
+        Some(self.message.entity_at(self.node().parent(self.index)?))
     }
 
     /// The parts of a multipart, or the message inside a `message/rfc822` entity.
@@ -131,13 +154,14 @@ impl<'a> Entity<'a> {
         &self.message.nodes[self.index]
     }
 
+    #[inline]
     pub(crate) fn buffer(&self) -> &'a [u8] {
-        self.message.buffer(self.node().buffer)
+        self.message.buffer(self.node().buffer())
     }
 
     /// The buffer that the children and delimiters of a container lie in.
     pub(crate) fn inner_buffer(&self) -> &'a [u8] {
-        self.message.buffer(self.node().inner_buffer)
+        self.message.buffer(self.node().inner_buffer())
     }
 
     /// The body of a container within [`Self::inner_buffer`].
@@ -150,7 +174,7 @@ impl<'a> Entity<'a> {
         }
     }
 
-    pub(super) fn child(&self, number: usize) -> Option<Self> {
+    fn child(&self, number: usize) -> Option<Self> {
         self.children().nth(number.checked_sub(1)?)
     }
 }

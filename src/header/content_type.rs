@@ -7,10 +7,13 @@ use nom::Parser;
 use nom::combinator::consumed;
 use nom::sequence::{preceded, separated_pair};
 
-use super::encoded_word::decode_structured;
-use super::lexical::{Parsed, Tokens, before, byte, cfws, is_token, lower_case, token, trim};
-use super::parameter::{self, Parameters, starts_parameter};
-use super::text::owned;
+use super::lexer::Lexer;
+use super::lexical::{
+    Parsed, before, byte, cfws, lower_case, split_before, split_while, trim, trim_start, whole,
+};
+use super::parameter::{self, Parameters, WrittenParameter, starts_parameter};
+use super::rfc2045::{self, is_token, token};
+use super::text::{decode_structured, owned};
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
 
@@ -33,7 +36,7 @@ pub struct ContentType<'a> {
 }
 
 impl ContentType<'static> {
-    /// What an entity is if it does not say (RFC 2045 §5.2).
+    /// The type of an entity that has no Content-Type (RFC 2045 §5.2).
     pub(crate) const TEXT_PLAIN_ASCII: Self = Self {
         essence: Cow::Borrowed("text/plain"),
         parameters: Parameters::new(b"; charset=us-ascii", None),
@@ -48,12 +51,23 @@ impl ContentType<'static> {
 impl<'a> ContentType<'a> {
     /// `None` if the value gives neither a type nor a parameter.
     pub(crate) fn parse(raw_value: &'a [u8], charset: Option<Charset>) -> Option<Self> {
+        match raw_value.strip_prefix(b" ").and_then(commonest_type) {
+            Some((essence, rest)) => {
+                Some(Self { essence: essence.into(), parameters: Parameters::new(rest, charset) })
+            }
+            None => Self::parse_any(raw_value, charset),
+        }
+    }
+
+    #[inline(never)]
+    fn parse_any(raw_value: &'a [u8], charset: Option<Charset>) -> Option<Self> {
         match decode_structured(raw_value, charset) {
             Some(text) => Some(ContentType::parse_plain(text.as_bytes(), charset)?.into_owned()),
             None => Self::parse_plain(raw_value, charset),
         }
     }
 
+    #[inline]
     fn parse_plain(raw_value: &'a [u8], charset: Option<Charset>) -> Option<Self> {
         let (essence, rest) = split(raw_value, &mut Findings::default());
         let essence = essence.or_else(|| rest.contains(&b'=').then_some("text/plain".into()))?;
@@ -66,20 +80,21 @@ impl<'a> ContentType<'a> {
     }
 
     /// The part before the slash, such as `text`.
+    #[inline]
     pub fn main_type(&self) -> &str {
         self.halves().0
     }
 
     /// The part after the slash, such as `plain`.
+    #[inline]
     pub fn subtype(&self) -> &str {
         self.halves().1
     }
 
+    #[inline]
     fn halves(&self) -> (&str, &str) {
-        let slash = self.essence.bytes().position(|b| b == b'/');
-        slash.map_or((&self.essence, ""), |slash| {
-            (&self.essence[..slash], &self.essence[slash + 1..])
-        })
+        let slash = split_before(self.essence.as_bytes(), 0, *b"/").0.len();
+        (&self.essence[..slash], self.essence.get(slash + 1..).unwrap_or_default())
     }
 
     /// The value of the parameter with this name, in any case.
@@ -100,8 +115,21 @@ impl<'a> ContentType<'a> {
     }
 
     /// The same type for the `mime` crate, unless its narrower grammar cannot hold it.
+    ///
+    /// That crate has no escapes, so a quote or backslash in a parameter gives `None`.
     pub fn to_mime(&self) -> Option<mime::Mime> {
-        self.to_string().parse().ok()
+        Some(self.to_string()).filter(|text| !text.contains('\\'))?.parse().ok()
+    }
+
+    /// Whether RFC 2045 §5.1 allows the names of the type and the subtype.
+    pub(crate) fn is_registered(&self) -> bool {
+        is_registered_type(self.main_type())
+            && whole(rfc2045::subtype, self.subtype().as_bytes()).is_some()
+    }
+
+    /// The parameters in field order, with repeats and sections, and not decoded.
+    pub(crate) fn written_parameters(&self) -> Vec<WrittenParameter> {
+        self.parameters.written()
     }
 
     /// A copy that borrows nothing.
@@ -110,7 +138,7 @@ impl<'a> ContentType<'a> {
     }
 }
 
-/// `type "/" subtype` (RFC 2045 §5.1), in lower case
+/// Any two tokens with a slash between them, registered or not, in lower case.
 fn media_type(input: &[u8]) -> Parsed<'_, Cow<'_, str>> {
     preceded(cfws, consumed(separated_pair(token, (cfws, byte(b'/'), cfws), token)))
         .map(|(raw, (main, sub)): (&[u8], (&[u8], &[u8]))| {
@@ -123,28 +151,66 @@ fn media_type(input: &[u8]) -> Parsed<'_, Cow<'_, str>> {
         .parse_complete(input)
 }
 
-/// The essence, if there is a likely one, and the parameters after it.
+/// A fast path for the types of most entities, which need no check or copy once they are known.
+#[inline(always)]
+fn commonest_type(value: &[u8]) -> Option<(&'static str, &[u8])> {
+    let read = |essence: &'static str| match value.strip_prefix(essence.as_bytes())? {
+        rest @ ([] | [b';', ..]) => Some((essence, rest)),
+        _ => None,
+    };
+    // Unlike a loop, this compiles to a few comparisons of whole words.
+    read("text/plain")
+        .or_else(|| read("text/html"))
+        .or_else(|| read("multipart/alternative"))
+        .or_else(|| read("multipart/mixed"))
+        .or_else(|| read("multipart/related"))
+        .or_else(|| read("multipart/report"))
+        .or_else(|| read("message/rfc822"))
+        .or_else(|| read("message/delivery-status"))
+        .or_else(|| read("image/png"))
+        .or_else(|| read("image/jpeg"))
+        .or_else(|| read("application/pdf"))
+        .or_else(|| read("application/octet-stream"))
+}
+
+/// A fast path for `type/subtype` with no white space or comment in it.
 #[inline]
+fn plain_media_type(value: &[u8]) -> Option<(&[u8], &[u8])> {
+    let value = trim_start(value);
+    let (main_type, rest) = split_while(value, is_token);
+    let (subtype, rest) = split_while(rest.strip_prefix(b"/")?, is_token);
+    (!main_type.is_empty() && !subtype.is_empty()).then(|| (before(value, rest), rest))
+}
+
+/// The essence, if there is a likely one, and the parameters after it.
 fn split<'a>(value: &'a [u8], findings: &mut Findings) -> (Option<Cow<'a, str>>, &'a [u8]) {
+    if let Some((essence, rest)) = plain_media_type(value) {
+        return (Some(lower_case(essence)), rest);
+    }
     if let Ok((rest, essence)) = media_type(value) {
         return (Some(essence), rest);
     }
-    let mut tokens = Tokens::new(value);
-    tokens.skip_cfws();
-    let start = tokens.rest;
+    let mut lexer = Lexer::new(value);
+    lexer.skip_cfws();
+    let start = lexer.rest;
     let mut essence = None;
     if !starts_parameter(start) {
-        tokens.eat(b'"');
-        if let Ok((rest, quoted)) = media_type(tokens.rest) {
-            (tokens.rest, essence) = (rest, Some(quoted));
+        lexer.eat(b'"');
+        if let Ok((rest, quoted)) = media_type(lexer.rest) {
+            (lexer.rest, essence) = (rest, Some(quoted));
         } else {
-            essence = usual_type(&lower_case(tokens.run(is_token))).map(Cow::Borrowed);
+            essence = usual_type(&lower_case(lexer.run(is_token))).map(Cow::Borrowed);
         }
-        tokens.run(|b| b != b';' && b > b' ');
+        lexer.run(|b| b != b';' && b > b' ');
     }
-    let fault = before(start, tokens.rest);
+    let fault = before(start, lexer.rest);
     findings.mark(Code::InvalidContentType, if fault.is_empty() { trim(value) } else { fault });
-    (essence, tokens.rest)
+    (essence, lexer.rest)
+}
+
+/// Whether a top-level type is registered or is an x-token.
+pub(crate) fn is_registered_type(main_type: &str) -> bool {
+    whole(rfc2045::r#type, main_type.as_bytes()).is_some()
 }
 
 /// `boundary := 0*69<bchars> bcharsnospace` (RFC 2046 §5.1.1)
@@ -153,7 +219,7 @@ pub(crate) fn is_boundary(boundary: &[u8]) -> bool {
     (1..=70).contains(&boundary.len()) && boundary.iter().all(is_bchar) && !boundary.ends_with(b" ")
 }
 
-/// What a type with no subtype stands for. These are the fallbacks of RFC 2049 §2.
+/// The type to assume when the subtype is missing: the fallbacks of RFC 2049 §2.
 fn usual_type(main_type: &str) -> Option<&'static str> {
     match main_type {
         "text" => Some("text/plain"),
@@ -163,7 +229,7 @@ fn usual_type(main_type: &str) -> Option<&'static str> {
     }
 }
 
-pub(super) fn check(value: &[u8], fallback: Option<Charset>, findings: &mut Findings) {
+pub(crate) fn check(value: &[u8], fallback: Option<Charset>, findings: &mut Findings) {
     let (_, rest) = split(value, findings);
     parameter::check(rest, fallback, findings);
 }

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::encoded_word::decode_structured;
-use super::lexical::{Tokens, inside, is_token, lower_case, token, trim, whole};
-use super::parameter::{self, Parameters, starts_parameter};
-use super::text::owned;
+use super::lexer::Lexer;
+use super::lexical::{inside, lower_case, split_while, trim, trim_start, whole};
+use super::parameter::{self, Parameters, WrittenParameter, starts_parameter};
+use super::rfc2045::{is_token, token};
+use super::text::{decode_structured, owned};
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
 
@@ -55,6 +56,11 @@ impl<'a> Disposition<'a> {
         self.parameters.all().into_iter()
     }
 
+    /// The parameters in field order, with repeats and sections, and not decoded.
+    pub(crate) fn written_parameters(&self) -> Vec<WrittenParameter> {
+        self.parameters.written()
+    }
+
     /// A copy that borrows nothing.
     pub fn into_owned(self) -> Disposition<'static> {
         Disposition { kind: owned(self.kind), parameters: self.parameters.into_owned() }
@@ -63,21 +69,35 @@ impl<'a> Disposition<'a> {
 
 /// `disposition := disposition-type *(";" disposition-parm)`, as its two halves
 fn split<'a>(value: &'a [u8], findings: &mut Findings) -> (&'a [u8], &'a [u8]) {
-    let mut tokens = Tokens::new(value);
-    tokens.skip_cfws();
-    if let Some(quoted) = tokens.quoted_string() {
-        findings.mark(Code::InvalidDisposition, quoted);
-        return (whole(token, inside(quoted)).unwrap_or_default(), tokens.rest);
+    if let (kind @ [_, ..], rest @ ([] | [b';', ..])) = split_while(trim_start(value), is_token) {
+        return (kind, rest);
     }
-    let kind = if starts_parameter(tokens.rest) { &[] } else { tokens.run(is_token) };
+    let mut lexer = Lexer::new(value);
+    lexer.skip_cfws();
+    if let Some(quoted) = lexer.quoted_string() {
+        findings.mark(Code::InvalidDisposition, quoted);
+        return (whole(token, inside(quoted)).unwrap_or_default(), lexer.rest);
+    }
+    let kind = if starts_parameter(lexer.rest) { &[] } else { lexer.run(is_token) };
     if kind.is_empty() {
         findings.mark(Code::InvalidDisposition, trim(value));
     }
-    (kind, tokens.rest)
+    (kind, lexer.rest)
 }
 
-pub(super) fn check(value: &[u8], fallback: Option<Charset>, findings: &mut Findings) {
+pub(crate) fn check(value: &[u8], fallback: Option<Charset>, findings: &mut Findings) {
     parameter::check(split(value, findings).1, fallback, findings);
+}
+
+/// The `filename` of a disposition, or else the `name` of the type. An empty one does not count.
+#[inline]
+pub(crate) fn filename_in<'a>(
+    disposition: Option<&Disposition<'a>>,
+    name_of_type: impl FnOnce() -> Option<Cow<'a, str>>,
+) -> Option<Cow<'a, str>> {
+    let is_given = |name: &Cow<'_, str>| !name.is_empty();
+    let filename = disposition.and_then(|it| it.parameter("filename")).filter(is_given);
+    filename.or_else(|| name_of_type().filter(is_given))
 }
 
 impl fmt::Display for Disposition<'_> {

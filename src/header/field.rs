@@ -33,7 +33,7 @@ pub struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
-    /// `raw` has its colon at the index `colon`, and stands at `offset` in the message. `charset`
+    /// `raw` has its colon at the index `colon`, and starts at `offset` in the message. `charset`
     /// is for 8-bit text that is not UTF-8.
     #[inline]
     pub(crate) fn new(
@@ -45,7 +45,7 @@ impl<'a> Field<'a> {
         Self { raw, colon, offset, fallback: charset }
     }
 
-    pub(super) fn fallback(&self) -> Option<Charset> {
+    pub(crate) fn fallback(&self) -> Option<Charset> {
         self.fallback
     }
 
@@ -82,34 +82,44 @@ impl<'a> Field<'a> {
         value
     }
 
-    /// Where [`Field::raw`] stands in the message.
+    /// The name, the colon and the value, without the last line break.
+    pub(crate) fn unterminated(&self) -> &'a [u8] {
+        &self.raw[..self.raw.len().min(self.colon + 1 + self.raw_value().len())]
+    }
+
+    /// The position of [`Field::raw`] in the message.
     pub fn span(&self) -> Range<usize> {
         self.offset..self.offset + self.raw.len()
     }
 
     /// The value as text: unfolded, trimmed, and with encoded words and 8-bit bytes decoded.
+    #[inline]
     pub fn text(&self) -> Cow<'a, str> {
         text::unstructured(self.raw_value(), self.fallback)
     }
 
     /// The value as a list of mailboxes and groups.
+    #[inline]
     pub fn addresses(&self) -> impl Iterator<Item = Address<'a>> + Clone + use<'a> {
         let mut reader = address::Reader::new(self.raw_value(), self.fallback);
         iter::from_fn(move || reader.next_address())
     }
 
     /// The value as a list of mailboxes, with the members of a group in its place.
+    #[inline]
     pub fn mailboxes(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
         let mut reader = address::Reader::new(self.raw_value(), self.fallback);
         iter::from_fn(move || reader.next_mailbox())
     }
 
     /// The value as a date, if it is unmistakably one.
+    #[inline]
     pub fn date(&self) -> Option<DateTime> {
         date::parse(self.raw_value())
     }
 
     /// The value as message or content ids, without their angle brackets.
+    #[inline]
     pub fn ids(&self) -> impl Iterator<Item = Cow<'a, str>> + Clone + use<'a> {
         let is_list = !self.is("Message-ID") && !self.is("Content-ID");
         let mut reader = id::Reader::new(self.raw_value(), is_list, self.fallback);
@@ -117,11 +127,13 @@ impl<'a> Field<'a> {
     }
 
     /// The value as a media type. `None` if it gives neither a type nor a parameter.
+    #[inline]
     pub fn content_type(&self) -> Option<ContentType<'a>> {
         ContentType::parse(self.raw_value(), self.fallback)
     }
 
     /// The value as that of Content-Disposition.
+    #[inline]
     pub fn disposition(&self) -> Disposition<'a> {
         Disposition::parse(self.raw_value(), self.fallback)
     }
@@ -133,11 +145,11 @@ impl<'a> Field<'a> {
 
     /// The value as a major and a minor version.
     pub fn mime_version(&self) -> Option<(u32, u32)> {
-        let (_, version) = mime_version::version(self.raw_value()).ok()?;
-        Some(version)
+        mime_version::parse(self.raw_value())
     }
 
     /// The value as that of Received.
+    #[inline]
     pub fn received(&self) -> Received<'a> {
         Received::parse(self.raw_value(), self.fallback)
     }

@@ -11,21 +11,22 @@ use nom::sequence::delimited;
 
 use super::address::grammar::addr_spec;
 use super::encoded_word::encoded_word;
+use super::lexer::{LexemeKind, Lexer};
 use super::lexical::{
-    Kind, Parsed, Tokens, before, byte, cfws, dot_atom_text, is_atext, is_dtext, is_space,
-    skip_cfws, split_while, trim, trim_start, unfold, whole,
+    Parsed, before, byte, cfws, dot_atom_text, is_dtext, is_space, skip_cfws, split_before, trim,
+    trim_start, unfold, whole,
 };
-use super::text;
+use super::{charset, text};
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
 
 /// `msg-id = "<" id-left "@" id-right ">"`, giving what the brackets hold
 fn msg_id(input: &[u8]) -> Parsed<'_> {
-    delimited(byte(b'<'), id, byte(b'>')).parse_complete(input)
+    delimited(byte(b'<'), bare_id, byte(b'>')).parse_complete(input)
 }
 
 /// `dot-atom-text "@" (dot-atom-text / no-fold-literal)`
-pub(super) fn id(input: &[u8]) -> Parsed<'_> {
+pub(crate) fn bare_id(input: &[u8]) -> Parsed<'_> {
     let no_fold_literal = recognize((byte(b'['), take_while(is_dtext), byte(b']')));
     let id_right = alt((dot_atom_text, no_fold_literal));
     recognize((dot_atom_text, byte(b'@'), id_right)).parse_complete(input)
@@ -37,9 +38,9 @@ fn obs_id(input: &[u8]) -> Parsed<'_> {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     value: &'a [u8],
-    tokens: Tokens<'a>,
+    lexer: Lexer<'a>,
     fallback: Option<Charset>,
     /// Whether the field is a list, in which obsolete syntax allows words between the ids.
     is_list: bool,
@@ -49,70 +50,79 @@ pub(super) struct Reader<'a> {
     decoded: Vec<Vec<u8>>,
     /// Set once encoded words have held no id, because each try costs a pass over them.
     has_phrases: bool,
+    /// Set once the obsolete grammar has failed, because each failure may cost a pass over the rest.
+    damaged: bool,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(value: &'a [u8], is_list: bool, fallback: Option<Charset>) -> Self {
+    #[inline]
+    pub(crate) fn new(value: &'a [u8], is_list: bool, fallback: Option<Charset>) -> Self {
         let value = trim(value);
         Self {
             value,
-            tokens: Tokens::new(value),
+            lexer: Lexer::new(value),
             fallback,
             is_list,
             has_brackets: None,
             decoded: Vec::new(),
             has_phrases: false,
+            damaged: false,
         }
     }
 
     #[inline]
-    pub(super) fn next_id(&mut self) -> Option<Cow<'a, str>> {
-        let id = match self.plain_id() {
-            Some(id) => Cow::Borrowed(id),
-            None => self.step(&mut Findings::default())?,
-        };
-        Some(text::then(id, |bytes| text::unlabelled(bytes, self.fallback)))
+    pub(crate) fn next_id(&mut self) -> Option<Cow<'a, str>> {
+        if let Some(id) = self.plain_id() {
+            return Some(Cow::Borrowed(id));
+        }
+        if self.lexer.rest.is_empty() && self.decoded.is_empty() {
+            return None;
+        }
+        let id = self.step(&mut Findings::default())?;
+        Some(charset::decode_with(id, |bytes| charset::unlabelled(bytes, self.fallback)))
     }
 
-    /// A shortcut: with no space, quote or comment in it, an id reads the same, valid or not.
+    /// A fast path: with no space, quote, comment or literal in it, an id reads the same, valid or not.
     #[inline]
-    fn plain_id(&mut self) -> Option<&'a [u8]> {
+    fn plain_id(&mut self) -> Option<&'a str> {
         let content =
-            trim_start(self.tokens.rest).strip_prefix(b"<").filter(|_| self.decoded.is_empty())?;
-        let (id, rest) = split_while(content, |b| is_atext(b) | (b == b'.') | (b == b'@'));
-        self.tokens.rest = rest.strip_prefix(b">").filter(|_| !id.is_empty())?;
+            trim_start(self.lexer.rest).strip_prefix(b"<").filter(|_| self.decoded.is_empty())?;
+        let (id, rest) = split_before(content, b'#', *b"(<>[");
+        let rest = rest.strip_prefix(b">").filter(|_| !id.is_empty())?;
+        let id = charset::as_utf8(id)?;
+        self.lexer.rest = rest;
         Some(id)
     }
 
-    pub(super) fn check(mut self, findings: &mut Findings) {
+    pub(crate) fn check(mut self, findings: &mut Findings) {
         if skip_cfws(self.value).is_empty() {
-            let code = if self.is_list { Code::ObsoleteSyntax } else { Code::InvalidId };
+            let code = if self.is_list { Code::ObsoleteSyntax } else { self.malformed() };
             findings.mark(code, self.value);
         }
         self.step(findings);
-        let rest = self.tokens.rest;
+        let rest = self.lexer.rest;
         if self.is_list {
             while self.step(findings).is_some() {}
         } else if !skip_cfws(rest).is_empty() {
-            findings.mark(Code::InvalidId, trim(rest));
+            findings.mark(self.malformed(), trim(rest));
         }
     }
 
-    pub(super) fn step(&mut self, findings: &mut Findings) -> Option<Cow<'a, [u8]>> {
+    pub(crate) fn step(&mut self, findings: &mut Findings) -> Option<Cow<'a, [u8]>> {
         loop {
             if let Some(id) = self.decoded.pop() {
                 return Some(Cow::Owned(id));
             }
-            self.tokens.skip_cfws();
-            if let Ok((rest, id)) = msg_id(self.tokens.rest) {
-                self.tokens.rest = rest;
+            self.lexer.skip_cfws();
+            if let Ok((rest, id)) = msg_id(self.lexer.rest) {
+                self.lexer.rest = rest;
                 return Some(Cow::Borrowed(id));
             }
-            let id = match self.tokens.rest {
+            let id = match self.lexer.rest {
                 [] => return None,
                 [b'<', ..] => self.bracketed(findings),
                 [b'"', b'<', ..] if !self.is_list => {
-                    findings.mark(Code::InvalidId, self.tokens.eat(b'"')?);
+                    findings.mark(self.malformed(), self.lexer.eat(b'"')?);
                     continue;
                 }
                 [b'=', b'?', ..] if !self.has_phrases => {
@@ -131,25 +141,37 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// A reply must cite an id as it was received, so a malformed id in a list is a lesser fault.
+    fn malformed(&self) -> Code {
+        if self.is_list { Code::InvalidCitedId } else { Code::InvalidId }
+    }
+
     /// Takes an id that runs to its `>`, or else to the next `<`.
     fn bracketed(&mut self, findings: &mut Findings) -> Cow<'a, [u8]> {
-        let start = self.tokens.rest;
-        self.tokens.eat(b'<');
-        self.tokens.quoted_string();
-        self.tokens.run(|b| b != b'>' && b != b'<');
-        let content = &before(start, self.tokens.rest)[1..];
-        let closed = self.tokens.eat(b'>').is_some();
-        let raw = trim(before(start, self.tokens.rest));
+        let start = self.lexer.rest;
+        if !self.damaged
+            && let Ok((rest, id)) = delimited(byte(b'<'), obs_id, byte(b'>')).parse_complete(start)
+        {
+            findings.mark(Code::ObsoleteSyntax, self.lexer.advance(rest));
+            return text::without_cfws(id);
+        }
+        self.damaged = true;
+        self.lexer.eat(b'<');
+        self.lexer.quoted_string();
+        self.lexer.run(|b| b != b'>' && b != b'<');
+        let content = &before(start, self.lexer.rest)[1..];
+        let closed = self.lexer.eat(b'>').is_some();
+        let raw = trim(before(start, self.lexer.rest));
         match whole(obs_id, content) {
             Some(id) => {
-                findings.mark(if closed { Code::ObsoleteSyntax } else { Code::InvalidId }, raw);
+                findings.mark(if closed { Code::ObsoleteSyntax } else { self.malformed() }, raw);
                 text::without_cfws(id)
             }
             None => {
-                findings.mark(Code::InvalidId, raw);
+                findings.mark(self.malformed(), raw);
                 // A fold that a relay forced into the middle of an id is no part of it.
                 let joined: Vec<u8> = content.iter().copied().filter(|&b| !is_space(b)).collect();
-                if whole(id, &joined).is_some() {
+                if whole(bare_id, &joined).is_some() {
                     Cow::Owned(joined)
                 } else {
                     unfold(trim(content))
@@ -160,47 +182,47 @@ impl<'a> Reader<'a> {
 
     /// Takes the encoded words that come next, if they are ids that were too long to fold.
     fn take_encoded_ids(&mut self, findings: &mut Findings) {
-        let mut rest = self.tokens.rest;
+        let mut rest = self.lexer.rest;
         while let Ok((after, _)) = encoded_word(trim_start(rest)) {
             rest = after;
         }
-        let words = before(self.tokens.rest, rest);
+        let words = before(self.lexer.rest, rest);
         let text = text::unstructured(words, self.fallback);
         let ids = whole(many1(delimited(cfws, msg_id, cfws)), text.as_bytes());
         self.has_phrases = ids.is_none();
         if let Some(ids) = ids {
             self.decoded = ids.into_iter().rev().map(Vec::from).collect();
-            findings.mark(Code::InvalidId, self.tokens.advance(rest));
+            findings.mark(self.malformed(), self.lexer.advance(rest));
         }
     }
 
-    /// Passes over what stands between ids, such as `Your message of "Monday"`.
+    /// Passes over the words between ids, such as `Your message of "Monday"`.
     fn skip_words(&mut self, findings: &mut Findings) {
-        let start = self.tokens.rest;
+        let start = self.lexer.rest;
         let mut is_phrase = self.is_list;
-        while !self.tokens.rest.starts_with(b"<")
-            && let Some(token) = self.tokens.next()
+        while !self.lexer.rest.starts_with(b"<")
+            && let Some(lexeme) = self.lexer.next()
         {
-            is_phrase &= !matches!(token.kind, Kind::Special(_) | Kind::Unclosed);
+            is_phrase &= !matches!(lexeme.kind, LexemeKind::Special(_) | LexemeKind::Unclosed);
         }
-        let code = if is_phrase { Code::ObsoleteSyntax } else { Code::InvalidId };
-        findings.mark(code, trim(before(start, self.tokens.rest)));
+        let code = if is_phrase { Code::ObsoleteSyntax } else { self.malformed() };
+        findings.mark(code, trim(before(start, self.lexer.rest)));
     }
 
     /// Takes an id that has no brackets. In a list, a word among others needs an `@` to be one.
     fn bare(&mut self, findings: &mut Findings) -> Cow<'a, [u8]> {
-        let start = self.tokens.rest;
-        let mut word = self.tokens.run(|b| !is_space(b) && b != b',');
-        self.tokens.eat(b',');
+        let start = self.lexer.rest;
+        let mut word = self.lexer.run(|b| !is_space(b) && b != b',');
+        self.lexer.eat(b',');
         let is_id = word.contains(&b'@') || word.len() == self.value.len();
         if !is_id && !self.is_list {
-            self.tokens.run(|_| true);
+            self.lexer.run(|_| true);
             word = trim(start);
         } else if !is_id {
-            findings.mark(Code::ObsoleteSyntax, trim(before(start, self.tokens.rest)));
+            findings.mark(Code::ObsoleteSyntax, trim(before(start, self.lexer.rest)));
             return Cow::Borrowed(&[]);
         }
-        findings.mark(Code::InvalidId, word);
+        findings.mark(self.malformed(), word);
         unfold(word.strip_suffix(b">").unwrap_or(word))
     }
 }

@@ -1,13 +1,14 @@
 //! Content-Language (RFC 3282).
 
-use super::lexical::{Kind, Tokens, inside};
+use super::lexer::{LexemeKind, Lexer};
+use super::lexical::inside;
 
 /// The tags of `Language-List = Language-Tag *("," [CFWS] Language-Tag)`.
 pub(super) fn tags(value: &[u8]) -> impl Iterator<Item = &str> {
-    Tokens::new(value)
-        .filter_map(|token| match token.kind {
-            Kind::Word => Some(token.raw),
-            Kind::Quoted => Some(inside(token.raw)),
+    Lexer::new(value)
+        .filter_map(|lexeme| match lexeme.kind {
+            LexemeKind::Word => Some(lexeme.raw),
+            LexemeKind::Quoted => Some(inside(lexeme.raw)),
             _ => None,
         })
         .filter(|tag| is_language_tag(tag))

@@ -4,26 +4,31 @@
 //! one form: by the grammar where the value conforms, and by a best guess where it does not. Every
 //! guess shows among the message's diagnostics.
 
-mod address;
-mod check;
-mod content_type;
-mod date;
-mod disposition;
-mod encoded_word;
+pub(crate) mod address;
+pub mod authentication;
+pub(crate) mod charset;
+pub(crate) mod content_type;
+pub(crate) mod date;
+pub(crate) mod disposition;
+pub(crate) mod encoded_word;
 mod field;
-mod id;
+mod from_str;
+pub(crate) mod id;
 mod language;
-mod lexical;
-mod list;
+pub(crate) mod lexer;
+pub(crate) mod lexical;
+pub(crate) mod list;
 mod mime_version;
-mod parameter;
-mod received;
-mod syntax;
+pub(crate) mod parameter;
+pub(crate) mod received;
+pub(crate) mod rfc2045;
+pub(crate) mod syntax;
 
 #[cfg(test)]
 mod tests;
-mod text;
+pub(crate) mod text;
 mod transfer_encoding;
+pub(crate) mod view;
 pub(crate) mod write;
 
 pub use address::{Address, Group, Mailbox};
@@ -32,7 +37,10 @@ pub(crate) use content_type::is_boundary;
 pub use date::{DateTime, ParseDateError};
 pub use disposition::Disposition;
 pub use field::Field;
+pub use from_str::ParseValueError;
 pub use list::ListId;
 pub use received::Received;
+pub use text::decode_words;
 pub use transfer_encoding::TransferEncoding;
-pub use write::{FieldError, FieldErrorKind};
+pub use view::{Automation, Header, Priority};
+pub use write::{FieldError, FieldErrorKind, encode_words};

@@ -1,7 +1,7 @@
 //! Which grammar a field follows, by its name.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Syntax {
+pub(crate) enum Syntax {
     /// One address or more.
     Addresses,
     /// Exactly one address.
@@ -25,15 +25,19 @@ pub(super) enum Syntax {
     Unstructured,
 }
 
+/// The fields that also come with `Resent-` before their names (RFC 5322 §3.6.6, §4.5.6).
+const RESENT: [&str; 8] = ["date", "from", "sender", "to", "cc", "bcc", "message-id", "reply-to"];
+
 impl Syntax {
-    pub(super) fn of(name: &[u8]) -> Self {
+    pub(crate) fn of(name: &[u8]) -> Self {
         let mut buffer = [0; 32];
         let Some(lower) = buffer.get_mut(..name.len()) else {
             return Self::Unstructured;
         };
         lower.copy_from_slice(name);
         lower.make_ascii_lowercase();
-        match lower.strip_prefix(b"resent-").unwrap_or(lower) {
+        let is_resent = |rest: &&[u8]| RESENT.iter().any(|name| name.as_bytes() == *rest);
+        match lower.strip_prefix(b"resent-").filter(is_resent).unwrap_or(lower) {
             b"from" | b"to" | b"cc" | b"reply-to" => Self::Addresses,
             b"disposition-notification-to" | b"mail-followup-to" | b"mail-reply-to" => {
                 Self::Addresses

@@ -4,9 +4,9 @@ use std::fmt;
 
 use nom::sequence::delimited;
 
-use super::lexical::{cfws, skip_cfws, split_while, token, trim, whole};
+use super::lexical::{cfws, skip_cfws, split_while, trim, whole};
+use super::rfc2045::mechanism;
 use crate::codec::charset::Charset;
-use crate::diagnostic::{Code, Findings};
 
 /// How a body was made fit for transport.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -44,7 +44,9 @@ impl TransferEncoding {
     }
 
     pub(crate) fn parse(raw_value: &[u8]) -> Self {
-        mechanism(raw_value).and_then(Self::standard).unwrap_or_else(|| Self::likeliest(raw_value))
+        Self::standard(trim(raw_value))
+            .or_else(|| whole(delimited(cfws, mechanism, cfws), raw_value).and_then(Self::standard))
+            .unwrap_or_else(|| Self::likeliest(raw_value))
     }
 
     fn standard(name: &[u8]) -> Option<Self> {
@@ -53,8 +55,8 @@ impl TransferEncoding {
             .find(|encoding| name.eq_ignore_ascii_case(encoding.name().as_bytes()))
     }
 
-    /// Goes by the letters and digits of the first item, or else of its first word.
-    fn likeliest(value: &[u8]) -> Self {
+    /// Recovery: goes by the letters and digits of the first item, or else of its first word.
+    pub(super) fn likeliest(value: &[u8]) -> Self {
         let (item, _) = split_while(skip_cfws(value), |b| !matches!(b, b';' | b',' | b'('));
         let (word, _) = split_while(item, |b| b > b' ');
         let by_letters = |name: &[u8]| {
@@ -76,23 +78,6 @@ impl TransferEncoding {
         };
         by_letters(item).or_else(|| by_letters(word)).unwrap_or(Self::Unknown)
     }
-}
-
-/// `mechanism := "7bit" / "8bit" / "binary" / "quoted-printable" / "base64" / ietf-token / x-token`
-fn mechanism(value: &[u8]) -> Option<&[u8]> {
-    whole(delimited(cfws, token, cfws), value)
-}
-
-pub(super) fn check(value: &[u8], findings: &mut Findings) {
-    let code = match mechanism(value) {
-        Some(name) if TransferEncoding::standard(name).is_some() => return,
-        Some([b'x' | b'X', b'-', _, ..]) => Code::PrivateEncoding,
-        _ if TransferEncoding::likeliest(value) == TransferEncoding::Unknown => {
-            Code::UnknownEncoding
-        }
-        _ => Code::MisspeltEncoding,
-    };
-    findings.mark(code, trim(value));
 }
 
 impl fmt::Display for TransferEncoding {

@@ -1,6 +1,6 @@
-//! Files and folders that hold many messages: mbox and Maildir.
+//! Mail as programs store it: mbox, Maildir, Apple Mail's .emlx and Thunderbird's folders.
 //!
-//! These types deal in the bytes of messages, and parse none of them.
+//! These types give and take the bytes of messages. For .msg files, see [`outlook`](crate::outlook).
 //!
 //! ```
 //! use std::time::SystemTime;
@@ -17,14 +17,16 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
-mod form;
-mod from_line;
+mod auxiliary;
+mod emlx;
+mod lines;
 mod maildir;
-mod reader;
-mod window;
-mod writer;
+mod mbox;
+mod path_error;
+mod status;
 
-pub use from_line::is_mbox;
-pub use maildir::{Maildir, MaildirEntry, MaildirFlag, is_maildir};
-pub use reader::{MboxEntry, MboxReader};
-pub use writer::MboxWriter;
+pub use auxiliary::{is_auxiliary, is_empty_mbox};
+pub use emlx::{Emlx, is_emlx};
+pub use maildir::{Maildir, MaildirEntry, MaildirFlag, MaildirWriter, is_maildir};
+pub use mbox::{MboxEntry, MboxReader, MboxWriter, is_mbox, without_from_line};
+pub use status::{is_deleted, status_flags};

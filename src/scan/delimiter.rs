@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::fields::Lines;
-use super::window::{LineEnd, Pending, Window, is_blank};
+use super::line_end::{LineEnd, LineStyle};
+use super::window::{Pending, Window, is_blank};
 use crate::simd;
 
 /// A multipart that has started and not ended.
@@ -13,7 +13,7 @@ pub(super) struct Multipart {
     /// The blanks that the declared boundary ends in, and whether its first delimiter had them.
     pub(super) blanks: Vec<u8>,
     pub(super) needs_blanks: bool,
-    /// How many entities are open when it is the innermost.
+    /// The depth of the multipart: the number of open entities, itself included.
     pub(super) depth: usize,
     pub(super) digest: bool,
     pub(super) has_parts: bool,
@@ -26,8 +26,10 @@ pub(super) struct Delimiter {
     /// The index of its multipart among the open ones.
     pub(super) owner: usize,
     pub(super) closes: bool,
+    /// Where the line break before the dashes starts.
     pub(super) start: usize,
     pub(super) dashes: usize,
+    /// The blanks after the boundary: `transport-padding`.
     pub(super) padding: Range<usize>,
     pub(super) line_end: Option<LineEnd>,
 }
@@ -38,10 +40,11 @@ impl Delimiter {
     }
 }
 
+/// A line that starts with `--` and an open boundary.
 #[derive(Clone, Debug)]
-pub(super) enum Found {
+pub(super) enum DashLine {
     Delimiter(Delimiter),
-    /// Dashes and a boundary that start a line which is no delimiter.
+    /// The dashes and boundary of a line that is content all the same.
     Lookalike(Range<usize>),
 }
 
@@ -49,13 +52,13 @@ pub(super) enum Found {
 #[derive(Clone, Copy)]
 pub(super) struct Delimiters<'a> {
     pub(super) open: &'a [Multipart],
-    pub(super) lines: Lines,
+    pub(super) lines: LineStyle,
 }
 
 impl Delimiters<'_> {
     /// Reads the line that starts at `dashes`. Matching whole lines, innermost first, copes with
     /// a boundary that repeats or extends an outer one.
-    pub(super) fn at(self, window: Window<'_>, dashes: usize) -> Result<Option<Found>, Pending> {
+    pub(super) fn at(self, window: Window<'_>, dashes: usize) -> Result<Option<DashLine>, Pending> {
         if !window.has(dashes, b"--")? {
             return Ok(None);
         }
@@ -77,21 +80,22 @@ impl Delimiters<'_> {
             {
                 let start = dashes;
                 let delimiter = Delimiter { owner, closes, start, dashes, padding, line_end };
-                return Ok(Some(Found::Delimiter(delimiter)));
+                return Ok(Some(DashLine::Delimiter(delimiter)));
             }
-            lookalike.get_or_insert(Found::Lookalike(dashes..boundary_end));
+            lookalike.get_or_insert(DashLine::Lookalike(dashes..boundary_end));
         }
         Ok(lookalike)
     }
 
-    /// The first find from `from` on, or `None` if the input ends first. All that comes before
-    /// the offset in a `Pending` is content.
+    /// The first [`DashLine`] from `from` on, or `None` if the input ends first. All that comes before
+    /// the offset in a `Pending` is content. With `exact_break`, no other starts a delimiter.
     pub(super) fn next(
         self,
         window: Window<'_>,
         from: usize,
         starts_line: bool,
-    ) -> Result<Option<Found>, Pending> {
+        exact_break: Option<LineEnd>,
+    ) -> Result<Option<DashLine>, Pending> {
         if self.open.is_empty() {
             return if window.last { Ok(None) } else { Err(Pending(window.end())) };
         }
@@ -108,12 +112,20 @@ impl Delimiters<'_> {
             };
             let start = dashes - line_end.len();
             match self.at(window, dashes).map_err(|_| Pending(start))? {
-                Some(Found::Delimiter(delimiter)) => {
+                Some(DashLine::Delimiter(delimiter)) if exact_break.is_some() => {
+                    let before = exact_break.unwrap_or(line_end).bytes();
+                    return Ok(Some(if window.slice(from..dashes).ends_with(before) {
+                        DashLine::Delimiter(Delimiter { start: dashes - before.len(), ..delimiter })
+                    } else {
+                        DashLine::Lookalike(dashes..delimiter.padding.start)
+                    }));
+                }
+                Some(DashLine::Delimiter(delimiter)) => {
                     // Unless the file doubles its CRs, the first one is the end of binary content.
                     let doubled =
                         [self.lines.first, delimiter.line_end].contains(&Some(LineEnd::CrCrLf));
                     let start = start + usize::from(line_end == LineEnd::CrCrLf && !doubled);
-                    return Ok(Some(Found::Delimiter(Delimiter { start, ..delimiter })));
+                    return Ok(Some(DashLine::Delimiter(Delimiter { start, ..delimiter })));
                 }
                 Some(lookalike) => return Ok(Some(lookalike)),
                 None => {}

@@ -1,35 +1,24 @@
 //! Finds the fields of one header, and where the header ends.
 
 use super::Store;
-use super::delimiter::{Delimiters, Found, Multipart};
-use super::outline::Place;
-use super::stray::{self, name_at};
-use super::window::{LineEnd, Pending, Window, is_blank};
+use super::delimiter::{DashLine, Delimiters, Multipart};
+use super::field_span::FieldSpan;
+use super::header_recovery::{self, name_at};
+use super::line_end::{LineEnd, LineStyle};
+use super::outline::{Outline, Place, Shape};
+use super::window::{Pending, Window, is_blank};
 use crate::diagnostic::Code;
+use crate::header::TransferEncoding;
 use crate::limits::{Limit, LimitError};
 use crate::simd;
+use crate::simd::fields::{MOST_BYTES, MOST_FIELDS};
+
+/// Room for this many fields is still a small block, which allocators hand out fastest.
+const USUAL_FIELDS: usize = 42;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// Where one field lies, its final line break included.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct FieldSpan {
-    pub(crate) start: usize,
-    pub(crate) name_end: usize,
-    pub(crate) colon: usize,
-    pub(crate) end: usize,
-}
-
-/// How the lines of the input end.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Lines {
-    /// The break after the first line.
-    pub(crate) first: Option<LineEnd>,
-    /// Whether a bare CR ends a line. It does once one has been seen to end a field.
-    pub(crate) cr_breaks: bool,
-}
-
-/// Why a scan stopped short.
+/// Why a scan stopped before the end of its header.
 pub(super) enum Stop {
     Pending,
     Limit(LimitError),
@@ -54,19 +43,29 @@ pub(super) struct HeaderScan {
     /// Where the delimiter before the entity starts.
     pub(super) lead: usize,
     pub(super) start: usize,
-    /// Where the fields start, after what a saved file has on top.
+    /// Where the fields start, after any byte-order mark, mbox line or blank lines.
     pub(super) fields_start: usize,
     /// The index of its first field in the store.
     pub(super) first_field: usize,
-    /// The next line; at the end, the end of the fields.
+    /// The start of the next line to read. Once the header is read, the end of its fields.
     pub(super) at: usize,
     /// Stray lines before this offset are known to be inside the header.
     resumes: usize,
+    has_8bit: bool,
 }
 
 impl HeaderScan {
     pub(super) fn new(place: Place, lead: usize, start: usize) -> Self {
-        Self { place, lead, start, fields_start: start, first_field: 0, at: start, resumes: 0 }
+        Self {
+            place,
+            lead,
+            start,
+            fields_start: start,
+            first_field: 0,
+            at: start,
+            resumes: 0,
+            has_8bit: false,
+        }
     }
 
     /// Reads to the end of the header and returns where the body starts.
@@ -74,20 +73,28 @@ impl HeaderScan {
         &mut self,
         window: Window<'_>,
         open: &[Multipart],
-        lines: &mut Lines,
+        lines: &mut LineStyle,
         store: &mut Store,
     ) -> Result<usize, Stop> {
         loop {
-            let at = self.at;
-            if at == self.start {
+            if self.at == self.start {
                 self.first_field = store.fields.len();
             }
+            self.take_ordinary_fields(window, lines, store);
+            let at = self.at;
             let count = store.fields.len() - self.first_field;
             store.limits.check(Limit::HeaderSize, at - self.lead)?;
             store.limits.check(Limit::Fields, count)?;
+            // Nearly every header ends in one of these ways.
+            match window.tail(at) {
+                [b'\n', ..] if count > 0 => return Ok(at + 1),
+                [b'\r', b'\n', ..] if count > 0 => return Ok(at + 2),
+                _ => {}
+            }
             if let Some((name_end, colon)) = name_at(window, at)? {
                 self.at = self.field_end(window, colon, lines, store)?;
-                store.fields.push(FieldSpan { start: at, name_end, colon, end: self.at });
+                self.has_8bit |= !window.slice(at..self.at).is_ascii();
+                store.fields.push(FieldSpan::new(at..self.at, window.slice(at..name_end), colon));
                 continue;
             }
             if count == 0 && self.skip_top(window, lines, store)? {
@@ -101,7 +108,7 @@ impl HeaderScan {
                 return Ok(at);
             }
             let delimiters = Delimiters { open, lines: *lines };
-            if let Some(Found::Delimiter(delimiter)) = delimiters.at(window, at)? {
+            if let Some(DashLine::Delimiter(delimiter)) = delimiters.at(window, at)? {
                 let is_part = matches!(self.place, Place::Part | Place::DigestPart);
                 let is_own = is_part && delimiter.owner + 1 == open.len();
                 if at != self.start || !is_own || delimiter.closes {
@@ -117,11 +124,65 @@ impl HeaderScan {
         }
     }
 
-    /// Steps over one thing that saving a message leaves above its header.
+    /// The outline of the entity, before it is classified. `stored` counts the fields in the store.
+    #[inline]
+    pub(super) fn outline(&self, body: usize, lines: LineStyle, stored: usize) -> Outline {
+        let field_count = (stored - self.first_field) as u32;
+        Outline {
+            place: self.place,
+            shape: Shape::Data,
+            label: TransferEncoding::SevenBit,
+            encoding: TransferEncoding::SevenBit,
+            lines,
+            lead: self.lead,
+            start: self.start,
+            header: self.fields_start..self.at,
+            body,
+            has_8bit_fields: self.has_8bit,
+            first_field: self.first_field,
+            field_count,
+            content_type: field_count,
+        }
+    }
+
+    /// Takes as many fields as the kernel finds, if they cannot reach a limit.
+    #[inline]
+    fn take_ordinary_fields(
+        &mut self,
+        window: Window<'_>,
+        lines: &mut LineStyle,
+        store: &mut Store,
+    ) {
+        let (at, count) = (self.at, store.fields.len() - self.first_field);
+        let tail = window.tail(at);
+        if lines.cr_breaks
+            || !tail.first().is_some_and(u8::is_ascii_alphabetic)
+            || count + MOST_FIELDS > store.limits.get(Limit::Fields)
+            || at - self.lead + MOST_BYTES > store.limits.get(Limit::HeaderSize)
+        {
+            return;
+        }
+        if store.fields.capacity() == 0 {
+            store.fields = Vec::with_capacity(USUAL_FIELDS);
+        }
+        let fields = &mut store.fields;
+        let read = simd::fields::split(tail, |field, name| {
+            let start = at + field.start;
+            fields.push(FieldSpan::new(start..at + field.end, name, start + name.len()));
+        });
+        self.at += read;
+        if lines.first.is_none()
+            && let Some(lf) = memchr::memchr(b'\n', &tail[..read])
+        {
+            lines.first = LineEnd::trailing(&tail[..=lf], false);
+        }
+    }
+
+    /// Skips a byte-order mark, an mbox line or blank lines above a message's header, if one is next.
     fn skip_top(
         &mut self,
         window: Window<'_>,
-        lines: &mut Lines,
+        lines: &mut LineStyle,
         store: &mut Store,
     ) -> Result<bool, Stop> {
         let at = self.at;
@@ -161,24 +222,26 @@ impl HeaderScan {
     fn take_stray_line(
         &mut self,
         window: Window<'_>,
-        lines: &mut Lines,
+        lines: &mut LineStyle,
         store: &mut Store,
     ) -> Result<bool, Stop> {
         let at = self.at;
         if at >= self.resumes {
             let above = store.fields[self.first_field..].last();
             let above = above.map(|field| window.slice(field.start..field.end));
-            match stray::header_resumes(window, at, above, lines.cr_breaks)? {
+            match header_recovery::header_resumes(window, at, above, lines.cr_breaks)? {
                 Some(resumes) => self.resumes = resumes,
                 None => return Ok(false),
             }
         }
         self.at = self.field_end(window, at, lines, store)?;
         let line = window.slice(at..self.at).trim_ascii_end();
+        self.has_8bit |= !line.is_ascii();
         store.findings.add(Code::StrayHeaderLine, at..at + line.len());
         match store.fields[self.first_field..].last_mut() {
             Some(field)
-                if field.end == at && stray::continues(window.slice(field.start..at), line) =>
+                if field.end == at
+                    && header_recovery::continues(window.slice(field.start..at), line) =>
             {
                 field.end = self.at
             }
@@ -194,7 +257,7 @@ impl HeaderScan {
         &self,
         window: Window<'_>,
         from: usize,
-        lines: &mut Lines,
+        lines: &mut LineStyle,
         store: &Store,
     ) -> Result<usize, Stop> {
         let mut found = *lines;
@@ -211,7 +274,11 @@ impl HeaderScan {
 }
 
 #[inline]
-fn unfolded_line_end(window: Window<'_>, from: usize, lines: &mut Lines) -> Result<usize, Pending> {
+fn unfolded_line_end(
+    window: Window<'_>,
+    from: usize,
+    lines: &mut LineStyle,
+) -> Result<usize, Pending> {
     let mut at = from;
     while let Some(index) = simd::find_field_end(window.tail(at)) {
         at += index;

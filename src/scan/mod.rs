@@ -3,33 +3,37 @@
 //! Every decision depends on the bytes alone, never on how much of the input has arrived, so the
 //! tree and the stream read a message alike.
 
-mod body;
+mod body_decoder;
+mod classify;
 mod delimiter;
+mod emlx;
+mod field_span;
 mod fields;
-mod open;
+pub(crate) mod file_type;
+mod header_buf;
+mod header_recovery;
+mod line_end;
 mod outline;
-mod owned;
-pub(crate) mod saved;
-mod stray;
-mod unencoded;
-mod view;
+mod unencoded_text;
 mod window;
 
 use std::ops::Range;
 
-pub(crate) use body::{BodyDecoder, starts_wide};
-use delimiter::{Delimiter, Delimiters, Found, Multipart};
-pub(crate) use fields::{FieldSpan, Lines};
+pub(crate) use body_decoder::{BodyDecoder, starts_wide};
+use delimiter::{DashLine, Delimiter, Delimiters, Multipart};
+use emlx::MessageEnd;
+pub(crate) use field_span::FieldSpan;
 use fields::{HeaderScan, Stop};
+pub(crate) use header_buf::HeaderBuf;
+pub(crate) use line_end::{LineEnd, LineStyle, count_lines};
 pub(crate) use outline::{Outline, Place, Shape};
-pub(crate) use owned::HeaderBuf;
-pub use view::Header;
 use window::Pending;
-pub(crate) use window::{LineEnd, MAX_LINE, Window, count_lines, is_blank};
+pub(crate) use window::{Window, is_blank};
 
 use crate::codec::Charset;
 use crate::diagnostic::{Code, Findings};
-use crate::limits::{Limit, LimitError, Limits};
+use crate::header::TransferEncoding;
+use crate::limits::{Limit, LimitError, Limits, MAX_LINE};
 
 /// What a caller can set about reading.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,6 +41,9 @@ pub(crate) struct Options {
     pub(crate) limits: Limits,
     pub(crate) fallback: Option<Charset>,
     pub(crate) strict: bool,
+    /// The input is a body that did not travel as mail, under a Content-Type made for it. Its
+    /// content is exact bytes, as in HTTP.
+    pub(crate) detached: bool,
 }
 
 /// What all the scanners of one message share.
@@ -44,7 +51,7 @@ pub(crate) struct Options {
 pub(crate) struct Store {
     pub(crate) limits: Limits,
     pub(crate) fields: Vec<FieldSpan>,
-    /// They belong to the entity of the next step that is not [`Step::More`].
+    /// Findings not yet assigned. The entity of the next step other than [`Step::More`] takes them.
     pub(crate) findings: Findings,
     entities: usize,
 }
@@ -52,10 +59,11 @@ pub(crate) struct Store {
 impl Store {
     pub(crate) fn new(limits: Limits) -> Self {
         let findings = Findings::up_to(&limits);
-        Self { limits, fields: Vec::with_capacity(40), findings, entities: 0 }
+        Self { limits, fields: Vec::new(), findings, entities: 0 }
     }
 }
 
+/// The next thing that the scanner has found in the input.
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
     /// An entity starts. The body of an encoded container comes as [`Step::Data`], to be decoded
@@ -74,18 +82,21 @@ pub(crate) enum Step {
 
 #[derive(Clone, Debug)]
 enum State {
+    /// Nothing of a message has been read.
+    Top,
     Header(HeaderScan),
     /// The header is read, and the body starts at this offset.
     Opening(HeaderScan, usize),
     Body,
-    /// Entities end, up to the multipart of this delimiter or else all of them.
+    /// Open entities are being ended: those inside this delimiter's multipart, or without one, all.
     Ending(Option<Delimiter>),
 }
 
+/// The state of reading one buffer: the input, or the decoded body of an encoded container.
 #[derive(Clone, Debug)]
 pub(crate) struct Scanner {
     state: State,
-    /// All before this offset has been given out in steps.
+    /// The end of the input that steps have covered so far.
     at: usize,
     /// Where the current body started, which counts as the start of a line.
     body: usize,
@@ -95,12 +106,29 @@ pub(crate) struct Scanner {
     open: Vec<Multipart>,
     /// The current entity, if it is a multipart whose delimiters show only once it is decoded.
     encoded_multipart: Option<Multipart>,
-    lines: Lines,
+    lines: LineStyle,
+    message_end: MessageEnd,
+    /// See [`Options::detached`].
+    detached: bool,
+    /// How the latest delimiter line ended.
+    delimiter_end: Option<LineEnd>,
+    /// The only line break that can start a delimiter, while the current body is binary.
+    exact_break: Option<LineEnd>,
 }
 
 impl Scanner {
     pub(crate) fn new() -> Self {
-        Self::starting(State::Header(HeaderScan::new(Place::Top, 0, 0)), 0)
+        Self::starting(State::Top, 0)
+    }
+
+    /// A scanner for the input that `options` describe.
+    pub(crate) fn with_options(options: &Options) -> Self {
+        if options.detached { Self { detached: true, ..Self::for_part() } } else { Self::new() }
+    }
+
+    /// A scanner for an entity that is no whole message.
+    fn for_part() -> Self {
+        Self::starting(State::Header(HeaderScan::new(Place::Part, 0, 0)), 0)
     }
 
     fn starting(state: State, depth: usize) -> Self {
@@ -112,7 +140,11 @@ impl Scanner {
             outer_depth: depth,
             open: Vec::new(),
             encoded_multipart: None,
-            lines: Lines::default(),
+            lines: LineStyle::default(),
+            message_end: MessageEnd::WithInput,
+            detached: false,
+            delimiter_end: None,
+            exact_break: None,
         }
     }
 
@@ -134,6 +166,11 @@ impl Scanner {
         self.at
     }
 
+    /// The part of `window` that is known to be message. An .emlx file goes on after it.
+    pub(crate) fn clip<'a>(&self, window: Window<'a>) -> Window<'a> {
+        { self.message_end }.clip(window)
+    }
+
     pub(crate) fn cr_breaks(&self) -> bool {
         self.lines.cr_breaks
     }
@@ -143,13 +180,37 @@ impl Scanner {
         self.outer_depth
     }
 
+    /// Reads only the top header of a whole input. The outline has no meaningful shape.
+    #[inline]
+    pub(crate) fn top_header(
+        &mut self,
+        input: Window<'_>,
+        store: &mut Store,
+    ) -> Result<Outline, LimitError> {
+        let read = self.read_top(input, store).and_then(|mut scan| {
+            let body = scan.run(self.clip(input), &[], &mut self.lines, store)?;
+            Ok(scan.outline(body, self.lines, store.fields.len()))
+        });
+        match read {
+            Ok(mut outline) => {
+                classify::read_labels(input, &mut outline, &store.fields);
+                Ok(outline)
+            }
+            Err(Stop::Limit(error)) => Err(error),
+            Err(Stop::Pending) => unreachable!("a whole input leaves nothing to wait for"),
+        }
+    }
+
+    // Inlining saves copying each outline from one caller to the next.
+    #[inline(always)]
     pub(crate) fn step(
         &mut self,
         window: Window<'_>,
         store: &mut Store,
     ) -> Result<Step, LimitError> {
         loop {
-            match self.advance(window, store) {
+            let known = self.message_end.clip(window);
+            match self.advance(known, store) {
                 Ok(Some(step)) => return Ok(step),
                 Ok(None) => {}
                 Err(Stop::Limit(error)) => return Err(error),
@@ -164,27 +225,52 @@ impl Scanner {
         let undecided = match &self.state {
             State::Header(scan) => end - scan.at,
             State::Opening(scan, _) => end - scan.start,
-            State::Body | State::Ending(_) => end - self.at,
+            State::Top | State::Body | State::Ending(_) => end - self.at,
         };
         end + if undecided > 2 * MAX_LINE { undecided / 8 } else { 1 }
     }
 
+    #[inline(always)]
     fn advance(&mut self, window: Window<'_>, store: &mut Store) -> Result<Option<Step>, Stop> {
-        match &mut self.state {
+        let (scan, body) = match &mut self.state {
+            State::Top => {
+                self.state = State::Header(self.read_top(window, store)?);
+                return Ok(None);
+            }
             State::Header(scan) => {
                 let body = scan.run(window, &self.open, &mut self.lines, store)?;
-                self.state = State::Opening(*scan, body);
-                Ok(None)
+                (*scan, body)
             }
-            &mut State::Opening(scan, body) => self.start(window, &scan, body, store).map(Some),
-            State::Body => Ok(self.read_body(window, store)?),
-            State::Ending(delimiter) => {
+            &mut State::Opening(scan, body) => (scan, body),
+            State::Body => return Ok(self.read_body(window, store)?),
+            State::Ending(Some(delimiter)) if self.open[delimiter.owner].depth == self.depth => {
                 let delimiter = delimiter.clone();
-                Ok(self.end(delimiter, store))
+                return Ok(self.pass(&delimiter, store));
+            }
+            State::Ending(_) => return Ok(Some(self.end(store))),
+        };
+        match self.start(window, &scan, body, store) {
+            Ok(step) => Ok(Some(step)),
+            Err(stop) => {
+                self.state = State::Opening(scan, body);
+                Err(stop)
             }
         }
     }
 
+    /// Starts on the top header, after the byte count of an .emlx file if there is one.
+    #[inline(always)]
+    fn read_top(&mut self, window: Window<'_>, store: &mut Store) -> Result<HeaderScan, Stop> {
+        let mut scan = HeaderScan::new(Place::Top, 0, 0);
+        if let Some(line) = emlx::count_line(window)? {
+            store.findings.add(Code::EmlxFile, line.digits);
+            (scan.fields_start, scan.at) = (line.message.start, line.message.start);
+            self.message_end = MessageEnd::Claimed(line.message.end);
+        }
+        Ok(scan)
+    }
+
+    #[inline(always)]
     fn start(
         &mut self,
         window: Window<'_>,
@@ -194,7 +280,16 @@ impl Scanner {
     ) -> Result<Step, Stop> {
         store.limits.check(Limit::Depth, self.depth + 1)?;
         store.limits.check(Limit::Entities, store.entities + 1)?;
-        let outline = self.outline(window, scan, body, store)?;
+        let spans = &store.fields[scan.first_field..];
+        let mut outline = scan.outline(body, self.lines, store.fields.len());
+        self.classify(window, &mut outline, spans, &mut store.findings)?;
+        if self.detached && !outline.is_encoded() && outline.encoding != TransferEncoding::Unknown {
+            outline.encoding = TransferEncoding::Binary;
+        }
+        // Where lines end in CRLF, a bare LF in binary data is data.
+        let is_crlf = [self.lines.first, self.delimiter_end] == [Some(LineEnd::CrLf); 2];
+        let is_binary = outline.is_leaf() && outline.encoding == TransferEncoding::Binary;
+        self.exact_break = self.delimiter_end.filter(|_| is_binary && (is_crlf || self.detached));
         store.entities += 1;
         self.depth += 1;
         (self.at, self.body) = (body, body);
@@ -213,13 +308,13 @@ impl Scanner {
     ) -> Result<Option<Step>, Pending> {
         let from = self.at;
         let delimiters = Delimiters { open: &self.open, lines: self.lines };
-        self.at = match delimiters.next(window, from, from == self.body) {
-            Ok(Some(Found::Delimiter(delimiter))) => {
+        self.at = match delimiters.next(window, from, from == self.body, self.exact_break) {
+            Ok(Some(DashLine::Delimiter(delimiter))) => {
                 let start = delimiter.start;
                 self.state = State::Ending(Some(delimiter));
                 start
             }
-            Ok(Some(Found::Lookalike(line))) => {
+            Ok(Some(DashLine::Lookalike(line))) => {
                 store.findings.add(Code::FalseDelimiter, line.clone());
                 line.end
             }
@@ -233,13 +328,9 @@ impl Scanner {
         Ok((self.at > from).then_some(Step::Data(from..self.at)))
     }
 
-    /// Ends one entity or, once its multipart is the innermost, acts on the delimiter.
-    fn end(&mut self, delimiter: Option<Delimiter>, store: &mut Store) -> Option<Step> {
-        if let Some(delimiter) = delimiter
-            && self.open[delimiter.owner].depth == self.depth
-        {
-            return self.pass(&delimiter, store);
-        }
+    /// Ends the innermost entity.
+    #[inline(always)]
+    fn end(&mut self, store: &mut Store) -> Step {
         if let Some(multipart) = self.open.pop_if(|multipart| multipart.depth == self.depth) {
             if !multipart.has_parts {
                 store.findings.add(Code::UnopenedMultipart, self.at..self.at);
@@ -248,18 +339,20 @@ impl Scanner {
             }
         }
         if self.depth == self.outer_depth {
-            return Some(Step::Done);
+            return Step::Done;
         }
         self.depth -= 1;
-        Some(Step::End(self.at))
+        Step::End(self.at)
     }
 
+    /// Moves past a delimiter line, to the header of the next part or to the epilogue.
     fn pass(&mut self, delimiter: &Delimiter, store: &mut Store) -> Option<Step> {
         let Delimiter { start, dashes, ref padding, .. } = *delimiter;
         if !padding.is_empty() {
             store.findings.add(Code::PaddedDelimiter, padding.clone());
         }
-        if let Some(first) = self.lines.first {
+        (self.delimiter_end, self.exact_break) = (delimiter.line_end.or(self.delimiter_end), None);
+        if let Some(first) = self.lines.first.filter(|_| !self.detached) {
             if start < dashes && dashes - start != first.len() {
                 store.findings.add(Code::MixedLineEnds, start..dashes);
             } else if !delimiter.closes && delimiter.line_end.is_some_and(|end| end != first) {

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::fields::Lines;
+use super::line_end::LineStyle;
 use crate::header::TransferEncoding;
 
-/// Where an entity stands.
+/// What an entity is inside of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Place {
     /// The message itself.
@@ -25,34 +25,44 @@ pub(crate) enum Shape {
     /// A multipart without delimiters, which is a `text/plain` leaf.
     Unopened,
     /// A `message/*` leaf, such as a delivery status.
-    Report,
+    OtherMessage,
     /// Any other leaf.
     Data,
     Multipart,
     Message,
 }
 
+/// Where the header and body of an entity start, and how the body is to be read.
 #[derive(Clone, Debug)]
 pub(crate) struct Outline {
     pub(crate) place: Place,
     pub(crate) shape: Shape,
+    /// The transfer encoding that the header declares.
     pub(crate) label: TransferEncoding,
     /// The encoding to undo, which for a container may differ from its label.
     pub(crate) encoding: TransferEncoding,
-    pub(crate) lines: Lines,
+    pub(crate) lines: LineStyle,
     /// Where the delimiter before the entity starts; `start` if there is none.
     pub(crate) lead: usize,
     pub(crate) start: usize,
     /// The bytes of the fields.
     pub(crate) header: Range<usize>,
     pub(crate) body: usize,
-    /// The indices of the fields in the store.
-    pub(crate) fields: Range<usize>,
-    /// Which of its own fields is the Content-Type.
-    pub(crate) content_type: Option<usize>,
+    pub(crate) has_8bit_fields: bool,
+    /// The index of the first field in the store.
+    pub(crate) first_field: usize,
+    /// No memory holds the spans of more fields than fit here.
+    pub(super) field_count: u32,
+    /// The index of the Content-Type among the entity's own fields, or else one past them.
+    pub(crate) content_type: u32,
 }
 
 impl Outline {
+    /// The indices of the fields in the store.
+    pub(crate) fn fields(&self) -> Range<usize> {
+        self.first_field..self.first_field + self.field_count as usize
+    }
+
     pub(crate) fn is_leaf(&self) -> bool {
         !matches!(self.shape, Shape::Multipart | Shape::Message)
     }

@@ -1,11 +1,12 @@
-//! The bytes that the scanner can see, and the lines in them.
+//! The stretch of input that has arrived, and reads from it that may have to wait for more.
 
 use std::ops::Range;
 
-/// The longest line that RFC 5322 §2.1.1 allows, without its break.
-pub(crate) const MAX_LINE: usize = 998;
+use super::line_end::LineEnd;
+use crate::limits::MAX_LINE;
 
-/// A decision needs bytes that have not arrived. Holds where the undecided ones start.
+/// The result of a read that needs bytes which have not arrived. It holds the offset of the first
+/// byte whose meaning is undecided.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pending(pub(super) usize);
 
@@ -104,55 +105,6 @@ impl<'a> Window<'a> {
     }
 }
 
-/// A way to end a line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum LineEnd {
-    #[default]
-    CrLf,
-    Lf,
-    Cr,
-    /// CRLF written through a Windows text-mode file.
-    CrCrLf,
-}
-
-impl LineEnd {
-    pub(crate) fn bytes(self) -> &'static [u8] {
-        match self {
-            Self::CrLf => b"\r\n",
-            Self::Lf => b"\n",
-            Self::Cr => b"\r",
-            Self::CrCrLf => b"\r\r\n",
-        }
-    }
-
-    pub(crate) fn len(self) -> usize {
-        self.bytes().len()
-    }
-
-    /// The line break at the start of `bytes`.
-    pub(crate) fn leading(bytes: &[u8], cr_breaks: bool) -> Option<Self> {
-        Window::whole(bytes).break_at(0, cr_breaks).ok().flatten()
-    }
-
-    /// The line break at the end of `bytes`.
-    pub(crate) fn trailing(bytes: &[u8], cr_breaks: bool) -> Option<Self> {
-        match bytes {
-            [.., b'\r', b'\r', b'\n'] if !cr_breaks => Some(Self::CrCrLf),
-            [.., b'\r', b'\n'] => Some(Self::CrLf),
-            [.., b'\n'] => Some(Self::Lf),
-            [.., b'\r'] if cr_breaks => Some(Self::Cr),
-            _ => None,
-        }
-    }
-}
-
 pub(crate) fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t')
-}
-
-/// How many lines end within `range` of `bytes`.
-pub(crate) fn count_lines(bytes: &[u8], range: Range<usize>, cr_breaks: bool) -> usize {
-    let found = |byte: u8| memchr::memchr_iter(byte, &bytes[range.clone()]);
-    let is_bare = |index: &usize| bytes.get(range.start + index + 1) != Some(&b'\n');
-    found(b'\n').count() + if cr_breaks { found(b'\r').filter(is_bare).count() } else { 0 }
 }

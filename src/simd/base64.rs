@@ -1,8 +1,9 @@
-//! Whole groups of base64, in both directions.
+//! Encodes and decodes whole groups of base64, and holds its one table of digits.
 
-use super::Kernel;
-use super::lanes::{Cpu, first};
 use super::sink::{Room, Sink};
+pub(crate) use super::tables::values_of;
+use super::vector::{Cpu, first};
+use super::{Kernel, prefetch};
 
 pub(crate) const DIGITS: &[u8; 64] =
     b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -11,17 +12,6 @@ pub(super) const VALUES: [u8; 256] = values_of(DIGITS);
 /// How many bytes make a full line.
 pub(crate) const LINE_BYTES: usize = 57;
 const LINE_DIGITS: usize = LINE_BYTES / 3 * 4;
-
-/// For each byte its index in `digits`, or `0x80`.
-pub(crate) const fn values_of(digits: &[u8]) -> [u8; 256] {
-    let mut values = [0x80; 256];
-    let mut value = 0;
-    while value < digits.len() {
-        values[digits[value] as usize] = value as u8;
-        value += 1;
-    }
-    values
-}
 
 pub(crate) fn value(digit: u8) -> Option<u8> {
     Some(VALUES[usize::from(digit)]).filter(|&value| value < 64)
@@ -226,6 +216,8 @@ impl<const N: usize> DecodeLines<'_, N> {
         let mut rest = self.input;
         while rest.len() >= 2 * (N + LINE_DIGITS) + 4 {
             let lines = [rest, &rest[N + LINE_DIGITS..]];
+            prefetch::ahead(lines[0]);
+            prefetch::ahead(lines[1]);
             let mut ends = [0; 64];
             ends[..16].copy_from_slice(&lines[0][N + 64..][..16]);
             ends[16..32].copy_from_slice(&lines[1][N + 64..][..16]);

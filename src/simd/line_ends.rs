@@ -2,13 +2,18 @@
 
 use memchr::{memchr_iter, memchr2, memchr2_iter};
 
-use super::Kernel;
-use super::lanes::{Block, Cpu, Mask};
 use super::sink::Sink;
+use super::vector::{Block, Cpu, Mask};
+use super::{Kernel, prefetch};
 
 /// The index of the first CR or LF that is not half of a CRLF.
 pub(crate) fn find_bare(text: &[u8]) -> Option<usize> {
     FindBare(text).run()
+}
+
+/// The index of the first CR that an LF follows.
+pub(crate) fn find_crlf(text: &[u8]) -> Option<usize> {
+    FindCrlf(text).run()
 }
 
 /// Copies `text` up to its first bare CR, with a CR before each bare LF. Returns how much it read.
@@ -51,10 +56,31 @@ impl Kernel for FindBare<'_> {
             if cr.or(before_lf).and_not(cr.and(before_lf)).any() {
                 break;
             }
-            rest = &rest[64..];
+            // The last window overlaps the one before it, which leaves one byte to the scalar twin.
+            rest = &rest[if rest.len() == 65 { 64 } else { (rest.len() - 65).min(64) }..];
         }
         let start = self.0.len() - rest.len();
         self.search_from(start)
+    }
+}
+
+struct FindCrlf<'a>(&'a [u8]);
+
+impl Kernel for FindCrlf<'_> {
+    type Output = Option<usize>;
+
+    fn scalar(self) -> Option<usize> {
+        memchr_iter(b'\r', self.0).find(|&at| self.0.get(at + 1) == Some(&b'\n'))
+    }
+
+    #[inline(always)]
+    fn vector<C: Cpu>(self, cpu: C) -> Option<usize> {
+        let mut rest = self.0;
+        while rest.len() >= 64 && !cpu.load(rest).is(b'\r').any() {
+            prefetch::ahead(rest);
+            rest = &rest[64..];
+        }
+        Some(self.0.len() - rest.len() + Self(rest).scalar()?)
     }
 }
 
@@ -157,6 +183,13 @@ fn trim_crs(mut line: &[u8]) -> &[u8] {
     line
 }
 
+/// A bit for each of the first 64 of 65 bytes that starts no CRLF, unless a CR is doubled there.
+#[inline(always)]
+fn lanes_to_keep(cpu: impl Cpu, window: &[u8]) -> Option<u64> {
+    let (cr, next) = (cpu.load(window).is(b'\r'), cpu.load(&window[1..]));
+    if cr.and(next.is(b'\r')).any() { None } else { Some(!cr.and(next.is(b'\n')).bits()) }
+}
+
 /// Copies `len` bytes without the CRs before each LF, and returns how many it kept.
 ///
 /// # Safety
@@ -171,14 +204,27 @@ unsafe fn strip(cpu: impl Cpu, from: *const u8, len: usize, to: *mut u8) -> usiz
         if len - read >= 65 && !in_run {
             // SAFETY: these 65 bytes are within `len`, and the slice is not used after the store.
             let window = unsafe { std::slice::from_raw_parts(from.add(read), 65) };
-            let (block, next) = (cpu.load(window), cpu.load(&window[1..]));
-            let cr = block.is(b'\r');
-            if !cr.and(next.is(b'\r')).any() {
-                let keep = !cr.and(next.is(b'\n')).bits();
+            prefetch::ahead(window);
+            if let Some(keep) = lanes_to_keep(cpu, window) {
+                let block = cpu.load(window);
                 // SAFETY: `kept <= read`, so the store ends within the bytes that have been loaded.
                 unsafe { block.store_kept(keep, to.add(kept)) };
                 (read, kept) = (read + 64, kept + keep.count_ones() as usize);
                 continue;
+            }
+        }
+        if len - read < 65 && !in_run {
+            let (mut window, mut out, count) = ([0; 65], [0; 64], len - read);
+            // SAFETY: these are the last `count` bytes, and `window` has room for them.
+            unsafe { from.add(read).copy_to_nonoverlapping(window.as_mut_ptr(), count) };
+            if let Some(keep) = lanes_to_keep(cpu, &window) {
+                let count = count - keep.count_zeros() as usize;
+                // SAFETY: `out` has 64 bytes, and `kept + count <= len`.
+                unsafe {
+                    cpu.load(&window).store_kept(keep, out.as_mut_ptr());
+                    to.add(kept).copy_from_nonoverlapping(out.as_ptr(), count);
+                }
+                return kept + count;
             }
         }
         for _ in 0..(len - read).min(64) {
@@ -208,7 +254,12 @@ mod tests {
             let mut in_place = text.to_vec();
             level.run(DropCrs(&mut in_place));
             assert_eq!(in_place, level.run(WithoutCrs(text)));
-            (in_place, level.run(FindBare(text)), appended(|out| level.run(AddCrs(text, out))))
+            (
+                in_place,
+                level.run(FindBare(text)),
+                level.run(FindCrlf(text)),
+                appended(|out| level.run(AddCrs(text, out))),
+            )
         });
     }
 }

@@ -1,16 +1,15 @@
 //! The two steps of quoted-printable encoding: escaping, then wrapping.
 //!
-//! Kept apart, the first needs no column and the second no look at most bytes.
+//! As separate passes, escaping need not track the column, and wrapping can skip most bytes.
 
-use super::Kernel;
-use super::lanes::{Block, Cpu, Mask, first};
 use super::sink::Sink;
 use super::survey::Survey;
+use super::tables::ESCAPES;
+use super::vector::{Block, Cpu, Mask, first};
+use super::{Kernel, LINE_WIDTH};
 
 /// How many of the bytes after it can change the form of a byte.
 pub(crate) const LOOK_AHEAD: usize = 2;
-
-const WIDTH: usize = 76;
 
 /// Which bytes to escape, beside those that always are.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,19 +37,6 @@ pub(crate) fn escape(input: &[u8], stop: usize, rules: Rules, out: &mut Vec<u8>)
 pub(crate) fn wrap(text: &[u8], last: bool, out: &mut Vec<u8>) -> usize {
     Wrap { text, last, out }.run()
 }
-
-pub(super) const HEX_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
-
-/// The escape of each byte, filled out to a word.
-pub(super) static ESCAPES: [[u8; 4]; 256] = {
-    let mut escapes = [[0; 4]; 256];
-    let mut byte = 0;
-    while byte < 256 {
-        escapes[byte] = [b'=', HEX_DIGITS[byte / 16], HEX_DIGITS[byte % 16], 0];
-        byte += 1;
-    }
-    escapes
-};
 
 struct Escape<'a> {
     input: &'a [u8],
@@ -174,7 +160,7 @@ impl Kernel for Wrap<'_> {
     fn scalar(self) -> usize {
         let mut sink = Sink::new(self.out);
         let mut rest = self.text;
-        while rest.len() >= WIDTH + 2 || (self.last && !rest.is_empty()) {
+        while rest.len() >= LINE_WIDTH + 2 || (self.last && !rest.is_empty()) {
             let room = protect(&mut rest, &mut sink);
             let (length, end): (_, &[u8]) =
                 match memchr::memchr(b'\n', &rest[..rest.len().min(room + 2)]) {
@@ -222,11 +208,11 @@ impl Kernel for Wrap<'_> {
 #[inline(always)]
 fn protect(line: &mut &[u8], sink: &mut Sink<'_>) -> usize {
     if !matches!(line, [b'.', ..] | [b'F', b'r', b'o', b'm', b' ', ..]) {
-        return WIDTH;
+        return LINE_WIDTH;
     }
     sink.put(&ESCAPES[usize::from(line[0])], 3);
     *line = &line[1..];
-    WIDTH - 3
+    LINE_WIDTH - 3
 }
 
 /// The most of `line` that leaves room for the `=` of a soft break, and splits no escape.

@@ -2,8 +2,8 @@
 
 use memchr::memchr2_iter;
 
-use super::Kernel;
-use super::lanes::{Block, Cpu, Mask, first};
+use super::vector::{Block, Cpu, Mask, first};
+use super::{Kernel, prefetch};
 
 /// The index of the first CR or LF that `--` follows.
 #[inline]
@@ -21,6 +21,43 @@ pub(crate) fn find_field_end(haystack: &[u8]) -> Option<usize> {
 #[inline]
 pub(crate) fn name_length(haystack: &[u8]) -> usize {
     NameLength(haystack).run()
+}
+
+/// The index of the first LF that `start` follows.
+#[inline]
+pub(crate) fn find_line_start(haystack: &[u8], start: [u8; 3]) -> Option<usize> {
+    FindLineStart(haystack, start).run()
+}
+
+struct FindLineStart<'a>(&'a [u8], [u8; 3]);
+
+impl Kernel for FindLineStart<'_> {
+    type Output = Option<usize>;
+
+    fn scalar(self) -> Option<usize> {
+        memchr::memchr_iter(b'\n', self.0).find(|&at| self.0[at + 1..].starts_with(&self.1))
+    }
+
+    #[inline(always)]
+    fn vector<C: Cpu>(self, cpu: C) -> Option<usize> {
+        let Some(last) = self.0.len().checked_sub(67) else { return self.scalar() };
+        let mut at = 0;
+        loop {
+            let window = &self.0[at..at + 67];
+            let likely = cpu.load(window).is(b'\n').and(cpu.load(&window[3..]).is(self.1[2]));
+            let found = likely.and(cpu.load(&window[1..]).is(self.1[0]));
+            if found.any() {
+                let found = found.and(cpu.load(&window[2..]).is(self.1[1])).bits();
+                if found != 0 {
+                    return Some(at + first(found));
+                }
+            }
+            if at == last {
+                return None;
+            }
+            at = last.min(at + 64);
+        }
+    }
 }
 
 struct NameLength<'a>(&'a [u8]);
@@ -60,10 +97,12 @@ impl Kernel for FindDashes<'_> {
     fn vector<C: Cpu>(self, cpu: C) -> Option<usize> {
         let mut rest = self.0;
         while rest.len() >= 66 {
-            let dashes = cpu.load(&rest[1..]).is(b'-').and(cpu.load(&rest[2..]).is(b'-'));
-            if dashes.any() {
-                let block = cpu.load(rest);
-                let found = block.is(b'\r').or(block.is(b'\n')).and(dashes).bits();
+            prefetch::ahead(rest);
+            // One load rules out most blocks. A dash in its last lane may be the first of two.
+            let dashes = cpu.load(&rest[1..]).is(b'-').bits();
+            if dashes & (dashes >> 1 | 1 << 63) != 0 {
+                let (block, third) = (cpu.load(rest), cpu.load(&rest[2..]));
+                let found = block.is(b'\r').or(block.is(b'\n')).and(third.is(b'-')).bits() & dashes;
                 if found != 0 {
                     return Some(self.0.len() - rest.len() + first(found));
                 }
@@ -137,6 +176,8 @@ mod tests {
                 level.run(FindDashes(input)),
                 level.run(FindFieldEnd(input)),
                 level.run(NameLength(input)),
+                level.run(FindLineStart(input, *b"--:")),
+                level.run(FindLineStart(input, *b"-aa")),
             )
         });
     }

@@ -1,6 +1,6 @@
 //! Appends to a `Vec` by storing whole vectors and keeping only their first bytes.
 
-use super::lanes::{Block, Cpu};
+use super::vector::{Block, Cpu};
 
 /// The end of a `Vec`, held in registers. Dropping it sets the length.
 pub(super) struct Sink<'a> {

@@ -1,11 +1,10 @@
 //! One pass over a body that finds all that the choice of its encoding needs.
 
 use super::Kernel;
-use super::lanes::{Block, Cpu, Mask, first};
+use super::vector::{Block, Cpu, Mask, first};
+use crate::limits::MAX_LINE;
 
-const LONGEST_LINE: usize = 998;
-
-/// What stands between a body and the 7bit domain (RFC 2045 §2.7 to §2.9).
+/// The features of a body that keep it out of the 7bit domain (RFC 2045 §2.7 to §2.9).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Survey {
     pub(crate) eight_bit: bool,
@@ -36,7 +35,7 @@ impl Kernel for Examine<'_> {
             let full = line.strip_suffix(b"\r\n");
             let text = full.or(bare).unwrap_or(line);
             survey.bare_lf |= bare.is_some() && full.is_none();
-            survey.long_line |= text.len() > LONGEST_LINE;
+            survey.long_line |= text.len() > MAX_LINE;
             survey.eight_bit |= !text.is_ascii();
             survey.nul |= text.contains(&0);
             survey.bare_cr |= text.contains(&b'\r');
@@ -81,9 +80,9 @@ impl Kernel for Examine<'_> {
 
             // Only the first line that ends in a block can be long.
             let line_end = index * 64 + first(lf);
-            if line_end - line_start > LONGEST_LINE && lf != 0 {
+            if line_end - line_start > MAX_LINE && lf != 0 {
                 survey.long_line |=
-                    line_end - line_start - usize::from(body[line_end - 1] == b'\r') > LONGEST_LINE;
+                    line_end - line_start - usize::from(body[line_end - 1] == b'\r') > MAX_LINE;
             }
             let next_start = index * 64 + 64 - lf.leading_zeros() as usize;
             line_start = std::hint::select_unpredictable(lf != 0, next_start, line_start);
@@ -93,7 +92,7 @@ impl Kernel for Examine<'_> {
             nul: nul.any(),
             bare_cr: bare_cr != 0,
             bare_lf: bare_lf != 0,
-            long_line: survey.long_line || body.len() - line_start > LONGEST_LINE,
+            long_line: survey.long_line || body.len() - line_start > MAX_LINE,
             escapes: survey.escapes,
         }
     }

@@ -1,18 +1,32 @@
-//! Holds each vector kernel to its scalar twin.
+//! Helpers that test each vector kernel against its scalar twin.
 
 use std::fmt::Debug;
+use std::io::Write;
+use std::sync::Once;
 
-use super::cpu::Level;
+use super::cpu::{Level, RANKS};
 
 /// Asserts that `job` gives the scalar result at every level that the CPU has.
 pub(super) fn assert_levels_agree<T: PartialEq + Debug>(
     input: &[u8],
     job: impl Fn(Level, &[u8]) -> T,
 ) {
+    say_what_is_skipped();
     let expected = job(Level::Scalar, input);
     for (name, level) in Level::available().skip(1) {
         assert_eq!(job(level, input), expected, "{name} on \"{}\"", input.escape_ascii());
     }
+}
+
+/// Names the instruction sets that this CPU lacks, once, and past the harness's capture of output.
+fn say_what_is_skipped() {
+    static SAID: Once = Once::new();
+    SAID.call_once(|| {
+        let is_missing = |name: &&str| Level::available().all(|(available, _)| available != *name);
+        let skipped: Vec<_> = RANKS.into_iter().map(|(name, _)| name).filter(is_missing).collect();
+        let line = format!("kernel tests skip {}: not on this CPU\n", skipped.join(", "));
+        let _ = std::io::stderr().write_all(line.as_bytes());
+    });
 }
 
 /// Compares the levels on `filler` with each of `marks` at every place in three blocks, on every

@@ -1,10 +1,11 @@
-//! What a stream tells its caller.
+//! The events that a stream gives its caller.
 
 use std::fmt;
 use std::ops::Range;
 
 use crate::diagnostic::Diagnostic;
-use crate::scan::{Header, HeaderBuf};
+use crate::header::Header;
+use crate::scan::HeaderBuf;
 
 /// One thing that a [`PushParser`](super::PushParser) has found.
 ///
@@ -25,6 +26,16 @@ pub enum Event<'a> {
         offset: usize,
     },
     /// A problem, if [diagnostics](super::PushParser::diagnostics) are on.
+    Diagnostic(Diagnostic),
+}
+
+/// An [`Event`] that waits to be given out, and so borrows nothing yet.
+#[derive(Debug)]
+pub(super) enum Queued {
+    Start,
+    Body(Range<usize>),
+    Filler(Range<usize>),
+    End(usize),
     Diagnostic(Diagnostic),
 }
 

@@ -6,7 +6,7 @@ use encoding_rs::Decoder;
 
 use super::layer::Layer;
 use crate::error::ParseError;
-use crate::scan::saved::{SNIFFED, sniff};
+use crate::scan::file_type::{SNIFFED, sniff};
 
 pub(super) enum Input {
     /// The first bytes, until there are enough to tell the kind of file.

@@ -1,5 +1,4 @@
-//! A scanner with the bytes that it has yet to read: the input, or the inside of an encoded
-//! container.
+//! A scanner with the bytes that it has yet to read, for the input or for one encoded container.
 
 use std::ops::Range;
 
@@ -25,7 +24,7 @@ pub(super) struct Layer {
     wake: usize,
     /// Data that the scanner has passed and that has not been given out.
     data: Range<usize>,
-    /// What the scanner has met since its last step.
+    /// The scanner's findings that have not been made into diagnostics.
     pub(super) findings: Vec<Finding>,
     /// The lines that ended before `start`, if they are counted.
     pub(super) lines: Option<usize>,
@@ -50,7 +49,7 @@ impl Layer {
         Window { bytes: &self.buffer[..self.filled], start: self.start, last: self.last }
     }
 
-    /// All before this offset has been given out.
+    /// The end of the input that steps have covered so far.
     pub(super) fn position(&self) -> usize {
         if self.data.is_empty() { self.scanner.position() } else { self.data.start }
     }

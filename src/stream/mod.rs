@@ -6,14 +6,14 @@
 
 #[cfg(feature = "tokio")]
 mod async_reader;
+mod diagnostics;
 mod event;
 mod input;
 mod layer;
-mod open;
+mod open_entity;
 mod pull;
 mod push;
 mod reader;
-mod report;
 mod walk;
 
 #[cfg(feature = "tokio")]

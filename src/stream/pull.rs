@@ -1,12 +1,11 @@
-//! The logic that the blocking and the async reader share.
+//! Drives a push parser from a source of bytes, for both the blocking and the async reader.
 
 use std::io;
 use std::ops::Range;
 use std::task::{Poll, ready};
 
-use super::event::Head;
+use super::event::{Head, Queued};
 use super::push::PushParser;
-use super::walk::Ready;
 use crate::diagnostic::Diagnostic;
 
 /// Large enough to spread the cost of an event, and small enough to stay in the cache.
@@ -24,7 +23,7 @@ pub(super) struct Pull {
     unread: Range<usize>,
     /// Whether the entity that was given out last has not ended.
     in_entity: bool,
-    /// Whether its body has been asked for.
+    /// Whether the caller has started to read that entity's body.
     reading: bool,
 }
 
@@ -51,7 +50,7 @@ impl Pull {
         }
         loop {
             match ready!(self.poll_ready(&mut source))? {
-                Some(Ready::Start) => break,
+                Some(Queued::Start) => break,
                 Some(_) => {}
                 None => return Poll::Ready(Ok(false)),
             }
@@ -67,8 +66,8 @@ impl Pull {
         }
         while self.unread.is_empty() && self.in_entity {
             match ready!(self.poll_ready(&mut source))? {
-                Some(Ready::Body(_)) => self.unread = 0..self.parser.walk.out.len(),
-                Some(Ready::End(_)) | None => self.in_entity = false,
+                Some(Queued::Body(_)) => self.unread = 0..self.parser.walk.out.len(),
+                Some(Queued::End(_)) | None => self.in_entity = false,
                 Some(_) => {}
             }
         }
@@ -79,10 +78,10 @@ impl Pull {
         self.unread.start += count.min(self.unread.len());
     }
 
-    fn poll_ready(&mut self, source: &mut impl Source) -> Poll<io::Result<Option<Ready>>> {
+    fn poll_ready(&mut self, source: &mut impl Source) -> Poll<io::Result<Option<Queued>>> {
         loop {
             match self.parser.next_ready()? {
-                Some(Ready::Diagnostic(diagnostic)) => self.diagnostics.push(diagnostic),
+                Some(Queued::Diagnostic(diagnostic)) => self.diagnostics.push(diagnostic),
                 None if !self.parser.is_finished() => {
                     let read = self.parser.read_with(READ_SIZE, |room| match source(room) {
                         Poll::Ready(result) => result.map_err(Some),

@@ -1,9 +1,9 @@
 //! The push parser: bytes in, events out.
 
-use super::event::{Chunk, Event};
+use super::event::{Chunk, Event, Queued};
 use super::input::Input;
-use super::open::Mode;
-use super::walk::{Ready, Walk};
+use super::open_entity::Handling;
+use super::walk::Walk;
 use crate::diagnostic::{Code, Finding, Severity};
 use crate::error::ParseError;
 use crate::scan::Options;
@@ -80,28 +80,29 @@ impl PushParser {
         let bytes = &self.walk.out;
         Ok(match ready {
             None => None,
-            Some(Ready::Start) => self.walk.head.as_ref().map(Event::Start),
-            Some(Ready::Body(span)) => Some(Event::Body(Chunk { bytes, span })),
-            Some(Ready::Filler(span)) => Some(Event::Filler(Chunk { bytes, span })),
-            Some(Ready::End(offset)) => Some(Event::End { offset }),
-            Some(Ready::Diagnostic(diagnostic)) => Some(Event::Diagnostic(diagnostic)),
+            Some(Queued::Start) => self.walk.head.as_ref().map(Event::Start),
+            Some(Queued::Body(span)) => Some(Event::Body(Chunk { bytes, span })),
+            Some(Queued::Filler(span)) => Some(Event::Filler(Chunk { bytes, span })),
+            Some(Queued::End(offset)) => Some(Event::End { offset }),
+            Some(Queued::Diagnostic(diagnostic)) => Some(Event::Diagnostic(diagnostic)),
         })
     }
 
     /// Passes over the rest of the current leaf without decoding or checking it. Right after the
     /// `Start` of a container, passes over all that is in it. The `End` still comes.
     pub fn skip_body(&mut self) {
-        self.walk.set_mode(Mode::Skip);
+        self.walk.set_handling(Handling::Skip);
     }
 
     /// Right after the `Start` of a container, asks for its bytes as `Body` events instead of
     /// its children. This is how to save an attached message.
     pub fn treat_as_leaf(&mut self) {
-        self.walk.set_mode(Mode::Body);
+        self.walk.set_handling(Handling::Body);
     }
 
+    /// Whether more input is of no use. A message can end before its file does.
     pub(super) fn is_finished(&self) -> bool {
-        self.walk.layers[0].last
+        self.walk.layers[0].last || self.walk.has_ended()
     }
 
     /// Lets `read` put up to `most` bytes straight into the buffer. None at all ends the input.
@@ -135,12 +136,12 @@ impl PushParser {
         }
     }
 
-    pub(super) fn next_ready(&mut self) -> Result<Option<Ready>, ParseError> {
+    pub(super) fn next_ready(&mut self) -> Result<Option<Queued>, ParseError> {
         if let Some(error) = &self.error {
             return Err(error.clone());
         }
         let next = match self.walk.next() {
-            Ok(Some(Ready::Diagnostic(diagnostic)))
+            Ok(Some(Queued::Diagnostic(diagnostic)))
                 if self.walk.options.strict && diagnostic.severity() == Severity::Error =>
             {
                 Err(ParseError::Strict(diagnostic))

@@ -4,26 +4,17 @@ use std::collections::VecDeque;
 use std::fmt::Write;
 use std::ops::Range;
 
-use super::event::Head;
+use super::diagnostics::Locator;
+use super::event::{Head, Queued};
 use super::layer::Layer;
-use super::open::{Mode, Open};
-use super::report::Reporter;
-use crate::check::check_header;
-use crate::diagnostic::{Diagnostic, Finding, Findings};
+use super::open_entity::{Handling, OpenEntity};
+use crate::check::{Domain, check_header};
+use crate::diagnostic::{Finding, Findings};
 use crate::error::ParseError;
 use crate::limits::Limit;
 use crate::scan::{HeaderBuf, Options, Outline, Scanner, Step, Store};
 
-/// An event that does not borrow yet.
-#[derive(Debug)]
-pub(super) enum Ready {
-    Start,
-    Body(Range<usize>),
-    Filler(Range<usize>),
-    End(usize),
-    Diagnostic(Diagnostic),
-}
-
+/// A depth-first walk over the entities of a stream, as far as its input has arrived.
 #[derive(Debug)]
 pub(crate) struct Walk {
     pub(crate) options: Options,
@@ -34,10 +25,10 @@ pub(crate) struct Walk {
     /// The bytes of the latest `Body` or `Filler`.
     pub(super) out: Vec<u8>,
     store: Store,
-    open: Vec<Open>,
+    open: Vec<OpenEntity>,
     path: String,
-    ready: VecDeque<Ready>,
-    reporter: Option<Reporter>,
+    queue: VecDeque<Queued>,
+    locator: Option<Locator>,
 }
 
 impl Walk {
@@ -50,36 +41,40 @@ impl Walk {
             store: Store::new(options.limits),
             open: Vec::new(),
             path: String::new(),
-            ready: VecDeque::new(),
-            reporter: None,
+            queue: VecDeque::new(),
+            locator: None,
         }
     }
 
     pub(super) fn set_reporting(&mut self, wanted: bool) {
-        self.reporter = wanted.then(|| Reporter::new(&self.options.limits));
+        self.locator = wanted.then(|| Locator::new(&self.options.limits));
         self.layers[0].lines = wanted.then_some(0);
     }
 
     pub(super) fn is_reporting(&self) -> bool {
-        self.reporter.is_some()
+        self.locator.is_some()
     }
 
-    pub(super) fn set_mode(&mut self, mode: Mode) {
-        let ended = matches!(self.ready.back(), Some(Ready::End(_)));
+    pub(super) fn set_handling(&mut self, handling: Handling) {
+        let ended = matches!(self.queue.back(), Some(Queued::End(_)));
         if let Some(open) = self.open.last_mut().filter(|_| !ended) {
-            open.set_mode(mode);
+            open.set_handling(handling);
         }
     }
 
-    pub(super) fn next(&mut self) -> Result<Option<Ready>, ParseError> {
-        while self.ready.is_empty() && (self.head.is_none() || !self.open.is_empty()) {
+    pub(super) fn has_ended(&self) -> bool {
+        self.head.is_some() && self.open.is_empty()
+    }
+
+    pub(super) fn next(&mut self) -> Result<Option<Queued>, ParseError> {
+        while self.queue.is_empty() && !self.has_ended() {
             // The innermost layer goes first, so that no buffer grows.
             match self.layers.iter().rposition(Layer::can_step) {
                 Some(level) => self.step(level)?,
                 None => break,
             }
         }
-        Ok(self.ready.pop_front())
+        Ok(self.queue.pop_front())
     }
 
     fn step(&mut self, level: usize) -> Result<(), ParseError> {
@@ -92,7 +87,7 @@ impl Walk {
             Some(inner) => inner.scanner.outer_depth() - 1,
             None => self.open.len().saturating_sub(1),
         };
-        let hides = self.open.get(index).is_some_and(|open| open.mode != Mode::Children);
+        let hides = self.open.get(index).is_some_and(|open| open.handling != Handling::Children);
         let mut ends = false;
         match step {
             Step::More(_) => return Ok(()),
@@ -124,16 +119,16 @@ impl Walk {
             self.layers.pop();
         }
         if ends && self.layers.len() == self.open[index].level + 1 {
-            self.ready.push_back(Ready::End(self.open[index].read));
+            self.queue.push_back(Queued::End(self.open[index].read));
             self.open.pop();
         }
         Ok(())
     }
 
     fn start(&mut self, level: usize, outline: Outline) -> Result<(), ParseError> {
-        let window = self.layers[level].window();
+        let window = self.layers[level].scanner.clip(self.layers[level].window());
         if self.open.is_empty()
-            && outline.fields.is_empty()
+            && outline.fields().is_empty()
             && window.last
             && outline.body == window.end()
         {
@@ -157,20 +152,24 @@ impl Walk {
 
         let layer = &mut self.layers[level];
         let mut findings = Findings::default();
-        if let Some(reporter) = &mut self.reporter {
+        if let Some(locator) = &mut self.locator {
             if level == 0 && view.outline.is_encoded_container() {
                 let fields = view.outline.header.clone();
-                reporter.container = (fields.clone(), layer.line_at(fields.start));
+                locator.container = (fields.clone(), layer.line_at(fields.start));
             }
             layer.findings.extend(check_header(view, container, &self.options.limits));
             findings = Findings::up_to(&self.options.limits);
         }
-        let mut open = Open::new(view, level, self.path.len(), findings);
+        let allowed = self
+            .open
+            .last()
+            .map_or(Domain::Binary, |parent| parent.allowed.inside(&parent.outline));
+        let mut open = OpenEntity::new(view, level, self.path.len(), allowed, findings);
         open.nested = view.outline.is_encoded_container().then(|| layer.scanner.nested());
         let scanned = std::mem::take(&mut layer.findings);
         self.open.push(open);
         self.head = Some(Head { header, path: self.path.clone(), depth });
-        self.ready.push_back(Ready::Start);
+        self.queue.push_back(Queued::Start);
         self.report(scanned, level, depth);
         Ok(())
     }
@@ -178,15 +177,15 @@ impl Walk {
     fn fill(&mut self, level: usize, span: Range<usize>) {
         self.out.clear();
         self.out.extend_from_slice(self.layers[level].window().slice(span.clone()));
-        self.ready.push_back(Ready::Filler(span));
+        self.queue.push_back(Queued::Filler(span));
     }
 
     /// Decodes what the scanner has passed of a body, for the caller or for an inner layer.
     fn read_body(&mut self, level: usize, index: usize, ends: bool) -> Result<(), ParseError> {
         let (layer, open) = (&self.layers[level], &mut self.open[index]);
         let span = std::mem::replace(&mut open.read, layer.position())..layer.position();
-        let feeds_layer = open.mode == Mode::Children && open.outline.is_encoded();
-        if open.mode == Mode::Body || feeds_layer {
+        let feeds_layer = open.handling == Handling::Children && open.outline.is_encoded();
+        if open.handling == Handling::Body || feeds_layer {
             let bytes = layer.window().slice(span.clone());
             self.out.clear();
             open.check(bytes, &span);
@@ -202,8 +201,8 @@ impl Walk {
             }
             self.layers[level + 1].append(&self.out);
             self.layers[level + 1].last = ends;
-        } else if open.mode == Mode::Body && !self.out.is_empty() {
-            self.ready.push_back(Ready::Body(span));
+        } else if open.handling == Handling::Body && !self.out.is_empty() {
+            self.queue.push_back(Queued::Body(span));
         }
         let findings = open.take_findings();
         self.report(findings, level, index);
@@ -211,9 +210,9 @@ impl Walk {
     }
 
     fn report(&mut self, findings: Vec<Finding>, level: usize, index: usize) {
-        if let Some(reporter) = &mut self.reporter {
+        if let Some(locator) = &mut self.locator {
             let path = &self.path[..self.open[index].path_length];
-            reporter.report(findings, path, (level == 0).then(|| &self.layers[0]), &mut self.ready);
+            locator.report(findings, path, (level == 0).then(|| &self.layers[0]), &mut self.queue);
         }
     }
 }

@@ -153,3 +153,42 @@ fn text_may_go_in_another_charset() {
     let error = refusal(mail().charset(latin2).text("日本"));
     assert!(matches!(error, BuildError::NotInCharset { character: '日', .. }));
 }
+
+#[test]
+fn a_legacy_charset_holds_what_its_standard_has_and_no_vendors_extension() {
+    for (label, text, bytes, lacking) in [
+        ("iso-2022-jp", "〜", &b"\x1B$B!A\x1B(B"[..], '①'),
+        ("shift_jis", "〜", b"\x81\x60", '①'),
+        ("euc-jp", "〜", b"\xA1\xC1", '①'),
+        ("koi8-u", "ї", b"\xA7", 'ў'),
+    ] {
+        let start = || mail().charset(Charset::for_label(label).unwrap());
+        assert_eq!(sent(start().text(text)).root().decoded(), bytes, "{label}");
+        let error = refusal(start().text(lacking.to_string()));
+        assert!(matches!(error, BuildError::NotInCharset { .. }), "{label}");
+    }
+}
+
+#[test]
+fn a_crlf_text_file_has_hard_line_breaks_in_quoted_printable() {
+    for (content, encoded) in [("a\r\nb\r\n", "a\r\nb\r\n"), ("a\nb", "a=0Ab")] {
+        let part =
+            Part::from(Attachment::bytes("a.txt", content)).transfer_encoding(QuotedPrintable);
+        let message = sent(mail().body(part));
+        assert!(message.root().raw_body().starts_with(encoded.as_bytes()));
+        assert_eq!(message.root().decoded(), content.as_bytes());
+    }
+}
+
+#[test]
+fn a_ready_made_part_gets_the_errors_of_any_other() {
+    let raw = |entity| refusal(mail().transport(Transport::EightBit).body(Part::raw(entity)));
+    let encoded = "Content-Type: multipart/mixed; boundary=b\r\n\
+                   Content-Transfer-Encoding: base64\r\n\r\nLS1iDQoNCi0tYi0t\r\n";
+    assert!(matches!(raw(encoded), BuildError::EncodedComposite { .. }));
+    assert!(matches!(
+        raw("Content-Transfer-Encoding: 7bit\r\n\r\né"),
+        BuildError::DoesNotFit { .. }
+    ));
+    assert!(matches!(raw("Content-Type: chemical/x-xyz\r\n\r\n"), BuildError::Conflict { .. }));
+}

@@ -1,6 +1,6 @@
 //! What goes wrong in the fields of outgoing mail.
 
-use mimewright::header::{FieldErrorKind, Group, Mailbox};
+use mimewright::header::{FieldErrorKind, Group, Mailbox, decode_words, encode_words};
 use mimewright::{Attachment, BuildError, Builder, Message, Part, Transport};
 
 use super::{mail, refusal, sent, wire, written};
@@ -72,7 +72,7 @@ fn a_long_token_is_not_folded() {
 #[test]
 fn long_ids_are_folded_only_between_them() {
     let id = format!("<{}@example.com>", "i".repeat(78));
-    let message = sent(mail().message_id(&id).header("References", format!("{id} {id}")));
+    let message = sent(mail().message_id(&id).field("References", format!("{id} {id}")));
     assert_eq!(written(&message, "Message-ID"), id);
     assert_eq!(written(&message, "References"), format!("{id}\r\n {id}"));
 }
@@ -80,7 +80,7 @@ fn long_ids_are_folded_only_between_them() {
 #[test]
 fn long_urls_are_folded_only_between_them() {
     let url = format!("<https://example.com/u/{}>", "u".repeat(90));
-    let message = sent(mail().header("List-Unsubscribe", format!("{url}, {url}")));
+    let message = sent(mail().field("List-Unsubscribe", format!("{url}, {url}")));
     assert_eq!(written(&message, "List-Unsubscribe"), format!("{url},\r\n {url}"));
 }
 
@@ -135,7 +135,7 @@ fn an_international_local_part_needs_the_utf8_transport() {
 
 #[test]
 fn bcc_is_in_the_envelope_and_written_only_on_request() {
-    for builder in [mail().bcc("lee@example.com"), mail().header("BCC", "lee@example.com")] {
+    for builder in [mail().bcc("lee@example.com"), mail().field("BCC", "lee@example.com")] {
         assert!(!wire(&sent(builder.clone())).contains("lee@"));
         assert_eq!(written(&sent(builder.clone().keep_bcc(true)), "Bcc"), "lee@example.com");
         assert_eq!(builder.build().unwrap().envelope().recipients(), ["lee@example.com"]);
@@ -145,7 +145,7 @@ fn bcc_is_in_the_envelope_and_written_only_on_request() {
 #[test]
 fn the_envelope_has_the_sender_and_each_recipient_once() {
     let team = Group::new("Team", [Mailbox::new("kim@example.org")]);
-    let builder = mail().header("Sender", "desk@example.com").to(team);
+    let builder = mail().field("Sender", "desk@example.com").to(team);
     let builder = builder.cc("kim@EXAMPLE.org, Kim@example.org");
     let envelope = builder.build().unwrap().envelope();
     assert_eq!(envelope.sender(), Some("desk@example.com"));
@@ -167,14 +167,14 @@ fn a_line_break_is_refused_in_every_value() {
             mail().to(Group::new(text, [])),
             mail().bcc(format!("kim@example.org{text}")),
             mail().message_id(format!("a@example.com{text}")),
-            mail().header(text, "x"),
-            mail().header("X-Note", text),
-            mail().header("Received", text),
+            mail().field(text, "x"),
+            mail().field("X-Note", text),
+            mail().field("Received", text),
             mail().attach(file().with_filename(text)),
             mail().attach(file().with_content_type(format!("text/{text}"))),
             mail().body(Part::text("").parameter("a", text)),
             mail().body(Part::text("").parameter(text, "a")),
-            mail().body(Part::text("").header("Content-Description", text)),
+            mail().body(Part::text("").field("Content-Description", text)),
             mail().body(Part::multipart(text, [Part::text("")])),
         ] {
             let result = builder.clone().build();
@@ -213,7 +213,7 @@ fn single_use_fields_replace_and_others_repeat() {
         ("Date", "2025-01-01T00:00:00Z"),
         ("Comments", "Twice"),
     ] {
-        builder = builder.header(name, value).header(name, value);
+        builder = builder.field(name, value).field(name, value);
     }
     let message = sent(builder);
     assert_eq!(message.root().content_type(), "text/csv");
@@ -245,4 +245,55 @@ fn a_draft_tells_the_id_that_it_writes() {
     let draft = mail().build().unwrap();
     let message = mimewright::Message::parse_owned(draft.to_vec().unwrap()).unwrap();
     assert_eq!(draft.message_id().unwrap(), message.message_id().unwrap());
+}
+
+#[test]
+fn addresses_are_taken_as_people_type_them() {
+    let typed = sent(mail().to("Acme (UK) Ltd <kim@example.com>; lee@example.com").cc(""));
+    let acme = Mailbox::new("kim@example.com").with_name("Acme (UK) Ltd");
+    assert_eq!(typed.to().collect::<Vec<_>>(), [acme, Mailbox::new("lee@example.com")]);
+    assert!(typed.header().field("Cc").is_none());
+}
+
+#[test]
+fn recipients_come_from_any_slice_of_strings() {
+    let borrowed = ["kim@example.com", "lee@example.com"];
+    let owned = Vec::from(borrowed.map(String::from));
+    for builder in [mail().to(&borrowed[..]), mail().to(&owned), mail().to(&owned[..])] {
+        assert_eq!(builder.build().unwrap().envelope().recipients(), borrowed);
+    }
+}
+
+#[test]
+fn a_list_field_is_written_once() {
+    for (name, old, new) in [
+        ("List-Unsubscribe", "<mailto:a@example.com>", "<mailto:b@example.com>"),
+        ("List-Id", "<a.example.com>", "<b.example.com>"),
+    ] {
+        let message = sent(mail().field(name, old).field(name, new));
+        let values: Vec<_> = message.header().fields_named(name).map(|it| it.text()).collect();
+        assert_eq!(values, [new]);
+    }
+}
+
+#[test]
+fn encoded_words_give_their_text_back() {
+    for text in ["plain", " é ", "a =?utf-8?q?b?= c", "one\r\ntwo", &"語 x".repeat(60)] {
+        let encoded = encode_words(text);
+        assert!(encoded.bytes().all(|byte| matches!(byte, b' '..=b'~')), "{encoded}");
+        assert_eq!(decode_words(&encoded), text);
+    }
+}
+
+#[test]
+fn a_name_is_taken_as_typed() {
+    let name_of = |typed: &str| {
+        let message = sent(mail().to(format!("lee@example.com, {typed} <kim@example.com>")));
+        message.to().nth(1).unwrap().name().unwrap().to_owned()
+    };
+    for typed in ["Acme [UK]", "kim@example.com", "Kim \"KR\" Roe", "Kim @ home", r"SALES\kim"] {
+        assert_eq!(name_of(typed), typed);
+    }
+    assert_eq!(name_of(r#""Roe, \"KR\"""#), "Roe, \"KR\"");
+    assert!(mail().to("lee@example.com <kim@example.com>").build().is_err());
 }

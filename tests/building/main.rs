@@ -1,7 +1,9 @@
 //! Building messages. Each test reads back what was built.
 
 mod bodies;
+mod conformance;
 mod fields;
+mod options;
 mod properties;
 mod replies;
 mod snapshots;

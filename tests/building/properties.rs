@@ -56,7 +56,7 @@ fn bytes() -> impl Strategy<Value = Vec<u8>> {
     vec(prop_oneof![any::<u8>(), select(&b"\r\n-"[..])], 0..200)
 }
 
-fn transport() -> impl Strategy<Value = Transport> {
+pub fn transport() -> impl Strategy<Value = Transport> {
     select(&[Transport::SevenBit, Transport::EightBit, Transport::Utf8, Transport::Binary][..])
 }
 
@@ -87,6 +87,14 @@ proptest! {
         let message = conforming(mail().text(&text).html(&html), transport);
         let read: Vec<_> = message.entities().filter_map(|it| it.text()).collect();
         prop_assert_eq!(read, [text, html]);
+    }
+
+    #[test]
+    fn flowed_text_reads_back(lines in vec(line(), 1..5), transport in transport()) {
+        // Flowed text cannot hold a space at the end of a line.
+        let text: String = lines.iter().flat_map(|line| [line.trim_end_matches(' '), "\n"]).collect();
+        let message = conforming(mail().text(&text).flowed(true), transport);
+        prop_assert_eq!(message.text().unwrap(), text);
     }
 
     #[test]

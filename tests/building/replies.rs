@@ -1,7 +1,8 @@
 //! Replies and forwards.
 
+use mimewright::diagnostic::Severity;
 use mimewright::header::Mailbox;
-use mimewright::{Attachment, Message};
+use mimewright::{Attachment, Message, Transport};
 
 use super::{mail, sent, written};
 
@@ -56,6 +57,11 @@ fn the_subject_gets_one_prefix_and_no_line_break() {
         ("Plan", "Re: Plan", "Fwd: Plan"),
         ("RE: Plan", "Re: Plan", "Fwd: RE: Plan"),
         ("Fw: Plan", "Re: Fw: Plan", "Fwd: Plan"),
+        ("RE\u{a0}: Plan", "Re: Plan", "Fwd: RE\u{a0}: Plan"),
+        ("I: Plan", "Re: I: Plan", "Fwd: Plan"),
+        ("[Fwd: Plan]", "Re: [Fwd: Plan]", "Fwd: Plan"),
+        ("[Fwd: [Fwd: [a] Plan]]", "Re: [Fwd: [Fwd: [a] Plan]]", "Fwd: [a] Plan"),
+        ("[Fwd: a] or [b]", "Re: [Fwd: a] or [b]", "Fwd: [Fwd: a] or [b]"),
         ("=?utf-8?q?a=0Ab=0A?=", "Re: a b", "Fwd: a b"),
     ] {
         let original = original(&format!("Subject: {old}"));
@@ -98,4 +104,85 @@ fn a_message_can_be_passed_on_untouched() {
     let original = sent(mail().text("a").html("b"));
     let outer = sent(mail().text("See this.").attach(Attachment::message(&original)));
     assert_eq!(outer.entity("1.2.1").unwrap().raw(), original.raw());
+}
+
+#[test]
+fn an_id_that_does_not_conform_is_cited_as_it_came() {
+    for id in ["<41c7,r0@notify>", "<no-domain>", "<a@b@c>", "<a b@example.com>"] {
+        let original = original(&format!("From: kim@example.com\nMessage-ID: {id}"));
+        let draft = original.reply().from("zoe@example.com").build().unwrap();
+        assert_eq!(draft.header().field("In-Reply-To").unwrap().text(), id);
+        assert!(draft.diagnostics().unwrap().iter().all(|it| it.severity() < Severity::Error));
+    }
+}
+
+#[test]
+fn long_references_keep_the_first_id_and_the_latest() {
+    let ids: Vec<_> = (0..200).map(|it| format!("{it:030}@example.com")).collect();
+    let cited = ids[..199].join(">\n <");
+    let original = original(&format!("Message-ID: <{}>\nReferences: <{cited}>", ids[199]));
+    let reply = sent(original.reply().from("zoe@example.com"));
+    let kept: Vec<_> = reply.references().map(String::from).collect();
+    assert!(kept[0] == ids[0] && ids.ends_with(&kept[1..]));
+    assert!((1500..2048).contains(&written(&reply, "References").len()));
+}
+
+#[test]
+fn prefixes_behind_tags_with_counts_or_in_other_languages_become_one() {
+    for (old, new) in [
+        ("[team] Re: Plan", "Re: [team] Plan"),
+        ("Re: [team] RE: [team] Plan", "Re: [team] Plan"),
+        ("Re[2]: Plan", "Re: Plan"),
+        ("AW: SV: Re : Plan", "Re: Plan"),
+        ("回复：Plan", "Re: Plan"),
+        ("[team] Plan", "Re: [team] Plan"),
+        ("Recipe: soup", "Re: Recipe: soup"),
+    ] {
+        let original = original(&format!("Subject: {old}"));
+        assert_eq!(sent(original.reply().from("zoe@example.com")).subject().unwrap(), new);
+    }
+}
+
+#[test]
+fn an_address_with_stray_dots_is_quoted() {
+    for local_part in ["aki.", ".aki", "a..ki"] {
+        let address = format!("{local_part}@example.com");
+        let original = original(&format!("From: kim@example.com\nCc: {address}"));
+        for builder in [original.reply_all().from("zoe@example.com"), mail().cc(&address)] {
+            assert_eq!(written(&sent(builder), "Cc"), format!("\"{local_part}\"@example.com"));
+        }
+    }
+}
+
+#[test]
+fn a_reply_to_the_list_goes_to_its_posting_address_alone() {
+    let listed_at = |post: &str| {
+        let original = original(&format!("From: kim@example.com\nCc: lee@example.com\n{post}"));
+        let draft = original.reply_to_list()?.from("zoe@example.com").build().unwrap();
+        Some(draft.envelope().recipients().join(" "))
+    };
+    let post = "List-Post: <https://example.com>, <MAILTO:team%2Ba@example.com?subject=x>";
+    assert_eq!(listed_at(post).unwrap(), "team+a@example.com");
+    assert_eq!(listed_at("List-Post: NO"), None);
+    assert_eq!(listed_at("Subject: Plan"), None);
+}
+
+#[test]
+fn a_reply_tells_whom_it_leaves_out() {
+    let original = original("From: kim@example.com\nTo: lee@example.com., root, zoe@example.com.");
+    let reply = original.reply_all().from("zoe@example.com");
+    let [omission] = &*reply.omissions() else { panic!("{:?}", reply.omissions()) };
+    assert!(omission.starts_with("\"root\""));
+    assert_eq!(listed(sent(reply).cc()), "lee");
+    assert!(original.reply().omissions().is_empty());
+}
+
+#[test]
+fn an_id_in_utf8_is_cited_if_the_transport_allows() {
+    let original = original("From: kim@example.com\nMessage-ID: <ü@example.com>");
+    let reply = original.reply().from("zoe@example.com");
+    assert!(reply.omissions()[0].contains("utf8 transport"));
+    let reply = reply.transport(Transport::Utf8);
+    assert!(reply.omissions().is_empty());
+    assert_eq!(reply.build().unwrap().header().in_reply_to().next().unwrap(), "ü@example.com");
 }

@@ -54,7 +54,7 @@ fn errors_name_the_field_the_value_and_the_remedy() {
         Message::builder(),
         mail().to("kim"),
         mail().subject("a\nb"),
-        mail().header("Date", "soon"),
+        mail().field("Date", "soon"),
         mail().body(Part::new("text", "")),
         mail().body(Part::new("multipart/mixed", "")),
         mail().body(Part::new("message/partial", "")),
@@ -64,11 +64,11 @@ fn errors_name_the_field_the_value_and_the_remedy() {
         mail().body(Part::text("é").transfer_encoding(TransferEncoding::SevenBit)),
         mail().body(Part::text("").transfer_encoding(TransferEncoding::EightBit)),
         mail().body(Part::text("").parameter("charset", "utf-16")),
-        mail().body(Part::text("").header("From", "kim@example.org")),
+        mail().body(Part::text("").field("From", "kim@example.org")),
         mail().body(Part::raw("MIME-Version: 1.0\r\n\r\n")),
         mail().body(Part::raw("Hello")),
         mail().body(Part::raw("A: b\n\nc")),
-        mail().text("a").html("b").header("Content-Type", "text/plain"),
+        mail().text("a").html("b").field("Content-Type", "text/plain"),
     ];
     insta::assert_snapshot!(refused.map(|it| refusal(it).to_string()).join("\n"));
 }

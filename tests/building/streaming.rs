@@ -1,5 +1,6 @@
 //! Attachments that are read while the message is written.
 
+use std::error::Error;
 use std::fs;
 use std::io::{self, ErrorKind, Read, Write};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -119,6 +120,47 @@ fn a_file_is_opened_anew_for_each_write() {
     for path in [&*path, folder.path()] {
         assert!(matches!(refusal(mail().attach(Attachment::file(path))), BuildError::Io(_)));
     }
+}
+
+#[test]
+fn a_file_that_shrinks_while_it_is_attached_is_an_error() {
+    /// Cuts the file short as soon as some of the message has been written.
+    struct Cutter<'f>(&'f fs::File);
+
+    impl Write for Cutter<'_> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0.set_len(10).map(|()| bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, sample(200_000)).unwrap();
+    let draft = draft(Attachment::file(file.path()));
+    let during = draft.write_to(Cutter(file.as_file())).unwrap_err();
+    for error in [during, draft.to_vec().unwrap_err()] {
+        assert!(error.to_string().contains("shrank from 200000"), "{error}");
+    }
+}
+
+#[test]
+fn an_io_error_names_the_file_and_keeps_its_source() {
+    let error = refusal(mail().attach(Attachment::file("no/such.pdf")));
+    assert!(error.to_string().contains("no/such.pdf"));
+    let first: &dyn Error = &error;
+    let cause = std::iter::successors(Some(first), |&it| it.source()).last().unwrap();
+    assert!(cause.downcast_ref::<io::Error>().unwrap().raw_os_error().is_some());
+}
+
+#[test]
+fn a_shared_buffer_is_attached_without_a_copy() {
+    let buffer = bytes::Bytes::from(sample(1000));
+    let mut owned = draft(Attachment::shared("a.bin", buffer.clone())).into_owned().unwrap();
+    assert_eq!(content(&streamed(&owned).unwrap()), buffer);
+    let is_in_place = |file: &Attachment<'_>| file.content().unwrap().as_ptr() == buffer.as_ptr();
+    assert_eq!(owned.remove_attachments(is_in_place).unwrap(), 1);
 }
 
 #[cfg(feature = "tokio")]

@@ -35,9 +35,9 @@ fn images_go_with_the_html_and_files_after_it() {
 #[test]
 fn an_id_without_a_domain_is_completed_in_the_html_too() {
     let logo = || Attachment::bytes("logo.png", b"png").inline("logo");
-    let message = sent(mail().html("<img src='cid:logo'> cid:logos").attach(logo()));
+    let message = sent(mail().html("<img src=\"cid:logo\"> cid:logos").attach(logo()));
     let image = message.attachments().next().unwrap();
-    let expected = format!("<img src='cid:{}'> cid:logos", image.content_id().unwrap());
+    let expected = format!("<img src=\"cid:{}\"> cid:logos", image.content_id().unwrap());
     assert_eq!(message.html().unwrap(), expected);
 
     let by_hand = mail().body(Part::html("<img src='cid:logo'>")).attach(logo());
@@ -114,8 +114,7 @@ fn a_signed_part_is_copied_as_it_is() {
     let built = Part::multipart("mixed", [Part::text("é")]).to_vec().unwrap();
     for bytes in [by_hand, built] {
         let parts = [Part::raw(&bytes), Part::new("application/pgp-signature", "AA\r\n")];
-        let signed =
-            Part::multipart("signed", parts).parameter("protocol", "application/pgp-signature");
+        let signed = Part::multipart("signed", parts).parameter("micalg", "pgp-sha256");
         assert_eq!(sent(mail().body(signed)).entity("1.1").unwrap().raw(), bytes);
     }
 }
@@ -132,4 +131,55 @@ fn a_tree_deeper_than_readers_allow_is_refused() {
         }
     });
     thread.unwrap().join().unwrap();
+}
+
+#[test]
+fn an_id_is_completed_in_every_form_of_link() {
+    let page = "<img src=\"CID:logo.png\"><img srcset=\"cid:logo.png 2x\">\
+                <p style=\"background:url(&quot;cid:logo.png&quot;)\">";
+    let logo = Attachment::bytes("logo.png", b"png").inline("logo.png");
+    let message = sent(mail().html(page).attach(logo));
+    let id = message.attachments().next().unwrap().content_id().unwrap().to_owned();
+    assert_eq!(message.html().unwrap().matches(&id).count(), 3);
+}
+
+#[test]
+fn completed_ids_differ_from_message_to_message() {
+    let id = || {
+        let logo = Attachment::bytes("logo.png", b"png").inline("logo");
+        let message = sent(Message::builder().from("zoe@example.com").html("Hi").attach(logo));
+        message.attachments().next().unwrap().content_id().unwrap().to_owned()
+    };
+    assert_ne!(id(), id());
+}
+
+#[test]
+fn an_attached_message_is_labelled_by_what_is_in_it() {
+    for (raw, transport, expected) in [
+        ("Content-Transfer-Encoding: 8bit\n\nx\n", Transport::SevenBit, "message/rfc822 7bit"),
+        ("Content-Transfer-Encoding: 8bit\n\nx\n", Transport::EightBit, "message/rfc822 8bit"),
+        ("Subject: Grüße\n\nx\n", Transport::EightBit, "message/global 8bit"),
+        ("Subject: Grüße\n\nx\n", Transport::SevenBit, "message/global base64"),
+    ] {
+        let message = sent(mail().transport(transport).attach(Attachment::bytes("a.eml", raw)));
+        assert_eq!(shape(&message)[1], format!("1.1 {expected}"));
+    }
+}
+
+#[test]
+fn a_saved_page_keeps_its_exact_bytes() {
+    let page = "Content-Type: text/html\n\n<p>Hi</p>\n";
+    let message = sent(mail().attach(Attachment::bytes("page.mht", page)));
+    assert_eq!(message.attachments().next().unwrap().content().unwrap(), page.as_bytes());
+}
+
+#[test]
+fn a_related_multipart_names_the_type_of_its_root() {
+    let related = |start: &'static str| {
+        let parts = [Part::text("Hi"), Part::html("Hi").field("Content-ID", "<a@example.com>")];
+        mail().body(Part::multipart("related", parts).parameter("start", start))
+    };
+    let message = sent(related("<a@example.com>"));
+    assert_eq!(message.root().content_type().parameter("type").unwrap(), "text/html");
+    assert!(matches!(refusal(related("<b@example.com>")), BuildError::Conflict { .. }));
 }

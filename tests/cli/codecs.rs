@@ -50,3 +50,10 @@ fn notes_are_no_failure_and_hide_none() {
     assert_eq!(desk.pipe(strict, &padded).ok().text(), "a\r\n".repeat(1000));
     desk.pipe(strict, padded + "=ZZ").ends(1, "byte 4000");
 }
+
+#[test]
+fn decode_header_unfolds_fields_and_decodes_their_words() {
+    let header = "Subject: =?utf-8?q?Caf=C3?=\r\n =?utf-8?q?=A9=1B?= noir\r\n\r\n=?koi8-r?b?xME=?=";
+    let run = Desk::new().pipe("decode header", header);
+    assert_eq!(run.ok().text(), "Subject: Café\\u{1b} noir\n\nда\n");
+}

@@ -1,8 +1,8 @@
-//! `compose`
+//! `compose`, `reply` and `forward`.
 
 use mimewright::Message;
 
-use crate::support::{Desk, every_byte};
+use crate::support::{Desk, every_byte, mail, mail_with_files, mbox};
 
 const COMPOSE: &str = "compose --from zoe@example.com";
 
@@ -107,4 +107,83 @@ fn an_error_comes_before_any_output() {
         let run = Desk::new().run(&format!("{COMPOSE} {flags}"));
         assert_eq!(run.ends(1, words).text(), "");
     }
+}
+
+#[test]
+fn an_empty_list_of_recipients_is_none() {
+    let run = Desk::new().run(&format!("{COMPOSE} --to kim@example.com --cc= --bcc=~ --keep-bcc"));
+    assert!(!run.ok().text().to_lowercase().contains("cc:"));
+}
+
+const QUESTION: &str = "From: kim@example.com\nTo: zoe@example.com, lee@example.com\n\
+    List-Post: <mailto:team@example.com>\nSubject: Plan\nMessage-ID: <1@example.com>\n\nNoon?\n";
+
+#[test]
+fn a_reply_is_threaded_and_quotes_the_original() {
+    let desk = Desk::new();
+    desk.write("a.eml", QUESTION);
+    let reply = |flags| {
+        let arguments = format!("reply a.eml --from zoe@example.com --text - {flags}");
+        desk.json_of(desk.pipe(&arguments, "Yes.\n").ok().stdout)
+    };
+    let plain = reply("");
+    assert_eq!(plain["text"], "Yes.\n\nkim@example.com wrote:\n> Noon?\n");
+    assert_eq!(plain["subject"], "Re: Plan");
+    assert_eq!(plain["in_reply_to"][0], "1@example.com");
+    assert!(plain["cc"][0].is_null());
+    assert_eq!(reply("--all")["cc"][0]["address"], "lee@example.com");
+}
+
+#[test]
+fn a_forward_keeps_the_files_and_takes_the_flags_of_compose() {
+    let desk = Desk::new();
+    desk.write("box", mbox([mail("one"), mail_with_files(&["a.pdf"])]));
+    let arguments = "forward box#2 --from zoe@example.com --subject See --attach box#1";
+    let forward = desk.json_of(desk.run(arguments).ok().stdout);
+    assert_eq!(forward["subject"], "See");
+    assert_eq!(forward["attachments"][0]["filename"], "a.pdf");
+    assert_eq!(forward["attachments"][1]["type"], "message/rfc822");
+    desk.run("forward box --from zoe@example.com").ends(1, "as in box#1");
+}
+
+#[test]
+fn a_reply_can_go_to_the_list_without_a_quote_or_with_its_own_attribution() {
+    let desk = Desk::new();
+    desk.write("a.eml", QUESTION).write("b.eml", mail("Plan")).write("yes.txt", "Yes.\n");
+    let run = |arguments| desk.run(&format!("{arguments} --from zoe@example.com --text yes.txt"));
+    let json = |arguments| desk.json_of(run(arguments).ok().stdout);
+    assert_eq!(json("reply a.eml --no-quote")["text"], "Yes.\n");
+    assert_eq!(json("reply a.eml --attribution Kim:")["text"], "Yes.\n\nKim:\n> Noon?\n");
+    run("forward a.eml --attribution --~Kim~--").ok().says("-- Kim --");
+    assert_eq!(json("reply a.eml --list")["to"][0]["address"], "team@example.com");
+    run("reply b.eml --list").ends(1, "List-Post");
+}
+
+#[test]
+fn a_huge_reply_still_stands_above_its_quote() {
+    let (desk, text) = (Desk::new(), "Yes, noon is fine by me.\n".repeat(180_000));
+    let run =
+        desk.write("a.eml", QUESTION).pipe("reply a.eml --from zoe@example.com --text -", text);
+    assert!(run.ok().text().ends_with("me.\r\n\r\nkim@example.com wrote:\r\n> Noon?\r\n"));
+}
+
+#[test]
+fn the_body_can_be_made_from_html_flowed_and_given_alternatives() {
+    let (desk, words) = (Desk::new(), ["Café"; 40].join(" "));
+    desk.write("a.html", format!("<p>{words}</p>")).write("a=b.md", "*Café*\n");
+    let flags = "--html a.html --text-from-html --flowed --alternative text/markdown=a=b.md";
+    let raw = desk.run(&format!("{COMPOSE} {flags}")).ok().says("format=flowed").stdout;
+    desk.pipe("lint -", &raw).ok();
+    let message = Message::parse(&raw).unwrap();
+    let forms: Vec<_> = message.root().children().collect();
+    let types: Vec<_> = forms.iter().map(|it| it.content_type().essence().to_owned()).collect();
+    assert_eq!(types, ["text/plain", "text/markdown", "text/html"]);
+    assert_eq!(message.text().unwrap().trim_end(), words);
+    assert_eq!(forms[1].text().unwrap(), "*Café*\n");
+}
+
+#[test]
+fn a_reply_warns_of_what_it_leaves_out() {
+    let original = format!("Cc: root\r\n{}", mail("Plan"));
+    Desk::new().pipe("reply - --all --from kim@example.com", original).ends(0, "warning: \"root\"");
 }

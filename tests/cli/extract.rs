@@ -1,6 +1,6 @@
 //! `extract`
 
-use crate::support::{Desk, FROM_LINE, every_byte, mail, mail_with_files, mbox};
+use crate::support::{Desk, FROM_LINE, HEAD, every_byte, mail, mail_with_files, mbox};
 
 #[test]
 fn one_message_is_saved_straight_into_the_folder_and_nothing_is_overwritten() {
@@ -62,4 +62,55 @@ fn a_refused_message_does_not_stop_the_others() {
     desk.write("a.eml", "%PDF-1.4 ...").write("b.eml", mail_with_files(&["x.pdf"]));
     desk.run("extract a.eml b.eml -o out").ends(1, "a.eml: the input is a PDF");
     assert_eq!(desk.list("out"), ["b"]);
+}
+
+/// A logo, a photo, a report, and a message that has a file of its own.
+fn mixed_bag() -> String {
+    let part = |media, disposition, name| {
+        format!(
+            "--m\r\nContent-Type: {media}\r\n\
+             Content-Disposition: {disposition}; filename={name}\r\n\r\n"
+        )
+    };
+    [
+        format!("{HEAD}Content-Type: multipart/mixed; boundary=m\r\n\r\n--m\r\n\r\nHi\r\n"),
+        part("image/png", "inline", "logo.png") + "logo\r\n",
+        part("image/jpeg", "attachment", "photo.jpg") + "photo\r\n",
+        part("application/pdf", "inline", "Report.PDF") + "report\r\n",
+        part("message/rfc822", "attachment", "old.eml") + &mail_with_files(&["inner.pdf"]),
+        "--m--\r\n".into(),
+    ]
+    .concat()
+}
+
+#[test]
+fn flags_choose_the_files_from_a_tree_and_from_a_stream() {
+    for (flags, names) in [
+        ("--name *.pdf", "Report.PDF"),
+        ("--name *.pdf --name p?oto.* --recursive", "Report.PDF inner.pdf photo.jpg"),
+        ("--type image/*", "logo.png photo.jpg"),
+        ("--type image/* --name *.png", "logo.png"),
+        ("--skip-inline", "Report.PDF old.eml photo.jpg"),
+    ] {
+        for streaming in ["", "--limit message-size=300"] {
+            let desk = Desk::new();
+            desk.pipe(&format!("extract - -o out {flags} {streaming}"), mixed_bag()).ok();
+            assert_eq!(desk.list("out").join(" "), names, "{flags} {streaming}");
+        }
+    }
+}
+
+#[test]
+fn finding_nothing_is_told() {
+    let desk = Desk::new();
+    desk.pipe("extract - -o out", mail("Plan")).ends(0, "there are no attachments");
+    desk.pipe("extract - -o out --name *.doc", mixed_bag()).ends(0, "no attachment matches");
+}
+
+#[test]
+fn a_dash_prints_the_content_and_makes_no_folder() {
+    let desk = Desk::new();
+    assert_eq!(desk.pipe("extract - -o - --type image/*", mixed_bag()).ok().text(), "logophoto");
+    desk.pipe("split - --size 999 -o -", mixed_bag()).ends(2, "folder");
+    assert!(desk.list(".").is_empty());
 }

@@ -94,3 +94,30 @@ fn the_size_limit_holds_for_files_pipes_and_mbox_entries() {
     assert_eq!(run.column("subject"), ["a", "c"]);
     run.ends(1, "input#2: ").ends(1, "--limit message-size=N");
 }
+
+#[test]
+fn a_number_picks_one_message_unless_a_file_has_that_name() {
+    let desk = Desk::new();
+    desk.write("box", mbox(["a", "b", "c"].map(mail))).write("box#3", mail("own"));
+    desk.write("one.eml", mail("one"));
+    let run = desk.run("json box#2 box#1 box#3 one.eml#1").ok();
+    assert_eq!(run.column("subject"), ["b", "a", "own", "one"]);
+    assert_eq!((&run.json()[0]["source"], &run.json()[0]["number"]), (&"box".into(), &2.into()));
+    for command in
+        ["list", "show", "tree", "lint", "edit", "extract -o out", "split --size 999 -o out"]
+    {
+        desk.run(&format!("{command} box#2")).ends(0, "");
+        desk.run(&format!("{command} box#0")).ends(1, "box#0: there is no such message");
+    }
+    desk.run("json box#4").ends(1, "from 1 to 3");
+}
+
+#[test]
+fn json_has_the_delivery_report() {
+    let desk = Desk::new();
+    let report = &desk.json_of(fixture("bounce.eml"))["delivery_report"];
+    let recipient = &report["recipients"][0];
+    assert_eq!(recipient["address"], "nobody@example.com");
+    assert_eq!((&recipient["status"], &recipient["failed"]), (&"5.1.1".into(), &true.into()));
+    assert_eq!(desk.json_of(mail("Plan")).get("delivery_report"), Some(&().into()));
+}

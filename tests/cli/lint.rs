@@ -1,6 +1,6 @@
 //! `lint`, away from a terminal.
 
-use crate::support::{Desk, HEAD, mail};
+use crate::support::{Desk, HEAD, mail, mbox};
 
 fn three_subjects() -> String {
     format!("{HEAD}Subject: a\r\nSubject: b\r\nSubject: c\r\n\r\n")
@@ -43,11 +43,11 @@ fn allow_and_deny_change_the_verdict() {
     let allowed = desk.pipe("lint - --allow repeated-field", three_subjects());
     assert_eq!(allowed.ok().text(), "");
 
-    desk.write("a.eml", mail("Plan") + "Bye\n");
+    desk.write("a.eml", mail("Plan").replace('\r', "") + "Bye\r\n");
     desk.run("lint a.eml").ok().says("warning[mixed-line-ends]");
     desk.run("lint a.eml --deny ambiguous").ends(1, "").says("error[mixed-line-ends]");
     desk.run("lint a.eml --deny ambiguous --allow mixed-line-ends").ok();
-    let denied = desk.run("lint a.eml --json --deny mixed-line-ends");
+    let denied = desk.run("lint a.eml --json --deny mixed-line-ends --allow local-line-ends");
     assert_eq!(denied.ends(1, "").column("severity"), ["error"]);
 }
 
@@ -59,4 +59,31 @@ fn many_messages_end_with_counts_which_stay_out_of_the_json() {
         "4         2  error     repeated-field\n2 messages: 4 errors, 0 warnings, 0 notes\n";
     desk.run("lint .").says(counts);
     assert_eq!(desk.run("lint . --json").ends(1, counts).json().len(), 4);
+}
+
+#[test]
+fn a_least_severity_leaves_out_the_rest() {
+    let desk = Desk::new();
+    desk.write("a.eml", mail("Plan").replace('\r', ""));
+    desk.run("lint a.eml").ok().says("note[local-line-ends]");
+    assert_eq!(desk.run("lint a.eml --min-severity warning").ok().text(), "");
+    let denied = desk.run("lint a.eml --min-severity error --deny local-line-ends");
+    denied.ends(1, "").says("error[local-line-ends]");
+}
+
+#[test]
+fn the_summary_can_stand_alone() {
+    let run = Desk::new().pipe("lint - --summary", three_subjects()).ends(1, "");
+    let lines: Vec<_> = run.text().lines().skip(1).map(str::trim).collect();
+    let total = "1 message: 2 errors, 0 warnings, 0 notes";
+    assert_eq!(lines, ["2         1  error     repeated-field", total]);
+}
+
+#[test]
+fn a_person_is_told_once_that_lines_end_in_lf() {
+    let desk = Desk::new();
+    desk.write("box", mbox(["a", "b", "c"].map(|it| mail(it).replace('\r', ""))));
+    let told = |flags| desk.run(&format!("lint box {flags}")).text().matches("box").count();
+    assert_eq!(["", "--json", "--deny local-line-ends"].map(told), [1, 3, 3]);
+    desk.run("lint box").ok().says("3 messages: 0 errors, 0 warnings, 3 notes");
 }

@@ -2,11 +2,16 @@
 
 mod codecs;
 mod compose;
+mod convert;
 mod edit;
 mod extract;
 mod inputs;
 mod lint;
+mod list;
 mod output;
+mod random_trees;
+mod released;
 mod show;
+mod stores;
 mod support;
 mod usage;

@@ -1,11 +1,14 @@
-//! `-o`, failed writes and closed pipes.
+//! `-o`, failed writes, closed pipes and signals.
 
-use std::io;
+use std::{fs, io};
 
-use crate::support::{Desk, Run, fixture, mail};
+use crate::support::{Desk, Run, fixture, mail, mail_with_files, mbox};
 
 /// One for each way of writing to standard output.
-const PRINTERS: [&str; 10] = [
+const PRINTERS: [&str; 13] = [
+    "convert - --to mbox -o -",
+    "list -",
+    "part - 1.2",
     "show -",
     "tree -",
     "json -",
@@ -51,7 +54,7 @@ fn a_closed_pipe_ends_the_run_quietly() {
 #[cfg(unix)]
 #[test]
 fn links_are_followed_and_permissions_kept() {
-    use std::fs::{self, Permissions};
+    use std::fs::Permissions;
     use std::os::unix::fs::{PermissionsExt, symlink};
 
     let desk = Desk::new();
@@ -76,7 +79,7 @@ fn a_fifo_is_written_straight_to() {
     let fifo = desk.path("fifo");
     let made = std::process::Command::new("mkfifo").arg(&fifo).status();
     assert!(made.unwrap().success());
-    let reader = std::thread::spawn(|| std::fs::read_to_string(fifo));
+    let reader = std::thread::spawn(|| fs::read_to_string(fifo));
     desk.pipe("edit - -o fifo", mail("Plan")).ok();
     assert!(desk.path("fifo").metadata().unwrap().file_type().is_fifo());
     assert_eq!(reader.join().unwrap().unwrap(), mail("Plan"));
@@ -87,7 +90,7 @@ fn a_fifo_is_written_straight_to() {
 fn a_full_disk_is_reported() {
     for arguments in PRINTERS.into_iter().chain(["lint a.eml"]) {
         let desk = Desk::new();
-        let full = std::fs::File::options().write(true).open("/dev/full");
+        let full = fs::File::options().write(true).open("/dev/full");
         let mut command = desk.write("a.eml", "A: b\n").command(arguments);
         let run = Run::of(command.stdout(full.unwrap()), fixture("welcome.eml"));
         run.ends(1, "cannot write to standard output: No space left");
@@ -106,4 +109,129 @@ fn a_file_that_cannot_be_finished_does_not_appear() {
         Run::of(shell.current_dir(desk.path(".")), &raw).ends(1, "File too large");
         assert!(desk.list(".").is_empty());
     }
+}
+
+#[test]
+fn a_closed_pipe_excuses_no_refusal_and_stops_no_extraction() {
+    let desk = Desk::new();
+    let name = format!("{}.pdf", "long".repeat(50));
+    desk.write("box", mbox((0..400).map(|_| mail_with_files(&[&name]))));
+    let run = |arguments| {
+        let (reader, closed) = io::pipe().unwrap();
+        drop(reader);
+        Run::of(desk.command(arguments).stdout(closed), "")
+    };
+    run("extract box -o out").ok();
+    assert_eq!(desk.list("out").len(), 400);
+    run("extract box -o -").ends(1, "cannot write");
+    for arguments in ["json no box", "list no box", "lint no box --summary", "extract no box -o ."]
+    {
+        run(arguments).ends(1, "no: ");
+    }
+}
+
+#[test]
+fn an_input_that_the_output_would_destroy_is_refused() {
+    let (desk, archive) = (Desk::new(), mbox(["a", "b"].map(mail)));
+    desk.write("box", &archive).write("a.eml", mail("Plan"));
+    fs::hard_link(desk.path("box"), desk.path("link")).unwrap();
+    for arguments in [
+        "compose --from zoe@example.com --attach box",
+        "reply box#1 --from zoe@example.com",
+        "forward a.eml --from zoe@example.com --attach box#2",
+        "edit a.eml --footer link",
+        "part box#1 1",
+        "join box#1",
+    ] {
+        desk.run(&format!("{arguments} -o box")).ends(1, "also the output");
+    }
+    for arguments in ["compose --from zoe@example.com --attach link", "edit box", "json ."] {
+        let appending = fs::File::options().append(true).open(desk.path("box")).unwrap();
+        assert_eq!(desk.read("box"), archive.as_bytes());
+        Run::of(desk.command(arguments).stdout(appending), "").ends(1, "also the output");
+    }
+}
+
+#[test]
+fn a_read_only_file_is_not_replaced() {
+    let desk = Desk::new();
+    let path = desk.write("a.eml", mail("Plan")).path("a.eml");
+    let mut permissions = path.metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(path, permissions).unwrap();
+    desk.run("edit a.eml --set Subject:Other -o a.eml").ends(1, "read-only");
+    assert_eq!(desk.read("a.eml"), mail("Plan").as_bytes());
+}
+
+/// Starts the tool on a pipe that stays open, and waits until it has a temporary file in `folder`.
+fn start_writing(desk: &Desk, arguments: &str, folder: &str) -> std::process::Child {
+    use std::io::Write;
+    use std::process::Stdio;
+
+    let before = desk.list(folder).len();
+    let mut command = desk.command(arguments);
+    let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let start = "Content-Type: application/pdf\n\n".to_owned() + &"data\n".repeat(100_000);
+    child.stdin.as_mut().unwrap().write_all(start.as_bytes()).unwrap();
+    while desk.list(folder).len() == before {
+        assert!(child.try_wait().unwrap().is_none(), "{arguments}");
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    child
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_leaves_no_temporary_file() {
+    use std::os::unix::process::ExitStatusExt;
+
+    // The tool inherits an ignored SIGHUP, if the tests run under `nohup`.
+    let probe = std::process::Command::new("sh").args(["-c", "kill -s HUP $$"]).status().unwrap();
+    let hangup = (cfg!(target_os = "linux") && !probe.success()).then_some(("HUP", 1));
+    for (arguments, folder) in [
+        ("compose --from zoe@example.com --attach - -o a.eml", "."),
+        ("extract - -o . --limit message-size=100", "."),
+        ("convert - --to eml -o . --limit header-size=100", "."),
+        ("convert - --to maildir -o . --limit header-size=100", "tmp"),
+    ] {
+        for (name, number) in [("INT", 2), ("TERM", 15)].into_iter().chain(hangup) {
+            let desk = Desk::new();
+            fs::create_dir_all(desk.path(folder)).unwrap();
+            let mut child = start_writing(&desk, arguments, folder);
+            let _open_pipe = child.stdin.take();
+            let kill = format!("kill -s {name} {}", child.id());
+            assert!(
+                std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success()
+            );
+            assert_eq!(child.wait().unwrap().signal(), Some(number), "{arguments}");
+            assert_eq!(desk.list(folder), [""; 0], "{arguments}");
+        }
+    }
+}
+
+#[test]
+fn a_file_that_changed_meanwhile_is_not_replaced() {
+    let desk = Desk::new();
+    desk.write("a.eml", "old");
+    let child = start_writing(&desk, "compose --from zoe@example.com --attach - -o a.eml", ".");
+    desk.write("a.eml", "old and new");
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(1));
+    assert_eq!(desk.read("a.eml"), b"old and new");
+}
+
+#[test]
+fn a_file_that_shrinks_while_it_is_attached_is_an_error() {
+    use std::io::Read;
+
+    let desk = Desk::new();
+    let mut command = desk
+        .write("a.bin", vec![0; 8 << 20])
+        .command("compose --from zoe@example.com --attach a.bin");
+    let mut child = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
+    // The tool has begun, and a full pipe keeps it from reaching the end of the file.
+    child.stdout.as_mut().unwrap().read_exact(&mut [0; 1000]).unwrap();
+    desk.write("a.bin", "");
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8(output.stderr).unwrap().contains("a.bin"));
 }

@@ -1,8 +1,8 @@
-//! `show` and `tree`, and what is kept from the terminal.
+//! `show`, `tree` and `part`, and what is kept from the terminal.
 
 use mimewright::Message;
 
-use crate::support::{Desk, HEAD, fixture, mail_with_files};
+use crate::support::{Desk, HEAD, fixture, mail, mail_with_files, mbox};
 
 #[test]
 fn show_gives_fields_body_and_attachments() {
@@ -29,9 +29,65 @@ fn show_summarises_reports_and_external_bodies() {
 }
 
 #[test]
-fn show_warns_of_an_mbox() {
-    let run = Desk::new().pipe("show -", fixture("archive.mbox"));
-    run.ends(0, "read as one message");
+fn each_message_of_an_mbox_stands_under_its_name() {
+    let desk = Desk::new();
+    desk.write("box", mbox([mail("one"), mail("two")]));
+    for command in ["show", "tree"] {
+        let page = |number| desk.run(&format!("{command} box#{number}")).ok().text().to_owned();
+        let expected = format!("==> box#1 <==\n{}\n==> box#2 <==\n{}\n", page(1), page(2));
+        assert_eq!(desk.run(&format!("{command} box")).ok().text(), expected);
+    }
+}
+
+#[test]
+fn show_gives_all_fields_or_one() {
+    let (desk, raw) = (Desk::new(), "X-A: =?utf-8?q?Th=C3=A9?=\nSubject: Plan\nx-a: b\n c\n\nHi\n");
+    let all = desk.pipe("show - --all-fields", raw).ok();
+    assert_eq!(all.text(), "X-A: Thé\nSubject: Plan\nx-a: b c\n\nHi\n");
+    assert_eq!(desk.pipe("show - --field x-A", raw).ok().text(), "Thé\nb c\n");
+}
+
+#[test]
+fn show_opens_attached_messages_and_gives_their_files_true_paths() {
+    let inner = mail_with_files(&["a.pdf"]).replacen("--b", "--b\r\n\r\nInside\r\n--b", 1);
+    let raw = format!(
+        "{HEAD}Content-Type: multipart/digest; boundary=d\r\n\r\n\
+         --d\r\n\r\n{}--d\r\n\r\n{inner}--d--\r\n",
+        mail("First")
+    );
+    let desk = Desk::new();
+    let run = desk.pipe("show -", &raw).ok().says("| Subject: First\n|\n| Hello\n");
+    run.says("Attached message 1.2:\n").says("| Inside\n").says("|   1.2.1.2  a.pdf");
+    assert_eq!(desk.pipe("part - 1.2.1.2", &raw).ok().text(), "data");
+}
+
+#[test]
+fn part_gives_decoded_bytes_raw_bytes_or_the_header() {
+    let entity = "Content-Transfer-Encoding: base64\n\nAP8=";
+    let raw = format!("Content-Type: multipart/mixed; boundary=b\n\n--b\n{entity}\n--b--\n");
+    let desk = Desk::new();
+    desk.write("a.eml", &raw);
+    assert_eq!(desk.run("part a.eml 1.1").ok().stdout, [0, 255]);
+    assert_eq!(desk.run("part a.eml 1.1 --raw").ok().text(), entity);
+    assert_eq!(desk.run("part a.eml 1.1 --header").ok().text(), entity.replace("AP8=", ""));
+    desk.run("part a.eml 1.2").ends(1, "`mimewright tree` lists the paths");
+}
+
+#[test]
+fn paths_cannot_be_taken_for_imap_sections() {
+    let desk = Desk::new();
+    desk.write(
+        "a.eml",
+        "Content-Type: multipart/mixed; boundary=b\n\n--b\n\nOne\n--b\n\nTwo\n--b--",
+    );
+    desk.run("part a.eml 2").ends(1, "not IMAP's").ends(1, "--imap");
+    desk.run("part a.eml 1").ends(0, "not IMAP's").says("Two");
+    desk.run("edit a.eml --drop 2").ends(1, "not IMAP's");
+    assert_eq!(desk.run("part a.eml 2 --imap").ok().text(), "Two");
+    desk.run("part a.eml 1.2 --imap").ends(1, "leave out --imap");
+    for command in ["part", "tree", "edit"] {
+        desk.run(&format!("{command} --help")).ok().says("IMAP");
+    }
 }
 
 #[test]
@@ -50,11 +106,40 @@ fn no_control_character_from_the_mail_is_printed() {
          Content-Type: image/{nasty}\r\nContent-Transfer-Encoding: {nasty}\r\n\
          Content-Disposition: attachment; filename=\"{nasty}\"\r\n\r\nx\r\n--b--\r\n"
     );
-    for arguments in ["show -", "tree -", "lint -", "extract - -o out", "show no\x1b[2Jne"] {
+    for arguments in [
+        "show -",
+        "show - --all-fields",
+        "show - --field Subject",
+        "tree -",
+        "lint -",
+        "extract - -o out",
+        "show no\x1b[2Jne",
+        "show --no\x07\u{202e}ne",
+        "encode \x07\u{9b}",
+        "\x07\u{2066}",
+    ] {
         let run = Desk::new().pipe(arguments, &mail);
         let printed = run.text().to_owned() + &run.stderr;
         assert!(!printed.is_empty() && !printed.contains("\nCc:"));
         let is_harmful = |c| "\x1b\x07\x7f\r\u{9b}\u{202e}\u{2066}".contains(c);
         assert!(!printed.contains(is_harmful), "{printed:?}");
     }
+}
+
+#[test]
+fn the_page_has_no_script_and_remote_images_only_on_request() {
+    let desk = Desk::new();
+    let raw = "Subject: <Plan>\nContent-Type: text/html\n\n\
+               <p>Noon?<script>run()</script><img src=\"https://example.com/a.png\">";
+    let page = desk.pipe("show --html -", raw).ok().says("Noon?").says("&lt;Plan&gt;");
+    assert!(!page.text().contains("run()") && !page.text().contains("a.png"));
+    desk.pipe("show --html --remote-images -", raw).ok().says("https://example.com/a.png");
+    desk.pipe("show --html -", mbox(["a", "b"].map(mail))).ends(1, "as in -- -#1");
+    desk.pipe("show --html -- -#2", mbox(["one", "two"].map(mail))).ok().says("two");
+}
+
+#[test]
+fn an_unnamed_attached_message_has_the_name_that_extract_gives_it() {
+    let message = "Content-Type: message/rfc822\n\nSubject: Plan\n\nNoon?\n";
+    Desk::new().pipe("show -", message).ok().says("Plan.eml");
 }

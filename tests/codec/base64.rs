@@ -110,7 +110,8 @@ fn base64_after_padding_is_decoded_too() {
     );
 }
 
-const FOOTERS: [&str; 7] = [
+const FOOTERS: [&str; 8] = [
+    "-- \nAnna\n2024",
     "-- \nZoe",
     "_______________\nUsers mailing list",
     "==========\nUsers mailing list",
@@ -123,7 +124,7 @@ const FOOTERS: [&str; 7] = [
 #[test]
 fn a_footer_after_padding_is_dropped_and_reported() {
     for footer in FOOTERS {
-        let text = format!("Zg==\n\n{footer}\n{LINE}\n");
+        let text = format!("Zg==\n\n{footer}\n");
         assert_decodes(DECODE, &text, "f", &[(Base64DataAfterPadding, 6..text.len() - 1)]);
     }
     assert_decodes(DECODE, "Zg==\r\nUnsubscribe\r\n", "f", &[(Base64DataAfterPadding, 6..17)]);
@@ -131,7 +132,7 @@ fn a_footer_after_padding_is_dropped_and_reported() {
 
 #[test]
 fn a_footer_after_a_blank_or_short_line_is_dropped_and_reported() {
-    for footer in FOOTERS {
+    for footer in FOOTERS.into_iter().filter(|&footer| footer != "Sent from my phone") {
         for (data, groups) in [("Zm9v\r\n\r\n".to_owned(), 1), (format!("{LINE}\nZm9v\n"), 20)] {
             let found = [(Base64ForeignByte, data.len()..data.len() + footer.len())];
             assert_decodes(DECODE, format!("{data}{footer}\n"), "foo".repeat(groups), &found);
@@ -142,13 +143,39 @@ fn a_footer_after_a_blank_or_short_line_is_dropped_and_reported() {
 #[test]
 fn a_first_word_that_passes_for_base64_does_not_let_the_whole_footer_in() {
     let found = [(Base64DataAfterPadding, 5..9), (Base64ForeignByte, 10..28)];
-    assert_decodes(DECODE, "Zg==\nNOTE\nThis is a list too", b"f\x34\xe4\xc4", &found);
+    assert_decodes(DECODE, "Zg==\nNOTE\nThis is our list..", b"f\x34\xe4\xc4", &found);
 }
 
 #[test]
 fn full_lines_resume_unpadded_data_after_text() {
     let text = format!("{LINE}\n\n-- cut here --\n{LINE}\nZm9v");
     assert_decodes(DECODE, text, "foo".repeat(39), &[(Base64ForeignByte, 78..92)]);
+}
+
+#[test]
+fn a_line_is_no_footer_if_clean_base64_follows_it() {
+    let found = [(Base64ForeignByte, 6..16)];
+    assert_decodes(DECODE, "QUJD\r\n*QUJD*QUJD\r\nQUJD\r\n", "ABC".repeat(4), &found);
+    assert_decodes(DECODE, "QUJD\r\n*QUJD*QUJD\r\nQQ==", "ABCABCABCA", &found);
+    assert_eq!(decode(b"QUJD\n*QUJD*QUJD\nabcd\n\n-- \nThe list"), b"ABCABCABCi\xb7\x1d");
+    assert_eq!(decode(b"QQ==\n!QUJD!QUJD\n!QUJD!QUJD\nQUJD"), b"AABCABCABCABCABC");
+    assert_eq!(decode(b"QUJD\n\n-----\nQUJD"), b"ABCABC");
+}
+
+#[test]
+fn a_long_stretch_of_words_is_decoded_whole_and_a_long_footer_is_dropped() {
+    let words = "some of the words\n".repeat(2000);
+    let whole = decode(words.replace([' ', '\n'], "").as_bytes());
+    assert_eq!(decode(format!("Zm9v\n\n{words}").as_bytes()), [b"foo", &whole[..]].concat());
+    assert_eq!(decode(format!("Zm9v\n\n-- \n{words}").as_bytes()), b"foo");
+}
+
+#[test]
+fn every_kind_of_white_space_leaves_the_data_whole() {
+    for space in [" ", "\t", "\x0b", "\x0c", "\r", "\n\n"] {
+        let text = format!("Zm9v\n\nab{space}cdefg{space}hijkl{space}\nmnop");
+        assert_eq!(decode(text.as_bytes()), decode(b"Zm9vabcdefghijklmnop"), "{space:?}");
+    }
 }
 
 #[test]
@@ -203,6 +230,12 @@ proptest! {
             }
         }
         prop_assert_eq!(decode(&text), data);
+    }
+
+    #[test]
+    fn white_space_never_changes_data_of_only_the_alphabet(text in "([a-z]{1,9}|[A-Z0-9+/]{1,70}|[ \t]|\r?\n|\n\n){0,30}") {
+        let packed: String = text.split_ascii_whitespace().collect();
+        prop_assert_eq!(decode(text.as_bytes()), decode(packed.as_bytes()));
     }
 
     #[test]

@@ -1,10 +1,16 @@
-//! Editing parsed messages.
+//! Editing, answering and forwarding parsed messages.
 
+mod answering;
 mod fields;
+mod filters;
+mod footers;
+mod laws;
 mod parts;
 mod properties;
 mod reencoding;
+mod samples;
 mod scale;
+mod stripping;
 
 use mimewright::{BuildError, Draft, Message};
 

@@ -117,7 +117,7 @@ fn check(before: &Message<'_>, after: &Message<'_>, edit: Edit, path: &str, text
         Footer => assert!(
             after.text().unwrap_or_default().contains(text.split_whitespace().next().unwrap_or(""))
         ),
-        Strip => assert_eq!(after.attachments().count(), 0),
+        Strip => assert!(after.attachments().all(|it| is_needed(&it))),
         Reencode => {
             assert!(after.raw().is_ascii());
             assert_eq!((leaves(after), after.text()), (leaves(before), before.text()));
@@ -129,6 +129,31 @@ fn check(before: &Message<'_>, after: &Message<'_>, edit: Edit, path: &str, text
     if LOCAL.contains(&edit) {
         assert_eq!(bystanders(after, path), bystanders(before, path));
     }
+}
+
+/// Whether there is a reason to refuse the edit. Without one, it must succeed.
+fn may_refuse(message: &Message<'_>, edit: Edit, path: &str) -> bool {
+    let entity = message.entity(path).unwrap();
+    let has = |essence: &str| message.entities().any(|it| it.content_type() == essence);
+    let is_inside = |essence: &str| entity.parent().is_some_and(|it| it.content_type() == essence);
+    let is_report = has("multipart/report") && matches!(edit, Add | Replace | Remove);
+    match edit {
+        Attach | Footer => has("message/partial"),
+        _ if has("multipart/signed") || is_report => true,
+        SetText => entity.text().is_none(),
+        SetBody => !entity.is_leaf() || entity.content_type().main_type() == "message",
+        Add => entity.preamble().is_none(),
+        Remove => path == "1" || is_inside("message/rfc822"),
+        // An address may have no ASCII form.
+        Reencode => !message.header().raw().is_ascii(),
+        _ => false,
+    }
+}
+
+/// Whether it is listed as a file, but belongs to the working of the message.
+fn is_needed(file: &Attachment<'_>) -> bool {
+    let ends = ["signature", "-status", "-notification", "-report", "/partial", "/calendar"];
+    ends.iter().any(|end| file.content_type().essence().ends_with(end))
 }
 
 /// Names the case when a check of it fails.
@@ -171,11 +196,14 @@ proptest! {
         let mut before = Message::parse_owned(&**raw).unwrap();
         for (edit, index, text) in steps {
             let path = path_in(&before, index);
-            if let Ok(after) = try_edit(before.raw(), |it| apply(it, edit, &path, text)) {
-                let case = Case(name, &after);
-                check(&before, &after, edit, &path, text);
-                drop(case);
-                before = after;
+            match try_edit(before.raw(), |it| apply(it, edit, &path, text)) {
+                Ok(after) => {
+                    let case = Case(name, &after);
+                    check(&before, &after, edit, &path, text);
+                    drop(case);
+                    before = after;
+                }
+                Err(error) => prop_assert!(may_refuse(&before, edit, &path), "{name}: {error}"),
             }
         }
     }

@@ -54,7 +54,7 @@ fn fields_read_as_before() {
                To: Gärtner: lee@example.com (Léa);\nCc: Jörg <nobody>\n\
                Subject: =?utf-8?q?=3D=3Futf-8=3Fq=3Fa=3F=3D?= é\n\
                Date: Tue, 12 Mar 2024 09:15:00 +0100 (Mitteleuropäische Zeit)\n\
-               Message-ID: <1@example.org> (é)\nReceived: from a (é) by b; 12 Mar 2024 09:15 +0100\n\
+               Message-ID: <1@example.org> (é)\nReceived: from a by b; 12 Mar 2024 09:15 +0100\n\
                Content-Type: image/png; name=Größe 1.png\n\
                Content-Disposition: inline; filename=\"Größe 1.png\";\n\nx";
     let read = |message: &Message<'_>| {
@@ -86,4 +86,30 @@ fn what_cannot_be_narrowed_says_why() {
         let error = narrowed(raw).unwrap_err().to_string();
         assert!(error.contains(why), "{error}");
     }
+}
+
+#[test]
+#[cfg(feature = "idna")]
+fn a_trace_field_gets_no_encoded_word() {
+    let date = "Tue, 12 Mar 2024 09:15:00 +0000";
+    let message = narrowed(format!("Received: from bücher.example by b; {date}\n\nx")).unwrap();
+    let text = message.header().field("Received").unwrap().text();
+    assert_eq!(text, format!("from xn--bcher-kva.example by b; {date}"));
+    let stuck = narrowed(format!("Received: by b for <jörg@example.com>; {date}\n\nx"));
+    assert!(matches!(stuck, Err(BuildError::StuckField { .. })));
+}
+
+#[test]
+fn each_keyword_is_encoded_alone() {
+    assert_eq!(
+        wire(&narrowed("Keywords: Bücher, tea, Café\n\nx").unwrap()),
+        "Keywords: =?utf-8?q?B=C3=BCcher?= , tea, =?utf-8?q?Caf=C3=A9?=\n\nx"
+    );
+}
+
+#[cfg(feature = "idna")]
+#[test]
+fn the_domain_of_an_envelope_address_takes_its_ascii_form() {
+    let raw = "Return-Path: <kim@bücher.example>\nDelivered-To: zoe@bücher.example\n\nHi\n";
+    assert_eq!(wire(&narrowed(raw).unwrap()), raw.replace("bücher", "xn--bcher-kva"));
 }

@@ -61,14 +61,35 @@ pub fn check(raw: &[u8], sizes: &[usize]) {
         Ok(message) => message,
         Err(error) => return assert_eq!(streamed(raw, sizes), Err(error)),
     };
+    check_top_header(raw, &message);
     let entities = message.entities().map(|it| {
         seen(it.path(), it.header(), it.span(), it.is_leaf().then(|| it.decoded().into()))
     });
     assert_eq!(streamed(raw, sizes).unwrap(), entities.collect::<Vec<_>>());
 
-    let file = |it: Attachment<'_>| (it.is_inline(), it.content().unwrap().into_owned());
+    // A stream lists more than the tree, since it cannot look ahead.
+    let content = |it: Attachment<'_>| it.content().unwrap().into_owned();
     let mut reader = AttachmentReader::new(raw);
-    let files: Vec<_> =
-        std::iter::from_fn(|| reader.next_attachment().unwrap().map(file)).collect();
-    assert_eq!(files, message.attachments().map(file).collect::<Vec<_>>());
+    let listed: Vec<_> =
+        std::iter::from_fn(|| reader.next_attachment().unwrap().map(content)).collect();
+    let mut listed = listed.into_iter();
+    let is_whole_entity = |file: &Vec<u8>| message.entities().any(|it| *it.decoded() == **file);
+    for file in message.attachments().map(content).filter(is_whole_entity) {
+        assert!(listed.any(|it| it == file), "not streamed: {}", file.escape_ascii());
+    }
+}
+
+/// Asserts that reading only the top header gives what reading the whole message does.
+fn check_top_header(raw: &[u8], message: &Message<'_>) {
+    let facts = |header: Header<'_>| {
+        // Only the body shows that a multipart has no delimiters.
+        let is_unopened = message.root().is_leaf()
+            && header
+                .field("Content-Type")
+                .and_then(|it| it.content_type())
+                .is_some_and(|it| it.main_type() == "multipart");
+        let media = (!is_unopened).then(|| header.content_type());
+        format!("{header:?} {:?} {media:?} {:?}", header.raw(), header.automation())
+    };
+    assert_eq!(facts(Message::parse_header(raw).unwrap().header()), facts(message.header()));
 }

@@ -3,7 +3,7 @@ use mimewright::Message;
 use crate::support::{fixture, mail, multipart};
 
 const PLAIN: &str = "Content-Type: text/plain\n\nplain";
-const HTML: &str = "Content-Type: text/html\n\n<p>rich</p>";
+const HTML: &str = "Content-Type: text/html\n\n<p>rich</p><img src=cid:logo@example.com>";
 const LOGO: &str = "Content-Type: image/png; name=logo.png\nContent-ID: <logo@example.com>\n\nPNG";
 const PDF: &str =
     "Content-Type: application/pdf\nContent-Disposition: attachment; filename=a.pdf\n\nPDF";
@@ -102,7 +102,8 @@ fn html_joins_its_pieces_and_escapes_plain_ones() {
     let message =
         mail(&multipart("mixed", &[page, PDF, &page.replace("one", "two"), "\n<footer>"]));
     let html = message.html().unwrap();
-    assert!(html.starts_with("<html><body>onetwo") && html.ends_with("</body></html>"), "{html}");
+    assert!(html.starts_with("<html><body>one") && html.ends_with("</body></html>"), "{html}");
+    assert_eq!(mimewright::html::to_text(&html), "one\ntwo\n<footer>\n");
     assert!(html.contains("&lt;footer&gt;"), "{html}");
 }
 

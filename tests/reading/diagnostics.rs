@@ -1,3 +1,5 @@
+//! Each diagnostic code, and where it points.
+
 use mimewright::diagnostic::Code::{self, *};
 use mimewright::{Limit, Message, Parser};
 
@@ -10,7 +12,7 @@ const CASES: &[(Code, &str)] = &[
     (MboxLine, "«From a@example.com Mon Jan  1 00:00:00 2024»\n^\n"),
     (LeadingBlankLines, "«»\n\n^\n"),
     (LocalLineEnds, "From: a@example.com«¶»Date: 1 Jan 2024 00:00 +0000¶¶"),
-    (MixedLineEnds, "^\none«¶»two¶"),
+    (MixedLineEnds, "^A: one«¶»B: two¶\n"),
     (MissingHeader, "^Content-Type: multipart/mixed; boundary=b\n\n--b\n«»text\n--b--"),
     (MissingBlankLine, "^«»text"),
     (StrayHeaderLine, "^«stray line»\nSubject: s\n\n"),
@@ -64,7 +66,10 @@ const CASES: &[(Code, &str)] = &[
         "^Content-Type: message/rfc822\nContent-Transfer-Encoding: «base64»\n\nQTogYg0K\n",
     ),
     (UnencodedText, "^Content-Transfer-Encoding: base64\n\n«See you soon.»\n"),
-    (NarrowContainer, "^Content-Type: message/rfc822\n\nContent-Transfer-Encoding: «8bit»\n\n"),
+    (
+        NarrowContainer,
+        "^Content-Type: message/rfc822\n\nContent-Transfer-Encoding: 8bit\n\ncaf«é» é",
+    ),
     (EightBitInSevenBit, "^Content-Type: text/plain; charset=utf-8\n\ncaf«é» é"),
     (NulInBody, "^\na«\0»b"),
     (BareCr, "^\na«\r»b"),
@@ -119,9 +124,34 @@ const CASES: &[(Code, &str)] = &[
     ),
     (DamagedTnef, "^Content-Type: application/ms-tnef\n\n«junk»"),
     (TooManyDiagnostics, "^A : b\nB« »: c\nC : d\n\n"),
+    (
+        DamagedRtf,
+        "^Content-Type: application/ms-tnef\nContent-Transfer-Encoding: base64\n\n«eJ8+IgEAAQaQCAAEAAAAAAABAAEAAQeQBgAIAAAA5AQAAAAAAADoAAEDkAYAPAAAAAEAAAACAQkQ\nAQAAACsAAAA8AAAAHQAAAExaRnV4VjQSAHtccnRmMVxhAG5zaSBIZWxsAG8gd2lkZSB3AOYL»",
+    ),
+    (BareLf, "^\none«¶»two¶"),
+    (BareCrInField, "^Subject: a«\r»b\n\n"),
+    (EncodedWordLineTooLong, "^Subject: a\n … =?«utf-8?q?a?=»\n\n"),
+    (InvalidCitedId, "^References: <1@example.com> «<2>»\n\n"),
+    (InvalidReturnPath, "^Return-Path: «not an address»\n\n"),
+    (IncompleteResent, "^«Resent-To»: kim@example.com\n\n"),
+    (UnregisteredType, "^Content-Type: «chemical/x-xyz»\n\n"),
+    (InvalidFragmentNumber, "^Content-Type: «message/partial; id=a; number=abc»\n\n"),
+    (InvalidDispositionParameter, "^Content-Disposition: «inline; size=abc»\n\n"),
+    (MissingRelatedType, "^Content-Type: «multipart/related; boundary=b»\n\n--b\n\n\n--b--"),
+    (WrongPartCount, "^Content-Type: «multipart/signed; boundary=b»\n\n--b\n\n\n--b--"),
+    (
+        SignedNotSevenBit,
+        "^Content-Type: multipart/signed; boundary=b\n\n--b\nContent-Type: message/rfc822\n\nContent-Transfer-Encoding: «8bit»\n\n\n--b\nContent-Transfer-Encoding: 8bit\n\n\n--b--",
+    ),
+    (
+        ReportNotSevenBit,
+        "^Content-Type: message/delivery-status\nContent-Transfer-Encoding: «8bit»\n\n",
+    ),
+    (WideLabel, "^Content-Type: message/rfc822\n\nContent-Transfer-Encoding: «8bit»\n\n"),
 ];
 
-fn bytes(text: &str) -> Vec<u8> {
+/// Expands the shorthand of [`CASES`].
+pub fn bytes(text: &str) -> Vec<u8> {
     let text = text
         .replace('^', TOP)
         .replace('\n', "\r\n")
@@ -161,7 +191,11 @@ fn each_code_has_its_exact_range_and_line() {
 fn every_code_has_a_case() {
     let untested: Vec<_> =
         Code::ALL.iter().filter(|&&code| CASES.iter().all(|case| case.0 != code)).collect();
-    assert_eq!(untested, [&Utf16File], "which has the next test");
+    assert_eq!(
+        untested,
+        [&Utf16File, &UnverifiedSignature, &EmlxFile],
+        "which have tests of their own"
+    );
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn each_limit_holds_exactly_and_its_error_says_how_to_raise_it() {
         assert!(enough.parse(raw.as_bytes()).is_ok() && streamed(&enough, &raw).is_ok(), "{limit}");
         let error = short.parse(raw.as_bytes()).unwrap_err();
         assert!(matches!(error, ParseError::Limit(it) if it.limit() == limit), "{error}");
-        assert!(error.to_string().contains(&format!("--limit {limit}=N")), "{error}");
+        assert!(error.to_string().contains(&format!("Limit::{limit:?}")), "{error}");
         assert_eq!(streamed(&short, &raw).err(), (limit != Limit::MessageSize).then_some(error));
     }
 }
@@ -40,7 +40,7 @@ fn each_limit_holds_exactly_and_its_error_says_how_to_raise_it() {
 fn an_endless_field_is_refused_before_it_ends() {
     use std::io::Read;
     let error = Reader::new(b"Subject: ".chain(std::io::repeat(b'x'))).next_entity().unwrap_err();
-    assert!(error.to_string().contains("header-size"), "{error}");
+    assert!(error.to_string().contains("Limit::HeaderSize"), "{error}");
 }
 
 #[test]

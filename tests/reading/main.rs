@@ -1,11 +1,18 @@
 //! Reading: the tree, the stream, what entities mean, and what is wrong with them.
 
 mod agreement;
+mod conformance;
 mod content;
 mod diagnostics;
+mod fates;
 mod fixtures;
 mod limits;
+mod nothing_hidden;
+#[cfg(feature = "page")]
+mod page;
 mod repairs;
+#[cfg(feature = "page")]
+mod safe_page;
 mod saved_files;
 mod saving;
 mod stream;

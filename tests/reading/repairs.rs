@@ -73,8 +73,10 @@ fn ids() {
     let quoted = repaired("Message-ID: \"<1@example.com>\"\n\n", InvalidId);
     assert_eq!(quoted.message_id().unwrap(), "1@example.com");
     let words = "=?utf-8?q?=3C2=40exam?=\n =?utf-8?q?ple=2Ecom=3E_=3C3=40example=2Ecom=3E?=";
-    let thread =
-        repaired(format!("References: <1@example.com> {words} <4@example.com>\n\n"), InvalidId);
+    let thread = repaired(
+        format!("References: <1@example.com> {words} <4@example.com>\n\n"),
+        InvalidCitedId,
+    );
     assert!(thread.references().eq((1..=4).map(|number| format!("{number}@example.com"))));
     let phrase = mail("In-Reply-To: =?utf-8?q?Kim?= <1@example.com>\n\n");
     assert!(phrase.in_reply_to().eq(["1@example.com"]));

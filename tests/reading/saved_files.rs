@@ -1,5 +1,7 @@
+use mimewright::diagnostic::Code;
 use mimewright::{Message, ParseError};
 
+use crate::agreement;
 use crate::support::fixtures_in;
 
 /// The ways in which a clean file gets saved.
@@ -79,5 +81,32 @@ fn other_files_get_an_error_that_says_which_they_are() {
     }
     for empty in [&b""[..], b"\r\n \r\n", b"  ", b"\xEF\xBB\xBF", b"\xFF\xFE"] {
         assert_eq!(Message::parse(empty).unwrap_err(), ParseError::Empty, "{empty:?}");
+    }
+}
+
+#[test]
+fn the_property_list_of_an_emlx_file_may_have_any_form() {
+    for list in ["<!DOCTYPE plist>", "\n<plist/>", "bplist00"] {
+        let raw = format!("23\nSubject: a\n\n<?xml Text\n{list}");
+        assert_eq!(Message::parse(raw.as_bytes()).unwrap().text().unwrap(), "<?xml Text\n");
+    }
+}
+
+#[test]
+fn an_emlx_file_ends_at_its_byte_count_if_a_property_list_follows() {
+    let (mail, list) = ("Subject: a\n\nText\n", "<?xml version=\"1.0\"?>\n<plist/>\n");
+    for (count, text) in
+        [(17, "Text\n".to_owned()), (14, format!("Text\n{list}")), (999, format!("Text\n{list}"))]
+    {
+        let raw = format!("{count:<10}\n{mail}{list}");
+        let message = Message::parse(raw.as_bytes()).unwrap();
+        assert_eq!(
+            (message.text().unwrap(), message.subject().unwrap()),
+            (text.into(), "a".into())
+        );
+        assert!(message.diagnostics().iter().any(|it| it.code() == Code::EmlxFile));
+        for size in [1, 7, 99] {
+            agreement::check(raw.as_bytes(), &[size]);
+        }
     }
 }

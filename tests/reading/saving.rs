@@ -58,3 +58,31 @@ fn a_failed_read_leaves_no_file() {
     assert_eq!(error.to_string(), "cable pulled");
     assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 0);
 }
+
+#[test]
+fn a_sender_cannot_take_every_number() {
+    let folder = tempfile::tempdir().unwrap();
+    let names = (1..64).map(|power| format!("a ({}).txt", 1u64 << power));
+    for name in names.chain(["a.txt"; 3].map(String::from)) {
+        Attachment::bytes(name, "x").save_in(&folder).unwrap();
+    }
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 66);
+}
+
+#[test]
+fn a_file_has_one_size_and_content_however_it_is_read() {
+    let lines = "Caf=C3=A9 QUJD=\nYWJj \n".repeat(9000);
+    for media in ["text/csv", "image/png"] {
+        for encoding in ["7bit", "binary", "base64", "quoted-printable", "x-odd"] {
+            for body in ["", "a", &lines, &"QUJD\n".repeat(40_000)] {
+                let message = mail(&format!(
+                    "Content-Type: {media}\nContent-Transfer-Encoding: {encoding}\n\n{body}"
+                ));
+                let (file, mut streamed) = (message.attachments().next().unwrap(), Vec::new());
+                file.open().unwrap().read_to_end(&mut streamed).unwrap();
+                assert!(streamed == *file.content().unwrap(), "{media} in {encoding}");
+                assert_eq!(file.size(), Some(streamed.len()), "{media} in {encoding}");
+            }
+        }
+    }
+}

@@ -232,3 +232,49 @@ fn the_charset_that_was_used_is_told() {
         "utf-8"
     );
 }
+
+#[test]
+fn a_bare_lf_in_a_binary_part_starts_a_delimiter_only_in_a_file_of_such_lines() {
+    let with = |newline: &str, label: &str| {
+        let head = format!(
+            "Content-Type: multipart/mixed; boundary=b\n\n--b\nContent-Transfer-Encoding: {label}\n\n"
+        );
+        let raw = format!("{}A\n--b\n\nB\r\r\n--b--", head.replace('\n', newline));
+        crate::agreement::check(raw.as_bytes(), &[1]);
+        let message = Message::parse(raw.as_bytes()).unwrap();
+        message.entity("1.1").unwrap().raw_body().to_vec()
+    };
+    assert_eq!(with("\r\n", "binary"), b"A\n--b\n\nB\r");
+    assert_eq!(with("\r\n", "8bit"), b"A");
+    assert_eq!(with("\n", "binary"), b"A");
+}
+
+#[test]
+fn a_header_without_its_body_keeps_its_multipart_type() {
+    let top = Message::parse_header(b"Content-Type: multipart/mixed; boundary=b\n\n").unwrap();
+    assert_eq!(top.header().content_type(), "multipart/mixed");
+    assert_eq!(top.header().raw(), b"Content-Type: multipart/mixed; boundary=b\n");
+}
+
+#[test]
+fn quoted_printable_text_has_lf_line_ends_unless_its_charset_is_wide() {
+    for (charset, body, text) in [
+        ("utf-8", "a\r\nb=0D=0Ac=0D\r\nd=0De", "a\nb\nc\nd\re"),
+        ("utf-16be", "\r\n=00a", "\u{d0a}a"),
+        ("utf-8", "=FE=FF\r\n=00a", "\u{d0a}a"),
+    ] {
+        let raw = format!(
+            "Content-Type: text/plain; charset={charset}\r\n\
+             Content-Transfer-Encoding: quoted-printable\r\n\r\n{body}"
+        );
+        assert_eq!(Message::parse(raw.as_bytes()).unwrap().root().text().unwrap(), text);
+    }
+}
+
+#[test]
+fn the_top_header_alone_takes_the_charset_of_raw_fields_from_the_body() {
+    let raw = b"Subject: \xe4\xe0\nContent-Type: multipart/mixed; boundary=b\n\n--b\n\
+                Content-Type: text/plain; charset=koi8-r\n\n--b--";
+    assert_eq!(Message::parse_header(raw).unwrap().subject().unwrap(), "ДЮ");
+    assert_eq!(Message::parse_header(b" \n").unwrap_err(), mimewright::ParseError::Empty);
+}

@@ -1,13 +1,15 @@
 //! Why a run ends early, and how that is told.
 
+use std::error::Error;
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
 use clap::builder::styling::{AnsiColor, Style};
 use mimewright::BuildError;
 
-use crate::{printable, progress};
+use crate::remedy::explain;
+use crate::terminal::{self, printable};
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -25,12 +27,12 @@ pub enum Failure {
 
 impl Failure {
     /// A failure of one input or output, which it names.
-    pub fn of(name: impl Display, error: impl Display) -> Self {
-        Self::Error(format!("{name}: {error}"))
+    pub fn of(name: impl Display, error: impl Into<Box<dyn Error>>) -> Self {
+        Self::Error(format!("{name}: {}", explain(&*error.into())))
     }
 
     /// Prints the reason on standard error.
-    pub fn report(&self) {
+    fn report(&self) {
         if let Self::Error(reason) | Self::Usage(reason) = self {
             tell("error", AnsiColor::Red.on_default(), reason);
         }
@@ -51,7 +53,7 @@ impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::ClosedPipe,
-            _ => Self::Error(error.to_string()),
+            _ => Self::Error(explain(&error)),
         }
     }
 }
@@ -59,17 +61,43 @@ impl From<io::Error> for Failure {
 impl From<BuildError> for Failure {
     fn from(error: BuildError) -> Self {
         match error {
-            BuildError::MissingFrom => {
-                Self::Usage("the message has no author; give one with --from".into())
-            }
-            _ => Self::Error(error.to_string()),
+            BuildError::MissingFrom => Self::Usage(explain(&error)),
+            _ => Self::Error(explain(&error)),
+        }
+    }
+}
+
+/// Lets a run go on past a refused input, and still end in failure.
+#[derive(Default)]
+pub struct Refusals(usize);
+
+impl Refusals {
+    /// Reports a failure, or passes on a success.
+    pub fn sift<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
+        outcome.inspect_err(|failure| self.add(failure)).ok()
+    }
+
+    pub fn add(&mut self, failure: &Failure) {
+        failure.report();
+        self.0 += 1;
+    }
+
+    pub fn count(&self) -> usize {
+        self.0
+    }
+
+    /// The outcome of the whole run. A closed pipe does not excuse an earlier refusal.
+    pub fn conclude(&self, outcome: Outcome) -> Outcome {
+        match outcome {
+            Ok(()) | Err(Failure::ClosedPipe) if self.0 > 0 => Err(Failure::Reported),
+            _ => outcome,
         }
     }
 }
 
 /// Puts the name of a file before an error, and keeps its kind.
 pub fn naming(name: impl Display, error: io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("{name}: {error}"))
+    io::Error::new(error.kind(), format!("{name}: {}", explain(&error)))
 }
 
 /// Prints something that does not change the exit status.
@@ -79,12 +107,5 @@ pub fn warn(text: &str) {
 
 fn tell(label: &str, style: Style, text: &str) {
     let style = style.bold();
-    to_stderr(&format!("{style}{label}:{style:#} {}\n", printable::line(text)));
-}
-
-/// Unlike `eprint!`, this does not panic when standard error is full or closed.
-pub fn to_stderr(text: &str) {
-    progress::suspend(|| {
-        let _ = anstream::stderr().write_all(text.as_bytes());
-    });
+    terminal::to_stderr(&format!("{style}{label}:{style:#} {}\n", printable::line(text)));
 }

@@ -1,35 +1,24 @@
-//! The `mimewright` tool: a module for each subcommand, and a few that they share.
+//! The `mimewright` tool. Each subcommand is in `commands`; the other modules serve them all.
 
-mod batch;
+mod commands;
 mod failure;
 mod input;
+mod interrupt;
 mod options;
 mod output;
-mod printable;
-mod progress;
-mod text_file;
-mod transcode;
+mod parallel;
+mod remedy;
+mod terminal;
 
-mod completions;
-mod compose;
-mod decode;
-mod edit;
-mod encode;
-mod extract;
-mod join;
-mod json;
-mod lint;
-mod man;
-mod show;
-mod split;
-mod tree;
-
+use std::env;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches};
 
-use failure::Outcome;
+use commands::Command;
+use failure::Failure;
 use options::Limits;
+use terminal::{printable, progress};
 
 /// Read, check, edit and build MIME mail
 #[derive(clap::Parser)]
@@ -37,7 +26,8 @@ use options::Limits;
 #[command(after_help = "\
 Examples:
   mimewright show mail.eml
-  mimewright extract archive.mbox -o files
+  mimewright list archive.mbox
+  mimewright extract archive.mbox#3 -o files
   mimewright compose --from zoe@example.com --text note.txt
 
 Exit status:
@@ -51,33 +41,16 @@ struct Cli {
     limits: Limits,
 }
 
-#[derive(clap::Subcommand)]
-enum Command {
-    Show(show::Show),
-    Tree(tree::Tree),
-    Json(json::Json),
-    Extract(extract::Extract),
-    Lint(lint::Lint),
-    Compose(compose::Compose),
-    Edit(edit::Edit),
-    Split(split::Split),
-    Join(join::Join),
-    Encode(encode::Encode),
-    Decode(decode::Decode),
-    Completions(completions::Completions),
-    Man(man::Man),
-}
-
 fn main() -> ExitCode {
-    let matches = definition().get_matches();
+    let matches = definition().try_get_matches().unwrap_or_else(|error| harmless(error).exit());
     let own = matches.subcommand().map_or(&matches, |(_, own)| own);
-    let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    if own.try_contains_id("changed").unwrap_or(false) {
-        cli.limits.extend(Limits::from_arg_matches(own).unwrap_or_else(|error| error.exit()));
-    }
-    let outcome = run(cli, own);
+    let Cli { command, limits } = parse(&matches, own).unwrap_or_else(|error| error.exit());
+    let outcome = match mimewright::codec::simd_level() {
+        Ok(_) => command.run(&limits, own, definition),
+        Err(mistyped) => Err(Failure::Usage(mistyped.to_string())),
+    };
     progress::finish();
-    outcome.map_or_else(failure::Failure::conclude, |()| ExitCode::SUCCESS)
+    outcome.map_or_else(Failure::conclude, |()| ExitCode::SUCCESS)
 }
 
 /// `--limit` may stand on both sides of the subcommand. Of a global flag, clap keeps only one side.
@@ -88,20 +61,18 @@ fn definition() -> clap::Command {
     })
 }
 
-fn run(Cli { command, limits }: Cli, matches: &ArgMatches) -> Outcome {
-    match command {
-        Command::Show(show) => show.run(&limits),
-        Command::Tree(tree) => tree.run(&limits),
-        Command::Json(json) => json.run(&limits),
-        Command::Extract(extract) => extract.run(&limits),
-        Command::Lint(lint) => lint.run(&limits),
-        Command::Compose(compose) => compose.run(&limits),
-        Command::Edit(edit) => edit.run(&limits, matches),
-        Command::Split(split) => split.run(&limits),
-        Command::Join(join) => join.run(&limits),
-        Command::Encode(encode) => encode.run(),
-        Command::Decode(decode) => decode.run(),
-        Command::Completions(completions) => completions.run(definition()),
-        Command::Man(man) => man.run(Cli::command()),
+fn parse(all: &ArgMatches, subcommand: &ArgMatches) -> Result<Cli, clap::Error> {
+    let mut cli = Cli::from_arg_matches(all)?;
+    if subcommand.try_contains_id("changed").unwrap_or(false) {
+        cli.limits.extend(Limits::from_arg_matches(subcommand)?);
     }
+    Ok(cli)
+}
+
+/// A usage error quotes arguments, which may be file names that a sender chose. This is the same
+/// error for the arguments with their control characters spelt out.
+fn harmless(error: clap::Error) -> clap::Error {
+    let arguments = env::args_os().map(|it| printable::line(&it.to_string_lossy()).to_string());
+    let again = definition().try_get_matches_from(arguments).err();
+    again.unwrap_or_else(|| clap::Error::new(error.kind()))
 }

@@ -17,32 +17,38 @@ impl Limits {
         self.changed.extend(later.changed);
     }
 
+    /// A lenient parser with these limits.
+    pub fn parser(&self) -> Parser {
+        (self.changed.iter())
+            .fold(Parser::new(), |parser, &(limit, value)| parser.limit(limit, value))
+    }
+
+    pub fn get(&self, limit: Limit) -> usize {
+        let changed = self.changed.iter().rfind(|(it, _)| *it == limit);
+        changed.map_or(limit.default_value(), |&(_, value)| value)
+    }
+
     /// The most bytes of one message to hold in memory.
     pub fn message_size(&self) -> usize {
-        let size = Limit::MessageSize;
-        let changed = self.changed.iter().rfind(|(limit, _)| *limit == size);
-        changed.map_or(size.default_value(), |&(_, value)| value)
+        self.get(Limit::MessageSize)
     }
 }
 
 #[derive(clap::Args)]
-pub struct Reading {
+pub struct ReadingFlags {
     /// Refuse a message that breaks a rule, instead of repairing it
     #[arg(long, display_order = 90)]
-    strict: bool,
+    pub strict: bool,
     /// Try this charset for text that has no usable label and is not UTF-8
     #[arg(long, value_name = "CHARSET", value_parser = charset, display_order = 91)]
     fallback_charset: Option<Charset>,
 }
 
-impl Reading {
+impl ReadingFlags {
     pub fn parser(&self, limits: &Limits) -> Parser {
-        let mut parser = Parser::new().strict(self.strict);
+        let mut parser = limits.parser().strict(self.strict);
         if let Some(charset) = self.fallback_charset {
             parser = parser.fallback_charset(charset);
-        }
-        for &(limit, value) in &limits.changed {
-            parser = parser.limit(limit, value);
         }
         parser
     }
@@ -50,12 +56,12 @@ impl Reading {
 
 /// A header field, given as `Name: value`.
 #[derive(Clone)]
-pub struct Field {
+pub struct FieldArgument {
     pub name: String,
     pub value: String,
 }
 
-impl std::str::FromStr for Field {
+impl std::str::FromStr for FieldArgument {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::footer::{self, FULL_LINE, LOOK_AHEAD};
+use super::footer::Footer;
 use super::groups::Groups;
+use super::line::{self, FULL_LINE, LOOK_AHEAD};
 use crate::codec::LINE_WIDTH;
-use crate::codec::held::Held;
-use crate::codec::report::Report;
+use crate::codec::fault_log::FaultLog;
+use crate::codec::inline_bytes::InlineBytes;
 use crate::diagnostic::{Code, Finding};
 use crate::simd::SLACK;
 use crate::simd::base64::{decode_groups, decode_lines, value};
@@ -16,13 +17,13 @@ use crate::simd::base64::{decode_groups, decode_lines, value};
 /// Line breaks of any kind and blanks are skipped. So are foreign bytes, with a finding.
 ///
 /// The data may be over after padding, a blank line or a short line, or at a rule of dashes, so
-/// the next line is judged by its first 128 bytes. More base64 is decoded. Plain text, such as a
-/// mailing list's footer, is dropped with a finding: to the end after padding, and otherwise until
-/// a full line of base64.
+/// the next line is judged by its first 128 bytes. Plain text there, such as a mailing list's
+/// footer, is dropped with a finding, unless a clean line of base64 follows it. Before any padding,
+/// lines that hold only the alphabet and white space are always decoded.
 #[derive(Clone, Debug, Default)]
 pub struct Decoder {
     groups: Groups,
-    report: Report,
+    faults: FaultLog,
     /// How many bytes have been read.
     offset: usize,
     /// The current line, up to its last byte that is not blank.
@@ -31,12 +32,11 @@ pub struct Decoder {
     /// The line breaks since the last byte that is not blank.
     crs: u8,
     lfs: u8,
-    /// The last line to be judged passed, but it was no full line and may have been a word.
+    /// Whether to judge the next line too. The last one passed, but was short enough to be a word.
     wary: bool,
-    /// The start of a line that waits to be judged.
-    doubtful: Held<LOOK_AHEAD>,
-    /// The text that is being dropped.
-    footer: Option<Range<usize>>,
+    /// The first bytes of a line that may be text, until there are enough to judge it.
+    doubtful: InlineBytes<LOOK_AHEAD>,
+    footer: Option<Box<Footer>>,
 }
 
 impl Decoder {
@@ -48,7 +48,7 @@ impl Decoder {
     /// Keeps the first `limit` findings of each code for [`take_findings`](Self::take_findings).
     #[must_use]
     pub fn reporting(mut self, limit: usize) -> Self {
-        self.report = Report::keeping(limit);
+        self.faults = FaultLog::keeping(limit);
         self
     }
 
@@ -64,17 +64,21 @@ impl Decoder {
     /// Ends the input, and appends what was held back.
     pub fn finish(&mut self, out: &mut Vec<u8>) {
         self.end_line(out);
-        self.groups.finish(&mut self.report, out);
-        self.end_footer();
-        self.report.close();
+        if self.footer.as_ref().is_some_and(|footer| footer.is_only_base64()) {
+            self.end_footer(true, out);
+        }
+        self.groups.finish(&mut self.faults, out);
+        self.end_footer(false, out);
+        self.faults.close();
     }
 
     /// The findings so far. The latest may wait for [`finish`](Self::finish), as it can still grow.
     pub fn take_findings(&mut self) -> Vec<Finding> {
-        self.report.take()
+        self.faults.take()
     }
 
-    /// Gives the kernels the whole groups that go on with this line, then the lines just like it.
+    /// Decodes the rest of this line and all following lines of the same width with the kernels.
+    /// Returns how many bytes that read.
     fn bulk(&mut self, input: &[u8], out: &mut Vec<u8>) -> usize {
         let in_data = self.doubtful.is_empty() && self.footer.is_none();
         if !(in_data
@@ -88,7 +92,7 @@ impl Decoder {
         self.line.end += read;
         let width = self.line.len();
         let unremarkable =
-            width >= self.previous_width && (width <= LINE_WIDTH || !self.report.is_on());
+            width >= self.previous_width && (width <= LINE_WIDTH || !self.faults.is_on());
         if unremarkable && !self.wary && width.is_multiple_of(4) {
             let lines = decode_lines(&input[read..], width, out);
             if lines > 0 {
@@ -131,10 +135,13 @@ impl Decoder {
         let padded = self.groups.is_padded();
         match &mut self.footer {
             _ if !self.doubtful.is_empty() => self.doubtful.push(byte),
-            Some(footer) if padded || !starts_line => footer.end = self.line.end,
+            Some(footer) if !starts_line => {
+                footer.push(byte, self.offset);
+                self.limit_footer(out);
+            }
             Some(_) => self.doubtful.push(byte),
             None if suspect || (padded && byte != b'=') => self.doubtful.push(byte),
-            None => self.groups.push(byte, self.offset, &mut self.report, out),
+            None => self.groups.push(byte, self.offset, &mut self.faults, out),
         }
     }
 
@@ -145,7 +152,7 @@ impl Decoder {
             return;
         }
         if self.footer.is_none() {
-            self.report.check_line(self.line.clone());
+            self.faults.check_line(self.line.clone());
         }
         if width < self.previous_width && self.previous_width >= FULL_LINE {
             // A short line is as good a sign of the end as a blank one.
@@ -155,39 +162,54 @@ impl Decoder {
         self.line.start = self.line.end;
     }
 
-    /// Decodes or drops the doubtful bytes, which end at `offset`.
+    /// Decodes the doubtful bytes, which end at `offset`, or holds them back as a footer.
     fn judge(&mut self, out: &mut Vec<u8>) {
         if self.doubtful.is_empty() {
             return;
         }
         let held = std::mem::take(&mut self.doubtful);
         let span = self.offset - held.len()..self.line.end;
-        let (line, padded) = (&held[..span.len()], self.groups.is_padded());
-        match &mut self.footer {
-            Some(footer) if !footer::is_full_line(line) => footer.end = span.end,
-            None if footer::is_text(line, padded) => self.footer = Some(span),
-            _ => {
-                self.end_footer();
-                self.wary = !footer::is_full_line(line);
-                if padded && line.iter().any(|&byte| value(byte).is_some()) {
-                    self.report.add(Code::Base64DataAfterPadding, span.clone());
-                }
-                for (at, &byte) in span.zip(line).filter(|(_, byte)| !matches!(byte, b' ' | b'\t'))
-                {
-                    self.groups.push(byte, at, &mut self.report, out);
-                }
+        let line = &held[..span.len()];
+        if self.footer.is_none() && line::is_text(line, self.groups.is_padded()) {
+            self.footer = Some(Box::new(Footer::new(span.start, &self.groups)));
+        }
+        if let Some(footer) = &mut self.footer {
+            if !footer.is_ended_by(line) {
+                footer.push_line(line, span.start);
+                return self.limit_footer(out);
             }
+            let is_data = !footer.would_ruin(line, &self.groups);
+            self.end_footer(is_data, out);
+        }
+        self.wary = !line::is_full(line);
+        if self.groups.is_padded() && line.iter().any(|&byte| value(byte).is_some()) {
+            self.faults.add(Code::Base64DataAfterPadding, span.clone());
+        }
+        for (at, &byte) in span.zip(line).filter(|(_, byte)| !line::is_blank(**byte)) {
+            self.groups.push(byte, at, &mut self.faults, out);
         }
     }
 
-    fn end_footer(&mut self) {
-        if let Some(footer) = self.footer.take() {
-            let code = if self.groups.is_padded() {
-                Code::Base64DataAfterPadding
-            } else {
-                Code::Base64ForeignByte
-            };
-            self.report.add(code, footer);
+    /// Keeps memory bounded: a long stretch of nothing but the alphabet is data.
+    fn limit_footer(&mut self, out: &mut Vec<u8>) {
+        if self.footer.as_ref().is_some_and(|it| it.is_too_long() && it.is_only_base64()) {
+            self.end_footer(true, out);
+            self.wary = true;
+        }
+    }
+
+    /// Decodes the lines that were held back if they have proved to be data, or else drops them.
+    fn end_footer(&mut self, is_data: bool, out: &mut Vec<u8>) {
+        let Some(footer) = self.footer.take() else {
+            return;
+        };
+        if self.groups.is_padded() {
+            self.faults.add(Code::Base64DataAfterPadding, footer.span.clone());
+        } else if footer.has_foreign {
+            self.faults.add(Code::Base64ForeignByte, footer.span.clone());
+        }
+        if is_data {
+            self.groups = footer.decode(out);
         }
     }
 }

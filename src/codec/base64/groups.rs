@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::codec::report::Report;
+use crate::codec::fault_log::FaultLog;
 use crate::diagnostic::Code;
 use crate::simd::base64::value;
 
@@ -22,37 +22,41 @@ impl Groups {
         self.padded
     }
 
+    pub(super) fn is_between_groups(&self) -> bool {
+        self.digits == 0
+    }
+
     /// Whether the next digit starts a group, with nothing to report.
     pub(super) fn is_clear(&self) -> bool {
         self.digits == 0 && !self.padded
     }
 
     /// Takes the byte at `at`, which is not white space.
-    pub(super) fn push(&mut self, byte: u8, at: usize, report: &mut Report, out: &mut Vec<u8>) {
+    pub(super) fn push(&mut self, byte: u8, at: usize, faults: &mut FaultLog, out: &mut Vec<u8>) {
         match value(byte) {
-            Some(value) => self.digit(value, at, report, out),
-            None if byte != b'=' => report.add(Code::Base64ForeignByte, at..at + 1),
+            Some(value) => self.digit(value, at, faults, out),
+            None if byte != b'=' => faults.add(Code::Base64ForeignByte, at..at + 1),
             None if self.second_pad_due => self.second_pad_due = false,
-            None if self.digits < 2 => report.add(Code::Base64ExcessPadding, at..at + 1),
+            None if self.digits < 2 => faults.add(Code::Base64ExcessPadding, at..at + 1),
             None => {
                 self.padded = true;
                 self.second_pad_due = self.digits == 2;
-                self.write_short_group(report, out);
+                self.write_short_group(faults, out);
                 self.span.end = at + 1;
             }
         }
     }
 
-    pub(super) fn finish(&mut self, report: &mut Report, out: &mut Vec<u8>) {
+    pub(super) fn finish(&mut self, faults: &mut FaultLog, out: &mut Vec<u8>) {
         if std::mem::take(&mut self.second_pad_due) || self.digits > 0 {
-            report.add(Code::Base64MissingPadding, self.span.clone());
-            self.write_short_group(report, out);
+            faults.add(Code::Base64MissingPadding, self.span.clone());
+            self.write_short_group(faults, out);
         }
     }
 
-    fn digit(&mut self, value: u8, at: usize, report: &mut Report, out: &mut Vec<u8>) {
+    fn digit(&mut self, value: u8, at: usize, faults: &mut FaultLog, out: &mut Vec<u8>) {
         if std::mem::take(&mut self.padded) {
-            self.finish(report, out);
+            self.finish(faults, out);
         }
         if self.digits == 0 {
             self.span.start = at;
@@ -65,13 +69,13 @@ impl Groups {
         }
     }
 
-    fn write_short_group(&mut self, report: &mut Report, out: &mut Vec<u8>) {
+    fn write_short_group(&mut self, faults: &mut FaultLog, out: &mut Vec<u8>) {
         let digits = usize::from(std::mem::take(&mut self.digits));
         if digits >= 2 {
             let bytes = (self.bits << (32 - 6 * digits)).to_be_bytes();
             out.extend_from_slice(&bytes[..digits - 1]);
             if bytes[digits - 1] != 0 {
-                report.add(Code::Base64PadBits, self.span.end - 1..self.span.end);
+                faults.add(Code::Base64PadBits, self.span.end - 1..self.span.end);
             }
         }
     }

@@ -12,10 +12,11 @@
 mod decoder;
 mod footer;
 mod groups;
+mod line;
 
 pub use decoder::Decoder;
 
-use super::held::Held;
+use super::inline_bytes::InlineBytes;
 use super::{LINE_WIDTH, rfc4648};
 use crate::simd::SLACK;
 use crate::simd::base64::{LINE_BYTES, encode_lines};
@@ -39,7 +40,7 @@ pub fn decode(input: &[u8]) -> Vec<u8> {
 /// Writes lines of 76 characters. Every line ends in CRLF, and empty input gives no line.
 #[derive(Clone, Debug, Default)]
 pub struct Encoder {
-    line: Held<LINE_BYTES>,
+    line: InlineBytes<LINE_BYTES>,
 }
 
 impl Encoder {

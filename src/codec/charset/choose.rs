@@ -3,9 +3,13 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::read::{Reading, first_8bit};
+use super::attempt::Attempt;
+use super::converted::first_8bit;
+use super::footer::Split;
 use super::{Charset, Scheme, detect, labels};
+use crate::codec::line_ends::to_lf;
 use crate::diagnostic::Code;
+use crate::simd::text::{into_string, plain_ascii};
 
 /// What is known about a text besides its bytes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,124 +32,138 @@ pub(crate) struct Decoded<'a> {
     pub bad: Option<Range<usize>>,
 }
 
-/// Reads text by its label if it is valid so, and otherwise by the best evidence.
+/// Reads text by its label if that fits, and otherwise by the best evidence.
 pub(crate) fn decode<'a>(bytes: &'a [u8], hints: Hints<'_>) -> Decoded<'a> {
-    let label = hints.label.filter(|label| !label.trim_ascii().is_empty());
-    let (attempt, problem, bad) = match label.and_then(Charset::for_label) {
-        Some(charset) => match by_label(bytes, charset, hints) {
-            (attempt, None) => (attempt, None, None),
-            (attempt, bad) => (attempt, Some(Code::WrongCharset), bad),
-        },
-        None => {
-            let (attempt, bad) = without_label(bytes, hints);
-            let missing = bad.is_some().then_some(Code::MissingCharset);
-            (attempt, label.map(|_| Code::UnknownCharset).or(missing), bad)
+    decode_as(bytes, hints.label.and_then(Charset::for_label), hints)
+}
+
+/// As [`decode`], with `\n` for each CRLF. Owned bytes become the text without a copy.
+pub(crate) fn decode_lines<'a>(bytes: Cow<'a, [u8]>, hints: Hints<'_>) -> Decoded<'a> {
+    let labelled = hints.label.and_then(Charset::for_label);
+    if is_wide(&bytes, labelled) {
+        let decoded = decode_as(&bytes, labelled, hints);
+        let local = to_lf(decoded.text.as_bytes().into());
+        return Decoded { text: String::from_utf8_lossy(&local).into_owned().into(), ..decoded };
+    }
+    match to_lf(bytes) {
+        Cow::Borrowed(bytes) => decode_as(bytes, labelled, hints),
+        Cow::Owned(bytes) => {
+            let (text, (charset, problem, bad)) = into_string(bytes, |bytes| {
+                let Decoded { text, charset, problem, bad } = decode_as(bytes, labelled, hints);
+                (text, (charset, problem, bad))
+            });
+            Decoded { text: text.into(), charset, problem, bad }
         }
+    }
+}
+
+/// Whether the label or a byte-order mark says that a byte 0x0A need not be a line break.
+pub(crate) fn is_wide(bytes: &[u8], labelled: Option<Charset>) -> bool {
+    labelled.is_some_and(Charset::is_wide)
+        || detect::byte_order_mark(bytes).is_some_and(Charset::is_wide)
+}
+
+/// `labelled` is the charset that the label in `hints` names.
+fn decode_as<'a>(bytes: &'a [u8], labelled: Option<Charset>, hints: Hints<'_>) -> Decoded<'a> {
+    let (attempt, bad) = by_label(bytes, labelled.unwrap_or(labels::US_ASCII), hints);
+    let problem = match labelled {
+        Some(_) => bad.is_some().then_some(Code::WrongCharset),
+        None if hints.label.is_some_and(|label| !label.trim_ascii().is_empty()) => {
+            Some(Code::UnknownCharset)
+        }
+        None => bad.is_some().then_some(Code::MissingCharset),
     };
-    Decoded { text: without_mark(attempt.reading.text), charset: attempt.charset, problem, bad }
+    Decoded { text: without_mark(attempt.converted.text), charset: attempt.charset, problem, bad }
 }
 
-/// The outcome of reading a text in one charset.
-struct Attempt<'a> {
-    charset: Charset,
-    reading: Reading<'a>,
-}
+/// The attempt that counts, and the first bytes that the label does not account for.
+type Verdict<'a> = (Attempt<'a>, Option<Range<usize>>);
 
-/// An attempt, and the first bytes that the label does not account for.
-type Choice<'a> = (Attempt<'a>, Option<Range<usize>>);
-
-impl<'a> Attempt<'a> {
-    fn new(bytes: &'a [u8], charset: Charset) -> Self {
-        Self { charset, reading: charset.read(bytes) }
-    }
-
-    fn ascii(bytes: &'a [u8], charset: Charset) -> Option<Self> {
-        bytes.is_ascii().then(|| Self::utf8(bytes))?.map(|attempt| Self { charset, ..attempt })
-    }
-
-    fn utf8(bytes: &'a [u8]) -> Option<Self> {
-        // This check stops at the first error, which legacy text has early.
-        let text = simdutf8::compat::from_utf8(bytes).ok()?;
-        Some(Self { charset: Charset::UTF_8, reading: Reading::valid(text) })
-    }
-
-    fn is_valid(&self) -> bool {
-        self.reading.bad.is_none()
-    }
-
-    /// Whether the errors look like damage rather than like another charset.
-    fn is_mostly_right(&self, bytes: &[u8]) -> bool {
-        let Some(bad) = &self.reading.bad else {
-            return true;
-        };
-        let (mut good, mut errors) = (0, 0);
-        for c in self.reading.text.chars().filter(|c| !c.is_ascii()) {
-            match c {
-                char::REPLACEMENT_CHARACTER => errors += 1,
-                _ => good += 1,
-            }
+#[inline]
+fn by_label<'a>(bytes: &'a [u8], charset: Charset, hints: Hints<'_>) -> Verdict<'a> {
+    let as_it_stands = match charset.0.scheme {
+        Scheme::Utf8 => {
+            simdutf8::basic::from_utf8(bytes).ok().map(|it| Attempt::valid(it, charset))
         }
-        match self.charset.scheme {
-            Scheme::Ascii => false,
-            // Other charsets seldom form UTF-8 by chance. A lone last byte is a cut
-            // character only if it starts a common one: 0xE9 is `é`.
-            Scheme::Utf8 => {
-                good >= errors
-                    || (bad.end == bytes.len()
-                        && matches!(bytes[bad.start..], [0xc2 | 0xc3 | 0xe2] | [_, _, ..]))
-            }
-            _ => good >= 8 * errors || (errors == 1 && good > 0),
-        }
+        _ if charset.extends_ascii() => plain_ascii(bytes).map(|it| Attempt::valid(it, charset)),
+        _ => None,
+    };
+    match as_it_stands {
+        Some(attempt) => (attempt, None),
+        None if charset.is_wide() => by_wide_label(bytes, charset, hints),
+        None => by_narrow_label(bytes, charset, hints),
     }
 }
 
-fn by_label<'a>(bytes: &'a [u8], charset: Charset, hints: Hints<'_>) -> Choice<'a> {
-    if charset.extends_ascii()
-        && let Some(attempt) = Attempt::ascii(bytes, charset)
-    {
-        return (attempt, None);
-    }
-    if charset.is_wide() {
-        return by_wide_label(bytes, charset);
-    }
-    if charset.scheme == Scheme::Ascii {
-        return (by_evidence(bytes, None, hints), first_8bit(bytes));
-    }
-    if charset != Charset::UTF_8
-        && let Some(marked) = by_mark(bytes)
-    {
-        return (marked, first_8bit(bytes));
+fn by_narrow_label<'a>(bytes: &'a [u8], charset: Charset, hints: Hints<'_>) -> Verdict<'a> {
+    let first_8bit = first_8bit(bytes);
+    if charset.0.scheme != Scheme::Utf8 {
+        if charset.extends_ascii()
+            && let Some(verdict) = by_escapes(bytes, hints)
+        {
+            return verdict;
+        }
+        if first_8bit.is_some() && charset.0.scheme == Scheme::Ascii {
+            return (by_evidence(bytes, None, hints), first_8bit);
+        }
+        if first_8bit.is_some()
+            && let Some(other) = by_mark(bytes).or_else(|| utf8_despite(charset, bytes))
+        {
+            return (other, first_8bit);
+        }
     }
     let attempt = Attempt::new(bytes, charset);
-    let bad = attempt.reading.bad.clone();
-    // A damaged 7-bit text would pass for UTF-8, escapes and all.
-    if attempt.is_valid() || bytes.is_ascii() {
-        return (attempt, bad);
+    match attempt.converted.bad.clone() {
+        Some(bad) if first_8bit.is_some() => {
+            let split = Split::new(bytes, charset, bad.start).map(|it| with_footer(it, hints));
+            (split.unwrap_or_else(|| by_evidence(bytes, Some(attempt), hints)), Some(bad))
+        }
+        // A damaged 7-bit text would pass for UTF-8, escapes and all.
+        bad => (attempt, bad),
     }
-    (by_evidence(bytes, Some(attempt), hints), bad)
 }
 
-fn by_wide_label(bytes: &[u8], charset: Charset) -> Choice<'_> {
-    // A wide line break has a zero byte, so these are narrow lines.
-    let is_narrow = bytes.ends_with(b"\n") && bytes.len() > 8 && !bytes.contains(&0);
-    if is_narrow && let Some(attempt) = Attempt::utf8(bytes) {
+fn by_wide_label<'a>(bytes: &'a [u8], charset: Charset, hints: Hints<'_>) -> Verdict<'a> {
+    if detect::is_narrow(bytes) {
+        let attempt = Attempt::utf8(bytes).unwrap_or_else(|_| by_evidence(bytes, None, hints));
         return (attempt, Some(0..bytes.len()));
     }
     let attempt = Attempt::new(bytes, charset);
-    let is_swapped = attempt.reading.text.starts_with('\u{fffe}');
-    let bad = if is_swapped { Some(0..2) } else { attempt.reading.bad.clone() };
+    let is_swapped = attempt.converted.text.starts_with('\u{fffe}');
+    let bad = if is_swapped { Some(0..2) } else { attempt.converted.bad.clone() };
     let marked = bad.as_ref().and_then(|_| by_mark(bytes));
     (marked.unwrap_or(attempt), bad)
 }
 
-fn without_label<'a>(bytes: &'a [u8], hints: Hints<'_>) -> Choice<'a> {
-    let Some(ascii) = Attempt::ascii(bytes, labels::US_ASCII) else {
-        return (by_evidence(bytes, None, hints), first_8bit(bytes));
+/// Reads ISO 2022 text that its label takes for ASCII with control characters.
+fn by_escapes<'a>(bytes: &'a [u8], hints: Hints<'_>) -> Option<Verdict<'a>> {
+    let (charset, at) = detect::escapes(bytes)?;
+    let attempt = match first_8bit(bytes) {
+        None => Attempt::new(bytes, charset),
+        Some(first) => with_footer(Split::new(bytes, charset, first.start)?, hints),
     };
-    match detect::escapes(bytes) {
-        Some((charset, at)) => (Attempt::new(bytes, charset), Some(at..at + 3)),
-        None => (ascii, None),
+    Some((attempt, Some(at..at + 3)))
+}
+
+/// Reads UTF-8 that is labelled as a legacy charset, in which nearly any bytes are valid.
+fn utf8_despite(labelled: Charset, bytes: &[u8]) -> Option<Attempt<'_>> {
+    match Attempt::utf8(bytes) {
+        Ok(utf8) => detect::is_utf8_rather_than(labelled, &utf8.converted.text).then_some(utf8),
+        Err(first_bad) if labelled.is_single_byte() => {
+            let (split, charset) = match Split::unlabelled_utf8(bytes, first_bad) {
+                Some(split) => (split, labelled),
+                None => (Split::before_utf8(bytes, labelled)?, Charset::UTF_8),
+            };
+            let footer = Attempt::new(split.footer, charset);
+            Some(split.join(&footer))
+        }
+        Err(_) => None,
     }
+}
+
+fn with_footer<'a>(split: Split<'a>, hints: Hints<'_>) -> Attempt<'a> {
+    let footer = Attempt::utf8(split.footer).unwrap_or_else(|_| by_guess(split.footer, hints));
+    split.join(&footer)
 }
 
 fn by_mark(bytes: &[u8]) -> Option<Attempt<'_>> {
@@ -162,36 +180,39 @@ fn by_evidence<'a>(
     labelled: Option<Attempt<'a>>,
     hints: Hints<'_>,
 ) -> Attempt<'a> {
-    let attempt = |charset| Attempt::new(bytes, charset);
-    let credible = |attempt: &Attempt<'_>| attempt.is_mostly_right(bytes);
     if let Some(marked) = by_mark(bytes) {
         return marked;
     }
-    let meta = hints.html.then(|| detect::html_meta(bytes)).flatten();
     let utf8 = Attempt::utf8(bytes);
     // Damage under the label comes first, for a single-byte charset would accept anything.
-    labelled
-        .filter(|labelled| utf8.is_none() && credible(labelled))
-        .or_else(|| {
-            meta.map(attempt).filter(|meta| meta.is_valid() || (utf8.is_none() && credible(meta)))
-        })
-        .or(utf8)
-        .or_else(|| is_damaged_utf8(bytes).then(|| attempt(Charset::UTF_8)))
+    if let Some(labelled) = labelled
+        && (utf8.is_err() || !labelled.charset.extends_ascii())
+        && labelled.is_mostly_right(bytes)
+    {
+        return labelled;
+    }
+    let meta = hints.html.then(|| detect::html_meta(bytes)).flatten();
+    let by_meta = || meta.map(|charset| Attempt::new(bytes, charset));
+    match utf8 {
+        Ok(utf8) if meta.is_none_or(|it| detect::is_utf8_rather_than(it, &utf8.converted.text)) => {
+            utf8
+        }
+        Ok(utf8) => by_meta().filter(Attempt::is_valid).unwrap_or(utf8),
+        Err(first_bad) => (Split::unlabelled_utf8(bytes, first_bad))
+            .map(|split| with_footer(split, hints))
+            .or_else(|| by_meta().filter(|attempt| attempt.is_mostly_right(bytes)))
+            .unwrap_or_else(|| by_guess(bytes, hints)),
+    }
+}
+
+/// Reads 8-bit text that is not valid UTF-8, and of which nothing else is known.
+fn by_guess<'a>(bytes: &'a [u8], hints: Hints<'_>) -> Attempt<'a> {
+    let attempt = |charset| Attempt::new(bytes, charset);
+    let credible = |attempt: &Attempt<'_>| attempt.is_mostly_right(bytes);
+    (detect::is_damaged_utf8(bytes).then(|| attempt(Charset::UTF_8)))
         .or_else(|| hints.fallback.map(attempt).filter(credible))
         .or_else(|| detect::escapes(bytes).map(|(charset, _)| attempt(charset)).filter(credible))
         .unwrap_or_else(|| attempt(detect::guess(bytes)))
-}
-
-/// Whether UTF-8 characters far outnumber the errors, where the 8-bit text starts.
-fn is_damaged_utf8(bytes: &[u8]) -> bool {
-    let start = first_8bit(bytes).map_or(0, |first| first.start);
-    let window = &bytes[start..bytes.len().min(start + 512)];
-    let (mut good, mut errors) = (0, 0);
-    for chunk in window.utf8_chunks() {
-        good += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
-        errors += usize::from(!chunk.invalid().is_empty());
-    }
-    good > 3 * errors
 }
 
 fn without_mark(text: Cow<'_, str>) -> Cow<'_, str> {

@@ -1,13 +1,13 @@
 //! Evidence of a charset in the bytes themselves.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::Encoding;
 
+use super::converted::first_8bit;
 use super::seven_bit::{ESC, KOREAN_DESIGNATION};
-use super::{Charset, labels};
+use super::{Charset, iso_2022_jp, labels};
+use crate::content::html::declared_charset;
+use crate::simd::text::split_ascii;
 
-/// How far into HTML a `meta` element is looked for. Mail has longer heads than web pages.
-const META_WINDOW: usize = 4096;
 /// How many bytes chardetng sees. It is a thousand times slower than decoding.
 const SAMPLE_SIZE: usize = 256;
 /// How much of a word before its first 8-bit byte goes into the sample.
@@ -29,31 +29,79 @@ pub(super) fn byte_order_mark(bytes: &[u8]) -> Option<Charset> {
 /// The ISO 2022 charset whose escape occurs first, and where.
 pub(super) fn escapes(bytes: &[u8]) -> Option<(Charset, usize)> {
     memchr::memchr_iter(ESC, bytes).find_map(|at| match &bytes[at..] {
-        [_, b'$', b'B' | b'@', ..] => Some((labels::ISO_2022_JP, at)),
+        rest if iso_2022_jp::starts_with_designation(rest) => Some((labels::ISO_2022_JP, at)),
         rest if rest.starts_with(KOREAN_DESIGNATION) => Some((labels::ISO_2022_KR, at)),
         _ => None,
     })
 }
 
-/// The charset that a `meta` element declares, in either of its forms.
-pub(super) fn html_meta(html: &[u8]) -> Option<Charset> {
-    let head = &html[..html.len().min(META_WINDOW)];
-    let mut tags = head.split(|&byte| byte == b'<').skip(1);
-    let declared = tags.find_map(|tag| {
-        let (name, rest) = tag.split_at_checked(4)?;
-        name.eq_ignore_ascii_case(b"meta").then(|| charset_attribute(rest))?
-    });
-    // Were the text wide, the element could not have been read as ASCII.
-    declared.filter(|charset| !charset.is_wide())
+/// Whether bytes that are labelled `other`, and are valid UTF-8 as `text`, were meant as UTF-8.
+pub(super) fn is_utf8_rather_than(other: Charset, text: &str) -> bool {
+    if other.is_single_byte() {
+        text.char_indices().any(|(at, c)| !c.is_ascii() && !is_utf8_by_chance(text, at, c))
+    } else {
+        // A short word in a two-byte charset can be valid UTF-8, but hardly of three-byte characters.
+        text.chars().filter(|c| c.len_utf8() >= 3).nth(2).is_some()
+    }
 }
 
-fn charset_attribute(tag: &[u8]) -> Option<Charset> {
-    const NAME: &[u8] = b"charset";
-    let tag = tag.split(|&byte| byte == b'>').next()?;
-    let at = tag.windows(NAME.len()).position(|word| word.eq_ignore_ascii_case(NAME))?;
-    let value = tag[at + NAME.len()..].trim_ascii_start().strip_prefix(b"=")?;
-    let mut words = value.split(|byte| byte.is_ascii_whitespace() || b"\"';/".contains(byte));
-    Charset::for_label(str::from_utf8(words.find(|word| !word.is_empty())?).ok()?)
+/// Whether the character `c`, at `at` in `text`, is likelier the end of a Latin-1 word and a sign:
+/// `CAFÉ®` and `Gruß“` form a phonetic and an N'Ko letter.
+fn is_utf8_by_chance(text: &str, at: usize, c: char) -> bool {
+    let (before, after) = (&text[..at], &text[at + c.len_utf8()..]);
+    let ends_word = !after.starts_with(|c: char| c.is_ascii_lowercase());
+    match c {
+        '\u{250}'..'\u{2b0}' => ends_word && before.ends_with(|c: char| c.is_ascii_uppercase()),
+        '\u{7c0}'..'\u{800}' => before.ends_with(|c: char| c.is_ascii_alphabetic()),
+        _ => false,
+    }
+}
+
+/// Whether UTF-8 characters far outnumber the errors, where the 8-bit text starts.
+pub(super) fn is_damaged_utf8(bytes: &[u8]) -> bool {
+    let start = first_8bit(bytes).map_or(0, |first| first.start);
+    let window = &bytes[start..bytes.len().min(start + 512)];
+    let (mut good, mut errors) = (0, 0);
+    for chunk in window.utf8_chunks() {
+        good += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
+        errors += usize::from(!chunk.invalid().is_empty());
+    }
+    good > 3 * errors
+}
+
+/// Whether text that is labelled UTF-16 or UTF-32 has bytes for its code units after all.
+///
+/// Wide text has a zero byte in each space and line break, but kana, or a word or two of Chinese,
+/// can be all printable ASCII.
+pub(super) fn is_narrow(bytes: &[u8]) -> bool {
+    let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    if bytes.is_empty()
+        || bytes.iter().any(is_control)
+        || byte_order_mark(bytes).is_some_and(Charset::is_wide)
+    {
+        return false;
+    }
+    let count = |wanted: fn(&u8) -> bool| bytes.iter().filter(|byte| wanted(byte)).count();
+    // One byte of each kana is the digit zero.
+    let is_kana = [0, 1].into_iter().any(|side| {
+        bytes.chunks_exact(2).filter(|unit| unit[side] == b'0').count() * 4 > bytes.len()
+    });
+    let is_wordy = count(|byte| byte.is_ascii_lowercase() || b" .,!?\r\n".contains(byte)) * 4
+        >= bytes.len() * 3;
+    if str::from_utf8(bytes).is_err() {
+        return bytes.len() >= 16 && is_wordy;
+    }
+    bytes.len() % 2 == 1
+        || bytes.ends_with(b"\r\n")
+        || bytes.len() >= 4 && is_wordy
+        || bytes.iter().all(u8::is_ascii_alphabetic)
+        || bytes.len() >= 6 && !is_kana
+}
+
+/// The charset that a `meta` element declares.
+pub(crate) fn html_meta(html: &[u8]) -> Option<Charset> {
+    // Were the text wide, the element could not have been read as ASCII.
+    Charset::for_label(&declared_charset(html)?).filter(|charset| !charset.is_wide())
 }
 
 /// The likeliest legacy charset of 8-bit text.
@@ -92,7 +140,7 @@ fn words_with_8bit(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
     // No multi-byte charset has these inside a character.
     let in_word = |byte: &&u8| !matches!(byte, ..b'0' | b':'..=b'?');
     std::iter::from_fn(move || {
-        let (before, after) = rest.split_at(Encoding::ascii_valid_up_to(rest));
+        let (before, after) = rest.split_at(split_ascii(rest).0.len());
         let start = before.len() - before.iter().rev().take(CONTEXT).take_while(in_word).count();
         let end = before.len() + after.iter().take_while(in_word).count();
         let word = &rest[start..end];

@@ -1,8 +1,12 @@
 //! Charsets: their labels, reading and writing them, and guessing them.
 
+mod attempt;
 mod choose;
+mod converted;
 mod detect;
 mod dos;
+mod footer;
+mod iso_2022_jp;
 mod labels;
 mod read;
 mod seven_bit;
@@ -10,11 +14,13 @@ mod seven_bit;
 mod tests;
 mod write;
 
+use std::borrow::Cow;
 use std::fmt;
 
 use encoding_rs::Encoding;
 
-pub(crate) use choose::{Decoded, Hints, decode};
+pub(crate) use choose::{Decoded, Hints, decode, decode_lines, is_wide};
+pub(crate) use detect::html_meta;
 
 /// A way to turn bytes into text, as a `charset` parameter names it.
 ///
@@ -29,9 +35,13 @@ pub(crate) use choose::{Decoded, Hints, decode};
 /// assert_eq!(Charset::for_label("x-unknown"), None);
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Charset {
-    name: &'static str,
+pub struct Charset(&'static Definition);
+
+/// What a [`Charset`] points to, so that the many values that carry one stay small.
+#[derive(PartialEq, Eq, Hash)]
+struct Definition {
     scheme: Scheme,
+    name: &'static str,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -59,11 +69,7 @@ enum ByteOrder {
 
 impl Charset {
     /// UTF-8.
-    pub const UTF_8: Self = Self::new("utf-8", Scheme::Utf8);
-
-    const fn new(name: &'static str, scheme: Scheme) -> Self {
-        Self { name, scheme }
-    }
+    pub const UTF_8: Self = Self(&Definition { name: "utf-8", scheme: Scheme::Utf8 });
 
     /// The charset that a label stands for, whatever its case, quotes and punctuation.
     pub fn for_label(label: &str) -> Option<Self> {
@@ -72,7 +78,29 @@ impl Charset {
 
     /// The lower-case label to put in a `charset` parameter.
     pub fn name(self) -> &'static str {
-        self.name
+        self.0.name
+    }
+
+    /// Reads `bytes` as a body or field with this label is read, except that line ends stay.
+    ///
+    /// So text that is plainly in another charset is read in that one, and bytes that fit none
+    /// become U+FFFD.
+    ///
+    /// ```
+    /// use mimewright::codec::Charset;
+    ///
+    /// let latin1 = Charset::for_label("latin1").unwrap();
+    /// assert_eq!(latin1.decode(b"caf\xE9"), "café");
+    /// assert_eq!(latin1.decode("café".as_bytes()), "café");
+    /// assert_eq!(Charset::detect(b"\x1B$BF|K\\\x1B(B").name(), "iso-2022-jp");
+    /// ```
+    pub fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
+        decode(bytes, Hints { label: Some(self.0.name), ..Hints::default() }).text
+    }
+
+    /// The likeliest charset of text that has no label.
+    pub fn detect(bytes: &[u8]) -> Self {
+        decode(bytes, Hints::default()).charset
     }
 
     /// The charset of a Windows code page.
@@ -82,13 +110,20 @@ impl Charset {
 
     /// Whether a code unit is wider than a byte, so that the bytes form no lines.
     pub(crate) fn is_wide(self) -> bool {
-        matches!(self.scheme, Scheme::Utf16(_) | Scheme::Utf32(_))
+        matches!(self.0.scheme, Scheme::Utf16(_) | Scheme::Utf32(_))
+    }
+
+    fn is_single_byte(self) -> bool {
+        match self.0.scheme {
+            Scheme::Web(encoding) | Scheme::Iso(encoding) => encoding.is_single_byte(),
+            scheme => matches!(scheme, Scheme::Ascii | Scheme::Dos(_)),
+        }
     }
 
     /// Whether ASCII bytes always stand for themselves in text that has no others.
     fn extends_ascii(self) -> bool {
         matches!(
-            self.scheme,
+            self.0.scheme,
             Scheme::Ascii | Scheme::Utf8 | Scheme::Web(_) | Scheme::Iso(_) | Scheme::Dos(_)
         )
     }
@@ -96,12 +131,12 @@ impl Charset {
 
 impl fmt::Display for Charset {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name)
+        f.pad(self.0.name)
     }
 }
 
 impl fmt::Debug for Charset {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Charset").field(&self.name).finish()
+        f.debug_tuple("Charset").field(&self.0.name).finish()
     }
 }

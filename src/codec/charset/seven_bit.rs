@@ -1,33 +1,19 @@
-//! The charsets that shift between modes so as to fit in seven bits.
+//! Reads ISO-2022-KR, HZ and UTF-7, which shift between modes so as to fit in seven bits.
 
 use std::ops::Range;
 
 use encoding_rs::Encoding;
 
-use super::read::{Reading, first_8bit, read_web};
+use super::converted::{Converted, first_8bit};
+use crate::simd::base64;
 
 pub(super) const ESC: u8 = 0x1b;
 pub(super) const KOREAN_DESIGNATION: &[u8] = b"\x1b$)C";
-const SHIFT_OUT: u8 = 0x0e;
-const SHIFT_IN: u8 = 0x0f;
-
-/// RFC 1468. encoding_rs refuses two escapes in a row, which joined texts are full of.
-pub(super) fn iso_2022_jp(bytes: &[u8]) -> Reading<'_> {
-    let is_idle = |&at: &usize| matches!(bytes[at..], [ESC, b'(' | b'$', _, ESC, ..]);
-    let mut reading = Reading::valid("");
-    let mut start = 0;
-    for end in memchr::memchr_iter(ESC, bytes).filter(is_idle).map(|at| at + 3).chain([bytes.len()])
-    {
-        let piece = read_web(encoding_rs::ISO_2022_JP, &bytes[start..end]);
-        reading.text += piece.text;
-        reading.bad = reading.bad.or(piece.bad.map(|bad| start + bad.start..start + bad.end));
-        start = end;
-    }
-    reading
-}
+pub(super) const SHIFT_OUT: u8 = 0x0e;
+pub(super) const SHIFT_IN: u8 = 0x0f;
 
 /// RFC 1557: EUC-KR with shift codes in place of the high bit.
-pub(super) fn iso_2022_kr(bytes: &[u8]) -> Reading<'static> {
+pub(super) fn iso_2022_kr(bytes: &[u8]) -> Converted<'static> {
     read_shifted(
         encoding_rs::EUC_KR,
         bytes,
@@ -42,7 +28,7 @@ pub(super) fn iso_2022_kr(bytes: &[u8]) -> Reading<'static> {
 }
 
 /// RFC 1843: GB 2312 between `~{` and `~}`.
-pub(super) fn hz(bytes: &[u8]) -> Reading<'static> {
+pub(super) fn hz(bytes: &[u8]) -> Converted<'static> {
     read_shifted(
         encoding_rs::GBK,
         bytes,
@@ -66,7 +52,7 @@ fn read_shifted(
     bytes: &[u8],
     escape: impl Fn(&[u8], bool) -> Option<(usize, bool)>,
     doubled: Option<u8>,
-) -> Reading<'static> {
+) -> Converted<'static> {
     let mut unshifted = Vec::with_capacity(bytes.len());
     let mut shifted = false;
     let mut at = 0;
@@ -84,40 +70,40 @@ fn read_shifted(
             at += if doubled.is_some_and(|byte| rest.starts_with(&[byte, byte])) { 2 } else { 1 };
         }
     }
-    let Reading { text, bad } = read_web(euc, &unshifted);
-    Reading {
+    let Converted { text, bad } = Converted::with(euc, &unshifted);
+    Converted {
         text: text.into_owned().into(),
         bad: first_8bit(bytes).or(bad.map(|_| 0..bytes.len())),
     }
 }
 
 /// RFC 2152: UTF-16 in base64 after a `+`.
-pub(super) fn utf7(bytes: &[u8]) -> Reading<'static> {
-    let mut reading = Reading::valid("");
+pub(super) fn utf7(bytes: &[u8]) -> Converted<'static> {
+    let mut converted = Converted::valid("");
     let mut at = 0;
     while let Some(&byte) = bytes.get(at) {
         let start = at;
         at += 1;
         if byte != b'+' {
-            reading.push(byte.is_ascii().then_some(byte.into()), start..at);
+            converted.push(byte.is_ascii().then_some(byte.into()), start..at);
             continue;
         }
-        at += bytes[at..].iter().map_while(|&byte| sextet(byte)).count();
-        push_base64_run(&mut reading, bytes, start..at);
+        at += bytes[at..].iter().map_while(|&byte| base64::value(byte)).count();
+        push_base64_run(&mut converted, bytes, start..at);
         at += usize::from(bytes.get(at) == Some(&b'-'));
     }
-    reading
+    converted
 }
 
 /// Appends what a `+` and the base64 digits after it stand for.
-fn push_base64_run(reading: &mut Reading<'_>, bytes: &[u8], run: Range<usize>) {
+fn push_base64_run(converted: &mut Converted<'_>, bytes: &[u8], run: Range<usize>) {
     let digits = &bytes[run.start + 1..run.end];
     if digits.is_empty() {
-        return reading.push(Some('+'), run);
+        return converted.push(Some('+'), run);
     }
     let (mut bits, mut count) = (0_u32, 0);
     let units = digits.iter().filter_map(|&digit| {
-        bits = bits << 6 | u32::from(sextet(digit)?);
+        bits = bits << 6 | u32::from(base64::value(digit)?);
         count += 6;
         (count >= 16).then(|| {
             count -= 16;
@@ -125,20 +111,9 @@ fn push_base64_run(reading: &mut Reading<'_>, bytes: &[u8], run: Range<usize>) {
         })
     });
     for c in char::decode_utf16(units) {
-        reading.push(c.ok(), run.clone());
+        converted.push(c.ok(), run.clone());
     }
     if bits & ((1 << count) - 1) != 0 {
-        reading.push(None, run);
-    }
-}
-
-fn sextet(digit: u8) -> Option<u8> {
-    match digit {
-        b'A'..=b'Z' => Some(digit - b'A'),
-        b'a'..=b'z' => Some(digit - b'a' + 26),
-        b'0'..=b'9' => Some(digit - b'0' + 52),
-        b'+' => Some(62),
-        b'/' => Some(63),
-        _ => None,
+        converted.push(None, run);
     }
 }

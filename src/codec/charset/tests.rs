@@ -1,3 +1,5 @@
+//! Tests of labels, and of choosing, reading and writing charsets.
+
 use std::borrow::Cow;
 
 use proptest::prelude::*;
@@ -45,7 +47,16 @@ fn labels_are_found_however_mailers_spell_them() {
 fn valid_text_is_read_by_its_label() {
     for (label, bytes, text) in [
         ("iso-8859-1", &b"\x93caf\xe9\x94"[..], "“café”"),
-        ("iso-8859-1", b"\xc3\xa9", "Ã©"),
+        ("iso-8859-1", b"NESCAF\xc9\xae, Gru\xdf\x85", "NESCAFÉ®, Gruß…"),
+        ("gbk", b"\xd1\xa7\xcf\xb0", "学习"),
+        ("us-ascii", b"\x1b[1mbold\x1b(B", "\x1b[1mbold\x1b(B"),
+        ("iso-2022-jp-1", b"\x1b$B?9\x1b$(Dl?\x1b$B30\x1b(B", "森鷗外"),
+        ("iso-2022-jp-2", b"\x1b$(CGQ\x1b$AVP\x1b(B\x1b.A\x1bNi\x1b.F\x1bNa", "한中éα"),
+        ("iso-2022-jp", b"\x1b(I1\x1b(J\\\x0e2\x0f~", "ｱ¥ｲ‾"),
+        ("iso-2022-jp", b"\x1b$BF|\nK\\\x1b(B", "日\n本"),
+        ("utf-16be", b"O`Y}", "你好"),
+        ("utf-16be", b"b\x11P\x11W(\\qN\n", "我們在山上"),
+        ("utf-16le", b"B0D0F0H0J0K0M0O0", "あいうえおかきく"),
         ("utf-8", b"\xef\xbb\xbfhi", "hi"),
         ("cp437", b"\x82\xe1", "éß"),
         ("utf-7", b"caf+AOk- 1 +- 1 +2D3eAA.", "café 1 + 1 😀."),
@@ -64,12 +75,38 @@ fn valid_text_is_read_by_its_label() {
 }
 
 #[test]
+fn the_shortcut_for_windows_1252_agrees_with_encoding_rs() {
+    for run in ["", "a", &"a".repeat(70)] {
+        let bytes: Vec<u8> = (0..=255).rev().flat_map(|byte| run.bytes().chain([byte])).collect();
+        let expected = encoding_rs::WINDOWS_1252.decode_without_bom_handling(&bytes).0;
+        assert_eq!(charset("windows-1252").read(&bytes).text, expected);
+    }
+}
+
+#[test]
 fn invalid_text_keeps_its_label_only_if_mostly_right() {
     for (label, bytes, text, used, bad) in [
         ("us-ascii", &b"caf\xc3\xa9"[..], "café", "utf-8", 3..4),
         ("us-ascii", b"\xa35", "£5", "windows-1252", 0..1),
         ("utf-8", b"caf\xe9", "café", "windows-1252", 3..4),
-        ("utf-8", b"\xc3\xa9t\xc3\xa9 \xff!", "été \u{fffd}!", "utf-8", 6..7),
+        ("utf-8", b"\xc3\xa9t\xc3\xa9\xff!", "été\u{fffd}!", "utf-8", 5..6),
+        ("utf-8", b"\xc3\xa9t\xc3\xa9 \xe2\x82 !", "été \u{fffd} !", "utf-8", 6..8),
+        ("iso-8859-1", "Åsa".as_bytes(), "Åsa", "utf-8", 0..1),
+        ("koi8-r", "Привет".as_bytes(), "Привет", "utf-8", 0..1),
+        ("iso-8859-1", "Wo ho te sɛn".as_bytes(), "Wo ho te sɛn", "utf-8", 10..11),
+        ("windows-1252", "Ɗan Mɛli".as_bytes(), "Ɗan Mɛli", "utf-8", 0..1),
+        ("cp850", "Łódź".as_bytes(), "Łódź", "utf-8", 0..1),
+        ("gb2312", "明天开会".as_bytes(), "明天开会", "utf-8", 0..1),
+        ("us-ascii", b"a\x1b$BF|\x1b(B", "a日", "iso-2022-jp", 1..4),
+        ("iso-8859-1", b"\x1b$BF|\x1b(B", "日", "iso-2022-jp", 0..3),
+        ("iso-2022-jp", b"\x1b$BF|\nplain", "日\nplain", "iso-2022-jp", 5..6),
+        ("utf-16", b"Accepted", "Accepted", "utf-8", 0..8),
+        ("utf-16", b"OK", "OK", "utf-8", 0..2),
+        ("utf-16be", b"Order 100200", "Order 100200", "utf-8", 0..12),
+        ("utf-16", b"<p>Hi</p>\n", "<p>Hi</p>\n", "utf-8", 0..10),
+        ("utf-16le", b"CODE 4471", "CODE 4471", "utf-8", 0..9),
+        ("utf-32", b"<B>ORDER 4471</B>!", "<B>ORDER 4471</B>!", "utf-8", 0..18),
+        ("utf-16", b"le caf\xe9 est ouvert", "le café est ouvert", "windows-1252", 0..18),
         ("utf-8", b"cut \xe2\x82", "cut \u{fffd}", "utf-8", 4..6),
         ("shift_jis", b"\x93\xfa\x96\x7b\x8c", "日本\u{fffd}", "shift_jis", 4..5),
         ("iso-2022-jp", "日本".as_bytes(), "日本", "utf-8", 0..1),
@@ -80,6 +117,31 @@ fn invalid_text_keeps_its_label_only_if_mostly_right() {
         let decoded = labelled(label, bytes);
         assert_eq!((&*decoded.text, decoded.charset.name()), (text, used));
         assert_eq!((decoded.problem, decoded.bad), (Some(Code::WrongCharset), Some(bad)), "{text}");
+    }
+}
+
+#[test]
+fn a_footer_in_another_charset_spoils_nothing() {
+    let (spanish, russian) =
+        ("-- \nAviso: información válida sólo aquí, ¿sí?\n", "Список рассылки\n");
+    for (labels, written, text, footer_charset, footer) in [
+        (&["utf-8", "", "us-ascii", "latin1"][..], "utf-8", "Mañana.\n", "latin1", spanish),
+        (&["utf-8", ""], "utf-8", "<p>Mañana</p><p>", "latin1", "él está aquí</p>"),
+        (&["utf-8", "", "cp1251"], "utf-8", "Привет\n", "cp1251", russian),
+        (&["iso-2022-jp", "", "us-ascii"], "iso-2022-jp", "会議です\n", "latin1", spanish),
+        (&["iso-2022-jp", ""], "iso-2022-jp", "会議です\n", "utf-8", russian),
+        (&["euc-kr"], "euc-kr", "회의 일정 안내\n", "latin1", spanish),
+        (&["euc-jp"], "euc-jp", "会議です\n", "utf-8", russian),
+        (&["latin1"], "latin1", "Grüße aus Köln\n", "utf-8", spanish),
+        (&["koi8-r"], "koi8-r", "Привет\n", "utf-8", russian),
+    ] {
+        let encode = |label, text| charset(label).encode(text).unwrap();
+        let bytes = [encode(written, text), encode(footer_charset, footer)].concat();
+        for label in labels {
+            let decoded = labelled(label, &bytes);
+            assert_eq!(decoded.text, [text, footer].concat(), "{label}");
+            assert_eq!((decoded.charset, decoded.problem.is_some()), (charset(written), true));
+        }
     }
 }
 
@@ -117,12 +179,13 @@ fn unlabelled_text_is_detected() {
 }
 
 #[test]
-fn meta_comes_before_the_fallback_and_utf8_between_them() {
+fn utf8_comes_before_meta_and_meta_before_the_fallback() {
     let hints = Hints { html: true, fallback: Some(charset("koi8-r")), label: None };
     for (bytes, used) in [
         (&b"<META content='text/html; Charset = cp1251'>\xe4"[..], "windows-1251"),
         (b"<meta name=a><meta charset=\"latin2\"/>\xe4", "iso-8859-2"),
         (b"<meta charset=utf-16>\xc3\xa9", "utf-8"),
+        (b"<meta charset=latin1>\xc3\xa9", "utf-8"),
         (b"<meta charset=utf-8>\xe4 ", "koi8-r"),
         (b"\xff\xfeh\0", "utf-16le"),
     ] {
@@ -149,6 +212,16 @@ fn encoding_is_true_to_the_name() {
         ("shift_jis", "¥", Err('¥')),
         ("iso-2022-jp", "日\n", Ok(b"\x1b$BF|\x1b(B\n")),
         ("iso-2022-jp", "\x1b", Err('\x1b')),
+        ("iso-2022-jp", "〜", Ok(b"\x1b$B!A\x1b(B")),
+        ("shift_jis", "1〜2−£", Ok(b"1\x81\x602\x81\x7c\x81\x92")),
+        ("euc-jp", "〜", Ok(b"\xa1\xc1")),
+        ("euc-jp", "～", Err('～')),
+        ("iso-2022-jp", "①", Err('①')),
+        ("gbk", "中€", Err('€')),
+        ("big5", "中①", Err('①')),
+        ("shift_jis", "髙", Err('髙')),
+        ("koi8-u", "ґў", Err('ў')),
+        ("windows-1252", "\u{81}", Err('\u{81}')),
         ("euc-kr", "똠", Err('똠')),
         ("utf-7", "1+1", Err('+')),
         ("utf-16", "a", Err('a')),

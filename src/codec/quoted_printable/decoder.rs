@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
-use crate::codec::held::Held;
-use crate::codec::report::Report;
+use crate::codec::fault_log::FaultLog;
+use crate::codec::inline_bytes::InlineBytes;
 use crate::diagnostic::{Code, Finding};
+use crate::limits::MAX_LINE;
 use crate::simd::SLACK;
 use crate::simd::qp_decode::{self, hex_value};
-
-/// No transport pads a line past the longest that it may carry.
-const LONGEST_PADDING: usize = 998;
 
 /// Decodes quoted-printable, however damaged.
 ///
@@ -18,21 +16,23 @@ const LONGEST_PADDING: usize = 998;
 /// ends the input is a soft line break. Whatever else is illegal is kept as it stands.
 #[derive(Clone, Debug, Default)]
 pub struct Decoder {
-    report: Report,
+    faults: FaultLog,
     cr_breaks: bool,
+    writes_lf: bool,
     /// How many bytes have been read.
     offset: usize,
     /// The current line, up to its last byte that is not padding.
     line: Range<usize>,
-    // What waits for the next byte to give it a meaning, in the order that it was read.
-    escape: Escape,
-    blanks: Held<LONGEST_PADDING>,
+    // The bytes whose meaning depends on the next one, in the order that they were read.
+    escape: PartialEscape,
+    /// No transport pads a line past the longest that it may carry.
+    blanks: InlineBytes<MAX_LINE>,
     crs: usize,
     after: After,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum Escape {
+enum PartialEscape {
     #[default]
     None,
     Equals,
@@ -57,7 +57,7 @@ impl Decoder {
     /// Keeps the first `limit` findings of each code for [`take_findings`](Self::take_findings).
     #[must_use]
     pub fn reporting(mut self, limit: usize) -> Self {
-        self.report = Report::keeping(limit);
+        self.faults = FaultLog::keeping(limit);
         self
     }
 
@@ -66,6 +66,15 @@ impl Decoder {
     pub(crate) fn cr_breaks(mut self, on: bool) -> Self {
         self.cr_breaks = on;
         self
+    }
+
+    /// Decodes all of a text with LF for each hard line break, which saves converting them after.
+    pub(crate) fn whole_with_lf(&mut self, input: &[u8]) -> Vec<u8> {
+        let mut out = Vec::new();
+        self.writes_lf = true;
+        self.push(input, &mut out);
+        self.finish(&mut out);
+        out
     }
 
     /// Appends the bytes that `input` completes.
@@ -86,25 +95,25 @@ impl Decoder {
         }
         let end = self.line.end;
         match std::mem::take(&mut self.escape) {
-            Escape::None => {}
-            Escape::Equals => self.report.add(Code::QpTruncatedEscape, end - 1..end),
-            Escape::FirstDigit(digit) => {
-                self.report.add(Code::QpTruncatedEscape, end - 2..end);
+            PartialEscape::None => {}
+            PartialEscape::Equals => self.faults.add(Code::QpTruncatedEscape, end - 1..end),
+            PartialEscape::FirstDigit(digit) => {
+                self.faults.add(Code::QpTruncatedEscape, end - 2..end);
                 out.extend([b'=', digit]);
             }
         }
         self.end_line(self.offset);
-        self.report.close();
+        self.faults.close();
     }
 
     /// The findings so far. The latest may wait for [`finish`](Self::finish), as it can still grow.
     pub fn take_findings(&mut self) -> Vec<Finding> {
-        self.report.take()
+        self.faults.take()
     }
 
-    /// Decodes as much as needs no care, if nothing is held.
+    /// Decodes up to the first byte that may need a repair or a finding, and returns how many it read.
     fn bulk(&mut self, input: &[u8], out: &mut Vec<u8>) -> usize {
-        if self.escape != Escape::None
+        if self.escape != PartialEscape::None
             || !self.blanks.is_empty()
             || self.crs > 0
             || self.after != After::Other
@@ -112,13 +121,13 @@ impl Decoder {
             return 0;
         }
         let mut read;
-        if self.report.is_on() {
+        if self.faults.is_on() {
             // The kernel neither measures lines nor minds illegal bytes.
             read =
                 input.iter().take_while(|byte| matches!(byte, b' '..=b'<' | b'>'..=b'~')).count();
             out.extend_from_slice(&input[..read]);
         } else {
-            read = qp_decode::decode(input, out);
+            read = qp_decode::decode(input, self.writes_lf, out);
         }
         // Blanks at the end may yet prove to be padding.
         while let [.., b' ' | b'\t'] = input[..read] {
@@ -132,13 +141,13 @@ impl Decoder {
 
     fn step(&mut self, byte: u8, out: &mut Vec<u8>) {
         let at = self.offset;
-        if let Escape::FirstDigit(first) = self.escape {
+        if let PartialEscape::FirstDigit(first) = self.escape {
             if let (Some(high), Some(low)) = (hex_value(first), hex_value(byte)) {
                 if first.is_ascii_lowercase() || byte.is_ascii_lowercase() {
-                    self.report.add(Code::QpLowercaseHex, at - 2..at + 1);
+                    self.faults.add(Code::QpLowercaseHex, at - 2..at + 1);
                 }
                 out.push(high << 4 | low);
-                (self.escape, self.line.end) = (Escape::None, at + 1);
+                (self.escape, self.line.end) = (PartialEscape::None, at + 1);
                 return;
             }
             self.keep_held(out);
@@ -176,21 +185,21 @@ impl Decoder {
     }
 
     fn visible(&mut self, byte: u8, out: &mut Vec<u8>) {
-        let follows_equals = self.escape == Escape::Equals && self.line.end == self.offset;
+        let follows_equals = self.escape == PartialEscape::Equals && self.line.end == self.offset;
         if follows_equals && byte.is_ascii_hexdigit() {
-            self.escape = Escape::FirstDigit(byte);
+            self.escape = PartialEscape::FirstDigit(byte);
         } else {
             self.keep_held(out);
             // The second sign of `==` is kept with the first, and starts no escape.
             if byte == b'=' && !follows_equals {
-                self.escape = Escape::Equals;
+                self.escape = PartialEscape::Equals;
             } else {
                 out.push(byte);
             }
         }
         self.line.end = self.offset + 1;
         if !byte.is_ascii_graphic() {
-            self.report.add(Code::QpIllegalByte, self.offset..self.line.end);
+            self.faults.add(Code::QpIllegalByte, self.offset..self.line.end);
         }
     }
 
@@ -198,13 +207,13 @@ impl Decoder {
     fn keep_held(&mut self, out: &mut Vec<u8>) {
         let end = self.line.end;
         match std::mem::take(&mut self.escape) {
-            Escape::None => {}
-            Escape::Equals => {
-                self.report.add(Code::QpInvalidEscape, end - 1..end + 1);
+            PartialEscape::None => {}
+            PartialEscape::Equals => {
+                self.faults.add(Code::QpInvalidEscape, end - 1..end + 1);
                 out.push(b'=');
             }
-            Escape::FirstDigit(digit) => {
-                self.report.add(Code::QpInvalidEscape, end - 2..end);
+            PartialEscape::FirstDigit(digit) => {
+                self.faults.add(Code::QpInvalidEscape, end - 2..end);
                 out.extend([b'=', digit]);
             }
         }
@@ -212,23 +221,23 @@ impl Decoder {
         self.line.end += self.blanks.len();
         self.blanks.clear();
         for _ in 0..std::mem::take(&mut self.crs) {
-            self.report.add(Code::QpIllegalByte, self.line.end..self.line.end + 1);
+            self.faults.add(Code::QpIllegalByte, self.line.end..self.line.end + 1);
             self.line.end += 1;
             out.push(b'\r');
         }
     }
 
     fn line_break(&mut self, out: &mut Vec<u8>) {
-        if std::mem::take(&mut self.escape) == Escape::None {
-            out.extend_from_slice(b"\r\n");
+        if std::mem::take(&mut self.escape) == PartialEscape::None {
+            out.extend_from_slice(if self.writes_lf { b"\n" } else { b"\r\n" });
         }
         self.end_line(self.offset + 1);
     }
 
     fn end_line(&mut self, next: usize) {
-        self.report.check_line(self.line.clone());
+        self.faults.check_line(self.line.clone());
         if !self.blanks.is_empty() {
-            self.report
+            self.faults
                 .add(Code::QpTrailingSpace, self.line.end..self.line.end + self.blanks.len());
         }
         self.blanks.clear();

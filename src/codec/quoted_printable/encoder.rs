@@ -1,7 +1,7 @@
 //! Feeds the escaping and wrapping kernels, a batch at a time.
 
 use super::Mode;
-use crate::codec::held::Held;
+use crate::codec::inline_bytes::InlineBytes;
 use crate::simd::SLACK;
 use crate::simd::qp_encode::{LOOK_AHEAD, Rules, escape, wrap};
 
@@ -15,7 +15,7 @@ const BATCH: usize = 4096;
 pub struct Encoder {
     rules: Rules,
     /// The last bytes of the input, whose form depends on what follows them.
-    raw: Held<{ 2 * LOOK_AHEAD }>,
+    raw: InlineBytes<{ 2 * LOOK_AHEAD }>,
     /// Escaped text that waits to be wrapped. It starts a line.
     escaped: Vec<u8>,
 }

@@ -1,119 +1,167 @@
+//! Tests of footers, quotes, charsets and URLs.
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{body, body_end, from_text, to_text};
+use super::*;
 
-#[track_caller]
-fn assert_texts(cases: &[(&str, &str)]) {
-    for (html, text) in cases {
-        assert_eq!(to_text(html).strip_suffix('\n'), Some(*text), "{html}");
-    }
-}
+const FOOTER: &str = "\n<div style=\"clear:both\">F</div>";
 
 #[test]
-fn blocks_become_lines_and_paragraphs() {
-    assert_texts(&[
-        ("  caf&eacute;\r\n &amp; <b>t</b>ea &#8364;5 ", "café & tea €5"),
-        ("<h1>Title</h1><p>one<p>two<br>three<hr>four", "Title\n\none\n\ntwo\nthree\n\n---\nfour"),
-        ("<div>a<br></div><div>b</div><div><br></div><div>c</div>", "a\nb\n\nc"),
-        (
-            "<p class=MsoNormal>a<p class=MsoNormal>b<p class=MsoNormal><o:p>&nbsp;</o:p><p class=MsoNormal>c",
-            "a\nb\n\nc",
-        ),
-        ("a<pre>\n if x:\n\n\n   <i>y</i></pre>b", "a\n\n if x:\n\n\n   y\n\nb"),
-        ("<div style='white-space: pre-wrap'>a\n b</div>", "a\n b"),
-    ]);
-}
-
-#[test]
-fn lists_and_quotes_nest() {
-    assert_texts(&[
-        (
-            "<ol start=9><li>a<ul><li>b<li>c<br>d</ul><li><p>e</ol>f",
-            "9. a\n   - b\n   - c\n     d\n10. e\n\nf",
-        ),
-        (
-            "a<blockquote><p>b<p>c<blockquote>d</blockquote></blockquote>e",
-            "a\n\n> b\n>\n> c\n>\n> > d\n\ne",
-        ),
-        ("<b><blockquote>a</b><br>b</blockquote>", "> a\n> b"),
-    ]);
-}
-
-#[test]
-fn links_show_a_target_that_their_text_does_not() {
-    assert_texts(&[
-        (
-            "<a href='https://example.com/?a&amp;b'>Shop </a>now",
-            "Shop <https://example.com/?a&b> now",
-        ),
-        ("see <a href=https://example.com/>example.com</a>", "see example.com"),
-        ("<a href=mailto:kim@example.org>kim@example.org</a>", "kim@example.org"),
-        ("<a href=#top>Top</a><a href=https://example.com><img src=a></a>", "Top"),
-        (
-            "<a href=https://example.com><div><img alt=Logo></div></a>b",
-            "Logo <https://example.com>\nb",
-        ),
-    ]);
-}
-
-#[test]
-fn rows_are_lines_and_empty_cells_vanish() {
-    assert_texts(&[
-        ("<table><tr><th>Item<th>Price<tr><td>Tea <td>3</table>", "Item\tPrice\nTea\t3"),
-        ("<table><tr><td>&nbsp;<td><table><tr><td>a</table><td><tr><td>b</table>", "a\nb"),
-    ]);
-}
-
-#[test]
-fn what_is_unseen_is_left_out() {
-    assert_texts(&[
-        ("<head><title>t</title><style>p{}</style><script>'<p>'</script>a<!-- b -->", "a"),
-        ("<div style='DISPLAY: none !important'>x<div>y</div>z</div>a", "a"),
-        ("<span style='max-height:0px;overflow:hidden'><b>x</span>a", "a"),
-        ("<p hidden>x<p>a&nbsp;&zwnj;&nbsp;&#847; ", "a"),
-        ("<table><tr><td hidden>x<td>a</table>", "a"),
-    ]);
-    assert_eq!(to_text("<p> </p>"), "");
-}
-
-#[test]
-fn deep_nesting_keeps_the_output_small() {
-    for level in ["<blockquote>a", "<ol><li>a", "<a href=b><div>a</i></ul>"] {
-        let html = level.repeat(5000);
-        assert!(to_text(&html).len() < 5 * html.len(), "{level}");
-    }
-}
-
-#[test]
-fn text_is_escaped_and_keeps_its_spacing() {
-    assert_eq!(from_text("a  <b>\n & \"c\""), "a &nbsp;&lt;b&gt;<br>\n&nbsp;&amp; &quot;c&quot;");
-}
-
-#[test]
-fn the_body_is_found_with_or_without_its_tags() {
-    for (html, inside, after) in [
-        ("<html><BODY title='>'>é</Body></html>", "é", "</Body></html>"),
-        ("<!-- <body> --><body>a</body>b</body >", "a</body>b", "</body >"),
-        ("<html><head><title>t</title></head>a</html>", "a", "</html>"),
-        ("<p>a</p><bodyguard>", "<p>a</p><bodyguard>", ""),
+fn a_footer_goes_below_all_that_is_shown() {
+    for (html, before, after) in [
+        ("bare", "bare", ""),
+        ("<body>a</BODY>\n</html><!-- b -->", "<body>a", "</BODY>\n</html><!-- b -->"),
+        ("<body>a</body>b</html>", "<body>a</body>b", "</html>"),
+        ("a<script>'</body>'</script>", "a<script>'</body>'</script>", ""),
+        ("a<div hidden><b>x</body>", "a<div hidden><b>x</b></div>", "</body>"),
+        ("a<img src='x", "a", "<img src='x"),
+        ("a<!-- b", "a", "<!-- b"),
+        ("a<!--#b>c<!--e>d</body>", "a<!---->#b>c<!---->e>d", "</body>"),
+        ("<title>a<p>b</p><title>c</title>", "<title>a</title><p>b</p><title>c</title>", ""),
+        ("<title/>a<textarea>b", "<title/></title>a<textarea>b</textarea>", ""),
     ] {
-        assert_eq!((body(html), &html[body_end(html)..]), (inside, after));
+        let expected = [before, FOOTER, after].concat();
+        assert_eq!(append(html, "F"), expected);
+        assert_eq!(join(&[html, "F"]), expected);
     }
 }
+
+#[test]
+fn a_footer_overrides_only_the_styles_that_would_hide_it() {
+    let dark_theme = "@media (prefers-color-scheme: dark) {body {background: #111";
+    for (html, needs_colours, needs_size) in [
+        ("<body bgcolor=FFFFEE text=navy style='font: 12px/1.4 serif'>", false, false),
+        ("<body bgcolor=black text=white>", false, false),
+        ("<style>.a, p div, [hidden] {display: none; color: #fff}</style>", false, false),
+        (&format!("<style>{dark_theme}; color: #eee}}}}</style>"), false, false),
+        (&format!("<style>{dark_theme}}}}}</style>"), true, false),
+        ("<body bgcolor=#000000>", true, false),
+        ("<body background=cid:night>", true, false),
+        ("<style>DIV {color: rgb(250, 250, 250) !important}</style>", true, false),
+        ("<style>#a {background: #036}</style><body id=a>", true, false),
+        ("<body style='font-size:0;background:#eee'>", false, true),
+        ("<style>body > div {display: none}</style>", false, true),
+    ] {
+        let added = &append(html, "F")[html.len()..];
+        let found = (added.contains("background:#fff"), added.contains("display:block"));
+        assert_eq!(found, (needs_colours, needs_size), "{html}");
+        assert_eq!(added == FOOTER, found == (false, false), "{html}");
+    }
+}
+
+#[test]
+fn a_plain_piece_is_joined_to_a_long_document() {
+    let start = "<p>é word</p>".repeat(100);
+    let joined = join(&[&format!("{start}</body></html>\r\n"), "F"]);
+    assert_eq!(joined, format!("{start}{FOOTER}</body></html>\r\n"));
+    let cut_short = format!("{start}<img src='{}", "x".repeat(1000));
+    assert!(to_text(&join(&[&cut_short, "F"])).ends_with("\nF\n"));
+}
+
+#[test]
+fn a_quote_keeps_its_styles_to_itself() {
+    let quote = quotable(
+        "<head><style>@import 'a.css'; body, p > b {color: red} @media print {* {display: none}}\
+         </style><body bgcolor=000080 dir=rtl>a</blockquote></div> <b>b",
+    );
+    let scope = &quote[quote.find(".q").unwrap()..][1..10];
+    assert_eq!(
+        quote.replace(scope, "q"),
+        "<style>\n.q table{color:inherit;}\n.q,.q p > b{color: red;}\n\
+         @media print{\n.q *{display: none;}\n}\n</style>\
+         <div style=\"background-color:#000080;position:relative;contain:paint;overflow:auto;\">\
+         <div class=\"q\" dir=\"rtl\">a <b>b</b></div></div>",
+    );
+}
+
+#[test]
+fn a_quote_keeps_the_rules_for_its_root_and_body_apart() {
+    let quote = quotable(
+        "<style>.b, #c p, .bb {top: 0} html {top: 1px}</style>\
+         <html class=a><body class=b id=c text=red>d",
+    );
+    let scope = &quote[quote.find(".q").unwrap()..][1..10];
+    assert_eq!(
+        quote.replace(scope, "q"),
+        "<style>\n.q table{color:inherit;}\n.q .b,.q.b,.q #c p,.q#c p,.q .bb{top: 0;}\n\
+         .q-root{top: 1px;}\n</style>\
+         <div style=\"color:red;position:relative;contain:paint;overflow:auto;\">\
+         <div class=\"q-root a b\"><div style=\"color:red;\">\
+         <div class=\"q a b\" id=\"c\">d</div></div></div></div>",
+    );
+}
+
+#[test]
+fn a_table_ends_a_paragraph_only_under_a_modern_doctype() {
+    assert_eq!(quotable("<p><table></table>a"), "<p><table></table>a</p>");
+    assert_eq!(quotable("<!DOCTYPE html><p><table></table>a"), "<p></p><table></table>a");
+}
+
+#[test]
+fn a_quote_resolves_its_urls_against_its_base() {
+    let quote = quotable("<base href=https://example.com/a/><a href=../b>c</a><img src=cid:d>");
+    assert_eq!(quote, "<a href=\"https://example.com/b\">c</a><img src=cid:d>");
+}
+
+#[test]
+fn only_a_meta_element_declares_a_charset() {
+    for (html, label) in [
+        ("<META Charset = 'koi8-r'>", Some("koi8-r")),
+        ("<meta http-equiv=Content-Type content='text/html; charset=big5'>", Some("big5")),
+        ("<meta content=\"text/html; charset=\"gbk\">", Some("gbk")),
+        ("<!-- <meta charset=gbk> --><meta charset=big5>", Some("big5")),
+        ("<meta name=description content='charset=gbk'><p>charset=gbk", None),
+    ] {
+        assert_eq!(declared_charset(html.as_bytes()).as_deref(), label, "{html}");
+        let changed = with_charset(html, "utf-8");
+        assert_eq!(declared_charset(changed.as_bytes()).as_deref(), label.and(Some("utf-8")));
+    }
+}
+
+#[test]
+fn urls_are_found_in_every_form_and_nowhere_else() {
+    let html = "<style>a{b:URL( 1 );/* url(x) */c:'url(x)'}@import '2';</style>\
+        <img SRC=3 srcset='4 1x,5,6 2x' alt=x><td background=&#55; style='b:url(&quot;8&quot;)'>\
+        src=x<!-- <img src=x> --><!--[if mso]><v:fill src='9'/><![endif]--><img src=x";
+    assert!(cited_urls(html).eq(["1", "2", "3", "4", "5,6", "7", "8", "9"]));
+    let rewritten = rewrite_urls(html, |url| Some(format!("{url}\"')>")));
+    assert!(cited_urls(&rewritten).eq(cited_urls(html).map(|url| format!("{url}\"')>"))));
+}
+
+#[test]
+fn images_are_found_without_the_other_tags() {
+    let html = "<!-- <img src=x> --><script>'<img src=x>'</script><p><img alt=a src='cid:1'>";
+    assert!(cited_images(html).eq(["cid:1"]));
+}
+
+/// Words among tags that are misnested, stray and unclosed.
+const SOUP: &str = "(</?(a|b|p|div|li|td|tr|table|pre|blockquote|body|html|select|svg|o:p|h1)>\
+    |<(title|style|div hidden)/>|é| ){0,24}";
+/// What would swallow or hide anything after it.
+const TRAP: &str =
+    "(<!--|<!--a>|<a b='|<style>|<textarea>|<plaintext>|<template>|<(b|p|td) hidden>x|<|)";
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        failure_persistence: None, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default()
+        failure_persistence: None, rng_seed: RngSeed::Fixed(1),
+        ..ProptestConfig::default()
     })]
 
     #[test]
-    fn text_survives_html(text in "( {0,2}[a&<>é]{1,3}( {1,3}b)?\n\n?){0,4}end\n") {
-        prop_assert_eq!(to_text(&from_text(&text)), text);
+    fn a_footer_is_a_line_of_its_own_and_costs_no_word(soup in SOUP, trap in TRAP) {
+        let text = to_text(&append(&format!("{soup}{trap}"), "F"));
+        prop_assert_eq!(text.lines().last(), Some("F"));
+        prop_assert_eq!(text.matches('é').count(), soup.matches('é').count());
     }
 
     #[test]
-    fn no_tag_soup_loses_a_word(html in "(</?(a|b|p|ol|li|td|tr|table|pre|blockquote|br)>|é| |\n){0,30}") {
-        prop_assert_eq!(to_text(&html).matches('é').count(), html.matches('é').count());
+    fn a_quote_holds_every_word_and_nothing_after_it(soup in SOUP, trap in TRAP) {
+        let quote = quotable(&format!("{soup}{trap}"));
+        let text = to_text(&format!("<blockquote>{quote}</blockquote>F"));
+        prop_assert_eq!(text.lines().last(), Some("F"));
+        let quoted = text.lines().filter(|line| line.starts_with('>'));
+        let words: usize = quoted.map(|line| line.matches('é').count()).sum();
+        prop_assert_eq!(words, soup.matches('é').count());
     }
 }

@@ -7,10 +7,11 @@ use nom::multi::many0_count;
 use nom::sequence::{preceded, separated_pair, terminated};
 
 use crate::header::lexical::{
-    Parsed, atom, byte, cfws, comment, domain_literal, dot_atom_text, quoted_string, whole, word,
+    Parsed, atom, byte, cfws, comment, domain_literal, dot_atom_text, lenient_quoted_string, whole,
+    word,
 };
 
-/// The parts of a mailbox, as they stand in the field.
+/// The parts of a mailbox, as they are written in the field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct RawMailbox<'a> {
     pub(crate) phrase: Option<&'a [u8]>,
@@ -22,18 +23,18 @@ pub(crate) struct RawMailbox<'a> {
 
 /// A step through an address list. Groups do not nest, so the list can be read flat.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Entry<'a> {
+pub(crate) enum ListEntry<'a> {
     Mailbox(RawMailbox<'a>),
     /// The `display-name ":"` that opens a group.
     Group(&'a [u8]),
 }
 
 /// The start of an `address = mailbox / group`, up to the separator after it.
-pub(crate) fn entry(input: &[u8]) -> Parsed<'_, Entry<'_>> {
+pub(crate) fn entry(input: &[u8]) -> Parsed<'_, ListEntry<'_>> {
     let separator = alt((value((), eof), byte(b','), byte(b';')));
     alt((
-        terminated(mailbox, peek(separator)).map(Entry::Mailbox),
-        terminated(phrase, (cfws, byte(b':'))).map(Entry::Group),
+        terminated(mailbox, peek(separator)).map(ListEntry::Mailbox),
+        terminated(phrase, (cfws, byte(b':'))).map(ListEntry::Group),
     ))
     .parse_complete(input)
 }
@@ -53,6 +54,12 @@ fn name_addr(input: &[u8]) -> Parsed<'_, RawMailbox<'_>> {
     let (rest, address) = terminated(addr_spec, (cfws, byte(b'>'))).parse_complete(rest)?;
     let mailbox = RawMailbox { phrase, route, address, comment: None };
     Ok((rest, mailbox))
+}
+
+/// `path = angle-addr / ([CFWS] "<" [CFWS] ">" [CFWS])` (RFC 5322 §3.6.7)
+pub(crate) fn path(input: &[u8]) -> Parsed<'_> {
+    let address = (opt((obs_route, cfws)), addr_spec, cfws);
+    recognize((cfws, byte(b'<'), cfws, opt(address), byte(b'>'), cfws)).parse_complete(input)
 }
 
 /// `obs-phrase = word *(word / "." / CFWS)`, which takes in `phrase = 1*word`
@@ -88,14 +95,14 @@ fn domain(input: &[u8]) -> Parsed<'_> {
 /// The local part and domain of an `addr-spec` with no comment and nothing obsolete.
 #[inline]
 pub(crate) fn halves(address: &[u8]) -> Option<(&[u8], &[u8])> {
-    let local_part = alt((dot_atom_text, quoted_string));
+    let local_part = alt((dot_atom_text, lenient_quoted_string));
     let domain = alt((dot_atom_text, domain_literal));
     whole(separated_pair(local_part, byte(b'@'), domain), address)
 }
 
 /// Whether `address` is an `addr-spec` that needs none of the obsolete rules.
 pub(crate) fn is_current_addr_spec(address: &[u8]) -> bool {
-    let local_part = alt((dot_atom_text, quoted_string));
+    let local_part = alt((dot_atom_text, lenient_quoted_string));
     let domain = alt((dot_atom_text, domain_literal));
     whole((local_part, cfws, byte(b'@'), cfws, domain), address).is_some()
 }

@@ -1,23 +1,23 @@
 //! Mailboxes and groups (RFC 5322 §3.4).
 
-pub(super) mod grammar;
+mod fast_path;
+pub(crate) mod grammar;
 mod reader;
 mod recover;
-mod shortcut;
 #[cfg(test)]
 mod tests;
 
 use std::borrow::Cow;
 use std::fmt;
 
-pub(super) use reader::Reader;
+pub(crate) use reader::Reader;
 
-use super::lexical::is_atext;
+use super::lexical::{is_atext, quoted_string, whole};
 use super::text::{Quoted, owned};
 
 /// An address, with the name of its owner if one is given.
 ///
-/// It displays as a person would write it, such as `"Roe, Kim" <kim@example.org>`.
+/// It displays and parses as a person would write it, such as `"Roe, Kim" <kim@example.org>`.
 ///
 /// ```
 /// use mimewright::header::Mailbox;
@@ -42,12 +42,14 @@ impl<'a> Mailbox<'a> {
 
     /// Sets the display name. An empty one counts as none.
     #[must_use]
+    #[inline]
     pub fn with_name(mut self, name: impl Into<Cow<'a, str>>) -> Self {
         self.name = Some(name.into()).filter(|name| !name.is_empty());
         self
     }
 
     /// The display name, decoded. A comment after the address serves if there is none.
+    #[inline]
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
     }
@@ -55,8 +57,29 @@ impl<'a> Mailbox<'a> {
     /// The address, such as `kim@example.org`.
     ///
     /// In damaged mail it is what the sender wrote, which may lack a domain or be empty.
+    #[inline]
     pub fn address(&self) -> &str {
         &self.address
+    }
+
+    /// The address up to its `@`, such as `kim`, with any quotes. With no `@`, the whole address.
+    pub fn local_part(&self) -> &str {
+        &self.address[..self.at_sign().unwrap_or(self.address.len())]
+    }
+
+    /// The address after its `@`, such as `example.org`, in the case that the sender wrote it.
+    pub fn domain(&self) -> Option<&str> {
+        Some(&self.address[self.at_sign()? + 1..]).filter(|domain| !domain.is_empty())
+    }
+
+    /// A quoted local part and a domain literal may hold further at signs.
+    fn at_sign(&self) -> Option<usize> {
+        let address = self.address.as_bytes();
+        match grammar::halves(address) {
+            Some((local_part, _)) => Some(local_part.len()),
+            None if whole(quoted_string, address).is_some() => None,
+            None => memchr::memrchr(b'@', address),
+        }
     }
 
     /// The [name](Self::name), for as long as the message lives.
@@ -92,6 +115,7 @@ impl<'a> Group<'a> {
     }
 
     /// The display name, decoded.
+    #[inline]
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -148,14 +172,14 @@ impl<'a> From<Group<'a>> for Address<'a> {
 }
 
 /// Whether `name` is atoms with single spaces between them, and so needs no quotes.
-pub(super) fn is_plain_phrase(name: &str) -> bool {
+pub(crate) fn is_plain_phrase(name: &str) -> bool {
     let is_atom = |word: &[u8]| !word.is_empty() && word.iter().all(|&b| is_atext(b));
     // Some readers drop a no-break space that is not quoted.
     let has_odd_space = !name.is_ascii() && name.contains(|c: char| c.is_whitespace() && c != ' ');
     !has_odd_space && name.as_bytes().split(|&b| b == b' ').all(is_atom)
 }
 
-fn display_name(name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+pub(super) fn display_name(name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     if is_plain_phrase(name) { f.write_str(name) } else { write!(f, "{}", Quoted(name)) }
 }
 

@@ -2,22 +2,24 @@
 
 use std::borrow::Cow;
 
-use super::grammar::{Entry, RawMailbox, entry, is_current_addr_spec, is_current_phrase};
-use super::{Address, Group, Mailbox, recover, shortcut};
+use super::fast_path::PlainMailbox;
+use super::grammar::{ListEntry, RawMailbox, entry, is_current_addr_spec, is_current_phrase};
+use super::{Address, Group, Mailbox, fast_path, recover};
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
-use crate::header::encoded_word::{self, Place};
-use crate::header::lexical::{Tokens, inside, trim, trim_start, unescape, unfold, whole};
-use crate::header::text;
+use crate::header::encoded_word::{self, Context};
+use crate::header::lexer::Lexer;
+use crate::header::lexical::{inside, split_before, trim, trim_start, unescape, unfold, whole};
+use crate::header::{charset, text};
 
-enum Step<'a> {
+enum ListStep<'a> {
     /// A mailbox, and whether it follows the grammar.
     Mailbox(RawMailbox<'a>, bool),
     OpenGroup(&'a [u8]),
     CloseGroup,
 }
 
-/// What the reader passed last, which decides what may come next.
+/// The last thing that the reader passed, which decides what may come next.
 #[derive(Clone, Copy, Debug)]
 enum Passed<'a> {
     Start,
@@ -27,7 +29,7 @@ enum Passed<'a> {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Reader<'a> {
-    tokens: Tokens<'a>,
+    lexer: Lexer<'a>,
     fallback: Option<Charset>,
     passed: Passed<'a>,
     /// The name of the group that is open.
@@ -44,9 +46,10 @@ pub(crate) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    #[inline]
     pub(crate) fn new(value: &'a [u8], fallback: Option<Charset>) -> Self {
         Self {
-            tokens: Tokens::new(value),
+            lexer: Lexer::new(value),
             fallback,
             passed: Passed::Start,
             group: None,
@@ -69,24 +72,31 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub(crate) fn next_mailbox(&mut self) -> Option<Mailbox<'a>> {
+        if self.lexer.rest.is_empty() && self.recovered.is_empty() && self.group.is_none() {
+            return None;
+        }
         self.plain_mailbox().or_else(|| self.any_mailbox())
     }
 
-    #[inline]
     fn plain_mailbox(&mut self) -> Option<Mailbox<'a>> {
         let input = match self.passed {
             _ if self.damaged => return None,
-            Passed::Address => self.tokens.rest.strip_prefix(b",")?,
-            Passed::Start | Passed::Comma(_) => self.tokens.rest,
+            Passed::Address => self.lexer.rest.strip_prefix(b",")?,
+            Passed::Start | Passed::Comma(_) => self.lexer.rest,
         };
-        let (rest, mailbox) = shortcut::mailbox(trim_start(input))?;
-        (self.tokens.rest, self.passed) = (rest, Passed::Address);
-        Some(mailbox)
+        let (rest, PlainMailbox { name, address }) = fast_path::mailbox(trim_start(input))?;
+        (self.lexer.rest, self.passed) = (rest, Passed::Address);
+        let name = if split_before(name.as_bytes(), 0, *b"?").1.is_empty() {
+            Cow::Borrowed(name)
+        } else {
+            self.name(name.as_bytes().into())
+        };
+        Some(Mailbox::new(address).with_name(name))
     }
 
     pub(super) fn any_mailbox(&mut self) -> Option<Mailbox<'a>> {
         loop {
-            if let Step::Mailbox(raw, conforms) = self.step(&mut Findings::default())? {
+            if let ListStep::Mailbox(raw, conforms) = self.step(&mut Findings::default())? {
                 return Some(self.mailbox(raw, conforms));
             }
         }
@@ -99,16 +109,16 @@ impl<'a> Reader<'a> {
         let mut group: Option<Group<'a>> = None;
         loop {
             match (self.step(&mut Findings::default()), &mut group) {
-                (Some(Step::Mailbox(raw, conforms)), Some(group)) => {
+                (Some(ListStep::Mailbox(raw, conforms)), Some(group)) => {
                     group.mailboxes.push(self.mailbox(raw, conforms));
                 }
-                (Some(Step::Mailbox(raw, conforms)), None) => {
+                (Some(ListStep::Mailbox(raw, conforms)), None) => {
                     return Some(self.mailbox(raw, conforms).into());
                 }
-                (Some(Step::OpenGroup(name)), _) => {
+                (Some(ListStep::OpenGroup(name)), _) => {
                     group = Some(Group::new(self.name(text::phrase_bytes(name)), []));
                 }
-                (Some(Step::CloseGroup) | None, _) => return group.map(Address::Group),
+                (Some(ListStep::CloseGroup) | None, _) => return group.map(Address::Group),
             }
         }
     }
@@ -119,9 +129,9 @@ impl<'a> Reader<'a> {
         while let Some(step) = self.step(findings) {
             count += usize::from(self.group.is_none());
             match step {
-                Step::Mailbox(raw, conforms) => self.check_mailbox(raw, conforms, findings),
-                Step::OpenGroup(name) => self.check_phrase(name, true, findings),
-                Step::CloseGroup => {}
+                ListStep::Mailbox(raw, conforms) => self.check_mailbox(raw, conforms, findings),
+                ListStep::OpenGroup(name) => self.check_phrase(name, true, findings),
+                ListStep::CloseGroup => {}
             }
         }
         count
@@ -137,9 +147,9 @@ impl<'a> Reader<'a> {
         if conforms && !is_current_addr_spec(raw.address) {
             findings.mark(Code::ObsoleteSyntax, raw.address);
         }
-        encoded_word::forbid(raw.address, findings);
+        encoded_word::check_address(raw.address, findings);
         if let Some(comment) = raw.comment {
-            encoded_word::check(inside(comment), Place::Text, self.fallback, findings);
+            encoded_word::check(inside(comment), Context::Comment, self.fallback, findings);
         }
     }
 
@@ -147,7 +157,7 @@ impl<'a> Reader<'a> {
         if conforms && !is_current_phrase(phrase) {
             findings.mark(Code::ObsoleteSyntax, phrase);
         }
-        encoded_word::check(phrase, Place::Phrase, self.fallback, findings);
+        encoded_word::check(phrase, Context::Phrase, self.fallback, findings);
     }
 
     fn mailbox(&self, raw: RawMailbox<'a>, conforms: bool) -> Mailbox<'a> {
@@ -158,39 +168,41 @@ impl<'a> Reader<'a> {
         let address = if conforms { text::without_cfws(raw.address) } else { unfold(raw.address) };
         Mailbox {
             name: name.map(|name| self.name(name)).filter(|name| !name.is_empty()),
-            address: text::then(address, |bytes| text::unlabelled(bytes, self.fallback)),
+            address: charset::decode_with(address, |bytes| {
+                charset::unlabelled(bytes, self.fallback)
+            }),
         }
     }
 
     fn name(&self, bytes: Cow<'a, [u8]>) -> Cow<'a, str> {
-        let decode = if self.verbatim { text::unlabelled } else { text::decoded };
-        text::then(bytes, |bytes| decode(bytes, self.fallback))
+        let decode = if self.verbatim { charset::unlabelled } else { text::decoded };
+        charset::decode_with(bytes, |bytes| decode(bytes, self.fallback))
     }
 
-    fn step(&mut self, findings: &mut Findings) -> Option<Step<'a>> {
+    fn step(&mut self, findings: &mut Findings) -> Option<ListStep<'a>> {
         loop {
             if let Some(raw) = self.recovered.pop() {
-                return Some(Step::Mailbox(raw, false));
+                return Some(ListStep::Mailbox(raw, false));
             }
-            self.tokens.skip_cfws();
-            if let Some(comma) = self.tokens.eat(b',') {
+            self.lexer.skip_cfws();
+            if let Some(comma) = self.lexer.eat(b',') {
                 if !matches!(self.passed, Passed::Address) {
                     findings.mark(Code::ObsoleteSyntax, comma);
                 }
                 self.passed = Passed::Comma(comma);
-            } else if let Some(semicolon) = self.tokens.eat(b';') {
+            } else if let Some(semicolon) = self.lexer.eat(b';') {
                 if self.group.take().is_some() {
                     self.end_list(findings);
-                    return Some(Step::CloseGroup);
+                    return Some(ListStep::CloseGroup);
                 }
                 findings.mark(Code::InvalidAddress, semicolon);
                 self.mispunctuated = true;
                 self.passed = Passed::Start;
-            } else if self.tokens.rest.is_empty() {
+            } else if self.lexer.rest.is_empty() {
                 self.end_list(findings);
                 findings.mark(Code::InvalidAddress, self.group.take()?);
                 self.mispunctuated = true;
-                return Some(Step::CloseGroup);
+                return Some(ListStep::CloseGroup);
             } else if let Some(step) = self.item(findings) {
                 return Some(step);
             }
@@ -204,24 +216,24 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads up to the next separator. A damaged item leaves its mailboxes in `recovered`.
-    fn item(&mut self, findings: &mut Findings) -> Option<Step<'a>> {
+    fn item(&mut self, findings: &mut Findings) -> Option<ListStep<'a>> {
         let separated = !matches!(self.passed, Passed::Address);
         self.passed = Passed::Address;
-        let may_open_group = self.group.is_none() && !recover::is_last_mailbox(self.tokens.rest);
-        let fits = |entry: &Entry<'_>| may_open_group || matches!(entry, Entry::Mailbox(_));
+        let may_open_group = self.group.is_none() && !recover::is_last_mailbox(self.lexer.rest);
+        let fits = |entry: &ListEntry<'_>| may_open_group || matches!(entry, ListEntry::Mailbox(_));
 
         if !self.damaged
             && separated
-            && let Ok((rest, entry)) = entry(self.tokens.rest)
+            && let Ok((rest, entry)) = entry(self.lexer.rest)
             && fits(&entry)
-            && !recover::cuts_an_encoded_word(&entry, self.tokens.rest, rest)
+            && !recover::cuts_an_encoded_word(&entry, self.lexer.rest, rest)
         {
-            self.tokens.rest = rest;
+            self.lexer.rest = rest;
             return Some(self.enter(entry));
         }
         self.damaged = true;
 
-        let item = recover::take_item(&mut self.tokens, may_open_group);
+        let item = recover::take_item(&mut self.lexer, may_open_group);
         let conforming = whole(entry, item.raw).filter(fits);
         if conforming.is_none() || !separated {
             findings.mark(Code::InvalidAddress, trim(item.raw));
@@ -233,20 +245,20 @@ impl<'a> Reader<'a> {
             findings.mark(Code::UnclosedQuote, opener);
         }
         if let Some(name) = item.group_name {
-            return Some(self.enter(Entry::Group(name)));
+            return Some(self.enter(ListEntry::Group(name)));
         }
         self.recovered = recover::mailboxes(item.raw);
         self.recovered.reverse();
         None
     }
 
-    fn enter(&mut self, entry: Entry<'a>) -> Step<'a> {
+    fn enter(&mut self, entry: ListEntry<'a>) -> ListStep<'a> {
         match entry {
-            Entry::Mailbox(raw) => Step::Mailbox(raw, true),
-            Entry::Group(name) => {
+            ListEntry::Mailbox(raw) => ListStep::Mailbox(raw, true),
+            ListEntry::Group(name) => {
                 self.group = Some(name);
                 self.passed = Passed::Start;
-                Step::OpenGroup(name)
+                ListStep::OpenGroup(name)
             }
         }
     }

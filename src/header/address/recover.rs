@@ -3,16 +3,15 @@
 use nom::Parser;
 use nom::bytes::complete::tag_no_case;
 
-use super::grammar::{Entry, RawMailbox};
-use crate::header::lexical::{
-    Kind, Parsed, Token, Tokens, before, inside, quoted_string, trim, whole,
-};
+use super::grammar::{ListEntry, RawMailbox};
+use crate::header::lexer::{Lexeme, LexemeKind, Lexer};
+use crate::header::lexical::{Parsed, before, inside, lenient_quoted_string, trim, whole};
 
 /// How many unquoted commas a name may have, as in `Roe, Kim, PhD <kim@example.org>`.
 const COMMAS_IN_A_NAME: usize = 3;
 
 /// A stretch of an address list between separators.
-pub(super) struct Item<'a> {
+pub(super) struct DamagedItem<'a> {
     pub(super) raw: &'a [u8],
     /// Set if the item ends in the colon that opens a group.
     pub(super) group_name: Option<&'a [u8]>,
@@ -20,9 +19,9 @@ pub(super) struct Item<'a> {
     pub(super) unclosed: Option<&'a [u8]>,
 }
 
-/// What a scan passed.
+/// The punctuation that [`scan`] saw on its way to a separator.
 #[derive(Default)]
-struct Scan<'a> {
+struct Seen<'a> {
     opens_group: bool,
     has_at: bool,
     has_angle: bool,
@@ -37,24 +36,24 @@ pub(super) fn is_last_mailbox(rest: &[u8]) -> bool {
 
 /// Whether the grammar, which knows no encoded words, found the end of `entry` inside one.
 /// `rest` is what it left of `input`.
-pub(super) fn cuts_an_encoded_word(entry: &Entry<'_>, input: &[u8], rest: &[u8]) -> bool {
-    if matches!(entry, Entry::Mailbox(mailbox) if !mailbox.address.starts_with(b"=?")) {
+pub(super) fn cuts_an_encoded_word(entry: &ListEntry<'_>, input: &[u8], rest: &[u8]) -> bool {
+    if matches!(entry, ListEntry::Mailbox(mailbox) if !mailbox.address.starts_with(b"=?")) {
         return false;
     }
-    let mut tokens = Tokens::new(input);
-    while tokens.rest.len() > rest.len() {
-        tokens.next();
+    let mut lexer = Lexer::new(input);
+    while lexer.rest.len() > rest.len() {
+        lexer.next();
     }
-    tokens.rest.len() != rest.len()
+    lexer.rest.len() != rest.len()
 }
 
 /// Takes the next item. Words with no address go with a `name <address>` after their comma.
-pub(super) fn take_item<'a>(tokens: &mut Tokens<'a>, may_open_group: bool) -> Item<'a> {
-    let start = tokens.rest;
-    let first = scan(tokens, may_open_group);
+pub(super) fn take_item<'a>(lexer: &mut Lexer<'a>, may_open_group: bool) -> DamagedItem<'a> {
+    let start = lexer.rest;
+    let first = scan(lexer, may_open_group);
     let mut unclosed = first.unclosed;
     if !(first.has_at || first.has_angle || first.opens_group) {
-        let mut ahead = tokens.clone();
+        let mut ahead = lexer.clone();
         for _ in 0..COMMAS_IN_A_NAME {
             if ahead.eat(b',').is_none() {
                 break;
@@ -62,7 +61,7 @@ pub(super) fn take_item<'a>(tokens: &mut Tokens<'a>, may_open_group: bool) -> It
             ahead.skip_cfws();
             let next = scan(&mut ahead, false);
             if next.has_angle && !next.starts_with_angle {
-                *tokens = ahead;
+                *lexer = ahead;
                 unclosed = unclosed.or(next.unclosed);
                 break;
             }
@@ -71,8 +70,8 @@ pub(super) fn take_item<'a>(tokens: &mut Tokens<'a>, may_open_group: bool) -> It
             }
         }
     }
-    let raw = before(start, tokens.rest);
-    Item {
+    let raw = before(start, lexer.rest);
+    DamagedItem {
         raw,
         group_name: raw.strip_suffix(b":").filter(|_| first.opens_group).map(trim),
         unclosed,
@@ -80,49 +79,49 @@ pub(super) fn take_item<'a>(tokens: &mut Tokens<'a>, may_open_group: bool) -> It
 }
 
 /// Moves to the next separator, or past the colon of a group.
-fn scan<'a>(tokens: &mut Tokens<'a>, mut may_open_group: bool) -> Scan<'a> {
-    let mut scan = Scan { starts_with_angle: tokens.rest.starts_with(b"<"), ..Scan::default() };
+fn scan<'a>(lexer: &mut Lexer<'a>, mut may_open_group: bool) -> Seen<'a> {
+    let mut scan = Seen { starts_with_angle: lexer.rest.starts_with(b"<"), ..Seen::default() };
     // Inside brackets a separator counts only after a whole address, when `>` was forgotten.
     let mut shielded = false;
     let mut after_word = false;
     loop {
-        if let [b',' | b';', after @ ..] = tokens.rest
+        if let [b',' | b';', after @ ..] = lexer.rest
             && !shielded
             && !after.starts_with(b">")
         {
             return scan;
         }
-        let Some(token) = tokens.next() else {
+        let Some(lexeme) = lexer.next() else {
             return scan;
         };
-        match token.kind {
-            Kind::Special(b'<') => (scan.has_angle, shielded) = (true, true),
-            Kind::Special(b'>') => shielded = false,
-            Kind::Special(b'@') => (scan.has_at, shielded) = (true, shielded && !after_word),
-            Kind::Special(b':') if may_open_group && !scan.has_at && !scan.has_angle => {
+        match lexeme.kind {
+            LexemeKind::Special(b'<') => (scan.has_angle, shielded) = (true, true),
+            LexemeKind::Special(b'>') => shielded = false,
+            LexemeKind::Special(b'@') => (scan.has_at, shielded) = (true, shielded && !after_word),
+            LexemeKind::Special(b':') if may_open_group && !scan.has_at && !scan.has_angle => {
                 scan.opens_group = true;
                 return scan;
             }
-            Kind::Special(b'[') => {
-                may_open_group &= without_scheme(tokens.rest).len() == tokens.rest.len()
+            LexemeKind::Special(b'[') => {
+                may_open_group &= without_scheme(lexer.rest).len() == lexer.rest.len()
             }
-            Kind::Unclosed => scan.unclosed = scan.unclosed.or(Some(token.raw)),
+            LexemeKind::Unclosed => scan.unclosed = scan.unclosed.or(Some(lexeme.raw)),
             _ => {}
         }
-        after_word = matches!(token.kind, Kind::Word | Kind::Quoted);
+        after_word = matches!(lexeme.kind, LexemeKind::Word | LexemeKind::Quoted);
     }
 }
 
 /// The mailboxes in an item. There are several if the sender left out the commas.
 pub(super) fn mailboxes(item: &[u8]) -> Vec<RawMailbox<'_>> {
-    // A whole mailbox may stand in quotes: `"Kim <kim@example.org>"`.
-    let item = whole(quoted_string, trim(item))
+    // A whole mailbox may be in quotes: `"Kim <kim@example.org>"`.
+    let item = whole(lenient_quoted_string, trim(item))
         .map(inside)
         .filter(|inner| inner.contains(&b'@') && inner.ends_with(b">"))
         .unwrap_or(item);
     let mut found =
-        if Tokens::new(item).any(|token| token.is(b'<')) { bracketed(item) } else { bare(item) };
-    // An empty group may stand in brackets or quotes: `<Undisclosed-Recipient:;>`.
+        if Lexer::new(item).any(|lexeme| lexeme.is(b'<')) { bracketed(item) } else { bare(item) };
+    // An empty group may be in brackets or quotes: `<Undisclosed-Recipient:;>`.
     found.retain(|mailbox| match mailbox.address {
         [] => mailbox.phrase.is_some_and(|name| name != b"\"\"" && !name.ends_with(b":;\"")),
         address => !address.ends_with(b":;") || address.contains(&b'@'),
@@ -134,31 +133,31 @@ fn phrase(raw: &[u8]) -> Option<&[u8]> {
     Some(trim(raw)).filter(|raw| !raw.is_empty())
 }
 
-/// Each `<…>` is an address, named by what stands before it.
+/// Each `<…>` is an address, named by the words before it.
 fn bracketed(item: &[u8]) -> Vec<RawMailbox<'_>> {
     let mut found: Vec<RawMailbox<'_>> = Vec::new();
-    let mut tokens = Tokens::new(item);
+    let mut lexer = Lexer::new(item);
     let mut name_start = item;
     let mut last_name_start = item;
-    while let Some(token) = tokens.next() {
-        if !token.is(b'<') {
+    while let Some(lexeme) = lexer.next() {
+        if !lexeme.is(b'<') {
             continue;
         }
         // `Kim <at work> <kim@example.org>` is one mailbox.
         if found.pop_if(|last| !last.address.contains(&b'@')).is_some() {
             name_start = last_name_start;
         }
-        let name = before(before(name_start, tokens.rest), token.raw);
-        let address = up_to_bracket(&mut tokens);
-        tokens.run(|b| matches!(b, b'>' | b' '));
-        let comment = tokens.clone().next().filter(|next| next.kind == Kind::Comment);
+        let name = before(before(name_start, lexer.rest), lexeme.raw);
+        let address = up_to_bracket(&mut lexer);
+        lexer.run(|b| matches!(b, b'>' | b' '));
+        let comment = lexer.clone().next().filter(|next| next.kind == LexemeKind::Comment);
         found.push(RawMailbox {
             phrase: phrase(name),
             route: None,
             address,
-            comment: comment.map(|token| token.raw),
+            comment: comment.map(|lexeme| lexeme.raw),
         });
-        last_name_start = std::mem::replace(&mut name_start, tokens.rest);
+        last_name_start = std::mem::replace(&mut name_start, lexer.rest);
     }
     // `<kim@example.org> Kim Roe`
     if let [only] = &mut found[..]
@@ -171,18 +170,19 @@ fn bracketed(item: &[u8]) -> Vec<RawMailbox<'_>> {
 }
 
 /// Takes the inside of the innermost brackets, less the comments around it and any `mailto:`.
-fn up_to_bracket<'a>(tokens: &mut Tokens<'a>) -> &'a [u8] {
-    tokens.skip_cfws();
-    let mut start = tokens.rest;
+fn up_to_bracket<'a>(lexer: &mut Lexer<'a>) -> &'a [u8] {
+    lexer.skip_cfws();
+    let mut start = lexer.rest;
     let mut address = &start[..0];
-    while let Some(token) = tokens.next().filter(|token| !token.is(b'>')) {
-        if token.is(b'<') || token.is(b':') && without_scheme(before(start, tokens.rest)).is_empty()
+    while let Some(lexeme) = lexer.next().filter(|lexeme| !lexeme.is(b'>')) {
+        if lexeme.is(b'<')
+            || lexeme.is(b':') && without_scheme(before(start, lexer.rest)).is_empty()
         {
-            tokens.skip_cfws();
-            start = tokens.rest;
+            lexer.skip_cfws();
+            start = lexer.rest;
             address = &start[..0];
-        } else if !token.is_cfws() {
-            address = before(start, tokens.rest);
+        } else if !lexeme.is_cfws() {
+            address = before(start, lexer.rest);
         }
     }
     unwrapped(address)
@@ -203,11 +203,12 @@ fn unwrapped(address: &[u8]) -> &[u8] {
     {
         return without_scheme(inner);
     }
-    let mut tokens = Tokens::new(address);
-    let is_stray =
-        |token: &Token<'_>| token.kind == Kind::Unclosed || token.is(b'>') || token.is(b')');
-    match (tokens.next(), tokens.last()) {
-        (Some(only), None) if only.kind == Kind::Quoted && address.contains(&b'@') => {
+    let mut lexer = Lexer::new(address);
+    let is_stray = |lexeme: &Lexeme<'_>| {
+        lexeme.kind == LexemeKind::Unclosed || lexeme.is(b'>') || lexeme.is(b')')
+    };
+    match (lexer.next(), lexer.last()) {
+        (Some(only), None) if only.kind == LexemeKind::Quoted && address.contains(&b'@') => {
             inside(address)
         }
         (Some(only), None) if is_stray(&only) => &address[..0],
@@ -221,20 +222,20 @@ fn unwrapped(address: &[u8]) -> &[u8] {
 /// With no brackets, each word with an `@` is an address, named by the words before it.
 fn bare(item: &[u8]) -> Vec<RawMailbox<'_>> {
     let mut found: Vec<RawMailbox<'_>> = Vec::new();
-    let mut tokens = Tokens::new(item);
+    let mut lexer = Lexer::new(item);
     let mut name_start = item;
     let mut words = 0;
     let mut last = RawMailbox::default();
-    while !tokens.rest.is_empty() {
-        let start = tokens.rest;
+    while !lexer.rest.is_empty() {
+        let start = lexer.rest;
         let mut word = &start[..0];
         let mut comment = None;
-        while let Some(token) = tokens.next() {
-            if token.is_cfws() {
-                comment = (token.kind == Kind::Comment).then_some(token.raw);
+        while let Some(lexeme) = lexer.next() {
+            if lexeme.is_cfws() {
+                comment = (lexeme.kind == LexemeKind::Comment).then_some(lexeme.raw);
                 break;
             }
-            word = before(start, tokens.rest);
+            word = before(start, lexer.rest);
         }
         if !word.is_empty() {
             words += 1;
@@ -246,7 +247,7 @@ fn bare(item: &[u8]) -> Vec<RawMailbox<'_>> {
                 address: unwrapped(word),
                 ..RawMailbox::default()
             });
-            name_start = tokens.rest;
+            name_start = lexer.rest;
         }
         let named = found.last_mut().unwrap_or(&mut last);
         named.comment = named.comment.or(comment);

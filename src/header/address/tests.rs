@@ -1,3 +1,5 @@
+//! Tests of reading conforming, obsolete and damaged address lists.
+
 use proptest::prelude::*;
 
 use super::{Address, Group, Mailbox, Reader};
@@ -176,6 +178,9 @@ const PIECES: &[&str] = &[
     ">",
     "@",
     "(c)",
+    " ( c )",
+    "=?utf-8?q?",
+    "?=",
     ":",
     ";",
     "\\",
@@ -187,7 +192,7 @@ proptest! {
     #![proptest_config(seeded(5000))]
 
     #[test]
-    fn the_shortcut_agrees_with_the_grammar(value in made_of(PIECES, 6)) {
+    fn the_fast_path_agrees_with_the_grammar(value in made_of(PIECES, 6)) {
         let mut quick = Reader::new(value.as_bytes(), None);
         let mut full = quick.clone();
         while let Some(mailbox) = full.any_mailbox() {

@@ -1,5 +1,7 @@
 //! Dates (RFC 5322 §3.3).
 
+mod components;
+mod fast_path;
 mod grammar;
 mod months;
 mod recover;
@@ -14,13 +16,11 @@ use std::time::{Duration, SystemTime};
 
 use jiff::{Timestamp, civil, tz::Offset};
 
+use components::{Components, DAY_NAMES, MONTH_NAMES, weekday};
+
 use super::lexical::{skip_cfws, trim, whole};
 use super::text::unstructured;
 use crate::diagnostic::{Code, Findings};
-
-const DAY_NAMES: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-const MONTH_NAMES: [&str; 12] =
-    ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 const DAY: i32 = 24 * 60 * 60;
 /// From the start of 1900, where RFC 5322 begins, to the end of 9998.
@@ -37,6 +37,8 @@ const LOCAL_SECONDS: RangeInclusive<i64> = -2_208_988_800..=253_370_764_799;
 /// let date: DateTime = "Tue, 12 Mar 2024 09:15:00 +0100".parse()?;
 /// assert_eq!(date.to_string(), "2024-03-12T09:15:00+01:00");
 /// assert_eq!((date.timestamp(), date.offset()), (1_710_231_300, 3600));
+/// assert_eq!((date.year(), date.month(), date.hour()), (2024, 3, 9));
+/// assert!(std::time::SystemTime::from(date) < std::time::SystemTime::now());
 /// # Ok::<(), mimewright::header::ParseDateError>(())
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -71,7 +73,47 @@ impl DateTime {
         self.offset
     }
 
-    /// What the sender's clock showed.
+    /// The year. Like the other parts, it is that on the sender's clock, not in UTC.
+    pub fn year(&self) -> u16 {
+        self.local().year().unsigned_abs()
+    }
+
+    /// The month, from 1 to 12.
+    pub fn month(&self) -> u8 {
+        self.local().month().unsigned_abs()
+    }
+
+    /// The day of the month, from 1.
+    pub fn day(&self) -> u8 {
+        self.local().day().unsigned_abs()
+    }
+
+    /// The day of the week, from 1 for Monday to 7 for Sunday.
+    pub fn weekday(&self) -> u8 {
+        self.local().weekday().to_monday_one_offset().unsigned_abs()
+    }
+
+    /// The hour, from 0 to 23.
+    pub fn hour(&self) -> u8 {
+        self.local().hour().unsigned_abs()
+    }
+
+    /// The minute, from 0 to 59.
+    pub fn minute(&self) -> u8 {
+        self.local().minute().unsigned_abs()
+    }
+
+    /// The second, from 0 to 59. A leap second reads as 59.
+    pub fn second(&self) -> u8 {
+        self.local().second().unsigned_abs()
+    }
+
+    /// The form of a Date field, such as `Tue, 12 Mar 2024 09:15:00 +0100`.
+    pub fn to_rfc5322(self) -> String {
+        self.to_wire().map(char::from).iter().collect()
+    }
+
+    /// The date and time on the sender's clock.
     fn local(&self) -> civil::DateTime {
         let seconds = self.timestamp + i64::from(self.offset);
         Offset::UTC.to_datetime(Timestamp::from_second(seconds).unwrap_or_default())
@@ -85,7 +127,7 @@ impl DateTime {
     }
 
     /// The form of RFC 5322 §3.3, such as `Tue, 12 Mar 2024 09:15:00 +0100`.
-    pub(super) fn to_wire(self) -> [u8; 31] {
+    pub(crate) fn to_wire(self) -> [u8; 31] {
         let local = self.local();
         let (sign, zone_hours, zone_minutes) = self.zone();
         let year = u32::from(local.year().unsigned_abs());
@@ -112,31 +154,8 @@ impl DateTime {
     }
 }
 
-/// The index into [`DAY_NAMES`].
-fn weekday(date: civil::Date) -> usize {
-    date.weekday().to_monday_zero_offset().unsigned_abs().into()
-}
-
-/// A date as it was written, not yet checked against the calendar.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Parts {
-    /// An index into [`DAY_NAMES`].
-    weekday: Option<usize>,
-    year: u32,
-    month: u32,
-    day: u32,
-    hour: u32,
-    minute: u32,
-    second: u32,
-    offset: i32,
-}
-
-impl Parts {
-    fn date(&self) -> Option<civil::Date> {
-        let (month, day) = (self.month.try_into().ok()?, self.day.try_into().ok()?);
-        civil::Date::new(self.year.try_into().ok()?, month, day).ok()
-    }
-
+impl Components {
+    #[inline]
     fn resolve(&self) -> Option<DateTime> {
         if self.hour > 23 || self.minute > 59 || self.second > 60 {
             return None;
@@ -151,25 +170,39 @@ impl Parts {
     }
 }
 
+/// Reads a date if it has the usual form, which holds no quote and no unmatched parenthesis.
+#[inline]
+pub(super) fn parse_usual(value: &[u8]) -> Option<DateTime> {
+    fast_path::date_time(value)?.resolve()
+}
+
 /// Reads a date in any form that is unmistakable.
-pub(super) fn parse(value: &[u8]) -> Option<DateTime> {
-    whole(grammar::date_time, value)
-        .or_else(|| whole(grammar::obs_date_time, value))
-        .or_else(|| recover::parts(unstructured(value, None).as_bytes()))?
+pub(crate) fn parse(value: &[u8]) -> Option<DateTime> {
+    parse_usual(value).or_else(|| parse_unusual(value))
+}
+
+fn parse_unusual(value: &[u8]) -> Option<DateTime> {
+    whole(grammar::obs_date_time, value)
+        .or_else(|| recover::components(unstructured(value, None).as_bytes()))?
         .resolve()
 }
 
-pub(super) fn check(value: &[u8], findings: &mut Findings) {
+/// Whether `value` is a `date-time` that exists, by the current rules or the obsolete ones.
+pub(crate) fn conforms(value: &[u8]) -> bool {
+    whole(grammar::obs_date_time, value).and_then(|written| written.resolve()).is_some()
+}
+
+pub(crate) fn check(value: &[u8], findings: &mut Findings) {
     let value = trim(value);
     let current = whole(grammar::date_time, value);
-    let parts = current.or_else(|| whole(grammar::obs_date_time, value));
-    let Some(parts) = parts.filter(|parts| parts.resolve().is_some()) else {
+    let components = current.or_else(|| whole(grammar::obs_date_time, value));
+    let Some(components) = components.filter(|components| components.resolve().is_some()) else {
         return findings.mark(Code::InvalidDate, value);
     };
     if current.is_none() {
         findings.mark(Code::ObsoleteSyntax, value);
     }
-    if parts.weekday.is_some() && parts.weekday != parts.date().map(weekday) {
+    if components.weekday.is_some() && components.weekday != components.date().map(weekday) {
         findings.mark(Code::WrongWeekday, &skip_cfws(value)[..3]);
     }
 }
@@ -201,7 +234,7 @@ impl FromStr for DateTime {
         let value = trim(text.as_bytes());
         whole(grammar::obs_date_time, value)
             .or_else(|| whole(grammar::rfc3339_date_time, value))
-            .and_then(|parts| parts.resolve())
+            .and_then(|components| components.resolve())
             .ok_or_else(|| ParseDateError(text.to_owned()))
     }
 }
@@ -221,9 +254,14 @@ impl From<SystemTime> for DateTime {
     }
 }
 
+/// Where the platform has no time before 1970, as on WebAssembly, an earlier date gives 1970.
 impl From<DateTime> for SystemTime {
     fn from(date: DateTime) -> Self {
         let span = Duration::from_secs(date.timestamp.unsigned_abs());
-        if date.timestamp < 0 { Self::UNIX_EPOCH - span } else { Self::UNIX_EPOCH + span }
+        if date.timestamp < 0 {
+            Self::UNIX_EPOCH.checked_sub(span).unwrap_or(Self::UNIX_EPOCH)
+        } else {
+            Self::UNIX_EPOCH + span
+        }
     }
 }

@@ -7,9 +7,11 @@ use nom::character::complete::{digit1, one_of};
 use nom::combinator::opt;
 use nom::sequence::{preceded, separated_pair, terminated};
 
+use super::components::Components;
 use super::grammar::{full_year, sign};
-use super::{Parts, months, zone};
-use crate::header::lexical::{Parsed, Tokens, byte, fws, number, split_while, trim_start, whole};
+use super::{months, zone};
+use crate::header::lexer::Lexer;
+use crate::header::lexical::{Parsed, byte, fws, number, split_while, trim_start, whole};
 
 /// A number of the date, and how many digits it was written with.
 type Number = (u32, usize);
@@ -18,7 +20,7 @@ type Number = (u32, usize);
 type Time = (u32, u32, Option<u32>);
 
 #[derive(Default)]
-struct Found {
+struct PartialDate {
     numbers: Vec<Number>,
     month: Option<u32>,
     time: Option<Time>,
@@ -30,19 +32,19 @@ struct Found {
 }
 
 /// A missing time is midnight, and a missing or unknown zone is UTC.
-pub(super) fn parts(value: &[u8]) -> Option<Parts> {
-    let mut found = Found::default();
-    let mut tokens = Tokens::new(value);
+pub(super) fn components(value: &[u8]) -> Option<Components> {
+    let mut found = PartialDate::default();
+    let mut lexer = Lexer::new(value);
     loop {
-        tokens.skip_cfws();
-        if tokens.rest.is_empty() {
+        lexer.skip_cfws();
+        if lexer.rest.is_empty() {
             break;
         }
-        found.take(&mut tokens);
+        found.take(&mut lexer);
     }
     let (year, month, day) = found.date()?;
     let (hour, minute, second) = found.time.unwrap_or_default();
-    Some(Parts {
+    Some(Components {
         weekday: None,
         year: full_year(year.0, year.1),
         month,
@@ -57,44 +59,44 @@ pub(super) fn parts(value: &[u8]) -> Option<Parts> {
     })
 }
 
-impl Found {
+impl PartialDate {
     fn has_date(&self) -> bool {
         self.numbers.len() + usize::from(self.month.is_some()) >= 3
     }
 
     /// Takes one part, or one byte of punctuation.
-    fn take(&mut self, tokens: &mut Tokens<'_>) {
-        let input = tokens.rest;
+    fn take(&mut self, lexer: &mut Lexer<'_>) {
+        let input = lexer.rest;
         let has_date = self.has_date();
         if self.numbers.is_empty()
             && let Ok((rest, ((year, month, day), time))) = basic_format(input)
         {
-            (tokens.rest, self.time) = (rest, Some(time));
+            (lexer.rest, self.time) = (rest, Some(time));
             self.numbers = vec![(year, 4), (month, 2), (day, 2)];
         } else if self.time.is_some()
             && let Ok((rest, afternoon)) = half_of_day(input)
         {
-            (tokens.rest, self.afternoon) = (rest, Some(afternoon));
+            (lexer.rest, self.afternoon) = (rest, Some(afternoon));
         } else if self.time.is_none()
             && let Ok((rest, time)) = time(input, has_date)
         {
-            (tokens.rest, self.time) = (rest, Some(time));
+            (lexer.rest, self.time) = (rest, Some(time));
         } else if self.time.is_some()
             && self.numeric_zone.is_none()
             && let Ok((rest, offset)) = offset(input, has_date)
         {
-            (tokens.rest, self.numeric_zone) = (rest, Some(offset));
-        } else if let digits @ [_, ..] = tokens.run(|b| b.is_ascii_digit()) {
+            (lexer.rest, self.numeric_zone) = (rest, Some(offset));
+        } else if let digits @ [_, ..] = lexer.run(|b| b.is_ascii_digit()) {
             if !has_date {
                 let value = whole(number(1, 4), digits).unwrap_or(u32::MAX);
                 self.numbers.push((value, digits.len()));
-                self.dotted |= tokens.rest.starts_with(b".");
+                self.dotted |= lexer.rest.starts_with(b".");
             }
-        } else if let word @ [_, ..] = tokens.run(|b| b.is_ascii_alphabetic()) {
-            let (next, _) = split_while(trim_start(tokens.rest), |b| b.is_ascii_alphabetic());
+        } else if let word @ [_, ..] = lexer.run(|b| b.is_ascii_alphabetic()) {
+            let (next, _) = split_while(trim_start(lexer.rest), |b| b.is_ascii_alphabetic());
             self.word(word, next, months::starting(input));
         } else {
-            tokens.rest = &input[1..];
+            lexer.rest = &input[1..];
         }
     }
 

@@ -1,3 +1,5 @@
+//! Tests of reading, writing and converting dates.
+
 use std::time::{Duration, SystemTime};
 
 use proptest::prelude::*;
@@ -107,7 +109,23 @@ fn system_time_is_rounded_down() {
 }
 
 proptest! {
-    #![proptest_config(seeded(500))]
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn the_fast_path_and_the_obsolete_rules_agree_with_the_grammar(
+        text in "( |\r\n\t)?((Tue|sun), {0,2})?[0-3]?[0-9] (Mar|feb|DEC) (19|20)[0-9]{2}(\r\n)? [0-2][0-9]:[0-6][0-9]:[0-6][0-9] ([+-][0-9]{4}|GMT)( \\([A-Z()]{3}\\))?",
+        byte in prop::option::of(0..128_u8),
+        at: prop::sample::Index,
+    ) {
+        let mut value = text.into_bytes();
+        let at = at.index(value.len());
+        value[at] = byte.unwrap_or(value[at]);
+        let by_rule = crate::header::lexical::whole(super::grammar::obs_date_time, &value);
+        let current = crate::header::lexical::whole(super::grammar::date_time, &value);
+        for other in [super::fast_path::date_time(&value), current].into_iter().flatten() {
+            prop_assert_eq!(Some(other), by_rule);
+        }
+    }
 
     #[test]
     fn both_written_forms_read_back(local in LOCAL_SECONDS, minutes in -1439..1440) {

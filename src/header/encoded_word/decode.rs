@@ -5,12 +5,13 @@
 
 use std::borrow::Cow;
 
-use super::{EncodedWord, Encoding, MAX_LENGTH, find_in_text};
+use super::grammar::{EncodedWord, MAX_LENGTH, WordEncoding, find_in_text};
 use crate::codec::base64;
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
-use crate::header::lexical::{hex_octet, is_line_break, is_space, spanning, trim_start};
-use crate::header::text::{ESC, in_charset, unlabelled};
+use crate::header::charset::{in_charset, unlabelled};
+use crate::header::lexical::{ESC, hex_pair, is_line_break, is_space, spanning, trim_start};
+use crate::simd;
 
 /// Decodes the encoded words in `input`, and the raw text between them.
 pub(crate) fn decode<'a>(
@@ -54,8 +55,10 @@ fn append_run(
     let same_encoding = run.iter().all(|word| word.encoding == first.encoding);
     let text_is_split = same_encoding
         && match first.encoding {
-            Encoding::B => splits_a_group(run),
-            Encoding::Q => run.windows(2).any(|pair| splits_an_escape(pair[0].text, pair[1].text)),
+            WordEncoding::B => splits_a_group(run),
+            WordEncoding::Q => {
+                run.windows(2).any(|pair| splits_an_escape(pair[0].text, pair[1].text))
+            }
         };
     let bytes = if text_is_split {
         let text: Vec<u8> = run.iter().flat_map(|word| word.text).copied().collect();
@@ -93,7 +96,7 @@ fn append_run(
 /// The text of Q words in UTF-8 that a relay has folded in the middle of a character.
 fn without_folds(run: &[EncodedWord<'_>]) -> Option<String> {
     let suits = |word: &EncodedWord<'_>| {
-        word.encoding == Encoding::Q && word.known_charset() == Some(Charset::UTF_8)
+        word.encoding == WordEncoding::Q && word.known_charset() == Some(Charset::UTF_8)
     };
     let text = run.iter().flat_map(|word| word.text).copied().filter(|&byte| !is_space(byte));
     String::from_utf8(decode_q(&text.collect::<Vec<_>>())).ok().filter(|_| run.iter().all(suits))
@@ -115,7 +118,7 @@ fn joined_bytes(run: &[EncodedWord<'_>]) -> Vec<u8> {
 fn splits_an_escape(left: &[u8], right: &[u8]) -> bool {
     match (left, right) {
         ([.., b'='], [high, low, ..]) | ([.., b'=', high], [low, ..]) => {
-            hex_octet(&[*high, *low]).is_some()
+            hex_pair(&[*high, *low]).is_some()
         }
         _ => false,
     }
@@ -135,7 +138,7 @@ fn splits_a_group(run: &[EncodedWord<'_>]) -> bool {
 }
 
 fn has_bits_left_over(text: &[u8]) -> bool {
-    let Some(last) = text.last().copied().and_then(base64_digit) else {
+    let Some(last) = text.last().copied().and_then(simd::base64::value) else {
         return false;
     };
     match text.len() % 4 {
@@ -143,17 +146,6 @@ fn has_bits_left_over(text: &[u8]) -> bool {
         2 => last & 0b1111 != 0,
         3 => last & 0b11 != 0,
         _ => false,
-    }
-}
-
-pub(super) fn base64_digit(byte: u8) -> Option<u8> {
-    match byte {
-        b'A'..=b'Z' => Some(byte - b'A'),
-        b'a'..=b'z' => Some(byte - b'a' + 26),
-        b'0'..=b'9' => Some(byte - b'0' + 52),
-        b'+' => Some(62),
-        b'/' => Some(63),
-        _ => None,
     }
 }
 
@@ -170,8 +162,8 @@ impl EncodedWord<'_> {
 
     fn bytes(&self) -> Vec<u8> {
         match self.encoding {
-            Encoding::B => base64::decode(self.text),
-            Encoding::Q => decode_q(self.text),
+            WordEncoding::B => base64::decode(self.text),
+            WordEncoding::Q => decode_q(self.text),
         }
     }
 }
@@ -182,7 +174,7 @@ fn decode_q(mut text: &[u8]) -> Vec<u8> {
     while let [first, rest @ ..] = text {
         text = rest;
         match *first {
-            b'=' => match hex_octet(rest) {
+            b'=' => match hex_pair(rest) {
                 Some(octet) => {
                     bytes.push(octet);
                     text = &rest[2..];

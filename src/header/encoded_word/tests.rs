@@ -1,5 +1,10 @@
-use crate::diagnostic::Code;
-use crate::header::tests::{field, findings};
+//! Tests of decoding and checking encoded words.
+
+use proptest::prelude::*;
+
+use super::{decode, fast_path};
+use crate::diagnostic::{Code, Findings};
+use crate::header::tests::{field, findings, made_of, seeded};
 
 #[test]
 fn conforming_words_have_no_finding() {
@@ -82,5 +87,35 @@ fn misplaced_words_are_decoded_and_marked() {
     assert_eq!(field(&quoted).mailboxes().next().unwrap().name(), Some("J ö"));
     for raw in [glued, quoted, in_address] {
         assert_eq!(findings(&raw), [(Code::MisplacedEncodedWord, WORD)]);
+    }
+}
+
+#[test]
+fn utf8_under_a_single_byte_label_is_utf8() {
+    assert_eq!(field("Subject: =?iso-8859-1?q?Gr=C3=BC=C3=9Fe?=").text(), "Grüße");
+    assert_eq!(field("Subject: =?windows-1251?b?0KHQsNC0?=").text(), "Сад");
+    assert_eq!(field("Subject: =?iso-8859-1?q?Gr=FC=DFe?=").text(), "Grüße");
+    let name =
+        field("T: a; filename*=iso-8859-1''Gr%C3%BC%C3%9Fe").disposition().parameter("filename");
+    assert_eq!(name.unwrap(), "Grüße");
+    let latin1 = crate::codec::Charset::for_label("iso-8859-1");
+    assert_eq!(crate::header::Field::new("S: Grüße".as_bytes(), 1, 0, latin1).text(), "Grüße");
+}
+
+#[rustfmt::skip]
+const PIECES: &[&str] = &[
+    "=?utf-8?q?a_=C3=a4?=", "=?UTF-8?B?w6Q=?=", "=?utf-8?b?YWJjYQ==?=", "=?utf-8?Q?=C3?=",
+    "=?utf-8?b?pA==?=", "=?utf-8?b?YWJj?=", "=?utf-8?q?=1B(B?=", "=?utf-8?q?", "=?utf-8?b?", "?=",
+    " ", " ", "\t", "=", "?", "a", "YQ", "20",
+];
+
+proptest! {
+    #![proptest_config(seeded(5000))]
+
+    #[test]
+    fn the_fast_path_agrees_with_the_full_decoder(text in made_of(PIECES, 6)) {
+        if let Some(quick) = fast_path::decode(text.as_bytes()) {
+            prop_assert_eq!(quick, decode(text.as_bytes(), None, &mut Findings::default()));
+        }
     }
 }

@@ -1,14 +1,14 @@
 //! Character classes. Those of RFC 5322 take in 8-bit bytes, as RFC 6532 §3.2 extends them.
 
+/// The byte that starts an escape sequence of ISO-2022-JP.
+pub(crate) const ESC: u8 = 0x1B;
+
 const SPACE: u8 = 1;
 const ATEXT: u8 = 1 << 1;
-const TOKEN: u8 = 1 << 2;
-const DTEXT: u8 = 1 << 3;
+const DTEXT: u8 = 1 << 2;
 
 /// `specials` (RFC 5322 §3.2.3)
 const SPECIALS: &[u8] = br#"()<>[]:;@\,.""#;
-/// `tspecials` (RFC 2045 §5.1)
-const TSPECIALS: &[u8] = br#"()<>@,;:\"/[]?="#;
 
 static CLASSES: [u8; 256] = {
     const fn contains(set: &[u8], byte: u8) -> bool {
@@ -30,9 +30,6 @@ static CLASSES: [u8; 256] = {
         if visible && !contains(SPECIALS, byte) {
             classes[index] |= ATEXT;
         }
-        if byte.is_ascii_graphic() && !contains(TSPECIALS, byte) {
-            classes[index] |= TOKEN;
-        }
         if visible && !contains(br"[]\", byte) {
             classes[index] |= DTEXT;
         }
@@ -42,8 +39,8 @@ static CLASSES: [u8; 256] = {
 };
 
 #[inline]
-fn is(class: u8, byte: u8) -> bool {
-    CLASSES[usize::from(byte)] & class != 0
+const fn is(class: u8, byte: u8) -> bool {
+    CLASSES[byte as usize] & class != 0
 }
 
 /// `WSP`, or part of the line break of a fold.
@@ -59,7 +56,7 @@ pub(crate) fn is_line_break(byte: u8) -> bool {
 
 /// `atext` (RFC 5322 §3.2.3)
 #[inline]
-pub(crate) fn is_atext(byte: u8) -> bool {
+pub(crate) const fn is_atext(byte: u8) -> bool {
     is(ATEXT, byte)
 }
 
@@ -69,19 +66,7 @@ pub(crate) fn is_dtext(byte: u8) -> bool {
     is(DTEXT, byte)
 }
 
-/// A character of a `token` (RFC 2045 §5.1)
-#[inline]
-pub(crate) fn is_token(byte: u8) -> bool {
-    is(TOKEN, byte)
-}
-
-/// `attribute-char` (RFC 2231 §7)
-#[inline]
-pub(crate) fn is_attribute_char(byte: u8) -> bool {
-    is_token(byte) && !matches!(byte, b'*' | b'\'' | b'%')
-}
-
-/// What a Q word may hold unescaped even in a phrase (RFC 2047 §5, rule 3).
+/// Whether a Q-encoded word may hold `byte` unescaped even in a phrase (RFC 2047 §5, rule 3).
 #[inline]
 pub(crate) fn is_q_safe(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'!' | b'*' | b'+' | b'-' | b'/')

@@ -1,22 +1,23 @@
-//! The lexical rules that all fields share.
+//! The lexical rules that all fields share (RFC 5322 §3.2), and helpers for writing rules.
 //!
 //! They run on the value as stored, so a line break of any kind counts as white space.
 
 mod class;
-mod tokens;
+mod search;
 
 use std::borrow::Cow;
 
 use nom::branch::alt;
-use nom::bytes::complete::{take_while, take_while1};
+use nom::bytes::complete::{tag, take, take_till, take_while, take_while1};
 use nom::combinator::{all_consuming, recognize};
 use nom::multi::many0_count;
 use nom::{IResult, Parser};
 
-pub(crate) use class::*;
-pub(crate) use tokens::{Kind, Token, Tokens};
+pub(crate) use class::{ESC, is_atext, is_dtext, is_line_break, is_q_safe, is_space};
+pub(crate) use search::split_before;
 
-use super::text::ESC;
+use crate::simd::qp_decode::hex_value;
+use crate::simd::text::ascii;
 
 /// The result of a rule. A failure carries nothing, because recovery starts from the input again.
 pub(crate) type Parsed<'a, T = &'a [u8]> = IResult<&'a [u8], T, ()>;
@@ -50,11 +51,12 @@ pub(crate) fn fws(input: &[u8]) -> Parsed<'_> {
 /// `comment = "(" *([FWS] ccontent) [FWS] ")"` (RFC 5322 §3.2.2)
 ///
 /// Nesting is counted, so that no depth of it can overflow the stack.
+#[inline]
 pub(crate) fn comment(input: &[u8]) -> Parsed<'_> {
     let (mut rest, ()) = byte(b'(')(input)?;
     let mut depth = 1_usize;
     while depth > 0 {
-        rest = match rest {
+        rest = match split_before(rest, 0, *b"()\\").1 {
             [] => return Err(MISMATCH),
             [b'(', rest @ ..] => {
                 depth += 1;
@@ -77,7 +79,7 @@ pub(crate) fn cfws(input: &[u8]) -> Parsed<'_> {
     Ok((rest, before(input, rest)))
 }
 
-/// What follows [`cfws`], which cannot fail.
+/// `input` without its leading white space and comments.
 #[inline]
 pub(crate) fn skip_cfws(input: &[u8]) -> &[u8] {
     let mut rest = trim_start(input);
@@ -94,13 +96,32 @@ pub(crate) fn skip_cfws(input: &[u8]) -> &[u8] {
 pub(crate) fn quoted_string(input: &[u8]) -> Parsed<'_> {
     let (mut rest, ()) = byte(b'"')(input)?;
     loop {
-        rest = match split_while(rest, |b| !matches!(b, b'"' | b'\\' | ESC)).1 {
+        rest = match split_before(rest, 0, *b"\"\\").1 {
             [b'"', rest @ ..] => return Ok((rest, before(input, rest))),
             [b'\\', _, rest @ ..] => rest,
-            shift @ [ESC, rest @ ..] => tokens::kanji(shift).map_or(rest, |(rest, _)| rest),
             _ => return Err(MISMATCH),
         };
     }
+}
+
+/// A [`quoted_string`] that may hold raw ISO-2022-JP, in which a quote is half of a character.
+#[inline]
+pub(crate) fn lenient_quoted_string(input: &[u8]) -> Parsed<'_> {
+    let (mut rest, ()) = byte(b'"')(input)?;
+    loop {
+        rest = match split_before(rest, 0, [b'"', b'\\', ESC]).1 {
+            [b'"', rest @ ..] => return Ok((rest, before(input, rest))),
+            [b'\\', _, rest @ ..] => rest,
+            shift @ [ESC, rest @ ..] => kanji(shift).map_or(rest, |(rest, _)| rest),
+            _ => return Err(MISMATCH),
+        };
+    }
+}
+
+/// ISO-2022-JP from one shift to the next. Its byte pairs look like ASCII punctuation.
+pub(crate) fn kanji(input: &[u8]) -> Parsed<'_> {
+    recognize((tag("\x1B$"), take_till(|b| b == ESC), tag("\x1B("), take(1_usize)))
+        .parse_complete(input)
 }
 
 /// `1*atext`, an `atom` without its white space (RFC 5322 §3.2.3)
@@ -118,7 +139,7 @@ pub(crate) fn dot_atom_text(input: &[u8]) -> Parsed<'_> {
 /// `word = atom / quoted-string` (RFC 5322 §3.2.5)
 #[inline]
 pub(crate) fn word(input: &[u8]) -> Parsed<'_> {
-    alt((atom, quoted_string)).parse_complete(input)
+    alt((atom, lenient_quoted_string)).parse_complete(input)
 }
 
 /// `"[" *([FWS] dtext) [FWS] "]"` (RFC 5322 §3.4.1)
@@ -127,10 +148,11 @@ pub(crate) fn domain_literal(input: &[u8]) -> Parsed<'_> {
     recognize((byte(b'['), content, byte(b']'))).parse_complete(input)
 }
 
-/// `token := 1*<any (US-ASCII) CHAR except SPACE, CTLs, or tspecials>` (RFC 2045 §5.1)
-#[inline]
-pub(crate) fn token(input: &[u8]) -> Parsed<'_> {
-    take_while1(is_token).parse_complete(input)
+/// `*text` (RFC 822 §3.3), which runs through folds to the line break that ends a field
+pub(crate) fn unfolded_text(input: &[u8]) -> Parsed<'_> {
+    let fold = (take_while1(is_line_break), take_while1(|b| b == b' ' || b == b'\t'));
+    let line = || take_till(is_line_break);
+    recognize((line(), many0_count((fold, line())))).parse_complete(input)
 }
 
 /// From `min` to `max` digits, as a number. `max` is at most 9.
@@ -146,7 +168,7 @@ pub(crate) fn number<'a>(min: usize, max: usize) -> impl Fn(&'a [u8]) -> Parsed<
     }
 }
 
-/// The part of `input` that stands before its tail `rest`.
+/// The part of `input` that comes before its tail `rest`.
 #[inline]
 pub(crate) fn before<'a>(input: &'a [u8], rest: &[u8]) -> &'a [u8] {
     &input[..input.len() - rest.len()]
@@ -164,7 +186,7 @@ pub(crate) fn split_while(input: &[u8], keep: impl Fn(u8) -> bool) -> (&[u8], &[
     input.split_at(input.iter().position(|&b| !keep(b)).unwrap_or(input.len()))
 }
 
-/// What stands between the first and last byte, as in a comment or quoted string.
+/// A comment or quoted string without its first and last byte.
 #[inline]
 pub(crate) fn inside(delimited: &[u8]) -> &[u8] {
     match delimited {
@@ -228,17 +250,19 @@ pub(crate) fn unescape(input: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
-/// The byte that two leading hexadecimal digits stand for.
-pub(crate) fn hex_octet(input: &[u8]) -> Option<u8> {
-    let digit = |index: usize| char::from(*input.get(index)?).to_digit(16);
-    u8::try_from(digit(0)? * 16 + digit(1)?).ok()
+/// The value of the two hexadecimal digits that `input` starts with.
+#[inline]
+pub(crate) fn hex_pair(input: &[u8]) -> Option<u8> {
+    let &[high, low] = input.first_chunk()?;
+    Some(hex_value(high)? << 4 | hex_value(low)?)
 }
 
 /// A token as text in lower case.
 #[inline]
 pub(crate) fn lower_case(token: &[u8]) -> Cow<'_, str> {
-    let text = str::from_utf8(token).unwrap_or_default();
-    if token.iter().any(u8::is_ascii_uppercase) {
+    let text = ascii(token).unwrap_or_default();
+    // Unlike `any`, a fold has no branch, and so takes many bytes at a time.
+    if token.iter().fold(false, |found, byte| found | byte.is_ascii_uppercase()) {
         Cow::Owned(text.to_ascii_lowercase())
     } else {
         Cow::Borrowed(text)

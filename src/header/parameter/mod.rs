@@ -1,10 +1,12 @@
 //! The parameters of Content-Type and Content-Disposition (RFC 2045 §5.1, RFC 2231).
 
+mod fast_path;
 mod reader;
-mod shortcut;
+mod rfc2231;
 #[cfg(test)]
 mod tests;
 mod value;
+mod written;
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -12,9 +14,13 @@ use std::fmt;
 
 use reader::Reader;
 pub(super) use reader::starts_parameter;
-use value::Forms;
+pub(crate) use rfc2231::{is_attribute_char, percent_encode};
+use value::Occurrences;
+pub(crate) use value::is_for_people;
+pub(crate) use written::WrittenParameter;
 
-use super::lexical::{escaped, is_attribute_char, is_token, lower_case};
+use super::lexical::lower_case;
+use super::rfc2045::is_token;
 use super::text::{Quoted, owned};
 use crate::codec::charset::Charset;
 use crate::diagnostic::Findings;
@@ -35,9 +41,15 @@ impl<'a> Parameters<'a> {
         Parameters { raw: Cow::Owned(self.raw.into_owned()), fallback: self.fallback }
     }
 
+    #[inline]
     pub(super) fn text(&self, name: &str) -> Option<Cow<'a, str>> {
+        // Most lists are too short to hold the name at all.
+        if self.raw.len() <= name.len() { None } else { self.search(name) }
+    }
+
+    fn search(&self, name: &str) -> Option<Cow<'a, str>> {
         match &self.raw {
-            Cow::Borrowed(raw) => match shortcut::find(raw, name) {
+            Cow::Borrowed(raw) => match fast_path::find(raw, name) {
                 Some(value) => Some(value::decode(name.as_bytes(), value?, self.fallback)),
                 None => find(raw, name).text(self.fallback),
             },
@@ -48,12 +60,16 @@ impl<'a> Parameters<'a> {
     /// The value with no charset applied and no encoded word decoded.
     pub(super) fn bytes(&self, name: &str) -> Option<Cow<'a, [u8]>> {
         match &self.raw {
-            Cow::Borrowed(raw) => match shortcut::find(raw, name) {
+            Cow::Borrowed(raw) => match fast_path::find(raw, name) {
                 Some(value) => value.map(Cow::Borrowed),
                 None => find(raw, name).bytes(),
             },
             Cow::Owned(raw) => Some(Cow::Owned(find(raw, name).bytes()?.into_owned())),
         }
+    }
+
+    pub(super) fn written(&self) -> Vec<WrittenParameter> {
+        written::all(&self.raw)
     }
 
     /// Each name once, in the order of first mention.
@@ -63,7 +79,7 @@ impl<'a> Parameters<'a> {
             fallback: Option<Charset>,
         ) -> impl Iterator<Item = (Cow<'_, str>, Cow<'_, str>)> {
             let by_name = group(raw, &mut Findings::default()).into_iter();
-            by_name.filter_map(move |(name, forms)| Some((name, forms.text(fallback)?)))
+            by_name.filter_map(move |(name, occurrences)| Some((name, occurrences.text(fallback)?)))
         }
         match &self.raw {
             Cow::Borrowed(raw) => read(raw, self.fallback).collect(),
@@ -74,31 +90,31 @@ impl<'a> Parameters<'a> {
     }
 }
 
-pub(super) fn check(raw: &[u8], fallback: Option<Charset>, findings: &mut Findings) {
-    for (_, forms) in group(raw, findings) {
-        forms.check(fallback, findings);
+pub(crate) fn check(raw: &[u8], fallback: Option<Charset>, findings: &mut Findings) {
+    for (_, occurrences) in group(raw, findings) {
+        occurrences.check(fallback, findings);
     }
 }
 
-fn find<'a>(raw: &'a [u8], name: &str) -> Forms<'a> {
+fn find<'a>(raw: &'a [u8], name: &str) -> Occurrences<'a> {
     let mut findings = Findings::default();
-    let mut forms = Forms::default();
+    let mut occurrences = Occurrences::default();
     let mut reader = Reader::new(raw);
     while let Some(parameter) = reader.next(&mut findings) {
         if parameter.name.eq_ignore_ascii_case(name.as_bytes()) {
-            forms.add(parameter, &mut findings);
+            occurrences.add(parameter, &mut findings);
         }
     }
-    forms
+    occurrences
 }
 
-fn group<'a>(raw: &'a [u8], findings: &mut Findings) -> Vec<(Cow<'a, str>, Forms<'a>)> {
+fn group<'a>(raw: &'a [u8], findings: &mut Findings) -> Vec<(Cow<'a, str>, Occurrences<'a>)> {
     let mut groups = Vec::new();
     let mut places = HashMap::new();
     let mut reader = Reader::new(raw);
     while let Some(parameter) = reader.next(findings) {
         let place = *places.entry(lower_case(parameter.name)).or_insert_with_key(|name| {
-            groups.push((name.clone(), Forms::default()));
+            groups.push((name.clone(), Occurrences::default()));
             groups.len() - 1
         });
         groups[place].1.add(parameter, findings);
@@ -106,29 +122,10 @@ fn group<'a>(raw: &'a [u8], findings: &mut Findings) -> Vec<(Cow<'a, str>, Forms
     groups
 }
 
-/// Whether senders put text for people in this parameter, and so encoded words.
-pub(super) fn is_for_people(name: &[u8]) -> bool {
-    [&b"name"[..], b"title", b"description"].iter().any(|suffix| {
-        let start = name.len().checked_sub(suffix.len());
-        start.is_some_and(|start| name[start..].eq_ignore_ascii_case(suffix))
-    })
-}
-
 /// Whether a value would read differently, or not at all, in a quoted string.
 pub(super) fn needs_extended_form(name: &str, value: &str) -> bool {
     value.contains(char::is_control)
         || value.contains("=?") && !name.eq_ignore_ascii_case("boundary")
-}
-
-/// Appends `text` as `extended-other-values` (RFC 2231 §7).
-pub(super) fn percent_encode(text: &str, out: &mut String) {
-    for byte in text.bytes() {
-        if is_attribute_char(byte) {
-            out.push(byte.into());
-        } else {
-            out.extend(escaped(b'%', byte).map(char::from));
-        }
-    }
 }
 
 /// Each parameter after a semicolon, in a form that reads back the same.

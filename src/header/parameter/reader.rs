@@ -1,20 +1,19 @@
 //! Splitting a list of parameters, however it is punctuated.
 
 use nom::Parser;
-use nom::branch::alt;
-use nom::bytes::complete::take_while1;
-use nom::character::complete::digit1;
-use nom::combinator::{eof, opt, peek, value};
-use nom::sequence::{preceded, terminated};
+use nom::combinator::opt;
 
+use super::rfc2231::{ParameterName, name};
 use crate::diagnostic::{Code, Findings};
 use crate::header::encoded_word::encoded_word;
+use crate::header::lexer::Lexer;
 use crate::header::lexical::{
-    Parsed, Tokens, before, byte, cfws, fws, inside, is_space, is_token, quoted_string, spanning,
-    split_while, token, trim, trim_start, whole,
+    ESC, before, byte, fws, inside, is_space, quoted_string, skip_cfws, spanning, split_while,
+    trim, trim_start, whole,
 };
+use crate::header::rfc2045::{self, is_token};
 
-/// One `name=value`, as it stands in the field.
+/// One `name=value`, as it is written in the field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct RawParameter<'a> {
     pub(super) raw: &'a [u8],
@@ -27,34 +26,25 @@ pub(super) struct RawParameter<'a> {
     pub(super) is_quoted: bool,
 }
 
-/// `attribute [section] ["*"]` (RFC 2231 §7), as a parameter that has no value yet
-#[inline]
-fn name(input: &[u8]) -> Parsed<'_, RawParameter<'_>> {
-    let attribute = take_while1(|b| is_token(b) && b != b'*');
-    let section = opt(preceded(byte(b'*'), digit1));
-    let (rest, (name, section, star)) =
-        (attribute, section, opt(byte(b'*'))).parse_complete(input)?;
-    let parameter = RawParameter {
-        raw: before(input, rest),
-        name,
-        section,
-        is_extended: star.is_some(),
-        value: &rest[..0],
-        is_quoted: false,
-    };
-    Ok((rest, parameter))
+impl<'a> RawParameter<'a> {
+    /// `value` has no quotes around it, whether or not it `is_quoted` in the field.
+    #[inline]
+    fn new(raw: &'a [u8], name: ParameterName<'a>, value: &'a [u8], is_quoted: bool) -> Self {
+        let ParameterName { attribute, section, is_extended } = name;
+        Self { raw, name: attribute, section, is_extended, value, is_quoted }
+    }
 }
 
-/// `parameter := attribute "=" value`, where `value := token / quoted-string` (RFC 2045 §5.1)
+/// Reads a conforming parameter, up to the semicolon after it or the end.
 #[inline]
-fn parameter(input: &[u8]) -> Parsed<'_, RawParameter<'_>> {
-    let (rest, mut parameter) = terminated(name, (cfws, byte(b'='), cfws)).parse_complete(input)?;
-    parameter.is_quoted = rest.starts_with(b"\"");
-    let (rest, text) = alt((token, quoted_string.map(inside))).parse_complete(rest)?;
-    parameter.value = text;
-    parameter.raw = before(input, rest);
-    let (rest, _) = (cfws, peek(alt((value((), eof), byte(b';'))))).parse_complete(rest)?;
-    Ok((rest, parameter))
+fn conforming(input: &[u8]) -> Option<(&[u8], RawParameter<'_>)> {
+    let (rest, (attribute, written)) = rfc2045::parameter(input).ok()?;
+    let is_quoted = written.starts_with(b"\"");
+    let value = if is_quoted { inside(written) } else { written };
+    let found = RawParameter::new(before(input, rest), whole(name, attribute)?, value, is_quoted);
+    let rest = skip_cfws(rest);
+    // The grammar would take half of a character in raw ISO-2022-JP for the closing quote.
+    (matches!(rest, [] | [b';', ..]) && !value.contains(&ESC)).then_some((rest, found))
 }
 
 /// Whether `input` starts with `name=`.
@@ -73,31 +63,31 @@ fn without_stray_quotes(value: &[u8]) -> &[u8] {
 }
 
 pub(super) struct Reader<'a> {
-    tokens: Tokens<'a>,
+    lexer: Lexer<'a>,
     /// Set once the grammar has failed, because each failure might cost a pass over the rest.
     damaged: bool,
 }
 
 impl<'a> Reader<'a> {
     pub(super) fn new(raw: &'a [u8]) -> Self {
-        Self { tokens: Tokens::new(raw), damaged: false }
+        Self { lexer: Lexer::new(raw), damaged: false }
     }
 
     #[inline]
     pub(super) fn next(&mut self, findings: &mut Findings) -> Option<RawParameter<'a>> {
         loop {
-            self.tokens.skip_cfws();
-            let semicolon = self.tokens.eat(b';');
-            self.tokens.skip_cfws();
-            if let [] | [b';', ..] = self.tokens.rest {
+            self.lexer.skip_cfws();
+            let semicolon = self.lexer.eat(b';');
+            self.lexer.skip_cfws();
+            if let [] | [b';', ..] = self.lexer.rest {
                 findings.mark(Code::EmptyParameter, semicolon?);
                 continue;
             }
             if !self.damaged
                 && semicolon.is_some()
-                && let Ok((rest, parameter)) = parameter(self.tokens.rest)
+                && let Some((rest, parameter)) = conforming(self.lexer.rest)
             {
-                self.tokens.rest = rest;
+                self.lexer.rest = rest;
                 return Some(parameter);
             }
             self.damaged = true;
@@ -116,20 +106,20 @@ impl<'a> Reader<'a> {
         after_semicolon: bool,
         findings: &mut Findings,
     ) -> Option<RawParameter<'a>> {
-        let first = self.tokens.rest;
-        self.tokens.run(|b| matches!(b, b',' | b':') || is_space(b));
-        let start = self.tokens.rest;
+        let first = self.lexer.rest;
+        self.lexer.run(|b| matches!(b, b',' | b':') || is_space(b));
+        let start = self.lexer.rest;
         let named = name(start).ok().filter(|&(rest, _)| {
-            self.tokens.rest = rest;
-            self.tokens.skip_cfws();
-            self.tokens.eat(b'=').is_some()
+            self.lexer.rest = rest;
+            self.lexer.skip_cfws();
+            self.lexer.eat(b'=').is_some()
         });
-        let Some((_, mut parameter)) = named else {
-            if !starts_parameter(self.tokens.rest) {
-                self.tokens.quoted_string();
+        let Some((_, name)) = named else {
+            if !starts_parameter(self.lexer.rest) {
+                self.lexer.quoted_string();
                 self.up_to_next_parameter();
             }
-            let skipped = trim(before(first, self.tokens.rest));
+            let skipped = trim(before(first, self.lexer.rest));
             let code = if skipped.starts_with(b"(") {
                 Code::UnclosedQuote
             } else {
@@ -142,68 +132,63 @@ impl<'a> Reader<'a> {
             findings.mark(Code::InvalidParameter, trim(before(first, start)));
         }
 
-        self.tokens.run(is_space);
-        parameter.is_quoted = self.tokens.rest.starts_with(b"\"");
-        let written;
-        (parameter.value, written) = if parameter.is_quoted {
-            self.quoted_value(findings)
-        } else {
-            self.bare_value(findings)
-        };
-        parameter.raw = trim(spanning(start, start, written));
-        Some(parameter)
+        self.lexer.run(is_space);
+        let is_quoted = self.lexer.rest.starts_with(b"\"");
+        let (value, written) =
+            if is_quoted { self.quoted_value(findings) } else { self.bare_value(findings) };
+        Some(RawParameter::new(trim(spanning(start, start, written)), name, value, is_quoted))
     }
 
     /// Takes a value that starts with a quote. Gives it without its quotes, and as written.
     fn quoted_value(&mut self, findings: &mut Findings) -> (&'a [u8], &'a [u8]) {
-        let start = self.tokens.rest;
-        let Some(quoted) = self.tokens.quoted_string() else {
-            self.tokens.run(|b| b != b';');
-            while let [b';', rest @ ..] = self.tokens.rest
+        let start = self.lexer.rest;
+        let Some(quoted) = self.lexer.quoted_string() else {
+            self.lexer.run(|b| b != b';');
+            while let [b';', rest @ ..] = self.lexer.rest
                 && !matches!(trim_start(rest), [] | [b';', ..])
                 && !starts_parameter(trim_start(rest))
             {
-                self.tokens.rest = split_while(rest, |b| b != b';').1;
+                self.lexer.rest = split_while(rest, |b| b != b';').1;
             }
-            let written = trim(before(start, self.tokens.rest));
+            let written = trim(before(start, self.lexer.rest));
             findings.mark(Code::UnclosedQuote, written);
             // The closing quote of `"C:\files\"` looks escaped.
             return (written[1..].strip_suffix(b"\"").unwrap_or(&written[1..]), written);
         };
         if !self.at_end_of_value() {
             // `"the "best" plan.pdf"` has quotes inside that were not escaped.
-            let resume = self.tokens.rest;
+            let resume = self.lexer.rest;
             self.up_to_next_parameter();
-            let written = trim(before(start, self.tokens.rest));
+            let written = trim(before(start, self.lexer.rest));
             if written.ends_with(b"\"") {
                 findings.mark(Code::UnquotedParameter, written);
                 // `""plan.pdf""` was quoted twice.
                 let value = inside(written);
                 return (whole(quoted_string, value).map_or(value, inside), written);
             }
-            self.tokens.rest = resume;
+            self.lexer.rest = resume;
         }
         (inside(quoted), quoted)
     }
 
     /// Takes a value that has no quotes, whether or not it needs them.
     fn bare_value(&mut self, findings: &mut Findings) -> (&'a [u8], &'a [u8]) {
-        let start = self.tokens.rest;
-        self.tokens.skip_cfws();
-        let token = self.tokens.run(is_token);
+        let start = self.lexer.rest;
+        self.lexer.skip_cfws();
+        let token = self.lexer.run(is_token);
         if !token.is_empty() && self.at_end_of_value() {
             return (token, token);
         }
         self.up_to_next_parameter();
-        let value = trim(before(start, self.tokens.rest));
+        let value = trim(before(start, self.lexer.rest));
         findings.mark(Code::UnquotedParameter, value);
         (without_stray_quotes(value), value)
     }
 
     /// Passes white space and comments, and tells whether the value ended before them.
     fn at_end_of_value(&mut self) -> bool {
-        self.tokens.skip_cfws();
-        match self.tokens.rest {
+        self.lexer.skip_cfws();
+        match self.lexer.rest {
             [] | [b';', ..] => true,
             [b',', rest @ ..] => trim_start(rest).is_empty() || starts_parameter(trim_start(rest)),
             rest => starts_parameter(rest),
@@ -213,15 +198,15 @@ impl<'a> Reader<'a> {
     /// Moves to the next semicolon outside an encoded word, or to white space that `name=` follows.
     fn up_to_next_parameter(&mut self) {
         loop {
-            if let Ok((rest, _)) = encoded_word(self.tokens.rest) {
-                self.tokens.rest = rest;
+            if let Ok((rest, _)) = encoded_word(self.lexer.rest) {
+                self.lexer.rest = rest;
             }
-            self.tokens.run(|b| b != b';' && !is_space(b));
-            let (space, rest) = split_while(self.tokens.rest, is_space);
+            self.lexer.run(|b| b != b';' && !is_space(b));
+            let (space, rest) = split_while(self.lexer.rest, is_space);
             if space.is_empty() || starts_parameter(rest) {
                 return;
             }
-            self.tokens.rest = rest;
+            self.lexer.rest = rest;
         }
     }
 }

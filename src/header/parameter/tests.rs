@@ -1,6 +1,8 @@
+//! Tests of reading conforming and damaged parameters.
+
 use proptest::prelude::*;
 
-use super::{Parameters, find, shortcut};
+use super::{Parameters, fast_path, find};
 use crate::diagnostic::Code;
 use crate::header::tests::{field, findings, made_of, seeded};
 
@@ -127,6 +129,13 @@ fn a_file_name_survives_several_faults_at_once() {
 }
 
 #[test]
+fn the_end_of_a_malformed_name_is_not_taken_for_a_parameter() {
+    for skipped in ["x*name=a.exe", "x*0name=a.exe", "name**=a.exe", "*name=a.exe"] {
+        assert_reads(&format!("; {skipped}; b=c"), "b=c", &[(Code::InvalidParameter, skipped)]);
+    }
+}
+
+#[test]
 fn a_boundary_keeps_its_bytes() {
     for (raw, expected) in [
         (&b"T: a/b; boundary=\"x\r\n y\xFF\""[..], &b"x y\xFF"[..]),
@@ -135,6 +144,15 @@ fn a_boundary_keeps_its_bytes() {
         let content_type = field(raw).content_type().unwrap();
         assert_eq!(content_type.boundary().as_deref(), Some(expected));
         assert_eq!(content_type.into_owned().boundary().as_deref(), Some(expected));
+    }
+}
+
+#[test]
+fn just_what_is_no_attribute_char_is_escaped() {
+    for byte in 0..0x80 {
+        let mut encoded = String::new();
+        super::percent_encode(str::from_utf8(&[byte]).unwrap(), &mut encoded);
+        assert_eq!(encoded.len() == 1, super::is_attribute_char(byte), "{byte}");
     }
 }
 
@@ -163,8 +181,8 @@ proptest! {
     #![proptest_config(seeded(3000))]
 
     #[test]
-    fn the_shortcut_agrees_with_the_grammar(raw in made_of(PIECES, 5)) {
-        if let Some(value) = shortcut::find(raw.as_bytes(), "name") {
+    fn the_fast_path_agrees_with_the_grammar(raw in made_of(PIECES, 5)) {
+        if let Some(value) = fast_path::find(raw.as_bytes(), "name") {
             let by_grammar = find(raw.as_bytes(), "name").bytes();
             prop_assert_eq!(value, by_grammar.as_deref());
         }

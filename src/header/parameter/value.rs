@@ -2,25 +2,21 @@
 
 use std::borrow::Cow;
 
-use nom::Parser;
-use nom::bytes::complete::take_while;
-use nom::sequence::terminated;
+use percent_encoding::percent_decode;
 
-use super::is_for_people;
 use super::reader::RawParameter;
+use super::rfc2231::{charset_and_language, is_attribute_char};
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
 use crate::header::encoded_word;
-use crate::header::lexical::{
-    Parsed, byte, hex_octet, is_attribute_char, is_token, number, unescape, unfold, whole,
-};
-use crate::header::text;
+use crate::header::lexical::{hex_pair, number, unescape, unfold, whole};
+use crate::header::{charset, text};
 
-/// All that a field gives under one name.
+/// The plain value and the sections that a field gives under one name.
 #[derive(Debug, Default)]
-pub(super) struct Forms<'a> {
+pub(super) struct Occurrences<'a> {
     plain: Option<RawParameter<'a>>,
-    /// Each with its number. An extended value that is not cut up has none, and sorts first.
+    /// The RFC 2231 sections with their numbers. An extended value in one piece has no number.
     sections: Vec<(Option<u32>, RawParameter<'a>)>,
 }
 
@@ -34,10 +30,12 @@ struct Joined<'a> {
     cut: usize,
 }
 
-/// `[charset] "'" [language] "'"` (RFC 2231 §7), giving the charset
-fn charset_and_language(input: &[u8]) -> Parsed<'_> {
-    let part = || terminated(take_while(|b| is_token(b) && b != b'\''), byte(b'\''));
-    terminated(part(), part()).parse_complete(input)
+/// Whether senders put text for people in this parameter, and so encoded words.
+pub(crate) fn is_for_people(name: &[u8]) -> bool {
+    [&b"name"[..], b"title", b"description"].iter().any(|suffix| {
+        let start = name.len().checked_sub(suffix.len());
+        start.is_some_and(|start| name[start..].eq_ignore_ascii_case(suffix))
+    })
 }
 
 /// A known charset with one apostrophe after it, where two belong.
@@ -52,16 +50,15 @@ pub(super) fn decode<'a>(name: &[u8], value: &'a [u8], fallback: Option<Charset>
     if is_for_people(name) {
         text::decoded(value, fallback)
     } else {
-        text::unlabelled(value, fallback)
+        charset::unlabelled(value, fallback)
     }
 }
 
-impl<'a> Forms<'a> {
+impl<'a> Occurrences<'a> {
     #[inline]
     pub(super) fn add(&mut self, parameter: RawParameter<'a>, findings: &mut Findings) {
         if parameter.section.is_some() || parameter.is_extended {
-            let number = |digits| whole(number(1, 9), digits).unwrap_or(u32::MAX);
-            self.sections.push((parameter.section.map(number), parameter));
+            self.sections.push((parameter.section_number(), parameter));
         } else if self.plain.is_none() {
             self.plain = Some(parameter);
         } else {
@@ -176,17 +173,11 @@ impl<'a> Joined<'a> {
             unfolded.to_mut().splice(..0, self.bytes.drain(self.bytes.len() - self.cut..));
         }
         self.cut = unfolded.iter().rev().take(2).position(|&b| b == b'%').map_or(0, |at| at + 1);
-        let mut rest = &*unfolded;
-        while let [first, after @ ..] = rest {
-            if let Some(octet) = hex_octet(after).filter(|_| *first == b'%') {
-                self.bytes.push(octet);
-                rest = &after[2..];
-            } else {
-                conforms &= is_attribute_char(*first);
-                self.bytes.push(*first);
-                rest = after;
-            }
-        }
+        self.bytes.extend(percent_decode(&unfolded));
+        conforms &= unfolded.iter().enumerate().all(|(at, &byte)| match byte {
+            b'%' => hex_pair(&unfolded[at + 1..]).is_some(),
+            _ => is_attribute_char(byte),
+        });
         if !conforms {
             findings.mark(Code::InvalidExtendedParameter, section.raw);
         }
@@ -194,7 +185,7 @@ impl<'a> Joined<'a> {
 
     fn text(&self, fallback: Option<Charset>) -> (Cow<'_, str>, Option<Code>) {
         if let Some(label) = self.label {
-            return text::in_charset(&self.bytes, label, fallback);
+            return charset::in_charset(&self.bytes, label, fallback);
         }
         let has_words =
             is_for_people(self.first.name) && encoded_word::find_in_text(&self.bytes).is_some();
@@ -204,8 +195,13 @@ impl<'a> Joined<'a> {
 }
 
 impl<'a> RawParameter<'a> {
+    /// A number that is too long sorts last.
+    pub(super) fn section_number(&self) -> Option<u32> {
+        self.section.map(|digits| whole(number(1, 9), digits).unwrap_or(u32::MAX))
+    }
+
     #[inline]
-    fn bytes(&self) -> Cow<'a, [u8]> {
+    pub(super) fn bytes(&self) -> Cow<'a, [u8]> {
         if self.is_quoted && !self.is_windows_path() {
             unescape(self.value)
         } else {
@@ -215,7 +211,7 @@ impl<'a> RawParameter<'a> {
 
     #[inline]
     fn text(&self, fallback: Option<Charset>) -> Cow<'a, str> {
-        text::then(self.bytes(), |bytes| decode(self.name, bytes, fallback))
+        charset::decode_with(self.bytes(), |bytes| decode(self.name, bytes, fallback))
     }
 
     /// Whether the value is a path such as `C:\plans\a.pdf`, whose backslashes were not escaped.

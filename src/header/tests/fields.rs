@@ -93,17 +93,17 @@ fn ids_lose_their_brackets() {
         (
             "References: <12\r\n 34@example.com>,<5@example.com>",
             &["1234@example.com", "5@example.com"],
-            Some(Code::InvalidId),
+            Some(Code::InvalidCitedId),
         ),
         (
             "References: 1@example.com, 2@example.com",
             &["1@example.com", "2@example.com"],
-            Some(Code::InvalidId),
+            Some(Code::InvalidCitedId),
         ),
         (
             "In-Reply-To: <1@example.com>; from kim@example.com",
             &["1@example.com"],
-            Some(Code::InvalidId),
+            Some(Code::InvalidCitedId),
         ),
         ("In-Reply-To: your note", &[], Some(Code::ObsoleteSyntax)),
     ];

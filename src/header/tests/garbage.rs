@@ -4,7 +4,8 @@ use proptest::prelude::*;
 
 use super::{field, made_of, seeded};
 use crate::diagnostic::{Code, Findings};
-use crate::header::id;
+use crate::header::lexer::Lexer;
+use crate::header::{date, id};
 
 /// Reads `value` in every form, and checks it under every kind of name.
 fn read_every_way(value: &[u8]) {
@@ -106,7 +107,7 @@ proptest! {
     }
 
     #[test]
-    fn the_id_shortcut_agrees_with_the_grammar(inside in made_of(PIECES, 3), after in made_of(PIECES, 3)) {
+    fn the_id_fast_path_agrees_with_the_grammar(inside in made_of(PIECES, 3), after in made_of(PIECES, 3)) {
         let value = format!("<{inside}>{after}");
         let mut quick = id::Reader::new(value.as_bytes(), true, None);
         let mut full = quick.clone();
@@ -115,5 +116,22 @@ proptest! {
             prop_assert_eq!(found.as_deref().map(str::as_bytes), Some(&*id));
         }
         prop_assert_eq!(quick.next_id(), None);
+    }
+
+    #[test]
+    fn the_date_of_received_follows_its_last_semicolon_outside_a_comment(
+        trace in made_of(PIECES, 6),
+        comment in made_of(PIECES, 3),
+    ) {
+        for end in [String::new(), format!(" ({comment})")] {
+            let raw = format!("Received:{trace}; 12 Mar 2024 09:15:00 +0100{end}");
+            let field = field(&raw);
+            let mut lexer = Lexer::new(field.raw_value());
+            let mut after_semicolon = None;
+            while let Some(lexeme) = lexer.next() {
+                after_semicolon = if lexeme.is(b';') { Some(lexer.rest) } else { after_semicolon };
+            }
+            prop_assert_eq!(field.received().date(), after_semicolon.and_then(date::parse));
+        }
     }
 }

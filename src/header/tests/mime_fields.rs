@@ -43,6 +43,14 @@ fn a_media_type_compares_and_converts() {
 }
 
 #[test]
+fn the_mime_crate_gets_no_escapes() {
+    for value in [r#""a\\b""#, r#""a\"b""#] {
+        let raw = format!("Content-Type: text/plain; name={value}");
+        assert_eq!(field(&raw).content_type().unwrap().to_mime(), None);
+    }
+}
+
+#[test]
 fn an_unknown_disposition_is_an_attachment_and_a_missing_one_is_neither() {
     // RFC 2183 §2
     let example = "attachment; filename=genome.jpeg;\r\n modification-date=\"Wed, 12 Feb 1997 16:29:51 -0500\"";

@@ -1,8 +1,10 @@
 //! Tests of the fields that have no folder of their own, and what all header tests share.
 
 mod fields;
+mod from_str;
 mod garbage;
 mod mime_fields;
+mod rfc2045;
 
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed};

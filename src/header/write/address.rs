@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::folder::{Folder, WIDTH, append_field};
-use super::{FieldError, FieldErrorKind, one_line};
+use super::fold::{FieldWriter, WIDTH, append_field};
+use super::typed_addresses::{normalized, with_quoted_local_part};
+use super::{FieldError, FieldErrorKind, require_one_line};
 use crate::header::address::{Reader, grammar};
 use crate::header::syntax::Syntax;
 use crate::header::{Address, Mailbox, encoded_word};
@@ -23,35 +24,35 @@ pub(crate) fn addresses(
         }
         _ => {}
     }
-    append_field(out, name, |folder| {
+    append_field(out, name, |writer| {
         for (index, address) in list.iter().enumerate() {
             let comma = if index + 1 < list.len() { "," } else { "" };
             let group = match address {
                 Address::Mailbox(mailbox) => {
-                    folder.mailbox(name, mailbox, comma, utf8)?;
+                    writer.mailbox(name, mailbox, comma, utf8)?;
                     continue;
                 }
                 Address::Group(group) => group,
             };
-            one_line(name, group.name())?;
-            let encoded = folder.phrase(group.name(), utf8);
+            require_one_line(name, group.name())?;
+            let encoded = writer.phrase(group.name(), utf8);
             let end = if comma.is_empty() { ";" } else { ";," };
             let colon = [":", if group.mailboxes().is_empty() { end } else { "" }];
-            if encoded || folder.room() < ":;,".len() {
-                folder.word(&colon);
+            if encoded || writer.room() < ":;,".len() {
+                writer.word(&colon);
             } else {
-                folder.push(&colon.concat());
+                writer.push(&colon.concat());
             }
             for (index, mailbox) in group.mailboxes().iter().enumerate() {
                 let after = if index + 1 < group.mailboxes().len() { "," } else { end };
-                folder.mailbox(name, mailbox, after, utf8)?;
+                writer.mailbox(name, mailbox, after, utf8)?;
             }
         }
         Ok(())
     })
 }
 
-impl Folder<'_> {
+impl FieldWriter<'_> {
     fn mailbox(
         &mut self,
         field: &str,
@@ -64,7 +65,7 @@ impl Folder<'_> {
             self.word(&[&address, after]);
             return Ok(());
         };
-        one_line(field, name)?;
+        require_one_line(field, name)?;
         // A fold between mailboxes reads better than one inside.
         self.reserve((name.len() + address.len() + " \"\" <>,".len()).min(WIDTH));
         self.phrase(name, utf8);
@@ -78,12 +79,26 @@ pub(crate) fn parse_addresses<'t>(
     name: &str,
     text: &'t str,
 ) -> Result<Vec<Address<'t>>, FieldError> {
-    one_line(name, text)?;
+    require_one_line(name, text)?;
+    match normalized(text) {
+        Cow::Borrowed(text) => read_addresses(name, text, text),
+        Cow::Owned(normal) => {
+            Ok(read_addresses(name, &normal, text)?.into_iter().map(Address::into_owned).collect())
+        }
+    }
+}
+
+/// `typed` is the text that an error names.
+fn read_addresses<'t>(
+    name: &str,
+    text: &'t str,
+    typed: &str,
+) -> Result<Vec<Address<'t>>, FieldError> {
     let mut reader = Reader::verbatim(text);
     let list: Vec<_> = std::iter::from_fn(|| reader.next_address()).collect();
     if !reader.has_guessed() {
         return if list.is_empty() && Syntax::of(name.as_bytes()) != Syntax::BlindAddresses {
-            Err(FieldErrorKind::Empty.of(name, text))
+            Err(FieldErrorKind::Empty.of(name, typed))
         } else {
             Ok(list)
         };
@@ -93,7 +108,7 @@ pub(crate) fn parse_addresses<'t>(
         Some(mailbox) if !mailbox.address().is_empty() => {
             FieldErrorKind::MissingDomain.of(name, mailbox.address())
         }
-        _ => FieldErrorKind::InvalidAddress.of(name, text),
+        _ => FieldErrorKind::InvalidAddress.of(name, typed),
     })
 }
 
@@ -101,7 +116,7 @@ fn lacks_domain(address: &str) -> bool {
     !address.contains('@') || address.ends_with('@')
 }
 
-/// An address as it goes into a field or an envelope. With `utf8` it is never changed.
+/// An address as it goes into a field or an envelope. With `utf8` its domain is not changed.
 pub(crate) fn wire_address<'t>(
     name: &str,
     address: &'t str,
@@ -111,7 +126,10 @@ pub(crate) fn wire_address<'t>(
     let is_plain =
         address.bytes().fold(true, |plain, b| plain & b.is_ascii_graphic() & (b != b'?'));
     let Some((local_part, domain)) = grammar::halves(address.as_bytes()) else {
-        one_line(name, address)?;
+        if let Some(quoted) = with_quoted_local_part(address) {
+            return Ok(wire_address(name, &quoted, utf8)?.into_owned().into());
+        }
+        require_one_line(name, address)?;
         let kind = if lacks_domain(address) {
             FieldErrorKind::MissingDomain
         } else {
@@ -122,7 +140,7 @@ pub(crate) fn wire_address<'t>(
     if is_plain {
         return Ok(Cow::Borrowed(address));
     }
-    one_line(name, address)?;
+    require_one_line(name, address)?;
     let is_hidden = |c: char| c.is_control() || c.is_whitespace() && c != ' ';
     if address.contains(is_hidden)
         || domain.contains(&b' ')
@@ -141,11 +159,11 @@ pub(crate) fn wire_address<'t>(
 }
 
 #[cfg(feature = "idna")]
-fn ascii_domain(domain: &str) -> Result<String, FieldErrorKind> {
+pub(super) fn ascii_domain(domain: &str) -> Result<String, FieldErrorKind> {
     idna::domain_to_ascii_strict(domain).map_err(|_| FieldErrorKind::InvalidDomain)
 }
 
 #[cfg(not(feature = "idna"))]
-fn ascii_domain(_: &str) -> Result<String, FieldErrorKind> {
+pub(super) fn ascii_domain(_: &str) -> Result<String, FieldErrorKind> {
     Err(FieldErrorKind::NeedsIdna)
 }

@@ -48,7 +48,7 @@ pub enum FieldErrorKind {
     /// An international domain was given to a build without the `idna` feature.
     #[error("has an international domain; write it in its xn-- form, or enable the `idna` feature")]
     NeedsIdna,
-    /// Text that is not ASCII stands where it cannot be encoded.
+    /// Text that is not ASCII is in a place where RFC 2047 allows no encoded word.
     #[error(
         "is not ASCII and cannot be encoded here; use ASCII, or `Transport::Utf8` with an SMTPUTF8 server"
     )]

@@ -6,7 +6,7 @@ use nom::combinator::verify;
 use nom::multi::separated_list1;
 use nom::sequence::delimited;
 
-use super::folder::append_field;
+use super::fold::append_field;
 use super::{FieldError, FieldErrorKind};
 use crate::header::lexical::{
     byte, cfws, dot_atom_text, inside, quoted_string, trim, unescape, whole,
@@ -36,19 +36,19 @@ pub(super) fn urls(
     if !(utf8 || value.is_ascii()) || value.contains(|c: char| c.is_control() && c != '\t') {
         return Err(FieldErrorKind::InvalidUrl.of(name, value));
     }
-    append_field(out, name, |folder| {
+    append_field(out, name, |writer| {
         for (index, &(before, url, after)) in items.iter().enumerate() {
             let [before, url, after] =
                 [before, url, after].map(|part| String::from_utf8_lossy(trim(part)));
             if index > 0 {
-                folder.push(",");
+                writer.push(",");
             }
             if !before.is_empty() {
-                folder.words(&before);
+                writer.words(&before);
             }
-            folder.word(&["<", &url, ">"]);
+            writer.word(&["<", &url, ">"]);
             if !after.is_empty() {
-                folder.words(&after);
+                writer.words(&after);
             }
         }
         Ok(())
@@ -70,11 +70,11 @@ pub(super) fn list_id(
     let phrase = trim(phrase.as_bytes());
     let phrase =
         whole(quoted_string, phrase).map_or(phrase.into(), |quoted| unescape(inside(quoted)));
-    append_field(out, name, |folder| {
+    append_field(out, name, |writer| {
         if !phrase.is_empty() {
-            folder.phrase(&String::from_utf8_lossy(&phrase), utf8);
+            writer.phrase(&String::from_utf8_lossy(&phrase), utf8);
         }
-        folder.word(&["<", id, ">"]);
+        writer.word(&["<", id, ">"]);
         Ok(())
     })
 }

@@ -4,29 +4,34 @@
 //! gives an error. `utf8` says that the transport takes raw UTF-8 in fields (RFC 6532).
 
 mod address;
-mod again;
-mod encode;
+mod encoded_word;
 mod error;
-mod folder;
+mod fold;
 mod list;
 mod parameter;
+mod received;
+mod reencode;
 #[cfg(test)]
 mod tests;
 mod text;
+mod typed_addresses;
 
 use std::borrow::Cow;
 
 pub(crate) use address::{addresses, parse_addresses, wire_address};
-pub(crate) use again::again;
 pub use error::{FieldError, FieldErrorKind};
-use folder::{MAX_LINE, append_field};
-pub(crate) use parameter::{own_content_type, parameterized};
+use fold::append_field;
+pub(crate) use parameter::{parameterized, trusted_content_type};
+pub(crate) use reencode::reencode;
+pub use text::encode_words;
 pub(crate) use text::unstructured;
 
 use super::lexical::whole;
 use super::syntax::Syntax;
 use super::{ContentType, DateTime, Disposition, Field, content_type, disposition, id};
+use crate::codec::line_ends::to_crlf;
 use crate::diagnostic::{Findings, Severity};
+use crate::limits::MAX_LINE;
 
 const BLANKS: [char; 2] = [' ', '\t'];
 
@@ -40,7 +45,23 @@ pub(crate) fn field(
     let unfolded = unfolded(name, value)?;
     let trimmed = unfolded.trim_matches(BLANKS);
     match Syntax::of(name.as_bytes()) {
-        Syntax::Unstructured => unstructured(out, name, &unfolded, utf8),
+        Syntax::Unstructured if text::keeps_folds(name, value, utf8) => {
+            append_field(out, name, |writer| {
+                writer.folded(value.trim_matches(BLANKS));
+                Ok(())
+            })
+        }
+        Syntax::Unstructured => text::free_text(out, name, &unfolded, utf8),
+        _ if name.eq_ignore_ascii_case("Return-Path") && !trimmed.contains('<') => {
+            let path =
+                if trimmed.is_empty() { "".into() } else { wire_address(name, trimmed, utf8)? };
+            structured(out, name, &format!("<{path}>"), utf8)
+        }
+        _ if !utf8 && !trimmed.is_ascii() && holds_envelope_address(name) => {
+            let address = trimmed.trim_start_matches('<').trim_end_matches('>');
+            let ascii = wire_address(name, address, utf8)?;
+            structured(out, name, &trimmed.replacen(address, &ascii, 1), utf8)
+        }
         Syntax::Addresses | Syntax::Address | Syntax::BlindAddresses => {
             addresses(out, name, &parse_addresses(name, trimmed)?, utf8)
         }
@@ -60,19 +81,26 @@ pub(crate) fn field(
             )
         }
         Syntax::ContentType => {
-            conforming(name, value, |findings| {
+            require_conforming(name, value, |findings| {
                 content_type::check(trimmed.as_bytes(), None, findings)
             })?;
             let parsed = ContentType::parse(trimmed.as_bytes(), None);
             let parsed = parsed.ok_or_else(|| FieldErrorKind::InvalidType.of(name, value))?;
-            rewritten(out, name, parsed.essence(), parsed.parameters())
+            with_parsed_parameters(out, name, parsed.essence(), parsed.parameters())
         }
         Syntax::Disposition => {
-            conforming(name, value, |findings| {
+            require_conforming(name, value, |findings| {
                 disposition::check(trimmed.as_bytes(), None, findings)
             })?;
             let parsed = Disposition::parse(trimmed.as_bytes(), None);
-            rewritten(out, name, parsed.kind(), parsed.parameters())
+            // Sizes and dates are checked as written, since the value may not be ASCII before.
+            let mut field = Vec::new();
+            with_parsed_parameters(&mut field, name, parsed.kind(), parsed.parameters())?;
+            require_conforming(name, value, |findings| {
+                Field::new(&field, name.len(), 0, None).check(findings)
+            })?;
+            out.append(&mut field);
+            Ok(())
         }
         Syntax::ListId => list::list_id(out, name, trimmed, utf8),
         Syntax::Urls => list::urls(out, name, trimmed, utf8),
@@ -82,6 +110,10 @@ pub(crate) fn field(
         | Syntax::Signature
         | Syntax::Structured => structured(out, name, value.trim_matches(BLANKS), utf8),
     }
+}
+
+fn holds_envelope_address(name: &str) -> bool {
+    ["Return-Path", "Delivered-To"].iter().any(|it| name.eq_ignore_ascii_case(it))
 }
 
 /// Writes a date. `name` is taken on trust.
@@ -105,16 +137,55 @@ pub(crate) fn ids(
         }
         _ => {}
     }
-    append_field(out, name, |folder| {
+    append_field(out, name, |writer| {
         for id in ids {
-            folder.word(&["<", wire_id(name, id.as_ref(), utf8)?, ">"]);
+            writer.word(&["<", wire_id(name, id.as_ref(), utf8)?, ">"]);
         }
         Ok(())
     })
 }
 
+/// Whether an id that was received can be cited as it is, valid or not. Threading outranks syntax.
+pub(crate) fn can_cite(id: &str, utf8: bool) -> bool {
+    let is_unsafe = |c: char| c.is_control() || matches!(c, '<' | '>') || !utf8 && !c.is_ascii();
+    !id.is_empty() && !id.contains(is_unsafe) && id.len() + " <>".len() <= MAX_LINE
+}
+
+/// Writes ids that [`can_cite`] accepts.
+pub(crate) fn cited_ids(
+    out: &mut Vec<u8>,
+    name: &str,
+    ids: &[Cow<'_, str>],
+) -> Result<(), FieldError> {
+    append_field(out, name, |writer| {
+        ids.iter().for_each(|id| writer.word(&["<", id, ">"]));
+        Ok(())
+    })
+}
+
+/// Copies one whole field with CRLF line ends, and returns its name and value.
+pub(crate) fn ready_made<'f>(
+    out: &mut Vec<u8>,
+    field: &'f [u8],
+) -> Result<(&'f str, Cow<'f, str>), FieldError> {
+    let colon = field.iter().position(|&byte| byte == b':');
+    let Some((Ok(name), value)) = colon.map(|at| (str::from_utf8(&field[..at]), &field[at + 1..]))
+    else {
+        let text = String::from_utf8_lossy(field);
+        return Err(FieldErrorKind::InvalidName.of(&text, &text));
+    };
+    let value = value.strip_suffix(b"\n").map_or(value, |it| it.strip_suffix(b"\r").unwrap_or(it));
+    let text = String::from_utf8_lossy(value);
+    unfolded(name, &text)?;
+    append_field(out, name, |writer| {
+        writer.out.extend_from_slice(&to_crlf(value, false));
+        Ok(())
+    })?;
+    Ok((name, text))
+}
+
 /// Writes a Message-ID of `digits` at the domain of `address`, which is taken on trust.
-pub(crate) fn own_message_id(
+pub(crate) fn generated_message_id(
     out: &mut Vec<u8>,
     digits: &[u8],
     address: &str,
@@ -123,10 +194,10 @@ pub(crate) fn own_message_id(
     let mark = if address.ends_with(']') { b'[' } else { b'@' };
     let found = address.bytes().rposition(|byte| byte == mark).unwrap_or(0);
     let domain = address[found..].trim_start_matches('@');
-    append_field(out, "Message-ID", |folder| {
-        folder.reserve(" <@>".len() + digits.len() + domain.len());
+    append_field(out, "Message-ID", |writer| {
+        writer.reserve(" <@>".len() + digits.len() + domain.len());
         for piece in [b" <", digits, b"@", domain.as_bytes(), b">"] {
-            folder.out.extend_from_slice(piece);
+            writer.out.extend_from_slice(piece);
         }
         Ok(())
     })
@@ -135,8 +206,8 @@ pub(crate) fn own_message_id(
 /// An id that may be written, without its brackets.
 pub(crate) fn wire_id<'t>(name: &str, id: &'t str, utf8: bool) -> Result<&'t str, FieldError> {
     let bare = id.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(id);
-    if whole(id::id, bare.as_bytes()).is_none() {
-        one_line(name, id)?;
+    if whole(id::bare_id, bare.as_bytes()).is_none() {
+        require_one_line(name, id)?;
         Err(FieldErrorKind::InvalidId.of(name, id))
     } else if utf8 || bare.is_ascii() {
         Ok(bare)
@@ -151,23 +222,22 @@ fn structured(out: &mut Vec<u8>, name: &str, value: &str, utf8: bool) -> Result<
         return Err(FieldErrorKind::NeedsUtf8.of(name, value));
     }
     let raw = format!("{name}:{value}");
-    conforming(name, value, |findings| {
+    require_conforming(name, value, |findings| {
         Field::new(raw.as_bytes(), name.len(), 0, None).check(findings)
     })?;
     // A signature may cover its own layout (RFC 6376 §3.4.1).
     let is_signature = Syntax::of(name.as_bytes()) == Syntax::Signature && raw.len() < MAX_LINE;
-    append_field(out, name, |folder| {
+    append_field(out, name, |writer| {
         if is_signature || value.contains('\n') {
-            folder.push(" ");
-            folder.push(&value.lines().collect::<Vec<_>>().join("\r\n"));
+            writer.folded(value);
         } else {
-            folder.words(value);
+            writer.words(value);
         }
         Ok(())
     })
 }
 
-fn rewritten<'t>(
+fn with_parsed_parameters<'t>(
     out: &mut Vec<u8>,
     name: &str,
     value: &str,
@@ -179,7 +249,7 @@ fn rewritten<'t>(
 }
 
 /// Refuses a value in which `check` finds more than notes.
-fn conforming(
+fn require_conforming(
     name: &str,
     value: &str,
     check: impl FnOnce(&mut Findings),
@@ -192,9 +262,9 @@ fn conforming(
     }
 }
 
-/// Refuses what could add a field or end the header.
+/// Refuses a line break or NUL, which could add a field or end the header.
 #[inline]
-fn one_line(name: &str, value: &str) -> Result<(), FieldError> {
+fn require_one_line(name: &str, value: &str) -> Result<(), FieldError> {
     match memchr::memchr3(b'\r', b'\n', 0, value.as_bytes()) {
         Some(_) => Err(FieldErrorKind::LineBreak.of(name, value)),
         None => Ok(()),
@@ -203,14 +273,14 @@ fn one_line(name: &str, value: &str) -> Result<(), FieldError> {
 
 /// `value` without its folds. Any other line break is refused.
 fn unfolded<'t>(name: &str, value: &'t str) -> Result<Cow<'t, str>, FieldError> {
-    let Err(error) = one_line(name, value) else {
+    let Err(error) = require_one_line(name, value) else {
         return Ok(Cow::Borrowed(value));
     };
     let is_fold = |line: &str| line.starts_with(BLANKS) && !line.trim_matches(BLANKS).is_empty();
     let joined: String = value.lines().collect();
     if value.ends_with('\n')
         || !value.lines().skip(1).all(is_fold)
-        || one_line(name, &joined).is_err()
+        || require_one_line(name, &joined).is_err()
     {
         return Err(error);
     }

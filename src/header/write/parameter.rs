@@ -2,12 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::encode::Word;
-use super::folder::{Folder, WIDTH, append_field};
-use super::{FieldError, FieldErrorKind, one_line};
+use super::encoded_word::WordToEncode;
+use super::fold::{FieldWriter, WIDTH, append_field};
+use super::{FieldError, FieldErrorKind, require_one_line};
 use crate::header::content_type::is_boundary;
-use crate::header::lexical::{is_attribute_char, is_token};
-use crate::header::parameter::{is_for_people, needs_extended_form, percent_encode};
+use crate::header::parameter::{
+    is_attribute_char, is_for_people, needs_extended_form, percent_encode,
+};
+use crate::header::rfc2045::is_token;
 use crate::header::syntax::Syntax;
 use crate::header::text::Quoted;
 
@@ -36,26 +38,36 @@ pub(crate) fn parameterized(
         return Err(FieldErrorKind::InvalidType.of(name, value));
     }
     check(name, parameters)?;
-    append_field(out, name, |folder| {
-        folder.word(&[value]);
+    append_field(out, name, |writer| {
+        writer.word(&[value]);
         for &(attribute, value) in parameters {
-            folder.parameter(attribute, value, legacy_name);
+            writer.parameter(attribute, value, legacy_name);
         }
         Ok(())
     })
 }
 
-/// Writes a valid type with one parameter that we chose: a boundary, or else a short token.
-pub(crate) fn own_content_type(
+/// Writes a Content-Type without checking it. The type must be valid, and its one parameter a
+/// generated boundary or a short token.
+pub(crate) fn trusted_content_type(
     out: &mut Vec<u8>,
     essence: &str,
     attribute: &str,
     value: &str,
 ) -> Result<(), FieldError> {
-    append_field(out, "Content-Type", |folder| {
+    let usual: Option<&[u8]> = match (essence, attribute, value) {
+        ("text/plain", "charset", "utf-8") => Some(b"Content-Type: text/plain; charset=utf-8\r\n"),
+        ("text/html", "charset", "utf-8") => Some(b"Content-Type: text/html; charset=utf-8\r\n"),
+        _ => None,
+    };
+    if let Some(field) = usual {
+        out.extend_from_slice(field);
+        return Ok(());
+    }
+    append_field(out, "Content-Type", |writer| {
         let quote = if attribute == "boundary" { "\"" } else { "" };
-        folder.word(&[essence]);
-        folder.after_semicolon(&[attribute, "=", quote, value, quote]);
+        writer.word(&[essence]);
+        writer.after_semicolon(&[attribute, "=", quote, value, quote]);
         Ok(())
     })
 }
@@ -67,7 +79,7 @@ fn check(field: &str, parameters: &[(&str, &str)]) -> Result<(), FieldError> {
         if !is_new || attribute.is_empty() || !attribute.bytes().all(is_attribute_char) {
             return Err(FieldErrorKind::InvalidParameter.of(field, attribute));
         }
-        one_line(field, value)?;
+        require_one_line(field, value)?;
         if attribute.eq_ignore_ascii_case("boundary") && !is_boundary(value.as_bytes()) {
             return Err(FieldErrorKind::InvalidBoundary.of(field, value));
         }
@@ -75,7 +87,7 @@ fn check(field: &str, parameters: &[(&str, &str)]) -> Result<(), FieldError> {
     Ok(())
 }
 
-impl Folder<'_> {
+impl FieldWriter<'_> {
     fn parameter(&mut self, attribute: &str, value: &str, legacy_name: bool) {
         let room = ROOM.saturating_sub(attribute.len() + "=\"\"".len());
         if attribute.eq_ignore_ascii_case("boundary") {
@@ -88,7 +100,7 @@ impl Folder<'_> {
         let suits_a_word =
             !value.is_ascii() && !value.contains(['"', '\\']) && !value.contains("=?");
         if legacy_name && suits_a_word && attribute.eq_ignore_ascii_case("name") {
-            let word = Word::fitting(value, room);
+            let word = WordToEncode::fitting(value, room);
             if word.text.len() == value.len() {
                 let mut encoded = Vec::new();
                 word.append_to(&mut encoded);

@@ -1,3 +1,5 @@
+//! Tests of writing fields, and that they read back.
+
 use proptest::prelude::*;
 
 use super::{FieldError, FieldErrorKind, addresses, parameterized, unstructured, wire_address};
@@ -29,7 +31,8 @@ fn each_field_is_written_by_the_grammar_of_its_name() {
         ("Subject", "Привет", "=?utf-8?b?0J/RgNC40LLQtdGC?="),
         ("Subject", "see =?x?q?a?= here", "see =?utf-8?b?PT94P3E/YT89?= here"),
         ("Subject", " a b c ", "=?utf-8?q?_a?= b =?utf-8?q?c_?="),
-        ("X-Note", "a\r\n b", "a b"),
+        ("X-Note", "a\n\tb", "a\r\n\tb"),
+        ("X-Note", "é\r\n b", "=?utf-8?b?w6k=?= b"),
         ("To", "\"Kim Roe\" <kim@example.org>", "Kim Roe <kim@example.org>"),
         ("To", "\"Roe, \\\"Kim\\\"\" <kim@example.org>", "\"Roe, \\\"Kim\\\"\" <kim@example.org>"),
         ("To", "Kim J. Roe <kim@example.org>", "\"Kim J. Roe\" <kim@example.org>"),
@@ -157,7 +160,7 @@ fn what_cannot_conform_is_refused_and_nothing_is_written() {
         ("Message-ID", "1@example.com 2@example.com", TooMany),
         ("To", "kim", MissingDomain),
         ("To", "Roe, Kim <kim@example.org>", InvalidAddress),
-        ("To", "a@example.com; b@example.com", InvalidAddress),
+        ("To", "a@example.com (A) Bo <b@example.com>", InvalidAddress),
         ("To", "=?utf-8?q?a?=@example.com", InvalidAddress),
         ("To", "jörg@example.com", NeedsUtf8),
         ("Return-Path", "<jörg@example.com>", NeedsUtf8),

@@ -1,10 +1,74 @@
 //! Writing text for people: unstructured values and phrases.
 
-use super::encode::needs_encoding;
-use super::folder::{Folder, MAX_LINE, WIDTH, append_field, spaced_words};
-use super::{FieldError, one_line};
+use std::borrow::Cow;
+
+use super::encoded_word::needs_encoding;
+use super::fold::{FieldWriter, WIDTH, append_field, spaced_words};
+use super::{FieldError, require_one_line};
 use crate::header::address::is_plain_phrase;
-use crate::header::text::Quoted;
+use crate::header::lexer::Lexer;
+use crate::header::lexical::trim;
+use crate::header::text::{Quoted, phrase_bytes};
+use crate::limits::MAX_LINE;
+
+/// Encodes the words of `text` that a field cannot hold as they are (RFC 2047), in UTF-8.
+///
+/// The result is one line of ASCII, for a field of free text such as Subject. Line breaks are
+/// encoded too. [`decode_words`](crate::header::decode_words) gives the text back.
+///
+/// ```
+/// use mimewright::header::encode_words;
+///
+/// assert_eq!(encode_words("Un café noir"), "Un =?utf-8?q?caf=C3=A9?= noir");
+/// ```
+pub fn encode_words(text: &str) -> Cow<'_, str> {
+    if !needs_encoding(text, false) {
+        return text.into();
+    }
+    let mut out = Vec::new();
+    FieldWriter::at_start(&mut out).unstructured(text, false);
+    String::from_utf8_lossy(&out).replace("\r\n", "").trim_start().to_owned().into()
+}
+
+/// Whether a caller's `value` has folds, and can be written as it is with them.
+pub(super) fn keeps_folds(name: &str, value: &str, utf8: bool) -> bool {
+    let fits = |line: &str| name.len() + 2 + line.len() <= MAX_LINE && !needs_encoding(line, utf8);
+    value.contains('\n') && value.lines().all(fits)
+}
+
+/// Writes a field that people read: Keywords, or else unstructured text.
+pub(super) fn free_text(
+    out: &mut Vec<u8>,
+    name: &str,
+    text: &str,
+    utf8: bool,
+) -> Result<(), FieldError> {
+    if !name.eq_ignore_ascii_case("Keywords") || !needs_encoding(text, utf8) {
+        return unstructured(out, name, text, utf8);
+    }
+    require_one_line(name, text)?;
+    let lexemes: Vec<_> = Lexer::new(text.as_bytes()).collect();
+    append_field(out, name, |writer| {
+        let mut after_encoded = None;
+        for keyword in lexemes.split(|it| it.is(b',')) {
+            let typed = keyword.iter().map(|it| it.raw).collect::<Vec<_>>().concat();
+            let keyword = match trim(&typed) {
+                [] => continue,
+                quoted @ [b'"', .., b'"'] => phrase_bytes(quoted),
+                bare => bare.into(),
+            };
+            match after_encoded {
+                // RFC 2047 §5: white space sets an encoded word apart from a comma.
+                Some(true) => writer.word(&[","]),
+                Some(false) if writer.room() == 0 => writer.word(&[","]),
+                Some(false) => writer.push(","),
+                None => {}
+            }
+            after_encoded = Some(writer.phrase(&String::from_utf8_lossy(&keyword), utf8));
+        }
+        Ok(())
+    })
+}
 
 /// Writes free text, such as a subject. Only the words that need it are encoded.
 pub(crate) fn unstructured(
@@ -13,14 +77,14 @@ pub(crate) fn unstructured(
     text: &str,
     utf8: bool,
 ) -> Result<(), FieldError> {
-    one_line(name, text)?;
-    append_field(out, name, |folder| {
-        folder.unstructured(text, utf8);
+    require_one_line(name, text)?;
+    append_field(out, name, |writer| {
+        writer.unstructured(text, utf8);
         Ok(())
     })
 }
 
-impl Folder<'_> {
+impl FieldWriter<'_> {
     fn unstructured(&mut self, text: &str, utf8: bool) {
         // Readers trim a value, so white space at its ends survives only in an encoded word.
         if text.len() < self.room()

@@ -7,7 +7,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::KEEP_SHUFFLES;
-use crate::simd::lanes::{Block, Cpu, Mask};
+use crate::simd::vector::{Block, Cpu, Mask};
 use crate::simd::{Kernel, base64};
 
 #[derive(Clone, Copy, Debug)]
@@ -69,7 +69,8 @@ const TO_DIGIT: __m256i = table([65, 71, -4, -4, -4, -4, -4, -4, -4, -4, -4, -4,
 const SPREAD_GROUPS: __m256i = table([1, 0, 2, 1, 4, 3, 5, 4, 7, 6, 8, 7, 10, 9, 11, 10]);
 const PACK_GROUPS: __m256i = table([2, 1, 0, 6, 5, 4, 10, 9, 8, 14, 13, 12, 0, 0, 0, 0]);
 
-impl Cpu for Avx2 {
+// SAFETY: only `detect` makes a value, and `store_escaped` writes the form of every lane in order.
+unsafe impl Cpu for Avx2 {
     type Block = Pair;
     type Register = [u8; 32];
     // A store for each half is faster than a shuffle across them.
@@ -124,7 +125,8 @@ impl Cpu for Avx2 {
     }
 }
 
-impl Block for Pair {
+// SAFETY: `store_kept` writes every kept lane, with no gaps, and each comparison is lane by lane.
+unsafe impl Block for Pair {
     type Mask = Self;
 
     #[inline(always)]

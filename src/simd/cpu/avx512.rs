@@ -3,8 +3,8 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use crate::simd::lanes::{Block, Cpu, Mask, store_few_escaped};
-use crate::simd::{Kernel, base64, qp_decode, qp_encode};
+use crate::simd::vector::{Block, Cpu, Mask, store_few_escaped};
+use crate::simd::{Kernel, base64, tables};
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::simd) struct Avx512(());
@@ -46,7 +46,8 @@ const fn stepping<const N: usize>(pattern: &[u8], step: u8) -> [u8; N] {
     lanes
 }
 
-impl Cpu for Avx512 {
+// SAFETY: only `detect` makes a value, and `store_escaped` writes the form of every lane in order.
+unsafe impl Cpu for Avx512 {
     type Block = Register;
     type Register = [u8; 64];
 
@@ -101,7 +102,7 @@ impl Cpu for Avx512 {
         // stores moves `to` by at most 64.
         unsafe {
             let digits =
-                _mm512_broadcast_i32x4(_mm_loadu_si128(qp_encode::HEX_DIGITS.as_ptr().cast()));
+                _mm512_broadcast_i32x4(_mm_loadu_si128(tables::HEX_DIGITS.as_ptr().cast()));
             let firsts = _mm512_mask_set1_epi8(block, escaped, b'=' as i8);
             let firsts = _mm512_mask_set1_epi8(firsts, bare_lfs, b'\r' as i8);
             let seconds =
@@ -136,7 +137,8 @@ impl Register {
     }
 }
 
-impl Block for Register {
+// SAFETY: `store_kept` writes every kept lane, with no gaps, and each comparison is lane by lane.
+unsafe impl Block for Register {
     type Mask = u64;
 
     #[inline(always)]
@@ -156,7 +158,7 @@ impl Block for Register {
 
     #[inline(always)]
     fn hex_values(self) -> Self {
-        self.look_up(&qp_decode::HEX_VALUES)
+        self.look_up(&tables::HEX_VALUES)
     }
 
     #[inline(always)]

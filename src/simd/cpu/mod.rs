@@ -11,6 +11,31 @@ use std::sync::LazyLock;
 
 use super::Kernel;
 
+/// Each name that `MIMEWRIGHT_SIMD` takes, on any CPU. It allows the levels up to its rank.
+pub(super) const RANKS: [(&str, u8); 4] = [("scalar", 0), ("neon", 1), ("avx2", 1), ("avx512", 2)];
+
+static SETTING: LazyLock<Result<(&str, Level), SimdSettingError>> = LazyLock::new(|| {
+    Level::up_to(&std::env::var_os("MIMEWRIGHT_SIMD").unwrap_or_default().to_string_lossy())
+});
+
+/// `MIMEWRIGHT_SIMD` names no instruction set.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "MIMEWRIGHT_SIMD is {value:?}, which names no instruction set; set it to scalar, avx2, avx512 or neon"
+)]
+pub struct SimdSettingError {
+    value: String,
+}
+
+/// The instruction set that the kernels use: `scalar`, `avx2`, `avx512` or `neon`.
+///
+/// # Errors
+///
+/// If `MIMEWRIGHT_SIMD` has any other value. The scalar kernels are used then.
+pub fn simd_level() -> Result<&'static str, SimdSettingError> {
+    SETTING.clone().map(|(name, _)| name)
+}
+
 /// A way to run kernels that this CPU has.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Level {
@@ -32,7 +57,7 @@ impl Level {
             return level;
         }
         static CHOSEN: LazyLock<Level> =
-            LazyLock::new(|| Level::up_to(&std::env::var("MIMEWRIGHT_SIMD").unwrap_or_default()));
+            LazyLock::new(|| SETTING.as_ref().map_or(Level::Scalar, |&(_, level)| level));
         *CHOSEN
     }
 
@@ -51,10 +76,16 @@ impl Level {
         .flatten()
     }
 
-    /// The level of this name if the CPU has it, and otherwise the best.
-    fn up_to(cap: &str) -> Self {
-        let named = Self::available().find(|(name, _)| name.eq_ignore_ascii_case(cap));
-        named.or_else(|| Self::available().last()).map_or(Self::Scalar, |(_, level)| level)
+    /// The best level that this CPU has and `cap` allows, with its name.
+    fn up_to(cap: &str) -> Result<(&'static str, Self), SimdSettingError> {
+        let rank =
+            |name: &str| RANKS.iter().find(|it| it.0.eq_ignore_ascii_case(name)).map(|it| it.1);
+        let most = match cap.trim() {
+            "" => u8::MAX,
+            name => rank(name).ok_or_else(|| SimdSettingError { value: cap.to_owned() })?,
+        };
+        let allowed = Self::available().filter(|(name, _)| rank(name) <= Some(most));
+        Ok(allowed.last().unwrap_or(("scalar", Self::Scalar)))
     }
 
     #[inline]
@@ -98,16 +129,17 @@ static KEEP_SHUFFLES: [u64; 256] = {
 
 #[cfg(test)]
 mod tests {
-    use std::mem::discriminant;
-
     use super::Level;
 
     #[test]
-    fn a_name_caps_the_level_and_anything_else_gives_the_best() {
-        for (name, level) in Level::available() {
-            assert_eq!(discriminant(&Level::up_to(name)), discriminant(&level));
+    fn a_name_caps_the_level_and_a_mistyped_one_is_an_error() {
+        let chosen = |cap: &str| Level::up_to(cap).map(|(name, _)| name);
+        for (name, _) in Level::available() {
+            assert_eq!(chosen(&name.to_uppercase()), Ok(name));
         }
-        let (_, best) = Level::available().last().unwrap();
-        assert_eq!(discriminant(&Level::up_to("")), discriminant(&best));
+        let (best, _) = Level::available().last().unwrap();
+        assert_eq!((chosen(""), chosen("avx512")), (Ok(best), Ok(best)));
+        assert_ne!(chosen("neon"), Ok("avx512"));
+        assert!(chosen("sclar").unwrap_err().to_string().contains("\"sclar\""));
     }
 }

@@ -4,8 +4,8 @@ use std::arch::aarch64::*;
 use std::mem::transmute;
 
 use super::KEEP_SHUFFLES;
-use crate::simd::lanes::{Block, Cpu, Mask};
-use crate::simd::{Kernel, base64, qp_decode};
+use crate::simd::vector::{Block, Cpu, Mask};
+use crate::simd::{Kernel, base64, tables};
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::simd) struct Neon(());
@@ -44,7 +44,8 @@ impl Neon {
     }
 }
 
-impl Cpu for Neon {
+// SAFETY: only `detect` makes a value, and `store_escaped` writes the form of every lane in order.
+unsafe impl Cpu for Neon {
     type Block = Quad;
     type Register = [u8; 16];
 
@@ -100,7 +101,8 @@ const fn lane_bits() -> uint8x16_t {
     unsafe { transmute([[1_u8, 2, 4, 8, 16, 32, 64, 128]; 2]) }
 }
 
-impl Block for Quad {
+// SAFETY: `store_kept` writes every kept lane, with no gaps, and each comparison is lane by lane.
+unsafe impl Block for Quad {
     type Mask = Self;
 
     #[inline(always)]
@@ -115,7 +117,7 @@ impl Block for Quad {
 
     #[inline(always)]
     fn hex_values(self) -> Self {
-        let table = Neon(()).load(&qp_decode::HEX_VALUES[usize::from(b'0')..]).0;
+        let table = Neon(()).load(&tables::HEX_VALUES[usize::from(b'0')..]).0;
         each!(a = self => vqtbx4q_u8(vdupq_n_u8(0x80), table, vsubq_u8(a, vdupq_n_u8(b'0'))))
     }
 

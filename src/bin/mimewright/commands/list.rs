@@ -1,0 +1,124 @@
+//! `mimewright list`: a line for each message, from its header alone.
+
+use std::io::{self, IsTerminal};
+
+use mimewright::{Limit, MessageHeader, Parser};
+
+use crate::failure::{Failure, Outcome};
+use crate::input::{Inputs, Mail, Origin};
+use crate::options::Limits;
+use crate::output;
+use crate::terminal::columns::{fit, fit_end};
+use crate::terminal::printable;
+
+/// List messages: name, date, sender, subject and size
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  mimewright list archive.mbox
+  mimewright list Maildir --width 120 | less
+  mimewright list archive.mbox | grep kim@example.com | cut -f1 | xargs mimewright show")]
+pub struct List {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// Fit the columns into this width [default: the terminal's; elsewhere whole, between tabs]
+    #[arg(long, value_name = "N")]
+    width: Option<u16>,
+}
+
+impl List {
+    pub fn run(self, limits: &Limits) -> Outcome {
+        let parser = self.inputs.parser(limits).limit(Limit::MessageSize, usize::MAX);
+        let is_one_file = matches!(&*self.inputs.files, [path] if !path.is_dir());
+        let width = self.width.or_else(terminal_width).map(usize::from);
+        output::print_each(self.inputs.mails(limits)?, |mail| {
+            let origin = mail.origin.clone();
+            let row = self.row(mail, &parser, limits).map_err(|it| Failure::of(&origin, it))?;
+            Ok(match width {
+                Some(width) => row.in_columns(&origin, is_one_file, width),
+                None => row.between_tabs(&origin),
+            })
+        })
+    }
+
+    /// Only strict mode needs the whole message.
+    fn row(&self, mail: Mail, parser: &Parser, limits: &Limits) -> io::Result<Row> {
+        if self.inputs.is_strict() || mail.mbox_entry().is_some() {
+            let raw = mail.into_bytes(limits)?;
+            return Ok(Row::of(&parser.parse_header(&raw)?, raw.len() as u64));
+        }
+        let mut message = mail.open(limits)?;
+        let (start, is_all) = message.read_start(limits)?;
+        let size = match message.size {
+            _ if is_all => start.len() as u64,
+            Some(size) => size,
+            None => start.len() as u64 + io::copy(&mut message.stream, &mut io::sink())?,
+        };
+        Ok(Row::of(&parser.parse_header(&start)?, size))
+    }
+}
+
+fn terminal_width() -> Option<u16> {
+    let measured = || terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0);
+    io::stdout().is_terminal().then(|| measured().unwrap_or(80))
+}
+
+struct Row {
+    /// In the form of RFC 3339.
+    date: String,
+    sender: String,
+    subject: String,
+    size: u64,
+}
+
+impl Row {
+    fn of(message: &MessageHeader<'_>, size: u64) -> Self {
+        let sender = message.from().next();
+        let sender = sender.as_ref().and_then(|it| match it.address() {
+            "" => it.name(),
+            address => Some(address),
+        });
+        Self {
+            date: message.date().map(|date| date.to_string()).unwrap_or_default(),
+            sender: cell(sender.unwrap_or_default()),
+            subject: cell(&message.subject().unwrap_or_default()),
+            size,
+        }
+    }
+
+    fn between_tabs(&self, origin: &Origin) -> String {
+        let Self { date, sender, subject, size } = self;
+        format!("{}\t{date}\t{sender}\t{subject}\t{size}\n", cell(&origin.to_string()))
+    }
+
+    /// The widths depend on no message, so that the lines can be printed as they come.
+    fn in_columns(&self, origin: &Origin, is_one_file: bool, width: usize) -> String {
+        let name = match origin.number.filter(|_| is_one_file) {
+            Some(number) => format!("{:<6}", format!("#{number}")),
+            None => fit_end(&cell(&origin.to_string()), (width / 5).min(40)),
+        };
+        let date_width = if width < 100 { "2024-03-12".len() } else { "2024-03-12 09:15".len() };
+        let date: String = self.date.replace('T', " ").chars().take(date_width).collect();
+        let sender = fit(&self.sender, (width * 3 / 10).min(40));
+        let size = format!(" {:>4}", short_size(self.size));
+        let rest = format!("{name} {date:date_width$}  {sender}  {}", self.subject);
+        fit(&rest, width.saturating_sub(size.len())) + &size + "\n"
+    }
+}
+
+fn cell(text: &str) -> String {
+    printable::line(&text.replace('\t', " ")).to_string()
+}
+
+/// At most four characters, in the manner of `ls -h`.
+fn short_size(bytes: u64) -> String {
+    let mut size = bytes as f64;
+    for unit in ["B", "K", "M", "G"] {
+        if size < 999.5 {
+            let decimals = usize::from(size < 9.95 && unit != "B");
+            return format!("{size:.decimals$}{unit}");
+        }
+        size /= 1024.0;
+    }
+    format!("{size:.0}T")
+}

@@ -1,0 +1,184 @@
+//! Lays out a message as text: its fields, body, reports and attachments.
+
+use clap::builder::styling::Style;
+use indicatif::HumanBytes;
+use mimewright::{Attachment, DeliveryReport, ExternalBody, Message, ReadReceipt};
+use unicode_width::UnicodeWidthStr;
+
+use crate::input::attached;
+use crate::terminal::printable;
+
+const ADDRESS_FIELDS: [&str; 5] = ["From", "Reply-To", "To", "Cc", "Bcc"];
+const EXTERNAL_PLACES: [&str; 6] = ["url", "site", "directory", "name", "server", "expiration"];
+/// One long cell must not pad every row.
+const WIDEST_COLUMN: usize = 48;
+
+pub struct TextPage {
+    pub text: String,
+    /// The style of labels.
+    pub strong: Style,
+    pub has_all_fields: bool,
+}
+
+impl TextPage {
+    /// Adds a message that lies inside `depth` others. One that was a file has no `path` in the tree.
+    pub fn message(&mut self, message: &Message<'_>, path: Option<&str>, depth: usize) {
+        if self.has_all_fields {
+            message.header().fields().for_each(|it| self.field(it.name(), &it.text()));
+        } else {
+            self.main_fields(message);
+        }
+        self.body(&message.text().unwrap_or_default());
+        if let Some(report) = message.delivery_report() {
+            self.table("Delivery report", &report_rows(&report));
+        }
+        if let Some(receipt) = message.read_receipt() {
+            self.table("Read receipt", &receipt_rows(&receipt));
+        }
+        for external in message.entities().filter_map(|it| it.external_body()) {
+            self.table("External body (not fetched)", &external_rows(&external));
+        }
+        let attachments: Vec<_> = message.attachments().collect();
+        let rows: Vec<_> = attachments.iter().map(|it| attachment_row(it, path)).collect();
+        self.table("Attachments", &rows);
+        for (attachment, [path, name, ..]) in attachments.iter().zip(&rows) {
+            if depth < attached::MOST_LEVELS
+                && let Some(inner) = attachment.to_message()
+            {
+                let is_in_tree =
+                    !path.is_empty() && attachment.entity().is_some_and(|it| !it.is_leaf());
+                self.heading(&format!(
+                    "Attached message {}",
+                    printable::line(if is_in_tree { path } else { name })
+                ));
+                self.attached_message(
+                    &inner,
+                    is_in_tree.then(|| format!("{path}.1")).as_deref(),
+                    depth + 1,
+                );
+            }
+        }
+    }
+
+    /// Adds a message behind a margin, so that its fields cannot pass for those of the outer one.
+    fn attached_message(&mut self, message: &Message<'_>, path: Option<&str>, depth: usize) {
+        let mut inner = TextPage { text: String::new(), ..*self };
+        inner.message(message, path, depth);
+        for line in inner.text.lines() {
+            self.text.extend([if line.is_empty() { "|" } else { "| " }, line, "\n"]);
+        }
+    }
+
+    fn main_fields(&mut self, message: &Message<'_>) {
+        let header = message.header();
+        for name in ADDRESS_FIELDS {
+            let addresses = header.fields_named(name).flat_map(|it| it.addresses());
+            let addresses: Vec<_> = addresses.map(|it| it.to_string()).collect();
+            self.field(name, &addresses.join(", "));
+        }
+        let date = message.date().map(|date| date.to_string().into());
+        let date = date.or_else(|| Some(header.field("Date")?.text()));
+        self.field("Date", &date.unwrap_or_default());
+        self.field("Subject", &message.subject().unwrap_or_default());
+    }
+
+    fn field(&mut self, name: &str, value: &str) {
+        if self.has_all_fields || !value.is_empty() {
+            let (strong, name, value) =
+                (self.strong, printable::line(name), printable::line(value));
+            self.text += &format!("{strong}{name}:{strong:#} {value}\n");
+        }
+    }
+
+    fn body(&mut self, text: &str) {
+        let text = text.trim_end();
+        if !text.is_empty() {
+            self.gap();
+            self.text += &format!("{}\n", printable::text(text));
+        }
+    }
+
+    fn table<const N: usize>(&mut self, title: &str, rows: &[[String; N]]) {
+        if rows.is_empty() {
+            return;
+        }
+        self.heading(title);
+        let shown = |cell: &String| printable::line(cell).to_string();
+        let rows: Vec<_> = rows.iter().map(|row| row.each_ref().map(shown)).collect();
+        let widths: [usize; N] = std::array::from_fn(|column| {
+            let widths = rows.iter().map(|row| row[column].width());
+            widths.max().unwrap_or(0).min(WIDEST_COLUMN)
+        });
+        for row in rows {
+            let mut line = String::new();
+            for (cell, width) in row.iter().zip(widths) {
+                let padding = width.saturating_sub(cell.width());
+                line += &format!("  {cell}{:padding$}", "");
+            }
+            self.text.extend([line.trim_end(), "\n"]);
+        }
+    }
+
+    fn heading(&mut self, title: &str) {
+        self.gap();
+        let strong = self.strong;
+        self.text += &format!("{strong}{title}:{strong:#}\n");
+    }
+
+    fn gap(&mut self) {
+        if !self.text.is_empty() {
+            self.text.push('\n');
+        }
+    }
+}
+
+/// `root` is the path in the file of the message that has the attachment.
+fn attachment_row(file: &Attachment<'_>, root: Option<&str>) -> [String; 5] {
+    let path = file.entity().zip(root).map(|(entity, root)| entity.path().replacen('1', root, 1));
+    [
+        path.unwrap_or_default(),
+        match file.filename() {
+            None if attached::is_message(file) => file.safe_filename(),
+            name => name.unwrap_or("(no name)").to_owned(),
+        },
+        file.content_type().essence().to_owned(),
+        file.size().map(|size| HumanBytes(size as u64).to_string()).unwrap_or_default(),
+        if file.is_inline() { "inline" } else { "" }.to_owned(),
+    ]
+}
+
+fn report_rows(report: &DeliveryReport) -> Vec<[String; 4]> {
+    let rows = report.recipients().iter().map(|it| {
+        [
+            it.address().to_owned(),
+            it.action().unwrap_or_default().to_owned(),
+            it.status().unwrap_or_default().to_owned(),
+            it.diagnostic_code().unwrap_or_default().to_owned(),
+        ]
+    });
+    rows.collect()
+}
+
+fn receipt_rows(receipt: &ReadReceipt) -> Vec<[String; 2]> {
+    let manner = if receipt.is_automatic() { " (automatically)" } else { "" };
+    labelled([
+        ("recipient", receipt.recipient().map(Into::into)),
+        ("message", receipt.original_message_id().map(Into::into)),
+        ("disposition", receipt.disposition().map(|it| it.to_owned() + manner)),
+    ])
+}
+
+fn external_rows(external: &ExternalBody<'_>) -> Vec<[String; 2]> {
+    let kind = [
+        ("type", Some(external.content_type().essence().to_owned())),
+        ("access", external.access_type().map(Into::into)),
+    ];
+    let places = EXTERNAL_PLACES.map(|name| (name, external.parameter(name).map(Into::into)));
+    labelled(kind.into_iter().chain(places))
+}
+
+/// A row for each value that is there.
+fn labelled(values: impl IntoIterator<Item = (&'static str, Option<String>)>) -> Vec<[String; 2]> {
+    let row = |(label, value): (&str, _)| Some([label.to_owned(), value?]);
+    values.into_iter().filter_map(row).collect()
+}

@@ -1,0 +1,131 @@
+//! Opens and names the files of the command line, where `-` is standard input.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use mimewright::{Attachment, Limit};
+use same_file::Handle;
+
+use crate::failure::{Failure, Outcome};
+use crate::remedy;
+use crate::terminal::progress::Counted;
+
+pub type Stream = Box<dyn Read + Send>;
+
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension))
+}
+
+/// What to call an input in an error.
+pub fn name(path: &Path) -> Cow<'_, str> {
+    if is_dash(path) { "standard input".into() } else { path.to_string_lossy() }
+}
+
+/// The last component of a path, or a stand-in for standard input.
+pub fn file_name(path: &Path) -> Cow<'_, str> {
+    match path.file_name() {
+        Some(name) if !is_dash(path) => name.to_string_lossy(),
+        _ => "stdin".into(),
+    }
+}
+
+/// The file name without its extension, legal on every system and short enough to add to.
+pub fn safe_stem(path: &Path) -> String {
+    let name = file_name(path);
+    let stem = Path::new(&*name).file_stem().unwrap_or_default();
+    let stem: String = stem.to_string_lossy().chars().take(50).collect();
+    // With an extension of its own, the safe name is given none.
+    let safe = Attachment::bytes(stem + ".eml", b"").safe_filename();
+    safe.strip_suffix(".eml")
+        .map(|stem| stem.trim_end_matches(['.', ' ']))
+        .filter(|stem| !stem.is_empty())
+        .unwrap_or("message")
+        .to_owned()
+}
+
+/// Opens an input, whose bytes then count as progress. A regular file also tells its size.
+pub fn open(path: &Path) -> io::Result<(Stream, Option<u64>)> {
+    if is_standard_output(path) {
+        return Err(is_also_the_output());
+    }
+    if is_dash(path) {
+        return Ok((Box::new(Counted(io::stdin())), None));
+    }
+    let file = File::open(path)?;
+    let metadata = file.metadata()?;
+    if metadata.is_dir() {
+        return Err(io::Error::other("this is a folder; give a file in it"));
+    }
+    Ok((Box::new(Counted(file)), metadata.is_file().then_some(metadata.len())))
+}
+
+/// Reads the first bytes of an input, as many as tell which kind of file it is.
+pub fn read_signature(stream: &mut Stream) -> io::Result<Vec<u8>> {
+    const LENGTH: usize = 1024;
+    let mut start = Vec::with_capacity(LENGTH);
+    stream.take(LENGTH as u64).read_to_end(&mut start)?;
+    Ok(start)
+}
+
+/// Reads a whole input. One that is known to have more than `most` bytes is refused unread.
+pub fn read_stream(stream: impl Read, size: Option<u64>, most: usize) -> io::Result<Vec<u8>> {
+    let size = usize::try_from(size.unwrap_or(0)).unwrap_or(usize::MAX);
+    if size > most {
+        return Err(too_large(most));
+    }
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(size)?;
+    stream.take((most as u64).saturating_add(1)).read_to_end(&mut bytes)?;
+    if bytes.len() > most {
+        return Err(too_large(most));
+    }
+    Ok(bytes)
+}
+
+pub fn too_large(most: usize) -> io::Error {
+    let remedy = remedy::raise(Limit::MessageSize);
+    io::Error::other(format!("there are more than {most} bytes to hold in memory; {remedy}"))
+}
+
+pub fn is_also_the_output() -> io::Error {
+    io::Error::other("this file is also the output; write to another file")
+}
+
+/// What tells a regular file from all others, under whichever name or link it is given.
+pub fn identity(path: &Path) -> Option<Handle> {
+    if is_dash(path) {
+        Handle::stdin().ok().filter(is_regular)
+    } else {
+        // Opening a FIFO would block, or take what is meant for its real reader.
+        path.is_file().then(|| Handle::from_path(path).ok())?
+    }
+}
+
+/// Whether a shell has sent standard output to this file, which then is empty or never ends.
+pub fn is_standard_output(path: &Path) -> bool {
+    static OUTPUT: LazyLock<Option<Handle>> =
+        LazyLock::new(|| Handle::stdout().ok().filter(is_regular));
+    OUTPUT.is_some() && identity(path) == *OUTPUT
+}
+
+fn is_regular(handle: &Handle) -> bool {
+    handle.as_file().metadata().is_ok_and(|it| it.is_file())
+}
+
+/// A second reader of standard input would silently get nothing.
+pub fn check_stdin_is_read_once<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Outcome {
+    let is_stdin = |path: &&PathBuf| is_dash(path) || path.as_os_str() == "/dev/stdin";
+    match paths.into_iter().filter(is_stdin).count() {
+        0 | 1 => Ok(()),
+        _ => Err(Failure::Usage(
+            "standard input can be read only once; give the other inputs as files".into(),
+        )),
+    }
+}

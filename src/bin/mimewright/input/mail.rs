@@ -1,0 +1,144 @@
+//! One message among the inputs, not yet read.
+
+use std::io::{self, Cursor, Read};
+
+use mimewright::mailbox::{MboxEntry, is_deleted, status_flags};
+use mimewright::{Limit, Message, Parser};
+
+use super::file::{self, Stream};
+use super::foreign::{self, Converted};
+use super::origin::Origin;
+use crate::failure::{Failure, Outcome};
+use crate::options::Limits;
+
+pub struct Mail {
+    pub origin: Origin,
+    content: io::Result<Content>,
+    /// The flags in the name of a file in a Maildir's `cur`.
+    pub(super) flags_in_name: Option<String>,
+    /// Whether it is a whole file of a store, and marked as deleted there.
+    pub(super) is_deleted_file: bool,
+}
+
+pub(super) enum Content {
+    /// The regular file of the origin, with this size. The thread that needs it opens it.
+    File(u64),
+    /// A pipe, which can be read only once.
+    Pipe(Stream),
+    MboxEntry(MboxEntry),
+}
+
+/// A message that is ready to be read.
+pub struct Opened {
+    pub stream: Stream,
+    /// That of a pipe is not known.
+    pub size: Option<u64>,
+    /// What was done with it, in the letters of a Maildir. `None` for mail that no one has seen.
+    pub flags: Option<String>,
+    /// Whether the file holds it in another format than MIME.
+    pub is_converted: bool,
+}
+
+impl Mail {
+    pub(super) fn new(origin: Origin, content: io::Result<Content>) -> Self {
+        Self { origin, content, flags_in_name: None, is_deleted_file: false }
+    }
+
+    /// Whether Thunderbird has marked it as deleted.
+    pub(super) fn is_deleted(&self) -> bool {
+        self.is_deleted_file || self.mbox_entry().is_some_and(|entry| is_deleted(entry.bytes()))
+    }
+
+    /// The bytes that it may take to hold the message. Unknown is as good as endless.
+    pub fn size(&self) -> u64 {
+        match &self.content {
+            Ok(Content::File(size)) => *size,
+            Ok(Content::Pipe(_)) => u64::MAX,
+            Ok(Content::MboxEntry(entry)) => entry.bytes().len() as u64,
+            Err(_) => 0,
+        }
+    }
+
+    /// Whether this stands for a whole file that could not be read.
+    pub(super) fn is_unreadable_file(&self) -> bool {
+        self.content.is_err() && self.origin.number.is_none()
+    }
+
+    pub fn mbox_entry(&self) -> Option<&MboxEntry> {
+        match &self.content {
+            Ok(Content::MboxEntry(entry)) => Some(entry),
+            _ => None,
+        }
+    }
+
+    /// The entry of a message that is known to come from an mbox.
+    pub fn into_mbox_entry(self) -> io::Result<MboxEntry> {
+        match self.content? {
+            Content::MboxEntry(entry) => Ok(entry),
+            _ => Err(io::Error::other("this is no mbox")),
+        }
+    }
+
+    pub fn parse(self, parser: &Parser, limits: &Limits) -> Outcome<(Origin, Message<'static>)> {
+        let origin = self.origin.clone();
+        match self.into_bytes(limits).and_then(|raw| Ok(parser.parse_owned(raw)?)) {
+            Ok(message) => Ok((origin, message)),
+            Err(error) => Err(Failure::of(origin, error)),
+        }
+    }
+
+    /// The whole message, if it is within the limit on size.
+    pub fn into_bytes(self, limits: &Limits) -> io::Result<Vec<u8>> {
+        match self.content {
+            Ok(Content::MboxEntry(entry)) => Ok(entry.into_bytes()),
+            _ => self.open(limits)?.into_bytes(limits),
+        }
+    }
+
+    pub fn open(self, limits: &Limits) -> io::Result<Opened> {
+        let (mut stream, size) = match self.content? {
+            Content::File(_) => file::open(&self.origin.path)?,
+            Content::Pipe(stream) => (stream, None),
+            Content::MboxEntry(entry) => {
+                let flags = status_flags(entry.bytes());
+                return Ok(Opened::in_memory(entry.into_bytes(), flags));
+            }
+        };
+        let start = file::read_signature(&mut stream)?;
+        let is_foreign = foreign::is_foreign(&start);
+        let stream = Box::new(Cursor::new(start).chain(stream));
+        let opened = Opened { stream, size, flags: self.flags_in_name, is_converted: false };
+        if !is_foreign {
+            return Ok(opened);
+        }
+        let Converted { message, flags } =
+            foreign::convert(&opened.into_bytes(limits)?, &self.origin, &limits.parser())?;
+        Ok(Opened { is_converted: true, ..Opened::in_memory(message, flags) })
+    }
+}
+
+impl Opened {
+    fn in_memory(bytes: Vec<u8>, flags: String) -> Self {
+        Self {
+            size: Some(bytes.len() as u64),
+            stream: Box::new(Cursor::new(bytes)),
+            flags: Some(flags).filter(|flags| !flags.is_empty()),
+            is_converted: false,
+        }
+    }
+
+    /// The whole message, if it is within the limit on size.
+    pub fn into_bytes(self, limits: &Limits) -> io::Result<Vec<u8>> {
+        file::read_stream(self.stream, self.size, limits.message_size())
+    }
+
+    /// Takes enough off the stream to hold the header, and tells whether that was all.
+    pub fn read_start(&mut self, limits: &Limits) -> io::Result<(Vec<u8>, bool)> {
+        // Twice the limit, since a file may be UTF-16, and more, so that a longer header is refused.
+        let most = (limits.get(Limit::HeaderSize) as u64).saturating_add(1024).saturating_mul(2);
+        let mut start = Vec::new();
+        start.try_reserve_exact(self.size.unwrap_or(0).min(most) as usize)?;
+        let count = self.stream.by_ref().take(most).read_to_end(&mut start)?;
+        Ok((start, (count as u64) < most))
+    }
+}

@@ -1,0 +1,98 @@
+//! Writes to standard output: bytes as a stream, or lines between updates of the progress line.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+
+use mimewright::Message;
+
+use super::sink::Sink;
+use crate::failure::{Outcome, Refusals, warn};
+use crate::input::{Inputs, Mail};
+use crate::options::Limits;
+use crate::parallel;
+use crate::terminal::{self, printable, progress};
+
+/// Lets `write` stream bytes to standard output.
+pub fn stream(write: impl FnOnce(&mut dyn Write) -> Outcome) -> Outcome {
+    let is_terminal = io::stdout().is_terminal();
+    if is_terminal {
+        // Progress would garble what is printed on the same terminal.
+        progress::finish();
+    }
+    let mut out = Sink { out: io::stdout(), name: "standard output", counts: !is_terminal };
+    write(&mut out)?;
+    Ok(out.flush()?)
+}
+
+/// Prints all that a subcommand has to say.
+pub fn print(text: impl AsRef<[u8]>) -> Outcome {
+    let mut printer = Printer::new();
+    printer.print(text)?;
+    printer.finish()
+}
+
+/// Prints what `describe` says of each message, in order, and goes on past those that it refuses.
+pub fn print_each<T: AsRef<[u8]> + Send>(
+    mails: impl Iterator<Item = Mail>,
+    describe: impl Fn(Mail) -> Outcome<T> + Sync,
+) -> Outcome {
+    let mut mails = mails.peekable();
+    if mails.peek().is_none() {
+        warn("there are no messages");
+    }
+    let (mut printer, mut refusals) = (Printer::new(), Refusals::default());
+    let printed = parallel::in_order(mails, Mail::size, describe, |text| {
+        refusals.sift(text).map_or(Ok(()), |text| printer.print(text))
+    });
+    refusals.conclude(printed.and_then(|()| printer.finish()))
+}
+
+/// Prints a page for each message. Of several, each stands under its name.
+pub fn print_pages(
+    inputs: &Inputs,
+    limits: &Limits,
+    page_of: impl Fn(&Message<'_>) -> String + Sync,
+) -> Outcome {
+    let (parser, strong) = (inputs.parser(limits), terminal::strong());
+    let mut mails = inputs.mails(limits)?.peekable();
+    let first = mails.next();
+    let is_many = mails.peek().is_some();
+    print_each(first.into_iter().chain(mails), |mail| {
+        let (origin, message) = mail.parse(&parser, limits)?;
+        let (page, name) = (page_of(&message), origin.to_string());
+        Ok(if is_many {
+            format!("{strong}==> {} <=={strong:#}\n{page}\n", printable::line(&name))
+        } else {
+            page
+        })
+    })
+}
+
+/// Prints whole lines on standard output: at once to a terminal, and else in large writes.
+pub struct Printer {
+    out: BufWriter<Sink<'static, io::Stdout>>,
+    is_terminal: bool,
+}
+
+impl Printer {
+    pub fn new() -> Self {
+        let sink = Sink { out: io::stdout(), name: "standard output", counts: false };
+        Self {
+            out: BufWriter::with_capacity(64 << 10, sink),
+            is_terminal: io::stdout().is_terminal(),
+        }
+    }
+
+    pub fn print(&mut self, lines: impl AsRef<[u8]>) -> Outcome {
+        let lines = lines.as_ref();
+        if self.is_terminal && !lines.is_empty() {
+            progress::suspend(|| self.out.write_all(lines).and_then(|()| self.out.flush()))?;
+        } else {
+            self.out.write_all(lines)?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Outcome {
+        Ok(self.out.flush()?)
+    }
+}

@@ -1,0 +1,75 @@
+//! The first layer: what is wrong with one field, whatever header it is in.
+
+mod mime;
+
+use crate::diagnostic::{Code, Findings};
+use crate::header::encoded_word::{self, Context};
+use crate::header::lexical::{is_space, spanning, trim, whole};
+use crate::header::syntax::Syntax;
+use crate::header::{Field, address, date, id, list, received, rfc2045};
+
+impl Field<'_> {
+    /// Reports what is wrong with the value, by the grammar that the name calls for.
+    pub(crate) fn check(&self, findings: &mut Findings) {
+        if !findings.wanted() {
+            return;
+        }
+        let (value, fallback) = (self.raw_value(), self.fallback());
+        check_bytes(value, findings);
+        match Syntax::of(self.name().as_bytes()) {
+            syntax @ (Syntax::Addresses | Syntax::Address | Syntax::BlindAddresses) => {
+                let count = address::Reader::new(value, fallback).check(findings);
+                if count == 0 && syntax != Syntax::BlindAddresses {
+                    findings.mark(Code::InvalidAddress, trim(self.raw()));
+                } else if count > 1 && syntax == Syntax::Address {
+                    findings.mark(Code::InvalidAddress, trim(value));
+                }
+            }
+            Syntax::Id if mime::is_current_content_id(self) => {}
+            syntax @ (Syntax::Id | Syntax::Ids) => {
+                id::Reader::new(value, syntax == Syntax::Ids, fallback).check(findings);
+            }
+            Syntax::Date => date::check(value, findings),
+            Syntax::Received => check_received(value, findings),
+            Syntax::ContentType => mime::check_content_type(self, findings),
+            Syntax::Disposition => mime::check_disposition(self, findings),
+            Syntax::TransferEncoding => mime::check_encoding(self, findings),
+            Syntax::MimeVersion => mime::check_version(self, findings),
+            Syntax::ListId => {
+                let phrase = list::split(value).0.unwrap_or_default();
+                encoded_word::check(phrase, Context::Phrase, fallback, findings);
+            }
+            Syntax::Unstructured => {
+                let text = whole(rfc2045::description, self.unterminated()).unwrap_or(value);
+                encoded_word::check(text, Context::Text, fallback, findings);
+            }
+            Syntax::Structured if self.is("Return-Path") => {
+                if whole(address::grammar::path, value).is_none() {
+                    findings.mark(Code::InvalidReturnPath, trim(value));
+                }
+            }
+            Syntax::Urls | Syntax::Signature | Syntax::Structured => {}
+        }
+    }
+}
+
+fn check_received(value: &[u8], findings: &mut Findings) {
+    encoded_word::forbid(value, findings);
+    match received::split(value) {
+        (_, Some(date)) => date::check(date, findings),
+        (trace, None) => findings.mark(Code::ObsoleteSyntax, trim(trace)),
+    }
+}
+
+/// Reports the first control character, and the stretch from the first 8-bit byte to the last.
+fn check_bytes(value: &[u8], findings: &mut Findings) {
+    if let Some(control) = value.chunks(1).find(|b| b[0].is_ascii_control() && !is_space(b[0])) {
+        findings.mark(Code::ControlInField, control);
+    }
+    let mut eight_bit = value.chunks(1).filter(|byte| !byte.is_ascii());
+    if let Some(first) = eight_bit.next() {
+        let stretch = spanning(value, first, eight_bit.next_back().unwrap_or(first));
+        let is_utf8 = str::from_utf8(stretch).is_ok();
+        findings.mark(if is_utf8 { Code::Utf8InField } else { Code::EightBitInField }, stretch);
+    }
+}

@@ -1,0 +1,28 @@
+//! The limit on how many diagnostics of one code are reported.
+
+use crate::diagnostic::Code;
+use crate::limits::{Limit, Limits};
+
+/// Counts diagnostics by code, so that a flood of one kind cannot hide another.
+#[derive(Clone, Debug)]
+pub(crate) struct Quota {
+    counts: Vec<usize>,
+    limit: usize,
+}
+
+impl Quota {
+    pub(crate) fn new(limits: &Limits) -> Self {
+        Self { counts: vec![0; Code::ALL.len()], limit: limits.get(Limit::Diagnostics).max(1) }
+    }
+
+    /// The code to report, if any. The first one past the limit says that there are more.
+    pub(crate) fn admit(&mut self, code: Code) -> Option<Code> {
+        let count = &mut self.counts[code as usize];
+        *count += 1;
+        match (*count - 1).cmp(&self.limit) {
+            std::cmp::Ordering::Less => Some(code),
+            std::cmp::Ordering::Equal => Some(Code::TooManyDiagnostics),
+            std::cmp::Ordering::Greater => None,
+        }
+    }
+}

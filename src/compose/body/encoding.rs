@@ -1,0 +1,177 @@
+//! The choice of a transfer encoding (RFC 2045 §6).
+
+use memchr::memmem;
+
+use super::payload::{Fidelity, Payload, load};
+use crate::check::{Domain, forbids_encoding, is_7bit_report, must_be_7bit};
+use crate::codec::line_ends::to_crlf;
+use crate::codec::quoted_printable;
+use crate::codec::survey::Survey;
+use crate::compose::{BuildError, Transport};
+use crate::content::attachment::source::Source;
+use crate::header::TransferEncoding::{self, Base64, Binary, EightBit, QuotedPrintable, SevenBit};
+
+/// The domain (7bit, 8bit or binary) of a body, and why it is not the next narrower one.
+pub(crate) fn domain_of(survey: &Survey, fidelity: Fidelity) -> (Domain, &'static str) {
+    match survey {
+        Survey { nul: true, .. } => (Domain::Binary, "NUL bytes"),
+        Survey { long_line: true, .. } => (Domain::Binary, "lines longer than 998 bytes"),
+        Survey { bare_cr: true, .. } => (Domain::Binary, "a CR that ends no line"),
+        Survey { bare_lf: true, .. } if fidelity != Fidelity::Lines => {
+            (Domain::Binary, "line ends that are not CRLF")
+        }
+        Survey { eight_bit: true, .. } => (Domain::EightBit, "8-bit bytes"),
+        _ => (Domain::SevenBit, "a wider label"),
+    }
+}
+
+/// Where a new body goes, as far as its encoding depends on that.
+pub(crate) struct Placement {
+    pub(crate) transport: Transport,
+    /// The starts of the delimiters of the multiparts that an edit puts the body into.
+    pub(crate) delimiters: Vec<Vec<u8>>,
+    /// Whether the message's lines do not end in CRLF, so that the writer will convert those of
+    /// an unencoded body.
+    pub(crate) local_lines: bool,
+    /// Whether even text and files go as they are, as they do over HTTP.
+    pub(crate) keeps_bytes: bool,
+}
+
+impl Placement {
+    pub(crate) fn rules<'r>(
+        &'r self,
+        essence: &'r str,
+        fidelity: Fidelity,
+        forced: Option<TransferEncoding>,
+    ) -> EncodingRules<'r> {
+        let fidelity = if self.keeps_bytes { Fidelity::Data } else { fidelity };
+        EncodingRules { essence, fidelity, forced, placement: self }
+    }
+}
+
+/// All that the choice of an encoding depends on, besides the bytes.
+#[derive(Clone, Copy)]
+pub(crate) struct EncodingRules<'r> {
+    essence: &'r str,
+    fidelity: Fidelity,
+    forced: Option<TransferEncoding>,
+    placement: &'r Placement,
+}
+
+impl EncodingRules<'_> {
+    /// Chooses the encoding of `source`. A file or reader is read only if base64 will not do.
+    pub(crate) fn payload(self, source: Source<'_>) -> Result<Payload<'_>, BuildError> {
+        self.check_forced()?;
+        let mut fidelity = self.fidelity;
+        let is_base64 = match self.forced {
+            Some(forced) => forced == Base64,
+            None => source.is_streamed() || self.placement.transport != Transport::Binary,
+        };
+        if fidelity == Fidelity::File && is_base64 && !forbids_encoding(self.essence) {
+            return Ok(Payload::new(source, fidelity, Base64));
+        }
+        let mut source = load(source).map_err(BuildError::Io)?;
+        let mut survey = Survey::of(source.held());
+        if fidelity == Fidelity::Lines && survey.bare_cr {
+            source =
+                Source::Bytes(to_crlf(&to_crlf(source.held(), false), true).into_owned().into());
+            survey = Survey::of(source.held());
+        }
+        // RFC 2045 §6.7: the CRLFs of text are hard line breaks, which read back as the same bytes.
+        if self.forced == Some(QuotedPrintable)
+            && self.essence.starts_with("text/")
+            && !(survey.bare_cr || survey.bare_lf || survey.nul)
+        {
+            fidelity = Fidelity::Lines;
+        }
+        let encoding = Self { fidelity, ..self }.encoding(source.held(), &survey)?;
+        // The other encoders make line breaks canonical as they go.
+        if fidelity == Fidelity::Lines && survey.bare_lf && matches!(encoding, Base64 | Binary) {
+            source = Source::Bytes(to_crlf(source.held(), false).into_owned().into());
+        }
+        Ok(Payload::new(source, fidelity, encoding))
+    }
+
+    pub(crate) fn check_forced(self) -> Result<(), BuildError> {
+        let Some(encoding) = self.forced else {
+            return Ok(());
+        };
+        let problem = match encoding {
+            Base64 | QuotedPrintable if forbids_encoding(self.essence) => {
+                return Err(BuildError::EncodedComposite {
+                    content_type: self.essence.to_owned(),
+                    encoding,
+                });
+            }
+            EightBit | Binary if must_be_7bit(self.essence) || is_7bit_report(self.essence) => {
+                "is forbidden on this type; use 7bit"
+            }
+            EightBit | Binary if Domain::of_label(encoding) > self.placement.transport.domain() => {
+                return Err(BuildError::too_wide(
+                    self.placement.transport,
+                    self.essence,
+                    format!("it is labelled {encoding}"),
+                ));
+            }
+            SevenBit | EightBit | Binary | Base64 | QuotedPrintable => return Ok(()),
+            _ => "cannot be written; use 7bit, 8bit, binary, quoted-printable or base64",
+        };
+        Err(BuildError::conflict("Content-Transfer-Encoding", encoding.name(), problem))
+    }
+
+    fn encoding(self, bytes: &[u8], survey: &Survey) -> Result<TransferEncoding, BuildError> {
+        let loses_breaks = self.placement.local_lines
+            && self.fidelity != Fidelity::Lines
+            && !self.essence.starts_with("message/")
+            && bytes.contains(&b'\n');
+        let (domain, reason) = if loses_breaks {
+            (Domain::Binary, "line ends that are not those of the file")
+        } else {
+            domain_of(survey, self.fidelity)
+        };
+        let misfit = |encoding, reason: &str| BuildError::DoesNotFit {
+            content_type: self.essence.to_owned(),
+            encoding,
+            reason: reason.into(),
+        };
+        // Over a 7bit transport, a report gets the error of any type that may not be encoded.
+        let is_confined = must_be_7bit(self.essence)
+            || is_7bit_report(self.essence) && self.placement.transport != Transport::SevenBit;
+        let forced = self.forced.or(is_confined.then_some(SevenBit));
+        let encoding = match forced {
+            Some(label @ (SevenBit | EightBit)) if domain > Domain::of_label(label) => {
+                return Err(misfit(label, reason));
+            }
+            Some(encoding) => encoding,
+            None if self.fidelity == Fidelity::File => Binary,
+            None if domain <= self.placement.transport.domain() => domain.label(),
+            None if forbids_encoding(self.essence) => {
+                let reason = format!("it has {reason}, and its type may not be encoded");
+                return Err(BuildError::too_wide(self.placement.transport, self.essence, reason));
+            }
+            // An escape adds two bytes, and base64 adds one to every three.
+            None if self.fidelity == Fidelity::Lines && 6 * survey.escapes <= bytes.len() => {
+                QuotedPrintable
+            }
+            None => Base64,
+        };
+        if !self.holds_delimiter(bytes, encoding) {
+            Ok(encoding)
+        } else if forced.is_none() && !forbids_encoding(self.essence) {
+            Ok(Base64)
+        } else {
+            Err(misfit(encoding, "the boundary of the multipart around it"))
+        }
+    }
+
+    /// Whether `bytes`, once encoded, could be taken for a delimiter of a multipart around them.
+    pub(crate) fn holds_delimiter(self, bytes: &[u8], encoding: TransferEncoding) -> bool {
+        if self.placement.delimiters.is_empty() || encoding == Base64 {
+            return false;
+        }
+        let encoded = (encoding == QuotedPrintable)
+            .then(|| quoted_printable::encode(bytes, self.fidelity.mode()));
+        let wire = encoded.as_deref().unwrap_or(bytes);
+        self.placement.delimiters.iter().any(|delimiter| memmem::find(wire, delimiter).is_some())
+    }
+}

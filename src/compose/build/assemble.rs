@@ -1,0 +1,253 @@
+//! Turns a tree of parts into nodes of a draft.
+
+use std::borrow::Cow;
+use std::mem::{replace, take};
+
+use super::part::{LeafBody, Part, PartBody};
+use super::part_header::PartHeader;
+use super::{attachment, raw, type_rules};
+use crate::check::{Domain, is_single_use};
+use crate::compose::body::{Fidelity, Leaf, MediaType, Placement};
+use crate::compose::draft::{DraftNode, HeaderBytes, NodeBody, new_boundary};
+use crate::compose::{BuildError, Draft, Transport};
+use crate::content::attachment::source::Source;
+use crate::header::TransferEncoding;
+use crate::limits::Limit;
+use crate::scan::{HeaderBuf, LineEnd};
+
+impl Part<'_> {
+    /// The part alone, as 7bit: the bytes to sign, and then to give to [`Part::raw`].
+    /// Each call chooses new boundaries.
+    ///
+    /// # Errors
+    ///
+    /// As [`Builder::build`](crate::Builder::build).
+    pub fn to_vec(&self) -> Result<Vec<u8>, BuildError> {
+        self.write_alone(Transport::SevenBit, false)
+    }
+
+    /// The part alone with the bytes of each leaf as they were given, as an HTTP body has them.
+    pub(crate) fn to_exact_vec(&self) -> Result<Vec<u8>, BuildError> {
+        self.write_alone(Transport::Binary, true)
+    }
+
+    fn write_alone(&self, transport: Transport, keeps_bytes: bool) -> Result<Vec<u8>, BuildError> {
+        let mut draft = Draft::empty(transport, None);
+        let mut assembler = Assembler::new(&mut draft);
+        assembler.placement.keeps_bytes = keeps_bytes;
+        assembler.add(&mut self.clone(), None, Vec::new())?;
+        draft.to_vec().map_err(BuildError::Io)
+    }
+}
+
+pub(crate) struct Assembler<'d, 'a> {
+    draft: &'d mut Draft<'a>,
+    placement: Placement,
+    /// How many containers are around the outermost new part.
+    depth: usize,
+}
+
+impl<'d, 'a> Assembler<'d, 'a> {
+    pub(crate) fn new(draft: &'d mut Draft<'a>) -> Self {
+        Self::inside(draft, None, LineEnd::CrLf)
+    }
+
+    /// For parts that go into the body of `container`, in lines that end in `newline`.
+    pub(crate) fn inside(
+        draft: &'d mut Draft<'a>,
+        container: Option<usize>,
+        newline: LineEnd,
+    ) -> Self {
+        let placement = draft.tree.placement(container, newline, draft.transport);
+        Self { placement, depth: draft.tree.outwards(container).count(), draft }
+    }
+
+    /// Adds `part`, with its own fields after `fields`. Returns its domain.
+    ///
+    /// This and `add_parts` recurse down to the depth limit. To keep their stack frames small, they
+    /// call other functions for the work, and take the part by reference.
+    pub(crate) fn add(
+        &mut self,
+        part: &mut Part<'a>,
+        parent: Option<usize>,
+        fields: Vec<u8>,
+    ) -> Result<Domain, BuildError> {
+        let index = self.draft.tree.nodes.len();
+        let header = &mut self.start(part, &fields)?;
+        let label = match &mut part.body {
+            PartBody::Raw { bytes, was_received } => {
+                return self.add_raw(take(bytes), *was_received, parent, fields);
+            }
+            PartBody::Parts(parts) => self.add_parts(parts, header, parent),
+            PartBody::Leaf(body) => self.add_leaf(body, header, parent),
+        };
+        self.write_fields(index, header, label?, fields)
+    }
+
+    /// Checks what does not depend on the content.
+    fn start(&self, part: &mut Part<'a>, above: &[u8]) -> Result<PartHeader<'a>, BuildError> {
+        let is_bare = part.content_type.is_none()
+            && part.parameters.is_empty()
+            && part.fields.is_empty()
+            && part.encoding.is_none();
+        let mut media = match (part.content_type.take(), &part.body) {
+            (Some(text), _) => MediaType::given(text)?,
+            (None, PartBody::Leaf(LeafBody::File(attachment))) => {
+                attachment::media_type(attachment)?
+            }
+            (None, _) => MediaType::of("text/plain"),
+        };
+        for (name, value) in take(&mut part.parameters) {
+            media.set(name, value);
+        }
+        let refuse = |value, problem| Err(BuildError::conflict("Content-Type", value, problem));
+        match &part.body {
+            _ if self.depth + part.levels > Limit::Depth.default_value() => {
+                refuse(&media.essence, "is nested deeper than readers allow; flatten the tree")
+            }
+            PartBody::Raw { .. } if !is_bare => {
+                refuse("Part::raw", "is copied as it is; put its fields in its bytes")
+            }
+            PartBody::Parts(_) if !media.is("multipart") => refuse(
+                &media.essence,
+                "cannot hold several parts; use a multipart type, or set it on one part",
+            ),
+            PartBody::Parts(parts) if parts.is_empty() => {
+                refuse(&media.essence, "has no parts; give it at least one")
+            }
+            PartBody::Parts(_) => {
+                self.placement.rules(&media.essence, Fidelity::Lines, part.encoding).check_forced()
+            }
+            _ => Ok(()),
+        }?;
+        check_unrepeated(
+            above,
+            part.fields.iter().map(|(name, value)| (&**name, Cow::from(&**value))),
+        )?;
+        Ok(PartHeader {
+            media,
+            forced: part.encoding,
+            file_fields: Vec::new(),
+            given: take(&mut part.fields),
+        })
+    }
+
+    /// Gives the node its header, and returns the domain that a container around it must allow.
+    fn write_fields(
+        &mut self,
+        index: usize,
+        header: &PartHeader<'_>,
+        label: TransferEncoding,
+        mut fields: Vec<u8>,
+    ) -> Result<Domain, BuildError> {
+        let utf8 = self.placement.transport.has_utf8_fields();
+        if fields.is_empty() {
+            fields = Vec::with_capacity(160);
+        }
+        header.write(&mut fields, label, utf8, self.draft.legacy_names)?;
+        let of_fields =
+            if utf8 && !fields.is_ascii() { Domain::EightBit } else { Domain::SevenBit };
+        self.draft.tree[index].fields_mut().bytes = fields.into();
+        Ok(Domain::of_label(label).max(of_fields))
+    }
+
+    fn add_leaf(
+        &mut self,
+        body: &mut LeafBody<'a>,
+        header: &mut PartHeader<'a>,
+        parent: Option<usize>,
+    ) -> Result<TransferEncoding, BuildError> {
+        let leaf = match replace(body, LeafBody::Text(Cow::default())) {
+            LeafBody::Text(text) => Leaf::text(text, &mut header.media),
+            LeafBody::Bytes(bytes) if self.placement.keeps_bytes => {
+                Ok(Leaf::new(Source::Bytes(bytes), Fidelity::Data))
+            }
+            LeafBody::Bytes(bytes) => Leaf::bytes(Source::Bytes(bytes), &mut header.media),
+            LeafBody::File(attachment) => attachment::prepare(*attachment, header, &self.placement),
+        }?;
+        leaf.check(&mut header.media)?;
+        type_rules::check_type(&header.media)?;
+        let is_carried = |&label: &_| Domain::of_label(label) <= self.placement.transport.domain();
+        let forced = header.forced.or(leaf.least_label.filter(is_carried));
+        let rules = self.placement.rules(&header.media.essence, leaf.fidelity, forced);
+        let payload = rules.payload(leaf.source)?;
+        let label = payload.encoding;
+        self.push(NodeBody::New(payload.into()), parent);
+        Ok(label)
+    }
+
+    fn push(&mut self, body: NodeBody<'a>, parent: Option<usize>) -> usize {
+        self.draft.tree.push(DraftNode::new(HeaderBytes::new(Vec::new()), body, parent))
+    }
+
+    fn add_parts(
+        &mut self,
+        parts: &mut [Part<'a>],
+        header: &mut PartHeader<'a>,
+        parent: Option<usize>,
+    ) -> Result<TransferEncoding, BuildError> {
+        // Its body is known only once its parts are.
+        let index = self.push(NodeBody::Message, parent);
+        let (mut children, mut domain) = (Vec::with_capacity(parts.len()), Domain::SevenBit);
+        for part in parts {
+            children.push(self.draft.tree.nodes.len());
+            domain = domain.max(self.add(part, Some(index), Vec::new())?);
+        }
+        self.close_multipart(index, children, domain, header)
+    }
+
+    fn close_multipart(
+        &mut self,
+        index: usize,
+        children: Vec<usize>,
+        domain: Domain,
+        header: &mut PartHeader<'a>,
+    ) -> Result<TransferEncoding, BuildError> {
+        let media = &mut header.media;
+        if let Some(encoding) = header.forced.filter(|&label| Domain::of_label(label) < domain) {
+            return Err(BuildError::DoesNotFit {
+                content_type: media.essence.to_string(),
+                encoding,
+                reason: "a wider part inside it".into(),
+            });
+        }
+        type_rules::complete_multipart(media, &self.draft.tree, &children, domain)?;
+        type_rules::check_type(media)?;
+        let Draft { tree, random, .. } = &mut *self.draft;
+        let boundary = new_boundary(tree, index + 1, &self.placement.delimiters, random);
+        *tree[index].body_mut() = NodeBody::multipart(&boundary);
+        tree[index].children = children.into();
+        media.set_trusted("boundary", boundary);
+        Ok(header.forced.unwrap_or(domain.label()))
+    }
+
+    fn add_raw(
+        &mut self,
+        bytes: Cow<'a, [u8]>,
+        was_received: bool,
+        parent: Option<usize>,
+        fields: Vec<u8>,
+    ) -> Result<Domain, BuildError> {
+        let header = HeaderBuf::parse(&bytes, None);
+        check_unrepeated(&fields, header.view().fields().map(|it| (it.name(), it.text())))?;
+        let (fields, payload) =
+            raw::prepare(bytes, &header, was_received, fields, &self.placement)?;
+        let domain = Domain::of_label(payload.encoding);
+        self.draft.tree.push(DraftNode::new(fields, NodeBody::New(payload.into()), parent));
+        Ok(domain)
+    }
+}
+
+/// Refuses a field of the outermost part that the message has already, in `fields`.
+fn check_unrepeated<'f>(
+    fields: &[u8],
+    own: impl Iterator<Item = (&'f str, Cow<'f, str>)>,
+) -> Result<(), BuildError> {
+    let header = std::cell::LazyCell::new(|| HeaderBuf::parse(fields, None));
+    let mut single = own.filter(|(name, _)| !fields.is_empty() && is_single_use(name));
+    let problem = "would be a second such field in the message; set it on the builder alone";
+    match single.find(|(name, _)| header.view().field(name).is_some()) {
+        Some((name, value)) => Err(BuildError::conflict(name, &value, problem)),
+        None => Ok(()),
+    }
+}

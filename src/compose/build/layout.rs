@@ -1,0 +1,86 @@
+//! Lays out a body as `mixed[alternative[text, related[html, images], invitation], files]`,
+//! without the containers that would hold one part.
+
+use std::borrow::Cow;
+use std::iter::once;
+
+use super::content_id::complete_ids;
+use super::part::{Part, PartBody};
+use crate::codec::Charset;
+use crate::compose::body::{FLOWED_WIDTH, flow};
+use crate::compose::draft::Random;
+use crate::content::{Attachment, html};
+
+/// What the caller has given for the body.
+#[derive(Clone, Debug, Default)]
+pub(super) struct BodyItems<'a> {
+    pub(super) text: Option<Cow<'a, str>>,
+    pub(super) html: Option<Cow<'a, str>>,
+    pub(super) invitation: Option<Cow<'a, str>>,
+    pub(super) charset: Option<Charset>,
+    pub(super) body: Option<Box<Part<'a>>>,
+    pub(super) attachments: Vec<Attachment<'a>>,
+    pub(super) alternatives: Vec<Part<'a>>,
+    pub(super) text_from_html: bool,
+    pub(super) is_flowed: bool,
+}
+
+impl<'a> BodyItems<'a> {
+    /// Fills in what the caller left to us: valid Content-IDs, and text made from the HTML.
+    pub(super) fn complete(&mut self, random: &mut Random) {
+        // HTML in a body made by hand is not rewritten, so the ids that it cites must stay.
+        if self.body.is_none() && !self.attachments.is_empty() {
+            complete_ids(&mut self.attachments, self.html.as_mut(), random);
+        }
+        if self.text_from_html && self.text.is_none() {
+            self.text = self.html.as_deref().map(|page| html::to_text(page).into());
+        }
+    }
+
+    pub(super) fn lay_out(self) -> Part<'a> {
+        let Self { text, html, invitation, charset, body, mut attachments, .. } = self;
+        let in_charset = |part: Part<'a>| match charset {
+            Some(charset) => part.charset(charset),
+            None => part,
+        };
+        let mut renderings = Vec::with_capacity(2);
+        match text {
+            Some(text) if self.is_flowed => {
+                let part = in_charset(Part::text(flow(&text, FLOWED_WIDTH)));
+                renderings.push(part.parameter("format", "flowed"));
+            }
+            Some(text) => renderings.push(in_charset(Part::text(text))),
+            None => {}
+        }
+        renderings.extend(self.alternatives);
+        if let Some(html) = html {
+            let is_image = |it: &mut Attachment<'a>| it.is_inline() && it.content_id().is_some();
+            let mut images = attachments.extract_if(.., is_image).map(Part::from).peekable();
+            let page = in_charset(Part::html(html));
+            renderings.push(match images.peek() {
+                Some(_) => multipart("multipart/related", once(page).chain(images).collect()),
+                None => page,
+            });
+        }
+        renderings.extend(invitation.map(|it| Part::of_text("text/calendar", it)));
+        let readable = container("multipart/alternative", renderings);
+        if body.is_none() && attachments.is_empty() {
+            return readable.unwrap_or_else(|| Part::text(""));
+        }
+        let mut parts: Vec<_> = readable.into_iter().chain(body.map(|body| *body)).collect();
+        if attachments.is_empty() {
+            return container("multipart/mixed", parts).unwrap_or_else(|| Part::text(""));
+        }
+        // Some mail programs show no file that is the whole message.
+        parts.extend(attachments.into_iter().map(Part::from));
+        multipart("multipart/mixed", parts)
+    }
+}
+
+fn container<'a>(content_type: &'static str, mut parts: Vec<Part<'a>>) -> Option<Part<'a>> {
+    if parts.len() < 2 { parts.pop() } else { Some(multipart(content_type, parts)) }
+}
+
+fn multipart<'a>(content_type: &'static str, parts: Vec<Part<'a>>) -> Part<'a> {
+    Part::of(Some(content_type.into()), PartBody::Parts(parts))
+}

@@ -1,0 +1,182 @@
+//! A tree of entities made by hand.
+
+use std::borrow::Cow;
+
+use crate::check::is_single_use;
+use crate::codec::Charset;
+use crate::content::{Attachment, IntoBytes};
+use crate::header::TransferEncoding;
+use crate::limits::Limit;
+
+/// An entity to be built, for trees that [`Builder`](crate::Builder) does not lay out itself.
+///
+/// Nothing is checked until it is built into a [`Draft`](crate::Draft).
+///
+/// ```
+/// use mimewright::{Message, Part};
+///
+/// let status = "Reporting-MTA: dns; mx.example.com\n\n\
+///               Final-Recipient: rfc822; kim@example.org\nAction: failed\nStatus: 5.1.1\n";
+/// let report = Part::multipart("report", [
+///     Part::text("One address could not be reached.\n"),
+///     Part::new("message/delivery-status", status),
+/// ])
+/// .parameter("report-type", "delivery-status");
+/// let raw = Message::builder().from("postmaster@example.com").body(report).build()?.to_vec()?;
+///
+/// let report = Message::parse(&raw)?.delivery_report().unwrap();
+/// assert_eq!(report.recipients()[0].address(), "kim@example.org");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Part<'a> {
+    /// `None` where the body brings its own.
+    pub(super) content_type: Option<Cow<'a, str>>,
+    pub(super) parameters: Vec<(Cow<'a, str>, Cow<'a, str>)>,
+    pub(super) fields: Vec<(Cow<'a, str>, Cow<'a, str>)>,
+    pub(super) encoding: Option<TransferEncoding>,
+    pub(super) body: PartBody<'a>,
+    /// How deep the tree is: 1 for a leaf.
+    pub(super) levels: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum PartBody<'a> {
+    Leaf(LeafBody<'a>),
+    Parts(Vec<Part<'a>>),
+    /// A whole entity. One that `was_received` may keep the defects that it came with.
+    Raw {
+        bytes: Cow<'a, [u8]>,
+        was_received: bool,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum LeafBody<'a> {
+    Text(Cow<'a, str>),
+    Bytes(Cow<'a, [u8]>),
+    File(Box<Attachment<'a>>),
+}
+
+impl<'a> Part<'a> {
+    pub(super) fn of(content_type: Option<Cow<'a, str>>, mut body: PartBody<'a>) -> Self {
+        let mut levels = 1;
+        if let PartBody::Parts(parts) = &mut body {
+            levels += parts.iter().map(|part| part.levels).max().unwrap_or(0);
+            // Building will refuse this tree. Cutting it short keeps its drop off the stack limit.
+            if levels > Limit::Depth.default_value() {
+                parts.clear();
+            }
+        }
+        Self {
+            content_type,
+            parameters: Vec::new(),
+            fields: Vec::new(),
+            encoding: None,
+            body,
+            levels,
+        }
+    }
+
+    pub(super) fn of_text(essence: &'static str, text: Cow<'a, str>) -> Self {
+        Self::of(Some(essence.into()), PartBody::Leaf(LeafBody::Text(text)))
+    }
+
+    /// `text/plain`. Line breaks of any kind become CRLF.
+    pub fn text(text: impl Into<Cow<'a, str>>) -> Self {
+        Self::of_text("text/plain", text.into())
+    }
+
+    /// `text/html`.
+    pub fn html(html: impl Into<Cow<'a, str>>) -> Self {
+        Self::of_text("text/html", html.into())
+    }
+
+    /// A leaf or an attached message, with its type as text or as a [`mime::Mime`].
+    ///
+    /// In `text/*` and `message/*` content, line breaks become CRLF. Other content is kept exactly.
+    pub fn new(content_type: impl AsRef<str>, content: impl IntoBytes<'a>) -> Self {
+        Self::of(
+            Some(content_type.as_ref().to_owned().into()),
+            PartBody::Leaf(LeafBody::Bytes(content.into_cow())),
+        )
+    }
+
+    /// A multipart of this subtype, such as `mixed`, `digest` or `signed`. Its boundary is
+    /// always chosen for it.
+    pub fn multipart(subtype: &str, parts: impl IntoIterator<Item = Part<'a>>) -> Self {
+        let content_type = ["multipart/", subtype].concat();
+        Self::of(Some(content_type.into()), PartBody::Parts(parts.into_iter().collect()))
+    }
+
+    /// A ready-made entity, header and body, that is copied as it is: a part that has been signed.
+    pub fn raw(entity: impl IntoBytes<'a>) -> Self {
+        Self::of(None, PartBody::Raw { bytes: entity.into_cow(), was_received: false })
+    }
+
+    /// [`raw`](Self::raw) for the content of a message, whose own defects are no reason to refuse it.
+    pub(crate) fn copied(entity: impl IntoBytes<'a>) -> Self {
+        Self::of(None, PartBody::Raw { bytes: entity.into_cow(), was_received: true })
+    }
+
+    /// Sets a parameter of the Content-Type.
+    pub fn parameter(
+        mut self,
+        name: impl Into<Cow<'a, str>>,
+        value: impl Into<Cow<'a, str>>,
+    ) -> Self {
+        self.parameters.push((name.into(), value.into()));
+        self
+    }
+
+    /// Sends text in this charset instead of UTF-8, or says which one given bytes are in.
+    pub fn charset(self, charset: Charset) -> Self {
+        self.parameter("charset", charset.name())
+    }
+
+    /// Forces a transfer encoding. Building fails if the type or the body does not allow it.
+    pub fn transfer_encoding(mut self, encoding: TransferEncoding) -> Self {
+        self.encoding = Some(encoding);
+        self
+    }
+
+    /// The former name of [`field`](Self::field).
+    #[deprecated(
+        note = "use `field`; this adds one field, whereas `Entity::header` is all of them"
+    )]
+    pub fn header(self, name: impl Into<Cow<'a, str>>, value: impl Into<Cow<'a, str>>) -> Self {
+        self.field(name, value)
+    }
+
+    /// Adds a field. One that may occur only once replaces what was there.
+    pub fn field(mut self, name: impl Into<Cow<'a, str>>, value: impl Into<Cow<'a, str>>) -> Self {
+        let (name, value) = (name.into(), value.into());
+        if name.eq_ignore_ascii_case("Content-Type") {
+            self.content_type = Some(value);
+        } else if name.eq_ignore_ascii_case("Content-Transfer-Encoding") {
+            self.encoding = Some(TransferEncoding::parse(value.as_bytes()));
+        } else {
+            put_field(&mut self.fields, name, value);
+        }
+        self
+    }
+}
+
+impl<'a> From<Attachment<'a>> for Part<'a> {
+    fn from(attachment: Attachment<'a>) -> Self {
+        Self::of(None, PartBody::Leaf(LeafBody::File(Box::new(attachment))))
+    }
+}
+
+/// Adds a field, in place of its namesake if it may occur only once.
+pub(super) fn put_field<'a>(
+    fields: &mut Vec<(Cow<'a, str>, Cow<'a, str>)>,
+    name: Cow<'a, str>,
+    value: Cow<'a, str>,
+) {
+    if is_single_use(&name) {
+        fields.retain(|(old, _)| !old.eq_ignore_ascii_case(&name));
+    }
+    fields.push((name, value));
+}

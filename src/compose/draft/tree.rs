@@ -1,0 +1,230 @@
+//! The nodes of a draft: finding and walking them.
+
+use std::io;
+use std::iter::successors;
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+use super::node::{DraftNode, NodeBody};
+use super::undo::Checkpoint;
+use crate::compose::Transport;
+use crate::compose::body::Placement;
+use crate::entity::{Entity, Message};
+use crate::limits::Limit;
+use crate::scan::{LineEnd, Options};
+
+/// Two dashes and the longest boundary that RFC 2046 allows.
+const LONGEST_DELIMITER: usize = 72;
+
+/// The index of the message itself.
+pub(crate) const ROOT: usize = 0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct DraftTree<'a> {
+    /// The root comes first. For a parsed message, an entity has the index that it had there.
+    /// Change a node by indexing the tree, which keeps the checkpoints.
+    pub(crate) nodes: Vec<DraftNode<'a>>,
+    /// The parsed message that the draft was made from.
+    original: Option<Parsed<'a>>,
+    /// The node that took over the root's content when that was wrapped in a multipart/mixed.
+    pub(crate) wrapped_root: Option<usize>,
+    /// Whether anything has changed since the message was read or built.
+    pub(super) edited: bool,
+    /// One for each change in progress that may have to be undone, the outermost first.
+    pub(super) checkpoints: Vec<Checkpoint<'a>>,
+}
+
+#[derive(Clone, Debug)]
+enum Parsed<'a> {
+    Borrowed(&'a Message<'a>),
+    Owned(Arc<Message<'static>>),
+}
+
+impl<'a> DraftTree<'a> {
+    pub(super) fn new() -> Self {
+        Self::of(Vec::with_capacity(3), None)
+    }
+
+    pub(super) fn of_message(message: &'a Message<'a>) -> Self {
+        let nodes = message.entities().map(DraftNode::of_entity).collect();
+        Self::of(nodes, Some(Parsed::Borrowed(message)))
+    }
+
+    fn of(nodes: Vec<DraftNode<'a>>, original: Option<Parsed<'a>>) -> Self {
+        Self { nodes, original, wrapped_root: None, edited: false, checkpoints: Vec::new() }
+    }
+
+    pub(super) fn into_owned(self) -> io::Result<DraftTree<'static>> {
+        let Self { nodes, original, wrapped_root, edited, .. } = self;
+        let nodes = nodes.into_iter().map(DraftNode::into_owned).collect::<io::Result<_>>()?;
+        let original = original.map(|original| match original {
+            Parsed::Borrowed(message) => Parsed::Owned(message.clone().into_owned().into()),
+            Parsed::Owned(message) => Parsed::Owned(message),
+        });
+        Ok(DraftTree { wrapped_root, edited, ..DraftTree::of(nodes, original) })
+    }
+
+    pub(crate) fn is_edited(&self) -> bool {
+        self.edited
+    }
+
+    pub(crate) fn original(&self) -> Option<&Message<'_>> {
+        self.original.as_ref().map(|original| match original {
+            Parsed::Borrowed(message) => *message,
+            Parsed::Owned(message) => &**message,
+        })
+    }
+
+    /// The limits and fallback charset under which content is read. It is in memory already, so
+    /// its size has no limit.
+    pub(crate) fn options(&self) -> Options {
+        let mut options = self.original().map_or_else(Options::default, |it| it.options);
+        options.limits.set(Limit::MessageSize, usize::MAX);
+        options
+    }
+
+    /// The entity of the original message that a node's content was read as.
+    pub(crate) fn origin(&self, index: usize) -> Option<Entity<'_>> {
+        Some(self.original()?.entity_at(self[index].origin?))
+    }
+
+    /// The [origin](Self::origin) of a leaf whose body is unchanged.
+    pub(crate) fn stored(&self, index: usize) -> Option<Entity<'_>> {
+        self.origin(index).filter(|_| matches!(self[index].body(), NodeBody::Stored))
+    }
+
+    /// The [origin](Self::origin) of a container that is inside a transfer encoding.
+    pub(crate) fn encoded_container(&self, index: usize) -> Option<Entity<'_>> {
+        self.origin(index).filter(|entity| entity.node().outline.is_encoded_container())
+    }
+
+    pub(crate) fn push(&mut self, node: DraftNode<'a>) -> usize {
+        // Doubling would waste more memory than a message of many empty parts may take.
+        if self.nodes.len() == self.nodes.capacity() {
+            self.nodes.reserve_exact(self.nodes.len() / 8 + 4);
+        }
+        self.nodes.push(node);
+        self.nodes.len() - 1
+    }
+
+    /// The children that have not been removed.
+    pub(crate) fn children(&self, index: usize) -> impl DoubleEndedIterator<Item = usize> {
+        self[index].children.indices.iter().copied().filter(|&child| !self[child].removed)
+    }
+
+    /// `entity` and the containers around it, from the inside out.
+    pub(crate) fn outwards(&self, entity: Option<usize>) -> impl Iterator<Item = usize> {
+        successors(entity, |&index| self[index].parent)
+    }
+
+    /// Each node with its depth, depth first. It goes into those containers that `enter` accepts.
+    pub(crate) fn walk(
+        &self,
+        enter: impl Fn(usize) -> bool,
+    ) -> impl Iterator<Item = (usize, usize)> {
+        self.walk_from(ROOT, enter)
+    }
+
+    /// The same for `start` and the nodes inside it.
+    pub(crate) fn walk_from(
+        &self,
+        start: usize,
+        enter: impl Fn(usize) -> bool,
+    ) -> impl Iterator<Item = (usize, usize)> {
+        let (mut first, mut stack) = (Some((start, 0)), Vec::new());
+        std::iter::from_fn(move || {
+            let (index, depth) = first.take().or_else(|| stack.pop())?;
+            if enter(index) {
+                stack.extend(self.children(index).rev().map(|child| (child, depth + 1)));
+            }
+            Some((index, depth))
+        })
+    }
+
+    /// The node that holds the content which this one had when it was read or built.
+    pub(crate) fn content_of(&self, index: usize) -> usize {
+        self.wrapped_root.filter(|_| index == ROOT).unwrap_or(index)
+    }
+
+    /// The node that had this path when the message was read or built, unless it is removed.
+    pub(crate) fn find(&self, path: &str) -> Option<usize> {
+        let child = |parent: usize, number: &str| {
+            let parent = &self[self.content_of(parent)];
+            let place = number.parse::<usize>().ok()?.checked_sub(1)?;
+            let child = *parent.children.indices.get(place)?;
+            (!parent.removed && !self[child].removed).then_some(child)
+        };
+        let mut numbers = path.split('.');
+        numbers.next().filter(|&root| root == "1").and_then(|_| numbers.try_fold(ROOT, child))
+    }
+
+    /// The first of `parts` that has this Content-ID, given with or without its brackets.
+    pub(crate) fn part_with_id(
+        &self,
+        parts: impl IntoIterator<Item = usize>,
+        id: &str,
+    ) -> Option<usize> {
+        let id = id.trim_matches(['<', '>', ' ']);
+        parts.into_iter().find(|&part| self[part].header().content_id().is_some_and(|it| it == id))
+    }
+
+    /// The path by which an error names a node.
+    pub(crate) fn path(&self, index: usize) -> String {
+        if let Some(entity) = self.origin(index) {
+            return entity.path();
+        }
+        let chain: Vec<_> = self.outwards(Some(index)).collect();
+        let number = |pair: &[usize]| {
+            self[pair[1]].children.indices.iter().take_while(|&&it| it != pair[0]).count() + 1
+        };
+        chain.windows(2).rev().fold("1".to_owned(), |path, pair| format!("{path}.{}", number(pair)))
+    }
+
+    /// Whether a node is the root or an attached message, and not a part of a multipart.
+    pub(crate) fn is_message(&self, index: usize) -> bool {
+        self[index].parent.is_none_or(|parent| matches!(self[parent].body(), NodeBody::Message))
+    }
+
+    /// Where a new body goes that is put into `container`, in lines that end in `newline`.
+    pub(crate) fn placement(
+        &self,
+        container: Option<usize>,
+        newline: LineEnd,
+        transport: Transport,
+    ) -> Placement {
+        let delimiter = |index: usize| match self[index].body() {
+            NodeBody::Multipart { delimiter, .. } => {
+                // Cutting comes first, since a boundary can end in any number of blanks.
+                Some(delimiter[..delimiter.len().min(LONGEST_DELIMITER)].trim_ascii_end().to_vec())
+            }
+            _ => None,
+        };
+        let local_lines = newline != LineEnd::CrLf;
+        let keeps_bytes = self.original().is_some_and(|it| it.options.detached);
+        Placement {
+            transport: match transport {
+                // Binary content would be lost among local line ends.
+                Transport::Binary if local_lines && !keeps_bytes => Transport::EightBit,
+                transport => transport,
+            },
+            delimiters: self.outwards(container).filter_map(delimiter).collect(),
+            local_lines,
+            keeps_bytes,
+        }
+    }
+}
+
+impl<'a> Index<usize> for DraftTree<'a> {
+    type Output = DraftNode<'a>;
+
+    fn index(&self, index: usize) -> &Self::Output {
+        &self.nodes[index]
+    }
+}
+
+impl IndexMut<usize> for DraftTree<'_> {
+    fn index_mut(&mut self, index: usize) -> &mut Self::Output {
+        self.checkpoints.iter_mut().for_each(|it| it.remember(index, &self.nodes[index]));
+        &mut self.nodes[index]
+    }
+}

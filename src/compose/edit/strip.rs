@@ -1,0 +1,225 @@
+//! Removes attachments, also those that are packed inside other parts.
+
+use std::collections::HashSet;
+
+use super::leaf_ops::{self, leaf_of};
+use super::structure::{Invariants, required_parts};
+use super::view::{View, with_reading};
+use super::{guard, packed_body, tree_ops};
+use crate::compose::body::Fidelity;
+use crate::compose::draft::{NodeBody, ROOT};
+use crate::compose::{BuildError, Draft, Part};
+use crate::content::package::uuencoded;
+use crate::content::reading::{Fate, Reading, Tree};
+use crate::content::{Attachment, Description};
+use crate::entity::Message;
+use crate::scan::Shape;
+
+/// What to remove, and how many files have been found to go.
+pub(super) struct Stripper<'f> {
+    unwanted: &'f mut dyn FnMut(&Attachment<'_>) -> bool,
+    is_recursive: bool,
+    count: usize,
+}
+
+/// What becomes of one node.
+enum Change {
+    Remove,
+    /// It is text that loses uuencoded files.
+    SetText(String),
+    /// It is a package, and these of its files take its place.
+    Unpack {
+        kept: Vec<Part<'static>>,
+        gives_body: bool,
+    },
+    Replace(Part<'static>),
+    /// It is an attached message that the draft holds as bytes.
+    SetBytes(Vec<u8>, Fidelity),
+    /// It is an attached message whose own attachments are still to be looked at.
+    Enter,
+}
+
+impl<'f> Stripper<'f> {
+    pub(super) fn new(
+        unwanted: &'f mut dyn FnMut(&Attachment<'_>) -> bool,
+        is_recursive: bool,
+    ) -> Self {
+        Self { unwanted, is_recursive, count: 0 }
+    }
+
+    /// Returns how many files it removed from `draft`, which an error leaves half changed.
+    pub(super) fn strip(&mut self, draft: &mut Draft<'_>) -> Result<usize, BuildError> {
+        let (before, mut roots) = (self.count, vec![ROOT]);
+        while let Some(root) = roots.pop() {
+            let mut changes =
+                with_reading(&draft.tree, root, |reading, view| self.plan(draft, reading, view))?;
+            let entered = changes.extract_if(.., |(_, change)| matches!(change, Change::Enter));
+            let inner: Vec<_> = entered.flat_map(|(node, _)| draft.tree.children(node)).collect();
+            roots.extend(inner.into_iter().rev());
+            if !changes.is_empty() {
+                let own = draft.tree.walk_from(root, |index| draft.tree[index].is_multipart());
+                let before = Invariants::of(&draft.tree, own.map(|(index, _)| index));
+                apply(draft, root, changes)?;
+                before.restore(draft)?;
+            }
+        }
+        Ok(self.count - before)
+    }
+
+    fn goes(&mut self, file: &Attachment<'_>) -> bool {
+        let goes = (self.unwanted)(file);
+        self.count += usize::from(goes);
+        goes
+    }
+
+    fn plan(
+        &mut self,
+        draft: &Draft<'_>,
+        reading: Reading<'_>,
+        view: &View<'_>,
+    ) -> Result<Vec<(usize, Change)>, BuildError> {
+        let mut changes = Vec::new();
+        let givers = std::cell::LazyCell::new(|| {
+            [reading.packed_text(), reading.packed_html()].map(|it| Some(it?.0))
+        });
+        let required: HashSet<_> =
+            (0..view.end(0)).flat_map(|it| required_parts(&draft.tree, view.node(it))).collect();
+        for (number, fate) in reading.fates() {
+            let node = view.node(number);
+            let change = match fate {
+                Fate::Protocol(_) => None,
+                _ if required.contains(&node) => self.plan_attached_message(draft, node)?,
+                Fate::File if Description::of(view.header(number)).is_invitation() => None,
+                Fate::Body(_) | Fate::Rendering(_) => self.plan_text(reading, number),
+                Fate::Package => {
+                    let (mut kept, before) = (reading.files(number), self.count);
+                    kept.retain(|file| !self.goes(file));
+                    if self.count == before {
+                        continue;
+                    }
+                    let kept = kept.into_iter().map(|file| file.into_owned().map(Part::from));
+                    let kept = kept.collect::<Result<_, _>>().map_err(BuildError::Io)?;
+                    Some(Change::Unpack { kept, gives_body: givers.contains(&Some(number)) })
+                }
+                Fate::SignedPackage => match reading.signed(number) {
+                    Some(inner) => self.plan_signed(draft, node, inner)?,
+                    None => None,
+                },
+                Fate::File | Fate::Resource => {
+                    if reading.files(number).iter().any(|it| is_whole_file(it) && self.goes(it)) {
+                        let fork = reading.resource_fork(number);
+                        changes.extend(fork.map(|fork| (view.node(fork), Change::Remove)));
+                        Some(Change::Remove)
+                    } else {
+                        self.plan_attached_message(draft, node)?
+                    }
+                }
+            };
+            changes.extend(change.map(|change| (node, change)));
+        }
+        Ok(changes)
+    }
+
+    fn plan_text(&mut self, reading: Reading<'_>, number: usize) -> Option<Change> {
+        let blocks = reading.uuencoded_blocks(number).iter().zip(reading.files(number));
+        let cut: Vec<_> =
+            blocks.filter(|(_, file)| self.goes(file)).map(|(block, _)| block).collect();
+        (!cut.is_empty()).then(|| Change::SetText(uuencoded::without(reading.text_of(number), cut)))
+    }
+
+    /// Opaque S/MIME cannot lose a file and stay signed, so its content takes its place.
+    fn plan_signed(
+        &mut self,
+        draft: &Draft<'_>,
+        node: usize,
+        content: &Message<'_>,
+    ) -> Result<Option<Change>, BuildError> {
+        let mut inner = content.edit();
+        if self.strip(inner.allow_breaking_signatures(true))? == 0 {
+            return Ok(None);
+        } else if !draft.may_break_signatures {
+            return Err(BuildError::BreaksSignature { path: draft.tree.path(node) });
+        }
+        let bytes = inner.use_crlf(true).reencode(draft.transport)?.to_vec();
+        Ok(Some(Change::Replace(Part::copied(bytes.map_err(BuildError::Io)?))))
+    }
+
+    fn plan_attached_message(
+        &mut self,
+        draft: &Draft<'_>,
+        node: usize,
+    ) -> Result<Option<Change>, BuildError> {
+        let node = &draft.tree[node];
+        match node.body() {
+            _ if !self.is_recursive => Ok(None),
+            NodeBody::Message => Ok(Some(Change::Enter)),
+            NodeBody::New(payload) if node.header().outline.shape == Shape::Message => {
+                let message = Message::build(payload.source.held().into(), draft.tree.options())
+                    .map_err(BuildError::NotAMessage)?;
+                let mut inner = message.edit();
+                if self.strip(inner.allow_breaking_signatures(draft.may_break_signatures))? == 0 {
+                    return Ok(None);
+                }
+                Ok(Some(Change::SetBytes(
+                    inner.to_vec().map_err(BuildError::Io)?,
+                    payload.fidelity,
+                )))
+            }
+            _ => Ok(None),
+        }
+    }
+}
+
+/// False for a fragment and a ready-made multipart. Neither is opened, so either may hold the body.
+fn is_whole_file(file: &Attachment<'_>) -> bool {
+    let content_type = file.content_type();
+    content_type.main_type() != "multipart" && content_type != "message/partial"
+}
+
+fn apply(
+    draft: &mut Draft<'_>,
+    root: usize,
+    mut changes: Vec<(usize, Change)>,
+) -> Result<(), BuildError> {
+    // Unpacking a body may wrap a text part, so texts go first.
+    changes.sort_by_key(|(_, change)| !matches!(change, Change::SetText(_)));
+    for (node, change) in changes {
+        match change {
+            Change::Remove => remove(draft, node),
+            Change::SetText(text) => leaf_ops::set_text(draft, node, text.into(), true),
+            Change::Unpack { mut kept, gives_body } => {
+                if gives_body {
+                    kept.splice(..0, packed_body::unpack(draft, root)?);
+                }
+                match kept.is_empty() {
+                    true => remove(draft, node),
+                    false => tree_ops::replace(draft, node, Part::multipart("mixed", kept)),
+                }
+            }
+            Change::Replace(part) => tree_ops::replace(draft, node, part),
+            Change::SetBytes(bytes, fidelity) => {
+                leaf_ops::set_content(draft, node, leaf_of(bytes, fidelity), None, None)
+            }
+            Change::Enter => Ok(()),
+        }?;
+    }
+    Ok(())
+}
+
+/// Removes a part, and the multiparts that it leaves empty. Where a part must be, an empty text
+/// takes its place.
+fn remove(draft: &mut Draft<'_>, mut node: usize) -> Result<(), BuildError> {
+    guard::check_inside(draft, draft.tree[node].parent)?;
+    while let Some(parent) = draft.tree[node].parent.filter(|_| !draft.tree.is_message(node)) {
+        let container = &draft.tree[parent];
+        let must_stay = container.children.indices[0] == node
+            && matches!(container.header().content_type().subtype(), "signed" | "report");
+        if !must_stay && draft.tree.detach(node) {
+            return Ok(());
+        } else if must_stay || draft.tree.is_message(parent) {
+            break;
+        }
+        node = parent;
+    }
+    tree_ops::replace(draft, node, Part::text(""))
+}

@@ -1,0 +1,128 @@
+//! Keeps the multiparts valid whose type says what their parts are: encrypted, report and related.
+
+use Invariant::{Fixed, Related};
+
+use crate::compose::body::MediaType;
+use crate::compose::draft::{DraftTree, atomically};
+use crate::compose::{BuildError, Draft};
+
+/// What must stay true of a multipart.
+enum Invariant {
+    /// The parts of an encrypted message (RFC 1847 §2.2) or a report (RFC 6522 §3) have these
+    /// `types` where they matter, and no more of them are `surplus` than were.
+    Fixed { what: &'static str, types: Vec<String>, surplus: usize },
+    /// RFC 2387 §3: its parameters describe this root.
+    Related { root: usize, root_type: String },
+}
+
+/// Makes a `change` to the parts or types of `containers`. It is refused if it breaks an encrypted
+/// message or a report, and a multipart/related gets the parameters for its new root.
+pub(super) fn preserving<'a, T>(
+    draft: &mut Draft<'a>,
+    containers: impl IntoIterator<Item = usize>,
+    change: impl FnOnce(&mut Draft<'a>) -> Result<T, BuildError>,
+) -> Result<T, BuildError> {
+    let before = Invariants::of(&draft.tree, containers);
+    if before.0.is_empty() {
+        return change(draft);
+    }
+    atomically(draft, |draft| {
+        let result = change(draft)?;
+        before.restore(draft).map(|()| result)
+    })
+}
+
+/// What was true of some multiparts before a change, by their nodes.
+pub(super) struct Invariants(Vec<(usize, Invariant)>);
+
+impl Invariants {
+    pub(super) fn of(tree: &DraftTree<'_>, containers: impl IntoIterator<Item = usize>) -> Self {
+        let with_invariant = |index| Some((index, invariant(tree, index)?));
+        Self(containers.into_iter().filter_map(with_invariant).collect())
+    }
+
+    /// Makes them true again after the change. On an error the caller must undo that change.
+    pub(super) fn restore(self, draft: &mut Draft<'_>) -> Result<(), BuildError> {
+        for (index, old) in self.0 {
+            let new = invariant(&draft.tree, index);
+            match (old, new) {
+                (Related { root: old, root_type: old_type }, Some(Related { root, root_type }))
+                    if root != old || root_type != old_type =>
+                {
+                    describe_root(&mut draft.tree, index, root, root_type)?;
+                }
+                (
+                    Fixed { types: old, surplus: allowed, .. },
+                    Some(Fixed { types, surplus, .. }),
+                ) if types == old && surplus <= allowed => {}
+                (Fixed { what, .. }, _) if !draft.may_break_signatures => {
+                    return Err(BuildError::BreaksStructure { path: draft.tree.path(index), what });
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+fn invariant(tree: &DraftTree<'_>, index: usize) -> Option<Invariant> {
+    let content_type = tree[index].is_multipart().then(|| tree[index].header().content_type())?;
+    let type_of = |part: usize| tree[part].header().content_type().essence().to_owned();
+    let surplus = |most: usize| tree.children(index).skip(most).count();
+    match content_type.subtype() {
+        "encrypted" => {
+            let types = tree.children(index).take(2).map(type_of).collect();
+            Some(Fixed { what: "encrypted message", types, surplus: surplus(2) })
+        }
+        "report" => {
+            let required = required_parts(tree, index);
+            let mut types = vec![type_of(*required.first()?)];
+            // The reported message may be exchanged for its header, so its type is not held.
+            types.resize(required.len(), String::new());
+            Some(Fixed { what: "report", types, surplus: surplus(3) })
+        }
+        "related" => {
+            let start = content_type.parameter("start");
+            let named = start.and_then(|id| tree.part_with_id(tree.children(index), &id));
+            let root = named.or_else(|| tree.children(index).next())?;
+            Some(Related { root, root_type: type_of(root) })
+        }
+        _ => None,
+    }
+}
+
+/// The parts that a report cannot do without: the second, which programs read (RFC 6522 §3), and
+/// in an abuse report the third, which is the reported message (RFC 5965 §2).
+pub(super) fn required_parts(tree: &DraftTree<'_>, index: usize) -> Vec<usize> {
+    let report = tree[index].is_multipart().then(|| tree[index].header().content_type());
+    let Some(report) = report.filter(|it| it.subtype() == "report") else { return Vec::new() };
+    let mut parts = tree.children(index).skip(1).peekable();
+    let Some(second) = parts.peek().map(|&it| tree[it].header()) else { return Vec::new() };
+    let (media, named) = (second.content_type(), report.parameter("report-type"));
+    // RFC 8460 §5.3: `tlsrpt` names application/tlsrpt+gzip.
+    let kinds = [media.subtype(), media.subtype().split('+').next().unwrap_or_default()];
+    let is_named = named.is_some_and(|it| kinds.iter().any(|kind| it.eq_ignore_ascii_case(kind)));
+    let count = match media.essence() {
+        "message/feedback-report" => 2,
+        _ => usize::from(is_named || second.outline.is_leaf() && media.main_type() == "message"),
+    };
+    parts.take(count).collect()
+}
+
+fn describe_root(
+    tree: &mut DraftTree<'_>,
+    related: usize,
+    root: usize,
+    root_type: String,
+) -> Result<(), BuildError> {
+    let (mut media, mut field) =
+        (MediaType::read(&tree[related].header().content_type()), Vec::new());
+    media.set("type", root_type);
+    if media.get("start").is_some_and(|id| tree.part_with_id([root], id).is_none()) {
+        media.remove("start");
+        media.remove("start-info");
+    }
+    media.write(&mut field, false)?;
+    tree[related].fields_mut().set("Content-Type", &field);
+    Ok(())
+}

@@ -1,0 +1,108 @@
+//! Adding to the end of a document: a footer, a quote, or the other pieces of a split body.
+
+use super::balance::{Balancer, with_end_tags};
+use super::legible::overrides;
+use super::quote::quotable;
+use super::syntax::search::find_all;
+use super::syntax::{Markup, TagKind, Token, Tokens};
+use super::text::is_hidden;
+
+/// The document with `addition` as a visible block of its own, below all that it shows.
+///
+/// A fragment is added as it is. A whole document keeps its look, as a quote does.
+pub(crate) fn append(document: &str, addition: &str) -> String {
+    let is_frame = |token: Token| matches!(token.markup, Markup::Start(tag) if tag.element.kind == TagKind::Frame);
+    let style = overrides(document);
+    if Tokens::new(addition.as_bytes()).any(is_frame) {
+        append_blocks(document, &style, [quotable(addition)])
+    } else {
+        append_blocks(document, &style, [addition])
+    }
+}
+
+/// The pieces of a split body as one document. Nothing in a later piece affects another.
+pub(crate) fn join(pieces: &[&str]) -> String {
+    let [first, rest @ ..] = pieces else { return String::new() };
+    if rest.is_empty() {
+        (*first).to_owned()
+    } else if rest.iter().all(|piece| is_only_text(piece))
+        && let Some(end) = end_of_plain_tail(first)
+    {
+        // Most list mail is HTML with a plain footer, for which reading it all would cost too much.
+        let mut out = String::with_capacity(pieces.iter().map(|piece| piece.len() + 32).sum());
+        out.push_str(&first[..end]);
+        push_blocks(&mut out, "", rest);
+        out + &first[end..]
+    } else {
+        append_blocks(first, "", rest.iter().map(|piece| quotable(piece)))
+    }
+}
+
+/// Whether line breaks are the only markup.
+fn is_only_text(html: &str) -> bool {
+    find_all(html.as_bytes(), 0..html.len(), b'<').all(|at| html[at..].starts_with("<br>"))
+}
+
+/// Where the content ends, if nothing in the last bytes of the document could hide what follows.
+fn end_of_plain_tail(html: &str) -> Option<usize> {
+    const TAIL: usize = 48;
+    let start = memchr::memrchr(b'<', &html.as_bytes()[..html.len().saturating_sub(TAIL)]);
+    let tail = &html[start.unwrap_or(0)..];
+    let mut end = ContentEnd::default();
+    for token in Tokens::new(tail.as_bytes()) {
+        match &token.markup {
+            Markup::Raw(..) | Markup::UnclosedComment | Markup::Unfinished => return None,
+            Markup::Start(tag) if tag.element.kind == TagKind::Foreign => return None,
+            Markup::Start(tag) if tag.element.kind > TagKind::Caption => return None,
+            Markup::Start(tag) if is_hidden(tail, tag) => return None,
+            _ => end.follow(tail, &token),
+        }
+    }
+    Some(start.unwrap_or(0) + end.0.unwrap_or(tail.len()))
+}
+
+fn push_blocks(html: &mut String, style: &str, blocks: impl IntoIterator<Item = impl AsRef<str>>) {
+    for block in blocks {
+        html.extend(["\n<div style=\"clear:both", style, "\">", block.as_ref(), "</div>"]);
+    }
+}
+
+/// Keeps the bytes of `html`, and adds the end tags without which the blocks would be hidden.
+fn append_blocks(
+    html: &str,
+    style: &str,
+    blocks: impl IntoIterator<Item = impl AsRef<str>>,
+) -> String {
+    let html = &*with_end_tags(html);
+    let mut end = ContentEnd::default();
+    Tokens::new(html.as_bytes()).for_each(|token| end.follow(html, &token));
+    let end = end.0.unwrap_or(html.len());
+    let mut balancer = Balancer::new(html);
+    for token in Tokens::new(html.as_bytes()).take_while(|token| token.span.start < end) {
+        balancer.write(&token);
+        balancer.out.clear();
+    }
+    let mut out = html[..end].to_owned();
+    balancer.interrupted().for_each(|name| out.extend(["</", name, ">"]));
+    balancer.close_all();
+    out.push_str(&balancer.out);
+    push_blocks(&mut out, style, blocks);
+    out + &html[end..]
+}
+
+/// Where the content ends: before the last `</body>` or `</html>` tags if only white space and
+/// comments follow them, and before a tag or comment that is never finished.
+#[derive(Default)]
+struct ContentEnd(Option<usize>);
+
+impl ContentEnd {
+    fn follow(&mut self, html: &str, token: &Token) {
+        match &token.markup {
+            Markup::End(tag) if !tag.is(html, "body") && !tag.is(html, "html") => self.0 = None,
+            Markup::End(_) | Markup::Unfinished => self.0 = self.0.or(Some(token.span.start)),
+            Markup::Comment => {}
+            Markup::Text if html[token.span.clone()].trim_ascii().is_empty() => {}
+            _ => self.0 = None,
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! HTML as plain text.
+
+mod lines;
+mod link;
+mod list;
+mod render;
+mod style;
+mod table;
+#[cfg(test)]
+mod tests;
+
+use render::Renderer;
+
+use super::syntax::Tag;
+
+/// What a reader would see of `html`, as plain text with unwrapped lines.
+///
+/// Quotes get `> `, list items their markers, and links their target. A row of data is one line,
+/// with a tab between columns.
+///
+/// ```
+/// let html = "<p>Tea &amp; <a href='https://example.com/'>more</a><table><td>Mint<td>$3</table>";
+/// assert_eq!(
+///     mimewright::html::to_text(html),
+///     "Tea & more <https://example.com/>\n\nMint\t$3\n",
+/// );
+/// ```
+pub fn to_text(html: &str) -> String {
+    let mut renderer = Renderer::new(html);
+    renderer.lines.out.reserve(html.len() / 2);
+    renderer.run(usize::MAX, false);
+    renderer.finish()
+}
+
+/// The start of [`to_text`], up to white space, with at least `characters` characters that are not
+/// white space if there are so many. The rest of the document is not read.
+///
+/// `html` may be cut short. So the result is empty if reading meets a comment that is not closed:
+/// only the whole document can tell whether what follows is inside it.
+pub(crate) fn to_text_up_to(html: &str, characters: usize) -> String {
+    let mut renderer = Renderer::new(html);
+    let mut length = characters;
+    while renderer.run(length, false) {
+        let text = &renderer.lines.out;
+        if text.chars().filter(|c| !c.is_whitespace()).count() >= characters {
+            break;
+        }
+        length = text.len().saturating_mul(2);
+    }
+    if renderer.has_unclosed_comment { String::new() } else { renderer.lines.finish() }
+}
+
+/// Whether `html` shows neither text nor an image. Reading stops at the first of either.
+pub(crate) fn is_blank(html: &str) -> bool {
+    let mut renderer = Renderer::new(html);
+    let mut checked = 0;
+    while renderer.run(checked + 1, true) {
+        let text = renderer.lines.out.get(checked..).unwrap_or("");
+        // A rule, or the margin of blank preformatted lines, is no text.
+        if renderer.has_image || text.split_whitespace().any(|it| !matches!(it, "---" | ">")) {
+            return false;
+        }
+        checked = renderer.lines.out.len();
+    }
+    true
+}
+
+/// Whether the attributes of a start tag hide its element.
+pub(super) fn is_hidden(html: &str, tag: &Tag) -> bool {
+    let mut attributes = style::Noted::default();
+    tag.for_each_attribute(html.as_bytes(), |it| attributes.note(html.as_bytes(), it));
+    attributes.style(html).hides()
+}

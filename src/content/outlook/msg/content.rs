@@ -1,0 +1,85 @@
+//! Writes the `Content-*` fields and the body of a converted message.
+
+use super::attachment::{File, link_images};
+use super::error::MsgError;
+use crate::header::DateTime;
+use crate::scan::HeaderBuf;
+use crate::{Builder, Message, Part, Transport};
+
+/// The object identifiers of CMS content, and their `smime-type` (RFC 8551 §3.2.2).
+const SMIME_TYPES: [(&[u8], &str); 3] = [
+    (b"\x2a\x86\x48\x86\xf7\x0d\x01\x07\x02", "signed-data"),
+    (b"\x2a\x86\x48\x86\xf7\x0d\x01\x07\x03", "enveloped-data"),
+    (b"\x2a\x86\x48\x86\xf7\x0d\x01\x09\x10\x01\x17", "authEnveloped-data"),
+];
+
+/// A body with its files. Messages inside each other need different values of `seed`, so that
+/// their boundaries differ.
+pub(super) fn ordinary(
+    text: Option<String>,
+    html: Option<String>,
+    mut files: Vec<File>,
+    seed: u64,
+) -> Result<Vec<u8>, MsgError> {
+    let html = link_images(html, &mut files);
+    let mut builder = Message::builder().seed(seed).strict_filenames(true);
+    if let Some(text) = text {
+        builder = builder.text(text);
+    }
+    if let Some(html) = html {
+        builder = builder.html(html);
+    }
+    for file in &files {
+        let attachment = file.attachment();
+        // An attached message cannot be encoded, so the containers around it must allow its bytes.
+        if attachment.content_type().main_type() == "message" && !file.bytes.is_ascii() {
+            builder = builder.transport(Transport::EightBit);
+        }
+        builder = builder.attach(attachment);
+    }
+    build(builder)
+}
+
+/// Signed or encrypted content, which Outlook keeps as the only attachment: either a whole MIME
+/// entity, or the CMS data of an application/pkcs7-mime one ([MS-OXOSMIME] §2.1).
+pub(super) fn secured(bytes: &[u8]) -> Result<Option<Vec<u8>>, MsgError> {
+    let start = &bytes[..bytes.len().min(32)];
+    let cms = SMIME_TYPES.iter().find(|(oid, _)| memchr::memmem::find(start, oid).is_some());
+    if let Some((_, smime_type)) = cms {
+        let part = Part::new("application/pkcs7-mime", bytes)
+            .parameter("smime-type", *smime_type)
+            .parameter("name", "smime.p7m")
+            .field("Content-Disposition", "attachment; filename=smime.p7m");
+        return build(Message::builder().body(part)).map(Some);
+    }
+    // A signature covers lines that end in CRLF (RFC 1847 §2.1).
+    let lines = bytes.split(|&byte| byte == b'\n');
+    let canonical = (!bytes.contains(&b'\r')).then(|| lines.collect::<Vec<_>>().join(&b"\r\n"[..]));
+    let entity = canonical.as_deref().unwrap_or(bytes);
+    let has_type = HeaderBuf::parse(entity, None).view().field("Content-Type").is_some();
+    Ok(has_type.then(|| content_of(entity)))
+}
+
+/// The builder wants an author and makes up a date and an id. None of them is used.
+fn build(builder: Builder<'_>) -> Result<Vec<u8>, MsgError> {
+    let builder = builder.from("nobody@msg.invalid").date(DateTime::from(std::time::UNIX_EPOCH));
+    let raw = builder.build().map_err(MsgError::damaged)?.to_vec().map_err(MsgError::damaged)?;
+    Ok(content_of(&raw))
+}
+
+/// The `Content-*` fields of an entity, its blank line, and its body byte for byte.
+fn content_of(entity: &[u8]) -> Vec<u8> {
+    let parsed = HeaderBuf::parse(entity, None);
+    let (header, body) = (parsed.view(), &entity[parsed.outline.body..]);
+    let mut out = Vec::with_capacity(entity.len());
+    for field in header.fields().filter(|it| it.name().to_ascii_lowercase().starts_with("content-"))
+    {
+        out.extend([field.raw().trim_ascii_end(), b"\r\n"].concat());
+    }
+    if header.field("Content-Transfer-Encoding").is_none() && !body.is_ascii() {
+        out.extend_from_slice(b"Content-Transfer-Encoding: 8bit\r\n");
+    }
+    out.extend_from_slice(b"\r\n");
+    out.extend_from_slice(body);
+    out
+}

@@ -1,0 +1,33 @@
+//! Finds the parts of a report in a message.
+
+use std::iter::successors;
+
+use crate::entity::{Entity, Message};
+use crate::scan::{HeaderBuf, Shape};
+
+/// The entities of one of these `types`, outside attached messages.
+pub(super) fn own_parts<'m>(
+    message: &'m Message<'_>,
+    types: &'static [&'static str],
+) -> impl Iterator<Item = Entity<'m>> {
+    let next = |entity: &Entity<'m>| {
+        let node = entity.node();
+        let index =
+            if node.outline.shape == Shape::Message { node.after } else { entity.index + 1 };
+        (index < message.entities().len()).then(|| message.entity_at(index))
+    };
+    successors(Some(message.root()), next).filter(|it| types.contains(&it.content_type().essence()))
+}
+
+/// The Message-ID of the message that a report returns, whole or as a header.
+pub(super) fn returned_message_id(report: &Message<'_>) -> Option<String> {
+    let types =
+        &["message/rfc822", "message/global", "text/rfc822-headers", "message/global-headers"];
+    own_parts(report, types).find_map(|part| match part.children().next() {
+        Some(returned) => Some(returned.header().message_id()?.into_owned()),
+        None => {
+            let header = HeaderBuf::parse(part.decoded().trim_ascii_start(), None);
+            Some(header.view().message_id()?.into_owned())
+        }
+    })
+}

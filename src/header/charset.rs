@@ -1,0 +1,56 @@
+//! Decodes the charset of a field value, whether or not one is named.
+
+use std::borrow::Cow;
+
+use crate::codec::charset::{self, Charset, Hints};
+use crate::diagnostic::Code;
+use crate::simd::text::{ascii, into_string};
+
+/// Runs `decode` on bytes that may be owned. The text borrows only where both of them do.
+#[inline]
+pub(crate) fn decode_with<'a>(
+    bytes: Cow<'a, [u8]>,
+    decode: impl for<'b> FnOnce(&'b [u8]) -> Cow<'b, str>,
+) -> Cow<'a, str> {
+    match bytes {
+        Cow::Borrowed(bytes) => decode(bytes),
+        Cow::Owned(bytes) => Cow::Owned(into_string(bytes, |bytes| (decode(bytes), ())).0),
+    }
+}
+
+/// `bytes` as text, if they are UTF-8. Nearly all values are ASCII, which is quicker to confirm.
+#[inline]
+pub(crate) fn as_utf8(bytes: &[u8]) -> Option<&str> {
+    ascii(bytes).or_else(|| str::from_utf8(bytes).ok())
+}
+
+/// Bytes that name no charset: UTF-8 if they are, else `fallback`, else a detected charset.
+#[inline]
+pub(crate) fn unlabelled(bytes: &[u8], fallback: Option<Charset>) -> Cow<'_, str> {
+    match as_utf8(bytes) {
+        Some(text) => Cow::Borrowed(text),
+        None => in_charset(bytes, b"", fallback).0,
+    }
+}
+
+/// Bytes in the charset that `label` names, and what was wrong if they are not.
+pub(crate) fn in_charset<'a>(
+    bytes: &'a [u8],
+    label: &[u8],
+    fallback: Option<Charset>,
+) -> (Cow<'a, str>, Option<Code>) {
+    // Unlike a body, a value keeps a leading U+FEFF.
+    if label.eq_ignore_ascii_case(b"utf-8")
+        && let Ok(text) = str::from_utf8(bytes)
+    {
+        return (Cow::Borrowed(text), None);
+    }
+    let hints = Hints {
+        label: str::from_utf8(label).ok().filter(|label| !label.is_empty()),
+        html: false,
+        // The charset of a body is no guide if a field could not be written in it.
+        fallback: fallback.filter(|charset| !charset.is_wide()),
+    };
+    let decoded = charset::decode(bytes, hints);
+    (decoded.text, decoded.problem)
+}

@@ -1,0 +1,174 @@
+//! Received (RFC 5322 §3.6.7), with the clauses of RFC 822 §4.1.
+
+mod ip;
+
+use std::borrow::Cow;
+use std::net::IpAddr;
+
+use super::charset;
+use super::date::{self, DateTime};
+use super::lexer::Lexer;
+use super::lexical::{ESC, before, is_space, split_before};
+use super::text::owned;
+use crate::codec::charset::Charset;
+use crate::simd::text::plain_ascii;
+
+const KEYWORDS: [&[u8]; 6] = [b"from", b"by", b"via", b"with", b"id", b"for"];
+const FROM: usize = 0;
+
+/// One hop of a message's journey, as the server that took it in recorded it.
+///
+/// Only the fields that your own servers added can be trusted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Received<'a> {
+    /// The word after each of [`KEYWORDS`].
+    clauses: [Option<Cow<'a, str>>; 6],
+    from_ip: Option<IpAddr>,
+    date: Option<DateTime>,
+}
+
+impl<'a> Received<'a> {
+    /// `received = *received-token ";" date-time`
+    pub(crate) fn parse(value: &'a [u8], fallback: Option<Charset>) -> Self {
+        let (trace, date) = split_and_read_date(value);
+        let mut received = Self { clauses: Default::default(), from_ip: None, date };
+        let ascii = plain_ascii(trace);
+        let mut lexer = Lexer::new(trace);
+        // The clause that is being read, and the rest of the trace from its keyword on.
+        let mut open: Option<(usize, &[u8])> = None;
+        loop {
+            lexer.skip_cfws();
+            let start = lexer.rest;
+            let word = take_word(&mut lexer);
+            let keyword = keyword(word);
+            if keyword.is_some() || word.is_empty() {
+                if let (Some((FROM, clause)), None) = (open, received.from_ip) {
+                    received.from_ip = ip::last_address(before(clause, start));
+                }
+                let Some(keyword) = keyword else {
+                    return received;
+                };
+                open = Some((keyword, lexer.rest));
+            } else if let Some((keyword, _)) = open
+                && received.clauses[keyword].is_none()
+            {
+                let word = match word.strip_suffix(b";").unwrap_or(word) {
+                    [b'<', inside @ .., b'>'] => inside,
+                    word => word,
+                };
+                let at = word.as_ptr().addr() - trace.as_ptr().addr();
+                received.clauses[keyword] = Some(match ascii {
+                    Some(text) => Cow::Borrowed(&text[at..at + word.len()]),
+                    None => charset::unlabelled(word, fallback),
+                });
+            }
+        }
+    }
+
+    /// The name that the sending host gave.
+    #[inline]
+    pub fn from(&self) -> Option<&str> {
+        self.clauses[FROM].as_deref()
+    }
+
+    /// The address that the sending host connected from.
+    #[inline]
+    pub fn from_ip(&self) -> Option<IpAddr> {
+        self.from_ip
+    }
+
+    /// The receiving host.
+    #[inline]
+    pub fn by(&self) -> Option<&str> {
+        self.clauses[1].as_deref()
+    }
+
+    /// The kind of link.
+    #[inline]
+    pub fn via(&self) -> Option<&str> {
+        self.clauses[2].as_deref()
+    }
+
+    /// The protocol, such as `ESMTPS`.
+    #[inline]
+    pub fn with(&self) -> Option<&str> {
+        self.clauses[3].as_deref()
+    }
+
+    /// The receiving host's id for the message.
+    #[inline]
+    pub fn id(&self) -> Option<&str> {
+        self.clauses[4].as_deref()
+    }
+
+    /// The address in the `for` clause.
+    #[inline]
+    pub fn recipient(&self) -> Option<&str> {
+        self.clauses[5].as_deref()
+    }
+
+    /// When the message was taken in.
+    #[inline]
+    pub fn date(&self) -> Option<DateTime> {
+        self.date
+    }
+
+    /// A copy that borrows nothing.
+    pub fn into_owned(self) -> Received<'static> {
+        let clauses = self.clauses.map(|clause| clause.map(owned));
+        Received { clauses, from_ip: self.from_ip, date: self.date }
+    }
+}
+
+/// Takes all up to white space or a comment. The word is empty only at the end.
+#[inline]
+fn take_word<'a>(lexer: &mut Lexer<'a>) -> &'a [u8] {
+    let start = lexer.rest;
+    lexer.eat(b'(');
+    lexer.quoted_string();
+    loop {
+        lexer.rest = split_before(lexer.rest, b'!', *b"(").1;
+        match lexer.rest {
+            [control, rest @ ..] if *control < b' ' && !is_space(*control) => lexer.rest = rest,
+            _ => return before(start, lexer.rest),
+        }
+    }
+}
+
+/// The index of `word` in [`KEYWORDS`], in any case.
+#[inline]
+fn keyword(word: &[u8]) -> Option<usize> {
+    // The first two and the last two letters cover a keyword, and compare as one number.
+    let key = |word: &[u8]| {
+        let (&[a, b], &[c, d]) = (word.first_chunk()?, word.last_chunk()?);
+        Some((u32::from_le_bytes([a, b, c, d]) | 0x2020_2020, word.len()))
+    };
+    let wanted = key(word).filter(|_| word.len() <= 4)?;
+    KEYWORDS.iter().position(|known| key(known) == Some(wanted))
+}
+
+#[inline]
+fn split_and_read_date(value: &[u8]) -> (&[u8], Option<DateTime>) {
+    // A usual date closes no comment or quoted string, so none is open at the semicolon before it.
+    if let Some(semicolon) = memchr::memrchr(b';', value)
+        && let Some(date) = date::parse_usual(&value[semicolon + 1..])
+    {
+        return (&value[..semicolon], Some(date));
+    }
+    let (trace, date) = split(value);
+    (trace, date.and_then(date::parse))
+}
+
+/// The value on either side of its last semicolon outside a comment.
+pub(crate) fn split(value: &[u8]) -> (&[u8], Option<&[u8]>) {
+    if let Some(semicolon) = memchr::memrchr(b';', value)
+        && split_before(&value[semicolon..], 0, [b')', b'"', b'?', ESC]).1.is_empty()
+    {
+        return (&value[..semicolon], Some(&value[semicolon + 1..]));
+    }
+    let Some(semicolon) = Lexer::new(value).filter(|lexeme| lexeme.is(b';')).last() else {
+        return (value, None);
+    };
+    let (trace, rest) = value.split_at(semicolon.raw.as_ptr().addr() - value.as_ptr().addr());
+    (trace, Some(&rest[1..]))
+}

@@ -1,0 +1,213 @@
+//! Puts back the files that Apple Mail has detached from a .partial.emlx message.
+//!
+//! It leaves the header of such a part, with an X-Apple-Content-Length field and no body. For part
+//! 2.4 of `Messages/42.partial.emlx`, the decoded file lies in `Attachments/42/2.4/`. Older versions
+//! keep the encoded body in `Messages/42.2.4.emlxpart`.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::codec::base64;
+use crate::codec::quoted_printable::{self, Mode};
+use crate::header::{Field, TransferEncoding};
+use crate::limits::{Limit, Limits};
+use crate::mailbox::lines::lines;
+use crate::mailbox::path_error::at;
+use crate::{Entity, ParseError, Parser};
+
+const MARK: &str = "X-Apple-Content-Length";
+
+/// What takes the place of an empty body.
+enum Replacement {
+    /// Content that is in the part's transfer encoding already.
+    Encoded(Vec<u8>),
+    Decoded(Vec<u8>),
+    /// A line of text about a missing file.
+    Note(String),
+}
+
+/// The message with its files. Each that is missing is added to `omissions`.
+pub(super) fn put_back(
+    raw: &[u8],
+    path: Option<&Path>,
+    parser: &Parser,
+    omissions: &mut Vec<String>,
+) -> io::Result<Vec<u8>> {
+    if memchr::memmem::find(raw, MARK.as_bytes()).is_none() {
+        return Ok(raw.to_vec());
+    }
+    let message = parser.clone().strict(false).parse(raw)?;
+    let has_crlf = lines(raw).next().is_some_and(|line| line.ends_with(b"\r\n"));
+    let newline: &[u8] = if has_crlf { b"\r\n" } else { b"\n" };
+    let (limits, store) = (&parser.options.limits, path.and_then(DetachedFiles::beside));
+    let (mut out, mut copied) = (Vec::new(), 0);
+    for (part, number) in detached_parts(message.root()) {
+        let Some(before) = raw.get(copied..part.span().start) else {
+            continue;
+        };
+        let found = store.as_ref().map(|it| it.find(part, &number, limits)).transpose()?.flatten();
+        let what = match part.filename() {
+            Some(name) => format!("file {name:?}"),
+            None => format!("{} part {number}", part.content_type().essence()),
+        };
+        if let Some(Replacement::Encoded(file) | Replacement::Decoded(file)) = &found
+            && file.is_empty()
+            && has_content(part)
+        {
+            omissions.push(format!("the {what} is empty on disk; its download may have failed"));
+        }
+        let replacement = found.unwrap_or_else(|| {
+            omissions.push(format!(
+                "the {what} is missing: Apple Mail keeps it in the Attachments folder beside \
+                 Messages, once it has downloaded it"
+            ));
+            Replacement::Note(format!("[The {what} is missing from this copy of the message.]\r\n"))
+        });
+        out.extend_from_slice(before);
+        write_part(part, replacement, newline, &mut out);
+        copied = part.span().end;
+        limits.check(Limit::MessageSize, out.len()).map_err(ParseError::from)?;
+    }
+    out.extend_from_slice(&raw[copied..]);
+    Ok(out)
+}
+
+/// Whether the body that was detached was longer than a line break.
+fn has_content(part: Entity<'_>) -> bool {
+    part.header().field(MARK).is_some_and(|length| !matches!(&*length.text(), "1" | "2"))
+}
+
+/// The parts that lack their bodies, in order, each with its IMAP number (RFC 9051 §6.4.5).
+fn detached_parts(root: Entity<'_>) -> impl Iterator<Item = (Entity<'_>, String)> {
+    let is_multipart =
+        |it: Entity<'_>| !it.is_leaf() && it.content_type().main_type() == "multipart";
+    let below = |number: &str, child: usize| match number {
+        "" => child.to_string(),
+        _ => format!("{number}.{child}"),
+    };
+    // The parts of a message are numbered from it. If it has only one, that is its part 1.
+    let body_of = move |message, number: &str| {
+        (message, if is_multipart(message) { number.to_owned() } else { below(number, 1) })
+    };
+    let mut stack = vec![body_of(root, "")];
+    std::iter::from_fn(move || {
+        loop {
+            let (entity, number) = stack.pop()?;
+            let header = entity.header();
+            if header.field(MARK).is_some_and(|length| length.text() != "0")
+                && entity.raw_body().trim_ascii().is_empty()
+            {
+                return Some((entity, number));
+            }
+            // Spans inside an encoded container do not count in the file.
+            use TransferEncoding::{Binary, EightBit, SevenBit};
+            if !matches!(header.transfer_encoding(), SevenBit | EightBit | Binary) {
+                continue;
+            }
+            let (first, has_parts) = (stack.len(), is_multipart(entity));
+            stack.extend(entity.children().zip(1..).map(|(child, place)| match has_parts {
+                true => (child, below(&number, place)),
+                false => body_of(child, &number),
+            }));
+            stack[first..].reverse();
+        }
+    })
+}
+
+fn write_part(part: Entity<'_>, replacement: Replacement, newline: &[u8], out: &mut Vec<u8>) {
+    let is_dropped = |field: &Field<'_>| match replacement {
+        _ if field.is(MARK) => true,
+        Replacement::Encoded(_) => false,
+        Replacement::Decoded(_) => field.is("Content-Transfer-Encoding"),
+        Replacement::Note(_) => field.name().to_ascii_lowercase().starts_with("content-"),
+    };
+    for field in part.header().fields().filter(|field| !is_dropped(field)) {
+        out.extend([field.raw().trim_ascii_end(), newline].concat());
+    }
+    // Base64 keeps the exact bytes of any file, whatever line ends the message has.
+    let (fields, body) = match replacement {
+        Replacement::Encoded(body) => return out.extend([newline, &body].concat()),
+        Replacement::Decoded(file) => {
+            ("Content-Transfer-Encoding: base64\r\n", base64::encode(&file))
+        }
+        Replacement::Note(note) => (
+            "Content-Type: text/plain; charset=utf-8\r\nContent-Transfer-Encoding: quoted-printable\r\n",
+            quoted_printable::encode(note.as_bytes(), Mode::Text),
+        ),
+    };
+    for line in lines(fields.as_bytes()).chain([newline]).chain(lines(&body)) {
+        out.extend_from_slice(line.trim_ascii_end());
+        out.extend_from_slice(newline);
+    }
+}
+
+/// Where the files of one message lie.
+struct DetachedFiles {
+    /// The folder of the .emlx file.
+    messages: PathBuf,
+    /// The number of the message, with which the name of that file begins.
+    id: String,
+}
+
+impl DetachedFiles {
+    fn beside(emlx: &Path) -> Option<Self> {
+        let id = emlx.file_name()?.to_str()?.split('.').next()?.to_owned();
+        Some(Self { messages: emlx.parent()?.to_owned(), id })
+    }
+
+    fn find(
+        &self,
+        part: Entity<'_>,
+        number: &str,
+        limits: &Limits,
+    ) -> io::Result<Option<Replacement>> {
+        let encoded = self.messages.join(format!("{}.{number}.emlxpart", self.id));
+        if encoded.symlink_metadata().is_ok_and(|it| it.is_file()) {
+            return Ok(Some(Replacement::Encoded(read(&encoded, limits)?)));
+        }
+        let folder = self.messages.join("../Attachments").join(&self.id).join(number);
+        let Some(path) = file_in(&folder, part.filename().as_deref())? else {
+            return Ok(None);
+        };
+        let file = read(&path, limits)?;
+        // An attached message must not be encoded (RFC 2046 §5.2.1).
+        let is_message = part
+            .header()
+            .field("Content-Type")
+            .and_then(|it| it.content_type())
+            .is_some_and(|it| it == "message/rfc822")
+            && part.header().transfer_encoding() != TransferEncoding::Base64;
+        let kind = if is_message { Replacement::Encoded } else { Replacement::Decoded };
+        Ok(Some(kind(file)))
+    }
+}
+
+/// The file with the sender's name, or else the only one, since Apple Mail changes some names.
+/// The folder is listed, so that no name from the message becomes part of a path.
+fn file_in(folder: &Path, name: Option<&str>) -> io::Result<Option<PathBuf>> {
+    if !folder.is_dir() {
+        return Ok(None);
+    }
+    let mut others = Vec::new();
+    for item in fs::read_dir(folder).map_err(at(folder))? {
+        let item = item.map_err(at(folder))?;
+        // A link could lead to any file of the person who unpacks an archive of mail.
+        if !item.file_type().is_ok_and(|it| it.is_file()) {
+            continue;
+        } else if name.is_some_and(|name| item.file_name() == name) {
+            return Ok(Some(item.path()));
+        } else if !item.file_name().as_encoded_bytes().starts_with(b".") {
+            others.push(item.path());
+        }
+    }
+    Ok(others.pop().filter(|_| others.is_empty()))
+}
+
+fn read(path: &Path, limits: &Limits) -> io::Result<Vec<u8>> {
+    let most = (limits.get(Limit::MessageSize) as u64).saturating_add(1);
+    let mut bytes = Vec::new();
+    File::open(path).and_then(|it| it.take(most).read_to_end(&mut bytes)).map_err(at(path))?;
+    limits.check(Limit::MessageSize, bytes.len()).map_err(ParseError::from)?;
+    Ok(bytes)
+}

@@ -1,0 +1,237 @@
+//! Reading an mbox one message at a time.
+
+use std::fmt;
+use std::io::{self, ErrorKind, Read};
+use std::iter::FusedIterator;
+
+use super::buffer::ReadBuffer;
+use super::bytes::MessageBytes;
+use super::entry::{Frame, MboxEntry};
+use super::length;
+use super::quoting::{self, FROM};
+use super::separator::{BYTE_ORDER_MARK, LOOK_AHEAD, is_separator};
+use super::text_format::TextFormat;
+use crate::mailbox::lines::{BLANK_LINE_SIZE, is_blank, lines, without_blank_line};
+use crate::simd::mbox::find_from_or_length;
+
+const DEFAULT_MAX_MESSAGE_SIZE: usize = 1 << 30;
+/// How far past a separator Content-Length may reach. Checking it means buffering that much.
+const MAX_LENGTH_REACH: usize = 4 << 20;
+
+/// The messages of an mbox, holding only one in memory at a time.
+///
+/// - A `From ` line starts a message if it has a sender and a date, or if it stands between a
+///   blank line and a well-known field. Prose stays in the body, even if it was not quoted.
+/// - One `>` is taken from each quoted `From ` line, as in mboxrd. In an mboxo file a
+///   line that the sender began with `>From ` loses it too: the format cannot tell.
+/// - Content-Length overrules the separators within it if it ends at another or at the
+///   end of the input, at most 4 MiB past the first. Such a message is not unquoted.
+/// - The file may have any kind of line end, and may be UTF-16. Its messages keep that form.
+///
+/// After a message that is too large, reading goes on with the next. Any other error is
+/// the last item.
+///
+/// ```no_run
+/// use mimewright::mailbox::MboxReader;
+///
+/// for entry in MboxReader::new(std::fs::File::open("archive.mbox")?) {
+///     let entry = entry?;
+///     println!("{} bytes at {}", entry.bytes().len(), entry.offset());
+/// }
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct MboxReader<R> {
+    buffer: ReadBuffer<R>,
+    max_message_size: usize,
+    failed: bool,
+}
+
+/// What the search for a separator passed on its way.
+#[derive(Default)]
+struct Passed {
+    /// Where each quoted `From ` line starts.
+    quoted_lines: Vec<usize>,
+    /// Few messages have a Content-Length, and looking for it line by line is slow.
+    may_have_length: bool,
+}
+
+/// Where a message ends in the buffer, and where the next `From ` line starts.
+#[derive(Clone, Copy)]
+struct Extent {
+    end: usize,
+    next: usize,
+}
+
+impl<R: Read> MboxReader<R> {
+    /// Reads from `reader`, which needs no buffer of its own.
+    pub fn new(reader: R) -> Self {
+        Self {
+            buffer: ReadBuffer::new(reader),
+            max_message_size: DEFAULT_MAX_MESSAGE_SIZE,
+            failed: false,
+        }
+    }
+
+    /// Sets how many bytes a message may take in the mbox. The default is 1 GiB.
+    ///
+    /// A larger one is skipped, with an error of kind [`ErrorKind::FileTooLarge`].
+    #[must_use]
+    pub fn max_message_size(mut self, bytes: usize) -> Self {
+        self.max_message_size = bytes;
+        self
+    }
+
+    /// The outer error ends the reading, and the inner concerns one message.
+    fn read_entry(&mut self) -> io::Result<Option<io::Result<MboxEntry>>> {
+        let Some((offset, mut frame)) = self.read_from_line()? else {
+            return Ok(None);
+        };
+        let (start, mut passed) = (self.buffer.offset(), Passed::default());
+        let separator = self.find_separator(&mut passed)?;
+        if self.buffer.offset() > start {
+            self.buffer.consume(separator);
+            return Ok(Some(Err(self.too_large(offset))));
+        }
+        let (_, noted_size) = length::split_note(frame.text());
+        let heeds_length = passed.may_have_length && noted_size.is_none();
+        let declared = if heeds_length { self.declared_extent(separator)? } else { None };
+        let Extent { end, next } = declared.unwrap_or_else(|| Extent {
+            end: without_blank_line(&self.buffer.bytes()[..separator]).len(),
+            next: separator,
+        });
+        if end > self.max_message_size {
+            self.buffer.consume(next);
+            return Ok(Some(Err(self.too_large(offset))));
+        }
+        frame.push_blank_lines(&self.buffer.bytes()[end..next]);
+        let mut bytes = self.buffer.take(end);
+        self.buffer.consume(next - end);
+
+        // A writer that left a separator in the body quoted nothing.
+        let mut unquoted = (next == separator).then_some(passed.quoted_lines);
+        let (lines, format) = (unquoted.as_deref_mut().unwrap_or_default(), self.buffer.format());
+        if !lines.is_empty() || noted_size.is_some() || format != TextFormat::default() {
+            let mut message = bytes.into_vec();
+            quoting::unquote(&mut message, lines);
+            if message.ends_with(b"\n") && noted_size == Some(message.len() - 1) {
+                message.pop();
+                frame.insert_line_break();
+            }
+            bytes = MessageBytes::Owned(format.restore(message, true));
+        }
+        Ok(Some(Ok(MboxEntry { offset, bytes, frame, unquoted, format })))
+    }
+
+    fn too_large(&self, offset: u64) -> io::Error {
+        let text = format!(
+            "the message at byte {offset} is larger than {} bytes; \
+             raise the limit with `MboxReader::max_message_size`",
+            self.max_message_size
+        );
+        io::Error::new(ErrorKind::FileTooLarge, text)
+    }
+
+    fn read_from_line(&mut self) -> io::Result<Option<(u64, Frame)>> {
+        if self.buffer.fill(LOOK_AHEAD)?.starts_with(BYTE_ORDER_MARK) {
+            self.buffer.consume(BYTE_ORDER_MARK.len());
+        }
+        while self.buffer.fill(LOOK_AHEAD)?.first().is_some_and(u8::is_ascii_whitespace) {
+            self.buffer.consume(1);
+        }
+        let (offset, bytes) = (self.buffer.offset(), self.buffer.bytes());
+        let Some(line) = lines(&bytes[..bytes.len().min(LOOK_AHEAD)]).next() else {
+            return Ok(None);
+        };
+        if !line.starts_with(FROM) || !line.ends_with(b"\n") {
+            let text = "the input is not an mbox, for its first line is no `From ` line; \
+                        read it as a single message";
+            return Err(io::Error::new(ErrorKind::InvalidData, text));
+        }
+        let frame = Frame::new(line);
+        self.buffer.consume(line.len());
+        Ok(Some((offset, frame)))
+    }
+
+    /// Where the next separator or the end of the input lies in the buffer.
+    ///
+    /// Past the size limit, what has been searched is consumed.
+    fn find_separator(&mut self, passed: &mut Passed) -> io::Result<usize> {
+        let mut searched = 0;
+        loop {
+            if searched > self.max_message_size.saturating_add(LOOK_AHEAD) {
+                self.buffer.consume(searched - BLANK_LINE_SIZE);
+                searched = BLANK_LINE_SIZE;
+                passed.quoted_lines.clear();
+            }
+            let wanted = searched + LOOK_AHEAD;
+            let bytes = self.buffer.fill(wanted)?;
+            let Some(found) = find_from_or_length(&bytes[searched..]) else {
+                if bytes.len() < wanted {
+                    return Ok(bytes.len());
+                }
+                searched = bytes.len() - (FROM.len() - 1);
+                continue;
+            };
+            let at = searched + found;
+            searched = at + 1;
+            if bytes[at] != FROM[0] {
+                passed.may_have_length = true;
+                continue;
+            }
+            match quoting::line_start(bytes, at) {
+                Some(start) if start < at => passed.quoted_lines.push(start),
+                Some(1..) => {
+                    let (before, line) = self.buffer.fill(at + LOOK_AHEAD)?.split_at(at);
+                    if is_separator(line, without_blank_line(before).len() < at) {
+                        return Ok(at);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The extent that Content-Length gives, if it is credible and reaches to `separator` or beyond.
+    fn declared_extent(&mut self, separator: usize) -> io::Result<Option<Extent>> {
+        let reach = separator..=separator.saturating_add(MAX_LENGTH_REACH);
+        let Some(end) = length::declared_end(&self.buffer.bytes()[..separator])
+            .filter(|end| reach.contains(end))
+        else {
+            return Ok(None);
+        };
+        let Some((message, after)) = self.buffer.fill(end + 2 * LOOK_AHEAD)?.split_at_checked(end)
+        else {
+            return Ok(None);
+        };
+        let gap: usize = lines(&after[..after.len().min(2 * BLANK_LINE_SIZE)])
+            .take(4)
+            .take_while(|line| is_blank(line))
+            .map(<[u8]>::len)
+            .sum();
+        let at_line_start = gap > 0 || message.ends_with(b"\n");
+        let lands = gap == after.len() || (at_line_start && is_separator(&after[gap..], true));
+        Ok(lands.then_some(Extent { end, next: end + gap }))
+    }
+}
+
+impl<R: Read> Iterator for MboxReader<R> {
+    type Item = io::Result<MboxEntry>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.failed {
+            return None;
+        }
+        self.read_entry().unwrap_or_else(|error| {
+            self.failed = true;
+            Some(Err(error))
+        })
+    }
+}
+
+impl<R: Read> FusedIterator for MboxReader<R> {}
+
+impl<R> fmt::Debug for MboxReader<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MboxReader").field("offset", &self.buffer.offset()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,200 @@
+//! Tells the `From ` lines that separate messages from those that are prose.
+
+use super::quoting::FROM;
+use super::text_format::Normalizer;
+use crate::mailbox::lines::lines;
+
+pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+/// How many bytes settle whether a line is a separator: itself and the start of the next field.
+pub(super) const LOOK_AHEAD: usize = 1024;
+
+const WEEKDAYS: &[u8] = b"montuewedthufrisatsun";
+const MONTHS: &[u8] = b"janfebmaraprmayjunjulaugsepoctnovdec";
+/// Fields that a stored message may begin with, besides the families in `KNOWN_PREFIXES`.
+const KNOWN_FIELDS: &str = "Return-Path Received Received-SPF Delivered-To Delivery-Date \
+    Envelope-To Authentication-Results DKIM-Signature DomainKey-Signature From Sender Reply-To To \
+    Cc Bcc Date Subject Message-ID In-Reply-To References MIME-Version Status User-Agent Path \
+    Newsgroups Xref Errors-To Precedence Organization Mail-Followup-To Mailing-List Thread-Topic \
+    Thread-Index Accept-Language Autocrypt Auto-Submitted Importance Old-Return-Path \
+    Apparently-To Disposition-Notification-To";
+const KNOWN_PREFIXES: [&str; 5] = ["X-", "ARC-", "Content-", "List-", "Resent-"];
+
+/// Whether a file that starts with these bytes is an mbox. A kilobyte is enough.
+///
+/// ```
+/// use mimewright::mailbox::is_mbox;
+///
+/// assert!(is_mbox(b"From kim@example.org Tue Mar 12 09:15:00 2024\nSubject: Plan\n"));
+/// assert!(!is_mbox(b"From: kim@example.org\nSubject: Plan\n"));
+/// ```
+pub fn is_mbox(start: &[u8]) -> bool {
+    let mut text = start[..start.len().min(4 * LOOK_AHEAD)].to_vec();
+    Normalizer::of(start).convert(&mut text, 0, false);
+    starts_with_from_line(text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&text).trim_ascii_start())
+}
+
+/// A message without the `From ` line that some programs save on top of it.
+///
+/// ```
+/// let saved = b"From kim@example.org Tue Mar 12 09:15:00 2024\nSubject: Plan\n";
+/// assert_eq!(mimewright::mailbox::without_from_line(saved), b"Subject: Plan\n");
+/// ```
+pub fn without_from_line(message: &[u8]) -> &[u8] {
+    match lines(message).next() {
+        Some(line) if starts_with_from_line(message) => &message[line.len()..],
+        _ => message,
+    }
+}
+
+/// At the top of a file there is no prose to mistake for a `From ` line.
+fn starts_with_from_line(bytes: &[u8]) -> bool {
+    split(bytes).is_some_and(|(line, next)| {
+        // `From : …` is a field in the obsolete syntax.
+        !line.trim_ascii_start().starts_with(b":")
+            && (has_sender_and_date(line) || field(next).is_some())
+    })
+}
+
+/// Whether `bytes` start with a separator. The less the line itself proves, the more
+/// its neighbours must.
+pub(super) fn is_separator(bytes: &[u8], after_blank_line: bool) -> bool {
+    let Some((line, next)) = split(bytes) else {
+        return false;
+    };
+    if has_sender_and_date(line) {
+        return after_blank_line || field(next).is_some();
+    }
+    let Some((name, value)) = field(next) else {
+        return false;
+    };
+    let is_sender = |word: &[u8]| matches!(word, b"-" | b"MAILER-DAEMON") || word.contains(&b'@');
+    let words = words(line);
+    match words[..] {
+        [sender] if is_sender(sender) => true,
+        [] | [_] if after_blank_line && is_known_field(name) => true,
+        _ if ends_in_date(&words) => after_blank_line || is_known_field(name),
+        _ if !after_blank_line => false,
+        [sender, ref date @ ..] if is_sender(sender) && date.iter().any(|it| is_time(it)) => true,
+        // `Date: soon` is prose.
+        _ if name.eq_ignore_ascii_case("Date") => value.iter().any(u8::is_ascii_digit),
+        _ => is_known_field(name),
+    }
+}
+
+/// Whether `line`, written after a blank line, would be read as the start of `message`.
+pub(super) fn separates(line: &[u8], message: &[u8]) -> bool {
+    is_separator(&[line, &message[..message.len().min(LOOK_AHEAD)]].concat(), true)
+}
+
+/// What follows `From ` on its line, and the bytes after that line.
+fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    let rest = bytes[..bytes.len().min(LOOK_AHEAD)].strip_prefix(FROM)?;
+    let end = memchr::memchr(b'\n', rest)?;
+    Some((&rest[..end], &rest[end + 1..]))
+}
+
+/// The name of the field that `bytes` start with, and the rest of its first line.
+fn field(bytes: &[u8]) -> Option<(&str, &[u8])> {
+    let length = bytes.iter().position(|&byte| byte == b':' || !byte.is_ascii_graphic())?;
+    let (name, rest) = bytes.split_at(length);
+    let value = lines(rest.strip_prefix(b":").filter(|_| length > 0)?).next();
+    Some((str::from_utf8(name).ok()?, value.unwrap_or_default()))
+}
+
+fn is_known_field(name: &str) -> bool {
+    let has =
+        |prefix: &str| name.get(..prefix.len()).is_some_and(|it| it.eq_ignore_ascii_case(prefix));
+    KNOWN_PREFIXES.into_iter().any(has)
+        || KNOWN_FIELDS.split(' ').any(|known| known.eq_ignore_ascii_case(name))
+}
+
+fn words(line: &[u8]) -> Vec<&[u8]> {
+    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).collect()
+}
+
+/// Whether a sender is followed by a whole date, in the order of `asctime` or of RFC 5322.
+fn has_sender_and_date(line: &[u8]) -> bool {
+    if ends_in_asctime(line.trim_ascii_end()) {
+        return true;
+    }
+    // An empty sender leaves a space at the start, which prose does not have.
+    let words = words(line);
+    let date = words.get(usize::from(!line.starts_with(b" "))..).unwrap_or_default();
+    (0..date.len()).any(|start| match date[start..] {
+        [weekday, ..] if !is_weekday(weekday) => false,
+        [_, month, day, time, ref rest @ ..] if is_one_of(MONTHS, month) => {
+            let has_year = match rest {
+                [] => false,
+                [year, ..] if is_number(year) => true,
+                [_zone, year, ..] if is_year(year) => true,
+                // A time with seconds is unlike prose, whatever follows it.
+                _ => time.len() == "09:15:00".len(),
+            };
+            is_number(day) && is_time(time) && has_year
+        }
+        [_, day, month, year, time, ..] => {
+            is_number(day) && is_one_of(MONTHS, month) && is_number(year) && is_time(time)
+        }
+        _ => false,
+    })
+}
+
+/// A shortcut for the date of nearly every separator, as in `… Tue Mar 12 09:15:00 2024`.
+fn ends_in_asctime(line: &[u8]) -> bool {
+    const SHAPE: &[u8; 25] = b" ??? ??? ?0 00:00:00 0000";
+    let fits = |(byte, shape): (&u8, &u8)| match shape {
+        b'?' => true,
+        b'0' => byte.is_ascii_digit(),
+        _ => byte == shape,
+    };
+    line.last_chunk::<25>().is_some_and(|date| {
+        date.iter().zip(SHAPE).all(fits)
+            && is_weekday(&date[1..4])
+            && is_one_of(MONTHS, &date[5..8])
+            && matches!(date[9], b' ' | b'0'..=b'9')
+    })
+}
+
+/// Whether the line is at most a sender and then a date that lacks a part, or one by ISO 8601.
+fn ends_in_date(words: &[&[u8]]) -> bool {
+    let is_iso = |word: &[u8]| {
+        word.split_at_checked(4).is_some_and(|(year, rest)| {
+            is_year(year) && matches!(rest, [b'-', _, _, b'-', _, _, b'T', _, _, b':', ..])
+        })
+    };
+    let is_date = |words: &[&[u8]]| match *words {
+        [iso] => is_iso(iso),
+        [weekday, month, day, .., year] => {
+            words.len() <= 6
+                && is_weekday(weekday)
+                && is_one_of(MONTHS, month)
+                && is_number(day)
+                && is_year(year)
+        }
+        _ => false,
+    };
+    is_date(words) || words.get(1..).is_some_and(is_date)
+}
+
+fn is_number(word: &[u8]) -> bool {
+    str::from_utf8(word).is_ok_and(|word| word.parse::<u16>().is_ok())
+}
+
+fn is_year(word: &[u8]) -> bool {
+    word.len() == 4 && word.iter().all(u8::is_ascii_digit)
+}
+
+fn is_time(word: &[u8]) -> bool {
+    let is_part = |part: &[u8]| matches!(part.len(), 1 | 2) && part.iter().all(u8::is_ascii_digit);
+    word.contains(&b':') && word.split(|&byte| byte == b':').all(is_part)
+}
+
+fn is_weekday(word: &[u8]) -> bool {
+    is_one_of(WEEKDAYS, word.strip_suffix(b",").unwrap_or(word))
+}
+
+/// `names` have three lower-case letters each.
+fn is_one_of(names: &[u8], word: &[u8]) -> bool {
+    let word = <[u8; 3]>::try_from(word).map(|it| it.map(|byte| byte.to_ascii_lowercase()));
+    word.is_ok_and(|word| names.as_chunks().0.contains(&word))
+}

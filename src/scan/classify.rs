@@ -1,0 +1,185 @@
+//! Decides from its header and the start of its body whether an entity is a leaf or a container.
+
+use super::delimiter::{DashLine, Delimiters, Multipart, guess_boundary};
+use super::field_span::FieldSpan;
+use super::header_recovery::name_at;
+use super::outline::{Outline, Place, Shape};
+use super::window::{Pending, Window};
+use super::{Scanner, unencoded_text};
+use crate::diagnostic::{Code, Findings};
+use crate::header::{ContentType, Field, TransferEncoding};
+
+/// How far into a multipart to look for its first delimiter before believing its header.
+const LOOK_AHEAD: usize = 64 << 10;
+
+impl Scanner {
+    /// Sets the shape and encoding in the outline of the entity whose fields are `spans`. A
+    /// multipart joins the open ones.
+    #[inline(always)]
+    pub(super) fn classify(
+        &mut self,
+        window: Window<'_>,
+        outline: &mut Outline,
+        spans: &[FieldSpan],
+        findings: &mut Findings,
+    ) -> Result<(), Pending> {
+        let field = read_labels(window, outline, spans);
+        let (label, body) = (outline.label, outline.body);
+        if outline.encoding == TransferEncoding::Unknown {
+            return Ok(());
+        }
+        // Nearly every leaf is text, and its parameters do not matter here.
+        let is_text = field.is_some_and(|field| {
+            matches!(field.raw_value(), [b' ', b't', b'e', b'x', b't', b'/', b'a'..=b'z', ..])
+        });
+        let content_type = field.filter(|_| !is_text).and_then(|field| field.content_type());
+        outline.shape = match &content_type {
+            Some(content_type) => shape_of(content_type),
+            None if outline.place == Place::DigestPart && !is_text => Shape::Message,
+            None => Shape::Text,
+        };
+        match (outline.shape, field, &content_type) {
+            (Shape::Multipart, Some(field), Some(content_type)) => {
+                self.open_multipart(window, outline, field, content_type, findings)?;
+            }
+            // No base64 holds a colon.
+            (Shape::Message, ..)
+                if outline.encoding == TransferEncoding::Base64
+                    && name_at(window, body)?.is_some() =>
+            {
+                outline.encoding = TransferEncoding::EightBit;
+            }
+            (Shape::Text, ..) if label == TransferEncoding::Base64 => {
+                if let Some(line) = unencoded_text::first_line(window, body)? {
+                    findings.add(Code::UnencodedText, line);
+                    outline.encoding = TransferEncoding::EightBit;
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn open_multipart(
+        &mut self,
+        window: Window<'_>,
+        outline: &mut Outline,
+        field: Field<'_>,
+        content_type: &ContentType<'_>,
+        findings: &mut Findings,
+    ) -> Result<(), Pending> {
+        let multipart = |boundary: &[u8]| Multipart {
+            boundary: boundary.trim_ascii_end().to_vec(),
+            blanks: boundary[boundary.trim_ascii_end().len()..].to_vec(),
+            needs_blanks: false,
+            depth: self.depth + 1,
+            digest: content_type.essence() == "multipart/digest",
+            has_parts: false,
+            closed: false,
+        };
+        let outer = self.open.len();
+        self.open.extend(content_type.boundary().as_deref().map(multipart));
+        let delimiters = Delimiters { open: &self.open, lines: self.lines };
+        let probed = probe(window, outline.body, delimiters, outer);
+        let declared = self.open.drain(outer..).next();
+        let whole_field =
+            field.span().start..field.span().start + field.raw().trim_ascii_end().len();
+
+        let (opened, in_clear) = match probed? {
+            Probe::Own => (declared, true),
+            Probe::Ended(end) | Probe::TooFar(end) => {
+                let seen = window.slice(outline.body..end);
+                if let Some(boundary) = guess_boundary(seen) {
+                    let start = outline.body + (boundary.as_ptr().addr() - seen.as_ptr().addr());
+                    findings.add(Code::GuessedBoundary, start..start + boundary.len());
+                    (Some(multipart(boundary)), true)
+                } else {
+                    let hidden = outline.is_encoded()
+                        && outline.encoding != TransferEncoding::QuotedPrintable;
+                    let may_open = hidden || matches!(probed?, Probe::TooFar(_));
+                    (declared.filter(|_| may_open), false)
+                }
+            }
+        };
+        let Some(opened) = opened else {
+            findings.add(Code::UnopenedMultipart, whole_field);
+            outline.shape = Shape::Unopened;
+            return Ok(());
+        };
+        if self.open.iter().any(|outer| opened.boundary.starts_with(&outer.boundary)) {
+            findings.add(Code::ReusedBoundary, whole_field);
+        }
+        if in_clear && outline.is_encoded() {
+            outline.encoding = TransferEncoding::EightBit;
+        }
+        if outline.is_encoded() {
+            self.encoded_multipart = Some(opened);
+        } else {
+            self.open.push(opened);
+        }
+        Ok(())
+    }
+}
+
+/// Notes in the outline what the fields declare, without a look at the body. Returns Content-Type.
+#[inline(always)]
+pub(super) fn read_labels<'a>(
+    window: Window<'a>,
+    outline: &mut Outline,
+    spans: &[FieldSpan],
+) -> Option<Field<'a>> {
+    let field = |index: usize| spans[index].field(window, None);
+    if let Some(index) = FieldSpan::find(spans, window, "Content-Transfer-Encoding") {
+        outline.label = field(index).transfer_encoding();
+        outline.encoding = outline.label;
+    }
+    let index = FieldSpan::find(spans, window, "Content-Type")?;
+    outline.content_type = index as u32;
+    // No multipart may be encoded, so its unknown label is taken for a mistake.
+    if outline.label == TransferEncoding::Unknown
+        && field(index).content_type().is_some_and(|it| it.main_type() == "multipart")
+    {
+        outline.encoding = TransferEncoding::EightBit;
+    }
+    Some(field(index))
+}
+
+fn shape_of(content_type: &ContentType<'_>) -> Shape {
+    match content_type.essence() {
+        "message/rfc822" | "message/global" => Shape::Message,
+        essence if essence.starts_with("multipart/") => Shape::Multipart,
+        essence if essence.starts_with("text/") => Shape::Text,
+        essence if essence.starts_with("message/") => Shape::OtherMessage,
+        _ => Shape::Data,
+    }
+}
+
+/// What comes first in the body of a multipart.
+#[derive(Clone, Copy)]
+enum Probe {
+    /// One of its own delimiters.
+    Own,
+    /// Its end, at this offset.
+    Ended(usize),
+    /// The end of the look-ahead, at this offset.
+    TooFar(usize),
+}
+
+fn probe(
+    window: Window<'_>,
+    body: usize,
+    delimiters: Delimiters<'_>,
+    own: usize,
+) -> Result<Probe, Pending> {
+    let cut = window.cut(body + LOOK_AHEAD);
+    let mut from = body;
+    loop {
+        match delimiters.next(cut.unwrap_or(window), from, from == body, None) {
+            Ok(Some(DashLine::Lookalike(line))) => from = line.end,
+            Ok(Some(DashLine::Delimiter(found))) if found.owner == own => return Ok(Probe::Own),
+            Ok(Some(DashLine::Delimiter(outer))) => return Ok(Probe::Ended(outer.start)),
+            Ok(None) => return Ok(Probe::Ended(window.end())),
+            Err(_) => return cut.map(|cut| Probe::TooFar(cut.end())).ok_or(Pending(body)),
+        }
+    }
+}

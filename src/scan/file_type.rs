@@ -1,0 +1,61 @@
+//! Tells from its first bytes what kind of file the input is.
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+
+use crate::error::ParseError;
+
+/// How many bytes [`sniff`] wants, unless the input is shorter.
+pub(crate) const SNIFFED: usize = 8;
+
+const EXPORT: &str = "export the mail as .eml or mbox";
+const CONVERT: &str =
+    "convert an .msg file with `outlook::Msg::parse`, which the `msg` feature adds";
+const UNPACK: &str = "unpack it and give the messages inside";
+const GIVE_MAIL: &str = "give the .eml file that it came in";
+
+const OTHER_FILES: [(&[u8], &str, &str); 12] = [
+    (b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1", "an Outlook .msg or other Office file", CONVERT),
+    (b"!BDN", "an Outlook .pst or .ost mailbox", EXPORT),
+    (b"%PDF-", "a PDF document", GIVE_MAIL),
+    (b"PK\x03\x04", "a zip archive", UNPACK),
+    (b"PK\x05\x06", "a zip archive", UNPACK),
+    (b"\x1F\x8B", "a gzip file", UNPACK),
+    (b"\xFD7zXZ\0", "an xz file", UNPACK),
+    (b"7z\xBC\xAF", "a 7z archive", UNPACK),
+    (b"\x78\x9F\x3E\x22", "a bare winmail.dat (TNEF) file", "unpack it with `Winmail::parse`"),
+    (b"\x89PNG", "a PNG image", GIVE_MAIL),
+    (b"\xFF\xD8\xFF", "a JPEG image", GIVE_MAIL),
+    (b"\xFF\xFE\0\0", "UTF-32 text", "save it as UTF-8"),
+];
+
+/// Refuses what is plainly not mail. Returns the encoding of a file that was saved as UTF-16.
+pub(crate) fn sniff(input: &[u8]) -> Result<Option<&'static Encoding>, ParseError> {
+    // Mail starts with a field name, and no signature below is four letters or hyphens.
+    if input.first_chunk::<SNIFFED>().is_some_and(|start| {
+        start[..4].iter().all(|&byte| byte.is_ascii_alphabetic() || byte == b'-')
+            && !start.contains(&0)
+    }) {
+        return Ok(None);
+    }
+    let start = &input[..input.len().min(SNIFFED)];
+    if let Some(&(_, kind, remedy)) = OTHER_FILES
+        .iter()
+        .find(|(magic, ..)| start.first() == magic.first() && start.starts_with(magic))
+    {
+        return Err(ParseError::NotMail { kind, remedy });
+    }
+    match start {
+        [0xFF, 0xFE, ..] | [1..0x80, 0, 1..0x80, 0, ..] => Ok(Some(UTF_16LE)),
+        [0xFE, 0xFF, ..] | [0, 1..0x80, 0, 1..0x80, ..] => Ok(Some(UTF_16BE)),
+        _ if start.contains(&0) && !start.contains(&b':') => {
+            Err(ParseError::NotMail { kind: "binary data", remedy: "give an .eml or mbox file" })
+        }
+        _ => Ok(None),
+    }
+}
+
+/// `text` as a file in the UTF-16 `encoding` holds it.
+pub(crate) fn to_utf16(text: &str, encoding: &'static Encoding, with_mark: bool) -> Vec<u8> {
+    let to_bytes = if encoding == UTF_16BE { u16::to_be_bytes } else { u16::to_le_bytes };
+    with_mark.then_some(0xFEFF).into_iter().chain(text.encode_utf16()).flat_map(to_bytes).collect()
+}

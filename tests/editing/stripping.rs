@@ -1,0 +1,112 @@
+//! Removing attachments.
+
+use mimewright::{Attachment, BuildError, Message};
+
+use super::samples::{
+    INVITATION, PDF, TEXT, attached, bounce, encrypted, html, mail, multipart, opaque_signed,
+    signed, smime,
+};
+use super::{edit, filenames, try_edit};
+
+fn stripped(message: &Message<'_>) -> Result<Message<'static>, BuildError> {
+    try_edit(message.raw(), |it| it.remove_attachments(|_| true).map(drop))
+}
+
+fn is_pdf(file: &Attachment<'_>) -> bool {
+    file.content_type() == "application/pdf"
+}
+
+#[test]
+fn what_the_message_needs_is_left_whole() {
+    let enveloped = smime("enveloped-data", b"0000");
+    for entity in [&encrypted(), &enveloped, &opaque_signed(TEXT), &signed(TEXT), INVITATION] {
+        let message = mail(entity);
+        assert_eq!(stripped(&message).unwrap().raw(), message.raw(), "{entity}");
+    }
+}
+
+#[test]
+fn a_file_under_a_signature_goes_only_if_that_may_break() {
+    for seal in [signed, opaque_signed] {
+        let message = mail(&seal(&multipart("mixed", &[TEXT, PDF])));
+        assert!(matches!(stripped(&message), Err(BuildError::BreaksSignature { .. })));
+        let forced = edit(message.raw(), |draft| {
+            draft.allow_breaking_signatures(true).remove_attachments(|_| true).map(drop)
+        });
+        assert!(!forced.attachments().any(|it| is_pdf(&it)));
+        assert_eq!(forced.text().unwrap(), "Noon?\n");
+    }
+}
+
+#[test]
+fn a_bounce_keeps_its_status() {
+    let message = mail(&bounce(TEXT));
+    let edited = stripped(&message).unwrap();
+    assert_eq!(edited.root().children().count(), 2);
+    assert_eq!(edited.delivery_report().unwrap().recipients()[0].address(), "lee@example.com");
+    let removal = try_edit(message.raw(), |it| it.entity("1.2")?.remove());
+    assert!(matches!(removal, Err(BuildError::BreaksStructure { .. })));
+}
+
+#[test]
+fn the_filter_sees_a_file_as_it_was_renamed() {
+    let edited = edit(mail(&multipart("mixed", &[TEXT, PDF, PDF])).raw(), |draft| {
+        draft.entity("1.2")?.set_field("Content-Disposition", "attachment; filename=old.pdf")?;
+        draft.remove_attachments(|it| it.filename() == Some("plan.pdf")).map(drop)
+    });
+    assert_eq!(filenames(&edited), ["old.pdf"]);
+}
+
+#[test]
+fn attached_messages_are_entered_on_request() {
+    let inner = attached(&multipart("mixed", &[TEXT, PDF]));
+    let message =
+        mail(&multipart("mixed", &[TEXT, &attached(&multipart("mixed", &[PDF, &inner]))]));
+    let built = Message::builder().from("zoe@example.com").attach(Attachment::message(&message));
+    for mut draft in [message.edit(), built.build().unwrap()] {
+        assert_eq!(draft.remove_attachments(is_pdf).unwrap(), 0);
+        assert_eq!(draft.remove_attachments_recursively(is_pdf).unwrap(), 2);
+        let outline = draft.outline();
+        assert!(!outline.contains("pdf") && outline.matches("Noon?").count() == 2, "{outline}");
+    }
+}
+
+#[test]
+fn a_related_multipart_that_loses_its_root_describes_the_new_one() {
+    let root = format!("Content-ID: <root@example.com>\n{}", html("Hi"));
+    let related =
+        multipart("related; type=\"text/html\"; start=\"<root@example.com>\"", &[TEXT, &root]);
+    let edited = edit(mail(&related).raw(), |it| it.entity("1.2")?.remove());
+    let content_type = edited.root().content_type();
+    assert_eq!(content_type.parameter("type").unwrap(), "text/plain");
+    assert_eq!(content_type.parameter("start"), None);
+}
+
+#[test]
+fn any_report_keeps_the_parts_that_it_requires() {
+    let tls = "Content-Type: application/tlsrpt+gzip; name=a.json.gz\n\ndata";
+    let abuse = "Content-Type: message/feedback-report\n\nFeedback-Type: abuse\n";
+    let header = "Content-Type: text/rfc822-headers\n\nSubject: Inner\n";
+    for (kind, parts) in [
+        ("TLSRPT", &[TEXT, tls][..]),
+        ("feedback-report", &[TEXT, abuse, &attached(TEXT)]),
+        ("feedback-report", &[TEXT, abuse, header]),
+    ] {
+        let message = mail(&multipart(&format!("report; report-type={kind}"), parts));
+        assert_eq!(stripped(&message).unwrap().raw(), message.raw());
+        let last = format!("1.{}", parts.len());
+        let removal = try_edit(message.raw(), |it| it.entity(&last)?.remove());
+        assert!(matches!(removal, Err(BuildError::BreaksStructure { .. })), "{kind}");
+    }
+    let reported = attached(&multipart("mixed", &[TEXT, PDF]));
+    let message =
+        mail(&multipart("report; report-type=feedback-report", &[TEXT, abuse, &reported]));
+    assert_eq!(message.edit().remove_attachments_recursively(|_| true).unwrap(), 1);
+}
+
+#[test]
+fn an_invitation_stays_unless_it_is_marked_as_an_attachment() {
+    let marked = format!("Content-Disposition: attachment; filename=plan.ics\n{INVITATION}");
+    let edited = stripped(&mail(&multipart("mixed", &[TEXT, INVITATION, &marked]))).unwrap();
+    assert_eq!(filenames(&edited), ["invite.ics"]);
+}

@@ -3,6 +3,7 @@
 mod building;
 mod codecs;
 mod reading;
+mod recent;
 mod samples;
 
 use std::hint::black_box;
@@ -17,27 +18,31 @@ pub struct Contender {
 /// A workload. Making it has checked that its contenders do the same work.
 pub struct Row {
     pub name: &'static str,
-    /// The input, which the `copy` column merely copies.
+    /// The input, by whose size speed is counted.
     pub inputs: &'static [Vec<u8>],
     /// mimewright comes first.
     pub contenders: Vec<Contender>,
 }
 
+/// The name of a row, and how to make it from that name and the corpus.
+type Recipe = (&'static str, fn(&'static str, &'static [Vec<u8>]) -> Row);
+
 fn contender<T>(name: &'static str, run: impl Fn() -> T + 'static) -> Contender {
     Contender { name, run: Box::new(move || drop(black_box(run()))) }
 }
 
-/// The rows that the command line asks for: `FOLDER [PART OF A NAME]`.
+/// The rows that the command line asks for: `FOLDER [PART OF A NAME]…`.
 pub fn rows() -> Vec<Row> {
     let mut arguments = std::env::args().skip(1);
     let Some(folder) = arguments.next() else {
-        eprintln!("give a folder of mail, and optionally a part of the name of a row");
+        eprintln!("give a folder of mail, and optionally parts of the names of rows");
         std::process::exit(2);
     };
-    let wanted = arguments.next().unwrap_or_default();
-    let mut rows = reading::rows(samples::corpus(Path::new(&folder)).leak());
-    rows.extend(building::rows());
-    rows.extend(codecs::rows());
-    rows.retain(|row| row.name.contains(&wanted));
-    rows
+    let parts: Vec<_> = arguments.collect();
+    let is_wanted = |name: &str| parts.is_empty() || parts.iter().any(|part| name.contains(part));
+    let corpus = &*samples::corpus(Path::new(&folder)).leak();
+    let recipes = reading::RECIPES.iter().filter(|(name, _)| is_wanted(name));
+    let others = building::rows().into_iter().chain(codecs::rows());
+    let reading = recipes.map(|(name, make)| make(name, corpus));
+    reading.chain(others.filter(|row| is_wanted(row.name))).collect()
 }

@@ -27,7 +27,15 @@ pub fn corpus(folder: &Path) -> Vec<Vec<u8>> {
     messages
 }
 
-fn noise(mut state: u64) -> impl Iterator<Item = usize> {
+pub fn saved_with_lf(messages: &[Vec<u8>]) -> Vec<Vec<u8>> {
+    let convert = |raw: &Vec<u8>| {
+        let lines = raw.split(|&byte| byte == b'\n');
+        lines.map(|line| line.strip_suffix(b"\r").unwrap_or(line)).collect::<Vec<_>>().join(&b'\n')
+    };
+    messages.iter().map(convert).collect()
+}
+
+pub fn noise(mut state: u64) -> impl Iterator<Item = usize> {
     std::iter::repeat_with(move || {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (state >> 33) as usize
@@ -38,7 +46,7 @@ pub fn file(size: usize) -> Vec<u8> {
     noise(1).take(size).map(|number| number as u8).collect()
 }
 
-fn sentence(seed: u64, words: usize) -> String {
+pub fn sentence(seed: u64, words: usize) -> String {
     let vocabulary = "le jardin ouvre samedi matin et les semis sont prêts pour la saison \
         nous avons préparé des tomates haricots courges avec du compost près de entrée \
         merci à tous vos outils restent dans cabane jusqu'au soir";
@@ -88,7 +96,7 @@ fn header(number: usize, hops: usize, subject: &str) -> String {
     )
 }
 
-fn crlf(text: &str) -> Vec<u8> {
+pub fn crlf(text: &str) -> Vec<u8> {
     text.replace("\r\n", "\n").replace('\n', "\r\n").into_bytes()
 }
 

@@ -1,15 +1,14 @@
 //! Times each row, with its contenders interleaved on one thread, and prints a Markdown table.
 
-use std::hint::black_box;
-use std::time::Instant;
-
+use cpu_time::ThreadTime;
 use mimewright_benches::{Contender, Row, rows};
 
 const ROUNDS: usize = 41;
 const SECONDS_PER_TURN: f64 = 0.004;
 
 fn seconds(contender: &Contender, times: u32) -> f64 {
-    let start = Instant::now();
+    // Time on the CPU, since other programs may share it.
+    let start = ThreadTime::now();
     (0..times).for_each(|_| (contender.run)());
     start.elapsed().as_secs_f64() / f64::from(times)
 }
@@ -33,20 +32,12 @@ fn speeds(row: &Row) -> Vec<f64> {
 
 fn main() {
     let rows = rows();
-    println!("| Workload | mimewright | Peers | Plain copy | Ratio |\n|---|--:|---|--:|--:|");
-    for mut row in rows {
-        let copy = || row.inputs.iter().for_each(|input| drop(black_box(input.clone())));
-        row.contenders.push(Contender { name: "copy", run: Box::new(copy) });
-        let [ours, peers @ .., copy] = &speeds(&row)[..] else { unreachable!() };
-        let named = row.contenders[1..]
-            .iter()
-            .zip(peers)
-            .map(|(it, speed)| format!("{} {speed:.0}", it.name));
-        let ratio = ours / peers.iter().copied().fold(0.0, f64::max);
-        println!(
-            "| {} | {ours:.0} | {} | {copy:.0} | {ratio:.2}× |",
-            row.name,
-            named.collect::<Vec<_>>().join(", ")
-        );
+    println!("| Workload | MiB/s | Ratio to each peer |\n|---|--:|---|");
+    for row in rows {
+        let speeds = speeds(&row);
+        let peers = row.contenders.iter().zip(&speeds).skip(1);
+        let ratios: Vec<_> =
+            peers.map(|(peer, speed)| format!("{:.2}× {}", speeds[0] / speed, peer.name)).collect();
+        println!("| {} | {:.0} | {} |", row.name, speeds[0], ratios.join(", "));
     }
 }

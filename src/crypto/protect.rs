@@ -34,7 +34,7 @@ impl Draft<'_> {
     ) -> io::Result<&mut Self> {
         let content = make_safe(&content_of(self)?, self.may_break_signatures)?;
         let signed = signer(&content)?.into_part(content)?;
-        self.root().replace(signed)?;
+        self.replace_content(signed)?;
         Ok(self)
     }
 
@@ -53,7 +53,7 @@ impl Draft<'_> {
     ) -> io::Result<&mut Self> {
         let content = content_of(self)?;
         let encrypted = encrypter(&make_safe(&content, false).unwrap_or(content))?.into_part()?;
-        self.root().replace(encrypted)?;
+        self.replace_content(encrypted)?;
         Ok(self)
     }
 }

@@ -246,6 +246,49 @@ fn what_is_signed_and_encrypted_opens_under_the_outer_fields() {
 }
 
 #[test]
+fn parts_that_an_edit_added_are_signed_and_encrypted_too() {
+    let file = || Attachment::bytes("plan.bin", b"Added");
+    let mut covered = 0;
+    for (name, raw) in fixtures() {
+        let original = mail(with_crlf(&raw));
+        let mut draft = original.edit();
+        if draft.attach(file()).is_err() {
+            continue;
+        }
+        draft.append_footer("Bye", None).unwrap();
+        let expected = leaves(&mail(draft.to_vec().unwrap()));
+
+        let (signed, seen) = sign(&mut draft.clone());
+        assert_eq!(signed.signed().unwrap().content().unwrap(), seen, "{name}");
+        assert_eq!(leaves(&mail(seen)), expected, "{name}");
+
+        let encrypter = |content: &[u8]| {
+            assert_eq!(leaves(&mail(content)), expected, "{name}");
+            Ok(Ciphertext::smime(cms(3)))
+        };
+        let encrypted = mail(draft.encrypt(encrypter).unwrap().to_vec().unwrap());
+        assert!(encrypted.encrypted().is_some() && encrypted.root().is_leaf(), "{name}");
+
+        // The root is still the whole message to a later edit.
+        draft.root().replace(Part::text("New")).unwrap();
+        assert_eq!(leaves(&mail(draft.to_vec().unwrap())).concat().trim_ascii(), b"New", "{name}");
+        covered += 1;
+    }
+    assert!(covered > 20, "{covered}");
+}
+
+#[test]
+fn a_footer_beside_a_signature_is_encrypted_too() {
+    let mut draft = Message::builder().from("zoe@example.com").text("Hi").build().unwrap();
+    sign(&mut draft);
+    draft.append_footer("Secret", None).unwrap();
+    let message =
+        mail(draft.encrypt(|_| Ok(Ciphertext::open_pgp(ARMOR))).unwrap().to_vec().unwrap());
+    assert!(message.encrypted().is_some());
+    assert!(!String::from_utf8_lossy(message.raw()).contains("Secret"));
+}
+
+#[test]
 fn only_the_subject_is_taken_from_inside() {
     let outer = multipart("encrypted", &["Content-Type: application/pgp-encrypted\n", "\nx"]);
     let message = mail(format!("From: kim@example.com\nSubject: ...\n{outer}"));

@@ -17,7 +17,7 @@ pub use entity::DraftEntity;
 use strip::Stripper;
 
 use super::draft::{ROOT, atomically};
-use super::{BuildError, Draft, Transport};
+use super::{BuildError, Draft, Part, Transport};
 use crate::content::Attachment;
 
 impl<'a> Draft<'a> {
@@ -131,5 +131,13 @@ impl<'a> Draft<'a> {
     pub fn reencode(&mut self, transport: Transport) -> Result<&mut Self, BuildError> {
         atomically(self, |draft| reencode::reencode(draft, transport))?;
         Ok(self)
+    }
+
+    /// Puts `part` in place of all the content. Replacing the [root](Self::root) would spare the
+    /// parts that edits have added around it.
+    pub(crate) fn replace_content(&mut self, part: Part<'a>) -> Result<(), BuildError> {
+        tree_ops::replace(self, ROOT, part)?;
+        self.tree.wrapped_root = None;
+        Ok(())
     }
 }

@@ -100,6 +100,15 @@ fn a_trace_field_gets_no_encoded_word() {
 }
 
 #[test]
+fn a_trace_field_keeps_its_local_part_where_utf8_is_allowed() {
+    let raw = b"Content-Type: text/plain; charset=iso-8859-1\n\
+                Received: by b for <j\xf6rg@example.com>; 12 Mar 2024 09:15 +0000\n\nx";
+    let message = Message::parse(raw).unwrap();
+    let written = message.edit().reencode(Transport::Utf8).unwrap().to_vec().unwrap();
+    assert!(String::from_utf8(written).unwrap().contains("by b for <jörg@example.com>; 12 Mar"));
+}
+
+#[test]
 fn each_keyword_is_encoded_alone() {
     assert_eq!(
         wire(&narrowed("Keywords: Bücher, tea, Café\n\nx").unwrap()),

@@ -36,6 +36,10 @@ pub(crate) fn reencode(out: &mut Vec<u8>, field: Field<'_>, utf8: bool) -> Resul
             }
             None => unstructured(out, name, &without_breaks(&text), utf8),
         },
+        Syntax::Received if utf8 => append_field(out, name, |writer| {
+            writer.words(&without_breaks(&text));
+            Ok(())
+        }),
         Syntax::Received => ascii_received(out, name, &without_breaks(&text)),
         Syntax::Unstructured => free_text(out, name, &without_breaks(&text), utf8),
         _ => super::field(out, name, &without_breaks(&text), utf8),

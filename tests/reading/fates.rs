@@ -295,3 +295,12 @@ fn encrypted_mail_that_exchange_rewrote_has_no_file_to_strip() {
         assert_eq!(stripped.attachments().count(), left, "{text}");
     }
 }
+
+#[test]
+fn a_stream_names_an_attached_message_by_the_fallback_charset() {
+    let raw = b"Content-Type: message/rfc822\n\nSubject: \xf3\n\nx";
+    let koi8 = mimewright::codec::Charset::for_label("koi8-r").unwrap();
+    let parser = Parser::new().fallback_charset(koi8);
+    let mut reader = AttachmentReader::with_parser(&raw[..], parser.stream());
+    assert_eq!(reader.next_attachment().unwrap().unwrap().safe_filename(), "\u{421}.eml");
+}

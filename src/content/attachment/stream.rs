@@ -11,10 +11,10 @@ use crate::content::outlook::Winmail;
 use crate::content::package::{signed_data, uuencoded};
 use crate::content::reading::links::{Base, can_be_resource, cited_ids};
 use crate::content::reading::roles::{Format, Role, Roles};
-use crate::entity::Message;
 use crate::error::ParseError;
 use crate::header::Header;
 use crate::limits::{Limit, Limits, MAX_LINE};
+use crate::parser::Parser;
 use crate::scan::{Options, Shape, starts_wide};
 use crate::stream::{Head, PushParser, Reader};
 
@@ -122,7 +122,10 @@ impl<R: Read + Send> AttachmentReader<R> {
             let mut subject = None;
             if header.outline.shape == Shape::Message {
                 fits(&mut body, &mut held, MOST_HEADER)?;
-                subject = Message::parse_header(&held)
+                // The other options would judge a message that is cut off here.
+                let options = Options { fallback: options.fallback, ..Options::default() };
+                subject = Parser { options }
+                    .parse_header(&held)
                     .ok()
                     .and_then(|it| Some(it.subject()?.into_owned()));
             }

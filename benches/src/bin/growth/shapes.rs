@@ -120,6 +120,9 @@ pub const SHAPES: &[Shape] = &[
     ("Nested HTML", 10_000, |n| HTML.to_owned() + &"<blockquote><ul><li><a href=u>x".repeat(n)),
     ("Unclosed comments", 20_000, |n| HTML.to_owned() + &"<!--a>b".repeat(n)),
     ("Unclosed titles", 20_000, |n| HTML.to_owned() + &"<title>a".repeat(n) + "</title>"),
+    ("Unclosed comments and scripts in `xml`", 5_000, |n| {
+        HTML.to_owned() + &"<xml><!--a><xml><script>".repeat(n)
+    }),
     ("Unclosed lists", 5_000, |n| HTML.to_owned() + &"<ul><li>xxxxxxxx".repeat(n)),
     ("Ampersands in a run of text", 50_000, |n| encoded("8bit", "&\u{a0}\u{a9}", n)),
     ("Ampersands in an attribute", 50_000, |n| {
@@ -170,6 +173,10 @@ pub const SHAPES: &[Shape] = &[
     }),
     ("Short runs in compressed RTF", 900, |n| {
         repeating_rtf("{\\rtf1\\ansicpg65001 ", b"\xf0\xe0\xf1{}", n)
+    }),
+    ("Links after slashes in RTF", 2_000, |n| {
+        let links = "{\\fldinst HYPERLINK a:}{\\fldrslt}".repeat(n);
+        repeating_rtf(&format!("{{\\rtf1 {}{links}", "/".repeat(n * 30)), b" ", 0)
     }),
     ("A boundary that ends in blanks", 2_000, |n| {
         let blanks = " ".repeat(n * 10);

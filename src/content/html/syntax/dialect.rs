@@ -36,7 +36,7 @@ impl Mode {
 #[cold]
 pub fn is_office_data(html: &str, start: usize) -> bool {
     let mut has_elements = false;
-    for token in Tokens::starting_at(html.as_bytes(), start) {
+    for token in Tokens::peeking_at(html.as_bytes(), start) {
         match token.markup {
             Markup::End(tag) if tag.element.kind == TagKind::Xml => return has_elements,
             Markup::Start(tag) | Markup::End(tag) if html[tag.name.clone()].contains(':') => {

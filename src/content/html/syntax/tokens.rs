@@ -103,6 +103,12 @@ impl<'a> Tokens<'a> {
         Self { html, at, never_closed: 0 }
     }
 
+    /// For looking ahead as far as the first comment or raw element. It seeks the end of neither,
+    /// since each look would repeat a search that is in vain.
+    pub fn peeking_at(html: &'a [u8], at: usize) -> Self {
+        Self { html, at, never_closed: u64::MAX }
+    }
+
     /// The token that starts at `at`, unless that lies before the end of the last one.
     pub fn skip_to(&mut self, at: usize) -> Option<Token> {
         self.at = Some(at).filter(|&at| at >= self.at)?;

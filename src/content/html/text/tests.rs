@@ -109,6 +109,7 @@ fn an_element_hides_only_itself() {
         ("<title>x</head><p>a</p><title>x</title>b", "a\n\nb"),
         ("<style>x{}<p>a</p><style>x{}</style>b", "a\n\nb"),
         ("<style>/* <p> in <style> */</style>a", "a"),
+        ("<xml><o:A>a<!-- b --></o:A></xml> <xml><o:A>c<style></style></o:A></xml>", "a c"),
         ("<xml> <o:A><o:B>96</o:B></o:A></xml>a <xml>b</xml> <xml><o:p>c<p>d", "a b c\n\nd"),
         ("<div style='height:0;overflow:hidden;padding-bottom:56%'>a</div>", "a"),
     ]);

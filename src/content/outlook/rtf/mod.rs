@@ -140,7 +140,7 @@ impl RtfReader {
     /// Writes the target after the text of a link, as for HTML, unless the text says the same.
     fn end_link(&mut self, target: &str) {
         let address = target.split_once(':').map_or(target, |it| it.1).trim_matches('/');
-        if !self.output.so_far().trim_end_matches('/').ends_with(address) {
+        if !self.output.before_last_slashes().ends_with(address) {
             format!(" <{target}>").chars().for_each(|c| self.push(c));
         }
     }

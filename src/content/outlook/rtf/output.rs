@@ -1,5 +1,7 @@
 //! Collects the text of an RTF document, which mixes code-page bytes with UTF-16 units.
 
+use std::ops::Range;
+
 use encoding_rs::{Decoder, Encoding};
 
 /// How many bytes are gathered before they are decoded.
@@ -14,6 +16,8 @@ pub(super) struct RtfText {
     /// The first half of a surrogate pair, since `\u` writes each half by itself.
     high_surrogate: Option<u16>,
     after_cr: bool,
+    /// The slashes that `text` ended with when it was last asked, so that none is passed twice.
+    slashes: Range<usize>,
 }
 
 impl RtfText {
@@ -51,9 +55,15 @@ impl RtfText {
         }
     }
 
-    pub fn so_far(&mut self) -> &str {
+    /// The text so far, without the slashes at its end.
+    pub fn before_last_slashes(&mut self) -> &str {
         self.flush();
-        &self.text
+        let new = self.text[self.slashes.end..].trim_end_matches('/');
+        if !new.is_empty() {
+            self.slashes.start = self.slashes.end + new.len();
+        }
+        self.slashes.end = self.text.len();
+        &self.text[..self.slashes.start]
     }
 
     pub fn finish(mut self) -> String {

@@ -55,6 +55,7 @@ fn a_link_keeps_its_target() {
     for (instruction, label, text) in [
         (r#"{\b HYPERLINK "https://example.com/a"}"#, "Plan", "Plan <https://example.com/a>."),
         ("HYPERLINK https://example.com/", "example.com", "example.com."),
+        ("HYPERLINK https://example.com", "example.com//", "example.com//."),
         (r#"HYPERLINK \\l "top""#, "Up", "Up."),
         ("PAGE", "1", "1."),
     ] {
@@ -62,6 +63,13 @@ fn a_link_keeps_its_target() {
             format!(r"{{\rtf1{{\field{{\*\fldinst {instruction}}}{{\fldrslt{{\ul {label}}}}}}}.}}");
         assert_eq!(read(source.as_bytes()).1, text);
     }
+}
+
+#[test]
+fn each_link_is_compared_with_the_text_before_the_last_slashes() {
+    let link = |target| format!(r"{{\fldinst HYPERLINK x:{target}}}{{\fldrslt}}");
+    let source = format!(r"{{\rtf1 a/{0}/{0}b/{1}{0}}}", link("a"), link("b"));
+    assert_eq!(read(source.as_bytes()).1, "a//b/ <x:a>");
 }
 
 #[test]

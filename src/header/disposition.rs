@@ -105,3 +105,16 @@ impl fmt::Display for Disposition<'_> {
         write!(f, "{}{}", self.kind, self.parameters)
     }
 }
+
+#[cfg(test)]
+proptest::proptest! {
+    #![proptest_config(super::tests::seeded(500))]
+
+    #[test]
+    fn the_fast_path_agrees_with_the_lexer(value in "( |\r\n\t)?[a-zA-Z*.-]{1,6}(;[a= \"(;]{0,6})?") {
+        // A comment in front keeps a value off the fast path.
+        let commented = format!("(){value}");
+        let halves = |value| split(value, &mut Findings::default());
+        assert_eq!(halves(value.as_bytes()), halves(commented.as_bytes()));
+    }
+}

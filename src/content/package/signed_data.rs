@@ -33,7 +33,7 @@ pub(crate) fn open(cms: &[u8], mut options: Options) -> Option<Message<'static>>
 }
 
 impl Entity<'_> {
-    /// Whether it is opaque S/MIME whose content is read as part of its message.
+    /// Whether it is opaque S/MIME whose content can be read, wherever it stands.
     pub(crate) fn has_unverified_content(&self) -> bool {
         let is_whole = self.parent().is_none_or(|it| it.node().outline.shape == Shape::Message);
         Description::of(self.header()).is_smime(is_whole)

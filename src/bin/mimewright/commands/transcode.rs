@@ -22,7 +22,7 @@ pub enum EncodingName {
     Base16,
 }
 
-/// Which codec serves a [`Kind`].
+/// Which codec serves an [`EncodingName`].
 pub enum Codec {
     Base64,
     QuotedPrintable,

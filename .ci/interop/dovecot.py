@@ -4,7 +4,6 @@
 Needs Debian's dovecot-imapd. Its imap program runs over a pipe, on a Maildir in a temporary folder.
 """
 
-import argparse
 import os
 import re
 import shutil
@@ -16,7 +15,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
+from messages import argument_parser
+
 LINE_ENDS = {"crlf": b"\r\n", "lf": b"\n"}
 WHOLE = ["ENVELOPE", "BODYSTRUCTURE", "BODY", "RFC822.SIZE", "BODY.PEEK[]", "BODY.PEEK[]<100.700>"]
 OF_MESSAGE = ["HEADER", "TEXT", "HEADER.FIELDS (FROM RECEIVED)", "HEADER.FIELDS.NOT (TO RECEIVED)"]
@@ -180,13 +180,11 @@ def count_agreeing(example: Path, files: list[Path]) -> int:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("built", type=Path, help="the folder of the built binaries")
-    parser.add_argument("files", type=Path, nargs="*", help="messages; by default the fixtures")
+    parser = argument_parser(__doc__)
     parser.add_argument("--least", type=float, default=100, help="the percentage that must agree")
     parser.add_argument("--line-ends", choices=LINE_ENDS, help="save the files so; by default both")
     arguments = parser.parse_args()
-    files = arguments.files or sorted(FIXTURES.glob("*.eml"))
+    files = arguments.files
 
     shares = []
     for name in [arguments.line_ends] if arguments.line_ends else LINE_ENDS:

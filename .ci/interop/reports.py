@@ -1,15 +1,14 @@
 #!/usr/bin/python3
 """Checks that Python's `email` reads the reports that `examples/report` builds for each fixture."""
 
-import argparse
 import email
 import email.policy
 import subprocess
 import sys
 from email.message import EmailMessage
-from pathlib import Path
 
-FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
+from messages import argument_parser
+
 SENDER, RECIPIENT = "zoe@example.com", "kim@example.org"
 STATUS = {
     "delivery-status": {
@@ -43,14 +42,10 @@ def faults(report: EmailMessage, kind: str) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("built", type=Path, help="the folder of the built binaries")
-    parser.add_argument("files", type=Path, nargs="*", help="messages; by default the fixtures")
-    arguments = parser.parse_args()
-    files = arguments.files or sorted(FIXTURES.glob("*.eml"))
+    arguments = argument_parser(__doc__).parse_args()
 
     passed = failed = 0
-    for file in files:
+    for file in arguments.files:
         original = file.read_bytes()
         runs = [("delivery-status", ["bounce", SENDER, RECIPIENT], original)]
         if b"message/disposition-notification" not in original:

@@ -4,7 +4,6 @@
 Needs Debian's openssl and gnupg. Keys are made anew in a temporary folder, and no key is fetched.
 """
 
-import argparse
 import email
 import os
 import re
@@ -14,7 +13,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
+from messages import argument_parser
+
 USER = "zoe@example.com"
 # All that a relay likes to change: 8-bit text, blanks at line ends, and lines like an mbox's.
 FRAGILE = (
@@ -186,12 +186,8 @@ def check_theirs(programs: Programs, fingerprint: str) -> Iterator[Check]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("built", type=Path, help="the folder of the built binaries")
-    parser.add_argument("files", type=Path, nargs="*", help="messages; by default the fixtures")
-    arguments = parser.parse_args()
-    files = arguments.files or sorted(FIXTURES.glob("*.eml"))
-    messages = {"fragile": FRAGILE} | {str(file): file.read_bytes() for file in files}
+    arguments = argument_parser(__doc__).parse_args()
+    messages = {"fragile": FRAGILE} | {str(file): file.read_bytes() for file in arguments.files}
 
     with TemporaryDirectory() as home:
         programs = Programs(arguments.built, Path(home))

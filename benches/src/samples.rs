@@ -46,7 +46,7 @@ pub fn file(size: usize) -> Vec<u8> {
     noise(1).take(size).map(|number| number as u8).collect()
 }
 
-pub fn sentence(seed: u64, words: usize) -> String {
+fn sentence(seed: u64, words: usize) -> String {
     let vocabulary = "le jardin ouvre samedi matin et les semis sont prêts pour la saison \
         nous avons préparé des tomates haricots courges avec du compost près de entrée \
         merci à tous vos outils restent dans cabane jusqu'au soir";

@@ -76,9 +76,9 @@ fn extract_saves_what_json_lists() {
         let raw = String::from_utf8(desk.read(&format!("in/{number:03}.eml"))).unwrap();
         let message = Message::parse(raw.as_bytes()).unwrap();
         let mut taken = HashSet::new();
-        for (listed, file) in
-            listed["attachments"].as_array().unwrap().iter().zip(message.attachments())
-        {
+        let listed = listed["attachments"].as_array().unwrap();
+        assert_eq!(listed.len(), message.attachments().count(), "{raw}");
+        for (listed, file) in listed.iter().zip(message.attachments()) {
             assert_eq!(listed["filename"].as_str(), file.filename());
             let name = file.safe_filename();
             let (stem, extension) = name.rsplit_once('.').unwrap();

@@ -9,9 +9,13 @@ use proptest::test_runner::RngSeed;
 
 const FROM: &str = "From kim@example.org Tue Mar 12 09:15:00 2024\n";
 
+fn entries(mbox: &[u8]) -> Vec<MboxEntry> {
+    MboxReader::new(mbox).map(Result::unwrap).collect()
+}
+
 fn messages(mbox: &str) -> Vec<String> {
-    let entries = MboxReader::new(mbox.as_bytes());
-    entries.map(|entry| String::from_utf8(entry.unwrap().into_bytes()).unwrap()).collect()
+    let entries = entries(mbox.as_bytes()).into_iter();
+    entries.map(|entry| String::from_utf8(entry.into_bytes()).unwrap()).collect()
 }
 
 #[test]
@@ -84,7 +88,7 @@ fn prose_does_not_split() {
 #[test]
 fn entries_know_their_line_and_place() {
     let mbox = format!("\u{feff}\n{FROM}A: 1\n\n>From a\n>>From b\n> From c\n\nFrom -\r\nB: 2\n");
-    let entries: Vec<_> = MboxReader::new(mbox.as_bytes()).map(Result::unwrap).collect();
+    let entries = entries(mbox.as_bytes());
     assert_eq!(entries[0].bytes(), b"A: 1\n\nFrom a\n>From b\n> From c\n");
     assert_eq!((entries[0].offset(), entries[0].from_line()), (4, FROM.trim_end()));
     assert_eq!(
@@ -166,10 +170,6 @@ fn the_writer_quotes_and_separates() {
         "From MAILER-DAEMON Tue Mar  5 09:15:00 2024\nA: 1\n\n>From a\n>>From b\n\n\
          From a_b_ Tue Mar  5 09:15:00 2024\n\n"
     );
-}
-
-fn entries(mbox: &[u8]) -> Vec<MboxEntry> {
-    MboxReader::new(mbox).map(Result::unwrap).collect()
 }
 
 fn rewritten(mbox: &[u8], edit: impl Fn(&[u8]) -> Vec<u8>) -> Vec<u8> {

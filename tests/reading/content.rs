@@ -1,6 +1,6 @@
 use mimewright::Message;
 
-use crate::support::{fixture, mail, multipart};
+use crate::support::{fixture, mail, multipart, name};
 
 const PLAIN: &str = "Content-Type: text/plain\n\nplain";
 const HTML: &str = "Content-Type: text/html\n\n<p>rich</p><img src=cid:logo@example.com>";
@@ -10,9 +10,6 @@ const PDF: &str =
 
 fn seen(text: &str) -> (Option<String>, bool, Vec<String>) {
     let message = mail(text);
-    let name = |file: mimewright::Attachment| {
-        format!("{}{}", file.safe_filename(), if file.is_inline() { " inline" } else { "" })
-    };
     let text = message.text().map(|it| it.trim_end().to_owned());
     (text, message.html().is_some(), message.attachments().map(name).collect())
 }

@@ -2,11 +2,11 @@
 
 use mimewright::codec::base64;
 use mimewright::diagnostic::Code;
-use mimewright::{Attachment, AttachmentReader, Limit, Message, Parser};
+use mimewright::{AttachmentReader, Limit, Message, Parser};
 use proptest::prelude::*;
 
 use crate::nothing_hidden::{self, signed_data, smime};
-use crate::support::{mail, multipart, seeded};
+use crate::support::{mail, multipart, name, seeded};
 
 const PLAIN: &str = "Content-Type: text/plain\n\nplain";
 const HTML: &str = "Content-Type: text/html\n\n<p>rich</p>";
@@ -20,10 +20,6 @@ fn part(media: &str, body: &str) -> String {
 fn in_base64(media: &str, bytes: &[u8]) -> String {
     let body = String::from_utf8(base64::encode(bytes)).unwrap().replace('\r', "");
     format!("Content-Transfer-Encoding: base64\n{}", part(media, &body))
-}
-
-fn name(file: Attachment) -> String {
-    format!("{}{}", file.safe_filename(), if file.is_inline() { " inline" } else { "" })
 }
 
 /// The text on one line, `+html` if there is HTML, and the attachments.

@@ -155,18 +155,9 @@ fn all_in(file: &Attachment<'_>) -> String {
     open(&file.content().unwrap(), 0)
 }
 
-fn make(choices: &[u8]) -> (String, Vec<Leaf>) {
-    let mut maker = Maker { choices: choices.iter(), leaves: Vec::new(), count: 0 };
-    (maker.entity(0, "", false), maker.leaves)
-}
-
-#[allow(dead_code, reason = "only the tool's tests call it")]
-pub fn tree(choices: &[u8]) -> String {
-    make(choices).0
-}
-
 pub fn check(choices: &[u8]) {
-    let (raw, leaves) = make(choices);
+    let mut maker = Maker { choices: choices.iter(), leaves: Vec::new(), count: 0 };
+    let raw = maker.entity(0, "", false);
     let message = Message::parse(raw.as_bytes()).unwrap();
     let text = message.text().unwrap_or_default();
     let body = format!("{text} {}", message.html().unwrap_or_default());
@@ -175,7 +166,7 @@ pub fn check(choices: &[u8]) {
     while let Some(file) = reader.next_attachment().unwrap() {
         streamed += &all_in(&file);
     }
-    for Leaf { word, is_rendering } in &leaves {
+    for Leaf { word, is_rendering } in &maker.leaves {
         let (is_shown, is_listed) = (body.contains(word), listed.contains(word));
         assert!(!(is_shown && is_listed), "{word} has two fates in\n{raw}");
         assert!(

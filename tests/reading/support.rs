@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use mimewright::Message;
+use mimewright::{Attachment, Message};
 use proptest::test_runner::{Config, RngSeed};
 
 pub fn fixture(name: &str) -> Vec<u8> {
@@ -39,6 +39,10 @@ pub fn multipart(subtype: &str, parts: &[&str]) -> String {
 pub fn leaves(message: &Message) -> Vec<String> {
     let leaves = message.entities().filter(|it| it.is_leaf());
     leaves.map(|it| format!("{} {}", it.path(), String::from_utf8_lossy(&it.decoded()))).collect()
+}
+
+pub fn name(file: Attachment) -> String {
+    format!("{}{}", file.safe_filename(), if file.is_inline() { " inline" } else { "" })
 }
 
 pub struct Failing;

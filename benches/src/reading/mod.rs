@@ -29,7 +29,7 @@ fn row(name: &'static str, inputs: Inputs, work: Work) -> Row {
     let agreeing = inputs.iter().filter(agrees).count();
     eprintln!("{name}: mail-parser reads {agreeing} of {} alike", inputs.len());
     // Libraries guess differently on damaged mail, so real mail cannot agree in full.
-    assert!(agreeing * 3 >= inputs.len() * 2, "{name}: the work differs");
+    assert!(agreeing * 10 >= inputs.len() * 8, "{name}: the work differs");
     let peer = |name, parser: MessageParser, stops_early| {
         contender(name, move || {
             for raw in inputs {

@@ -1,6 +1,7 @@
-//! Why input was refused.
+//! Why input was refused, or a file could not be used.
 
 use std::io;
+use std::path::{Path, PathBuf};
 
 use crate::diagnostic::Diagnostic;
 use crate::limits::LimitError;
@@ -36,4 +37,17 @@ impl From<ParseError> for io::Error {
     fn from(error: ParseError) -> Self {
         Self::new(io::ErrorKind::InvalidData, error)
     }
+}
+
+/// An I/O error, and the file that it befell.
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {source}", path.display())]
+struct FileError {
+    path: PathBuf,
+    source: io::Error,
+}
+
+/// The same kind of error, with the path in its text and `source` as its source.
+pub(crate) fn at_path(path: &Path, source: io::Error) -> io::Error {
+    io::Error::new(source.kind(), FileError { path: path.to_owned(), source })
 }

@@ -12,7 +12,7 @@ mod message;
 mod quota;
 mod requirements;
 
-pub(crate) use entity::{LineCheck, check_header, is_single_use};
+pub(crate) use entity::{LineCheck, check_header, is_resent_field, is_single_use};
 pub(crate) use quota::Quota;
 pub(crate) use requirements::{
     Domain, forbids_encoding, is_7bit_report, must_be_7bit, required_parameters,

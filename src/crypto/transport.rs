@@ -127,7 +127,9 @@ fn push_lines(out: &mut Vec<u8>, bytes: &[u8], from: &[u8]) {
         let text = split_blanks(text).0;
         let (start, rest) =
             text.strip_prefix(b"From ").map_or((&[][..], text), |rest| (from, rest));
-        out.extend([start, rest, line_end].into_iter().flatten());
+        for piece in [start, rest, line_end] {
+            out.extend_from_slice(piece);
+        }
     }
 }
 

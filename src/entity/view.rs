@@ -51,6 +51,15 @@ impl Message<'_> {
         numbers.try_fold(root, |parent, number| parent.child(number.parse().ok()?))
     }
 
+    /// Every entity that is not inside an attached message, depth first.
+    pub(crate) fn own_entities(&self) -> impl Iterator<Item = Entity<'_>> {
+        successors(Some(self.root()), |entity| {
+            let is_attached = entity.node().outline.shape == Shape::Message;
+            let index = if is_attached { entity.node().after } else { entity.index + 1 };
+            (index < self.nodes.len()).then(|| self.entity_at(index))
+        })
+    }
+
     pub(crate) fn entity_at(&self, index: usize) -> Entity<'_> {
         Entity { message: self, index }
     }

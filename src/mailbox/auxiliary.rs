@@ -12,7 +12,7 @@ const NAMES: &str = "msgFilterRules.dat rules.dat popstate.dat hostinfo.dat filt
                      feeditems.rdf table_of_contents";
 
 /// Whether a search for mail should pass over this file or folder: an index, a file of settings,
-/// an [empty mailbox](is_empty_mbox), or what [`Emlx`](super::Emlx) puts back into its messages.
+/// an empty mailbox, or what [`Emlx`](super::Emlx) puts back into its messages.
 ///
 /// Of a Thunderbird profile, that is all but its `Mail`, `ImapMail` and `News` folders.
 pub fn is_auxiliary(path: impl AsRef<Path>) -> bool {
@@ -32,8 +32,7 @@ pub fn is_auxiliary(path: impl AsRef<Path>) -> bool {
 }
 
 /// Whether this is an empty file that is named as a mailbox is, and not as a message.
-pub fn is_empty_mbox(path: impl AsRef<Path>) -> bool {
-    let path = path.as_ref();
+fn is_empty_mbox(path: &Path) -> bool {
     let is_mbox = |it: &OsStr| it.eq_ignore_ascii_case("mbox") || it.eq_ignore_ascii_case("mbx");
     let has_index = || {
         let mut index = path.as_os_str().to_owned();

@@ -36,3 +36,11 @@ pub(super) fn value_of<'a>(line: &'a [u8], name: &str) -> Option<&'a str> {
     let value = rest.strip_prefix(b":").filter(|_| start.eq_ignore_ascii_case(name.as_bytes()))?;
     str::from_utf8(value.trim_ascii()).ok()
 }
+
+/// The name of the field that `bytes` start with, and the rest of its first line.
+pub(super) fn field(bytes: &[u8]) -> Option<(&str, &[u8])> {
+    let length = bytes.iter().position(|&byte| byte == b':' || !byte.is_ascii_graphic())?;
+    let (name, rest) = bytes.split_at(length);
+    let value = lines(rest.strip_prefix(b":").filter(|_| length > 0)?).next();
+    Some((str::from_utf8(name).ok()?, value.unwrap_or_default()))
+}

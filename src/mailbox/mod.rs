@@ -25,7 +25,7 @@ mod mbox;
 mod path_error;
 mod status;
 
-pub use auxiliary::{is_auxiliary, is_empty_mbox};
+pub use auxiliary::is_auxiliary;
 pub use emlx::{Emlx, is_emlx};
 pub use maildir::{Maildir, MaildirEntry, MaildirFlag, MaildirWriter, is_maildir};
 pub use mbox::{MboxEntry, MboxReader, MboxWriter, is_mbox, without_from_line};

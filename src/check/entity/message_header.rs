@@ -47,11 +47,14 @@ fn is_mime_field(field: &Field<'_>) -> bool {
         && !field.is("Content-Length")
 }
 
+pub(crate) fn is_resent_field(field: &Field<'_>) -> bool {
+    RESENT_FIELDS.iter().any(|name| field.is(name))
+}
+
 /// Each resending adds one Resent-From and one Resent-Date. Relays reorder fields, so these are
 /// counted over the whole header.
 fn check_resent(header: Header<'_>, findings: &mut Findings) {
-    let is_resent = |field: &Field<'_>| RESENT_FIELDS.iter().any(|name| field.is(name));
-    if let Some(first) = header.fields().find(is_resent) {
+    if let Some(first) = header.fields().find(is_resent_field) {
         let [authors, dates] =
             ["Resent-From", "Resent-Date"].map(|name| header.fields_named(name).count());
         if authors == 0 || authors != dates {

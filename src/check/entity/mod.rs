@@ -7,3 +7,4 @@ mod message_header;
 
 pub(crate) use header::{check_header, is_single_use};
 pub(crate) use lines::LineCheck;
+pub(crate) use message_header::is_resent_field;

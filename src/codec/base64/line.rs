@@ -65,7 +65,7 @@ pub(super) fn is_full(line: &[u8]) -> bool {
 }
 
 /// Whether `line` is whole groups of base64, of which the last may be padded.
-pub(super) fn is_clean(line: &[u8]) -> bool {
+pub(crate) fn is_clean(line: &[u8]) -> bool {
     let ([digits @ .., b'=', b'='] | [digits @ .., b'='] | digits) = line;
     line.len().is_multiple_of(4) && digits.iter().all(|&byte| value(byte).is_some())
 }

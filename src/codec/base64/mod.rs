@@ -15,6 +15,7 @@ mod groups;
 mod line;
 
 pub use decoder::Decoder;
+pub(crate) use line::is_clean;
 
 use super::inline_bytes::InlineBytes;
 use super::{LINE_WIDTH, rfc4648};

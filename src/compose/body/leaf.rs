@@ -1,7 +1,6 @@
 //! Prepares the content of a leaf, and the parameters that follow from it.
 
 use std::borrow::Cow;
-use std::iter::successors;
 
 use super::encoding::domain_of;
 use super::media_type::MediaType;
@@ -11,9 +10,9 @@ use crate::codec::charset::{self, Charset, Hints};
 use crate::codec::survey::Survey;
 use crate::compose::BuildError;
 use crate::content::attachment::source::Source;
-use crate::entity::{Entity, Message};
+use crate::entity::Message;
 use crate::header::TransferEncoding;
-use crate::scan::{HeaderBuf, Options, Shape, starts_wide};
+use crate::scan::{HeaderBuf, Options, starts_wide};
 
 /// The content of a new leaf, before its transfer encoding is chosen.
 pub(crate) struct Leaf<'a> {
@@ -122,12 +121,7 @@ impl<'a> Leaf<'a> {
 
 /// Whether a message, or a part that is not inside a further message, has raw UTF-8 in its fields.
 fn has_utf8_fields(message: &Message<'_>) -> bool {
-    let next = |entity: &Entity<'_>| {
-        let is_attached = entity.node().outline.shape == Shape::Message;
-        let index = if is_attached { entity.node().after } else { entity.index + 1 };
-        (index < message.nodes.len()).then(|| message.entity_at(index))
-    };
-    let mut headers = successors(Some(message.root()), next).map(|it| it.header().raw());
+    let mut headers = message.own_entities().map(|it| it.header().raw());
     headers.any(|raw| !raw.is_ascii() && str::from_utf8(raw).is_ok())
 }
 

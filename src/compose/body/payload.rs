@@ -5,7 +5,8 @@ use std::io;
 use std::path::Path;
 
 use crate::codec::quoted_printable::Mode;
-use crate::content::attachment::source::{Source, at_path};
+use crate::content::attachment::source::Source;
+use crate::error::at_path;
 use crate::header::TransferEncoding;
 
 /// How exactly the bytes of a body must be kept.

@@ -6,8 +6,9 @@ use super::part_header::PartHeader;
 use crate::check::forbids_encoding;
 use crate::compose::BuildError;
 use crate::compose::body::{Fidelity, Leaf, MediaType, Placement, load, name_charset, set_method};
-use crate::content::attachment::source::{Source, at_path};
+use crate::content::attachment::source::Source;
 use crate::content::{Attachment, GivenType, OCTET_STREAM};
+use crate::error::at_path;
 use crate::header::content_type::is_registered_type;
 use crate::header::{TransferEncoding, write};
 

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::tree::{DraftTree, ROOT};
+use crate::check::is_resent_field;
 use crate::header::{Field, Header};
 
 /// Who a draft is from and for, as SMTP's `MAIL FROM` and `RCPT TO` want it.
@@ -74,17 +75,13 @@ impl Envelope {
 
 /// The topmost block of `Resent-` fields (RFC 5322 §3.6.6). A trace field or a repeat ends it.
 fn latest_resending(header: Header<'_>) -> Vec<Field<'_>> {
-    const NAMES: [&str; 7] = ["Date", "From", "Sender", "To", "Cc", "Bcc", "Message-ID"];
-    let is_resent = |field: &Field<'_>| {
-        field.name().split_at_checked("Resent-".len()).is_some_and(|(prefix, name)| {
-            prefix.eq_ignore_ascii_case("Resent-")
-                && NAMES.iter().any(|it| it.eq_ignore_ascii_case(name))
-        })
-    };
     let mut seen = HashSet::new();
-    let from_first = header.fields().skip_while(|it| !is_resent(it));
+    let from_first = header.fields().skip_while(|it| !is_resent_field(it));
     let block = from_first.take_while(|it| !it.is("Received") && !it.is("Return-Path"));
-    block.filter(is_resent).take_while(|it| seen.insert(it.name().to_ascii_lowercase())).collect()
+    block
+        .filter(is_resent_field)
+        .take_while(|it| seen.insert(it.name().to_ascii_lowercase()))
+        .collect()
 }
 
 /// Whether the message goes with the null sender (RFC 3464 §2, RFC 8098 §3).

@@ -79,9 +79,6 @@ impl<'f> Stripper<'f> {
         view: &View<'_>,
     ) -> Result<Vec<(usize, Change)>, BuildError> {
         let mut changes = Vec::new();
-        let givers = std::cell::LazyCell::new(|| {
-            [reading.packed_text(), reading.packed_html()].map(|it| Some(it?.0))
-        });
         let required: HashSet<_> =
             (0..view.end(0)).flat_map(|it| required_parts(&draft.tree, view.node(it))).collect();
         for (number, fate) in reading.fates() {
@@ -99,7 +96,7 @@ impl<'f> Stripper<'f> {
                     }
                     let kept = kept.into_iter().map(|file| file.into_owned().map(Part::from));
                     let kept = kept.collect::<Result<_, _>>().map_err(BuildError::Io)?;
-                    Some(Change::Unpack { kept, gives_body: givers.contains(&Some(number)) })
+                    Some(Change::Unpack { kept, gives_body: reading.gives_body(number) })
                 }
                 Fate::SignedPackage => match reading.signed(number) {
                     Some(inner) => self.plan_signed(draft, node, inner)?,

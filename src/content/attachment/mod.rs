@@ -18,6 +18,7 @@ pub use stream::AttachmentReader;
 
 use crate::content::Description;
 use crate::entity::{Entity, Message};
+use crate::header::text::owned;
 use crate::header::{ContentType, Header};
 
 pub(crate) const OCTET_STREAM: &str = "application/octet-stream";
@@ -150,7 +151,6 @@ impl<'a> Attachment<'a> {
     ///
     /// Only if it comes from a reader, and reading that fails.
     pub fn into_owned(self) -> io::Result<Attachment<'static>> {
-        let owned = |text: Cow<'_, str>| Cow::Owned(text.into_owned());
         let media = match &self.media {
             GivenType::Text(text) if !self.was_read() => GivenType::Text(text.to_string().into()),
             _ => GivenType::Read(self.content_type().into_owned()),

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use super::Attachment;
 use super::safe_name::numbered;
-use super::source::at_path;
 use crate::codec::line_ends::Converter;
+use crate::error::at_path;
 use crate::scan::starts_wide;
 
 const LOCAL_LINE_END: &[u8] = if cfg!(windows) { b"\r\n" } else { b"\n" };

@@ -5,13 +5,14 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
 use std::panic::RefUnwindSafe;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Attachment;
 use super::decoded::DecodedBody;
 use crate::entity::{Entity, Shared};
+use crate::error::at_path;
 
 #[derive(Clone)]
 pub(crate) enum Source<'a> {
@@ -87,14 +88,6 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// The same, for as long as the bytes live.
-    pub(crate) fn into_memory(self) -> Option<Cow<'a, [u8]>> {
-        match self {
-            Self::File(_) | Self::Reader(_) => None,
-            _ => self.into_bytes().ok(),
-        }
-    }
-
     /// The same source, without a copy of its bytes.
     pub(crate) fn borrowed(&self) -> Source<'_> {
         match self {
@@ -162,19 +155,6 @@ fn spent() -> io::Error {
         "the reader of an attachment has been read already; \
          use `Attachment::file` or `Attachment::bytes` for content that is needed twice",
     )
-}
-
-/// An I/O error, and the file that it befell.
-#[derive(Debug, thiserror::Error)]
-#[error("{}: {source}", path.display())]
-struct FileError {
-    path: PathBuf,
-    source: io::Error,
-}
-
-/// The same kind of error, with the path in its text and `source` as its source.
-pub(crate) fn at_path(path: &Path, source: io::Error) -> io::Error {
-    io::Error::new(source.kind(), FileError { path: path.to_owned(), source })
 }
 
 impl fmt::Debug for Source<'_> {

@@ -70,16 +70,16 @@ impl<'a> Reading<'a> {
         file
     }
 
+    /// Whether this `winmail.dat` gives the text or the HTML.
+    pub(crate) fn gives_body(self, index: usize) -> bool {
+        let givers = || [self.packed_text(), self.packed_html()].map(|it| Some(it?.0));
+        self.memo.body_givers.get_or_init(givers).contains(&Some(index))
+    }
+
     /// The package in a leaf, if anything in it is used.
     fn package(self, index: usize) -> Option<&'a Package> {
         self.packages().get(&index).filter(|package| match package {
-            Package::Winmail(winmail) if winmail.files.is_empty() => {
-                let givers = self
-                    .memo
-                    .body_givers
-                    .get_or_init(|| [self.packed_text(), self.packed_html()].map(|it| Some(it?.0)));
-                givers.contains(&Some(index))
-            }
+            Package::Winmail(winmail) if winmail.files.is_empty() => self.gives_body(index),
             _ => true,
         })
     }

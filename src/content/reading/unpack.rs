@@ -74,7 +74,7 @@ impl<'a> Reading<'a> {
 
     /// The package, and how many entities it counts as, which is at most `room`.
     fn open(self, index: usize, role: Role, room: usize) -> Option<(Package, usize)> {
-        let content = |index| self.tree.source(index).into_memory();
+        let source = || self.tree.source(index);
         match role {
             Role::Text(Format::Plain | Format::Other) => {
                 let blocks: Vec<_> = uuencoded::find(self.text_of(index)).take(room).collect();
@@ -82,7 +82,7 @@ impl<'a> Reading<'a> {
                 (count > 0).then_some((Package::Uuencoded(blocks), count))
             }
             Role::Tnef => {
-                let winmail = Winmail::parse(&content(index)?)?;
+                let winmail = Winmail::parse(&source().in_memory()?)?;
                 let text = winmail.text().map(Cow::into_owned);
                 let html = winmail.html().map(str::to_owned);
                 let files = winmail.into_attachments();
@@ -92,7 +92,7 @@ impl<'a> Reading<'a> {
             Role::SignedData => {
                 let mut options = self.tree.options();
                 options.limits.set(Limit::Entities, room);
-                let inner = signed_data::open(&content(index)?, options)?;
+                let inner = signed_data::open(&source().in_memory()?, options)?;
                 let count = inner.entities().len();
                 Some((Package::Signed(inner.into()), count.min(room)))
             }
@@ -105,7 +105,7 @@ impl<'a> Reading<'a> {
                         .tree
                         .entity(data)
                         .is_none_or(|it| !it.raw_body().trim_ascii().is_empty());
-                (is_pair && apple_double::is_header(&content(index)?))
+                (is_pair && apple_double::is_header(&source().in_memory()?))
                     .then_some((Package::ResourceFork, 0))
             }
             _ => None,

@@ -1,7 +1,7 @@
 //! What a delivery report is to say of one recipient (RFC 3464 §2.3).
 
 use super::address;
-use super::writing::{StatusWriter, one_line, refusal};
+use super::writing::{StatusWriter, one_line};
 use crate::compose::BuildError;
 
 /// What a server did with a message for one recipient (RFC 3464 §2.3.3).
@@ -88,13 +88,17 @@ impl DeliveryAttempt {
     pub(super) fn write(&self, out: &mut StatusWriter) -> Result<(), BuildError> {
         let (action, _, classes) = self.action.entry();
         if self.address.trim().is_empty() {
-            return Err(refusal("Final-Recipient", "", "is empty; give the recipient's address"));
+            return Err(BuildError::conflict(
+                "Final-Recipient",
+                "",
+                "is empty; give the recipient's address",
+            ));
         }
         if !status_class(&self.status).is_some_and(|class| classes.contains(&class)) {
             let example = classes.last().unwrap_or(&"5");
             let problem =
                 format!("is no code for the action {action}; give one like {example}.0.0");
-            return Err(refusal("Status", &self.status, &problem));
+            return Err(BuildError::conflict("Status", &self.status, problem));
         }
         if let Some(original) = &self.original_address {
             out.field("Original-Recipient", &address::write(original))?;
@@ -148,7 +152,11 @@ pub(super) fn write_other_fields(
     ];
     fields.iter().try_for_each(|(name, value)| {
         if OWN.iter().any(|own| own.eq_ignore_ascii_case(name)) {
-            return Err(refusal(name, value, "cannot be added by name; use the method for it"));
+            return Err(BuildError::conflict(
+                name,
+                value,
+                "cannot be added by name; use the method for it",
+            ));
         }
         out.field(name, value)
     })

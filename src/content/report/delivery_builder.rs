@@ -1,7 +1,7 @@
 //! Builds delivery reports (RFC 3464).
 
 use super::attempt::{Action, DeliveryAttempt, write_other_fields};
-use super::writing::{StatusWriter, answer, refusal, return_path};
+use super::writing::{StatusWriter, answer};
 use crate::compose::{BuildError, Builder, Part, Transport};
 use crate::entity::Message;
 use crate::header::DateTime;
@@ -102,11 +102,15 @@ impl<'a> DeliveryReportBuilder<'a> {
     /// If there is no recipient, a value does not fit its field, or the original has no envelope
     /// sender: mail from the null sender must get no report.
     pub fn into_builder(self) -> Result<Builder<'a>, BuildError> {
-        let to = self.to.clone().or_else(|| return_path(self.original)).ok_or_else(|| {
-            refusal("Return-Path", "", "is missing; give the envelope sender to `to`")
+        let to = self.to.clone().or_else(|| self.original.return_path()).ok_or_else(|| {
+            BuildError::conflict("Return-Path", "", "is missing; give the envelope sender to `to`")
         })?;
         if matches!(to.trim(), "" | "<>") {
-            return Err(refusal("Return-Path", "<>", "is the null sender; send no report"));
+            return Err(BuildError::conflict(
+                "Return-Path",
+                "<>",
+                "is the null sender; send no report",
+            ));
         }
         let status = Part::new("message/delivery-status", self.status()?);
         let returned = self.returned();
@@ -129,7 +133,11 @@ impl<'a> DeliveryReportBuilder<'a> {
 
     fn status(&self) -> Result<String, BuildError> {
         if self.recipients.is_empty() {
-            return Err(refusal("Final-Recipient", "", "is missing; add one with `recipient`"));
+            return Err(BuildError::conflict(
+                "Final-Recipient",
+                "",
+                "is missing; add one with `recipient`",
+            ));
         }
         let mut out = StatusWriter::default();
         if let Some(id) = &self.envelope_id {

@@ -1,22 +1,14 @@
 //! Finds the parts of a report in a message.
 
-use std::iter::successors;
-
 use crate::entity::{Entity, Message};
-use crate::scan::{HeaderBuf, Shape};
+use crate::scan::HeaderBuf;
 
 /// The entities of one of these `types`, outside attached messages.
 pub(super) fn own_parts<'m>(
     message: &'m Message<'_>,
     types: &'static [&'static str],
 ) -> impl Iterator<Item = Entity<'m>> {
-    let next = |entity: &Entity<'m>| {
-        let node = entity.node();
-        let index =
-            if node.outline.shape == Shape::Message { node.after } else { entity.index + 1 };
-        (index < message.entities().len()).then(|| message.entity_at(index))
-    };
-    successors(Some(message.root()), next).filter(|it| types.contains(&it.content_type().essence()))
+    message.own_entities().filter(|it| types.contains(&it.content_type().essence()))
 }
 
 /// The Message-ID of the message that a report returns, whole or as a header.

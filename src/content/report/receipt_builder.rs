@@ -1,7 +1,7 @@
 //! Builds read receipts (RFC 8098).
 
 use super::address;
-use super::writing::{StatusWriter, answer, citable_id, refusal, return_path};
+use super::writing::{StatusWriter, answer, citable_id};
 use crate::compose::{BuildError, Builder, Part};
 use crate::entity::Message;
 use crate::header::Mailbox;
@@ -128,21 +128,35 @@ impl<'a> ReadReceiptBuilder<'a> {
         let addresses: Vec<_> =
             mailboxes.map(|it| it.address().to_owned()).filter(|it| !it.is_empty()).collect();
         let Some(first) = addresses.first() else {
-            return Err(refusal(REQUEST, "", "is missing, so no receipt is wanted; send none"));
+            return Err(BuildError::conflict(
+                REQUEST,
+                "",
+                "is missing, so no receipt is wanted; send none",
+            ));
         };
         if self.original.read_receipt().is_some() {
-            return Err(refusal(REQUEST, first, "is in a receipt, which must get none; send none"));
+            return Err(BuildError::conflict(
+                REQUEST,
+                first,
+                "is in a receipt, which must get none; send none",
+            ));
         }
         if let Some(options) = header.field(OPTIONS).map(|field| field.text())
             && options.split(';').any(is_required)
         {
-            return Err(refusal(OPTIONS, &options, "requires an unknown option; send no receipt"));
+            return Err(BuildError::conflict(
+                OPTIONS,
+                &options,
+                "requires an unknown option; send no receipt",
+            ));
         }
-        let sender = return_path(self.original).unwrap_or_default();
+        let sender = self.original.return_path().unwrap_or_default();
         match addresses.iter().find(|it| !is_same_address(it, &sender)) {
-            Some(other) if self.is_sent_automatically => {
-                Err(refusal(REQUEST, other, "is not the Return-Path; ask the reader first"))
-            }
+            Some(other) if self.is_sent_automatically => Err(BuildError::conflict(
+                REQUEST,
+                other,
+                "is not the Return-Path; ask the reader first",
+            )),
             _ => Ok(addresses),
         }
     }

@@ -21,11 +21,15 @@ impl StatusWriter {
             || name.len() > LINE
             || !name.bytes().all(is_name_byte)
         {
-            return Err(refusal(name, name, "is no field name; use letters, digits and hyphens"));
+            return Err(BuildError::conflict(
+                name,
+                name,
+                "is no field name; use letters, digits and hyphens",
+            ));
         }
         if value.len() > LONGEST || !value.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
             let problem = "does not fit a report; use at most 900 printable ASCII characters";
-            return Err(refusal(name, value, problem));
+            return Err(BuildError::conflict(name, value, problem));
         }
         self.0.extend([name, ": ", value.trim(), "\r\n"]);
         Ok(())
@@ -81,14 +85,4 @@ pub(super) fn answer<'a>(original: &Message<'_>, topic: &str) -> Builder<'a> {
         Some(id) => builder.field("In-Reply-To", id.clone()).field("References", id),
         None => builder,
     }
-}
-
-/// The address in the Return-Path, which is empty for the null sender.
-pub(super) fn return_path(original: &Message<'_>) -> Option<String> {
-    let mailbox = original.header().field("Return-Path")?.mailboxes().next();
-    Some(mailbox.map(|it| it.address().to_owned()).unwrap_or_default())
-}
-
-pub(super) fn refusal(field: &str, value: &str, problem: &str) -> BuildError {
-    BuildError::Conflict { field: field.into(), value: value.into(), problem: problem.into() }
 }

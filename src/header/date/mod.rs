@@ -127,7 +127,7 @@ impl DateTime {
     }
 
     /// The form of RFC 5322 §3.3, such as `Tue, 12 Mar 2024 09:15:00 +0100`.
-    pub(crate) fn to_wire(self) -> [u8; 31] {
+    pub(super) fn to_wire(self) -> [u8; 31] {
         let local = self.local();
         let (sign, zone_hours, zone_minutes) = self.zone();
         let year = u32::from(local.year().unsigned_abs());

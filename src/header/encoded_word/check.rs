@@ -59,7 +59,9 @@ pub(crate) fn check(
 
 /// Reports the encoded words in an `addr-spec`, which allows them only in its comments.
 pub(crate) fn check_address(raw: &[u8], findings: &mut Findings) {
-    check_around_comments(raw, findings, forbid);
+    if raw.contains(&b'=') {
+        check_around_comments(raw, findings, forbid);
+    }
 }
 
 /// Checks the words in each comment of `raw`, and has `check_rest` check what lies between those.

@@ -6,10 +6,10 @@ use nom::bytes::complete::{tag, take_while, take_while1};
 use nom::character::complete::one_of;
 use nom::combinator::{consumed, opt, value};
 
+use crate::codec::base64;
 use crate::codec::charset::Charset;
 use crate::header::lexical::{MISMATCH, Parsed, byte, hex_pair, is_space, trim_start};
 use crate::header::rfc2045::is_token;
-use crate::simd::base64;
 
 /// The longest encoded word that RFC 2047 §2 allows.
 pub(crate) const MAX_LENGTH: usize = 75;
@@ -110,11 +110,7 @@ impl<'a> EncodedWord<'a> {
     pub(super) fn is_well_formed(&self) -> bool {
         let text = self.text;
         let text_conforms = match self.encoding {
-            WordEncoding::B => {
-                let digits = text.strip_suffix(b"==").or(text.strip_suffix(b"="));
-                let is_digit = |&b: &u8| base64::value(b).is_some();
-                text.len().is_multiple_of(4) && digits.unwrap_or(text).iter().all(is_digit)
-            }
+            WordEncoding::B => base64::is_clean(text),
             WordEncoding::Q => text.iter().enumerate().all(|(index, &b)| match b {
                 b'=' => hex_pair(&text[index + 1..]).is_some(),
                 _ => b.is_ascii_graphic() && b != b'?',

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use crate::codec::base64;
 use crate::codec::quoted_printable::{self, Mode};
+use crate::compose::is_content_field;
 use crate::header::{Field, TransferEncoding};
 use crate::limits::{Limit, Limits};
 use crate::mailbox::lines::lines;
@@ -120,7 +121,7 @@ fn write_part(part: Entity<'_>, replacement: Replacement, newline: &[u8], out: &
         _ if field.is(MARK) => true,
         Replacement::Encoded(_) => false,
         Replacement::Decoded(_) => field.is("Content-Transfer-Encoding"),
-        Replacement::Note(_) => field.name().to_ascii_lowercase().starts_with("content-"),
+        Replacement::Note(_) => is_content_field(field.name()),
     };
     for field in part.header().fields().filter(|field| !is_dropped(field)) {
         out.extend([field.raw().trim_ascii_end(), newline].concat());

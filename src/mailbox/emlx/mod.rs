@@ -5,7 +5,7 @@ mod detached;
 use std::path::Path;
 use std::{fs, io};
 
-use super::lines::lines;
+use super::lines::{field, lines};
 use super::path_error::at;
 use crate::Parser;
 
@@ -19,10 +19,7 @@ const FLAG_BITS: [(char, u32); 6] = [('D', 6), ('F', 4), ('P', 8), ('R', 2), ('S
 /// assert!(mimewright::mailbox::is_emlx(b"15        \nSubject: Plan\n\n<?xml "));
 /// ```
 pub fn is_emlx(start: &[u8]) -> bool {
-    split_count(start).is_some_and(|(_, rest)| {
-        let name = rest.iter().take_while(|&&byte| byte.is_ascii_graphic() && byte != b':').count();
-        (name > 0 && rest.get(name) == Some(&b':')) || rest.starts_with(b"From ")
-    })
+    split_count(start).is_some_and(|(_, rest)| field(rest).is_some() || rest.starts_with(b"From "))
 }
 
 /// The message in an Apple Mail .emlx or .partial.emlx file.

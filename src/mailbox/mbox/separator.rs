@@ -2,7 +2,7 @@
 
 use super::quoting::FROM;
 use super::text_format::Normalizer;
-use crate::mailbox::lines::lines;
+use crate::mailbox::lines::{field, lines};
 
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// How many bytes settle whether a line is a separator: itself and the start of the next field.
@@ -91,14 +91,6 @@ fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
     let rest = bytes[..bytes.len().min(LOOK_AHEAD)].strip_prefix(FROM)?;
     let end = memchr::memchr(b'\n', rest)?;
     Some((&rest[..end], &rest[end + 1..]))
-}
-
-/// The name of the field that `bytes` start with, and the rest of its first line.
-fn field(bytes: &[u8]) -> Option<(&str, &[u8])> {
-    let length = bytes.iter().position(|&byte| byte == b':' || !byte.is_ascii_graphic())?;
-    let (name, rest) = bytes.split_at(length);
-    let value = lines(rest.strip_prefix(b":").filter(|_| length > 0)?).next();
-    Some((str::from_utf8(name).ok()?, value.unwrap_or_default()))
 }
 
 fn is_known_field(name: &str) -> bool {

@@ -9,7 +9,7 @@ use crate::header::Header;
 pub(super) fn attribution(original: Header<'_>) -> String {
     let author = original.from().next().map_or("Someone".into(), |it| one_line(&it.to_string()));
     match original.date() {
-        Some(date) => format!("On {}, {author} wrote:\n", String::from_utf8_lossy(&date.to_wire())),
+        Some(date) => format!("On {}, {author} wrote:\n", date.to_rfc5322()),
         None => format!("{author} wrote:\n"),
     }
 }

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::AttachmentUrl;
-use crate::codec::base64;
-use crate::content::Attachment;
+use crate::codec::rfc4648::{self, Alphabet};
+use crate::content::{Attachment, OCTET_STREAM};
 use crate::entity::Message;
 
 /// A `data:` URL is written again wherever its image is used. Images are left out once they come to
@@ -94,8 +94,6 @@ fn url_of(
     if let Some(own_url) = own_url {
         return own_url(index, attachment);
     }
-    let content = base64::encode(&attachment.content().unwrap_or_default());
-    let mut url = format!("data:{};base64,", media.unwrap_or("application/octet-stream"));
-    url.extend(String::from_utf8_lossy(&content).lines());
-    url
+    let content = rfc4648::encode(&attachment.content().unwrap_or_default(), Alphabet::Base64);
+    format!("data:{};base64,{}", media.unwrap_or(OCTET_STREAM), String::from_utf8_lossy(&content))
 }

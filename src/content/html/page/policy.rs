@@ -5,6 +5,8 @@
 
 use std::borrow::Cow;
 
+use crate::content::html::syntax::search::has_at;
+
 /// The mark of an attachment, before its index.
 pub const ATTACHMENT: &str = "attachment:";
 /// The mark of a remote image, before its URL.
@@ -34,7 +36,7 @@ fn tidy(url: &str) -> Cow<'_, str> {
 
 pub fn image(url: &str) -> Option<Cow<'_, str>> {
     let url = tidy(url);
-    let is_embedded = url.get(..11).is_some_and(|it| it.eq_ignore_ascii_case("data:image/"));
+    let is_embedded = has_at(url.as_bytes(), 0, b"data:image/");
     if has_scheme(&url, &["http", "https"]) {
         Some(format!("{REMOTE}{url}").into())
     } else {

@@ -2,6 +2,7 @@
 
 use super::lines::Lines;
 use crate::content::html::syntax::decode_attribute;
+use crate::content::html::syntax::search::has_at;
 
 /// A link whose text is being written.
 pub struct Link<'a> {
@@ -32,9 +33,7 @@ impl Link<'_> {
 
 /// Whether a link is of use outside the document.
 fn leads_elsewhere(url: &str) -> bool {
-    let starts_with = |start: &&str| {
-        url.get(..start.len()).is_some_and(|found| found.eq_ignore_ascii_case(start))
-    };
+    let starts_with = |start: &&str| has_at(url.as_bytes(), 0, start.as_bytes());
     !url.is_empty() && !["#", "javascript:", "data:", "cid:"].iter().any(starts_with)
 }
 

@@ -4,12 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use percent_encoding::percent_decode_str;
 
-use crate::content::html;
 use crate::content::outlook::mapi::FileDescription;
+use crate::content::{OCTET_STREAM, html};
 use crate::header::{ContentType, write};
+use crate::simd::line_ends::find_bare;
 use crate::{Attachment, Part};
 
-const OCTET_STREAM: &str = "application/octet-stream";
 pub(super) const MESSAGE: &str = "message/rfc822";
 
 /// A file, or an embedded message that has been converted.
@@ -50,16 +50,12 @@ impl File {
             return false;
         };
         let bytes = &*self.bytes;
-        let has_crlf_only = || {
-            memchr::memchr2_iter(b'\r', b'\n', bytes).count()
-                == 2 * memchr::memmem::find_iter(bytes, b"\r\n").count()
-        };
         match parsed.main_type() {
             "multipart" => false,
             "message" => {
                 bytes.first().is_some_and(u8::is_ascii_alphabetic)
                     && !bytes.starts_with(b"From ")
-                    && has_crlf_only()
+                    && find_bare(bytes).is_none()
             }
             _ => true,
         }

@@ -2,6 +2,8 @@
 
 use super::attachment::{File, link_images};
 use super::error::MsgError;
+use crate::codec::line_ends::to_crlf;
+use crate::compose::is_content_field;
 use crate::header::DateTime;
 use crate::scan::HeaderBuf;
 use crate::{Builder, Message, Part, Transport};
@@ -53,8 +55,7 @@ pub(super) fn secured(bytes: &[u8]) -> Result<Option<Vec<u8>>, MsgError> {
         return build(Message::builder().body(part)).map(Some);
     }
     // A signature covers lines that end in CRLF (RFC 1847 §2.1).
-    let lines = bytes.split(|&byte| byte == b'\n');
-    let canonical = (!bytes.contains(&b'\r')).then(|| lines.collect::<Vec<_>>().join(&b"\r\n"[..]));
+    let canonical = (!bytes.contains(&b'\r')).then(|| to_crlf(bytes, false));
     let entity = canonical.as_deref().unwrap_or(bytes);
     let has_type = HeaderBuf::parse(entity, None).view().field("Content-Type").is_some();
     Ok(has_type.then(|| content_of(entity)))
@@ -72,8 +73,7 @@ fn content_of(entity: &[u8]) -> Vec<u8> {
     let parsed = HeaderBuf::parse(entity, None);
     let (header, body) = (parsed.view(), &entity[parsed.outline.body..]);
     let mut out = Vec::with_capacity(entity.len());
-    for field in header.fields().filter(|it| it.name().to_ascii_lowercase().starts_with("content-"))
-    {
+    for field in header.fields().filter(|it| is_content_field(it.name())) {
         out.extend([field.raw().trim_ascii_end(), b"\r\n"].concat());
     }
     if header.field("Content-Transfer-Encoding").is_none() && !body.is_ascii() {

@@ -5,7 +5,7 @@ use super::legible::overrides;
 use super::quote::quotable;
 use super::syntax::search::find_all;
 use super::syntax::{Markup, TagKind, Token, Tokens};
-use super::text::is_hidden;
+use super::text::{end_tags_to_show, is_hidden};
 
 /// The document with `addition` as a visible block of its own, below all that it shows.
 ///
@@ -52,6 +52,7 @@ fn end_of_plain_tail(html: &str) -> Option<usize> {
     for token in Tokens::new(tail.as_bytes()) {
         match &token.markup {
             Markup::Raw(..) | Markup::UnclosedComment | Markup::Unfinished => return None,
+            Markup::Text if tail.ends_with("</") => return None,
             Markup::Start(tag) if tag.element.kind == TagKind::Foreign => return None,
             Markup::Start(tag) if tag.element.kind > TagKind::Caption => return None,
             Markup::Start(tag) if is_hidden(tail, tag) => return None,
@@ -86,6 +87,8 @@ fn append_blocks(
     balancer.interrupted().for_each(|name| out.extend(["</", name, ">"]));
     balancer.close_all();
     out.push_str(&balancer.out);
+    // The balancer takes its own repairs as made, but the kept bytes lack them.
+    out.push_str(&end_tags_to_show(&out));
     push_blocks(&mut out, style, blocks);
     out + &html[end..]
 }

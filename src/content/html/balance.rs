@@ -71,6 +71,11 @@ pub(super) fn with_end_tags(html: &str) -> Cow<'_, str> {
                 out.extend([&html[copied..token.span.end], "-->"]);
                 copied = token.span.end;
             }
+            // It is text only at the very end: with more after it, it would start a comment.
+            Markup::Text if &html[token.span.clone()] == "</" => {
+                out.extend([&html[copied..token.span.start], "&lt;/"]);
+                copied = token.span.end;
+            }
             Markup::Start(_) if is_in_foreign => {}
             Markup::Start(tag) | Markup::Raw(tag, _) if lacks_end_tag(html, &token) => {
                 out.extend([&html[copied..token.span.end], "</", &html[tag.name.clone()], ">"]);

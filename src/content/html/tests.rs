@@ -16,6 +16,7 @@ fn a_footer_goes_below_all_that_is_shown() {
         ("a<script>'</body>'</script>", "a<script>'</body>'</script>", ""),
         ("a<div hidden><b>x</body>", "a<div hidden><b>x</b></div>", "</body>"),
         ("a<img src='x", "a", "<img src='x"),
+        ("a</", "a&lt;/", ""),
         ("a<!-- b", "a", "<!-- b"),
         ("a<!--#b>c<!--e>d</body>", "a<!---->#b>c<!---->e>d", "</body>"),
         ("<title>a<p>b</p><title>c</title>", "<title>a</title><p>b</p><title>c</title>", ""),
@@ -24,6 +25,21 @@ fn a_footer_goes_below_all_that_is_shown() {
         let expected = [before, FOOTER, after].concat();
         assert_eq!(append(html, "F"), expected);
         assert_eq!(join(&[html, "F"]), expected);
+    }
+}
+
+#[test]
+fn a_footer_follows_elements_that_only_a_repair_would_close() {
+    for (html, end_tags) in [
+        ("<template><template/></template>", "</template>"),
+        ("<x-y hidden><x-y/>", "</x-y></x-y>"),
+        ("<svg hidden><td>", "</svg>"),
+        (&("<q>".repeat(200) + "<a href=''>"), "</q></a>"),
+        (&"<div hidden>".repeat(500), &*"</div>".repeat(500)),
+    ] {
+        let appended = append(html, "F");
+        assert!(appended.ends_with(&[end_tags, FOOTER].concat()), "{appended}");
+        assert_eq!(to_text(&appended), "F\n");
     }
 }
 

@@ -65,6 +65,13 @@ pub(crate) fn is_blank(html: &str) -> bool {
     true
 }
 
+/// The end tags that `html` needs so that text after it is neither hidden nor part of a link.
+pub(super) fn end_tags_to_show(html: &str) -> String {
+    let mut renderer = Renderer::new(html);
+    renderer.run(usize::MAX, false);
+    renderer.unfinished().flat_map(|name| ["</", name, ">"]).collect()
+}
+
 /// Whether the attributes of a start tag hide its element.
 pub(super) fn is_hidden(html: &str, tag: &Tag) -> bool {
     let mut attributes = style::Noted::default();

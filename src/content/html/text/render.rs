@@ -6,7 +6,7 @@ use super::list::List;
 use super::style::{AttributeName, Display, Noted, Style};
 use super::table::Tables;
 use crate::content::html::syntax::{
-    Element, Ending, Markup, OpenElements, Span, Tag, TagKind, Tokens, decode, decode_attribute,
+    Ending, Markup, OpenElements, Span, Tag, TagKind, Tokens, decode, decode_attribute,
     is_office_data,
 };
 
@@ -42,8 +42,8 @@ struct Inherited {
     keeps_lines: bool,
 }
 
-#[derive(Clone, Copy)]
 struct OpenBox {
+    name: Span,
     /// What holds again when it ends.
     outer: Inherited,
     changes_inherited: bool,
@@ -100,6 +100,13 @@ impl<'a> Renderer<'a> {
         self.close_beyond(0);
         self.finish_link();
         self.lines.finish()
+    }
+
+    /// The names of the elements to close, innermost first, before more text is shown and no link.
+    pub fn unfinished(&self) -> impl Iterator<Item = &'a str> {
+        let depth = if self.is_shown() { 0 } else { self.open.depth() };
+        let open = (1..=depth).rev().filter_map(|depth| self.open.get(depth));
+        open.map(|open| &self.html[open.name.clone()]).chain(self.link.as_ref().map(|_| "a"))
     }
 
     fn is_shown(&self) -> bool {
@@ -196,7 +203,7 @@ impl<'a> Renderer<'a> {
                 _ => {}
             }
         }
-        self.push(tag.element, style, breaks, gap);
+        self.push(tag, style, breaks, gap);
         if !self.inherited.is_removed {
             self.enter(tag);
         }
@@ -235,7 +242,7 @@ impl<'a> Renderer<'a> {
         if is_in_flex && style.display != Display::None {
             style.display = Display::Box;
         }
-        self.push(tag.element, style, 0, Gap::None);
+        self.push(tag, style, 0, Gap::None);
     }
 
     /// Whether a paragraph or list is set without blank lines around it.
@@ -247,8 +254,8 @@ impl<'a> Renderer<'a> {
     }
 
     #[inline(always)]
-    fn push(&mut self, element: Element, style: Style, mut breaks: u8, mut gap: Gap) {
-        let outer = self.inherited;
+    fn push(&mut self, tag: &Tag, style: Style, mut breaks: u8, mut gap: Gap) {
+        let (element, name, outer) = (tag.element, tag.name.clone(), self.inherited);
         let is_removed = outer.is_removed || style.display == Display::None;
         self.inherited = Inherited {
             is_removed,
@@ -275,7 +282,8 @@ impl<'a> Renderer<'a> {
         };
         let (changes_inherited, is_flex) =
             (self.inherited != outer, style.display == Display::Flex);
-        let open = OpenBox { outer, changes_inherited, is_removed, is_flex, breaks, gap_after };
+        let open =
+            OpenBox { name, outer, changes_inherited, is_removed, is_flex, breaks, gap_after };
         self.open.push(element, open);
     }
 

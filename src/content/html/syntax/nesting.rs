@@ -66,6 +66,11 @@ impl<T> OpenElements<T> {
         self.around().scope as usize
     }
 
+    /// The depth of the innermost element that is not inline.
+    pub fn block(&self) -> usize {
+        self.around().block as usize
+    }
+
     pub fn get(&self, depth: usize) -> Option<&T> {
         Some(&self.entries.get(depth.checked_sub(1)?)?.value)
     }

@@ -6,7 +6,7 @@ use super::list::List;
 use super::style::{AttributeName, Display, Noted, Style};
 use super::table::Tables;
 use crate::content::html::syntax::{
-    Ending, Markup, OpenElements, Span, Tag, TagKind, Tokens, decode, decode_attribute,
+    Element, Ending, Markup, OpenElements, Span, Tag, TagKind, Tokens, decode, decode_attribute,
     is_office_data,
 };
 
@@ -23,6 +23,8 @@ pub struct Renderer<'a> {
     attributes: Noted,
     /// The blocks, and only those inline elements that change something.
     open: OpenElements<OpenBox>,
+    /// For each inline element that is open but not in `open`, the depth that it would have.
+    plain_depths: [u16; Element::IDS],
     inherited: Inherited,
     tables: Tables,
     lists: Vec<List>,
@@ -64,6 +66,7 @@ impl<'a> Renderer<'a> {
             has_unclosed_comment: false,
             attributes: Noted::default(),
             open: OpenElements::default(),
+            plain_depths: [0; Element::IDS],
             inherited: Inherited::default(),
             tables: Tables::default(),
             lists: Vec::new(),
@@ -221,9 +224,17 @@ impl<'a> Renderer<'a> {
         let is_in_flex = self.open.get(self.open.depth()).is_some_and(|parent| parent.is_flex);
         // One that changes nothing is followed only so that its end tag closes no other.
         let has_twin = self.open.depth_of(tag.element) > 0;
+        if !has_twin {
+            *self.plain_depth(tag) = self.open.depth() as u16 + 1;
+        }
         if self.attributes.is_styled() | has_twin | is_in_flex {
             self.start_styled_inline(tag, has_twin, is_in_flex);
         }
+    }
+
+    #[inline(always)]
+    fn plain_depth(&mut self, tag: &Tag) -> &mut u16 {
+        &mut self.plain_depths[usize::from(tag.element.id) % Element::IDS]
     }
 
     fn start_styled_inline(&mut self, tag: &Tag, has_twin: bool, is_in_flex: bool) {
@@ -238,6 +249,9 @@ impl<'a> Renderer<'a> {
                 return;
             }
             self.unknown_name = name;
+        }
+        if !has_twin {
+            *self.plain_depth(tag) = 0;
         }
         if is_in_flex && style.display != Display::None {
             style.display = Display::Box;
@@ -381,9 +395,15 @@ impl<'a> Renderer<'a> {
         if kind == TagKind::Link {
             self.finish_link();
         }
-        if kind.is_inline() && depth == 0
-            || kind == TagKind::Unknown && !tag.is(self.html, self.unknown_name)
-        {
+        if kind.is_inline() && depth == 0 {
+            let depth = usize::from(std::mem::take(self.plain_depth(tag)));
+            // It ends a hidden element inside it, which would otherwise swallow the rest.
+            if !self.is_shown() && kind != TagKind::Unknown && depth > self.open.block() {
+                self.close_beyond(depth - 1);
+            }
+            return;
+        }
+        if kind == TagKind::Unknown && !tag.is(self.html, self.unknown_name) {
             return;
         }
         match self.open.ending(kind, depth) {

@@ -103,6 +103,8 @@ fn an_element_hides_only_itself() {
     assert_texts(&[
         ("<title/>a<style/>b<script src=x />c<span hidden/>d<template/>", "abcd"),
         ("<head><title>x<body>a", "a"),
+        ("<font><span hidden>x</font>a<a><i></i><sup hidden>x</a>b", "a b"),
+        ("<b></b><span hidden><i>x</i>x</b>x</span><b><div hidden>x</b>x</div>a", "a"),
         ("<img hidden alt=x><a hidden>x<a>a</a>b<li hidden>x<li>c", "ab\n- c"),
         ("a <html><noscript>b</noscript><body> c</body> d</html> e", "a\nb\nc\nd\ne"),
         ("a<!--#b>c<!-- d <p>e", "a#b>c d\n\ne"),

@@ -132,6 +132,17 @@ fn a_signature_is_not_forwarded() {
 }
 
 #[test]
+fn a_file_whose_type_is_incomplete_is_forwarded_as_bytes() {
+    for media in ["message/partial; id=a; number=abc", "message/partial", "message/external-body"] {
+        let [_, forward] = reply_and_forward(&format!("Content-Type: {media}\n\nA: b"));
+        let files: Vec<_> = forward.attachments().collect();
+        assert_eq!(files.len(), 1, "{media}");
+        assert_eq!(files[0].content_type().essence(), "application/octet-stream");
+        assert!(files[0].content().unwrap().starts_with(b"A: b"), "{media}");
+    }
+}
+
+#[test]
 fn a_forwarded_invitation_is_still_one() {
     for entity in [&multipart("alternative", &[TEXT, INVITATION]), INVITATION] {
         let [reply, forward] = reply_and_forward(entity);

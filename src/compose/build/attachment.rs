@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 
 use super::part_header::PartHeader;
+use super::type_rules::check_type;
 use crate::check::forbids_encoding;
 use crate::compose::BuildError;
 use crate::compose::body::{Fidelity, Leaf, MediaType, Placement, load, name_charset, set_method};
@@ -35,6 +36,10 @@ pub(super) fn prepare<'a>(
     let is_nameless_message = header.media.is("message") && attachment.filename.is_none();
     let name_by_type = is_nameless_message.then(|| attachment.safe_filename());
     let Attachment { filename, content_id, inline, source, .. } = attachment;
+    // A caller can correct a type of their own, but not a sender's.
+    if was_read && check_type(&header.media).is_err() {
+        header.media = MediaType::of(OCTET_STREAM);
+    }
     let leaf = file_content(source, &mut header.media, header.forced, placement)?;
 
     // A sender's name may hold line breaks, which a caller's may not.

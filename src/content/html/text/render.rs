@@ -29,8 +29,6 @@ pub struct Renderer<'a> {
     tables: Tables,
     lists: Vec<List>,
     link: Option<Link<'a>>,
-    /// The name of the outermost open element that HTML does not define.
-    unknown_name: &'a str,
     /// Where the content of the last `pre` starts. A line break there does not count.
     pre_start: usize,
 }
@@ -71,7 +69,6 @@ impl<'a> Renderer<'a> {
             tables: Tables::default(),
             lists: Vec::new(),
             link: None,
-            unknown_name: "",
             pre_start: usize::MAX,
         }
     }
@@ -243,12 +240,8 @@ impl<'a> Renderer<'a> {
         if is_plain || tag.is_self_closed && style.hides() || self.open.depth() >= MAX_DEPTH {
             return;
         }
-        if tag.element.kind == TagKind::Unknown {
-            let name = &self.html[tag.name.clone()];
-            if has_twin && !name.eq_ignore_ascii_case(self.unknown_name) {
-                return;
-            }
-            self.unknown_name = name;
+        if self.is_other_unknown(tag) {
+            return;
         }
         if !has_twin {
             *self.plain_depth(tag) = 0;
@@ -257,6 +250,15 @@ impl<'a> Renderer<'a> {
             style.display = Display::Box;
         }
         self.push(tag, style, 0, Gap::None);
+    }
+
+    /// Whether HTML does not define the tag, and such an element of another name is open. They all
+    /// share one id, so only one name is followed at a time.
+    #[inline(always)]
+    fn is_other_unknown(&self, tag: &Tag) -> bool {
+        tag.element.kind == TagKind::Unknown
+            && (self.open.get(self.open.depth_of(tag.element)))
+                .is_some_and(|open| !tag.is(self.html, &self.html[open.name.clone()]))
     }
 
     /// Whether a paragraph or list is set without blank lines around it.
@@ -403,7 +405,7 @@ impl<'a> Renderer<'a> {
             }
             return;
         }
-        if kind == TagKind::Unknown && !tag.is(self.html, self.unknown_name) {
+        if self.is_other_unknown(tag) {
             return;
         }
         match self.open.ending(kind, depth) {

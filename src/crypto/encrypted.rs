@@ -3,10 +3,11 @@
 
 use std::borrow::Cow;
 
-use super::protocol::{Protocol, SmimeType};
+use super::protocol::Protocol;
 use super::transport::push_field;
 use crate::codec::line_ends::{to_crlf, to_lf};
 use crate::compose::is_content_field;
+use crate::content::package::smime_type::SmimeType;
 use crate::content::reading::{self, Fate};
 use crate::entity::{Entity, Message};
 use crate::error::ParseError;

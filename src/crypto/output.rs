@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::protocol::SmimeType;
 use crate::codec::line_ends::to_crlf;
 use crate::compose::Part;
+use crate::content::package::smime_type::SmimeType;
 use crate::header::TransferEncoding;
 
 /// The hash function that a signature was made with, which the `micalg` parameter names.

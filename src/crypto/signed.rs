@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::protocol::{Protocol, SmimeType};
+use super::protocol::Protocol;
+use crate::content::package::smime_type::SmimeType;
 use crate::entity::{Entity, Message};
 
 /// An entity that claims to be signed. Anyone can make one: it means nothing until you have

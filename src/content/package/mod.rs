@@ -2,4 +2,5 @@
 
 pub(crate) mod apple_double;
 pub(crate) mod signed_data;
+pub(crate) mod smime_type;
 pub(crate) mod uuencoded;

@@ -2,6 +2,7 @@
 //!
 //! Only the way to the content is read. Nothing is verified.
 
+use super::smime_type::SmimeType;
 use crate::content::Description;
 use crate::entity::{Entity, Message};
 use crate::limits::Limit;
@@ -14,8 +15,6 @@ const SEQUENCE: u8 = 0x30;
 const SET: u8 = 0x31;
 const EXPLICIT_0: u8 = 0xA0;
 const CONSTRUCTED: u8 = 0x20;
-/// 1.2.840.113549.1.7.2
-const ID_SIGNED_DATA: &[u8] = b"\x2A\x86\x48\x86\xF7\x0D\x01\x07\x02";
 
 /// The signed entity. `None` for other kinds of CMS, for a signed file that is no MIME entity, and
 /// past a limit.
@@ -46,7 +45,7 @@ impl Entity<'_> {
 fn content(cms: &[u8]) -> Option<Vec<u8>> {
     let mut ber = Ber(cms);
     ber.enter(SEQUENCE)?;
-    (ber.element(OBJECT_IDENTIFIER)? == ID_SIGNED_DATA).then_some(())?;
+    (ber.element(OBJECT_IDENTIFIER)? == SmimeType::Signed.identifier()).then_some(())?;
     ber.enter(EXPLICIT_0)?;
     ber.enter(SEQUENCE)?;
     ber.element(INTEGER)?;

@@ -4,16 +4,10 @@ use super::attachment::{File, link_images};
 use super::error::MsgError;
 use crate::codec::line_ends::to_crlf;
 use crate::compose::is_content_field;
+use crate::content::package::smime_type::SmimeType;
 use crate::header::DateTime;
 use crate::scan::HeaderBuf;
 use crate::{Builder, Message, Part, Transport};
-
-/// The object identifiers of CMS content, and their `smime-type` (RFC 8551 §3.2.2).
-const SMIME_TYPES: [(&[u8], &str); 3] = [
-    (b"\x2a\x86\x48\x86\xf7\x0d\x01\x07\x02", "signed-data"),
-    (b"\x2a\x86\x48\x86\xf7\x0d\x01\x07\x03", "enveloped-data"),
-    (b"\x2a\x86\x48\x86\xf7\x0d\x01\x09\x10\x01\x17", "authEnveloped-data"),
-];
 
 /// A body with its files. Messages inside each other need different values of `seed`, so that
 /// their boundaries differ.
@@ -46,10 +40,10 @@ pub(super) fn ordinary(
 /// entity, or the CMS data of an application/pkcs7-mime one ([MS-OXOSMIME] §2.1).
 pub(super) fn secured(bytes: &[u8]) -> Result<Option<Vec<u8>>, MsgError> {
     let start = &bytes[..bytes.len().min(32)];
-    let cms = SMIME_TYPES.iter().find(|(oid, _)| memchr::memmem::find(start, oid).is_some());
-    if let Some((_, smime_type)) = cms {
+    let is_named = |it: &SmimeType| memchr::memmem::find(start, it.identifier()).is_some();
+    if let Some(smime_type) = SmimeType::ALL.into_iter().find(is_named) {
         let part = Part::new("application/pkcs7-mime", bytes)
-            .parameter("smime-type", *smime_type)
+            .parameter("smime-type", smime_type.name())
             .parameter("name", "smime.p7m")
             .field("Content-Disposition", "attachment; filename=smime.p7m");
         return build(Message::builder().body(part)).map(Some);

@@ -396,4 +396,10 @@ codes! {
     WideLabel "wide-label", Note, "RFC 2045 §6.4",
         "a part is labelled with a wider domain than its container",
         "read the part by its own label";
+    ContentIdWithoutDomain "content-id-without-domain", Warning, "RFC 2045 §7",
+        "a Content-ID has no `@` and domain",
+        "took the id as it stands";
+    UnquotedParentheses "unquoted-parentheses", Warning ambiguous, "RFC 2045 §5.1",
+        "an unquoted file name ends in parentheses, which the grammar takes for a comment",
+        "kept them in the name";
 }

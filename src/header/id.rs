@@ -37,6 +37,19 @@ fn obs_id(input: &[u8]) -> Parsed<'_> {
     delimited(cfws, addr_spec, cfws).parse_complete(input)
 }
 
+fn after_encoded_words(mut input: &[u8]) -> &[u8] {
+    while let Ok((rest, _)) = encoded_word(trim_start(input)) {
+        input = rest;
+    }
+    input
+}
+
+/// Whether `value` is an id in brackets that lacks only its `@` and domain.
+pub(crate) fn lacks_only_domain(value: &[u8]) -> bool {
+    let id = delimited((cfws, byte(b'<')), dot_atom_text, (byte(b'>'), cfws));
+    whole(id, value).is_some_and(|id| !id.starts_with(b"=?"))
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Reader<'a> {
     value: &'a [u8],
@@ -88,7 +101,7 @@ impl<'a> Reader<'a> {
         let content =
             trim_start(self.lexer.rest).strip_prefix(b"<").filter(|_| self.decoded.is_empty())?;
         let (id, rest) = split_before(content, b'#', *b"(<>[");
-        let rest = rest.strip_prefix(b">").filter(|_| !id.is_empty())?;
+        let rest = rest.strip_prefix(b">").filter(|_| !id.is_empty() && !id.starts_with(b"=?"))?;
         let id = charset::as_utf8(id)?;
         self.lexer.rest = rest;
         Some(id)
@@ -114,6 +127,9 @@ impl<'a> Reader<'a> {
                 return Some(Cow::Owned(id));
             }
             self.lexer.skip_cfws();
+            if let Some(id) = self.encoded_in_brackets(findings) {
+                return Some(Cow::Owned(id));
+            }
             if let Ok((rest, id)) = msg_id(self.lexer.rest) {
                 self.lexer.rest = rest;
                 return Some(Cow::Borrowed(id));
@@ -182,10 +198,7 @@ impl<'a> Reader<'a> {
 
     /// Takes the encoded words that come next, if they are ids that were too long to fold.
     fn take_encoded_ids(&mut self, findings: &mut Findings) {
-        let mut rest = self.lexer.rest;
-        while let Ok((after, _)) = encoded_word(trim_start(rest)) {
-            rest = after;
-        }
+        let rest = after_encoded_words(self.lexer.rest);
         let words = before(self.lexer.rest, rest);
         let text = text::unstructured(words, self.fallback);
         let ids = whole(many1(delimited(cfws, msg_id, cfws)), text.as_bytes());
@@ -194,6 +207,21 @@ impl<'a> Reader<'a> {
             self.decoded = ids.into_iter().rev().map(Vec::from).collect();
             findings.mark(self.malformed(), self.lexer.advance(rest));
         }
+    }
+
+    /// Takes an id that was too long to fold, and has encoded words inside its brackets.
+    fn encoded_in_brackets(&mut self, findings: &mut Findings) -> Option<Vec<u8>> {
+        let inside = self.lexer.rest.strip_prefix(b"<")?;
+        if self.has_phrases || !inside.starts_with(b"=?") {
+            return None;
+        }
+        let words = before(inside, after_encoded_words(inside));
+        let id = text::unstructured(words, self.fallback).into_owned().into_bytes();
+        let is_id = whole(bare_id.or(dot_atom_text), &id).is_some();
+        let rest = inside[words.len()..].strip_prefix(b">").filter(|_| is_id);
+        self.has_phrases = rest.is_none();
+        findings.mark(self.malformed(), self.lexer.advance(rest?));
+        Some(id)
     }
 
     /// Passes over the words between ids, such as `Your message of "Monday"`.

@@ -1,5 +1,6 @@
 //! Parsing undoes building, and what is built conforms.
 
+use mimewright::codec::Charset;
 use mimewright::{Attachment, Builder, Message, Transport};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -38,6 +39,37 @@ const WORDS: &[&str] = &[
     "From ",
     "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa",
 ];
+
+/// Words of each language, many of which are valid UTF-8 in one of its legacy charsets.
+const LANGUAGES: &[&str] = &[
+    "café été où gruß grüße på hyvä não irmão mañana sí því",
+    "spółka ół żółć päť řeč děšť vůz tőle şi ţară",
+    "ölçü ğı şu üş ačiū ąžuolas ķēniņš öö ĉu ħaż",
+    "ні ці її всё её три сад привет ўсё ќе љуба",
+    "γη γή ζωή καλημέρα ώρα",
+    "שלום כן לא",
+    "شك تک رگ مرحبا",
+    "ลบ ยก วง รบ เขต สวัสดี",
+    "日本 会議 ﾃｽﾄ 学习 目录 专业 開會 한글 치 호환",
+];
+
+const CHARSETS: &str = "utf-8 iso-8859-1 iso-8859-2 iso-8859-3 iso-8859-4 iso-8859-5 iso-8859-6 \
+    iso-8859-7 iso-8859-8 iso-8859-9 iso-8859-10 iso-8859-13 iso-8859-14 iso-8859-15 iso-8859-16 \
+    cp874 cp1250 cp1251 cp1252 cp1253 cp1254 cp1255 cp1256 cp1257 cp1258 koi8-r koi8-u macintosh \
+    maccyrillic cp437 cp850 cp852 cp866 tis-620 shift_jis euc-jp iso-2022-jp gbk gb18030 big5 euc-kr";
+
+/// A few words of one language, in any case, with signs and line breaks after them.
+fn prose() -> impl Strategy<Value = String> {
+    select(LANGUAGES).prop_flat_map(|words| {
+        let ends = select(&[" ", "\n", ". ", "… ", "” ", "® ", "\u{a0}: "][..]);
+        let word = (select(words.split(' ').collect::<Vec<_>>()), 0..3_usize, ends);
+        let word = word.prop_map(|(word, case, end)| {
+            let capitals = word.char_indices().nth([0, 1, 99][case]).map_or(word.len(), |it| it.0);
+            word[..capitals].to_uppercase() + &word[capitals..] + end
+        });
+        vec(word, 1..4).prop_map(|words| words.concat())
+    })
+}
 
 fn line() -> impl Strategy<Value = String> {
     vec(select(WORDS), 0..16).prop_map(|words| words.concat())
@@ -87,6 +119,19 @@ proptest! {
         let message = conforming(mail().text(&text).html(&html), transport);
         let read: Vec<_> = message.entities().filter_map(|it| it.text()).collect();
         prop_assert_eq!(read, [text, html]);
+    }
+
+    #[test]
+    fn any_language_reads_back_from_any_charset_that_holds_it(text in prose()) {
+        let mut holders = 0;
+        for charset in CHARSETS.split(' ').map(|label| Charset::for_label(label).unwrap()) {
+            let Ok(draft) = mail().text(&text).charset(charset).build() else { continue };
+            let message = Message::parse_owned(draft.to_vec().unwrap()).unwrap();
+            prop_assert_eq!(message.text().unwrap(), &*text, "{}", charset);
+            prop_assert!(message.diagnostics().is_empty());
+            holders += 1;
+        }
+        prop_assert!(holders >= 2);
     }
 
     #[test]

@@ -131,6 +131,8 @@ const CASES: &[(Code, &str)] = &[
     (BareLf, "^\none«¶»two¶"),
     (BareCrInField, "^Subject: a«\r»b\n\n"),
     (EncodedWordLineTooLong, "^Subject: a\n … =?«utf-8?q?a?=»\n\n"),
+    (ContentIdWithoutDomain, "^Content-ID: «<ii_abc123>»\n\n"),
+    (UnquotedParentheses, "^Content-Type: a/b; name*=«utf-8''a%20(b)»\n\n"),
     (InvalidCitedId, "^References: <1@example.com> «<2>»\n\n"),
     (InvalidReturnPath, "^Return-Path: «not an address»\n\n"),
     (IncompleteResent, "^«Resent-To»: kim@example.com\n\n"),

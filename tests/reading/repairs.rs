@@ -26,6 +26,11 @@ fn addresses() {
     for (value, expected) in [
         ("<Undisclosed-Recipient:;>", ""),
         ("\"undisclosed-recipients:;\"", ""),
+        ("undisclosed-recipients:;@example.com", ""),
+        ("<undisclosed-recipients:;@example.com>", ""),
+        ("none:;@example.com, k@example.com", "|k@example.com"),
+        ("'k@example.com', Zoe <'z@example.com'>", "|k@example.com Zoe|z@example.com"),
+        ("'k@example.com'; o'neil@example.com", "|k@example.com |o'neil@example.com"),
         ("Kim [mailto:kim@example.com]", "Kim|kim@example.com"),
         ("Kim [kim@example.com]", "Kim|kim@example.com"),
         ("Kim <SMTP:kim@example.com>", "Kim|kim@example.com"),
@@ -78,14 +83,28 @@ fn ids() {
         InvalidCitedId,
     );
     assert!(thread.references().eq((1..=4).map(|number| format!("{number}@example.com"))));
+    for words in ["=?us-ascii?q?a?=\n =?us-ascii?q?b@example.com?=", "=?utf-8?q?ab@example.com?="] {
+        let image = repaired(format!("Content-ID: <{words}>\n\n"), InvalidId);
+        assert_eq!(image.header().content_id().unwrap(), "ab@example.com");
+    }
     let phrase = mail("In-Reply-To: =?utf-8?q?Kim?= <1@example.com>\n\n");
     assert!(phrase.in_reply_to().eq(["1@example.com"]));
+}
+
+#[test]
+fn a_comment_after_a_parameter_stays_a_comment() {
+    let message = mail("Content-Type: text/plain; charset=utf-8(a); name=b.txt (c)\n\n");
+    let value = |name| message.root().content_type().parameter(name).unwrap().into_owned();
+    assert_eq!([value("charset"), value("name")], ["utf-8", "b.txt"]);
 }
 
 #[test]
 fn file_names() {
     for (value, expected, code) in [
         ("inline; filename='a b.pdf'", "a b.pdf", UnquotedParameter),
+        ("inline; filename*=utf-8''a%20(b); size=3", "a (b)", UnquotedParentheses),
+        ("inline; filename=a(b)", "a(b)", UnquotedParentheses),
+        ("inline filename=a(b)", "a(b)", UnquotedParameter),
         ("inline; filename=a.pdf\"", "a.pdf", UnquotedParameter),
         ("inline; filename=\"\"a.pdf\"\"", "a.pdf", UnquotedParameter),
         ("inline; filename=\"a; b.pdf; size=3", "a; b.pdf", UnclosedQuote),

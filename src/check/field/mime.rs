@@ -49,5 +49,5 @@ pub(super) fn check_version(field: &Field<'_>, findings: &mut Findings) {
 /// Whether `field` is a Content-ID with none of the syntax that RFC 5322 made obsolete.
 pub(super) fn is_current_content_id(field: &Field<'_>) -> bool {
     whole(rfc2045::id, field.unterminated())
-        .is_some_and(|found| whole(id::bare_id, found).is_some())
+        .is_some_and(|found| whole(id::bare_id, found).is_some() && !found.starts_with(b"=?"))
 }

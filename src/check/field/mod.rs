@@ -26,6 +26,9 @@ impl Field<'_> {
                 }
             }
             Syntax::Id if mime::is_current_content_id(self) => {}
+            Syntax::Id if self.is("Content-ID") && id::lacks_only_domain(value) => {
+                findings.mark(Code::ContentIdWithoutDomain, trim(value));
+            }
             syntax @ (Syntax::Id | Syntax::Ids) => {
                 id::Reader::new(value, syntax == Syntax::Ids, fallback).check(findings);
             }

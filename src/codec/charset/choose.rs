@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::attempt::Attempt;
 use super::converted::first_8bit;
 use super::footer::Split;
-use super::{Charset, Scheme, detect, labels};
+use super::{Charset, Scheme, detect, labels, mojibake};
 use crate::codec::line_ends::to_lf;
 use crate::diagnostic::Code;
 use crate::simd::text::{into_string, plain_ascii};
@@ -82,9 +82,10 @@ type Verdict<'a> = (Attempt<'a>, Option<Range<usize>>);
 #[inline]
 fn by_label<'a>(bytes: &'a [u8], charset: Charset, hints: Hints<'_>) -> Verdict<'a> {
     let as_it_stands = match charset.0.scheme {
-        Scheme::Utf8 => {
-            simdutf8::basic::from_utf8(bytes).ok().map(|it| Attempt::valid(it, charset))
-        }
+        Scheme::Utf8 => simdutf8::basic::from_utf8(bytes)
+            .ok()
+            .filter(|_| detect::escapes(bytes).is_none())
+            .map(|it| Attempt::valid(it, charset)),
         _ if charset.extends_ascii() => plain_ascii(bytes).map(|it| Attempt::valid(it, charset)),
         _ => None,
     };
@@ -97,20 +98,19 @@ fn by_label<'a>(bytes: &'a [u8], charset: Charset, hints: Hints<'_>) -> Verdict<
 
 fn by_narrow_label<'a>(bytes: &'a [u8], charset: Charset, hints: Hints<'_>) -> Verdict<'a> {
     let first_8bit = first_8bit(bytes);
-    if charset.0.scheme != Scheme::Utf8 {
-        if charset.extends_ascii()
-            && let Some(verdict) = by_escapes(bytes, hints)
-        {
-            return verdict;
-        }
-        if first_8bit.is_some() && charset.0.scheme == Scheme::Ascii {
-            return (by_evidence(bytes, None, hints), first_8bit);
-        }
-        if first_8bit.is_some()
-            && let Some(other) = by_mark(bytes).or_else(|| utf8_despite(charset, bytes))
-        {
-            return (other, first_8bit);
-        }
+    if charset.extends_ascii()
+        && let Some(verdict) = by_escapes(bytes, hints)
+    {
+        return verdict;
+    }
+    if first_8bit.is_some() && charset.0.scheme == Scheme::Ascii {
+        return (by_evidence(bytes, None, hints), first_8bit);
+    }
+    if first_8bit.is_some()
+        && charset.0.scheme != Scheme::Utf8
+        && let Some(other) = mark_despite_label(bytes).or_else(|| utf8_despite(charset, bytes))
+    {
+        return (other, first_8bit);
     }
     let attempt = Attempt::new(bytes, charset);
     match attempt.converted.bad.clone() {
@@ -148,9 +148,9 @@ fn by_escapes<'a>(bytes: &'a [u8], hints: Hints<'_>) -> Option<Verdict<'a>> {
 /// Reads UTF-8 that is labelled as a legacy charset, in which nearly any bytes are valid.
 fn utf8_despite(labelled: Charset, bytes: &[u8]) -> Option<Attempt<'_>> {
     match Attempt::utf8(bytes) {
-        Ok(utf8) => detect::is_utf8_rather_than(labelled, &utf8.converted.text).then_some(utf8),
+        Ok(utf8) => mojibake::is_utf8_rather_than(labelled, &utf8.converted.text).then_some(utf8),
         Err(first_bad) if labelled.is_single_byte() => {
-            let (split, charset) = match Split::unlabelled_utf8(bytes, first_bad) {
+            let (split, charset) = match Split::after_utf8(bytes, first_bad, labelled) {
                 Some(split) => (split, labelled),
                 None => (Split::before_utf8(bytes, labelled)?, Charset::UTF_8),
             };
@@ -166,8 +166,14 @@ fn with_footer<'a>(split: Split<'a>, hints: Hints<'_>) -> Attempt<'a> {
     split.join(&footer)
 }
 
+/// The UTF-16 marks are pairs of letters, such as `юя` in windows-1251. To overrule a label they
+/// need the control bytes that UTF-16 has in its spaces and in most alphabets.
+fn mark_despite_label(bytes: &[u8]) -> Option<Attempt<'_>> {
+    let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    by_mark(bytes).filter(|marked| !marked.charset.is_wide() || bytes.iter().any(is_control))
+}
+
 fn by_mark(bytes: &[u8]) -> Option<Attempt<'_>> {
-    // In KOI8-R and windows-1251 the UTF-16 marks are pairs of letters.
     let charset = detect::byte_order_mark(bytes)?;
     let is_credible = !charset.is_wide() || bytes.contains(&0) || !bytes.contains(&b'\n');
     Some(Attempt::new(bytes, charset))
@@ -194,7 +200,9 @@ fn by_evidence<'a>(
     let meta = hints.html.then(|| detect::html_meta(bytes)).flatten();
     let by_meta = || meta.map(|charset| Attempt::new(bytes, charset));
     match utf8 {
-        Ok(utf8) if meta.is_none_or(|it| detect::is_utf8_rather_than(it, &utf8.converted.text)) => {
+        Ok(utf8)
+            if meta.is_none_or(|it| mojibake::is_utf8_rather_than(it, &utf8.converted.text)) =>
+        {
             utf8
         }
         Ok(utf8) => by_meta().filter(Attempt::is_valid).unwrap_or(utf8),

@@ -35,28 +35,6 @@ pub(super) fn escapes(bytes: &[u8]) -> Option<(Charset, usize)> {
     })
 }
 
-/// Whether bytes that are labelled `other`, and are valid UTF-8 as `text`, were meant as UTF-8.
-pub(super) fn is_utf8_rather_than(other: Charset, text: &str) -> bool {
-    if other.is_single_byte() {
-        text.char_indices().any(|(at, c)| !c.is_ascii() && !is_utf8_by_chance(text, at, c))
-    } else {
-        // A short word in a two-byte charset can be valid UTF-8, but hardly of three-byte characters.
-        text.chars().filter(|c| c.len_utf8() >= 3).nth(2).is_some()
-    }
-}
-
-/// Whether the character `c`, at `at` in `text`, is likelier the end of a Latin-1 word and a sign:
-/// `CAFÉ®` and `Gruß“` form a phonetic and an N'Ko letter.
-fn is_utf8_by_chance(text: &str, at: usize, c: char) -> bool {
-    let (before, after) = (&text[..at], &text[at + c.len_utf8()..]);
-    let ends_word = !after.starts_with(|c: char| c.is_ascii_lowercase());
-    match c {
-        '\u{250}'..'\u{2b0}' => ends_word && before.ends_with(|c: char| c.is_ascii_uppercase()),
-        '\u{7c0}'..'\u{800}' => before.ends_with(|c: char| c.is_ascii_alphabetic()),
-        _ => false,
-    }
-}
-
 /// Whether UTF-8 characters far outnumber the errors, where the 8-bit text starts.
 pub(super) fn is_damaged_utf8(bytes: &[u8]) -> bool {
     let start = first_8bit(bytes).map_or(0, |first| first.start);

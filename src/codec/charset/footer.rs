@@ -2,7 +2,7 @@
 
 use super::attempt::Attempt;
 use super::converted::Converted;
-use super::{Charset, detect};
+use super::{Charset, detect, mojibake};
 use crate::simd::text::plain_ascii;
 
 /// A text that is valid up to some place, and the rest, which is in another charset.
@@ -42,6 +42,14 @@ impl<'a> Split<'a> {
         })
     }
 
+    /// Splits off the first lines of a text in a single-byte charset, if they are UTF-8.
+    pub fn after_utf8(bytes: &'a [u8], first_bad: usize, charset: Charset) -> Option<Self> {
+        let (start, footer) = bytes.split_at(memchr::memrchr(b'\n', &bytes[..first_bad])? + 1);
+        let before = Attempt::utf8(start).ok().filter(|_| !start.is_ascii())?;
+        (mojibake::is_mojibake(charset, &before.converted.text) && is_foreign_to_utf8(footer))
+            .then_some(Self { before, footer })
+    }
+
     /// Splits off the last lines of a text in a single-byte charset, if they are UTF-8.
     pub fn before_utf8(bytes: &'a [u8], charset: Charset) -> Option<Self> {
         // Nearly every such text is ruled out by its last 8-bit byte.
@@ -51,7 +59,7 @@ impl<'a> Split<'a> {
         let valid = bytes.utf8_chunks().last().filter(|it| it.invalid().is_empty())?.valid();
         let (_, footer) = valid.split_once('\n')?;
         let before = Attempt::new(&bytes[..bytes.len() - footer.len()], charset);
-        (before.is_valid() && detect::is_utf8_rather_than(charset, footer))
+        (before.is_valid() && mojibake::is_mojibake(charset, footer))
             .then_some(Self { before, footer: footer.as_bytes() })
     }
 

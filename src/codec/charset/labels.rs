@@ -13,6 +13,7 @@ macro_rules! charset {
 }
 
 pub(super) const US_ASCII: Charset = charset!("us-ascii", Scheme::Ascii);
+pub(super) const ISO_8859_1: Charset = charset!("iso-8859-1", Iso(web::WINDOWS_1252));
 pub(super) const WINDOWS_1252: Charset = charset!("windows-1252", Web(web::WINDOWS_1252));
 pub(super) const ISO_2022_JP: Charset = charset!("iso-2022-jp", Scheme::Iso2022Jp);
 pub(super) const ISO_2022_KR: Charset = charset!("iso-2022-kr", Scheme::Iso2022Kr);
@@ -27,9 +28,9 @@ type Row = (Charset, &'static [u32], &'static str);
 /// Every charset, the commonest first. encoding_rs supplies further aliases.
 #[rustfmt::skip]
 pub(super) static CHARSETS: &[Row] = &[
-    (Charset::UTF_8, &[65001], "utf8mb3 utf8mb4 utf8bom utf8sig"),
+    (Charset::UTF_8, &[65001], "utf8mb3 utf8mb4 utf8bom utf8sig cesu8"),
     (US_ASCII, &[20127, 367], "ascii us usascii7 646 iso646 iso646us iso646irv1991 isoir6 ansix341968 ansix341986 ansix31101983"),
-    (charset!("iso-8859-1", Iso(web::WINDOWS_1252)), &[28591, 819], "latin1 isolatin1 l1 isoir100 iso885911987"),
+    (ISO_8859_1, &[28591, 819], "latin1 isolatin1 l1 isoir100 iso885911987"),
     (WINDOWS_1252, &[1252], "ansi msansi"),
     (charset!("iso-8859-2", Web(web::ISO_8859_2)), &[28592], "latin2"),
     (charset!("iso-8859-3", Web(web::ISO_8859_3)), &[28593], "latin3"),

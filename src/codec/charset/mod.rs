@@ -8,6 +8,7 @@ mod dos;
 mod footer;
 mod iso_2022_jp;
 mod labels;
+mod mojibake;
 mod read;
 mod seven_bit;
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! Reading bytes in a given charset.
 
+use std::borrow::Cow;
+
 use super::converted::{Converted, first_8bit, first_malformed};
 use super::{ByteOrder, Charset, Scheme, iso_2022_jp, seven_bit};
 
@@ -15,6 +17,10 @@ impl Charset {
                 Ok(text) => Converted::valid(text),
                 Err(_) => read_damaged_utf8(bytes),
             },
+            Scheme::Web(encoding) if encoding == encoding_rs::EUC_KR => {
+                let Converted { text, bad } = Converted::with(encoding, bytes);
+                Converted { text: compose_hangul(text), bad }
+            }
             Scheme::Web(encoding) | Scheme::Iso(encoding) => Converted::with(encoding, bytes),
             Scheme::Dos(page) => Converted::valid(page.decode(bytes)),
             Scheme::Iso2022Jp => iso_2022_jp::read(bytes),
@@ -47,6 +53,32 @@ fn read_damaged_utf8(bytes: &[u8]) -> Converted<'_> {
     }
     text += &String::from_utf8_lossy(&bytes[start..]);
     Converted { text: text.into(), bad: Some(first_malformed(encoding_rs::UTF_8, bytes)) }
+}
+
+/// EUC-KR spells a syllable that it lacks as a filler and three letters (KS X 1001, annex 3).
+fn compose_hangul(text: Cow<'_, str>) -> Cow<'_, str> {
+    const FILLER: char = '\u{3164}';
+    /// The initial, medial and final letters, in the order of Unicode's syllables.
+    const LETTERS: [&str; 3] = [
+        "ㄱㄲㄴㄷㄸㄹㅁㅂㅃㅅㅆㅇㅈㅉㅊㅋㅌㅍㅎ",
+        "ㅏㅐㅑㅒㅓㅔㅕㅖㅗㅘㅙㅚㅛㅜㅝㅞㅟㅠㅡㅢㅣ",
+        "\u{3164}ㄱㄲㄳㄴㄵㄶㄷㄹㄺㄻㄼㄽㄾㄿㅀㅁㅂㅄㅅㅆㅇㅈㅊㅋㅌㅍㅎ",
+    ];
+    if !text.contains(FILLER) {
+        return text;
+    }
+    let (mut composed, mut rest) = (String::new(), &*text);
+    while let Some((before, after)) = rest.split_once(FILLER) {
+        let mut letters = after.chars();
+        let number = LETTERS.iter().try_fold(0, |number, set| {
+            let letter = letters.next()?;
+            Some(number * set.chars().count() + set.chars().position(|it| it == letter)?)
+        });
+        let syllable = number.and_then(|number| ('가'..='힣').nth(number));
+        composed.extend(before.chars().chain([syllable.unwrap_or(FILLER)]));
+        rest = if syllable.is_some() { letters.as_str() } else { after };
+    }
+    (composed + rest).into()
 }
 
 /// Big-endian by RFC 2781 §4.3, unless a mark or the place of the zeros says otherwise.

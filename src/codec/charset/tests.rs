@@ -49,6 +49,19 @@ fn valid_text_is_read_by_its_label() {
         ("iso-8859-1", &b"\x93caf\xe9\x94"[..], "“café”"),
         ("iso-8859-1", b"NESCAF\xc9\xae, Gru\xdf\x85", "NESCAFÉ®, Gruß…"),
         ("gbk", b"\xd1\xa7\xcf\xb0", "学习"),
+        ("iso-8859-2", b"SP\xd3\xa3KA", "SPÓŁKA"),
+        ("windows-1250", b"P\xc4\x8d", "PÄŤ"),
+        ("windows-1251", b"\xcd\xb3", "Ні"),
+        ("windows-1251", b"\xfe\xff\xe0\xe1", "юяаб"),
+        ("koi8-r", b"\xc5\xa3", "её"),
+        ("iso-8859-5", b"\xda\xb1", "кБ"),
+        ("euc-kr", b"\xa4\xd4\xa4\xa8\xa4\xc7\xa4\xb1 \xa4\xd4!", "똠 \u{3164}!"),
+        ("tis-620", b"\xc5\xba", "ลบ"),
+        ("windows-1252", b"REA P\xc5\x85", "REA PÅ…"),
+        ("windows-1252", b"2\xd7\xbd", "2×½"),
+        ("windows-1252", b"\xc4\x85 CAF\xc9\x85 OL\xc9\x85 caf\xe9", "Ä… CAFÉ… OLÉ… café"),
+        ("windows-1252", b"IRM\xc3\x85\nn\xe3o\nAMANH\xc3\x85\n", "IRMÃ…\nnão\nAMANHÃ…\n"),
+        ("utf-8", "\x1b[1mé\x1b(B".as_bytes(), "\x1b[1mé\x1b(B"),
         ("us-ascii", b"\x1b[1mbold\x1b(B", "\x1b[1mbold\x1b(B"),
         ("iso-2022-jp-1", b"\x1b$B?9\x1b$(Dl?\x1b$B30\x1b(B", "森鷗外"),
         ("iso-2022-jp-2", b"\x1b$(CGQ\x1b$AVP\x1b(B\x1b.A\x1bNi\x1b.F\x1bNa", "한中éα"),
@@ -95,6 +108,14 @@ fn invalid_text_keeps_its_label_only_if_mostly_right() {
         ("koi8-r", "Привет".as_bytes(), "Привет", "utf-8", 0..1),
         ("iso-8859-1", "Wo ho te sɛn".as_bytes(), "Wo ho te sɛn", "utf-8", 10..11),
         ("windows-1252", "Ɗan Mɛli".as_bytes(), "Ɗan Mɛli", "utf-8", 0..1),
+        ("iso-8859-1", "PÅ".as_bytes(), "PÅ", "utf-8", 1..2),
+        ("iso-8859-1", "Škoda".as_bytes(), "Škoda", "utf-8", 0..1),
+        ("iso-8859-2", "góra".as_bytes(), "góra", "utf-8", 1..2),
+        ("iso-8859-15", "żółw".as_bytes(), "żółw", "utf-8", 0..1),
+        ("windows-1250", "čas".as_bytes(), "čas", "utf-8", 0..1),
+        ("windows-1251", "Привет".as_bytes(), "Привет", "utf-8", 0..1),
+        ("utf-8", b"a\x1b$BF|\x1b(B", "a日", "iso-2022-jp", 1..4),
+        ("cesu-8", b"\xed\xa0\xbc\xed\xbe\x89", "🎉", "utf-8", 0..1),
         ("cp850", "Łódź".as_bytes(), "Łódź", "utf-8", 0..1),
         ("gb2312", "明天开会".as_bytes(), "明天开会", "utf-8", 0..1),
         ("us-ascii", b"a\x1b$BF|\x1b(B", "a日", "iso-2022-jp", 1..4),
@@ -227,6 +248,38 @@ fn encoding_is_true_to_the_name() {
         ("utf-16", "a", Err('a')),
     ] {
         assert_eq!(charset(label).encode(text), expected.map(Cow::from), "{label}");
+    }
+}
+
+/// Every word of up to `length` characters of `alphabet`.
+fn words(alphabet: &[char], length: usize) -> Vec<String> {
+    let shorter = if length > 1 { words(alphabet, length - 1) } else { Vec::new() };
+    let starts = shorter.iter().map(String::as_str).chain([""]);
+    starts.flat_map(|start| alphabet.iter().map(move |c| format!("{start}{c}"))).collect()
+}
+
+/// Only the shortest words are valid UTF-8 by chance, so they are all tried.
+#[test]
+fn each_short_word_of_a_single_byte_charset_reads_back() {
+    let upper_half: Vec<u8> = (0x80..=0xff).collect();
+    for &(charset, ..) in CHARSETS.iter().filter(|row| row.0.is_single_byte()) {
+        let all = charset.read(&upper_half).text;
+        let is_small = |c: &char| c.is_alphabetic() && !c.is_uppercase() && !"ªºˆͺ".contains(*c);
+        let letters: Vec<char> = all.chars().filter(is_small).collect();
+        for word in words(&letters, 2) {
+            let (first, rest) = word.split_at(word.chars().next().unwrap().len_utf8());
+            let capitals = word.to_uppercase();
+            let forms = [first.to_uppercase() + rest, format!("P{capitals}KA"), capitals, word];
+            for text in forms {
+                let Ok(bytes) = charset.encode(&text) else { continue };
+                // The exception in docs/repairs.md: these letters never meet in a Western word.
+                let is_excepted = matches!(charset.name(), "iso-8859-1" | "windows-1252")
+                    && text.contains(['Â', 'Ã']);
+                if str::from_utf8(&bytes).is_ok() && !is_excepted {
+                    assert_eq!(labelled(charset.name(), &bytes).text, text, "{charset}");
+                }
+            }
+        }
     }
 }
 

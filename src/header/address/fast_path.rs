@@ -25,7 +25,8 @@ pub(super) fn mailbox(input: &[u8]) -> Option<(&[u8], PlainMailbox<'_>)> {
         },
     };
     let rest = trim_start(rest);
-    if !matches!(rest, [] | [b',', ..]) {
+    // An apostrophe there closes quotes around the address.
+    if !matches!(rest, [] | [b',', ..]) || address.ends_with(b"'") {
         return None;
     }
     let text = as_utf8(before(input, rest))?;

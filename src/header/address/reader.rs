@@ -147,6 +147,9 @@ impl<'a> Reader<'a> {
         if conforms && !is_current_addr_spec(raw.address) {
             findings.mark(Code::ObsoleteSyntax, raw.address);
         }
+        if conforms && recover::inside_apostrophes(raw.address).is_some() {
+            findings.mark(Code::InvalidAddress, raw.address);
+        }
         encoded_word::check_address(raw.address, findings);
         if let Some(comment) = raw.comment {
             encoded_word::check(inside(comment), Context::Comment, self.fallback, findings);
@@ -165,7 +168,8 @@ impl<'a> Reader<'a> {
         let name = raw.phrase.map(text::phrase_bytes).filter(given);
         let name =
             name.or_else(|| raw.comment.map(|raw| unescape(trim(inside(raw)))).filter(given));
-        let address = if conforms { text::without_cfws(raw.address) } else { unfold(raw.address) };
+        let address = recover::inside_apostrophes(raw.address).unwrap_or(raw.address);
+        let address = if conforms { text::without_cfws(address) } else { unfold(address) };
         Mailbox {
             name: name.map(|name| self.name(name)).filter(|name| !name.is_empty()),
             address: charset::decode_with(address, |bytes| {
@@ -246,6 +250,10 @@ impl<'a> Reader<'a> {
         }
         if let Some(name) = item.group_name {
             return Some(self.enter(ListEntry::Group(name)));
+        }
+        // A relay has taken an empty group for a local part: `undisclosed-recipients:;@host`.
+        if !separated && item.raw.starts_with(b"@") {
+            return None;
         }
         self.recovered = recover::mailboxes(item.raw);
         self.recovered.reverse();

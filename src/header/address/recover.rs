@@ -47,6 +47,11 @@ pub(super) fn cuts_an_encoded_word(entry: &ListEntry<'_>, input: &[u8], rest: &[
     lexer.rest.len() != rest.len()
 }
 
+/// What Outlook's `'kim@example.org'` holds. The grammar allows it, but no domain ends in `'`.
+pub(super) fn inside_apostrophes(address: &[u8]) -> Option<&[u8]> {
+    address.strip_prefix(b"'")?.strip_suffix(b"'").filter(|inner| inner.contains(&b'@'))
+}
+
 /// Takes the next item. Words with no address go with a `name <address>` after their comma.
 pub(super) fn take_item<'a>(lexer: &mut Lexer<'a>, may_open_group: bool) -> DamagedItem<'a> {
     let start = lexer.rest;
@@ -124,7 +129,7 @@ pub(super) fn mailboxes(item: &[u8]) -> Vec<RawMailbox<'_>> {
     // An empty group may be in brackets or quotes: `<Undisclosed-Recipient:;>`.
     found.retain(|mailbox| match mailbox.address {
         [] => mailbox.phrase.is_some_and(|name| name != b"\"\"" && !name.ends_with(b":;\"")),
-        address => !address.ends_with(b":;") || address.contains(&b'@'),
+        address => !address.split(|&b| b == b'@').next().is_some_and(|it| it.ends_with(b":;")),
     });
     found
 }

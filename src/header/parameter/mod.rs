@@ -13,10 +13,10 @@ use std::collections::HashMap;
 use std::fmt;
 
 use reader::Reader;
+pub(crate) use reader::is_for_people;
 pub(super) use reader::starts_parameter;
 pub(crate) use rfc2231::{is_attribute_char, percent_encode};
 use value::Occurrences;
-pub(crate) use value::is_for_people;
 pub(crate) use written::WrittenParameter;
 
 use super::lexical::lower_case;

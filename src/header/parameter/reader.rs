@@ -35,14 +35,29 @@ impl<'a> RawParameter<'a> {
     }
 }
 
+/// Whether senders put text for people in this parameter, and so encoded words.
+pub(crate) fn is_for_people(name: &[u8]) -> bool {
+    [&b"name"[..], b"title", b"description"].iter().any(|suffix| {
+        let start = name.len().checked_sub(suffix.len());
+        start.is_some_and(|start| name[start..].eq_ignore_ascii_case(suffix))
+    })
+}
+
 /// Reads a conforming parameter, up to the semicolon after it or the end.
 #[inline]
 fn conforming(input: &[u8]) -> Option<(&[u8], RawParameter<'_>)> {
     let (rest, (attribute, written)) = rfc2045::parameter(input).ok()?;
     let is_quoted = written.starts_with(b"\"");
     let value = if is_quoted { inside(written) } else { written };
-    let found = RawParameter::new(before(input, rest), whole(name, attribute)?, value, is_quoted);
+    let mut found =
+        RawParameter::new(before(input, rest), whole(name, attribute)?, value, is_quoted);
+    let is_glued = !is_quoted && rest.starts_with(b"(") && is_for_people(found.name);
     let rest = skip_cfws(rest);
+    if is_glued {
+        // `filename=Minutes(draft)` is a name and a comment to the grammar alone.
+        found.raw = trim(before(input, rest));
+        found.value = spanning(input, value, found.raw);
+    }
     // The grammar would take half of a character in raw ISO-2022-JP for the closing quote.
     (matches!(rest, [] | [b';', ..]) && !value.contains(&ESC)).then_some((rest, found))
 }
@@ -87,6 +102,9 @@ impl<'a> Reader<'a> {
                 && semicolon.is_some()
                 && let Some((rest, parameter)) = conforming(self.lexer.rest)
             {
+                if !parameter.is_quoted && parameter.value.ends_with(b")") {
+                    findings.mark(Code::UnquotedParentheses, parameter.value);
+                }
                 self.lexer.rest = rest;
                 return Some(parameter);
             }
@@ -134,8 +152,11 @@ impl<'a> Reader<'a> {
 
         self.lexer.run(is_space);
         let is_quoted = self.lexer.rest.starts_with(b"\"");
-        let (value, written) =
-            if is_quoted { self.quoted_value(findings) } else { self.bare_value(findings) };
+        let (value, written) = if is_quoted {
+            self.quoted_value(findings)
+        } else {
+            self.bare_value(name.attribute, findings)
+        };
         Some(RawParameter::new(trim(spanning(start, start, written)), name, value, is_quoted))
     }
 
@@ -172,11 +193,12 @@ impl<'a> Reader<'a> {
     }
 
     /// Takes a value that has no quotes, whether or not it needs them.
-    fn bare_value(&mut self, findings: &mut Findings) -> (&'a [u8], &'a [u8]) {
+    fn bare_value(&mut self, name: &[u8], findings: &mut Findings) -> (&'a [u8], &'a [u8]) {
         let start = self.lexer.rest;
         self.lexer.skip_cfws();
         let token = self.lexer.run(is_token);
-        if !token.is_empty() && self.at_end_of_value() {
+        let is_glued = self.lexer.rest.starts_with(b"(") && is_for_people(name);
+        if !token.is_empty() && !is_glued && self.at_end_of_value() {
             return (token, token);
         }
         self.up_to_next_parameter();

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use percent_encoding::percent_decode;
 
-use super::reader::RawParameter;
+use super::reader::{RawParameter, is_for_people};
 use super::rfc2231::{charset_and_language, is_attribute_char};
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
@@ -28,14 +28,6 @@ struct Joined<'a> {
     first: RawParameter<'a>,
     /// How many of the last bytes are an escape that the end of a section cut short.
     cut: usize,
-}
-
-/// Whether senders put text for people in this parameter, and so encoded words.
-pub(crate) fn is_for_people(name: &[u8]) -> bool {
-    [&b"name"[..], b"title", b"description"].iter().any(|suffix| {
-        let start = name.len().checked_sub(suffix.len());
-        start.is_some_and(|start| name[start..].eq_ignore_ascii_case(suffix))
-    })
 }
 
 /// A known charset with one apostrophe after it, where two belong.
@@ -176,6 +168,8 @@ impl<'a> Joined<'a> {
         self.bytes.extend(percent_decode(&unfolded));
         conforms &= unfolded.iter().enumerate().all(|(at, &byte)| match byte {
             b'%' => hex_pair(&unfolded[at + 1..]).is_some(),
+            // The reader has reported parentheses that end the value.
+            b'(' | b')' => unfolded.ends_with(b")"),
             _ => is_attribute_char(byte),
         });
         if !conforms {

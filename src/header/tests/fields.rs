@@ -57,7 +57,9 @@ fn findings_cover_the_bytes_at_fault() {
         ("Received: by example.com; yesterday", &[(InvalidDate, "yesterday")]),
         ("Message-ID: <1@example.com> (added)", &[]),
         ("Message-ID: <1@example.com> <2@example.com>", &[(InvalidId, "<2@example.com>")]),
-        ("Content-ID: <logo>", &[(InvalidId, "<logo>")]),
+        ("Content-ID: <logo>", &[(ContentIdWithoutDomain, "<logo>")]),
+        ("Content-ID: <a logo>", &[(InvalidId, "<a logo>")]),
+        ("Message-ID: <logo>", &[(InvalidId, "<logo>")]),
         ("In-Reply-To: Your \"note\" <1@example.com>", &[(ObsoleteSyntax, "Your \"note\"")]),
         ("Content-Type: text; charset=utf-8", &[(InvalidContentType, "text")]),
         (

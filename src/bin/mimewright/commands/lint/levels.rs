@@ -26,7 +26,10 @@ impl Levels {
     /// `None` if the code is left out. A code overrules `ambiguous`, and `--deny` wins a tie.
     pub fn severity(&self, code: Code) -> Option<Severity> {
         let group = code.is_ambiguous().then_some(Selector::Ambiguous);
-        for selector in [Selector::One(code)].into_iter().chain(group) {
+        // Scripts name this fault by the code that it was released under.
+        let wider =
+            (code == Code::ContentIdWithoutDomain).then_some(Selector::One(Code::InvalidId));
+        for selector in [Selector::One(code)].into_iter().chain(wider).chain(group) {
             if self.deny.contains(&selector) {
                 return Some(Severity::Error);
             } else if self.allow.contains(&selector) {

@@ -7,18 +7,31 @@ const EXPUNGED: u32 = 0x0008;
 /// The bit of X-Mozilla-Status2 for a message that has the IMAP flag `\Deleted`.
 const IMAP_DELETED: u32 = 0x0020_0000;
 
-/// Whether Thunderbird has marked a message as deleted. It leaves such messages in the mbox until
-/// the folder is compacted.
+/// The fields that Thunderbird puts above its status.
+const ABOVE_STATUS: [&str; 3] = ["X-Account-Key", "X-UIDL", "X-Mozilla-Keys"];
+
+/// Whether a message has Thunderbird's mark of deletion where Thunderbird puts it: above the
+/// fields that the mail came with. Such messages stay in the store until the folder is compacted.
+///
+/// A sender can write the same fields, so ask this only in a store that you know to be
+/// Thunderbird's. [`MboxEntry::is_deleted`](super::MboxEntry::is_deleted) goes by the `From ` line.
 ///
 /// ```
 /// use mimewright::mailbox::is_deleted;
 ///
 /// assert!(is_deleted(b"X-Mozilla-Status: 0009\nSubject: Plan\n\n"));
 /// assert!(!is_deleted(b"X-Mozilla-Status: 0001\nSubject: Plan\n\n"));
+/// assert!(!is_deleted(b"Subject: Plan\nX-Mozilla-Status: 0009\n\n"));
 /// ```
 pub fn is_deleted(message: &[u8]) -> bool {
-    bits(message, "X-Mozilla-Status") & EXPUNGED != 0
-        || bits(message, "X-Mozilla-Status2") & IMAP_DELETED != 0
+    let is_above = |line: &&[u8]| {
+        line.starts_with(b"From ") || ABOVE_STATUS.iter().any(|it| value_of(line, it).is_some())
+    };
+    let mut lines = header_lines(message).skip_while(is_above);
+    let mut next = |name| u32::from_str_radix(value_of(lines.next()?, name)?, 16).ok();
+    next("X-Mozilla-Status").is_some_and(|status| {
+        status & EXPUNGED != 0 || next("X-Mozilla-Status2").is_some_and(|it| it & IMAP_DELETED != 0)
+    })
 }
 
 /// The Maildir [flags](super::MaildirEntry::flags) that the Status, X-Status and X-Mozilla-Status
@@ -32,7 +45,8 @@ pub fn status_flags(message: &[u8]) -> String {
     // The same names are used for other things, such as the status of a delivery.
     let is_flags = |value: &&str| value.chars().all(|letter| "ROAFTDNU ".contains(letter));
     let has = |letter| letters.into_iter().filter(is_flags).any(|value| value.contains(letter));
-    let mozilla = bits(message, "X-Mozilla-Status");
+    let mozilla = field(message, "X-Mozilla-Status");
+    let mozilla = mozilla.and_then(|hex| u32::from_str_radix(hex, 16).ok()).unwrap_or(0);
     let flags = [
         ('D', has('T')),
         ('F', has('F') || mozilla & 0x0004 != 0),
@@ -46,8 +60,4 @@ pub fn status_flags(message: &[u8]) -> String {
 
 fn field<'a>(message: &'a [u8], name: &str) -> Option<&'a str> {
     header_lines(message).find_map(|line| value_of(line, name))
-}
-
-fn bits(message: &[u8], name: &str) -> u32 {
-    field(message, name).and_then(|hex| u32::from_str_radix(hex, 16).ok()).unwrap_or(0)
 }

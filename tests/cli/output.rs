@@ -235,3 +235,59 @@ fn a_file_that_shrinks_while_it_is_attached_is_an_error() {
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8(output.stderr).unwrap().contains("a.bin"));
 }
+
+#[cfg(unix)]
+#[test]
+fn an_mbox_is_edited_only_once_a_delivery_has_released_each_lock() {
+    use std::io::Write;
+
+    use rustix::fs::{FlockOperation, fcntl_lock};
+
+    for has_dot_lock in [true, false] {
+        let desk = Desk::new();
+        let path = desk.write("box", mbox([mail("a")])).path("box");
+        let open = || fs::File::options().append(true).open(&path).unwrap();
+        let (mut delivery, mut waiting) = (open(), open());
+        match has_dot_lock {
+            true => drop(desk.write("box.lock", "")),
+            false => fcntl_lock(&delivery, FlockOperation::LockExclusive).unwrap(),
+        }
+        let mut edit = desk.command("edit box --set Subject:edited -o box").spawn().unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(200));
+        delivery.write_all(mbox([mail("b")]).as_bytes()).unwrap();
+        drop(delivery);
+        if has_dot_lock {
+            fs::remove_file(desk.path("box.lock")).unwrap();
+        }
+        assert!(edit.wait().unwrap().success());
+        waiting.write_all(mbox([mail("c")]).as_bytes()).unwrap();
+        assert_eq!(desk.run("json box").ok().column("subject"), ["edited", "edited", "c"]);
+        assert_eq!(desk.list("."), ["box"]);
+    }
+}
+
+#[test]
+fn an_mbox_that_stays_locked_is_left_as_it_was() {
+    let (desk, archive) = (Desk::new(), mbox(["a", "b"].map(mail)));
+    desk.write("box", &archive).write("box.lock", "");
+    desk.run("edit box --set A:b -o box").ends(1, "box.lock if none is running");
+    assert_eq!(desk.read("box"), archive.as_bytes());
+    assert_eq!(desk.list("."), ["box", "box.lock"]);
+}
+
+#[test]
+fn an_mbox_that_changed_while_it_was_read_is_left_as_it_then_is() {
+    let desk = Desk::new();
+    desk.write("box", mbox([mail("a"), mail("b")]));
+    let mut command = desk.command("edit box --attach - -o box");
+    let piped = std::process::Stdio::piped;
+    let mut edit = command.stdin(piped()).stderr(piped()).spawn().unwrap();
+    // The tool reads its standard input after it has claimed the file.
+    io::Write::write_all(edit.stdin.as_mut().unwrap(), &[0; 1 << 20]).unwrap();
+    let delivered = mbox(["a", "b", "c"].map(mail));
+    desk.write("box", &delivered);
+    let output = edit.wait_with_output().unwrap();
+    assert!(String::from_utf8(output.stderr).unwrap().contains("changed it meanwhile"));
+    assert_eq!(desk.read("box"), delivered.as_bytes());
+    assert_eq!(desk.list("."), ["box"]);
+}

@@ -103,8 +103,9 @@ fn a_thunderbird_profile_gives_the_mail_that_is_not_deleted() {
     desk.write("in/prefs.js", "// settings").write("in/key4.db", "\0\0");
     desk.write("in/Mail/Local/Inbox", inbox).write("in/Mail/Local/Trash", "");
     desk.write("in/Mail/Local/Sent", mbox([marked("0008", "deleted alone")]));
-    desk.write("in/Mail/Local/Unindexed", mbox([marked("0008", "deleted, with no index")]));
+    desk.write("in/Mail/Local/Unindexed", format!("From - \n{}", marked("0008", "no index")));
     desk.write("in/ImapMail/x/INBOX/cur/1.eml", marked("0008", "deleted in a Maildir"));
+    desk.write("in/ImapMail/x/INBOX.msf", "");
     desk.write("in/News/newsrc-example.com", "a.group: 1-9\n");
     for name in ["Inbox", "Sent", "Trash"] {
         desk.write(&format!("in/Mail/Local/{name}.msf"), "// <!-- <mdb:mork:z v=\"1.4\"/> -->");
@@ -113,6 +114,36 @@ fn a_thunderbird_profile_gives_the_mail_that_is_not_deleted() {
     assert_eq!(run.column("subject"), ["kept"]);
     assert_eq!(run.json()[0]["number"], 2);
     assert_eq!(desk.run("json in/Mail/Local/Inbox#1").ok().column("subject"), ["deleted"]);
+    assert_eq!(desk.run("json in --keep-deleted").ok().json().len(), 5);
+    desk.run("convert in --keep-deleted --to eml -o out").ok();
+    assert_eq!(desk.list("out").len(), 5);
+}
+
+#[test]
+fn a_sender_cannot_mark_a_message_as_deleted() {
+    let marks = "X-Mozilla-Status: 0008\nX-Mozilla-Status2: 00200000\n";
+    let on_top = format!("{marks}Return-Path: <->\n{}", mail("a"));
+    let desk = Desk::new();
+    desk.write("in/other", mbox([on_top.clone(), mail("b")]));
+    desk.write("in/thunderbird.mbox", format!("From - \nX-Mozilla-Status: 0001\n{on_top}"));
+    desk.write("in/low.mbox", format!("From - \nReceived: by a\n{on_top}"));
+    desk.write("in/Maildir/cur/1", &on_top).write("in/saved.eml", format!("From - \n{on_top}"));
+    desk.run("convert in --to mbox -o out.mbox").ok();
+    desk.run("convert in --to maildir -o out").ok();
+    for store in ["in", "out.mbox", "out"] {
+        assert_eq!(desk.run(&format!("json {store}")).ok().json().len(), 6, "{store}");
+    }
+    assert!(!desk.list("out/cur").iter().any(|name| name.ends_with('T')));
+}
+
+#[test]
+fn a_content_length_that_takes_in_a_separator_is_told() {
+    let body = format!("a\n\n{}", mbox([mail("b")]));
+    let first = format!("Content-Length: {}\n\n{body}", body.len());
+    let desk = Desk::new();
+    desk.write("a.mbox", mbox([first]))
+        .run("list a.mbox")
+        .ends(0, "a.mbox#1: by its Content-Length");
 }
 
 #[test]

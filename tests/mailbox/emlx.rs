@@ -102,3 +102,14 @@ fn an_empty_file_is_put_back_and_reported_if_it_had_content() {
         assert_eq!(emlx.omissions().len(), omissions);
     }
 }
+
+#[test]
+fn text_past_a_short_count_is_kept_with_a_warning() {
+    let message = "Subject: a\n\none\n<?xml version=\"1.0\"?>\ntwo\n";
+    for (count, list) in [(14, ""), (14, PLIST), (16, PLIST)] {
+        let file = format!("{count}\n{message}{list}");
+        let emlx = Emlx::parse_with(file.as_bytes(), None, &Parser::new()).unwrap();
+        assert_eq!(emlx.bytes(), message.as_bytes());
+        assert!(emlx.omissions()[0].contains("byte count"));
+    }
+}

@@ -2,6 +2,7 @@
 
 mod emlx;
 mod folders;
+mod laws;
 mod maildir;
 mod mbox;
 #[cfg(feature = "msg")]

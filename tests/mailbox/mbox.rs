@@ -72,11 +72,40 @@ fn a_dated_separator_needs_no_blank_line() {
 }
 
 #[test]
+fn a_bare_separator_stands_before_any_header() {
+    let long = format!("Odd: a\n{}To: b\n", " a\n".repeat(500));
+    for header in ["To: b\n", "Feedback-ID: 1\n 2\nKeywords: a\nTo: b\n", &long] {
+        for gap in ["", "\n"] {
+            let message = format!("{header}\nx\n");
+            assert_eq!(messages(&format!("From \n{message}{gap}").repeat(3)), [&*message; 3]);
+        }
+    }
+}
+
+#[test]
+fn each_message_may_have_its_own_line_ends() {
+    let long = "a".repeat(2000);
+    for ends in [["\n", "\r", "\r", "\n"], ["\r", "\n", "\n", "\r"], ["\r\n", "\r", "\r\n", "\r"]] {
+        for body in ["x", &long] {
+            let stored = format!("{FROM}To: a\n\n{body}\n>From b\n\n");
+            let mbox = ends.map(|end| stored.replace('\n', end)).concat();
+            let read = ends.map(|end| format!("To: a\n\n{body}\nFrom b\n").replace('\n', end));
+            assert!(is_mbox(mbox.as_bytes()));
+            assert_eq!(messages(&mbox), read);
+            let edited = rewritten(mbox.as_bytes(), |old| [b"X", old].concat());
+            assert_eq!(edited, mbox.replace("To:", "XTo:").as_bytes());
+        }
+    }
+}
+
+#[test]
 fn prose_does_not_split() {
     for prose in [
         "From the garden\n",
         "From the garden\nDate: soon\n",
         "From here\nNote: turn left\n",
+        "From \nhttps://example.com/a\nyou get it\n",
+        "a\rFrom kim@example.org Tue Mar 12 09:15:00 2024\rTo: b\r\n",
         "From kim@example.org we got\nError: 5\n",
         "From Mon Mar 11 09:00 to Fri Mar 15 17:00 we are away\n",
     ] {

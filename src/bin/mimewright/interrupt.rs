@@ -7,14 +7,14 @@ use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Once, OnceLock, RwLock};
+use std::sync::{Mutex, Once, RwLock};
 use std::thread;
 use std::time::Duration;
 
 static SIGNALLED: AtomicBool = AtomicBool::new(false);
 /// Held for reading by all postponing work, and for writing by the thread that ends the run.
 static WORK: RwLock<()> = RwLock::new(());
-static TEMPORARY_FILE: OnceLock<PathBuf> = OnceLock::new();
+static TEMPORARY_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// Runs `work` to its end even if a signal comes. It must not wait for a pipe, except through
 /// [`Interruptible`], and must not call this function.
@@ -32,9 +32,18 @@ pub fn postpone<T>(work: impl FnOnce() -> T) -> T {
     result
 }
 
-/// Names the one temporary file of this run. Create and name it within one [`postpone`].
+/// Names a temporary file of this run. Create and name it within one [`postpone`].
 pub fn remove_on_signal(path: &Path) {
-    TEMPORARY_FILE.get_or_init(|| path.to_owned());
+    if let Ok(mut files) = TEMPORARY_FILES.lock() {
+        files.push(path.to_owned());
+    }
+}
+
+/// Undoes [`remove_on_signal`], for a file that must stay or a name that others may take next.
+pub fn keep_on_signal(path: &Path) {
+    if let Ok(mut files) = TEMPORARY_FILES.lock() {
+        files.retain(|it| it != path);
+    }
 }
 
 #[cfg(unix)]
@@ -50,7 +59,7 @@ fn listen() {
         let Some(signal) = signals.forever().next() else { return };
         SIGNALLED.store(true, Ordering::SeqCst);
         let _guard = WORK.write();
-        if let Some(path) = TEMPORARY_FILE.get() {
+        for path in TEMPORARY_FILES.lock().iter().flat_map(|files| files.iter()) {
             let _ = std::fs::remove_file(path);
         }
         crate::terminal::progress::finish();

@@ -42,6 +42,15 @@ pub struct ReadingFlags {
     /// Try this charset for text that has no usable label and is not UTF-8
     #[arg(long, value_name = "CHARSET", value_parser = charset, display_order = 91)]
     fallback_charset: Option<Charset>,
+    #[command(flatten)]
+    pub deleted: Deleted,
+}
+
+#[derive(Clone, Copy, Default, clap::Args)]
+pub struct Deleted {
+    /// Also read the messages that their store marks as deleted
+    #[arg(long = "keep-deleted", display_order = 92)]
+    pub are_kept: bool,
 }
 
 impl ReadingFlags {

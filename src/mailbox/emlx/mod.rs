@@ -72,6 +72,9 @@ impl Emlx {
         if count > rest.len() && properties.is_empty() {
             let size = rest.len();
             omissions.push(format!("the file ends after {size} of the message's {count} bytes"));
+        } else if message.get(count..).is_some_and(|past| !past.trim_ascii().is_empty()) {
+            let size = message.len();
+            omissions.push(format!("the byte count is {count}, but all {size} bytes were kept"));
         }
         let bytes = detached::put_back(message, path, parser, &mut omissions)?;
         Ok(Self { bytes, flags: flags(properties).unwrap_or_default(), omissions })
@@ -92,7 +95,8 @@ impl Emlx {
         &self.flags
     }
 
-    /// A sentence for the user on each thing that the message lacks. The wording may change.
+    /// A sentence for the user on each thing that the message lacks, and on a byte count that
+    /// is too small. The wording may change.
     pub fn omissions(&self) -> &[String] {
         &self.omissions
     }
@@ -106,13 +110,15 @@ fn split_count(file: &[u8]) -> Option<(usize, &[u8])> {
 
 /// The count is wrong in a file whose line ends were converted, so the property list overrules it.
 fn message_size(count: usize, rest: &[u8]) -> usize {
+    let has_list = rest.trim_ascii_end().ends_with(b"</plist>");
+    let last = memchr::memmem::rfind(rest, PROPERTY_LIST);
     let after = rest.get(count..).map(<[u8]>::trim_ascii_start);
-    if after.is_some_and(|it| it.is_empty() || it.starts_with(PROPERTY_LIST)) {
+    // An XML file in the message may happen to start at a short count.
+    let is_list = |it: &[u8]| last == Some(rest.len() - it.len()) || it.starts_with(b"bplist");
+    if after.is_some_and(|it| it.is_empty() || is_list(it)) {
         return count;
     }
-    let has_list = rest.trim_ascii_end().ends_with(b"</plist>");
-    let list = has_list.then(|| memchr::memmem::rfind(rest, PROPERTY_LIST)).flatten();
-    list.unwrap_or(count.min(rest.len()))
+    last.filter(|_| has_list).unwrap_or(rest.len())
 }
 
 fn flags(properties: &[u8]) -> Option<String> {

@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 
 use super::bytes::MessageBytes;
-use super::separator::separates;
-use super::text_format::{TextFormat, normalized};
+use super::separator::{is_thunderbirds, separates};
+use super::text_format::{TextFormat, normalized, swap_line_ends};
 use super::{length, quoting};
-use crate::mailbox::lines::without_blank_line;
+use crate::mailbox::lines::{field, without_blank_line};
+use crate::mailbox::status::is_deleted;
 
 /// One message of an mbox.
 ///
@@ -19,10 +20,14 @@ pub struct MboxEntry {
     /// Where the lines start from which a `>` was taken. `None` if Content-Length covers a
     /// separator, which shows that the writer quoted nothing.
     pub(super) unquoted: Option<Vec<usize>>,
+    /// That of the file.
     pub(super) format: TextFormat,
+    /// Whether its lines end in CR where the file's end in LF, or the reverse.
+    pub(super) has_cr_lines: bool,
+    pub(super) after_blank_line: bool,
 }
 
-/// What stands around a message in the file.
+/// What stands around a message in the file, with LF for the message's own line end.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Frame {
     /// The `From ` line with its line break, and then the blank lines after the message.
@@ -45,8 +50,11 @@ impl Frame {
         Self { bytes, text_end: text.len(), line_end: from_line.len(), lossy }
     }
 
-    pub fn push_blank_lines(&mut self, lines: &[u8]) {
+    pub fn push_blank_lines(&mut self, lines: &[u8], has_cr_lines: bool) {
         self.bytes.extend_from_slice(lines);
+        if has_cr_lines {
+            swap_line_ends(&mut self.bytes[self.line_end..]);
+        }
     }
 
     /// Takes in the line break that a writer added to a message which had none.
@@ -90,23 +98,49 @@ impl MboxEntry {
         self.offset
     }
 
+    /// Whether Thunderbird has [marked](crate::mailbox::is_deleted) the message as deleted, under a
+    /// `From ` line such as only it writes.
+    pub fn is_deleted(&self) -> bool {
+        is_deleted(self.bytes()) && is_thunderbirds(self.frame.text())
+    }
+
+    /// Whether Content-Length made a line that looks like a separator part of this message.
+    ///
+    /// Stores that quote no `From ` lines rely on that. In any other the sender wrote the field,
+    /// and the message holds others.
+    pub fn spans_separator(&self) -> bool {
+        self.unquoted.is_none()
+    }
+
     /// Writes `message` in the place of this entry: under its `From ` line, and with the line ends
     /// and encoding of its file. If `message` is the entry's own, the bytes are those that were read.
     ///
-    /// Doing so for each entry of one file edits that file. To gather entries from several, use
-    /// [`MboxWriter::append_entry`](super::MboxWriter::append_entry).
+    /// To edit a whole file use [`MboxWriter::rewrite`](super::MboxWriter::rewrite), which also
+    /// knows the entries before this one.
     ///
     /// # Errors
     ///
-    /// Those of `out`.
+    /// Those of `out`, and [`io::ErrorKind::InvalidInput`] if a reader would not find `message`
+    /// there, as when it has no header and no blank line stands before it.
     pub fn rewrite(&self, message: &[u8], mut out: impl Write) -> io::Result<()> {
-        let is_own = message == self.bytes();
-        if self.format == TextFormat::default() {
-            return self.write_normalized(message, is_own, &mut out);
+        out.write_all(&self.restore(self.stored(message)?))
+    }
+
+    /// The entry with `message` in it, as the reader searches it: in the usual [`TextFormat`].
+    pub(super) fn stored(&self, message: &[u8]) -> io::Result<Vec<u8>> {
+        let mut stored = Vec::with_capacity(self.frame.bytes.len() + message.len());
+        let format =
+            if self.has_cr_lines { self.format.with_other_line_ends() } else { self.format };
+        self.write_normalized(&normalized(message, format), message == self.bytes(), &mut stored)?;
+        if self.has_cr_lines {
+            swap_line_ends(&mut stored);
         }
-        let mut entry = Vec::new();
-        self.write_normalized(&normalized(message, self.format), is_own, &mut entry)?;
-        out.write_all(&self.format.restore(entry, self.offset == 0))
+        Ok(stored)
+    }
+
+    /// What [`stored`](Self::stored) gave, in the format of the file.
+    pub(super) fn restore(&self, stored: Vec<u8>) -> Vec<u8> {
+        self.format.restore(stored, self.offset == 0)
     }
 
     fn write_normalized(
@@ -124,11 +158,22 @@ impl MboxEntry {
             return out.write_all(blank_lines);
         }
         let (text, noted) = length::split_note(self.frame.text());
-        let note = noted.map(|_| length::note_for(message)).unwrap_or_default();
-        // A line with no date is a separator only before certain fields, which an edit may move.
-        let stands = self.offset == 0 || separates(&[text, line_break].concat(), message);
-        let date = if stands { "" } else { " Thu Jan  1 00:00:00 1970" };
-        out.write_all(&[text, date.as_bytes(), note.as_bytes(), line_break].concat())?;
+        let needs_note = noted.is_some() || length::is_overstated(message);
+        let note = if needs_note { length::note_for(message) } else { String::new() };
+        // A line with no date is a separator only before certain fields, which an edit may remove.
+        let line = |date: &str| [text, date.as_bytes(), note.as_bytes(), line_break].concat();
+        let stands = self.offset == 0 || separates(&line(""), message, self.after_blank_line);
+        let line = line(if stands { "" } else { " Thu Jan  1 00:00:00 1970" });
+        // In a message with CR line ends, a `From ` after an LF cannot be quoted.
+        let hides_separator =
+            self.has_cr_lines && memchr::memmem::find(message, b"\rFrom ").is_some();
+        let is_lost = self.offset > 0 && !separates(&line, message, self.after_blank_line);
+        if is_lost || hides_separator || self.has_cr_lines && field(message).is_none() {
+            let text = "the edited message would change where this mbox divides; \
+                        convert the file to a new mbox, and edit that";
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, text));
+        }
+        out.write_all(&line)?;
         // Quoting would make a true Content-Length false.
         if self.unquoted.is_none() && length::declared_end(message) == Some(message.len()) {
             out.write_all(message)?;
@@ -138,8 +183,10 @@ impl MboxEntry {
         if !message.ends_with(b"\n") {
             out.write_all(if note.is_empty() { line_break } else { b"\n" })?;
         }
-        // A reader takes one blank line from the end, which must not be the message's own.
-        let needs_blank = !blank_lines.is_empty() || without_blank_line(message) != message;
+        // A reader takes one blank line from the end, which must not be the message's own, and
+        // the next separator may need the one that it had.
+        let had_blank = !blank_lines.is_empty() || without_blank_line(self.bytes()) != self.bytes();
+        let needs_blank = had_blank || without_blank_line(message) != message;
         out.write_all(if needs_blank { line_break } else { b"" })
     }
 }

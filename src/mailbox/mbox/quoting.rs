@@ -5,14 +5,14 @@ use std::io::{self, Write};
 pub(super) const FROM: &[u8] = b"From ";
 
 /// Where the line starts, if the `From ` at `at` has nothing but `>` before it on its line.
-pub(super) fn line_start(message: &[u8], at: usize) -> Option<usize> {
+pub(super) fn line_start(message: &[u8], at: usize, line_end: u8) -> Option<usize> {
     let start = at - message[..at].iter().rev().take_while(|&&byte| byte == b'>').count();
-    (start == 0 || message[start - 1] == b'\n').then_some(start)
+    (start == 0 || message[start - 1] == line_end).then_some(start)
 }
 
 /// Where each line that needs a `>` starts.
 pub(super) fn lines_to_quote(message: &[u8]) -> impl Iterator<Item = usize> {
-    memchr::memmem::find_iter(message, FROM).filter_map(|at| line_start(message, at))
+    memchr::memmem::find_iter(message, FROM).filter_map(|at| line_start(message, at, b'\n'))
 }
 
 /// Writes `message` with a `>` before each of the `lines`.

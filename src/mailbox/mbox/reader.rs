@@ -9,24 +9,22 @@ use super::bytes::MessageBytes;
 use super::entry::{Frame, MboxEntry};
 use super::length;
 use super::quoting::{self, FROM};
-use super::separator::{BYTE_ORDER_MARK, LOOK_AHEAD, is_separator};
+use super::separator::{BYTE_ORDER_MARK, LOOK_AHEAD, has_cr_line_end, is_separator, with_lf};
 use super::text_format::TextFormat;
-use crate::mailbox::lines::{BLANK_LINE_SIZE, is_blank, lines, without_blank_line};
+use crate::mailbox::lines::{BLANK_LINE_SIZE, lines, without_blank_line};
 use crate::simd::mbox::find_from_or_length;
 
 const DEFAULT_MAX_MESSAGE_SIZE: usize = 1 << 30;
-/// How far past a separator Content-Length may reach. Checking it means buffering that much.
-const MAX_LENGTH_REACH: usize = 4 << 20;
 
 /// The messages of an mbox, holding only one in memory at a time.
 ///
-/// - A `From ` line starts a message if it has a sender and a date, or if it stands between a
-///   blank line and a well-known field. Prose stays in the body, even if it was not quoted.
+/// - A `From ` line starts a message if it has a sender and a date, or if its place before a
+///   header shows it to be no prose. Prose stays in the body, even if it was not quoted.
 /// - One `>` is taken from each quoted `From ` line, as in mboxrd. In an mboxo file a
 ///   line that the sender began with `>From ` loses it too: the format cannot tell.
 /// - Content-Length overrules the separators within it if it ends at another or at the
 ///   end of the input, at most 4 MiB past the first. Such a message is not unquoted.
-/// - The file may have any kind of line end, and may be UTF-16. Its messages keep that form.
+/// - Each message may have any kind of line end, and the file may be UTF-16. Messages keep that form.
 ///
 /// After a message that is too large, reading goes on with the next. Any other error is
 /// the last item.
@@ -44,6 +42,8 @@ pub struct MboxReader<R> {
     buffer: ReadBuffer<R>,
     max_message_size: usize,
     failed: bool,
+    /// Whether a blank line stands before the next `From ` line.
+    after_blank_line: bool,
 }
 
 /// What the search for a separator passed on its way.
@@ -69,6 +69,7 @@ impl<R: Read> MboxReader<R> {
             buffer: ReadBuffer::new(reader),
             max_message_size: DEFAULT_MAX_MESSAGE_SIZE,
             failed: false,
+            after_blank_line: true,
         }
     }
 
@@ -83,27 +84,29 @@ impl<R: Read> MboxReader<R> {
 
     /// The outer error ends the reading, and the inner concerns one message.
     fn read_entry(&mut self) -> io::Result<Option<io::Result<MboxEntry>>> {
-        let Some((offset, mut frame)) = self.read_from_line()? else {
+        let Some((offset, mut frame, has_cr_lines)) = self.read_from_line()? else {
             return Ok(None);
         };
+        let after_blank_line = std::mem::take(&mut self.after_blank_line);
         let (start, mut passed) = (self.buffer.offset(), Passed::default());
-        let separator = self.find_separator(&mut passed)?;
+        let separator = self.find_separator(has_cr_lines, &mut passed)?;
         if self.buffer.offset() > start {
             self.buffer.consume(separator);
             return Ok(Some(Err(self.too_large(offset))));
         }
         let (_, noted_size) = length::split_note(frame.text());
-        let heeds_length = passed.may_have_length && noted_size.is_none();
+        let heeds_length = passed.may_have_length && noted_size.is_none() && !has_cr_lines;
         let declared = if heeds_length { self.declared_extent(separator)? } else { None };
-        let Extent { end, next } = declared.unwrap_or_else(|| Extent {
-            end: without_blank_line(&self.buffer.bytes()[..separator]).len(),
-            next: separator,
+        let Extent { end, next } = declared.unwrap_or_else(|| {
+            let blank = blank_line_at_end(&self.buffer.bytes()[..separator], has_cr_lines);
+            Extent { end: separator - blank, next: separator }
         });
         if end > self.max_message_size {
             self.buffer.consume(next);
             return Ok(Some(Err(self.too_large(offset))));
         }
-        frame.push_blank_lines(&self.buffer.bytes()[end..next]);
+        self.after_blank_line = blank_line_at_end(&self.buffer.bytes()[..next], has_cr_lines) > 0;
+        frame.push_blank_lines(&self.buffer.bytes()[end..next], has_cr_lines);
         let mut bytes = self.buffer.take(end);
         self.buffer.consume(next - end);
 
@@ -113,13 +116,22 @@ impl<R: Read> MboxReader<R> {
         if !lines.is_empty() || noted_size.is_some() || format != TextFormat::default() {
             let mut message = bytes.into_vec();
             quoting::unquote(&mut message, lines);
-            if message.ends_with(b"\n") && noted_size == Some(message.len() - 1) {
+            let line_end = if has_cr_lines { b"\r" } else { b"\n" };
+            if message.ends_with(line_end) && noted_size == Some(message.len() - 1) {
                 message.pop();
                 frame.insert_line_break();
             }
             bytes = MessageBytes::Owned(format.restore(message, true));
         }
-        Ok(Some(Ok(MboxEntry { offset, bytes, frame, unquoted, format })))
+        Ok(Some(Ok(MboxEntry {
+            offset,
+            bytes,
+            frame,
+            unquoted,
+            format,
+            has_cr_lines,
+            after_blank_line,
+        })))
     }
 
     fn too_large(&self, offset: u64) -> io::Error {
@@ -131,7 +143,8 @@ impl<R: Read> MboxReader<R> {
         io::Error::new(ErrorKind::FileTooLarge, text)
     }
 
-    fn read_from_line(&mut self) -> io::Result<Option<(u64, Frame)>> {
+    /// Where the `From ` line is, the line, and whether it ends in a bare CR.
+    fn read_from_line(&mut self) -> io::Result<Option<(u64, Frame, bool)>> {
         if self.buffer.fill(LOOK_AHEAD)?.starts_with(BYTE_ORDER_MARK) {
             self.buffer.consume(BYTE_ORDER_MARK.len());
         }
@@ -139,7 +152,8 @@ impl<R: Read> MboxReader<R> {
             self.buffer.consume(1);
         }
         let (offset, bytes) = (self.buffer.offset(), self.buffer.bytes());
-        let Some(line) = lines(&bytes[..bytes.len().min(LOOK_AHEAD)]).next() else {
+        let (has_cr_lines, start) = (has_cr_line_end(bytes), with_lf(bytes));
+        let Some(line) = lines(&start).next() else {
             return Ok(None);
         };
         if !line.starts_with(FROM) || !line.ends_with(b"\n") {
@@ -147,15 +161,16 @@ impl<R: Read> MboxReader<R> {
                         read it as a single message";
             return Err(io::Error::new(ErrorKind::InvalidData, text));
         }
-        let frame = Frame::new(line);
-        self.buffer.consume(line.len());
-        Ok(Some((offset, frame)))
+        let (frame, length) = (Frame::new(line), line.len());
+        self.buffer.consume(length);
+        Ok(Some((offset, frame, has_cr_lines)))
     }
 
     /// Where the next separator or the end of the input lies in the buffer.
     ///
-    /// Past the size limit, what has been searched is consumed.
-    fn find_separator(&mut self, passed: &mut Passed) -> io::Result<usize> {
+    /// Past the size limit, what has been searched is consumed. A bare CR ends a line only in a
+    /// message whose `From ` line ends so, which no sender can bring about.
+    fn find_separator(&mut self, has_cr_lines: bool, passed: &mut Passed) -> io::Result<usize> {
         let mut searched = 0;
         loop {
             if searched > self.max_message_size.saturating_add(LOOK_AHEAD) {
@@ -178,39 +193,37 @@ impl<R: Read> MboxReader<R> {
                 passed.may_have_length = true;
                 continue;
             }
-            match quoting::line_start(bytes, at) {
-                Some(start) if start < at => passed.quoted_lines.push(start),
-                Some(1..) => {
-                    let (before, line) = self.buffer.fill(at + LOOK_AHEAD)?.split_at(at);
-                    if is_separator(line, without_blank_line(before).len() < at) {
-                        return Ok(at);
-                    }
+            let start = quoting::line_start(bytes, at, if has_cr_lines { b'\r' } else { b'\n' });
+            if let Some(start) = start.filter(|&start| start < at) {
+                passed.quoted_lines.push(start);
+            } else if at > 0 && (start.is_some() || bytes[at - 1] == b'\n') {
+                let (before, line) = self.buffer.fill(at + LOOK_AHEAD)?.split_at(at);
+                if is_separator(line, blank_line_at_end(before, has_cr_lines) > 0) {
+                    return Ok(at);
                 }
-                _ => {}
             }
         }
     }
 
     /// The extent that Content-Length gives, if it is credible and reaches to `separator` or beyond.
     fn declared_extent(&mut self, separator: usize) -> io::Result<Option<Extent>> {
-        let reach = separator..=separator.saturating_add(MAX_LENGTH_REACH);
+        let reach = separator..=separator.saturating_add(length::MAX_REACH);
         let Some(end) = length::declared_end(&self.buffer.bytes()[..separator])
             .filter(|end| reach.contains(end))
         else {
             return Ok(None);
         };
-        let Some((message, after)) = self.buffer.fill(end + 2 * LOOK_AHEAD)?.split_at_checked(end)
-        else {
-            return Ok(None);
-        };
-        let gap: usize = lines(&after[..after.len().min(2 * BLANK_LINE_SIZE)])
-            .take(4)
-            .take_while(|line| is_blank(line))
-            .map(<[u8]>::len)
-            .sum();
-        let at_line_start = gap > 0 || message.ends_with(b"\n");
-        let lands = gap == after.len() || (at_line_start && is_separator(&after[gap..], true));
-        Ok(lands.then_some(Extent { end, next: end + gap }))
+        let next = length::next_start(self.buffer.fill(end + 2 * LOOK_AHEAD)?, end);
+        Ok(next.map(|next| Extent { end, next }))
+    }
+}
+
+/// The size of the last line of `bytes` if it is blank, and otherwise zero.
+fn blank_line_at_end(bytes: &[u8], has_cr_lines: bool) -> usize {
+    match bytes {
+        _ if !has_cr_lines => bytes.len() - without_blank_line(bytes).len(),
+        [.., b'\r' | b'\n', b'\r' | b'\n'] => 1,
+        _ => 0,
     }
 }
 

@@ -1,16 +1,18 @@
 //! Tells the `From ` lines that separate messages from those that are prose.
 
-use super::quoting::FROM;
-use super::text_format::Normalizer;
+use std::borrow::Cow;
+
+use super::quoting::{FROM, lines_to_quote, write_quoted};
+use super::text_format::{Normalizer, swap_line_ends};
 use crate::mailbox::lines::{field, lines};
 
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
-/// How many bytes settle whether a line is a separator: itself and the start of the next field.
+/// How many bytes settle whether a line is a separator: itself and the start of the header.
 pub(super) const LOOK_AHEAD: usize = 1024;
 
 const WEEKDAYS: &[u8] = b"montuewedthufrisatsun";
 const MONTHS: &[u8] = b"janfebmaraprmayjunjulaugsepoctnovdec";
-/// Fields that a stored message may begin with, besides the families in `KNOWN_PREFIXES`.
+/// Fields that show a header to be one, besides the families in `KNOWN_PREFIXES`.
 const KNOWN_FIELDS: &str = "Return-Path Received Received-SPF Delivered-To Delivery-Date \
     Envelope-To Authentication-Results DKIM-Signature DomainKey-Signature From Sender Reply-To To \
     Cc Bcc Date Subject Message-ID In-Reply-To References MIME-Version Status User-Agent Path \
@@ -30,7 +32,8 @@ const KNOWN_PREFIXES: [&str; 5] = ["X-", "ARC-", "Content-", "List-", "Resent-"]
 pub fn is_mbox(start: &[u8]) -> bool {
     let mut text = start[..start.len().min(4 * LOOK_AHEAD)].to_vec();
     Normalizer::of(start).convert(&mut text, 0, false);
-    starts_with_from_line(text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&text).trim_ascii_start())
+    let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&text).trim_ascii_start();
+    starts_with_from_line(&with_lf(text))
 }
 
 /// A message without the `From ` line that some programs save on top of it.
@@ -46,6 +49,11 @@ pub fn without_from_line(message: &[u8]) -> &[u8] {
     }
 }
 
+/// Whether `line` is a separator as Thunderbird writes it, with `-` or nothing for the sender.
+pub(super) fn is_thunderbirds(line: &[u8]) -> bool {
+    matches!(words(line)[..], [_] | [_, b"-", ..])
+}
+
 /// At the top of a file there is no prose to mistake for a `From ` line.
 fn starts_with_from_line(bytes: &[u8]) -> bool {
     split(bytes).is_some_and(|(line, next)| {
@@ -58,7 +66,9 @@ fn starts_with_from_line(bytes: &[u8]) -> bool {
 /// Whether `bytes` start with a separator. The less the line itself proves, the more
 /// its neighbours must.
 pub(super) fn is_separator(bytes: &[u8], after_blank_line: bool) -> bool {
-    let Some((line, next)) = split(bytes) else {
+    let bytes = with_lf(bytes);
+    let is_one_line = |line: &[u8]| !line.trim_ascii_end().contains(&b'\r');
+    let Some((line, next)) = split(&bytes).filter(|(line, _)| is_one_line(line)) else {
         return false;
     };
     if has_sender_and_date(line) {
@@ -68,11 +78,13 @@ pub(super) fn is_separator(bytes: &[u8], after_blank_line: bool) -> bool {
         return false;
     };
     let is_sender = |word: &[u8]| matches!(word, b"-" | b"MAILER-DAEMON") || word.contains(&b'@');
+    let starts_header = || starts_header(next, bytes.len() >= LOOK_AHEAD);
     let words = words(line);
     match words[..] {
         [sender] if is_sender(sender) => true,
-        [] | [_] if after_blank_line && is_known_field(name) => true,
-        _ if ends_in_date(&words) => after_blank_line || is_known_field(name),
+        [] => starts_header(),
+        [_] if after_blank_line && starts_header() => true,
+        _ if ends_in_date(&words) => after_blank_line || starts_header(),
         _ if !after_blank_line => false,
         [sender, ref date @ ..] if is_sender(sender) && date.iter().any(|it| is_time(it)) => true,
         // `Date: soon` is prose.
@@ -81,9 +93,42 @@ pub(super) fn is_separator(bytes: &[u8], after_blank_line: bool) -> bool {
     }
 }
 
-/// Whether `line`, written after a blank line, would be read as the start of `message`.
-pub(super) fn separates(line: &[u8], message: &[u8]) -> bool {
-    is_separator(&[line, &message[..message.len().min(LOOK_AHEAD)]].concat(), true)
+/// Whether `line` would be read as the start of `message`, whose lines end as its own does.
+pub(super) fn separates(line: &[u8], message: &[u8], after_blank_line: bool) -> bool {
+    let (mut bytes, start) = (line.to_vec(), &message[..message.len().min(LOOK_AHEAD)]);
+    // Writing to a `Vec` cannot fail.
+    let _ = write_quoted(start, lines_to_quote(start), &mut bytes);
+    !has_cr_line_end(&bytes) && is_separator(&bytes, after_blank_line)
+}
+
+/// Whether the `From ` line at the start of `bytes` ends in a bare CR, before a field. Old
+/// Thunderbird folders hold such messages among others.
+pub(super) fn has_cr_line_end(bytes: &[u8]) -> bool {
+    let bytes = &bytes[..bytes.len().min(LOOK_AHEAD)];
+    let end = memchr::memchr2(b'\r', b'\n', bytes);
+    end.is_some_and(|end| bytes[end] == b'\r' && field(&bytes[end + 1..]).is_some())
+}
+
+/// The look-ahead from a `From ` line on, with LF where that line has a bare CR.
+pub(super) fn with_lf(bytes: &[u8]) -> Cow<'_, [u8]> {
+    let mut bytes = Cow::from(&bytes[..bytes.len().min(LOOK_AHEAD)]);
+    if has_cr_line_end(&bytes) {
+        swap_line_ends(bytes.to_mut());
+    }
+    bytes
+}
+
+/// Whether a well-known field comes before any line that is no part of a header. Fields that
+/// fill the look-ahead, which `is_cut` says, will do too.
+fn starts_header(bytes: &[u8], is_cut: bool) -> bool {
+    for line in lines(bytes) {
+        match field(line) {
+            Some((name, _)) if is_known_field(name) => return true,
+            None if !matches!(line, [b' ' | b'\t', ..]) && line.ends_with(b"\n") => return false,
+            _ => {}
+        }
+    }
+    is_cut
 }
 
 /// What follows `From ` on its line, and the bytes after that line.

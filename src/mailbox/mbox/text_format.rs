@@ -2,6 +2,8 @@
 //!
 //! Such a file is searched as UTF-8 with LF. Each message is then put back into the file's format.
 
+use std::borrow::Cow;
+
 use encoding_rs::{Decoder, Encoding};
 
 use crate::scan::file_type::{sniff, to_utf16};
@@ -26,13 +28,22 @@ impl TextFormat {
         }
     }
 
-    /// Unlike a replacement, a swap can be undone in binary content too.
+    /// The format of a message whose line ends are the opposite of its file's.
+    pub fn with_other_line_ends(self) -> Self {
+        Self { cr_lines: !self.cr_lines, ..self }
+    }
+
     fn swap_line_ends(self, bytes: &mut [u8]) {
         if self.cr_lines {
-            let ends = bytes.iter_mut().filter(|byte| matches!(byte, b'\r' | b'\n'));
-            ends.for_each(|byte| *byte ^= b'\r' ^ b'\n');
+            swap_line_ends(bytes);
         }
     }
+}
+
+/// Exchanges CR and LF. Unlike a replacement, that can be undone in binary content too.
+pub(super) fn swap_line_ends(bytes: &mut [u8]) {
+    let ends = bytes.iter_mut().filter(|byte| matches!(byte, b'\r' | b'\n'));
+    ends.for_each(|byte| *byte ^= b'\r' ^ b'\n');
 }
 
 /// Converts a file to the usual format, piece by piece.
@@ -66,10 +77,13 @@ impl Normalizer {
 }
 
 /// One message of a file in `format`, in the usual format.
-pub(super) fn normalized(message: &[u8], format: TextFormat) -> Vec<u8> {
+pub(super) fn normalized(message: &[u8], format: TextFormat) -> Cow<'_, [u8]> {
+    if format == TextFormat::default() {
+        return message.into();
+    }
     let utf16 = format.utf16.and(sniff(message).ok().flatten());
     let decoded = utf16.map(|it| it.decode_with_bom_removal(message).0);
     let mut bytes = decoded.as_deref().map_or(message, str::as_bytes).to_vec();
     format.swap_line_ends(&mut bytes);
-    bytes
+    bytes.into()
 }

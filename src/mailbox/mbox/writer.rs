@@ -1,14 +1,16 @@
 //! Writing an mbox.
 
+use std::collections::BTreeSet;
 use std::io::{self, ErrorKind, Write};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use jiff::Timestamp;
 
 use super::entry::MboxEntry;
-use super::separator::{separates, without_from_line};
+use super::separator::{LOOK_AHEAD, is_thunderbirds, separates, without_from_line};
 use super::{length, quoting};
 use crate::Message;
+use crate::mailbox::status::is_deleted;
 
 /// The longest path that SMTP allows (RFC 5321 §4.5.3.1.3).
 const MAX_SENDER: usize = 256;
@@ -19,26 +21,33 @@ const MAX_SENDER: usize = 256;
 #[derive(Debug)]
 pub struct MboxWriter<W> {
     writer: W,
+    /// Where, counted from the first rewritten entry, the last one ends.
+    offset: u64,
+    /// Where each Content-Length ends that overstates its message, and has not been passed.
+    false_ends: BTreeSet<u64>,
 }
 
 impl<W: Write> MboxWriter<W> {
     /// Writes to `writer`, which is best buffered. Locking a shared mbox is up to the caller.
     pub fn new(writer: W) -> Self {
-        Self { writer }
+        Self { writer, offset: 0, false_ends: BTreeSet::new() }
     }
 
     /// Adds a message that came from the envelope address `sender` at `time`.
     ///
     /// An empty sender is written as `MAILER-DAEMON`, and white space in one as `_`.
     /// The message keeps its line ends and its fields, and gains a final line break if it
-    /// has none. Readers may trust a Content-Length field, so remove one from untrusted mail.
+    /// has none. A Content-Length that is too large gets the note that
+    /// [`append_message`](Self::append_message) describes.
     ///
     /// # Errors
     ///
     /// Those of the writer, and [`ErrorKind::InvalidInput`] for a sender or time that
     /// does not fit in a `From ` line.
     pub fn append(&mut self, sender: &str, time: SystemTime, message: &[u8]) -> io::Result<()> {
-        self.writer.write_all((from_line(sender, time)? + "\n").as_bytes())?;
+        let is_overstated = length::is_overstated(message);
+        let note = if is_overstated { length::note_for(message) } else { String::new() };
+        self.writer.write_all((from_line(sender, time)? + &note + "\n").as_bytes())?;
         self.write_message(message)
     }
 
@@ -53,7 +62,10 @@ impl<W: Write> MboxWriter<W> {
     /// Those of the writer.
     pub fn append_message(&mut self, message: &[u8]) -> io::Result<()> {
         let content = without_from_line(message);
-        self.append_under(message[..message.len() - content.len()].trim_ascii_end(), content)
+        let line = message[..message.len() - content.len()].trim_ascii_end();
+        // Marks of deletion count in a store, so a saved message must not bring its own into one.
+        let would_hide = is_thunderbirds(line) && is_deleted(content);
+        self.append_under(if would_hide { b"" } else { line }, content)
     }
 
     /// Adds `message` as [`append_message`](Self::append_message) does, but under the `From ` line
@@ -66,11 +78,54 @@ impl<W: Write> MboxWriter<W> {
         self.append_under(entry.frame.text(), message)
     }
 
+    /// Writes `message` in the place of an entry, as [`MboxEntry::rewrite`] does. Doing so for each
+    /// entry of one file, in order, edits that file, and it divides into the same messages.
+    ///
+    /// A false Content-Length that edits would bring to end at a separator is made to miss it, by
+    /// a space at the end of a `From ` line.
+    ///
+    /// # Errors
+    ///
+    /// As [`MboxEntry::rewrite`].
+    pub fn rewrite(&mut self, entry: &MboxEntry, message: &[u8]) -> io::Result<()> {
+        let mut stored = entry.stored(message)?;
+        let line_end = memchr::memchr2(b'\r', b'\n', &stored).unwrap_or_default();
+        let (text, note) = length::split_note(&stored[..line_end]);
+        let (text_end, mut spaces) = (text.len(), 0);
+        while self.is_false_end_at_separator(&stored) {
+            if line_end + spaces >= LOOK_AHEAD / 2 {
+                let text = "too many false Content-Length fields end near this message; \
+                            convert the file to a new mbox, and edit that";
+                return Err(io::Error::new(ErrorKind::InvalidInput, text));
+            }
+            stored.insert(text_end, b' ');
+            spaces += 1;
+        }
+        let start = memchr::memchr(b'\n', &stored).map_or(stored.len(), |at| at + 1);
+        let overstated = length::declared_end(&stored[start..])
+            .and_then(|end| end.checked_sub(stored.len() - start))
+            .filter(|reach| (1..=length::MAX_REACH).contains(reach));
+        self.offset += stored.len() as u64;
+        if let Some(reach) = overstated.filter(|_| note.is_none() && !entry.has_cr_lines) {
+            self.false_ends.insert(self.offset + reach as u64);
+        }
+        while self.false_ends.first().is_some_and(|&end| end <= self.offset) {
+            self.false_ends.pop_first();
+        }
+        self.writer.write_all(&entry.restore(stored))
+    }
+
+    /// Whether a reader would believe a false Content-Length, were `stored` the next entry.
+    fn is_false_end_at_separator(&self, stored: &[u8]) -> bool {
+        let mut ends = self.false_ends.range(..=self.offset + stored.len() as u64);
+        ends.any(|end| length::next_start(stored, (end - self.offset) as usize).is_some())
+    }
+
     /// Uses the given `From ` line, unless a reader would not take it for a separator.
     fn append_under(&mut self, given: &[u8], message: &[u8]) -> io::Result<()> {
         let ending = length::note_for(message) + "\n";
         let mut line = [length::split_note(given).0, ending.as_bytes()].concat();
-        if !separates(&line, message) {
+        if !separates(&line, message, true) {
             line = (derived_from_line(message)? + &ending).into_bytes();
         }
         self.writer.write_all(&line)?;
@@ -96,7 +151,10 @@ fn derived_from_line(message: &[u8]) -> io::Result<String> {
     };
     let return_path = message.header().field("Return-Path").into_iter();
     let mut senders = return_path.flat_map(|it| it.mailboxes()).chain(message.from());
-    let fits = |address: &str| address.is_ascii() && (1..=MAX_SENDER).contains(&address.len());
+    // `-` would make the line Thunderbird's, under which marks of deletion count.
+    let fits = |address: &str| {
+        address.is_ascii() && (1..=MAX_SENDER).contains(&address.len()) && address != "-"
+    };
     let sender = senders.find(|it| fits(it.address()));
     let time = message.date().map_or(UNIX_EPOCH, SystemTime::from);
     from_line(sender.as_ref().map_or("", |it| it.address()), time)

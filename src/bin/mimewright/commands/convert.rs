@@ -12,7 +12,7 @@ use mimewright::{Attachment, Limit};
 use crate::failure::{Failure, Outcome, Refusals, naming, warn};
 use crate::input::{self, Mail, Opened, Origin, file};
 use crate::interrupt::{self, Interruptible};
-use crate::options::Limits;
+use crate::options::{Deleted, Limits};
 use crate::output;
 use crate::terminal::progress;
 
@@ -34,6 +34,8 @@ pub struct Convert {
     /// The folder to add to, or the new file; - is standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    #[command(flatten)]
+    deleted: Deleted,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -87,8 +89,12 @@ impl Convert {
     }
 
     fn write_one_file(&self, limits: &Limits) -> Outcome {
-        let mail =
-            input::only_mail_or(", or give -o a folder to take them all", &self.files, limits)?;
+        let mail = input::only_mail_or(
+            ", or give -o a folder to take them all",
+            &self.files,
+            limits,
+            self.deleted,
+        )?;
         let origin = mail.origin.clone();
         let (mut message, _) =
             open(mail, limits, StoreKind::Eml).map_err(|it| Failure::of(origin, it))?;
@@ -137,7 +143,7 @@ impl Convert {
         mut copy: impl FnMut(Mail) -> Result<(), Fault>,
     ) -> Outcome {
         let mut has_copied = false;
-        for mail in input::mails(&self.files, limits, Some(&self.output))? {
+        for mail in input::mails(&self.files, limits, self.deleted, Some(&self.output))? {
             let origin = mail.origin.clone();
             match copy(mail) {
                 Ok(()) => has_copied = true,

@@ -11,7 +11,7 @@ use super::messages_in_file::messages_in_file;
 use super::origin::Origin;
 use super::walk::{FileWalk, FoundFile};
 use crate::failure::{Failure, Outcome, warn};
-use crate::options::{Limits, ReadingFlags};
+use crate::options::{Deleted, Limits, ReadingFlags};
 
 /// The inputs of a subcommand that reads many messages.
 #[derive(clap::Args)]
@@ -34,12 +34,16 @@ impl Inputs {
 
     /// Every message, in order.
     pub fn mails(&self, limits: &Limits) -> Outcome<impl Iterator<Item = Mail> + use<>> {
-        mails(&self.files, limits, None)
+        mails(&self.files, limits, self.deleted(), None)
+    }
+
+    pub fn deleted(&self) -> Deleted {
+        self.reading.deleted
     }
 
     /// The message, where there must be exactly one.
     pub fn read_one(&self, limits: &Limits) -> Outcome<(Origin, Message<'static>)> {
-        only_mail(&self.files, limits)?.parse(&self.parser(limits), limits)
+        only_mail(&self.files, limits, self.deleted())?.parse(&self.parser(limits), limits)
     }
 }
 
@@ -57,6 +61,10 @@ impl OneFile {
         self.reading.parser(limits)
     }
 
+    pub fn deleted(&self) -> Deleted {
+        self.reading.deleted
+    }
+
     /// The file, and the `N` of `FILE#N`.
     pub fn origin(&self) -> Origin {
         Origin::from_argument(&self.file)
@@ -69,7 +77,8 @@ impl OneFile {
 
     /// The one message that the argument names.
     pub fn read(&self, limits: &Limits) -> Outcome<(Origin, Message<'static>)> {
-        only_mail(slice::from_ref(&self.file), limits)?.parse(&self.parser(limits), limits)
+        only_mail(slice::from_ref(&self.file), limits, self.deleted())?
+            .parse(&self.parser(limits), limits)
     }
 }
 
@@ -77,6 +86,7 @@ impl OneFile {
 pub fn mails(
     arguments: &[PathBuf],
     limits: &Limits,
+    deleted: Deleted,
     excluded: Option<&Path>,
 ) -> Outcome<impl Iterator<Item = Mail> + use<>> {
     file::check_stdin_is_read_once(arguments)?;
@@ -85,18 +95,23 @@ pub fn mails(
     let origins: Vec<_> = arguments.iter().map(|it| Origin::from_argument(it)).collect();
     Ok(origins.into_iter().flat_map(move |origin| {
         let files = FileWalk::new(origin.path.clone(), excluded.clone());
-        select(&origin, files.flat_map(move |found| messages_in_file(found, most)))
+        select(&origin, deleted, files.flat_map(move |found| messages_in_file(found, most)))
     }))
 }
 
 /// The message that the arguments name, where there must be exactly one.
-pub fn only_mail(arguments: &[PathBuf], limits: &Limits) -> Outcome<Mail> {
-    only_mail_or("", arguments, limits)
+fn only_mail(arguments: &[PathBuf], limits: &Limits, deleted: Deleted) -> Outcome<Mail> {
+    only_mail_or("", arguments, limits, deleted)
 }
 
 /// [`only_mail`], with a further remedy at the end of the error for several messages.
-pub fn only_mail_or(remedy: &str, arguments: &[PathBuf], limits: &Limits) -> Outcome<Mail> {
-    let mut mails = mails(arguments, limits, None)?;
+pub fn only_mail_or(
+    remedy: &str,
+    arguments: &[PathBuf],
+    limits: &Limits,
+    deleted: Deleted,
+) -> Outcome<Mail> {
+    let mut mails = mails(arguments, limits, deleted, None)?;
     match (mails.next(), mails.next()) {
         (Some(mail), None) => Ok(mail),
         (Some(first), Some(_)) => Err(Failure::Error(format!(
@@ -112,7 +127,7 @@ pub fn only_mail_or(remedy: &str, arguments: &[PathBuf], limits: &Limits) -> Out
 pub fn attachment(argument: &Path, limits: &Limits) -> Outcome<Attachment<'static>> {
     let origin = Origin::from_argument(argument);
     if let Some(number) = origin.number {
-        let raw = only_mail(&[argument.to_owned()], limits)?.into_bytes(limits);
+        let raw = only_mail(&[argument.to_owned()], limits, Deleted::default())?.into_bytes(limits);
         let raw = raw.map_err(|error| Failure::of(&origin, error))?;
         Ok(Attachment::bytes(format!("{}-{number}.eml", file::safe_stem(&origin.path)), raw))
     } else if file::is_dash(argument) {
@@ -125,9 +140,16 @@ pub fn attachment(argument: &Path, limits: &Limits) -> Outcome<Attachment<'stati
 /// Of the messages of a file, the one that `wanted` numbers, or else all that are not deleted.
 fn select(
     wanted: &Origin,
+    deleted: Deleted,
     mails: impl Iterator<Item = Mail> + 'static,
 ) -> Box<dyn Iterator<Item = Mail>> {
-    let Some(number) = wanted.number else { return Box::new(without_deleted(wanted, mails)) };
+    let Some(number) = wanted.number else {
+        return if deleted.are_kept {
+            Box::new(mails)
+        } else {
+            Box::new(without_deleted(wanted, mails))
+        };
+    };
     let mut last = 0;
     for mail in mails {
         last = mail.origin.number.unwrap_or(1);
@@ -147,15 +169,19 @@ fn without_deleted<I: Iterator<Item = Mail>>(
     let (source, mut count) = (source.to_string(), 0_u64);
     iter::from_fn(move || {
         for mail in mails.by_ref() {
-            if !mail.is_deleted() {
+            if !mail.is_deleted {
                 return Some(mail);
             }
             count += 1;
         }
         match mem::take(&mut count) {
             0 => {}
-            1 => warn(&format!("{source}: 1 deleted message was left out")),
-            count => warn(&format!("{source}: {count} deleted messages were left out")),
+            1 => {
+                warn(&format!("{source}: 1 deleted message was left out; --keep-deleted reads it"))
+            }
+            count => warn(&format!(
+                "{source}: {count} deleted messages were left out; --keep-deleted reads them"
+            )),
         }
         None
     })

@@ -16,8 +16,8 @@ pub struct Mail {
     content: io::Result<Content>,
     /// The flags in the name of a file in a Maildir's `cur`.
     pub(super) flags_in_name: Option<String>,
-    /// Whether it is a whole file of a store, and marked as deleted there.
-    pub(super) is_deleted_file: bool,
+    /// Whether Thunderbird has marked it as deleted in its store.
+    pub is_deleted: bool,
 }
 
 pub(super) enum Content {
@@ -41,12 +41,7 @@ pub struct Opened {
 
 impl Mail {
     pub(super) fn new(origin: Origin, content: io::Result<Content>) -> Self {
-        Self { origin, content, flags_in_name: None, is_deleted_file: false }
-    }
-
-    /// Whether Thunderbird has marked it as deleted.
-    pub(super) fn is_deleted(&self) -> bool {
-        self.is_deleted_file || self.mbox_entry().is_some_and(|entry| is_deleted(entry.bytes()))
+        Self { origin, content, flags_in_name: None, is_deleted: false }
     }
 
     /// The bytes that it may take to hold the message. Unknown is as good as endless.
@@ -100,7 +95,9 @@ impl Mail {
             Content::File(_) => file::open(&self.origin.path)?,
             Content::Pipe(stream) => (stream, None),
             Content::MboxEntry(entry) => {
-                let flags = status_flags(entry.bytes());
+                let mut flags = status_flags(entry.bytes());
+                // Outside Thunderbird's store its mark is the sender's.
+                flags.retain(|flag| flag != 'T' || self.is_deleted || !is_deleted(entry.bytes()));
                 return Ok(Opened::in_memory(entry.into_bytes(), flags));
             }
         };

@@ -4,13 +4,14 @@ use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::{env, iter};
 
-use mimewright::mailbox::{MboxReader, is_deleted, is_mbox};
+use mimewright::mailbox::{MboxEntry, MboxReader, is_deleted, is_mbox};
 
 use super::file::{self, Stream};
 use super::mail::{Content, Mail};
 use super::origin::Origin;
 use super::replay::Replay;
 use super::walk::{FileKind, FoundFile};
+use crate::failure::warn;
 
 /// The most to hold in memory while looking for a second message.
 const LOOK_AHEAD: usize = 4 << 20;
@@ -30,19 +31,42 @@ pub fn messages_in_file(found: FoundFile, most: usize) -> Box<dyn Iterator<Item 
     };
     let mut mail = Mail::new(Origin { path, number: None }, content);
     mail.flags_in_name = flags;
-    mail.is_deleted_file = is_deleted;
+    mail.is_deleted = is_deleted;
     Box::new(iter::once(mail))
 }
 
 fn entries(path: PathBuf, mbox: Stream, most: usize) -> impl Iterator<Item = Mail> {
     let entries = MboxReader::new(mbox).max_message_size(most);
+    let has_index = has_index(&path);
     entries.zip(1..).map(move |(entry, number)| {
+        let origin = Origin { path: path.clone(), number: Some(number) };
+        if entry.as_ref().is_ok_and(MboxEntry::spans_separator) {
+            warn(&format!(
+                "{origin}: by its Content-Length it holds a `From ` line; if the store did not \
+                 write that field, other messages are inside this one"
+            ));
+        }
+        let is_deleted = entry.as_ref().is_ok_and(|it| is_deleted_entry(it, has_index));
         let content = entry.map(Content::MboxEntry).map_err(|error| match error.kind() {
             io::ErrorKind::FileTooLarge => file::too_large(most),
             _ => error,
         });
-        Mail::new(Origin { path: path.clone(), number: Some(number) }, content)
+        let mut mail = Mail::new(origin, content);
+        mail.is_deleted = is_deleted;
+        mail
     })
+}
+
+/// Any sender can write Thunderbird's marks. Its `From ` line or its index shows the store to be its own.
+fn is_deleted_entry(entry: &MboxEntry, has_index: bool) -> bool {
+    entry.is_deleted() || has_index && is_deleted(entry.bytes())
+}
+
+/// Whether Thunderbird's index lies beside an mbox or a Maildir.
+fn has_index(store: &Path) -> bool {
+    let mut index = store.components().as_path().as_os_str().to_owned();
+    index.push(".msf");
+    Path::new(&index).exists()
 }
 
 /// A lone message under a `From ` line is no mbox unless its name says so: unquoting it and
@@ -54,8 +78,13 @@ fn layout(path: &Path, kind: FileKind) -> io::Result<Layout> {
         FileKind::Message => Vec::new(),
     };
     let may_be_mbox = kind == FileKind::Unknown && (is_mbox(&start) || size == Some(0));
-    // Thunderbird's marks stand at the top. They count in a store, and not in a saved message.
-    let is_deleted = (may_be_mbox || kind == FileKind::MaildirEntry) && is_deleted(&start);
+    // The marks count in a store, and not in a saved message.
+    let is_deleted = (may_be_mbox || kind == FileKind::MaildirEntry) && is_deleted(&start) && {
+        let is_in_maildir =
+            kind == FileKind::MaildirEntry && path.ancestors().nth(2).is_some_and(has_index);
+        is_in_maildir
+            || MboxReader::new(&start[..]).flatten().next().is_some_and(|it| it.is_deleted())
+    };
     let mut stream: Stream = Box::new(Cursor::new(start).chain(stream));
     if may_be_mbox && is_named_mbox(path) {
         return Ok(Layout::Mbox(stream));
@@ -81,11 +110,7 @@ fn layout(path: &Path, kind: FileKind) -> io::Result<Layout> {
 /// Thunderbird gives an mbox no extension, but keeps an index beside it.
 fn is_named_mbox(path: &Path) -> bool {
     let ending = path.extension().or(path.file_name()).unwrap_or_default();
-    let mut index = path.as_os_str().to_owned();
-    index.push(".msf");
-    ending.eq_ignore_ascii_case("mbox")
-        || ending.eq_ignore_ascii_case("mbx")
-        || Path::new(&index).exists()
+    ending.eq_ignore_ascii_case("mbox") || ending.eq_ignore_ascii_case("mbx") || has_index(path)
 }
 
 fn has_second_message(mbox: impl Read) -> bool {

@@ -16,6 +16,15 @@ const MOST_LINKS: usize = 40;
 
 /// Makes or replaces the file at `path`. A device or FIFO is written to directly.
 pub fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Outcome) -> Outcome {
+    replace_unchanged(path, None, write)
+}
+
+/// The same, if the file is still as it was `earlier`.
+pub(super) fn replace_unchanged(
+    path: &Path,
+    earlier: Option<&Metadata>,
+    write: impl FnOnce(&mut dyn Write) -> Outcome,
+) -> Outcome {
     let name = &*path.to_string_lossy();
     let failed = |error| unwritable(name, error);
     let fill = |out: &File| write(&mut Sink { out, name, counts: !out.is_terminal() });
@@ -35,7 +44,7 @@ pub fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Outcome) -> Ou
     if let Some(old) = &old {
         // Or a crash could lose both the old content and the new.
         new.as_file().sync_all().map_err(failed)?;
-        check_is_unchanged(&target, old).map_err(failed)?;
+        check_is_unchanged(&target, earlier.unwrap_or(old)).map_err(failed)?;
     }
     interrupt::postpone(|| new.persist(&target).map_err(|error| failed(error.error)))?;
     Ok(())
@@ -68,15 +77,15 @@ pub fn create_folder(folder: &Path) -> io::Result<()> {
 }
 
 /// A rename asks only whether the folder is writable, and would override a protected file.
-fn check_is_writable(path: &Path, metadata: &Metadata) -> io::Result<()> {
+pub(super) fn check_is_writable(path: &Path, metadata: &Metadata) -> io::Result<()> {
     if metadata.permissions().readonly() {
         return Err(io::Error::other("it is read-only; make it writable, or choose another file"));
     }
     File::options().append(true).open(path).map(drop)
 }
 
-/// Mail that was delivered to an mbox during an edit would be lost with the old file.
-fn check_is_unchanged(path: &Path, old: &Metadata) -> io::Result<()> {
+/// What another program has written meanwhile would be lost with the old content.
+pub(super) fn check_is_unchanged(path: &Path, old: &Metadata) -> io::Result<()> {
     let state = |it: &Metadata| (it.len(), it.modified().ok());
     if fs::metadata(path).is_ok_and(|now| state(&now) != state(old)) {
         return Err(io::Error::other("another program changed it meanwhile; run this again"));
@@ -102,9 +111,9 @@ fn follow_links(path: &Path) -> Option<PathBuf> {
 }
 
 /// A temporary file that can be renamed to `target`, with the owner and permissions of `old`.
-fn create_beside(target: &Path, old: Option<&Metadata>) -> io::Result<NamedTempFile> {
+pub(super) fn create_beside(target: &Path, old: Option<&Metadata>) -> io::Result<NamedTempFile> {
     let mut options = File::options();
-    options.write(true).create_new(true);
+    options.read(true).write(true).create_new(true);
     #[cfg(unix)]
     if old.is_some() {
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);

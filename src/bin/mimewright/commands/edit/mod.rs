@@ -5,13 +5,13 @@ mod changes;
 use std::io::{self, BufWriter, Write};
 
 use clap::ArgMatches;
-use mimewright::mailbox::{MboxEntry, MboxReader, is_deleted, is_mbox};
+use mimewright::mailbox::{MboxEntry, MboxReader, MboxWriter, is_mbox};
 use mimewright::{Message, Parser};
 
 use crate::failure::{Failure, Outcome, Refusals};
 use crate::input::{Mail, OneFile, Origin, file};
 use crate::options::Limits;
-use crate::output::Destination;
+use crate::output::{Destination, Original};
 use crate::parallel;
 use changes::{Changes, Editor};
 
@@ -38,11 +38,13 @@ impl Edit {
         self.destination.check_is_none_of(self.changes.files())?;
         let (wanted, parser) = (self.input.origin(), self.input.parser(limits));
         let mut editor = Editor::new(&self.changes, matches, limits)?;
+        let in_place = self.destination.path().filter(|_| self.destination.is(&wanted.path));
+        let original = in_place.map(Original::claim).transpose()?;
         if wanted.number.is_some() {
             let (origin, message) = self.input.read(limits)?;
             // Written over its own mbox, the message must not take the place of the others.
-            if !self.destination.is(&wanted.path) {
-                return self.write_one(&editor, &origin, &message);
+            if original.is_none() {
+                return self.write_one(&editor, &origin, &message, None);
             }
         }
         let mut mails = self.input.whole_file(limits).peekable();
@@ -50,20 +52,20 @@ impl Edit {
             let origin = mail.origin.clone();
             let message =
                 self.read_one(mail, &parser, limits).map_err(|it| Failure::of(&origin, it))?;
-            return self.write_one(&editor, &origin, &message);
+            return self.write_one(&editor, &origin, &message, original);
         }
         editor.hold_pipes(limits)?;
         let edit = |mail: Mail| {
-            let origin = mail.origin.clone();
+            let (origin, is_deleted) = (mail.origin.clone(), mail.is_deleted);
             let entry = mail.into_mbox_entry().map_err(|error| Failure::of(&origin, error))?;
             let is_wanted = match wanted.number {
-                None => !is_deleted(entry.bytes()),
+                None => !is_deleted || self.input.deleted().are_kept,
                 number => number == origin.number,
             };
             let edited = is_wanted.then(|| edit_entry(&editor, &parser, &origin, &entry));
             Ok((entry, edited.transpose()?))
         };
-        self.destination.write(|out| write_mbox(mails, edit, out))
+        self.write(original, |out| write_mbox(mails, edit, out))
     }
 
     fn read_one(
@@ -89,9 +91,26 @@ impl Edit {
         Ok(parser.parse_owned(raw)?)
     }
 
-    fn write_one(&self, editor: &Editor<'_>, origin: &Origin, message: &Message<'_>) -> Outcome {
+    fn write_one(
+        &self,
+        editor: &Editor<'_>,
+        origin: &Origin,
+        message: &Message<'_>,
+        original: Option<Original>,
+    ) -> Outcome {
         let draft = editor.apply(origin, message)?;
-        self.destination.write(|out| Ok(draft.write_to(out)?))
+        self.write(original, |out| Ok(draft.write_to(out)?))
+    }
+
+    fn write(
+        &self,
+        original: Option<Original>,
+        write: impl FnOnce(&mut dyn Write) -> Outcome,
+    ) -> Outcome {
+        match original {
+            Some(original) => original.write(write),
+            None => self.destination.write(write),
+        }
     }
 }
 
@@ -116,17 +135,17 @@ fn write_mbox(
     edit: impl Fn(Mail) -> Outcome<(MboxEntry, Option<Vec<u8>>)> + Sync,
     out: &mut dyn Write,
 ) -> Outcome {
-    let mut out = BufWriter::with_capacity(64 << 10, out);
+    let mut mbox = MboxWriter::new(BufWriter::with_capacity(64 << 10, out));
     let mut refusals = Refusals::default();
     let written = parallel::in_order(mails, Mail::size, edit, |edited| {
         if let Some((entry, edited)) = refusals.sift(edited)
             && refusals.count() == 0
         {
-            entry.rewrite(edited.as_deref().unwrap_or(entry.bytes()), &mut out)?;
+            mbox.rewrite(&entry, edited.as_deref().unwrap_or(entry.bytes()))?;
         }
         Ok(())
     });
-    let outcome = refusals.conclude(written.and_then(|()| Ok(out.flush()?)));
+    let outcome = refusals.conclude(written.and_then(|()| Ok(mbox.into_inner().flush()?)));
     match outcome {
         Err(Failure::Reported) => Err(Failure::Error(format!(
             "the mbox was not written, since {} of its messages could not be edited; \

@@ -56,8 +56,13 @@ impl Extract {
 
     fn save_all(&self, finder: &Finder<'_>) -> Outcome {
         output::create_folder(&self.output)?;
-        let mut mails =
-            input::mails(&self.inputs.files, finder.limits, Some(&self.output))?.peekable();
+        let mut mails = input::mails(
+            &self.inputs.files,
+            finder.limits,
+            self.inputs.deleted(),
+            Some(&self.output),
+        )?
+        .peekable();
         let first = mails.next();
         let is_many = mails.peek().is_some();
         let mut names = FolderNames::default();

@@ -82,3 +82,16 @@ fn a_header_that_would_fill_most_of_each_fragment_is_refused() {
     let total: usize = split(&message, least).iter().map(|it| it.raw().len()).sum();
     assert!(total < 3 * message.raw().len(), "{total}");
 }
+
+#[test]
+fn a_request_for_a_receipt_travels_in_the_enclosed_header() {
+    let name = "Disposition-Notification-To";
+    let fragment = format!(
+        "{name}: kim@example.com\nContent-Type: message/partial; id=a; number=1; total=1\n\n\
+         {name}: zoe@example.com\n\nHi"
+    );
+    let joined = partial::join([&Message::parse(fragment.as_bytes()).unwrap()]).unwrap();
+    assert_eq!(joined, format!("{name}: zoe@example.com\n\nHi").as_bytes());
+    let fragments = split(&Message::parse(&joined).unwrap(), 1000);
+    assert!(fragments[0].header().field(name).is_none());
+}

@@ -60,10 +60,19 @@ pub enum PartialError {
     Build(#[from] BuildError),
 }
 
-/// Whether a field travels in the enclosed message, and not in the fragments (§5.2.2.1).
+/// Whether a field travels in the enclosed message, and not in the fragments (§5.2.2.1, to which
+/// RFC 8098 §2.4 adds the last three).
 fn is_enclosed(field: &Field<'_>) -> bool {
-    is_content_field(field.name())
-        || ["Subject", "Message-ID", "Encrypted", "MIME-Version"].iter().any(|name| field.is(name))
+    const NAMES: [&str; 7] = [
+        "Subject",
+        "Message-ID",
+        "Encrypted",
+        "MIME-Version",
+        "Disposition-Notification-To",
+        "Disposition-Notification-Options",
+        "Original-Recipient",
+    ];
+    is_content_field(field.name()) || NAMES.iter().any(|name| field.is(name))
 }
 
 /// Joins all the fragments of one message, given in any order.

@@ -38,14 +38,6 @@ impl<'a> Description<'a> {
         filename_in(self.disposition.as_ref(), || self.media.parameter("name"))
     }
 
-    /// Whether mail programs show it as an invitation (RFC 6047 §2.4), wherever it stands, and not
-    /// as a calendar file that is sent along.
-    pub(crate) fn is_invitation(&self) -> bool {
-        self.media == "text/calendar"
-            && (self.media.parameter("method").is_some() || self.filename().is_none())
-            && !self.is_marked_attachment()
-    }
-
     /// Whether its type or name says that it is `winmail.dat`.
     pub(crate) fn is_tnef(&self) -> bool {
         self.header.outline.is_leaf()

@@ -7,8 +7,7 @@ use super::protocol::Protocol;
 use super::transport::push_field;
 use crate::codec::line_ends::{to_crlf, to_lf};
 use crate::compose::is_content_field;
-use crate::content::package::smime_type::SmimeType;
-use crate::content::reading::{self, Fate};
+use crate::content::reading::Duty;
 use crate::entity::{Entity, Message};
 use crate::error::ParseError;
 use crate::header::Field;
@@ -44,10 +43,9 @@ impl Message<'_> {
     pub fn encrypted(&self) -> Option<Encrypted<'_>> {
         let root = self.root();
         let Some(third) = root.children().nth(2) else { return root.encrypted() };
-        // Only in Exchange's form does the reading take a third part for ciphertext.
-        let fate = (third.index, Fate::Protocol(reading::Duty::Encrypted));
+        // Only in Exchange's form is a third part ciphertext.
         let rewritten = Encrypted { entity: root, protocol: Protocol::OpenPgp, ciphertext: third };
-        self.reading().fates().any(|it| it == fate).then_some(rewritten)
+        (third.duty() == Some(Duty::Encrypted)).then_some(rewritten)
     }
 }
 
@@ -55,11 +53,10 @@ impl<'a> Entity<'a> {
     /// The ciphertext that this entity holds, if it is encrypted.
     pub fn encrypted(&self) -> Option<Encrypted<'a>> {
         let (protocol, ciphertext) = if self.content_type() == "multipart/encrypted" {
-            let mut parts = self.children();
+            let mut parts = self.children().take(2).filter(|it| it.duty() == Some(Duty::Encrypted));
             (Protocol::of_multipart(*self, parts.next()?), parts.next()?)
         } else {
-            SmimeType::of_entity(*self).filter(|&it| it != SmimeType::Signed)?;
-            (Protocol::Smime, *self)
+            self.is_smime_ciphertext().then_some((Protocol::Smime, *self))?
         };
         Some(Encrypted { entity: *self, protocol, ciphertext })
     }
@@ -81,12 +78,13 @@ impl<'a> Encrypted<'a> {
     ///
     /// Of the fields in `plaintext`, only `Content-*` and Subject are taken: mail programs hide
     /// the real subject there. Anyone can encrypt, so an inner From does not replace the one that
-    /// the receiving server saw.
+    /// the receiving server saw. Plaintext that is one wrapped message is read as that message.
     ///
     /// # Errors
     ///
     /// As [`Message::parse`].
     pub fn open(&self, plaintext: &[u8]) -> Result<Message<'static>, ParseError> {
+        let plaintext = unwrapped(plaintext);
         let inner = HeaderBuf::parse(plaintext, None);
         let body = &plaintext[inner.outline.body..];
         let has_subject = inner.view().field("Subject").is_some();
@@ -108,4 +106,19 @@ impl<'a> Encrypted<'a> {
         let header = if has_lf { to_lf(header.into()) } else { header.into() };
         Parser { options: self.entity.message.options }.parse_owned([&header, body].concat())
     }
+}
+
+/// A sender protects the fields of a message by wrapping all of it (RFC 8551 §3.1). A message that
+/// is forwarded instead is marked so, or as a file, or has the real subject above it.
+fn unwrapped(plaintext: &[u8]) -> &[u8] {
+    let wrapper = HeaderBuf::parse(plaintext, None);
+    let (header, media) = (wrapper.view(), wrapper.view().content_type());
+    let is_forward = media.parameter("forwarded").is_some_and(|it| !it.eq_ignore_ascii_case("no"))
+        || header.disposition().is_some_and(|it| it.is_attachment())
+        || header.filename().is_some()
+        || header.field("Subject").is_some();
+    let is_wrapper = matches!(media.essence(), "message/rfc822" | "message/global")
+        && !wrapper.outline.is_encoded()
+        && !is_forward;
+    if is_wrapper { &plaintext[wrapper.outline.body..] } else { plaintext }
 }

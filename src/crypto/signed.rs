@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::protocol::Protocol;
 use crate::content::package::smime_type::SmimeType;
+use crate::content::reading::Duty;
 use crate::entity::{Entity, Message};
 
 /// An entity that claims to be signed. Anyone can make one: it means nothing until you have
@@ -31,18 +32,11 @@ impl Message<'_> {
     /// The unverified signature over the whole body of this message.
     ///
     /// It is `None` if anything that a reader would see lies outside the signature, as a list's
-    /// footer does, or if only an attached message is signed. [`Entity::signed`] finds those.
+    /// footer or a file in the place of the signature does, or if only an attached message is signed. [`Entity::signed`] finds those.
     pub fn signed(&self) -> Option<Signed<'_>> {
-        // A verifier skips text around OpenPGP armor, which a part of another type would show.
-        let is_signature = |(place, part): (usize, Entity<'_>)| {
-            let content_type = part.content_type();
-            place == 1
-                && content_type.main_type() == "application"
-                && content_type.subtype().ends_with("signature")
-        };
-        self.root()
-            .signed()
-            .filter(|_| self.root().children().enumerate().skip(1).all(is_signature))
+        // A verifier skips text around OpenPGP armor, which the reader of a file would see.
+        let mut others = self.root().children().skip(1);
+        self.root().signed().filter(|_| others.all(|part| part.duty() == Some(Duty::Signature)))
     }
 }
 
@@ -52,7 +46,9 @@ impl<'a> Entity<'a> {
     pub fn signed(&self) -> Option<Signed<'a>> {
         if self.content_type() != "multipart/signed" {
             let opaque = Signed { protocol: Protocol::Smime, content: None, signature: *self };
-            return (SmimeType::of_entity(*self)? == SmimeType::Signed).then_some(opaque);
+            let is_opaque = SmimeType::is_claimed_by(self.header())
+                && SmimeType::of(self.header(), &self.decoded()) == Some(SmimeType::Signed);
+            return is_opaque.then_some(opaque);
         }
         let mut parts = self.children();
         let (content, signature) = (parts.next()?, parts.next()?);

@@ -402,4 +402,7 @@ codes! {
     UnquotedParentheses "unquoted-parentheses", Warning ambiguous, "RFC 2045 §5.1",
         "an unquoted file name ends in parentheses, which the grammar takes for a comment",
         "kept them in the name";
+    NotASignature "not-a-signature", Warning ambiguous, "RFC 1847 §2.1",
+        "the second part of multipart/signed holds more than a signature, or has the type or name of another kind of file",
+        "read it as content that the signature does not cover";
 }

@@ -258,3 +258,45 @@ fn a_footer_reaches_the_amp_rendering() {
     let edited = edit(message.raw(), |it| it.append_footer("Bye", None).map(drop));
     assert!(edited.root().children().all(|it| it.text().unwrap().contains("Bye")));
 }
+
+#[test]
+fn content_that_ends_in_a_cr_keeps_it_before_a_new_delimiter() {
+    for end in ["\n", "\r\n"] {
+        for encoding in ["binary", "8bit"] {
+            let header = format!("Content-Type: a/b\nContent-Transfer-Encoding: {encoding}\n\n");
+            let raw = header.replace('\n', end) + "abc\r";
+            let edited = edit(raw, |it| it.attach(Attachment::bytes("a.bin", "x")).map(drop));
+            assert_eq!(leaves(&edited), [&b"abc\r"[..], b"x"], "{end:?} {encoding}");
+        }
+    }
+}
+
+#[test]
+fn setting_a_text_to_itself_changes_no_reading() {
+    let odd = [
+        "Content-Type: text/plain; format=flowed; delsp=yes\n\nlong/ \npath\n From\n",
+        "Content-Type: text/html; charset=latin1\n\n<meta charset=latin1>a",
+        "Content-Transfer-Encoding: base64\n\nYQ1iDQo=\n",
+    ];
+    let fixtures = ["thunderbird-flowed.eml", "welcome.eml", "uuencoded.eml", "koi8-r.eml"];
+    let reading = |message: &Message<'_>| {
+        let texts: Vec<_> = message.entities().map(|it| it.text()).collect();
+        format!("{texts:?} {:?} {:?} {:?}", message.text(), message.html(), filenames(message))
+    };
+    for raw in odd.map(Vec::from).into_iter().chain(fixtures.map(fixture)) {
+        let message = Message::parse(&raw).unwrap();
+        for (path, text) in message.entities().filter_map(|it| Some((it.path(), it.text()?))) {
+            let edited = edit(&raw, |it| it.entity(&path)?.set_text(text.to_string()).map(drop));
+            assert_eq!(reading(&edited), reading(&message));
+        }
+    }
+}
+
+#[test]
+fn a_text_stays_flowed_while_it_has_its_soft_breaks() {
+    let raw = "Content-Type: text/plain; format=flowed; delsp=yes\n\nlong/ \npath\n";
+    for (text, read) in [("long/ \nway\n", "long/way\n"), (" new \ntext\n", " new \ntext\n")] {
+        let edited = edit(raw, |it| it.root().set_text(text).map(drop));
+        assert_eq!(edited.text().unwrap(), read);
+    }
+}

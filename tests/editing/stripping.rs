@@ -1,12 +1,13 @@
 //! Removing attachments.
 
+use mimewright::diagnostic::Severity;
 use mimewright::{Attachment, BuildError, Message};
 
 use super::samples::{
     INVITATION, PDF, TEXT, attached, bounce, encrypted, html, mail, multipart, opaque_signed,
     signed, smime,
 };
-use super::{edit, filenames, try_edit};
+use super::{edit, filenames, try_edit, wire};
 
 fn stripped(message: &Message<'_>) -> Result<Message<'static>, BuildError> {
     try_edit(message.raw(), |it| it.remove_attachments(|_| true).map(drop))
@@ -109,4 +110,67 @@ fn an_invitation_stays_unless_it_is_marked_as_an_attachment() {
     let marked = format!("Content-Disposition: attachment; filename=plan.ics\n{INVITATION}");
     let edited = stripped(&mail(&multipart("mixed", &[TEXT, INVITATION, &marked]))).unwrap();
     assert_eq!(filenames(&edited), ["invite.ics"]);
+}
+
+#[test]
+fn no_label_keeps_a_file_from_the_filter() {
+    let part = |media: &str, content: &str| format!("Content-Type: {media}\n\n{content}");
+    let control = part("application/pgp-encrypted", "Version: 1\n");
+    let status = part("message/delivery-status", "Reporting-MTA: dns; a\n");
+    let abuse = part("message/feedback-report", "Feedback-Type: abuse\n");
+    let armor = "-----BEGIN PGP MESSAGE-----\n\nYQ==\n-----END PGP MESSAGE-----\n";
+    let calendar = "BEGIN:VCALENDAR\nEND:VCALENDAR\n";
+    for (media, fitting, subtype, before) in [
+        ("message/delivery-status", "A: b\n", "report; report-type=delivery-status", &[TEXT][..]),
+        ("message/x-status", "A: b\n", "report; report-type=x-status", &[TEXT]),
+        ("message/delivery-status", "A: b\n", "report; report-type=a", &[TEXT, &status]),
+        ("application/tlsrpt+json", "{}", "report; report-type=tlsrpt", &[TEXT]),
+        ("text/rfc822-headers", "A: b\n", "report; report-type=feedback-report", &[TEXT, &abuse]),
+        ("text/calendar; method=x", calendar, "mixed", &[TEXT]),
+        ("text/calendar", calendar, "alternative", &[TEXT]),
+        ("application/octet-stream", armor, "encrypted; protocol=\"a/b\"", &[&control]),
+        ("application/octet-stream", armor, "mixed", &["\n", &control]),
+        ("application/pgp-signature", armor, "signed; protocol=\"a/b\"; micalg=c", &[TEXT]),
+        ("application/pkcs7-mime; smime-type=enveloped-data", "0000", "", &[]),
+    ] {
+        let with = |last: String| match subtype {
+            "" => mail(&last),
+            _ => mail(&multipart(subtype, &[before, &[&last]].concat())),
+        };
+        let genuine = with(part(media, fitting));
+        assert_eq!(stripped(&genuine).unwrap().raw(), genuine.raw(), "{media}");
+        for file in [
+            part(&format!("{media}; name=evil.exe"), fitting),
+            part(
+                &format!("{media}; name=\"evil.exe. \"\nContent-Disposition: inline; filename=a"),
+                fitting,
+            ),
+            part(media, "MZ evil"),
+            part(media, &format!("<p>evil</p>\n{fitting}")),
+        ] {
+            let message = with(file);
+            assert!(message.signed().is_none() && message.encrypted().is_none());
+            let edited = stripped(&message).unwrap();
+            assert!(!wire(&edited).contains("evil"), "{}", wire(&edited));
+            assert_eq!(
+                edited.text().is_some_and(|it| it.contains("Noon?")),
+                before.contains(&TEXT)
+            );
+            assert!(edited.diagnostics().iter().all(|it| it.severity() < Severity::Error));
+        }
+    }
+}
+
+#[test]
+fn a_file_goes_from_a_false_seal_a_false_fragment_and_a_reported_message() {
+    let abuse = "Content-Type: message/feedback-report\n\nFeedback-Type: abuse\n";
+    let with_file = multipart("mixed", &[TEXT, PDF]);
+    for entity in [
+        multipart("signed", &[&with_file, TEXT]),
+        multipart("encrypted", &[PDF]),
+        multipart("mixed", &[TEXT, "Content-Type: message/partial; id=a; number=1\n\n%PDF"]),
+        multipart("report; report-type=feedback-report", &[TEXT, abuse, &attached(&with_file)]),
+    ] {
+        assert!(!wire(&stripped(&mail(&entity)).unwrap()).contains("%PDF"), "{entity}");
+    }
 }

@@ -131,6 +131,11 @@ const CASES: &[(Code, &str)] = &[
     (BareLf, "^\none«¶»two¶"),
     (BareCrInField, "^Subject: a«\r»b\n\n"),
     (EncodedWordLineTooLong, "^Subject: a\n … =?«utf-8?q?a?=»\n\n"),
+    (
+        NotASignature,
+        "^Content-Type: multipart/signed; protocol=\"a/b\"; micalg=c; boundary=b\n\n\
+         --b\n\n\n--b\nContent-Type: «application/pgp-signature; name=a.html»\n\n\n--b--",
+    ),
     (ContentIdWithoutDomain, "^Content-ID: «<ii_abc123>»\n\n"),
     (UnquotedParentheses, "^Content-Type: a/b; name*=«utf-8''a%20(b)»\n\n"),
     (InvalidCitedId, "^References: <1@example.com> «<2>»\n\n"),

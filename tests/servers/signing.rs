@@ -3,7 +3,7 @@
 use std::io;
 
 use mimewright::crypto::{Ciphertext, Digest, Protocol, Signature};
-use mimewright::diagnostic::Severity;
+use mimewright::diagnostic::{Code, Severity};
 use mimewright::{Attachment, Draft, Message, Part, Transport};
 
 use crate::support::{fixtures, mail, multipart, with_crlf, with_lf};
@@ -297,4 +297,44 @@ fn only_the_subject_is_taken_from_inside() {
     assert_eq!(encrypted.open(inner).unwrap().raw(), b"From: kim@example.com\nSubject: Plan\n\nHi");
     assert_eq!(encrypted.open(b"No header.\n").unwrap().text().unwrap(), "No header.\n");
     assert_eq!(mail(multipart("mixed", &["\nQuote this:", &outer])).encrypted(), None);
+}
+
+#[test]
+fn a_part_that_holds_more_than_a_signature_is_a_file() {
+    let packet = b"\xC2\x02ab";
+    let der = [&b"\x30\x0B"[..], &cms(2)[2..]].concat();
+    let more = b"<p>Pay to another account</p>";
+    for (kind, signature) in [("pgp", ARMOR.as_bytes()), ("pgp", packet), ("pkcs7", &der)] {
+        for (name, content, is_file) in [
+            ("a.sig", signature.to_vec(), false),
+            ("a.html", signature.to_vec(), true),
+            ("a.sig", [signature, more].concat(), true),
+        ] {
+            let part = Part::new(format!("application/{kind}-signature; name={name}"), content);
+            let part = String::from_utf8(part.to_vec().unwrap()).unwrap().replace('\r', "");
+            let message = mail(multipart("signed", &["\nAgreed.", &part]));
+            assert_eq!(message.signed().is_none(), is_file, "{part}");
+            let is_told = message.diagnostics().iter().any(|it| it.code() == Code::NotASignature);
+            assert_eq!(is_told, is_file, "{part}");
+        }
+    }
+}
+
+#[test]
+fn a_wrapped_message_is_the_body_and_gives_the_subject() {
+    let outer = "From: zoe@example.com\nSubject: ...\n\
+                 Content-Type: application/pkcs7-mime; smime-type=enveloped-data\n\n0000";
+    let message = mail(outer);
+    let open = |wrapper: &str| {
+        let inner = "From: kim@example.com\nSubject: Plan\n\nSecret.";
+        let plaintext = format!("Content-Type: message/rfc822{wrapper}\n\n{inner}");
+        message.encrypted().unwrap().open(plaintext.as_bytes()).unwrap()
+    };
+    for opened in [open(""), open("; forwarded=no")] {
+        assert_eq!([opened.subject().unwrap(), opened.text().unwrap()], ["Plan", "Secret."]);
+        assert_eq!(opened.from().next().unwrap().address(), "zoe@example.com");
+    }
+    for forward in [open("; forwarded=yes"), open("\nContent-Disposition: attachment")] {
+        assert_eq!((forward.text(), forward.attachments().count()), (None, 1));
+    }
 }

@@ -129,6 +129,11 @@ impl Checker {
         {
             self.report(entity, Code::WrongPartCount, value_span(entity, header.type_field()));
         }
+        let second =
+            (entity.content_type() == "multipart/signed").then(|| entity.children().nth(1));
+        if let Some(part) = second.flatten().filter(Entity::poses_as_signature) {
+            self.report(part, Code::NotASignature, value_span(part, part.header().type_field()));
+        }
         if is_signed && Domain::of_label(header.transfer_encoding()) > Domain::SevenBit {
             let label = value_span(entity, header.field("Content-Transfer-Encoding"));
             self.report(entity, Code::SignedNotSevenBit, label);

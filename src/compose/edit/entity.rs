@@ -37,12 +37,15 @@ impl<'d, 'a> DraftEntity<'d, 'a> {
     }
 
     /// Replaces the body of a `text/*` leaf. Its charset and encoding change to suit.
+    ///
+    /// It stays `format=flowed` only if `text` still has some of the soft line breaks that
+    /// [`Entity::text`](crate::Entity::text) gives. Setting a text to itself changes no reading.
     pub fn set_text(&mut self, text: impl Into<Cow<'a, str>>) -> Result<&mut Self, BuildError> {
         let index = self.content();
         if !self.draft.tree[index].header().outline.is_text() {
             return Err(self.wrong("is not text; choose a text part, or replace this one"));
         }
-        leaf_ops::set_text(self.draft, index, text.into(), false)?;
+        leaf_ops::replace_text(self.draft, index, text.into())?;
         Ok(self)
     }
 

@@ -1,14 +1,17 @@
 //! Changing the body of one leaf.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use super::guard;
 use crate::check::forbids_encoding;
 use crate::compose::body::{Fidelity, Leaf, MediaType};
 use crate::compose::draft::NodeBody;
+use crate::compose::write::read_leaf;
 use crate::compose::{BuildError, Draft};
 use crate::content::attachment::source::Source;
 use crate::content::html;
+use crate::content::reading::unflowed;
 use crate::header::TransferEncoding;
 
 /// Gives a leaf new content and the label for it. Its other fields stay, but for a new `media`.
@@ -77,6 +80,31 @@ pub(super) fn set_text<'a>(
     let leaf = Leaf::text(text, &mut media)?;
     leaf.check(&mut media)?;
     set_content(draft, index, leaf, Some(&media), None)
+}
+
+/// As [`set_text`], for a caller's text, which may be made from the one that the leaf has.
+pub(super) fn replace_text<'a>(
+    draft: &mut Draft<'a>,
+    index: usize,
+    text: Cow<'a, str>,
+) -> Result<(), BuildError> {
+    if draft.tree[index].is_streamed() {
+        return set_text(draft, index, text, false);
+    }
+    let old = read_leaf(&draft.tree, index, |it| it.read_text().text.into_owned())?;
+    let header = draft.tree[index].header();
+    if text == old {
+        // Written anew, these would read as a line break, an escape, a mark or another charset.
+        let is_fragile = old.contains(['\r', '\x1b', '\u{feff}'])
+            || header.content_type() == "text/html" && html::with_charset(&old, "utf-8") != old;
+        return if is_fragile { Ok(()) } else { set_text(draft, index, text, true) };
+    }
+    let unwrapped = unflowed(header, old.as_str().into());
+    let joined: HashSet<_> = unwrapped.lines().collect();
+    let soft: HashSet<_> =
+        old.lines().filter(|line| line.ends_with(' ') && !joined.contains(line)).collect();
+    let is_flowed = text.lines().any(|line| soft.contains(line));
+    set_text(draft, index, text, is_flowed)
 }
 
 /// A leaf of bytes in memory.

@@ -3,15 +3,15 @@
 use std::collections::HashSet;
 
 use super::leaf_ops::{self, leaf_of};
-use super::structure::{Invariants, required_parts};
+use super::structure::{Invariants, relabel_as_mixed};
 use super::view::{View, with_reading};
 use super::{guard, packed_body, tree_ops};
 use crate::compose::body::Fidelity;
 use crate::compose::draft::{NodeBody, ROOT};
 use crate::compose::{BuildError, Draft, Part};
+use crate::content::Attachment;
 use crate::content::package::uuencoded;
-use crate::content::reading::{Fate, Reading, Tree};
-use crate::content::{Attachment, Description};
+use crate::content::reading::{Duty, Fate, Reading, Tree, children, protocol};
 use crate::entity::Message;
 use crate::scan::Shape;
 
@@ -50,12 +50,22 @@ impl<'f> Stripper<'f> {
     /// Returns how many files it removed from `draft`, which an error leaves half changed.
     pub(super) fn strip(&mut self, draft: &mut Draft<'_>) -> Result<usize, BuildError> {
         let (before, mut roots) = (self.count, vec![ROOT]);
+        let mut false_seals = HashSet::new();
         while let Some(root) = roots.pop() {
-            let mut changes =
-                with_reading(&draft.tree, root, |reading, view| self.plan(draft, reading, view))?;
+            let mut changes = with_reading(&draft.tree, root, |reading, view| {
+                let multiparts = (0..view.end(0)).filter(|&it| is_false_seal(view, it));
+                false_seals.extend(multiparts.map(|it| view.node(it)));
+                self.plan(draft, reading, view)
+            })?;
             let entered = changes.extract_if(.., |(_, change)| matches!(change, Change::Enter));
             let inner: Vec<_> = entered.flat_map(|(node, _)| draft.tree.children(node)).collect();
             roots.extend(inner.into_iter().rev());
+            if !false_seals.is_empty() {
+                let around = changes.iter().flat_map(|it| draft.tree.outwards(Some(it.0)));
+                for node in around.filter(|it| false_seals.remove(it)).collect::<Vec<_>>() {
+                    relabel_as_mixed(&mut draft.tree, node)?;
+                }
+            }
             if !changes.is_empty() {
                 let own = draft.tree.walk_from(root, |index| draft.tree[index].is_multipart());
                 let before = Invariants::of(&draft.tree, own.map(|(index, _)| index));
@@ -79,14 +89,16 @@ impl<'f> Stripper<'f> {
         view: &View<'_>,
     ) -> Result<Vec<(usize, Change)>, BuildError> {
         let mut changes = Vec::new();
-        let required: HashSet<_> =
-            (0..view.end(0)).flat_map(|it| required_parts(&draft.tree, view.node(it))).collect();
         for (number, fate) in reading.fates() {
             let node = view.node(number);
             let change = match fate {
+                // The report needs the message, but not the files that the caller wants gone.
+                Fate::Protocol(Duty::Reported) => {
+                    let enters =
+                        self.is_recursive || reading.files(number).iter().any(&mut self.unwanted);
+                    if enters { self.plan_attached_message(draft, node)? } else { None }
+                }
                 Fate::Protocol(_) => None,
-                _ if required.contains(&node) => self.plan_attached_message(draft, node)?,
-                Fate::File if Description::of(view.header(number)).is_invitation() => None,
                 Fate::Body(_) | Fate::Rendering(_) => self.plan_text(reading, number),
                 Fate::Package => {
                     let (mut kept, before) = (reading.files(number), self.count);
@@ -107,8 +119,10 @@ impl<'f> Stripper<'f> {
                         let fork = reading.resource_fork(number);
                         changes.extend(fork.map(|fork| (view.node(fork), Change::Remove)));
                         Some(Change::Remove)
-                    } else {
+                    } else if self.is_recursive {
                         self.plan_attached_message(draft, node)?
+                    } else {
+                        None
                     }
                 }
             };
@@ -148,7 +162,6 @@ impl<'f> Stripper<'f> {
     ) -> Result<Option<Change>, BuildError> {
         let node = &draft.tree[node];
         match node.body() {
-            _ if !self.is_recursive => Ok(None),
             NodeBody::Message => Ok(Some(Change::Enter)),
             NodeBody::New(payload) if node.header().outline.shape == Shape::Message => {
                 let message = Message::build(payload.source.held().into(), draft.tree.options())
@@ -167,10 +180,20 @@ impl<'f> Stripper<'f> {
     }
 }
 
-/// False for a fragment and a ready-made multipart. Neither is opened, so either may hold the body.
+/// False for a ready-made multipart, which is not opened and so may hold the body.
 fn is_whole_file(file: &Attachment<'_>) -> bool {
-    let content_type = file.content_type();
-    content_type.main_type() != "multipart" && content_type != "message/partial"
+    file.content_type().main_type() != "multipart"
+}
+
+/// Whether a multipart is labelled as signed or encrypted, but has no signature or ciphertext.
+fn is_false_seal(view: &View<'_>, number: usize) -> bool {
+    let duty = match view.header(number).content_type().essence() {
+        "multipart/signed" => Duty::Signature,
+        "multipart/encrypted" => Duty::Encrypted,
+        _ => return false,
+    };
+    let second = children(view, number).nth(1);
+    second.and_then(|part| protocol::duty(view, Some(number), part)) != Some(duty)
 }
 
 fn apply(

@@ -2,9 +2,11 @@
 
 use Invariant::{Fixed, Related};
 
+use super::view::View;
 use crate::compose::body::MediaType;
 use crate::compose::draft::{DraftTree, atomically};
 use crate::compose::{BuildError, Draft};
+use crate::content::reading::{Duty, children, protocol};
 
 /// What must stay true of a multipart.
 enum Invariant {
@@ -93,20 +95,28 @@ fn invariant(tree: &DraftTree<'_>, index: usize) -> Option<Invariant> {
 
 /// The parts that a report cannot do without: the second, which programs read (RFC 6522 §3), and
 /// in an abuse report the third, which is the reported message (RFC 5965 §2).
-pub(super) fn required_parts(tree: &DraftTree<'_>, index: usize) -> Vec<usize> {
-    let report = tree[index].is_multipart().then(|| tree[index].header().content_type());
-    let Some(report) = report.filter(|it| it.subtype() == "report") else { return Vec::new() };
-    let mut parts = tree.children(index).skip(1).peekable();
-    let Some(second) = parts.peek().map(|&it| tree[it].header()) else { return Vec::new() };
-    let (media, named) = (second.content_type(), report.parameter("report-type"));
-    // RFC 8460 §5.3: `tlsrpt` names application/tlsrpt+gzip.
-    let kinds = [media.subtype(), media.subtype().split('+').next().unwrap_or_default()];
-    let is_named = named.is_some_and(|it| kinds.iter().any(|kind| it.eq_ignore_ascii_case(kind)));
-    let count = match media.essence() {
-        "message/feedback-report" => 2,
-        _ => usize::from(is_named || second.outline.is_leaf() && media.main_type() == "message"),
-    };
-    parts.take(count).collect()
+fn required_parts(tree: &DraftTree<'_>, report: usize) -> Vec<usize> {
+    let view = View::new(tree, report);
+    let parts = children(&view, 0).skip(1).zip([Duty::Status, Duty::Reported]);
+    let required =
+        parts.take_while(|&(part, duty)| protocol::duty(&view, Some(0), part) == Some(duty));
+    required.map(|(part, _)| view.node(part)).collect()
+}
+
+/// Makes multipart/mixed of a multipart that is signed or encrypted in name only.
+pub(super) fn relabel_as_mixed(tree: &mut DraftTree<'_>, index: usize) -> Result<(), BuildError> {
+    let mut media = MediaType::read(&tree[index].header().content_type());
+    media.essence = "multipart/mixed".into();
+    media.remove("protocol");
+    media.remove("micalg");
+    set_type(tree, index, &media)
+}
+
+fn set_type(tree: &mut DraftTree<'_>, index: usize, media: &MediaType) -> Result<(), BuildError> {
+    let mut field = Vec::new();
+    media.write(&mut field, false)?;
+    tree[index].fields_mut().set("Content-Type", &field);
+    Ok(())
 }
 
 fn describe_root(
@@ -115,14 +125,11 @@ fn describe_root(
     root: usize,
     root_type: String,
 ) -> Result<(), BuildError> {
-    let (mut media, mut field) =
-        (MediaType::read(&tree[related].header().content_type()), Vec::new());
+    let mut media = MediaType::read(&tree[related].header().content_type());
     media.set("type", root_type);
     if media.get("start").is_some_and(|id| tree.part_with_id([root], id).is_none()) {
         media.remove("start");
         media.remove("start-info");
     }
-    media.write(&mut field, false)?;
-    tree[related].fields_mut().set("Content-Type", &field);
-    Ok(())
+    set_type(tree, related, &media)
 }

@@ -36,7 +36,7 @@ struct ViewNode<'t> {
 }
 
 impl<'t> View<'t> {
-    fn new(tree: &'t DraftTree<'t>, root: usize) -> Self {
+    pub(super) fn new(tree: &'t DraftTree<'t>, root: usize) -> Self {
         let (mut entries, mut open) = (Vec::<ViewNode<'t>>::new(), Vec::<usize>::new());
         for (node, depth) in tree.walk_from(root, |index| tree[index].is_multipart()) {
             let number = entries.len();

@@ -142,6 +142,12 @@ impl<'d> Flattener<'d> {
         };
         let is_encoded = self.tree.encoded_container(multipart).is_some();
         let newline = if is_encoded { LineEnd::CrLf } else { self.newline(node) }.bytes();
+        // A CR at the end of the content would join a bare LF, and be taken for part of the break.
+        let first = if needs_break { newline } else { read.unwrap_or_default() };
+        let is_bare_lf = first.starts_with(b"\n") && !self.crlf && !self.tree.options().detached;
+        if is_bare_lf && self.segments.last().is_some_and(Segment::ends_in_cr) {
+            self.bytes(b"\r");
+        }
         if needs_break {
             self.bytes(newline);
         }

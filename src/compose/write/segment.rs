@@ -5,12 +5,25 @@ use std::io;
 
 use super::encoder::BodyEncoder;
 use crate::compose::body::Payload;
+use crate::header::TransferEncoding;
 use crate::scan::LineEnd;
 
 pub(super) enum Segment<'d> {
     Bytes(Cow<'d, [u8]>),
     /// A body to be encoded, in lines with this end.
     Payload(&'d Payload<'d>, LineEnd),
+}
+
+impl Segment<'_> {
+    pub(super) fn ends_in_cr(&self) -> bool {
+        match self {
+            Self::Bytes(bytes) => bytes.ends_with(b"\r"),
+            Self::Payload(payload, _) => {
+                payload.encoding == TransferEncoding::Binary
+                    && payload.source.held().ends_with(b"\r")
+            }
+        }
+    }
 }
 
 /// All of `segments` in one buffer.

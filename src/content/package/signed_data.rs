@@ -40,6 +40,12 @@ impl Entity<'_> {
     }
 }
 
+/// Whether `cms` is one sequence, with no more than padding after it.
+pub(crate) fn is_one_element(cms: &[u8]) -> bool {
+    let mut ber = Ber(cms);
+    ber.element(SEQUENCE).is_some() && ber.0.iter().all(|&it| it == 0 || it.is_ascii_whitespace())
+}
+
 /// `ContentInfo { contentType, [0] SignedData { version, digestAlgorithms,
 /// EncapsulatedContentInfo { eContentType, [0] eContent }, … } }`
 fn content(cms: &[u8]) -> Option<Vec<u8>> {

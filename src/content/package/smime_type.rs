@@ -1,6 +1,6 @@
 //! Tells whether S/MIME content is signed or encrypted.
 
-use crate::entity::Entity;
+use crate::header::Header;
 
 /// The values of S/MIME's `smime-type` parameter that concern us (RFC 8551 §3.2.2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,25 +39,28 @@ impl SmimeType {
         Self::ALL.into_iter().find(|it| it.identifier() == identifier)
     }
 
-    /// What an S/MIME leaf holds (RFC 8551 §3.10). Its parameter is optional, and often wrong.
+    /// Whether the type, or else the name, says that a leaf is S/MIME (RFC 8551 §3.10).
     ///
     /// A document such as `deed.pdf.p7m` counts here, so that it can be verified or decrypted. The
     /// reading's rule is narrower: it asks whether the content should stand for the leaf.
-    pub(crate) fn of_entity(entity: Entity<'_>) -> Option<Self> {
-        let content_type = entity.content_type();
-        let is_smime = match content_type.essence() {
+    pub(crate) fn is_claimed_by(header: Header<'_>) -> bool {
+        match header.content_type().essence() {
             "application/pkcs7-mime" | "application/x-pkcs7-mime" => true,
             "application/octet-stream" => {
-                entity.filename().is_some_and(|it| it.to_ascii_lowercase().ends_with(".p7m"))
+                header.filename().is_some_and(|it| it.to_ascii_lowercase().ends_with(".p7m"))
             }
             _ => false,
-        };
-        let label = content_type.parameter("smime-type").unwrap_or_default();
+        }
+    }
+
+    /// What such a leaf holds. Its parameter is optional, and often wrong.
+    pub(crate) fn of(header: Header<'_>, content: &[u8]) -> Option<Self> {
+        let label = header.content_type().parameter("smime-type").unwrap_or_default();
         // A bundle of certificates is signed-data with no content and no signer.
-        if !is_smime || label.eq_ignore_ascii_case("certs-only") {
+        if label.eq_ignore_ascii_case("certs-only") {
             return None;
         }
-        Self::of_cms(&entity.decoded())
+        Self::of_cms(content)
             .or_else(|| Self::ALL.into_iter().find(|it| it.name().eq_ignore_ascii_case(&label)))
     }
 }

@@ -109,7 +109,7 @@ impl<'a> Reading<'a> {
 }
 
 /// `text` with its paragraphs unwrapped, if the header says `format=flowed`.
-pub(super) fn unflowed<'a>(header: Header<'_>, text: Cow<'a, str>) -> Cow<'a, str> {
+pub(crate) fn unflowed<'a>(header: Header<'_>, text: Cow<'a, str>) -> Cow<'a, str> {
     let Some(media) = header.declared_type() else { return text };
     let says =
         |name, value: &str| media.parameter(name).is_some_and(|it| it.eq_ignore_ascii_case(value));

@@ -6,12 +6,12 @@
 
 mod alternatives;
 mod body;
-mod exchange;
 mod files;
 mod likeness;
 pub(crate) mod links;
 mod message;
 mod preview;
+pub(crate) mod protocol;
 mod resources;
 pub(crate) mod roles;
 mod stand_ins;
@@ -22,7 +22,9 @@ use std::iter::successors;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-pub(crate) use roles::{Duty, Format};
+pub(crate) use body::unflowed;
+pub(crate) use protocol::Duty;
+pub(crate) use roles::Format;
 use roles::{Role, Roles};
 
 use super::attachment::source::Source;
@@ -117,7 +119,6 @@ impl Memo {
             }
         }
         stand_ins::promote(tree, &mut slots);
-        exchange::mark_encrypted(tree, &mut slots);
         Self {
             slots,
             packages: OnceLock::new(),
@@ -127,7 +128,7 @@ impl Memo {
     }
 }
 
-fn children(tree: &dyn Tree, index: usize) -> impl Iterator<Item = usize> + Clone {
+pub(crate) fn children(tree: &dyn Tree, index: usize) -> impl Iterator<Item = usize> + Clone {
     let end = tree.end(index);
     let inside = move |child: usize| (child < end).then_some(child);
     successors(inside(index + 1), move |&child| inside(tree.end(child)))
@@ -157,12 +158,13 @@ impl<'a> Reading<'a> {
                 Role::Multipart(_) | Role::Enclosed => return None,
                 Role::Text(format) if is_shown[index] => Fate::Body(format),
                 Role::Text(format) => Fate::Rendering(format),
-                Role::Protocol(protocol) => Fate::Protocol(protocol),
                 Role::SignedData if self.signed(index).is_some() => Fate::SignedPackage,
-                Role::SignedData if index == 0 => Fate::Protocol(Duty::Encrypted),
                 _ if self.is_replaced(index) => Fate::Package,
-                _ if self.is_resource(index) => Fate::Resource,
-                _ => Fate::File,
+                _ => match protocol::duty(self.tree, self.parent(index), index) {
+                    Some(duty) => Fate::Protocol(duty),
+                    None if self.is_resource(index) => Fate::Resource,
+                    None => Fate::File,
+                },
             };
             Some((index, fate))
         })

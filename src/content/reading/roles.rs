@@ -1,4 +1,4 @@
-//! The role that its header gives each entity: body text, file, package or protocol part.
+//! The role that its header gives each entity: body text, file or package.
 //!
 //! A role depends only on the headers met so far, so a stream can tell it before the body. Text
 //! that later entities could turn into the body is [`Role::NamedText`], which a stream lists.
@@ -16,27 +16,12 @@ pub(crate) enum Format {
     Other,
 }
 
-/// What a protocol part does for the working of the message.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Duty {
-    Signature,
-    /// A part of `multipart/encrypted`, or a message that is all S/MIME ciphertext.
-    Encrypted,
-    /// The machine-readable part of a report.
-    Status,
-    /// A calendar part that is the message or a rendering of it, and not a file sent along.
-    Invitation,
-}
-
 /// The multipart subtypes that bear on the roles of their parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Subtype {
     Alternative,
     Related,
     AppleDouble,
-    Signed,
-    Encrypted,
-    Report,
     /// This and all unknown subtypes (RFC 2046 §5.1.7).
     Mixed,
 }
@@ -52,7 +37,6 @@ pub(crate) enum Role {
     UndecodedText(Format),
     /// A file, or an attached message.
     File,
-    Protocol(Duty),
     /// By its label, `winmail.dat`.
     Tnef,
     /// By its label, S/MIME that may hold a signed entity in the clear.
@@ -161,7 +145,7 @@ impl Roles {
         };
         let is_named = || part.filename().is_some();
         let role = match format.filter(|_| !is_marked && !in_attached) {
-            None => role_of_file(&part, parent, is_marked),
+            None => role_of_file(&part, parent),
             Some(format) if is_undecoded => Role::UndecodedText(format),
             Some(format) if relation == Relation::Root && !follows_body => Role::Text(format),
             Some(format) if depth == 0 && (!is_named() || is_body_despite_name(header, true)) => {
@@ -214,20 +198,12 @@ fn format_of(essence: &str, parent: Option<&Container>) -> Option<Format> {
     }
 }
 
-fn role_of_file(part: &Description<'_>, parent: Option<&Container>, is_marked: bool) -> Role {
+fn role_of_file(part: &Description<'_>, parent: Option<&Container>) -> Role {
     let media = &part.media;
     let around = parent.map(|it| (it.subtype, it.parts));
     let in_attached = parent.is_some_and(|it| it.is_attached);
     match (around, media.essence()) {
         (Some((Subtype::AppleDouble, 1)), "application/applefile") => Role::ResourceFork,
-        (Some((Subtype::Signed, 2)), _) if media.subtype().ends_with("signature") => {
-            Role::Protocol(Duty::Signature)
-        }
-        (Some((Subtype::Encrypted, ..=2)), _) => Role::Protocol(Duty::Encrypted),
-        (Some((Subtype::Report, _)), _) if is_status(media) => Role::Protocol(Duty::Status),
-        (None | Some((Subtype::Alternative, _)), "text/calendar") if !is_marked && !in_attached => {
-            Role::Protocol(Duty::Invitation)
-        }
         _ if part.is_tnef() => Role::Tnef,
         // As one of several renderings, its text could be passed over.
         _ if in_attached || parent.is_some_and(|it| it.has_rivals) => Role::File,
@@ -236,21 +212,12 @@ fn role_of_file(part: &Description<'_>, parent: Option<&Container>, is_marked: b
     }
 }
 
-fn is_status(media: &ContentType<'_>) -> bool {
-    let subtype = media.subtype();
-    media.main_type() == "message"
-        && ["-status", "-notification", "-report"].iter().any(|end| subtype.ends_with(end))
-}
-
 impl Subtype {
     fn of(name: &str) -> Self {
         match name {
             "alternative" => Self::Alternative,
             "related" => Self::Related,
             "appledouble" => Self::AppleDouble,
-            "signed" => Self::Signed,
-            "encrypted" => Self::Encrypted,
-            "report" => Self::Report,
             _ => Self::Mixed,
         }
     }

@@ -2,7 +2,7 @@
 
 use super::address;
 use super::fields::{Fields, keyword, split_type};
-use super::parts::{own_parts, returned_message_id};
+use super::parts::{returned_message_id, status_parts};
 use crate::entity::Message;
 use crate::header::DateTime;
 
@@ -38,7 +38,7 @@ impl Message<'_> {
     /// inside an attached message does not count, nor does a bounce that is only prose.
     pub fn delivery_report(&self) -> Option<DeliveryReport> {
         let types = &["message/delivery-status", "message/global-delivery-status"];
-        let mut parts = own_parts(self, types).peekable();
+        let mut parts = status_parts(self, types).peekable();
         parts.peek()?;
         let mut report = DeliveryReport {
             fields: Fields::default(),

@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use super::address::without_brackets;
 use super::fields::{Fields, keyword, split_type};
-use super::parts::{own_parts, returned_message_id};
+use super::parts::{returned_message_id, status_parts};
 use crate::entity::Message;
 use crate::header::DateTime;
 
@@ -27,7 +27,7 @@ pub struct FeedbackReport {
 impl Message<'_> {
     /// The abuse report in this message. One inside an attached message does not count.
     pub fn feedback_report(&self) -> Option<FeedbackReport> {
-        let fields = Fields::read_all(own_parts(self, &["message/feedback-report"]))?;
+        let fields = Fields::read_all(status_parts(self, &["message/feedback-report"]))?;
         Some(FeedbackReport { fields, original_message_id: returned_message_id(self) })
     }
 }

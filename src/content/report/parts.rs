@@ -3,8 +3,15 @@
 use crate::entity::{Entity, Message};
 use crate::scan::HeaderBuf;
 
-/// The entities of one of these `types`, outside attached messages.
-pub(super) fn own_parts<'m>(
+/// The status parts of one of these `types`, outside attached messages.
+pub(super) fn status_parts<'m>(
+    message: &'m Message<'_>,
+    types: &'static [&'static str],
+) -> impl Iterator<Item = Entity<'m>> {
+    own_parts(message, types).filter(Entity::is_status)
+}
+
+fn own_parts<'m>(
     message: &'m Message<'_>,
     types: &'static [&'static str],
 ) -> impl Iterator<Item = Entity<'m>> {

@@ -2,7 +2,7 @@
 
 use super::address;
 use super::fields::{Fields, first_word, keyword};
-use super::parts::own_parts;
+use super::parts::status_parts;
 use crate::entity::Message;
 
 /// A notice that a message was displayed or otherwise dealt with.
@@ -17,7 +17,7 @@ impl Message<'_> {
     pub fn read_receipt(&self) -> Option<ReadReceipt> {
         let types =
             &["message/disposition-notification", "message/global-disposition-notification"];
-        let fields = Fields::read_all(own_parts(self, types))?;
+        let fields = Fields::read_all(status_parts(self, types))?;
         Some(ReadReceipt { recipient: address::recipient(&fields), fields })
     }
 }

@@ -108,6 +108,21 @@ fn signed_content_is_copied_byte_for_byte() {
 }
 
 #[test]
+fn a_signed_file_or_returned_mail_does_not_replace_the_body() {
+    let entity = b"Content-Type: multipart/signed; boundary=b; micalg=a; protocol=\"a/b\"\r\n\r\n\
+                   --b\r\n\r\nOther\r\n--b\r\nContent-Type: a/b\r\n\r\n\r\n--b--\r\n";
+    let signed = |name| file(name, entity).text(0x370e, "multipart/signed");
+    let class = "IPM.Note.SMIME.MultipartSigned";
+    let original = mail("Invoice").text(0x001a, class).attach(signed("smime.p7m"));
+    let bounce =
+        mail("").text(0x001a, &format!("REPORT.{class}.NDR")).embed(5, "Invoice", original);
+    for (item, name) in [(bounce, "Invoice.eml"), (mail("").attach(signed("a.eml")), "a.eml")] {
+        let (message, _) = convert(&item.text(0x1000, "Own"));
+        assert_eq!((&*message.text().unwrap(), &*files(&message)[0].0), ("Own", name));
+    }
+}
+
+#[test]
 fn a_true_meta_charset_outranks_a_default_code_page() {
     for (label, bytes, text) in [
         ("windows-1251", &b"\xcf\xf0\xe8\xe2\xe5\xf2, \xec\xe8\xf0"[..], "Привет, мир"),

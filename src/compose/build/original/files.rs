@@ -9,7 +9,7 @@ use crate::compose::build::layout::BodyItems;
 use crate::compose::draft::Random;
 use crate::content::attachment::source::Source;
 use crate::content::reading::{Duty, Fate, Reading};
-use crate::content::{Attachment, Description, html};
+use crate::content::{Attachment, html};
 
 /// The characters of an id that would mean something else in a `cid:` URL (RFC 2392 §2).
 const ESCAPED_IN_URL: &AsciiSet = &CONTROLS.add(b'%').add(b'#').add(b'?');
@@ -91,7 +91,7 @@ fn invitation(file: &Attachment<'_>) -> Option<String> {
     let Source::Entity(entity) = file.source else {
         return None;
     };
-    Description::of(entity.header()).is_invitation().then(|| entity.text())?.map(Into::into)
+    (entity.duty() == Some(Duty::Invitation)).then(|| entity.text())?.map(Into::into)
 }
 
 fn cid_url(id: &str) -> String {

@@ -166,14 +166,19 @@ fn content(
     nesting: usize,
     omissions: &mut Vec<String>,
 ) -> Result<Vec<u8>, MsgError> {
+    let BodyForms { text, html, has_damaged_rtf, is_rich_text, .. } = BodyForms::read(properties);
+    let text = text.or_else(|| properties.text(id::REPORT_TEXT));
+    let is_content = |file: &File| match file.description.media_type.as_deref() {
+        // Some writers keep the plain class. Beside a body, the file is one that was sent along.
+        Some("multipart/signed") if text.is_none() && html.is_none() => true,
+        media_type => class.is_secured() && media_type != Some(MESSAGE),
+    };
     if let [only] = &files[..]
-        && (class.is_secured()
-            || only.description.media_type.as_deref() == Some("multipart/signed"))
+        && is_content(only)
         && let Some(content) = content::secured(&only.bytes)?
     {
         return Ok(content);
     }
-    let BodyForms { text, html, has_damaged_rtf, is_rich_text, .. } = BodyForms::read(properties);
     if has_damaged_rtf {
         omissions.push("the RTF body is damaged, so some of the text may be missing".into());
     }
@@ -182,7 +187,6 @@ fn content(
             "the body is rich text: its words are kept, but not its formatting or pictures".into(),
         );
     }
-    let text = text.or_else(|| properties.text(id::REPORT_TEXT));
     content::ordinary(text, html, files, nesting as u64)
 }
 

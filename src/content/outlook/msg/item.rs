@@ -22,8 +22,10 @@ impl Class {
     }
 
     /// Whether the item's one attachment is its signed or encrypted content ([MS-OXOSMIME]).
+    /// The class of a report repeats that of the mail which it is about.
     pub fn is_secured(&self) -> bool {
-        self.0.split('.').any(|word| matches!(word, "smime" | "secure" | "multipartsigned"))
+        !self.0.starts_with("report.")
+            && self.0.split('.').any(|word| matches!(word, "smime" | "secure" | "multipartsigned"))
     }
 
     /// What is lost of an item that is not mail.

@@ -80,7 +80,7 @@ impl<'a> Signed<'a> {
     pub fn covers(&self, entity: Entity<'_>) -> bool {
         self.content.is_some_and(|content| {
             std::ptr::eq(content.message, entity.message)
-                && (content.index..content.node().after).contains(&entity.index)
+                && (content.index..content.node().after()).contains(&entity.index)
         })
     }
 }

@@ -23,7 +23,7 @@ impl<'a> Entity<'a> {
     pub fn to_message(&self) -> Option<Message<'a>> {
         let root =
             self.children().next().filter(|_| self.node().outline.shape == Shape::Message)?;
-        let (outer, inside) = (self.message, root.index..root.node().after);
+        let (outer, inside) = (self.message, root.index..root.node().after());
         let (home, span) = (root.node().buffer(), self.inner_span());
 
         // Encoded containers get their buffers in order, so those of a subtree are consecutive.
@@ -51,10 +51,10 @@ impl<'a> Entity<'a> {
             for at in [&mut outline.lead, &mut outline.start, &mut outline.body, &mut node.end] {
                 *at = shift(buffer, *at);
             }
-            node.close = node.close.as_ref().map(|close| shift_range(node.inner_buffer(), close));
+            node.close_start = shift(node.inner_buffer(), node.close_start);
             node.buffer = renumber(buffer) as u32;
             node.inner_buffer = renumber(node.inner_buffer()) as u32;
-            node.after -= inside.start;
+            node.after -= inside.start as u32;
         }
         (nodes[0].outline.place, nodes[0].to_parent) = (Place::Top, 0);
 

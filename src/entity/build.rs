@@ -90,12 +90,13 @@ impl<'a> Message<'a> {
                     self.nodes.push(Node {
                         end: outline.body,
                         outline,
-                        close: None,
+                        close_start: 0,
+                        close_length: 0,
                         buffer: buffer as u32,
                         inner_buffer: buffer as u32,
                         to_parent: current.map_or(0, |parent| owner - parent) as u32,
                         number: children + 1,
-                        after: owner + 1,
+                        after: owner as u32 + 1,
                         charset: self.options.fallback,
                     });
                     (current, children) = (Some(owner), 0);
@@ -103,7 +104,8 @@ impl<'a> Message<'a> {
                 }
                 Step::Data(_) | Step::More(_) => continue,
                 Step::Close(range) => {
-                    self.nodes[owner].close = Some(range);
+                    let node = &mut self.nodes[owner];
+                    (node.close_start, node.close_length) = (range.start, range.len() as u32);
                     continue;
                 }
                 Step::End(end) => {
@@ -126,7 +128,7 @@ impl<'a> Message<'a> {
                 },
             }
             // The current entity has ended, with all that is inside it.
-            self.nodes[owner].after = self.nodes.len();
+            self.nodes[owner].after = self.nodes.len() as u32;
             (current, children) = (self.nodes[owner].parent(owner), self.nodes[owner].number);
         }
     }
@@ -153,7 +155,7 @@ impl<'a> Message<'a> {
                 continue;
             }
             let node = &mut self.nodes[index];
-            let inside = next.filter(|&(at, _)| at < node.after).map(|(_, charset)| charset);
+            let inside = next.filter(|&(at, _)| at < node.after()).map(|(_, charset)| charset);
             node.charset = inside.or(anywhere).or(self.options.fallback);
         }
     }

@@ -36,8 +36,8 @@ impl<'a> Entity<'a> {
             }
             Visit::Leave(entity) => {
                 let (parent, next) =
-                    (entity.parent().filter(|_| entity != self)?, entity.node().after);
-                let sibling = (next < parent.node().after).then(|| self.message.entity_at(next));
+                    (entity.parent().filter(|_| entity != self)?, entity.node().after());
+                let sibling = (next < parent.node().after()).then(|| self.message.entity_at(next));
                 Some(sibling.map_or(Visit::Leave(parent), Visit::Enter))
             }
         })

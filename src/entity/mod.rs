@@ -26,20 +26,31 @@ use crate::scan::Outline;
 pub(crate) struct Node {
     pub(crate) outline: Outline,
     pub(crate) end: usize,
-    /// The closing delimiter of a multipart.
-    pub(crate) close: Option<Range<usize>>,
+    /// Where the closing delimiter of a multipart starts, and its length, which is 0 if it has none.
+    close_start: usize,
+    close_length: u32,
     buffer: u32,
     inner_buffer: u32,
     /// How many nodes before it its parent is; 0 for the root.
     to_parent: u32,
     number: u32,
-    /// The index after its last descendant.
-    pub(crate) after: usize,
+    after: u32,
     /// What raw 8-bit text in its fields is taken to be.
     charset: Option<Charset>,
 }
 
 impl Node {
+    /// The closing delimiter of a multipart.
+    pub(crate) fn close(&self) -> Option<Range<usize>> {
+        (self.close_length > 0)
+            .then(|| self.close_start..self.close_start + self.close_length as usize)
+    }
+
+    /// The index after its last descendant.
+    pub(crate) fn after(&self) -> usize {
+        self.after as usize
+    }
+
     /// The buffer that its own offsets count in.
     pub(crate) fn buffer(&self) -> usize {
         self.buffer as usize

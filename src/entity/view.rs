@@ -55,7 +55,7 @@ impl Message<'_> {
     pub(crate) fn own_entities(&self) -> impl Iterator<Item = Entity<'_>> {
         successors(Some(self.root()), |entity| {
             let is_attached = entity.node().outline.shape == Shape::Message;
-            let index = if is_attached { entity.node().after } else { entity.index + 1 };
+            let index = if is_attached { entity.node().after() } else { entity.index + 1 };
             (index < self.nodes.len()).then(|| self.entity_at(index))
         })
     }
@@ -105,9 +105,9 @@ impl<'a> Entity<'a> {
 
     /// The parts of a multipart, or the message inside a `message/rfc822` entity.
     pub fn children(&self) -> impl Iterator<Item = Entity<'a>> + use<'a> {
-        let (message, after) = (self.message, self.node().after);
+        let (message, after) = (self.message, self.node().after());
         let inside = move |index: usize| (index < after).then(|| message.entity_at(index));
-        successors(inside(self.index + 1), move |child| inside(child.node().after))
+        successors(inside(self.index + 1), move |child| inside(child.node().after()))
     }
 
     /// The header and body as stored.
@@ -146,14 +146,14 @@ impl<'a> Entity<'a> {
         let node = self.node();
         let body = self.inner_span();
         let first = self.children().next().map(|child| child.node().outline.lead);
-        let end = first.or(node.close.as_ref().map(|close| close.start)).unwrap_or(body.end);
+        let end = first.or(node.close().map(|close| close.start)).unwrap_or(body.end);
         (node.outline.shape == Shape::Multipart).then(|| &self.inner_buffer()[body.start..end])
     }
 
     /// What stands after the closing delimiter of a multipart, if it has one.
     pub fn epilogue(&self) -> Option<&'a [u8]> {
         let node = self.node();
-        let rest = &self.inner_buffer()[node.close.as_ref()?.end..self.inner_span().end];
+        let rest = &self.inner_buffer()[node.close()?.end..self.inner_span().end];
         let line_end = LineEnd::leading(rest, node.outline.lines.cr_breaks);
         Some(&rest[line_end.map_or(0, LineEnd::len)..])
     }

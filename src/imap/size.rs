@@ -46,8 +46,7 @@ impl BodySizes {
                 Piece::End { entity, rest } => {
                     total.add(&rest);
                     let (node, start) = (entity.node(), starts.pop().unwrap_or_default());
-                    if let Some(close) = node.close.as_ref().filter(|_| !node.outline.is_encoded())
-                    {
+                    if let Some(close) = node.close().filter(|_| !node.outline.is_encoded()) {
                         last_close = Some(close.end);
                     }
                     let mut size = Size {

@@ -105,7 +105,7 @@ impl Checker {
             check(body.clone());
         } else if let Some(preamble) = entity.preamble() {
             check(body.start..body.start + preamble.len());
-            check(node.close.as_ref().map_or(body.end, |close| close.end)..body.end);
+            check(node.close().map_or(body.end, |close| close.end)..body.end);
         }
         self.extend(entity, 0, findings.take());
         if node.outline.is_encoded() {

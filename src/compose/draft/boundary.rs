@@ -35,6 +35,9 @@ pub(crate) fn new_boundary(
 
 /// The bytes of a node in which a line could start like a delimiter.
 fn unencoded_bytes<'t>(tree: &'t DraftTree<'_>, index: usize) -> [&'t [u8]; 3] {
+    if let Some(entity) = tree.untouched(index).filter(|_| !tree.is_multipart(index)) {
+        return [if entity.is_leaf() { entity.raw_body() } else { &[] }, &[], &[]];
+    }
     match tree[index].body() {
         NodeBody::Stored => [tree.origin(index).map_or(&[], |it| it.raw_body()), &[], &[]],
         NodeBody::New(payload) if matches!(payload.encoding, Base64 | QuotedPrintable) => [&[]; 3],

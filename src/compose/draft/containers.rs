@@ -1,7 +1,7 @@
 //! Keeps the containers of a draft true to their parts when those change.
 
 use super::fields::MIME_VERSION;
-use super::node::Children;
+use super::node::{Children, ReadNode};
 use super::tree::DraftTree;
 use crate::check::Domain;
 use crate::header::TransferEncoding;
@@ -10,7 +10,13 @@ impl DraftTree<'_> {
     /// Makes `children` the parts of `parent`.
     pub(crate) fn adopt(&mut self, parent: usize, children: Children) {
         for &child in &children.indices {
-            self[child].parent = Some(parent);
+            match self.untouched(child).and_then(|it| it.parent()).map(|it| it.index) {
+                Some(read_in) => {
+                    self.moved.insert(read_in, parent);
+                    self.nodes.read[child] = ReadNode::untouched();
+                }
+                None => self[child].parent = Some(parent),
+            }
         }
         self[parent].children = children;
     }

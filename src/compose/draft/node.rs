@@ -1,4 +1,4 @@
-//! One entity of a draft: spans of a parsed message until they are edited.
+//! The entities of a draft: bytes of a parsed message until they are edited.
 
 use std::borrow::Cow;
 use std::io;
@@ -26,6 +26,55 @@ pub(crate) struct DraftNode<'a> {
     pub(crate) removed: bool,
     /// Whether anything in the body has changed.
     pub(crate) body_edited: bool,
+}
+
+/// The nodes of a draft: one for each entity that was read, and then those that were added.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Nodes<'a> {
+    pub(super) read: Vec<ReadNode<'a>>,
+    pub(super) added: Vec<DraftNode<'a>>,
+}
+
+/// A part can be five bytes of input, so its node is made only when it is needed.
+#[derive(Clone, Debug)]
+pub(super) enum ReadNode<'a> {
+    /// It borrows nothing, since a cell that did would make the lifetime of a draft invariant.
+    Untouched(OnceLock<Box<DraftNode<'static>>>),
+    Changed(Box<DraftNode<'a>>),
+}
+
+impl ReadNode<'_> {
+    pub(super) fn untouched() -> Self {
+        Self::Untouched(OnceLock::new())
+    }
+}
+
+impl<'a> Nodes<'a> {
+    pub(crate) fn len(&self) -> usize {
+        self.read.len() + self.added.len()
+    }
+
+    /// Drops the nodes that were added since there were `count`.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.added.truncate(count - self.read.len());
+    }
+
+    /// The nodes that were added since there were `count`.
+    pub(crate) fn added_since(&mut self, count: usize) -> &mut [DraftNode<'a>] {
+        &mut self.added[count - self.read.len()..]
+    }
+
+    pub(super) fn into_owned(self) -> io::Result<Nodes<'static>> {
+        let read = self.read.into_iter().map(|node| match node {
+            ReadNode::Untouched(node) => Ok(ReadNode::Untouched(node)),
+            ReadNode::Changed(node) => Ok(ReadNode::Changed(node.into_owned()?.into())),
+        });
+        let added = self.added.into_iter().map(DraftNode::into_owned);
+        Ok(Nodes {
+            read: read.collect::<io::Result<_>>()?,
+            added: added.collect::<io::Result<_>>()?,
+        })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -82,12 +131,12 @@ impl<'a> DraftNode<'a> {
         }
     }
 
-    pub(super) fn of_entity(entity: Entity<'a>) -> Self {
+    pub(super) fn of_entity(entity: Entity<'_>) -> Self {
         let (outline, buffer) = (&entity.node().outline, entity.buffer());
         let fields = HeaderBytes {
-            prologue: buffer[outline.start..outline.header.start].into(),
-            bytes: buffer[outline.header.clone()].into(),
-            separator: buffer[outline.header.end..outline.body].into(),
+            prologue: buffer[outline.start..outline.header.start].to_vec().into(),
+            bytes: buffer[outline.header.clone()].to_vec().into(),
+            separator: buffer[outline.header.end..outline.body].to_vec().into(),
             newline: detached_line_end(entity)
                 .or(outline.lines.first)
                 .or_else(|| first_line_end(entity.raw()))
@@ -98,7 +147,7 @@ impl<'a> DraftNode<'a> {
             charset: entity.header().charset,
         };
         Self {
-            lead: Some(buffer[outline.lead..outline.start].into()),
+            lead: Some(buffer[outline.lead..outline.start].to_vec().into()),
             origin: Some(entity.index),
             children: entity.children().map(|child| child.index).collect::<Vec<_>>().into(),
             body_edited: false,
@@ -230,16 +279,16 @@ impl<'a> NodeBody<'a> {
         }
     }
 
-    fn of_entity(entity: Entity<'a>) -> Self {
+    fn of_entity(entity: Entity<'_>) -> Self {
         let Some(preamble) = entity.preamble() else {
             return if entity.is_leaf() { Self::Stored } else { Self::Message };
         };
         let (buffer, end) = (entity.inner_buffer(), entity.inner_span().end);
-        let tail = &buffer[entity.node().close.as_ref().map_or(end, |close| close.start)..end];
+        let tail = &buffer[entity.node().close().map_or(end, |close| close.start)..end];
         Self::Multipart {
             delimiter: delimiter_in_use(entity),
-            preamble: preamble.into(),
-            tail: Some(tail.into()),
+            preamble: preamble.to_vec().into(),
+            tail: Some(tail.to_vec().into()),
         }
     }
 }

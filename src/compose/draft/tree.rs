@@ -1,17 +1,18 @@
 //! The nodes of a draft: finding and walking them.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::iter::successors;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use super::node::{DraftNode, NodeBody};
+use super::node::{DraftNode, NodeBody, Nodes, ReadNode};
 use super::undo::Checkpoint;
 use crate::compose::Transport;
 use crate::compose::body::Placement;
 use crate::entity::{Entity, Message};
 use crate::limits::Limit;
-use crate::scan::{LineEnd, Options};
+use crate::scan::{LineEnd, Options, Shape};
 
 /// Two dashes and the longest boundary that RFC 2046 allows.
 const LONGEST_DELIMITER: usize = 72;
@@ -23,7 +24,9 @@ pub(crate) const ROOT: usize = 0;
 pub(crate) struct DraftTree<'a> {
     /// The root comes first. For a parsed message, an entity has the index that it had there.
     /// Change a node by indexing the tree, which keeps the checkpoints.
-    pub(crate) nodes: Vec<DraftNode<'a>>,
+    pub(crate) nodes: Nodes<'a>,
+    /// For a container of the original whose parts were moved, the node that now holds them.
+    pub(super) moved: BTreeMap<usize, usize>,
     /// The parsed message that the draft was made from.
     original: Option<Parsed<'a>>,
     /// The node that took over the root's content when that was wrapped in a multipart/mixed.
@@ -42,26 +45,27 @@ enum Parsed<'a> {
 
 impl<'a> DraftTree<'a> {
     pub(super) fn new() -> Self {
-        Self::of(Vec::with_capacity(3), None)
+        Self::of(Nodes { read: Vec::new(), added: Vec::with_capacity(3) }, None)
     }
 
     pub(super) fn of_message(message: &'a Message<'a>) -> Self {
-        let nodes = message.entities().map(DraftNode::of_entity).collect();
-        Self::of(nodes, Some(Parsed::Borrowed(message)))
+        let read = message.entities().map(|_| ReadNode::untouched()).collect();
+        Self::of(Nodes { read, added: Vec::new() }, Some(Parsed::Borrowed(message)))
     }
 
-    fn of(nodes: Vec<DraftNode<'a>>, original: Option<Parsed<'a>>) -> Self {
-        Self { nodes, original, wrapped_root: None, edited: false, checkpoints: Vec::new() }
+    fn of(nodes: Nodes<'a>, original: Option<Parsed<'a>>) -> Self {
+        let (moved, checkpoints) = (BTreeMap::new(), Vec::new());
+        Self { nodes, moved, original, wrapped_root: None, edited: false, checkpoints }
     }
 
     pub(super) fn into_owned(self) -> io::Result<DraftTree<'static>> {
-        let Self { nodes, original, wrapped_root, edited, .. } = self;
-        let nodes = nodes.into_iter().map(DraftNode::into_owned).collect::<io::Result<_>>()?;
+        let Self { nodes, moved, original, wrapped_root, edited, .. } = self;
+        let nodes = nodes.into_owned()?;
         let original = original.map(|original| match original {
             Parsed::Borrowed(message) => Parsed::Owned(message.clone().into_owned().into()),
             Parsed::Owned(message) => Parsed::Owned(message),
         });
-        Ok(DraftTree { wrapped_root, edited, ..DraftTree::of(nodes, original) })
+        Ok(DraftTree { moved, wrapped_root, edited, ..DraftTree::of(nodes, original) })
     }
 
     pub(crate) fn is_edited(&self) -> bool {
@@ -85,7 +89,30 @@ impl<'a> DraftTree<'a> {
 
     /// The entity of the original message that a node's content was read as.
     pub(crate) fn origin(&self, index: usize) -> Option<Entity<'_>> {
-        Some(self.original()?.entity_at(self[index].origin?))
+        self.untouched(index).or_else(|| Some(self.original()?.entity_at(self[index].origin?)))
+    }
+
+    /// The entity that a node stands for, if nothing in it has changed. Code that passes every
+    /// part asks this first, since indexing the tree makes the node.
+    pub(crate) fn untouched(&self, index: usize) -> Option<Entity<'_>> {
+        let is_untouched = matches!(self.nodes.read.get(index)?, ReadNode::Untouched(_));
+        Some(self.original().filter(|_| is_untouched)?.entity_at(index))
+    }
+
+    pub(crate) fn is_multipart(&self, index: usize) -> bool {
+        let read = self.untouched(index).map(|it| it.node().outline.shape == Shape::Multipart);
+        read.unwrap_or_else(|| self[index].is_multipart())
+    }
+
+    pub(crate) fn is_removed(&self, index: usize) -> bool {
+        self.untouched(index).is_none() && self[index].removed
+    }
+
+    fn read_node(&self, index: usize) -> Box<DraftNode<'static>> {
+        let original = self.original().expect("only a parsed message has nodes that were read");
+        let mut node = DraftNode::of_entity(original.entity_at(index));
+        node.parent = node.parent.map(|parent| *self.moved.get(&parent).unwrap_or(&parent));
+        node.into()
     }
 
     /// The [origin](Self::origin) of a leaf whose body is unchanged.
@@ -99,17 +126,18 @@ impl<'a> DraftTree<'a> {
     }
 
     pub(crate) fn push(&mut self, node: DraftNode<'a>) -> usize {
+        let added = &mut self.nodes.added;
         // Doubling would waste more memory than a message of many empty parts may take.
-        if self.nodes.len() == self.nodes.capacity() {
-            self.nodes.reserve_exact(self.nodes.len() / 8 + 4);
+        if added.len() == added.capacity() {
+            added.reserve_exact(added.len() / 8 + 4);
         }
-        self.nodes.push(node);
+        added.push(node);
         self.nodes.len() - 1
     }
 
     /// The children that have not been removed.
     pub(crate) fn children(&self, index: usize) -> impl DoubleEndedIterator<Item = usize> {
-        self[index].children.indices.iter().copied().filter(|&child| !self[child].removed)
+        self[index].children.indices.iter().copied().filter(|&child| !self.is_removed(child))
     }
 
     /// `entity` and the containers around it, from the inside out.
@@ -218,13 +246,24 @@ impl<'a> Index<usize> for DraftTree<'a> {
     type Output = DraftNode<'a>;
 
     fn index(&self, index: usize) -> &Self::Output {
-        &self.nodes[index]
+        match self.nodes.read.get(index) {
+            Some(ReadNode::Untouched(node)) => node.get_or_init(|| self.read_node(index)),
+            Some(ReadNode::Changed(node)) => node,
+            None => &self.nodes.added[index - self.nodes.read.len()],
+        }
     }
 }
 
 impl IndexMut<usize> for DraftTree<'_> {
     fn index_mut(&mut self, index: usize) -> &mut Self::Output {
-        self.checkpoints.iter_mut().for_each(|it| it.remember(index, &self.nodes[index]));
-        &mut self.nodes[index]
+        self.checkpoints.iter_mut().for_each(|it| it.remember(index, &self.nodes));
+        if self.untouched(index).is_some() {
+            self.nodes.read[index] = ReadNode::Changed(self.read_node(index));
+        }
+        let first_added = self.nodes.read.len();
+        match self.nodes.read.get_mut(index) {
+            Some(ReadNode::Changed(node)) => node,
+            _ => &mut self.nodes.added[index - first_added],
+        }
     }
 }

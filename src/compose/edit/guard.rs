@@ -38,11 +38,12 @@ pub(super) fn check_unsealed(draft: &Draft<'_>) -> Result<(), BuildError> {
     }
     with_reading(tree, ROOT, |reading, view| {
         reading.fates().try_for_each(|(number, fate)| {
-            match (fate, tree[view.node(number)].parent) {
-                (Fate::SignedPackage, None) => {
+            let parent = || tree[view.node(number)].parent;
+            match fate {
+                Fate::SignedPackage if parent().is_none() => {
                     Err(BuildError::BreaksSignature { path: path.clone() })
                 }
-                (Fate::Protocol(Duty::Encrypted), None | Some(ROOT)) => {
+                Fate::Protocol(Duty::Encrypted) if matches!(parent(), None | Some(ROOT)) => {
                     Err(BuildError::BreaksStructure {
                         path: path.clone(),
                         what: "encrypted message",

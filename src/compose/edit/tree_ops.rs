@@ -24,7 +24,7 @@ fn assemble<'a>(
     let first = draft.tree.nodes.len();
     let added = Assembler::inside(draft, parent, newline).add(&mut part, parent, Vec::new());
     added.inspect_err(|_| draft.tree.nodes.truncate(first))?;
-    for node in &mut draft.tree.nodes[first..] {
+    for node in draft.tree.nodes.added_since(first) {
         let fields = node.fields_mut();
         let written = take(&mut fields.bytes);
         (fields.newline, fields.separator) = (newline, newline.bytes().into());

@@ -30,7 +30,6 @@ struct ViewNode<'t> {
     node: usize,
     /// The number after its last descendant.
     end: usize,
-    header: Header<'t>,
     /// The entity of the original, if its header and body still read the same.
     unchanged: Option<Entity<'t>>,
 }
@@ -38,15 +37,16 @@ struct ViewNode<'t> {
 impl<'t> View<'t> {
     pub(super) fn new(tree: &'t DraftTree<'t>, root: usize) -> Self {
         let (mut entries, mut open) = (Vec::<ViewNode<'t>>::new(), Vec::<usize>::new());
-        for (node, depth) in tree.walk_from(root, |index| tree[index].is_multipart()) {
+        for (node, depth) in tree.walk_from(root, |index| tree.is_multipart(index)) {
             let number = entries.len();
             open.drain(depth..).for_each(|closed| entries[closed].end = number);
             open.push(number);
-            let same_fields =
-                tree.origin(node).filter(|it| *tree[node].fields().bytes == *it.header().raw());
-            let unchanged = same_fields.filter(|_| !tree[node].body_edited);
-            let header = unchanged.map_or_else(|| tree[node].header(), |it| it.header());
-            entries.push(ViewNode { node, end: 0, header, unchanged });
+            let unchanged = tree.untouched(node).or_else(|| {
+                let same_fields =
+                    tree.origin(node).filter(|it| *tree[node].fields().bytes == *it.header().raw());
+                same_fields.filter(|_| !tree[node].body_edited)
+            });
+            entries.push(ViewNode { node, end: 0, unchanged });
         }
         let count = entries.len();
         open.into_iter().for_each(|closed| entries[closed].end = count);
@@ -61,7 +61,8 @@ impl<'t> View<'t> {
 
 impl reading::Tree for View<'_> {
     fn header(&self, number: usize) -> Header<'_> {
-        self.entries[number].header
+        let ViewNode { node, unchanged, .. } = self.entries[number];
+        unchanged.map_or_else(|| self.tree[node].header(), |it| it.header())
     }
 
     fn end(&self, number: usize) -> usize {
@@ -70,6 +71,9 @@ impl reading::Tree for View<'_> {
 
     fn source(&self, number: usize) -> Source<'_> {
         let (tree, node) = (self.tree, self.node(number));
+        if let Some(entity) = tree.untouched(node) {
+            return Source::Entity(entity);
+        }
         match (tree[node].body(), tree.origin(node)) {
             (NodeBody::New(payload), _) => payload.source.borrowed(),
             (_, Some(entity)) if !tree[node].body_edited => Source::Entity(entity),
@@ -94,7 +98,8 @@ impl reading::Tree for View<'_> {
 
     fn entity(&self, number: usize) -> Option<Entity<'_>> {
         let node = self.node(number);
-        self.tree.origin(node).filter(|_| !matches!(self.tree[node].body(), NodeBody::New(_)))
+        let is_stored = |_: &Entity<'_>| !matches!(self.tree[node].body(), NodeBody::New(_));
+        self.tree.untouched(node).or_else(|| self.tree.origin(node).filter(is_stored))
     }
 
     fn options(&self) -> Options {

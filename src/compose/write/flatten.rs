@@ -59,7 +59,7 @@ pub(crate) fn bytes_in_memory(
 /// What is still to be written. `after_change` says that the part before was edited or removed.
 enum Task {
     Entity(usize),
-    Delimiter { part: usize, after_change: bool },
+    Delimiter { multipart: usize, part: usize, after_change: bool },
     CloseDelimiter { multipart: usize, after_change: bool },
 }
 
@@ -88,13 +88,10 @@ impl<'d> Flattener<'d> {
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Entity(index) => self.entity(index)?,
-                Task::Delimiter { part, after_change } => {
-                    let DraftNode { lead, parent, .. } = &self.tree[part];
-                    let needs_break = match lead {
-                        Some(lead) => after_change && lacks_break(lead),
-                        None => after_change,
-                    };
-                    self.delimiter(parent.unwrap_or(ROOT), lead.as_deref(), needs_break, b"");
+                Task::Delimiter { multipart, part, after_change } => {
+                    let lead = self.lead(part);
+                    let needs_break = after_change && lead.is_none_or(lacks_break);
+                    self.delimiter(multipart, lead, needs_break, b"");
                 }
                 Task::CloseDelimiter { multipart, after_change } => {
                     if let NodeBody::Multipart { tail, .. } = self.tree[multipart].body() {
@@ -106,6 +103,15 @@ impl<'d> Flattener<'d> {
             }
         }
         Ok(self.segments)
+    }
+
+    /// The delimiter before a part, if it was read.
+    fn lead(&self, part: usize) -> Option<&'d [u8]> {
+        let read = self.tree.untouched(part).map(|it| {
+            let outline = &it.node().outline;
+            &it.buffer()[outline.lead..outline.start]
+        });
+        read.or_else(|| self.tree[part].lead.as_deref())
     }
 
     fn newline(&self, node: &DraftNode<'_>) -> LineEnd {
@@ -158,6 +164,10 @@ impl<'d> Flattener<'d> {
     }
 
     fn entity(&mut self, index: usize) -> io::Result<()> {
+        if let Some(entity) = self.tree.untouched(index).filter(|_| index != ROOT && !self.crlf) {
+            self.bytes(&entity.buffer()[entity.node().outline.start..entity.node().end]);
+            return Ok(());
+        }
         let node = &self.tree[index];
         let fields = node.fields();
         // The byte count that starts an `.emlx` file is wrong once anything changes.
@@ -205,14 +215,15 @@ impl<'d> Flattener<'d> {
                 let start = self.tasks.len();
                 let (mut is_first, mut changed) = (preamble.is_empty(), false);
                 for &part in &node.children.indices {
-                    let child = &self.tree[part];
-                    if !child.removed {
-                        let after_change = !is_first && (changed || child.lead.is_none());
-                        self.tasks
-                            .extend([Task::Delimiter { part, after_change }, Task::Entity(part)]);
+                    let is_removed = self.tree.is_removed(part);
+                    if !is_removed {
+                        let after_change = !is_first && (changed || self.lead(part).is_none());
+                        let delimiter = Task::Delimiter { multipart: index, part, after_change };
+                        self.tasks.extend([delimiter, Task::Entity(part)]);
                         is_first = false;
                     }
-                    changed = child.removed || child.body_edited;
+                    changed = is_removed
+                        || self.tree.untouched(part).is_none() && self.tree[part].body_edited;
                 }
                 self.tasks.push(Task::CloseDelimiter { multipart: index, after_change: changed });
                 self.tasks[start..].reverse();

@@ -53,7 +53,7 @@ fn write_header(out: &mut String, path: &str, header: Header<'_>) -> Result {
 
 /// A ready-made part or a built attached message is a leaf of the draft, but may hold entities.
 fn write_content(out: &mut String, path: &str, leaf: Entity<'_>) -> Result {
-    for entity in (leaf.index..leaf.node().after).map(|index| leaf.message.entity_at(index)) {
+    for entity in (leaf.index..leaf.node().after()).map(|index| leaf.message.entity_at(index)) {
         if entity != leaf {
             write_header(out, &format!("{path}{}", &entity.path()[1..]), entity.header())?;
         }

@@ -97,6 +97,12 @@ impl<'a> Attachment<'a> {
         }
     }
 
+    /// Whether it has an id or a location, by which HTML could show it.
+    pub(crate) fn can_be_cited(&self) -> bool {
+        self.content_id.is_some()
+            || matches!(self.source, Source::Entity(it) if it.header().field("Content-Location").is_some())
+    }
+
     /// The attachment that a header describes. `is_cited` tells whether the HTML shows it.
     pub(crate) fn described(
         header: Header<'a>,

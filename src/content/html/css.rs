@@ -1,4 +1,4 @@
-//! As much of CSS as it takes to find its URLs and rules, and to confine a style sheet to one element.
+//! As much of CSS as it takes to find its URLs, declarations and rules, and to confine a style sheet.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -6,6 +6,7 @@ use std::fmt::Write;
 
 use super::syntax::Span;
 use super::syntax::search::{has_at, skip_space};
+use crate::simd::Block;
 
 /// Where the piece at `at` ends: a comment, a string, an escape, an unquoted URL, or one byte.
 fn piece_end(css: &[u8], at: usize) -> usize {
@@ -100,19 +101,115 @@ pub(super) fn push_url(css: &mut String, url: &str) {
 }
 
 /// The position of the first of `stops` outside brackets and strings, or the length of `css`.
+#[inline(always)]
 fn find_outside(css: &str, stops: &[u8]) -> usize {
-    let (css, mut at, mut closers) = (css.as_bytes(), 0, Vec::new());
-    while let Some(&byte) = css.get(at).filter(|it| !(closers.is_empty() && stops.contains(it))) {
+    let (css, mut at) = (css.as_bytes(), 0);
+    while at < css.len() {
+        let block = Block::at(css, at);
+        let marks = stops.iter().chain(b"\"'/\\([{").fold(0, |marks, &it| marks | block.equal(it));
+        at += marks.trailing_zeros() as usize;
+        match css.get(at) {
+            _ if marks == 0 => {}
+            Some(byte) if stops.contains(byte) => return at,
+            _ => at = block_end(css, at),
+        }
+    }
+    css.len()
+}
+
+/// Where the piece at `at` ends, with all that is inside it if it is a bracket.
+fn block_end(css: &[u8], mut at: usize) -> usize {
+    // The closer that is due, and those of the brackets around it, which few values have.
+    let (mut closer, mut outer) = (None, Vec::new());
+    while let Some(&byte) = css.get(at) {
         match byte {
-            b'(' if !is_unquoted_url(css, at) => closers.push(b')'),
-            b'[' => closers.push(b']'),
-            b'{' => closers.push(b'}'),
-            _ if closers.last() == Some(&byte) => drop(closers.pop()),
+            b'(' if !is_unquoted_url(css, at) => outer.extend(closer.replace(b')')),
+            b'[' => outer.extend(closer.replace(b']')),
+            b'{' => outer.extend(closer.replace(b'}')),
+            _ if closer == Some(byte) => closer = outer.pop(),
             _ => {}
         }
         at = piece_end(css, at);
+        if closer.is_none() {
+            break;
+        }
     }
     at
+}
+
+/// One `name: value` of a `style` attribute or a rule.
+#[derive(Clone, Copy)]
+pub(super) struct Declaration<'a> {
+    /// As written, without its semicolon.
+    pub text: &'a str,
+    colon: usize,
+}
+
+impl<'a> Declaration<'a> {
+    #[inline(always)]
+    fn of(text: &'a str) -> Option<Self> {
+        let name = text.bytes().take_while(|&byte| is_plain(byte)).count();
+        let colon = match text.as_bytes().get(name)? {
+            b':' => name,
+            _ => find_colon(text)?,
+        };
+        Some(Self { text, colon })
+    }
+
+    /// The property, in lower case and without comments or escapes.
+    #[inline]
+    pub fn name(&self) -> Cow<'a, str> {
+        plain(&self.text[..self.colon])
+    }
+
+    /// The value in the same form, and whether it is `!important`.
+    pub fn value(&self) -> (Cow<'a, str>, bool) {
+        let value = plain(self.text[self.colon + 1..].trim_ascii_start());
+        let before =
+            value.strip_suffix("important").and_then(|it| it.trim_ascii_end().strip_suffix('!'));
+        match (before.map(|it| it.trim_ascii_end().len()), value) {
+            (None, value) => (value, false),
+            (Some(length), Cow::Borrowed(value)) => (value[..length].into(), true),
+            (Some(length), value) => (value[..length].to_owned().into(), true),
+        }
+    }
+}
+
+#[inline(never)]
+fn find_colon(text: &str) -> Option<usize> {
+    Some(find_outside(text, b":")).filter(|&colon| colon < text.len())
+}
+
+/// Whether a byte of a name or a value reads as it is written.
+#[inline(always)]
+fn is_plain(byte: u8) -> bool {
+    byte.is_ascii_lowercase() | (byte == b'-')
+}
+
+#[inline]
+fn plain(text: &str) -> Cow<'_, str> {
+    if !text
+        .bytes()
+        .fold(false, |found, it| found | it.is_ascii_uppercase() | (it == b'/') | (it == b'\\'))
+    {
+        return text.trim_ascii().into();
+    }
+    unescape(without_comments(text).trim_ascii()).to_ascii_lowercase().into()
+}
+
+/// The declarations of a `style` attribute or a rule, as a browser divides them (CSS Syntax §5.4.5).
+#[inline(always)]
+pub(super) fn declarations(mut css: &str) -> impl Iterator<Item = Declaration<'_>> {
+    std::iter::from_fn(move || {
+        while !css.is_empty() {
+            let (text, rest) = css.split_at(find_outside(css, b";"));
+            css = rest.get(1..).unwrap_or_default();
+            if let Some(declaration) = Declaration::of(text.trim_ascii()) {
+                return Some(declaration);
+            }
+        }
+        None
+    })
 }
 
 /// The pieces of a list, each trimmed.
@@ -192,6 +289,34 @@ pub(super) fn for_each_item(sheet: &str, mut visit: impl FnMut(SheetItem<'_>)) {
     (0..open_groups).for_each(|_| visit(SheetItem::GroupEnd));
 }
 
+/// Visits each block of a style sheet, in whatever rule or at-rule it is nested, with its prelude
+/// and its own declarations.
+pub(super) fn for_each_block(sheet: &str, mut visit: impl FnMut(&str, &[Declaration<'_>])) {
+    let sheet = without_comments(sheet);
+    let (mut rest, mut open, mut found) = (&*sheet, Vec::new(), Vec::new());
+    while !rest.is_empty() || !open.is_empty() {
+        let (piece, after) = rest.split_at(find_outside(rest, b"{};"));
+        rest = after.get(1..).unwrap_or_default();
+        if after.starts_with('{') {
+            open.push((piece.trim_ascii(), found.len()));
+            continue;
+        }
+        found.extend(Declaration::of(piece.trim_ascii()));
+        if let Some((prelude, first)) = open.pop_if(|_| !after.starts_with(';')) {
+            visit(prelude, &found[first..]);
+            found.truncate(first);
+        }
+    }
+}
+
+/// The last compound of a selector, which describes the element that is styled.
+pub(super) fn subject(mut selector: &str) -> &str {
+    while let Some(later) = selector.get(find_outside(selector, b" \t\r\n>+~") + 1..) {
+        selector = later;
+    }
+    selector
+}
+
 /// The classes and ids of the `html` and `body` elements, each as a selector in lower case.
 #[derive(Default)]
 pub(super) struct RootNames(BTreeSet<String>);
@@ -262,11 +387,11 @@ fn push_selector(css: &mut String, mut selector: &str, scope: &str, names: &Root
     }
 }
 
-fn push_declarations(css: &mut String, declarations: &str) {
+fn push_declarations(css: &mut String, block: &str) {
     css.push('{');
-    for declaration in split(declarations, b';').filter(|it| !it.is_empty()) {
-        if is_self_contained(declaration) {
-            css.extend([declaration, ";"]);
+    for Declaration { text, .. } in declarations(block) {
+        if is_self_contained(text) {
+            css.extend([text, ";"]);
         }
     }
     css.push_str("}\n");

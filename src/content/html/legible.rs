@@ -88,10 +88,8 @@ struct Look {
 
 impl Look {
     fn read(&mut self, declarations: &str) {
-        let declarations = declarations.to_ascii_lowercase();
-        for (property, value) in css::split(&declarations, b';').filter_map(|it| it.split_once(':'))
-        {
-            self.declare(property.trim(), value.split('!').next().unwrap_or(value).trim());
+        for declaration in css::declarations(declarations) {
+            self.declare(&declaration.name(), &declaration.value().0);
         }
     }
 

@@ -26,4 +26,4 @@ pub(crate) use quote::quotable;
 pub use text::to_text;
 pub(crate) use text::{is_blank, to_text_up_to};
 pub use urls::rewrite_urls;
-pub(crate) use urls::{base_url, cited_images, cited_urls};
+pub(crate) use urls::{base_url, cited_urls};

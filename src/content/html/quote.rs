@@ -8,8 +8,7 @@ use oxiri::{Iri, IriRef};
 
 use super::balance::Balancer;
 use super::colour::legacy_colour;
-use super::css::{self, ROOT_SUFFIX, RootNames};
-use super::syntax::search::has_at;
+use super::css::{self, Declaration, ROOT_SUFFIX, RootNames};
 use super::syntax::{Markup, Tag, TagKind, Tokens, decode_attribute, push_attribute};
 use super::urls::{base_url, rewrite_urls};
 
@@ -40,11 +39,17 @@ impl Quote {
                 Markup::Start(tag) if tag.element.kind == TagKind::Frame => body.read(html, tag),
                 Markup::Start(tag) => {
                     let style = tag.attribute(html.as_bytes(), "style");
-                    style.into_iter().for_each(|style| body.note_style(&html[style]));
+                    if let Some(style) = style.map(|it| decode_attribute(&html[it])) {
+                        body.has_styles = true;
+                        body.has_placed_boxes |= css::declarations(&style).any(places_box);
+                    }
                 }
                 Markup::Raw(tag, content) if tag.element.kind == TagKind::Style => {
                     let sheet = &html[content.clone()];
-                    body.note_style(sheet);
+                    body.has_styles = true;
+                    css::for_each_block(sheet, |_, declarations| {
+                        body.has_placed_boxes |= declarations.iter().copied().any(places_box);
+                    });
                     sheets.push(match tag.attribute(html.as_bytes(), "media") {
                         Some(media) => format!("@media {} {{{sheet}}}", &html[media]),
                         None => sheet.to_owned(),
@@ -86,6 +91,10 @@ fn with_absolute_urls(html: &str) -> Cow<'_, str> {
     })
 }
 
+fn places_box(declaration: Declaration<'_>) -> bool {
+    declaration.name() == "position" && matches!(&*declaration.value().0, "absolute" | "fixed")
+}
+
 /// What the `html` and `body` tags say, and what the styles call for.
 #[derive(Default)]
 struct RootStyle<'a> {
@@ -114,16 +123,6 @@ impl<'a> RootStyle<'a> {
         }
     }
 
-    fn note_style(&mut self, css: &str) {
-        let css = css.as_bytes();
-        self.has_styles = true;
-        self.has_placed_boxes |= memchr::memchr_iter(b':', css).any(|colon| {
-            let value = css[colon + 1..].trim_ascii_start();
-            has_at(css, colon.saturating_sub(8), b"position")
-                && (has_at(value, 0, b"absolute") || has_at(value, 0, b"fixed"))
-        });
-    }
-
     fn get(&self, name: &str) -> &str {
         self.attributes.get(name).map_or("", |value| value.trim_ascii_start())
     }
@@ -131,7 +130,7 @@ impl<'a> RootStyle<'a> {
     fn has_text_colours(&self) -> bool {
         !self.get("text").is_empty()
             || !self.get("link").is_empty()
-            || self.get("style").to_ascii_lowercase().contains("color")
+            || css::declarations(self.get("style")).any(|it| it.name().ends_with("color"))
     }
 
     /// In a document without a doctype, tables take their colour from the real body.

@@ -146,9 +146,10 @@ fn urls_are_found_in_every_form_and_nowhere_else() {
 }
 
 #[test]
-fn images_are_found_without_the_other_tags() {
-    let html = "<!-- <img src=x> --><script>'<img src=x>'</script><p><img alt=a src='cid:1'>";
-    assert!(cited_images(html).eq(["cid:1"]));
+fn what_only_looks_like_an_image_cites_nothing() {
+    let html = "<!-- <img src=x> --><script>'<img src=x>'</script><textarea><img src=x></textarea>\
+                <p title='<img src=x>'><img alt=a src='cid:1'>";
+    assert!(cited_urls(html).eq(["cid:1"]));
 }
 
 /// Words among tags that are misnested, stray and unclosed.

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use super::css;
-use super::syntax::search::find_all;
 use super::syntax::{Attribute, Markup, Span, TagKind, Tokens, decode_attribute, push_escaped};
 
 /// An attribute value or a style sheet that may hold URLs.
@@ -118,21 +117,6 @@ pub(crate) fn cited_urls(html: &str) -> impl Iterator<Item = Cow<'_, str>> {
         }
     }
     urls.into_iter()
-}
-
-/// The URLs of the tags that are spelled `<img`, found without reading the other tags.
-/// This is a quick way to most of the parts among [`cited_urls`].
-pub(crate) fn cited_images(html: &str) -> impl Iterator<Item = Cow<'_, str>> {
-    let (bytes, mut tokens) = (html.as_bytes(), Tokens::new(html.as_bytes()));
-    find_all(bytes, 0..bytes.len(), b'<').filter_map(move |start| {
-        // Comments and scripts are read too, to pass over any images in them.
-        if !matches!(bytes.get(start + 1..start + 3)?, b"im" | b"!-" | b"sc") {
-            return None;
-        }
-        let token = tokens.skip_to(start)?;
-        let Markup::Start(tag) = token.markup else { return None };
-        Some(decode_attribute(html[tag.attribute(bytes, "src")?].trim_ascii()))
-    })
 }
 
 /// The URL that the first `base` element gives for relative ones.

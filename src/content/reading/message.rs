@@ -74,7 +74,7 @@ impl Tree for Message<'_> {
     }
 
     fn end(&self, index: usize) -> usize {
-        self.nodes[index].after
+        self.nodes[index].after()
     }
 
     fn source(&self, index: usize) -> Source<'_> {

@@ -19,6 +19,7 @@ mod unpack;
 
 use std::borrow::Cow;
 use std::iter::successors;
+use std::num::NonZeroU32;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -83,8 +84,15 @@ pub(crate) struct Memo {
 #[derive(Clone)]
 struct Slot {
     role: Role,
-    parent: Option<usize>,
+    /// The index after that of its multipart. A part can be five bytes of input, so this is small.
+    after_parent: Option<NonZeroU32>,
     text: OnceLock<Text>,
+}
+
+impl Slot {
+    fn parent(&self) -> Option<usize> {
+        self.after_parent.map(|it| it.get() as usize - 1)
+    }
 }
 
 /// The decoded text of a leaf.
@@ -99,18 +107,19 @@ impl Memo {
     pub(crate) fn new(tree: &dyn Tree) -> Self {
         let count = tree.end(0);
         let (mut roles, mut slots) = (Roles::default(), Vec::<Slot>::with_capacity(count));
-        let (mut parent, mut depth) = (None, 0);
+        let (mut parent, mut depth) = (None::<usize>, 0);
         while slots.len() < count {
             let index = slots.len();
             while let Some(ended) = parent.filter(|&open| tree.end(open) <= index) {
-                (parent, depth) = (slots[ended].parent, depth - 1);
+                (parent, depth) = (slots[ended].parent(), depth - 1);
             }
             let has_part = |id: &str| {
                 children(tree, index)
                     .any(|part| tree.header(part).content_id().is_some_and(|it| it == id))
             };
             let header = tree.header(index);
-            let slot = |role| Slot { role, parent, text: OnceLock::new() };
+            let after_parent = parent.and_then(|it| NonZeroU32::new(it as u32 + 1));
+            let slot = |role| Slot { role, after_parent, text: OnceLock::new() };
             slots.push(slot(roles.next(header, depth, has_part)));
             if header.outline.shape == Shape::Multipart {
                 (parent, depth) = (Some(index), depth + 1);
@@ -197,7 +206,7 @@ impl<'a> Reading<'a> {
     }
 
     fn parent(self, index: usize) -> Option<usize> {
-        self.memo.slots[index].parent
+        self.memo.slots[index].parent()
     }
 
     fn roles(self) -> impl DoubleEndedIterator<Item = (usize, Role)> + Clone {

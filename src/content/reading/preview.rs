@@ -47,7 +47,7 @@ impl Reading<'_> {
         loop {
             let start = decode_start(entity, size);
             let text = if is_html {
-                html::to_text_up_to(&start, spare.saturating_mul(2))
+                html::to_text_up_to(&start, spare.saturating_mul(2), size < entity.raw_body().len())
             } else if start.lines().any(|line| line.starts_with("begin ")) {
                 return None;
             } else {

@@ -1,6 +1,5 @@
 //! Finds the parts that the HTML cites.
 
-use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 
@@ -24,8 +23,6 @@ pub(super) struct Index {
     base: Base,
     /// The first opaque S/MIME part, which has an index of its own.
     signed: Option<usize>,
-    /// The parts that `img` tags cite, which are far quicker to find than all that are cited.
-    images: OnceLock<HashSet<usize>>,
     cited: OnceLock<HashSet<usize>>,
 }
 
@@ -49,36 +46,44 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// The file that the HTML body means by `url`, which may be one inside a package.
-    pub(crate) fn cited_file(self, url: &str) -> Option<Attachment<'a>> {
-        if let Some(index) = self.find(url) {
-            return self.tree.header(index).outline.is_leaf().then(|| self.file(index));
+    /// A function from a URL in the HTML body to what `describe` says of the file that it means,
+    /// which may be one inside a package. Each file is described once, however often it is cited.
+    pub(crate) fn cited_files<T: Copy>(
+        self,
+        describe: impl Fn(Attachment<'a>) -> Option<T>,
+    ) -> impl FnMut(&str) -> Option<T> {
+        let mut known = HashMap::new();
+        move |url| {
+            let (mut reading, mut depth) = (self, 0_usize);
+            let (leaf, place) = loop {
+                let packed = || cited_ids(url).find_map(|id| reading.index().packed.get(&*id));
+                let found = reading.find(url).map(|leaf| (leaf, None));
+                if let Some(found) = found.or_else(|| packed().map(|it| (it.0, Some(it.1)))) {
+                    break found;
+                }
+                (reading, depth) = (reading.signed(reading.index().signed?)?.reading(), depth + 1);
+            };
+            *known.entry((depth, leaf, place)).or_insert_with(|| {
+                describe(match (place, reading.packages().get(&leaf)) {
+                    (Some(place), Some(Package::Winmail(winmail))) => {
+                        winmail.files[place].borrowed()
+                    }
+                    _ => reading.tree.header(leaf).outline.is_leaf().then(|| reading.file(leaf))?,
+                })
+            })
         }
-        if let Some(&(leaf, place)) = cited_ids(url).find_map(|id| self.index().packed.get(&*id))
-            && let Some(Package::Winmail(winmail)) = self.packages().get(&leaf)
-        {
-            return Some(winmail.files[place].borrowed());
-        }
-        self.signed(self.index().signed?)?.reading().cited_file(url)
     }
 
     /// Whether the HTML shows this part.
     pub(super) fn is_resource(self, part: usize) -> bool {
-        can_be_resource(self.tree.header(part)) && {
-            let Index { images, cited, .. } = self.index();
-            images.get_or_init(|| self.parts_at(html::cited_images)).contains(&part)
-                || cited.get_or_init(|| self.parts_at(html::cited_urls)).contains(&part)
-        }
+        can_be_resource(self.tree.header(part))
+            && self.index().cited.get_or_init(|| self.cited_parts()).contains(&part)
     }
 
-    /// The parts that are meant by the URLs which `urls` finds in each page.
-    fn parts_at<I>(self, urls: impl Fn(&'a str) -> I) -> HashSet<usize>
-    where
-        I: Iterator<Item = Cow<'a, str>>,
-    {
+    fn cited_parts(self) -> HashSet<usize> {
         let index = self.index();
         let parts = index.pages.iter().flat_map(|(page, base)| {
-            urls(self.text_of(*page)).filter_map(|url| index.find(&url, base))
+            html::cited_urls(self.text_of(*page)).filter_map(|url| index.find(&url, base))
         });
         parts.collect()
     }

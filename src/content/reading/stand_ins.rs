@@ -96,9 +96,9 @@ fn text_behind_smil(tree: &dyn Tree, slots: &mut [Slot]) {
             && tree.header(*index).content_type().essence().starts_with("application/smil")
     };
     let Some(script) = (0..slots.len()).find(is_smil) else { return };
-    let Some(parent) = slots[script].parent else { return };
+    let Some(parent) = slots[script].parent() else { return };
     // In an alternative that is passed over, the text would be neither shown nor listed.
-    let mut around = successors(Some(parent), |&index| slots[index].parent);
+    let mut around = successors(Some(parent), |&index| slots[index].parent());
     let has_rival = around.any(|index| slots[index].role == Role::Multipart(Subtype::Alternative));
     if has_rival && has_body(slots) {
         return;

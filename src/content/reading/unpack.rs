@@ -99,7 +99,7 @@ impl<'a> Reading<'a> {
             Role::ResourceFork => {
                 // A classic Mac program is all resource fork, and has nothing else to list.
                 let data = index + 1;
-                let is_pair = self.memo.slots.get(data)?.parent == self.parent(index)
+                let is_pair = self.memo.slots.get(data)?.parent() == self.parent(index)
                     && self.role(data) == Role::File
                     && self
                         .tree

@@ -19,7 +19,7 @@ pub(super) fn mailbox(input: &[u8]) -> Option<(&[u8], PlainMailbox<'_>)> {
             let (name, rest) = split_before(rest, b' ', *b"\"\\");
             bracketed(name, rest.strip_prefix(b"\"")?)?
         }
-        _ => match split_before(input, b' ', *b"<@") {
+        _ => match split_before(input, b' ', *b"<@,") {
             (_, [b'@', ..]) => bare(input)?,
             (words, rest) => bracketed(phrase(words)?, rest)?,
         },

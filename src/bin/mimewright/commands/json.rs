@@ -1,9 +1,11 @@
 //! `mimewright json`: each message as a line of JSON.
 
+use mimewright::Message;
+
 use crate::failure::Outcome;
-use crate::input::Inputs;
+use crate::input::{Inputs, Origin};
 use crate::options::Limits;
-use crate::output;
+use crate::output::{self, Lines, Printer};
 
 /// Print one line of JSON for each message
 #[derive(clap::Args)]
@@ -21,9 +23,31 @@ impl Json {
         let parser = self.inputs.parser(limits);
         output::print_each(self.inputs.mails(limits)?, |mail| {
             let (origin, message) = mail.parse(&parser, limits)?;
+            if message.entities().len() > MOST_HELD {
+                return Ok(Line::Unwritten(origin, message.into()));
+            }
             let mut line = Vec::new();
             origin.write_json(&message, &mut line)?;
-            Ok(line)
+            Ok(Line::Written(line))
         })
+    }
+}
+
+/// The JSON of more entities is printed as it is made. It can be a hundred times the message.
+const MOST_HELD: usize = 1000;
+
+enum Line {
+    Written(Vec<u8>),
+    Unwritten(Origin, Box<Message<'static>>),
+}
+
+impl Lines for Line {
+    fn print(self, printer: &mut Printer) -> Outcome {
+        match self {
+            Self::Written(line) => printer.print(line),
+            Self::Unwritten(origin, message) => {
+                printer.stream(|out| origin.write_json(&message, out))
+            }
+        }
     }
 }

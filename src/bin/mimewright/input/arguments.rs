@@ -41,9 +41,17 @@ impl Inputs {
         self.reading.deleted
     }
 
-    /// The message, where there must be exactly one.
-    pub fn read_one(&self, limits: &Limits) -> Outcome<(Origin, Message<'static>)> {
-        only_mail(&self.files, limits, self.deleted())?.parse(&self.parser(limits), limits)
+    /// The message, where there must be exactly one, and the size that it was stored in.
+    pub fn read_one(&self, limits: &Limits) -> Outcome<(Message<'static>, usize)> {
+        let mail = only_mail(&self.files, limits, self.deleted())?;
+        let origin = mail.origin.clone();
+        let read = || -> io::Result<_> {
+            let opened = mail.open(limits)?;
+            let (size, raw) = (opened.converted_from, opened.into_bytes(limits)?);
+            let size = size.unwrap_or(raw.len());
+            Ok((self.parser(limits).parse_owned(raw)?, size))
+        };
+        read().map_err(|error| Failure::of(origin, error))
     }
 }
 

@@ -35,8 +35,8 @@ pub struct Opened {
     pub size: Option<u64>,
     /// What was done with it, in the letters of a Maildir. `None` for mail that no one has seen.
     pub flags: Option<String>,
-    /// Whether the file holds it in another format than MIME.
-    pub is_converted: bool,
+    /// The size of the file, if that holds it in another format than MIME.
+    pub converted_from: Option<usize>,
 }
 
 impl Mail {
@@ -104,13 +104,13 @@ impl Mail {
         let start = file::read_signature(&mut stream)?;
         let is_foreign = foreign::is_foreign(&start);
         let stream = Box::new(Cursor::new(start).chain(stream));
-        let opened = Opened { stream, size, flags: self.flags_in_name, is_converted: false };
+        let opened = Opened { stream, size, flags: self.flags_in_name, converted_from: None };
         if !is_foreign {
             return Ok(opened);
         }
-        let Converted { message, flags } =
-            foreign::convert(&opened.into_bytes(limits)?, &self.origin, &limits.parser())?;
-        Ok(Opened { is_converted: true, ..Opened::in_memory(message, flags) })
+        let file = opened.into_bytes(limits)?;
+        let Converted { message, flags } = foreign::convert(&file, &self.origin, &limits.parser())?;
+        Ok(Opened { converted_from: Some(file.len()), ..Opened::in_memory(message, flags) })
     }
 }
 
@@ -120,7 +120,7 @@ impl Opened {
             size: Some(bytes.len() as u64),
             stream: Box::new(Cursor::new(bytes)),
             flags: Some(flags).filter(|flags| !flags.is_empty()),
-            is_converted: false,
+            converted_from: None,
         }
     }
 

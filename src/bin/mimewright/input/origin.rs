@@ -1,12 +1,12 @@
 //! Where a message comes from: a file, and in an mbox its number.
 
 use std::fmt;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::file;
-use crate::failure::{Failure, Outcome};
 
 /// It displays as `archive.mbox#3`, and serializes as the JSON keys `source` and `number`.
 #[derive(Clone)]
@@ -37,7 +37,7 @@ impl Origin {
     }
 
     /// Appends a line of JSON: the keys of the origin, then those of `value`.
-    pub fn write_json(&self, value: &impl Serialize, out: &mut Vec<u8>) -> Outcome {
+    pub fn write_json(&self, value: &impl Serialize, mut out: impl Write) -> io::Result<()> {
         #[derive(serde::Serialize)]
         struct Line<'a, T> {
             #[serde(flatten)]
@@ -46,10 +46,8 @@ impl Origin {
             value: &'a T,
         }
         let origin = self;
-        serde_json::to_writer(&mut *out, &Line { origin, value })
-            .map_err(|error| Failure::of(origin, error))?;
-        out.push(b'\n');
-        Ok(())
+        serde_json::to_writer(&mut out, &Line { origin, value })?;
+        out.write_all(b"\n")
     }
 }
 

@@ -9,4 +9,4 @@ mod stdout;
 pub use destination::{Destination, write_new};
 pub use file::{create_folder, save_in};
 pub use in_place::Original;
-pub use stdout::{Printer, print, print_each, print_pages, stream};
+pub use stdout::{Lines, Printer, print, print_each, print_pages, stream};

@@ -30,8 +30,19 @@ pub fn print(text: impl AsRef<[u8]>) -> Outcome {
     printer.finish()
 }
 
+/// What is said of one message.
+pub trait Lines {
+    fn print(self, printer: &mut Printer) -> Outcome;
+}
+
+impl Lines for String {
+    fn print(self, printer: &mut Printer) -> Outcome {
+        printer.print(self)
+    }
+}
+
 /// Prints what `describe` says of each message, in order, and goes on past those that it refuses.
-pub fn print_each<T: AsRef<[u8]> + Send>(
+pub fn print_each<T: Lines + Send>(
     mails: impl Iterator<Item = Mail>,
     describe: impl Fn(Mail) -> Outcome<T> + Sync,
 ) -> Outcome {
@@ -41,7 +52,7 @@ pub fn print_each<T: AsRef<[u8]> + Send>(
     }
     let (mut printer, mut refusals) = (Printer::new(), Refusals::default());
     let printed = parallel::in_order(mails, Mail::size, describe, |text| {
-        refusals.sift(text).map_or(Ok(()), |text| printer.print(text))
+        refusals.sift(text).map_or(Ok(()), |text| text.print(&mut printer))
     });
     refusals.conclude(printed.and_then(|()| printer.finish()))
 }
@@ -90,6 +101,11 @@ impl Printer {
             self.out.write_all(lines)?;
         }
         Ok(())
+    }
+
+    /// Prints lines as `write` makes them.
+    pub fn stream(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+        Ok(progress::suspend(|| write(&mut self.out).and_then(|()| self.out.flush()))?)
     }
 
     pub fn finish(mut self) -> Outcome {

@@ -25,14 +25,18 @@ pub(super) struct OriginalFiles<'a> {
 }
 
 impl<'a> OriginalFiles<'a> {
-    /// `own` are the caller's attachments, which keep their ids.
-    pub(super) fn of(reading: Reading<'a>, own: &[Attachment<'_>]) -> Self {
+    /// `own` are the caller's attachments, which keep their ids. Unless it `takes_all`, only files
+    /// that the HTML can cite are kept.
+    pub(super) fn of(reading: Reading<'a>, own: &[Attachment<'_>], takes_all: bool) -> Self {
         let bare = |id: &str| id.trim_matches(['<', '>']).to_owned();
         let mut taken: HashSet<_> =
             own.iter().filter_map(Attachment::content_id).map(bare).collect();
         // A signature means nothing in another message.
         let kept = reading.fates().filter(|&(_, fate)| fate != Fate::Protocol(Duty::Signature));
-        let mut files: Vec<_> = kept.flat_map(|(index, _)| reading.files(index)).collect();
+        let mut files: Vec<_> = kept
+            .flat_map(|(index, _)| reading.files(index))
+            .filter(|it| takes_all || it.can_be_cited())
+            .collect();
         for file in &mut files {
             file.content_id.take_if(|id| !is_valid(id) || !taken.insert(bare(id)));
         }
@@ -42,9 +46,9 @@ impl<'a> OriginalFiles<'a> {
     /// The original's HTML as a fragment that cites each file by its id in the new message.
     pub(super) fn quotable(&mut self, page: &str, random: &mut Random) -> String {
         let places: HashMap<_, _> = self.files.iter().map(identity).zip(0..).collect();
+        let mut place_of = self.reading.cited_files(|file| places.get(&identity(&file)).copied());
         let rewritten = html::rewrite_urls(page, |url| {
-            let cited = self.reading.cited_file(url)?;
-            let file: &mut Attachment<'_> = &mut self.files[*places.get(&identity(&cited))?];
+            let file: &mut Attachment<'_> = &mut self.files[place_of(url)?];
             // An original that was built with the same seed has the ids that would come next.
             while file.content_id.is_none() {
                 let id = new_id(random);

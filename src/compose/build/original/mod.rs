@@ -12,7 +12,7 @@ pub(super) use recipients::list_addresses;
 use super::layout::BodyItems;
 use crate::compose::draft::Random;
 use crate::content::reading::{Duty, Fate};
-use crate::content::{Attachment, html};
+use crate::content::{Attachment, OCTET_STREAM, html};
 use crate::entity::Message;
 use crate::header::{Address, FieldError, write};
 
@@ -82,7 +82,10 @@ impl<'a> Original<'a> {
         if is_forwarded && old_page.is_some() && items.html.is_none() {
             items.html = Some(html::from_text(items.text.get_or_insert_default()).into());
         }
-        let mut files = files::OriginalFiles::of(self.message.reading(), &items.attachments);
+        let whole = is_forwarded.then(|| self.as_one_file()).flatten();
+        let takes_all = is_forwarded && whole.is_none();
+        let mut files =
+            files::OriginalFiles::of(self.message.reading(), &items.attachments, takes_all);
         if let Some(own) = &mut items.html {
             let old = match old_page {
                 Some(page) => files.quotable(&page, random),
@@ -96,12 +99,8 @@ impl<'a> Original<'a> {
             let own = items.text.get_or_insert_default().to_mut();
             quote::in_text(own, &heading, &old_text, is_forwarded);
         }
-        // Mail programs decrypt only a whole message, and not its parts as files.
-        let goes_whole = is_forwarded && self.has_ciphertext();
-        if goes_whole {
-            items.attachments.insert(0, Attachment::message(self.message));
-        }
-        files.add_to(items, is_forwarded && !goes_whole);
+        items.attachments.splice(..0, whole);
+        files.add_to(items, takes_all);
     }
 
     /// What a reply cannot take over. `lists` holds the addresses that the caller gave.
@@ -124,6 +123,17 @@ impl<'a> Original<'a> {
             omissions.push("encrypted content cannot be quoted; decrypt the message first".into());
         }
         omissions
+    }
+
+    /// The whole message, if a forward cannot carry its files one by one.
+    fn as_one_file(&self) -> Option<Attachment<'a>> {
+        let (whole, size) = (Attachment::message(self.message), self.message.raw().len());
+        // A header for each of countless tiny files, or even parsing them again, would dwarf it.
+        if self.message.attachments().nth((size / 64).max(1000)).is_some() {
+            return Some(whole.with_content_type(OCTET_STREAM));
+        }
+        // Mail programs decrypt only a whole message, and not its parts as files.
+        self.has_ciphertext().then_some(whole)
     }
 
     fn has_ciphertext(&self) -> bool {

@@ -13,9 +13,9 @@ const MAX_GROWTH: usize = 32;
 
 pub struct PageFiles<'a> {
     message: &'a Message<'a>,
-    attachments: Vec<Attachment<'a>>,
+    /// Those that the body could cite, by their index among all.
+    citable: HashMap<usize, Attachment<'a>>,
     own_url: Option<&'a AttachmentUrl<'a>>,
-    indexes: HashMap<Identity, usize>,
     /// The URL of each attachment that the body shows.
     shown: HashMap<usize, String>,
     allowance: usize,
@@ -33,19 +33,20 @@ pub struct Download {
 
 impl<'a> PageFiles<'a> {
     pub fn of(message: &'a Message<'a>, own_url: Option<&'a AttachmentUrl<'a>>) -> Self {
-        let attachments: Vec<_> = message.attachments().collect();
-        let indexes = attachments.iter().map(identity).zip(0..).collect();
+        let citable = message.attachments().enumerate().filter(|it| it.1.can_be_cited()).collect();
         let (shown, allowance) = (HashMap::new(), message.raw().len().saturating_mul(MAX_GROWTH));
-        Self { message, attachments, own_url, indexes, shown, allowance }
+        Self { message, citable, own_url, shown, allowance }
     }
 
-    /// The attachment that the body means by `url`.
-    pub fn index_of(&self, url: &str) -> Option<usize> {
-        self.indexes.get(&identity(&self.message.reading().cited_file(url)?)).copied()
+    /// A function from a URL in the body to the index of the attachment that it means.
+    pub fn indexes(&self) -> impl FnMut(&str) -> Option<usize> {
+        let indexes: HashMap<_, _> =
+            self.citable.iter().map(|(&index, it)| (identity(it), index)).collect();
+        self.message.reading().cited_files(move |file| indexes.get(&identity(&file)).copied())
     }
 
     pub fn image_url(&mut self, index: usize) -> Option<String> {
-        let attachment = self.attachments.get(index)?;
+        let attachment = self.citable.get(&index)?;
         let url = self.shown.entry(index).or_insert_with(|| {
             url_of(self.own_url, index, attachment, image_type(attachment).as_deref())
         });
@@ -57,7 +58,8 @@ impl<'a> PageFiles<'a> {
 
     /// All attachments but the inline images that the body shows.
     pub fn downloads(&self) -> impl Iterator<Item = Download> {
-        self.attachments.iter().enumerate().filter_map(|(index, attachment)| {
+        self.message.attachments().enumerate().filter_map(|(index, attachment)| {
+            let attachment = &attachment;
             let image = image_type(attachment).filter(|_| attachment.is_inline());
             (image.is_none() || !self.shown.contains_key(&index)).then(|| Download {
                 index,

@@ -26,7 +26,12 @@ body>footer ul{margin:0;padding:0;list-style:none}
 body>footer img{display:block;max-width:100%;margin:8px 0}
 ";
 
-pub fn page(message: &Message<'_>, document: &str, body: &SafeBody, downloads: &str) -> String {
+pub fn page(
+    message: &Message<'_>,
+    document: &str,
+    body: &SafeBody,
+    mut downloads: String,
+) -> String {
     let sources = body.sources.iter().filter(|it| *it != "data:");
     let sources: String = sources.flat_map(|source| [" ", source]).collect();
     let mut subject = String::new();
@@ -55,7 +60,9 @@ pub fn page(message: &Message<'_>, document: &str, body: &SafeBody, downloads: &
     }
     page.extend(["</header>\n<main>", &body.html, "</main>\n"]);
     if !downloads.is_empty() {
-        page.extend(["<footer><ul>\n", downloads, "</ul></footer>\n"]);
+        // The downloads hold every file, so the rest is put before them and they are not copied.
+        downloads.insert_str(0, &(page + "<footer><ul>\n"));
+        page = downloads + "</ul></footer>\n";
     }
     page + "</body></html>\n"
 }

@@ -37,6 +37,7 @@ pub struct Page<'a> {
     message: &'a Message<'a>,
     remote_url: Box<RemoteUrl<'a>>,
     attachment_url: Option<Box<AttachmentUrl<'a>>>,
+    stored_size: usize,
 }
 
 type RemoteUrl<'a> = dyn Fn(&str) -> Option<String> + Send + Sync + 'a;
@@ -54,7 +55,12 @@ struct SafeBody {
 impl Message<'_> {
     /// Starts a [`Page`] that shows this message safely. Needs the `page` feature.
     pub fn page(&self) -> Page<'_> {
-        Page { message: self, remote_url: Box::new(|_| None), attachment_url: None }
+        Page {
+            message: self,
+            remote_url: Box::new(|_| None),
+            attachment_url: None,
+            stored_size: self.raw().len(),
+        }
     }
 }
 
@@ -85,6 +91,13 @@ impl<'a> Page<'a> {
         self
     }
 
+    /// Gives the size of the file that the message was converted from, such as a compressed .msg.
+    /// The page then takes memory in proportion to that file, and not to the larger message.
+    pub fn stored_size(mut self, bytes: usize) -> Self {
+        self.stored_size = self.stored_size.min(bytes);
+        self
+    }
+
     /// A whole document: the main fields, the body with its images, and the attachments as
     /// downloads, under a content security policy.
     pub fn to_html(&self) -> String {
@@ -96,7 +109,7 @@ impl<'a> Page<'a> {
             body.sources.extend(download.picture.as_deref().and_then(source_of));
             frame::push_download(&mut downloads, &download);
         }
-        without_controls(frame::page(self.message, &document, &body, &downloads))
+        without_controls(frame::page(self.message, &document, &body, downloads))
     }
 
     /// Only the sanitised body, as one element for a UTF-8 page of your own.
@@ -107,8 +120,9 @@ impl<'a> Page<'a> {
     }
 
     fn safe_body(&self, document: &str, files: &mut PageFiles<'_>) -> SafeBody {
-        let mark = |url: &str| Some(format!("{}{}", policy::ATTACHMENT, files.index_of(url)?));
-        let size = document.len().min(self.message.raw().len());
+        let mut index_of = files.indexes();
+        let mark = move |url: &str| Some(format!("{}{}", policy::ATTACHMENT, index_of(url)?));
+        let size = document.len().min(self.stored_size);
         let marked = sanitise::sanitise(&rewrite_urls(document, mark), size);
         let mut body = SafeBody::default();
         let html = rewrite_urls(&marked, |url| {

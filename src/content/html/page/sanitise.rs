@@ -7,7 +7,7 @@ use ammonia::{Builder, UrlRelative};
 use super::mask::{masked, push_unmasked, unmasked};
 use super::{policy, styles};
 use crate::content::html::quote::Quote;
-use crate::content::html::syntax::{Markup, Tag, TagKind, Tokens};
+use crate::content::html::syntax::{Element, Markup, Tag, TagKind, Tokens};
 use crate::content::html::syntax::{decode, decode_attribute, is_office_data, push_escaped};
 use crate::content::html::text::to_text;
 use crate::content::html::urls::srcset_urls;
@@ -26,6 +26,13 @@ const ATTRIBUTES: &str = "align alt background bgcolor border bordercolor cellpa
 /// otherwise end a paragraph at a table inside it.
 const TABLE_GUARD: &str = "object";
 
+/// The parser compares each formatting element with all open ones of its name. So those inside
+/// this many others have a prefix while they are sanitised, which makes them ordinary elements.
+const MAX_FORMATTING: usize = 8;
+const DEEP_PREFIX: &str = "x-";
+const DEEP_ELEMENTS: &str =
+    "x-b x-big x-code x-em x-font x-i x-nobr x-s x-small x-strike x-strong x-tt x-u";
+
 /// The parser takes quadratic time over the attributes of one tag.
 const MAX_ATTRIBUTES: usize = 64;
 
@@ -33,18 +40,21 @@ const MAX_ATTRIBUTES: usize = 64;
 /// Its images have the marks of [`policy`] for URLs.
 /// `size` is that of the input, to which the memory used stays in proportion.
 pub fn sanitise(document: &str, size: usize) -> String {
-    let Quote { markup, sheet, scope } = Quote::of(document);
     let mut html = String::from(
         "<article style=\"display:block;position:relative;contain:paint;overflow:auto\">",
     );
     // The parser's tree takes hundreds of bytes for each element, and more for a link, which
     // plain text makes of a few bytes.
-    let tags = memchr::memchr_iter(b'<', markup.as_bytes()).count();
-    if tags > 20_000 && tags + markup.matches("<a ").count() > size / 6 {
+    let fits = |markup: &str| {
+        let tags = memchr::memchr_iter(b'<', markup.as_bytes()).count();
+        tags <= 20_000 || tags + markup.matches("<a ").count() <= size / 6
+    };
+    let quote = fits(document).then(|| Quote::of(document)).filter(|it| fits(&it.markup));
+    let Some(Quote { markup, sheet, scope }) = quote else {
         html.push_str("<section><pre>");
         push_escaped(&mut html, &to_text(document));
         return html + "</pre></section></article>";
-    }
+    };
     let sheet = styles::sheet(&sheet, &scope);
     if !sheet.is_empty() {
         html.extend(["<style>\n", &sheet, "</style>"]);
@@ -59,7 +69,7 @@ fn clean(mut markup: String) -> String {
     let mut cleaner = Builder::empty();
     cleaner
         .add_tags(ELEMENTS.split(' '))
-        .add_tags([TABLE_GUARD])
+        .add_tags(DEEP_ELEMENTS.split(' ').chain([TABLE_GUARD]))
         .add_generic_attributes(ATTRIBUTES.split(' '))
         .add_tag_attributes("a", ["href", "name"])
         .add_tag_attributes("img", ["src"])
@@ -71,7 +81,8 @@ fn clean(mut markup: String) -> String {
     cleaner.rm_tags([TABLE_GUARD]).attribute_filter(|element, attribute, value| {
         Some(masked(&filter(element, attribute, &unmasked(value))?).into_owned().into())
     });
-    cleaner.clean(&markup).to_string()
+    markup = cleaner.clean(&markup).to_string();
+    if markup.contains("<x-") { markup.replace("<x-", "<").replace("</x-", "</") } else { markup }
 }
 
 fn filter<'a>(element: &str, attribute: &str, value: &'a str) -> Option<Cow<'a, str>> {
@@ -88,8 +99,21 @@ fn filter<'a>(element: &str, attribute: &str, value: &'a str) -> Option<Cow<'a, 
 /// removing their tags would run the words together. The result is masked.
 fn with_plain_elements(html: &str) -> String {
     let mut out = String::with_capacity(html.len());
+    // How many formatting elements of each name are open.
+    let mut depths = [0_usize; Element::IDS];
+    let prefix = |depth| if depth > MAX_FORMATTING { DEEP_PREFIX } else { "" };
     for token in Tokens::new(html.as_bytes()) {
         match token.markup {
+            Markup::Start(tag) if tag.element.kind == TagKind::Formatting => {
+                let depth = &mut depths[usize::from(tag.element.id)];
+                *depth += 1;
+                push_start_tag(&mut out, html, &tag, prefix(*depth));
+            }
+            Markup::End(tag) if tag.element.kind == TagKind::Formatting => {
+                let depth = &mut depths[usize::from(tag.element.id)];
+                out.extend(["</", prefix(*depth), &html[tag.name], ">"]);
+                *depth = depth.saturating_sub(1);
+            }
             Markup::Text => push_text(&mut out, &decode(&html[token.span])),
             Markup::Start(tag) if tag.element.kind == TagKind::Input => {
                 push_text(&mut out, &format!(" {} ", to_text(&html[token.span]).trim_end()));
@@ -101,15 +125,15 @@ fn with_plain_elements(html: &str) -> String {
             }
             Markup::Start(tag) if tag.element.kind == TagKind::Table => {
                 out.extend(["<", TABLE_GUARD, ">"]);
-                push_start_tag(&mut out, html, &tag);
+                push_start_tag(&mut out, html, &tag, "");
             }
             Markup::End(tag) if tag.element.kind == TagKind::Table => {
                 out.extend(["</table></", TABLE_GUARD, ">"]);
             }
-            Markup::Start(tag) => push_start_tag(&mut out, html, &tag),
+            Markup::Start(tag) => push_start_tag(&mut out, html, &tag, ""),
             Markup::End(tag) => out.extend(["</", plain_name(html, &tag), ">"]),
             Markup::Raw(tag, content) if tag.element.kind == TagKind::Textarea => {
-                push_start_tag(&mut out, html, &tag);
+                push_start_tag(&mut out, html, &tag, "");
                 push_text(&mut out, &decode(&html[content]));
                 out.push_str("</pre>");
             }
@@ -137,11 +161,11 @@ fn plain_name<'a>(html: &'a str, tag: &Tag) -> &'a str {
     }
 }
 
-fn push_start_tag(out: &mut String, html: &str, tag: &Tag) {
+fn push_start_tag(out: &mut String, html: &str, tag: &Tag, prefix: &str) {
     if matches!(tag.element.kind, TagKind::Option | TagKind::Select | TagKind::Button) {
         out.push(' ');
     }
-    out.extend(["<", plain_name(html, tag)]);
+    out.extend(["<", prefix, plain_name(html, tag)]);
     let mut push = |name: &str, value: &str| {
         let value = masked(&decode_attribute(value)).replace('"', "&quot;");
         out.extend([" ", name, "=\"", &value, "\""]);
@@ -150,7 +174,8 @@ fn push_start_tag(out: &mut String, html: &str, tag: &Tag) {
     tag.for_each_attribute(html.as_bytes(), |attribute| {
         let name = &html[attribute.name];
         count += 1;
-        if count <= MAX_ATTRIBUTES && name.bytes().all(|it| it.is_ascii_alphabetic()) {
+        let mut allowed = ATTRIBUTES.split(' ').chain(["href", "name", "src"]);
+        if count <= MAX_ATTRIBUTES && allowed.any(|it| it.eq_ignore_ascii_case(name)) {
             push(name, &html[attribute.value]);
         }
     });

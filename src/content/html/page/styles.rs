@@ -3,7 +3,7 @@
 use cssparser::{ParseError, Parser, ToCss, Token};
 
 use super::policy;
-use crate::content::html::css::push_url;
+use crate::content::html::css::{self, push_url};
 
 /// The functions that load and run nothing, each without a vendor's prefix.
 const FUNCTIONS: &str = "blur brightness calc circle clamp color color-mix color-stop conic-gradient \
@@ -24,9 +24,17 @@ enum SheetPart {
     Value,
 }
 
-/// The safe declarations of a `style` attribute.
+/// The safe declarations of a `style` attribute or a rule.
 pub fn declarations(css: &str) -> String {
-    declarations_in(&mut Parser::new(css))
+    let allowed = css::declarations(css).filter(|it| !BANNED_PROPERTIES.contains(&&*it.name()));
+    let safe = allowed.filter_map(|declaration| {
+        let (mut parser, mut written) = (Parser::new(declaration.text), String::new());
+        while let Some((token, text)) = next(&mut parser) {
+            push_token(&mut written, &token, text, &mut parser, SheetPart::Value)?;
+        }
+        Some(written.trim_start().to_owned() + ";")
+    });
+    safe.collect()
 }
 
 /// The safe rules of a style sheet, of those whose every selector starts with the class `scope`.
@@ -84,21 +92,9 @@ fn rules_in(parser: &mut Parser<'_>, scope: &str) -> String {
 }
 
 fn declarations_in(parser: &mut Parser<'_>) -> String {
-    let mut declarations = String::new();
-    while !parser.is_exhausted() {
-        let (mut declaration, mut is_safe) = (String::new(), true);
-        while let Some((token, text)) = next(parser).filter(|(it, _)| *it != Token::Semicolon) {
-            is_safe &=
-                push_token(&mut declaration, &token, text, parser, SheetPart::Value).is_some();
-        }
-        let is_allowed = |(property, _): (&str, &str)| {
-            !BANNED_PROPERTIES.iter().any(|it| it.eq_ignore_ascii_case(property.trim()))
-        };
-        if is_safe && declaration.split_once(':').is_some_and(is_allowed) {
-            declarations.extend([declaration.trim_start(), ";"]);
-        }
-    }
-    declarations
+    let start = parser.position();
+    while parser.next().is_ok() {}
+    declarations(parser.slice_from(start))
 }
 
 /// Writes a token, with the block that it opens. `None` if either is unsafe.

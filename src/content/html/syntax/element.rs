@@ -154,6 +154,16 @@ impl Element {
         Self { kind, id: kind as u8 }
     }
 
+    /// Whether a browser draws a line through its text.
+    #[inline(always)]
+    pub fn is_struck(self) -> bool {
+        const fn bit(name: &str) -> u128 {
+            1 << ENTRIES[INDEX[slot_of(key_of(name))] as usize].element.id
+        }
+        const STRUCK: u128 = bit("s") | bit("strike") | bit("del");
+        STRUCK >> (self.id % Self::IDS as u8) & 1 != 0
+    }
+
     /// The element whose name is the `length` bytes at `at`.
     #[inline(always)]
     pub fn named(html: &[u8], at: usize, length: usize) -> Self {

@@ -109,10 +109,11 @@ impl<'a> Tokens<'a> {
         Self { html, at, never_closed: u64::MAX }
     }
 
-    /// The token that starts at `at`, unless that lies before the end of the last one.
-    pub fn skip_to(&mut self, at: usize) -> Option<Token> {
-        self.at = Some(at).filter(|&at| at >= self.at)?;
-        self.next()
+    /// Goes back to the content of a raw element, to read that as markup.
+    pub fn reenter(&mut self, tag: &Tag, content: &Span) {
+        self.at = content.start;
+        // Seeking the same end tag again for each such element inside would be quadratic.
+        self.never_closed |= 1 << tag.element.kind as u8;
     }
 
     /// The next token. The attributes of a start tag go to `visit` as they are passed, even if the

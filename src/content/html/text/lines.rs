@@ -8,6 +8,8 @@ use crate::simd::Block;
 
 /// Deeper levels add nothing to the margin.
 const MAX_MARGIN: usize = 40;
+/// What stands around struck text, as in Markdown.
+const STRUCK: &str = "~~";
 
 #[derive(Default)]
 pub struct Lines {
@@ -20,6 +22,10 @@ pub struct Lines {
     /// The length of the output from which lines get no margin, which keeps it in proportion to
     /// the input.
     margin_limit: usize,
+    /// Whether the words that come now are struck out.
+    pub is_struck: bool,
+    /// Where the last struck words end, if more may join them.
+    pub struck_end: Option<usize>,
 }
 
 /// What is owed before the next word, and how many lines there are.
@@ -184,6 +190,33 @@ impl Lines {
     /// Writes what is owed, and then `word`, which may have spaces inside it.
     #[inline]
     pub fn word(&mut self, word: &str) {
+        if self.is_struck {
+            return self.struck_word(word);
+        }
+        self.pay_before(word);
+        self.out.push_str(word);
+    }
+
+    /// Each line has its own pair of marks.
+    #[cold]
+    fn struck_word(&mut self, word: &str) {
+        let joins = self.struck_end == Some(self.out.len())
+            && self.position.breaks == 0
+            && self.out.ends_with(STRUCK);
+        if joins {
+            self.out.truncate(self.out.len() - STRUCK.len());
+        }
+        self.pay_before(word);
+        if !joins && word.trim().is_empty() {
+            return self.out.push_str(word);
+        }
+        self.out.extend([if joins { "" } else { STRUCK }, word, STRUCK]);
+        self.struck_end = Some(self.out.len());
+    }
+
+    /// Writes the breaks and spaces that are owed.
+    #[inline(always)]
+    fn pay_before(&mut self, word: &str) {
         if self.position.breaks > 0 || self.out.is_empty() {
             self.start_line();
         } else if self.position.gap == Gap::Space {
@@ -195,7 +228,6 @@ impl Lines {
             self.out.push(' ');
         }
         (self.position.spaces, self.position.gap) = (0, Gap::None);
-        self.out.push_str(word);
     }
 
     fn part_from(&mut self, word: &str) {

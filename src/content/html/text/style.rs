@@ -1,9 +1,9 @@
 //! What the attributes of an element mean for plain text.
 
-use std::borrow::Cow;
-
-use crate::content::html::syntax::search::{find, find_all, has_at, key_at, key_of, skip_space};
-use crate::content::html::syntax::{Attribute, Span};
+use super::hiding::{Hiding, Means, is_zero};
+use crate::content::html::css;
+use crate::content::html::syntax::search::{key_at, key_of};
+use crate::content::html::syntax::{Attribute, Span, decode_attribute};
 
 /// The attributes of a start tag that matter, noted as the tokenizer passes them.
 #[derive(Default)]
@@ -96,13 +96,42 @@ impl Noted {
 
     #[inline(always)]
     pub fn style(&self, html: &str) -> Style {
-        let mut style = Style::default();
-        if self.has(AttributeName::Hidden) {
-            style.display = Display::None;
+        if self.is_styled() { self.read_style(html) } else { Style::default() }
+    }
+
+    fn read_style(&self, html: &str) -> Style {
+        let hidden = self.get(html, AttributeName::Hidden);
+        // A search in the page shows what is hidden until it is found.
+        let mut hiding =
+            Hiding::new(hidden.is_some_and(|it| !it.eq_ignore_ascii_case("until-found")));
+        let (mut style, mut is_floated) = (Style::default(), false);
+        let css = decode_attribute(self.get(html, AttributeName::Style).unwrap_or_default());
+        for declaration in css::declarations(&css) {
+            let value = || declaration.value().0;
+            match &*declaration.name() {
+                "display" => {
+                    let (value, is_important) = declaration.value();
+                    if hiding.declare_display(&value, is_important) {
+                        style.display = Display::of(&value);
+                    }
+                }
+                "float" => is_floated = matches!(&*value(), "left" | "right"),
+                "white-space" if value() != "inherit" => {
+                    style.keeps_lines =
+                        Some(value().starts_with("pre") || value() == "break-spaces");
+                }
+                "vertical-align" => style.is_raised = value() == "super",
+                "margin" => style.is_tight = value().split(' ').next().is_some_and(is_zero),
+                "text-decoration" | "text-decoration-line" => {
+                    style.is_struck = Some(value().contains("line-through"));
+                }
+                name => hiding.declare(name, declaration),
+            }
         }
-        if self.has(AttributeName::Style) {
-            style.read(html.as_bytes(), self.values[AttributeName::Style as usize].clone());
+        if is_floated && style.display == Display::Usual {
+            style.display = Display::Box;
         }
+        (style.hidden_by, style.undoes) = hiding.conclude();
         style
     }
 }
@@ -112,7 +141,6 @@ pub enum Display {
     /// As is usual for the element.
     #[default]
     Usual,
-    None,
     Inline,
     /// A box within a line, such as a button.
     Box,
@@ -123,12 +151,28 @@ pub enum Display {
     Flex,
 }
 
+impl Display {
+    fn of(value: &str) -> Self {
+        match value {
+            "" | "none" => Self::Usual,
+            "inline" | "contents" => Self::Inline,
+            "block" | "table" | "table-row" | "list-item" => Self::Block,
+            "flex" | "grid" | "inline-flex" => Self::Flex,
+            "table-cell" => Self::Cell,
+            _ => Self::Box,
+        }
+    }
+}
+
 /// The properties of an element's own style that show in plain text.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Style {
     pub display: Display,
-    pub is_visible: Option<bool>,
+    pub hidden_by: Means,
+    /// The ways of hiding an element around it that do not reach this one.
+    pub undoes: Means,
     pub keeps_lines: Option<bool>,
+    pub is_struck: Option<bool>,
     pub is_raised: bool,
     /// Whether it has no margin, as when a word processor uses a paragraph for each line.
     pub is_tight: bool,
@@ -136,95 +180,8 @@ pub struct Style {
 
 impl Style {
     /// Whether it hides the element.
+    #[inline(always)]
     pub fn hides(&self) -> bool {
-        self.display == Display::None || self.is_visible == Some(false)
+        self.hidden_by != Means::NONE
     }
-
-    /// Styles are most of the bytes of a newsletter, and few properties matter. So this goes from
-    /// colon to colon, and looks at the four letters before each.
-    fn read(&mut self, html: &[u8], span: Span) {
-        let css = &html[span.clone()];
-        let (mut is_transparent, mut is_flat, mut is_clipped) = (false, false, false);
-        for colon in find_all(html, span.clone(), b':').map(|at| at - span.start) {
-            let before = css[..colon].trim_ascii_end();
-            let Some(ending) = before.last_chunk::<4>() else { continue };
-            let value_of = |property: &str| value_of(css, before, colon, property);
-            let is_zero = |value: Cow<'_, [u8]>| {
-                let number = value.split(u8::is_ascii_alphabetic).next().unwrap_or_default();
-                !number.is_empty() && number.iter().all(|it| matches!(it, b'0' | b'.'))
-            };
-            match &(u32::from_le_bytes(*ending) | 0x2020_2020).to_le_bytes() {
-                b"play" => {
-                    self.display = match value_of("display").as_deref() {
-                        None | Some(b"") => self.display,
-                        Some(b"none") => Display::None,
-                        Some(b"inline" | b"contents") => Display::Inline,
-                        Some(b"block" | b"table" | b"table-row" | b"list-item") => Display::Block,
-                        Some(b"flex" | b"grid" | b"inline-flex") => Display::Flex,
-                        Some(b"table-cell") => Display::Cell,
-                        Some(_) => Display::Box,
-                    }
-                }
-                b"loat" if self.display == Display::Usual => {
-                    if matches!(value_of("float").as_deref(), Some(b"left" | b"right")) {
-                        self.display = Display::Box;
-                    }
-                }
-                b"lity" => match value_of("visibility").as_deref() {
-                    Some(b"hidden" | b"collapse") => self.is_visible = Some(false),
-                    Some(b"visible") => self.is_visible = Some(true),
-                    _ => {}
-                },
-                b"pace" => {
-                    if let Some(value) = value_of("white-space").filter(|it| **it != *b"inherit") {
-                        self.keeps_lines =
-                            Some(value.starts_with(b"pre") || *value == *b"break-spaces");
-                    }
-                }
-                b"city" => is_transparent = value_of("opacity").map_or(is_transparent, is_zero),
-                b"flow" => is_clipped |= value_of("overflow").is_some_and(|it| *it == *b"hidden"),
-                b"ight" if css.get(skip_space(css, colon + 1)) == Some(&b'0') => {
-                    is_flat |= value_of("height").or(value_of("max-height")).is_some_and(is_zero);
-                }
-                b"lign" if before.len() >= 14 => {
-                    self.is_raised |= value_of("vertical-align").is_some_and(|it| *it == *b"super");
-                }
-                b"rgin" => self.is_tight |= value_of("margin").is_some_and(is_zero),
-                _ => {}
-            }
-        }
-        if is_transparent || is_flat && is_clipped && !has_aspect_ratio(css) {
-            self.display = Display::None;
-        }
-    }
-}
-
-/// Whether a box gets its height from padding in percent, as that around a video does.
-#[cold]
-fn has_aspect_ratio(css: &[u8]) -> bool {
-    css.split(|&it| it == b';').any(|declaration| {
-        has_at(declaration.trim_ascii_start(), 0, b"padding")
-            && declaration.contains(&b'%')
-            && declaration.iter().any(|it| matches!(it, b'1'..=b'9'))
-    })
-}
-
-/// The first word after `colon` in lower case, if the declaration there is of `property`.
-#[inline]
-fn value_of<'a>(
-    css: &'a [u8],
-    before: &[u8],
-    colon: usize,
-    property: &str,
-) -> Option<Cow<'a, [u8]>> {
-    let (earlier, name) = before.split_at(before.len().checked_sub(property.len())?);
-    if !matches!(earlier.trim_ascii_end().last(), None | Some(b';'))
-        || !name.eq_ignore_ascii_case(property.as_bytes())
-    {
-        return None;
-    }
-    let value = css[colon + 1..find(css, colon, b';')].trim_ascii_start();
-    let word = value.split(|&it| it <= b'!').next()?;
-    let is_lower = !word.iter().any(u8::is_ascii_uppercase);
-    Some(if is_lower { word.into() } else { word.to_ascii_lowercase().into() })
 }

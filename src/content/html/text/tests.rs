@@ -122,11 +122,55 @@ fn what_is_unseen_is_left_out() {
     assert_texts(&[
         ("<head><title>t</title><style>p{}</style><script>'<p>'</script>a<!-- b -->", "a"),
         ("<div style='DISPLAY: none !important'>x<div>y</div>z</div>a", "a"),
-        ("<span style='max-height:0px;overflow:hidden'><b>x</span>a", "a"),
+        ("<div style='max-height:0px;overflow:hidden;padding:0 9px'><b>x</div>a", "a"),
+        ("<span style='display:block;height:0;overflow:hidden'>x</span>a", "a"),
+        ("<p style='font:&quot;a;b&quot;;display:/**/none!important;display:block'>x</p>a", "a"),
+        (
+            "<style>.n,b{display:block!important}.m{display:block}</style><p class=m style=display:none>x</p>a",
+            "a",
+        ),
+        ("<table hidden><tr><td>x</table><table><tr hidden><td>x<tr><td>a</table>", "a"),
         ("<p hidden>x<p>a&nbsp;&zwnj;&nbsp;&#847; ", "a"),
         ("<table><tr><td hidden>x<td>a</table>", "a"),
     ]);
     assert_eq!(to_text("<p> </p>"), "");
+}
+
+#[test]
+fn what_a_browser_may_show_is_kept() {
+    for html in [
+        "<p style='color:red;/*;display:none;*/'>Word</p>",
+        "<p style='font-family:\"a;display:none;\"'>Word</p>",
+        "<p style='font-family:&quot;a;display:none;&quot;'>Word</p>",
+        "<p style='display:block!important;display:none'>Word</p>",
+        "<p style='display:none;d\\69splay:block'>Word</p>",
+        "<p style='display:none x'>Word</p>",
+        "<span style='height:0;overflow:hidden'>Word</span>",
+        "<table><tr><td style='height:0;overflow:hidden'>Word</td></tr></table>",
+        "<div style='max-height:0;min-height:40px;overflow:hidden'>Word</div>",
+        "<div style='height:0;overflow:hidden'><p style='position:absolute'>Word</div>",
+        "<div style='visibility:hidden'><p style='visibility:initial'>Word</div>",
+        "<style>.m{display:block!important}</style><div class=m style='display:none'>Word</div>",
+        "<p class='a m' hidden>Word</p><style>@media (width<40em){b,div>[class~=m]{display:block}}</style>",
+        "<table style='display:none'>Word<tr><td>x</td></tr></table>",
+        "<svg><style><p>Word</p></style></svg>",
+        "<div hidden><button></div>Word",
+    ] {
+        assert_eq!(to_text(html), "Word\n", "{html}");
+    }
+}
+
+#[test]
+fn struck_text_is_marked() {
+    assert_texts(&[
+        ("on <s>Monday</s> Tuesday <del>40</del><ins>25</ins>", "on ~~Monday~~ Tuesday ~~40~~25"),
+        ("<strike> a <b>b</b>&amp;<br>c </strike>d", "~~a b&~~\n~~c~~ d"),
+        (
+            "<p style='text-decoration:red line-through'>a<p><s style=text-decoration:none>b",
+            "~~a~~\n\nb",
+        ),
+        ("<table><tr><td><s>9</s><td>8</table><s></s><s/>a", "~~9~~\t8\na"),
+    ]);
 }
 
 #[test]

@@ -76,7 +76,7 @@ impl Edit {
     ) -> io::Result<Message<'static>> {
         let is_in_place = self.destination.is(&mail.origin.path);
         let opened = mail.open(limits)?;
-        if is_in_place && opened.is_converted {
+        if is_in_place && opened.converted_from.is_some() {
             return Err(io::Error::other(
                 "the result is a MIME message, which this file is not; write it to an .eml file",
             ));

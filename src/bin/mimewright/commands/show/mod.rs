@@ -40,8 +40,10 @@ pub struct Show {
 impl Show {
     pub fn run(self, limits: &Limits) -> Outcome {
         if self.html {
-            let (_, message) = self.inputs.read_one(limits)?;
-            return output::print(message.page().remote_images(self.remote_images).to_html());
+            let (message, size) = self.inputs.read_one(limits)?;
+            return output::print(
+                message.page().stored_size(size).remote_images(self.remote_images).to_html(),
+            );
         }
         if !self.fields.is_empty() {
             let parser = &self.inputs.parser(limits);

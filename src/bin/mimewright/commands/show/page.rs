@@ -30,21 +30,21 @@ impl TextPage {
         }
         self.body(&message.text().unwrap_or_default());
         if let Some(report) = message.delivery_report() {
-            self.table("Delivery report", &report_rows(&report));
+            self.table("Delivery report", || report_rows(&report));
         }
         if let Some(receipt) = message.read_receipt() {
-            self.table("Read receipt", &receipt_rows(&receipt));
+            self.table("Read receipt", || receipt_rows(&receipt));
         }
         for external in message.entities().filter_map(|it| it.external_body()) {
-            self.table("External body (not fetched)", &external_rows(&external));
+            self.table("External body (not fetched)", || external_rows(&external));
         }
-        let attachments: Vec<_> = message.attachments().collect();
-        let rows: Vec<_> = attachments.iter().map(|it| attachment_row(it, path)).collect();
-        self.table("Attachments", &rows);
-        for (attachment, [path, name, ..]) in attachments.iter().zip(&rows) {
+        let rows = || message.attachments().map(|it| attachment_row(&it, path));
+        self.table("Attachments", rows);
+        for attachment in message.attachments() {
             if depth < attached::MOST_LEVELS
                 && let Some(inner) = attachment.to_message()
             {
+                let [path, name] = &place_and_name(&attachment, path);
                 let is_in_tree =
                     !path.is_empty() && attachment.entity().is_some_and(|it| !it.is_leaf());
                 self.heading(&format!(
@@ -98,18 +98,17 @@ impl TextPage {
         }
     }
 
-    fn table<const N: usize>(&mut self, title: &str, rows: &[[String; N]]) {
-        if rows.is_empty() {
-            return;
-        }
+    /// The rows are made twice, since those of countless tiny parts would not fit in memory.
+    fn table<const N: usize, I>(&mut self, title: &str, rows: impl Fn() -> I)
+    where
+        I: IntoIterator<Item = [String; N]>,
+    {
+        let shown = || rows().into_iter().map(|row| row.map(|it| printable::line(&it).to_string()));
+        let widths = shown().map(|row| row.map(|cell| cell.width().min(WIDEST_COLUMN)));
+        let widest = |a: [usize; N], b: [usize; N]| std::array::from_fn(|at| a[at].max(b[at]));
+        let Some(widths) = widths.reduce(widest) else { return };
         self.heading(title);
-        let shown = |cell: &String| printable::line(cell).to_string();
-        let rows: Vec<_> = rows.iter().map(|row| row.each_ref().map(shown)).collect();
-        let widths: [usize; N] = std::array::from_fn(|column| {
-            let widths = rows.iter().map(|row| row[column].width());
-            widths.max().unwrap_or(0).min(WIDEST_COLUMN)
-        });
-        for row in rows {
+        for row in shown() {
             let mut line = String::new();
             for (cell, width) in row.iter().zip(widths) {
                 let padding = width.saturating_sub(cell.width());
@@ -133,14 +132,20 @@ impl TextPage {
 }
 
 /// `root` is the path in the file of the message that has the attachment.
-fn attachment_row(file: &Attachment<'_>, root: Option<&str>) -> [String; 5] {
+fn place_and_name(file: &Attachment<'_>, root: Option<&str>) -> [String; 2] {
     let path = file.entity().zip(root).map(|(entity, root)| entity.path().replacen('1', root, 1));
+    let name = match file.filename() {
+        None if attached::is_message(file) => file.safe_filename(),
+        name => name.unwrap_or("(no name)").to_owned(),
+    };
+    [path.unwrap_or_default(), name]
+}
+
+fn attachment_row(file: &Attachment<'_>, root: Option<&str>) -> [String; 5] {
+    let [path, name] = place_and_name(file, root);
     [
-        path.unwrap_or_default(),
-        match file.filename() {
-            None if attached::is_message(file) => file.safe_filename(),
-            name => name.unwrap_or("(no name)").to_owned(),
-        },
+        path,
+        name,
         file.content_type().essence().to_owned(),
         file.size().map(|size| HumanBytes(size as u64).to_string()).unwrap_or_default(),
         if file.is_inline() { "inline" } else { "" }.to_owned(),

@@ -5,6 +5,7 @@ use mimewright::diagnostic::Code;
 use mimewright::{AttachmentReader, Limit, Message, Parser};
 use proptest::prelude::*;
 
+use crate::agreement;
 use crate::nothing_hidden::{self, signed_data, smime};
 use crate::support::{mail, multipart, name, seeded};
 
@@ -40,7 +41,8 @@ proptest! {
 
     #[test]
     fn nothing_is_hidden_in_any_tree(choices in prop::collection::vec(any::<u8>(), 150)) {
-        nothing_hidden::check(&choices);
+        let raw = nothing_hidden::check(&choices);
+        agreement::check_attachments(raw.as_bytes(), &Message::parse(raw.as_bytes()).unwrap());
     }
 }
 

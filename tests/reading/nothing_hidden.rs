@@ -155,7 +155,8 @@ fn all_in(file: &Attachment<'_>) -> String {
     open(&file.content().unwrap(), 0)
 }
 
-pub fn check(choices: &[u8]) {
+/// Gives the message that it made.
+pub fn check(choices: &[u8]) -> String {
     let mut maker = Maker { choices: choices.iter(), leaves: Vec::new(), count: 0 };
     let raw = maker.entity(0, "", false);
     let message = Message::parse(raw.as_bytes()).unwrap();
@@ -185,4 +186,5 @@ pub fn check(choices: &[u8]) {
             assert_eq!((inner.outline(), inner.text()), (parsed.outline(), parsed.text()), "{raw}");
         }
     }
+    raw
 }

@@ -87,3 +87,13 @@ fn a_person_is_told_once_that_lines_end_in_lf() {
     assert_eq!(["", "--json", "--deny local-line-ends"].map(told), [1, 3, 3]);
     desk.run("lint box").ok().says("3 messages: 0 errors, 0 warnings, 3 notes");
 }
+
+#[test]
+fn the_code_of_a_malformed_id_still_covers_a_content_id_without_a_domain() {
+    let message = format!("{HEAD}MIME-Version: 1.0\r\nContent-ID: <ii_abc>\r\n\r\n");
+    let desk = Desk::new();
+    let lint = |flags| desk.pipe(&format!("lint - --json {flags}"), &message);
+    assert_eq!(lint("").ends(0, "").column("code"), ["content-id-without-domain"]);
+    assert!(lint("--allow invalid-id").ends(0, "").json().is_empty());
+    lint("--deny invalid-id").ends(1, "");
+}

@@ -64,6 +64,7 @@ fn json_keys() {
     desk.write("a.mbox", mbox([text("welcome.eml"), text("damaged/truncated.eml")]));
     let printed = json!({
         "message": desk.run("json a.mbox").json()[0],
+        "bounce": desk.json_of(fixture("bounce.eml")),
         "diagnostic": desk.run("lint --json a.mbox").json()[0],
     });
     assert_eq!(printed["message"]["schema"], 1);

@@ -52,3 +52,24 @@ fn deep_nesting_is_edited_without_recursion() {
         assert_eq!(leaves(&parse(raw)), ["é".as_bytes()]);
     });
 }
+
+#[test]
+fn countless_tiny_files_are_forwarded_as_one() {
+    let raw = format!("Content-Type: multipart/digest; boundary=b\n\n{}", "--b\n\n".repeat(5000));
+    let message = Message::parse(raw.as_bytes()).unwrap();
+    let forward = message.forward().from("zoe@example.com").build().unwrap().to_vec().unwrap();
+    let forward = Message::parse(&forward).unwrap();
+    let files: Vec<_> =
+        forward.attachments().map(|it| it.content().unwrap().into_owned()).collect();
+    assert_eq!(files, [raw.as_bytes()]);
+}
+
+#[test]
+fn parts_that_were_not_looked_at_follow_their_container_through_a_refused_edit() {
+    let raw = "Content-Type: multipart/alternative; boundary=b\n\n--b\n\na\n--b\n\nb\n--b--\n";
+    let edited = edit(raw, |draft| {
+        assert!(draft.attach(Attachment::bytes("a", "x").inline("no id")).is_err());
+        draft.attach(Attachment::bytes("a", "x"))?.entity("1.1")?.remove()
+    });
+    assert_eq!(leaves(&edited), [b"b", b"x"]);
+}

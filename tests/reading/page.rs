@@ -148,3 +148,19 @@ proptest! {
         prop_assert_eq!(text.matches('é').count(), html.matches('é').count());
     }
 }
+
+#[test]
+fn deeply_nested_formatting_keeps_its_elements() {
+    let html = format!("{}a{}", "<font color=\"red\">".repeat(20), "</font>".repeat(20));
+    let raw = format!("Content-Type: text/html\n\n{html}<x-b>b</x-b>");
+    let body = Message::parse(raw.as_bytes()).unwrap().page().body();
+    assert!(body.contains(&format!("{html}<span>b</span>")), "{body}");
+}
+
+#[test]
+fn a_message_that_was_stored_small_may_have_fewer_tags() {
+    let raw = format!("Content-Type: text/html\n\n{}", "word<br>".repeat(20_001));
+    let message = Message::parse(raw.as_bytes()).unwrap();
+    assert!(message.page().body().contains("word<br>"));
+    assert!(message.page().stored_size(raw.len() / 8).body().contains("word\nword"));
+}

@@ -46,8 +46,9 @@ impl<'a> Split<'a> {
     pub fn after_utf8(bytes: &'a [u8], first_bad: usize, charset: Charset) -> Option<Self> {
         let (start, footer) = bytes.split_at(memchr::memrchr(b'\n', &bytes[..first_bad])? + 1);
         let before = Attempt::utf8(start).ok().filter(|_| !start.is_ascii())?;
-        (mojibake::is_mojibake(charset, &before.converted.text) && is_foreign_to_utf8(footer))
-            .then_some(Self { before, footer })
+        (mojibake::shows_two_charsets(charset, &before.converted.text, footer)
+            && is_foreign_to_utf8(footer))
+        .then_some(Self { before, footer })
     }
 
     /// Splits off the last lines of a text in a single-byte charset, if they are UTF-8.
@@ -58,8 +59,9 @@ impl<'a> Split<'a> {
         let [.., 0x80..=0xff, 0x80..0xc0] = bytes[..=last] else { return None };
         let valid = bytes.utf8_chunks().last().filter(|it| it.invalid().is_empty())?.valid();
         let (_, footer) = valid.split_once('\n')?;
-        let before = Attempt::new(&bytes[..bytes.len() - footer.len()], charset);
-        (before.is_valid() && mojibake::is_mojibake(charset, footer))
+        let start = &bytes[..bytes.len() - footer.len()];
+        let before = Attempt::new(start, charset);
+        (before.is_valid() && mojibake::shows_two_charsets(charset, footer, start))
             .then_some(Self { before, footer: footer.as_bytes() })
     }
 

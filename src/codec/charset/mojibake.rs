@@ -21,6 +21,14 @@ pub(super) fn is_utf8_rather_than(label: Charset, text: &str) -> bool {
     }
 }
 
+/// Whether the lines `utf8` are in another charset than the `others` of a text with this label.
+pub(super) fn shows_two_charsets(label: Charset, utf8: &str, others: &[u8]) -> bool {
+    // Western text seldom forms UTF-8 by chance, so pairs in the others show one garbled text.
+    let is_mixed =
+        || is_default_label(label) && others.utf8_chunks().any(|it| !it.valid().is_ascii());
+    is_mojibake(label, utf8) && !is_mixed()
+}
+
 /// Mailers put these labels on any text, so they say little. Any other was chosen, and is believed.
 fn is_default_label(label: Charset) -> bool {
     [labels::US_ASCII, labels::ISO_8859_1, labels::WINDOWS_1252].contains(&label)
@@ -37,7 +45,7 @@ fn is_likely_utf8(text: &str) -> bool {
 }
 
 /// Whether the bytes of `text`, read in the single-byte charset `label`, give what no one writes.
-pub(super) fn is_mojibake(label: Charset, text: &str) -> bool {
+fn is_mojibake(label: Charset, text: &str) -> bool {
     let reading = label.read(text.as_bytes()).text;
     let following = reading.chars().skip(1).chain([' ']);
     let mut previous = [' '; 2];

@@ -56,6 +56,7 @@ fn valid_text_is_read_by_its_label() {
         ("koi8-r", b"\xc5\xa3", "её"),
         ("iso-8859-5", b"\xda\xb1", "кБ"),
         ("euc-kr", b"\xa4\xd4\xa4\xa8\xa4\xc7\xa4\xb1 \xa4\xd4!", "똠 \u{3164}!"),
+        ("iso-8859-1", b"a\xc5\xb1\n\xc5\xb1 \xc4 \xb0 \xb0", "aÅ±\nÅ± Ä ° °"),
         ("tis-620", b"\xc5\xba", "ลบ"),
         ("windows-1252", b"REA P\xc5\x85", "REA PÅ…"),
         ("windows-1252", b"2\xd7\xbd", "2×½"),

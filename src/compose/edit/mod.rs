@@ -85,7 +85,8 @@ impl<'a> Draft<'a> {
     ///
     /// What the message needs stays, and `unwanted` is not asked about it: a signature, encrypted
     /// content, the parts that a report requires, a fragment, and an invitation that is not marked
-    /// as an attachment. A `winmail.dat` that loses a file is replaced by its body and the files
+    /// as an attachment. Each needs its place, type and form, so a label alone keeps no file.
+    /// A `winmail.dat` that loses a file is replaced by its body and the files
     /// that are left. HTML that shows a removed image keeps its `cid:` link.
     ///
     /// ```

@@ -40,10 +40,10 @@ impl Entity<'_> {
     }
 }
 
-/// Whether `cms` is one sequence, with no more than padding after it.
-pub(crate) fn is_one_element(cms: &[u8]) -> bool {
+/// Whether more than padding follows a CMS object. Nothing follows one that is cut short.
+pub(crate) fn has_trailer(cms: &[u8]) -> bool {
     let mut ber = Ber(cms);
-    ber.element(SEQUENCE).is_some() && ber.0.iter().all(|&it| it == 0 || it.is_ascii_whitespace())
+    ber.element(SEQUENCE).is_some() && ber.0.iter().any(|&it| it != 0 && !it.is_ascii_whitespace())
 }
 
 /// `ContentInfo { contentType, [0] SignedData { version, digestAlgorithms,

@@ -5,7 +5,7 @@
 
 use super::{Tree, children};
 use crate::content::package::openpgp;
-use crate::content::package::signed_data::is_one_element;
+use crate::content::package::signed_data::has_trailer;
 use crate::content::package::smime_type::SmimeType;
 use crate::entity::Entity;
 use crate::header::Header;
@@ -147,7 +147,7 @@ impl<'t> Part<'t> {
             && self.is_named_as(SIGNATURE_EXTENSIONS)
             && self.holds(|bytes| {
                 openpgp::is_signature(bytes)
-                    || SmimeType::of_cms(bytes) == Some(SmimeType::Signed) && is_one_element(bytes)
+                    || SmimeType::of_cms(bytes) == Some(SmimeType::Signed) && !has_trailer(bytes)
                     || is_placeholder(bytes)
             })
     }

@@ -18,6 +18,7 @@ static ALLOCATOR: PeakAlloc = PeakAlloc;
 fn exercise(raw: &[u8]) -> Result<(), ParseError> {
     let message = Message::parse(raw)?;
     black_box((message.subject(), message.from().count(), message.to().count(), message.date()));
+    black_box(message.header().fields_named("To").flat_map(|it| it.addresses()).count());
     black_box((message.text(), message.html(), message.attachments().count(), message.outline()));
     black_box((message.diagnostics(), message.delivery_report(), message.resource("cid:x")));
     for entity in message.entities() {

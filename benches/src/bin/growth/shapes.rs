@@ -155,6 +155,23 @@ pub const SHAPES: &[Shape] = &[
         MULTIPART.replace("mixed", "alternative")
             + &"--b\r\n\r\n--\r\n--b\r\nContent-Type: text/html\r\n\r\n".repeat(n)
     }),
+    ("Empty groups", 20_000, |n| field("To: ", "g:;,", n)),
+    ("A long header that is cited often", 2_000, |n| {
+        let (page, parameters) =
+            ("<img src=cid:a>".repeat(n), numbered(n, |it| format!(";p{it}=1")));
+        format!(
+            "{MULTIPART}--b\r\n{HTML}{page}\r\n--b\r\n\
+             Content-Type: image/png{parameters}\r\nContent-ID: <a>\r\n\r\nx"
+        )
+    }),
+    ("Open formatting elements", 1_000, |n| {
+        let open = numbered(190, |it| format!("<b id={it} class=a dir=ltr lang=en title=a>"));
+        HTML.to_owned() + &open + &"<b>abcdefghi</b>".repeat(n)
+    }),
+    ("Rules for hidden elements", 4_000, |n| {
+        let rules = numbered(n, |it| format!(".a{it}{{display:block}}"));
+        format!("{HTML}<style>{rules}</style>{}", "<p class=b hidden>x".repeat(n))
+    }),
     ("Cited images", 4_000, |n| {
         let image =
             |it| format!("\r\n--b\r\nContent-Type: image/png\r\nContent-Location: {it}\r\n\r\n");

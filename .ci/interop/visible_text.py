@@ -15,24 +15,35 @@ from pathlib import Path
 
 from page import DEADLINE_SECONDS, Browser, chromium
 
-TAGS = """div p span b i a font td tr table tbody caption li ul h1 h2 dd dt center blockquote pre
+
+def items(text: str, separator: str = "|") -> list[str]:
+    return [it.strip() for it in text.split(separator) if it.strip()]
+
+
+TAGS = items(
+    """div p span b i a font td tr table tbody caption li ul h1 h2 dd dt center blockquote pre
     form button select label s del sup nobr o:p kbd svg math fieldset object ruby rt
-    section details summary marquee""".split()
-PIECES = """<br> <hr> <img> <input> <col> <table><tr><td> </td><td> </tr><tr><td> </td></tr></table>
+    section details summary marquee""",
+    " ",
+)
+PIECES = items(
+    """<br> <hr> <img> <input> <col> <table><tr><td> </td><td> </tr><tr><td> </td></tr></table>
     <style>WORD</style> <title>WORD</title> <script>WORD</script> <textarea>WORD</textarea>
     <svg><style><p>WORD</p></style></svg> <svg><text>WORD</text></svg> <template>WORD</template>
-    <select><option>WORD</option></select> <!--WORD--> </body> <svg/>""".split()
-HIDING = """display:none|DISPLAY : None !important|visibility:hidden|opacity:0|height:0;overflow:hidden
-    |max-height:0px;overflow:hidden""".split("|")
-OTHERS = r"""color:red|/*;display:none;*/|font-family:'a;display:none;'|background:url(a;display:none;)
+    <select><option>WORD</option></select> <!--WORD--> </body> <svg/>""",
+    " ",
+)
+HIDING = items("""display:none|DISPLAY : None !important|visibility:hidden|opacity:0|height:0;overflow:hidden
+    |max-height:0px;overflow:hidden""")
+OTHERS = items(r"""color:red|/*;display:none;*/|font-family:'a;display:none;'|background:url(a;display:none;)
     |font-family:&quot;a;display:none;&quot;|display:block!important|display:block|display:inline
     |display:inline-block|display:table-cell|display:table|display:contents|display:flex
     |display:none x|d\69splay:block|display/**/:block|display:var(--a,block)|all:initial|x:(|x:{;|/*
     |visibility:visible|visibility:initial|opacity:1|opacity:0.5|min-height:40px|padding:9px
     |padding:0 9px|height:auto|height:0%|max-height:none|overflow:visible|position:absolute
-    |float:left|mso-hide:all|text-decoration:line-through""".split("|")
-SELECTORS = r""".m|#k|div|*|span.m|body .m|p>.m|td[class=m]|[class~="m"]|[hidden]|:is(.m)|.M|.\6d|.x,.m
-    |.m *""".split("|")
+    |float:left|mso-hide:all|text-decoration:line-through""")
+SELECTORS = items(r""".m|#k|div|*|span.m|body .m|p>.m|td[class=m]|[class~="m"]|[hidden]|:is(.m)|.M|.\6d|.x,.m
+    |.m *""")
 GROUPS = ["%s", "%s", "@media (max-width:500px){%s}", "@layer a{%s}", "body{%s}", "<!-- %s -->"]
 WIDTHS = [390, 1200]
 
@@ -74,17 +85,22 @@ SHOWN = """(documents, widths) => documents.map(html => {
 
 def style(rng: random.Random) -> str:
     chosen = [rng.choice(rng.choice([HIDING, OTHERS])) for _ in range(rng.randint(1, 3))]
-    return ";".join(it.strip() for it in chosen)
+    return ";".join(chosen)
 
 
 def start_tag(rng: random.Random, name: str) -> str:
-    attributes = [(0.45, f' style="{style(rng)}"'), (0.1, " hidden"), (0.3, " class=m"), (0.1, " id=k")]
+    attributes = [
+        (0.45, f' style="{style(rng)}"'),
+        (0.1, " hidden"),
+        (0.3, " class=m"),
+        (0.1, " id=k"),
+    ]
     return f"<{name}{''.join(text for chance, text in attributes if rng.random() < chance)}>"
 
 
 def sheet(rng: random.Random) -> str:
-    block = rng.choice(OTHERS).strip() + rng.choice(["", "!important"])
-    rule = f"{rng.choice(SELECTORS).strip()}{{{block}}}"
+    block = rng.choice(OTHERS) + rng.choice(["", "!important"])
+    rule = f"{rng.choice(SELECTORS)}{{{block}}}"
     return f"<style>{rng.choice(GROUPS) % rule}</style>"
 
 

@@ -53,8 +53,9 @@ impl<'a> Entity<'a> {
     /// The ciphertext that this entity holds, if it is encrypted.
     pub fn encrypted(&self) -> Option<Encrypted<'a>> {
         let (protocol, ciphertext) = if self.content_type() == "multipart/encrypted" {
-            let mut parts = self.children().take(2).filter(|it| it.duty() == Some(Duty::Encrypted));
-            (Protocol::of_multipart(*self, parts.next()?), parts.next()?)
+            let mut parts = self.children();
+            let protocol = Protocol::of_multipart(*self, parts.next()?);
+            (protocol, parts.next().filter(|it| it.duty() == Some(Duty::Encrypted))?)
         } else {
             self.is_smime_ciphertext().then_some((Protocol::Smime, *self))?
         };

@@ -168,9 +168,33 @@ fn a_file_goes_from_a_false_seal_a_false_fragment_and_a_reported_message() {
     for entity in [
         multipart("signed", &[&with_file, TEXT]),
         multipart("encrypted", &[PDF]),
+        multipart(
+            "report; report-type=html",
+            &[TEXT, "Content-Disposition: attachment\nContent-Type: text/html\n\na: %PDF"],
+        ),
         multipart("mixed", &[TEXT, "Content-Type: message/partial; id=a; number=1\n\n%PDF"]),
         multipart("report; report-type=feedback-report", &[TEXT, abuse, &attached(&with_file)]),
     ] {
         assert!(!wire(&stripped(&mail(&entity)).unwrap()).contains("%PDF"), "{entity}");
     }
+}
+
+#[test]
+fn a_protocol_part_that_is_a_little_irregular_stays() {
+    let armor = "-----BEGIN PGP MESSAGE-----\n\nYQ==\n-----END PGP MESSAGE-----\n";
+    let report = bounce(TEXT).replace(&attached(TEXT), TEXT);
+    for entity in [
+        encrypted().replace("AAAA\n", &format!("{armor}Scanned for viruses")),
+        encrypted().replace("Version", "This is encrypted.\nVersion"),
+        signed(TEXT).replace("application/pgp-signature; name", "application/octet-stream; name"),
+        signed(TEXT).replace("AAAA\n", &armor.replace("PGP MESSAGE", "PKCS7")),
+        smime("compressed-data", b"\x30\x80").replace("p7m", "p7z"),
+        INVITATION.replace("REQUEST\n\n", "REQUEST; name=\"At 10.30\"\n\n") + "A disclaimer\n",
+        report.replace("status\n\n", "status; name=\"For k@example.com\"\n\nSee below.\n"),
+    ] {
+        let message = mail(&entity);
+        assert_eq!(stripped(&message).unwrap().raw(), message.raw(), "{entity}");
+    }
+    let odd_control = encrypted().replace("encrypted\n\nV", "encrypted; name=a.code\n\nV");
+    assert!(matches!(stripped(&mail(&odd_control)), Err(BuildError::BreaksStructure { .. })));
 }

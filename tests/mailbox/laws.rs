@@ -33,7 +33,8 @@ fn store() -> impl Strategy<Value = String> {
     let entry = (line, hostile(), "\n{1,2}", 0..6).prop_map(|(line, message, gap, kind)| {
         format!("{line}\n{message}{gap}").replace('\n', if kind == 0 { "\r" } else { "\n" })
     });
-    vec(entry, 1..5).prop_map(|entries| format!("{FROM}\nTo: a\n\n{}", entries.concat()))
+    let first = prop::sample::select(&[FROM, "From "][..]);
+    (first, vec(entry, 1..5)).prop_map(|(line, rest)| format!("{line}\nTo: a\n\n{}", rest.concat()))
 }
 
 fn edit(message: &str, kind: u8) -> String {

@@ -74,12 +74,20 @@ fn a_dated_separator_needs_no_blank_line() {
 #[test]
 fn a_bare_separator_stands_before_any_header() {
     let long = format!("Odd: a\n{}To: b\n", " a\n".repeat(500));
-    for header in ["To: b\n", "Feedback-ID: 1\n 2\nKeywords: a\nTo: b\n", &long] {
+    for header in ["To: b\n", "Odd: a\n", "Feedback-ID: 1\n 2\nKeywords: a\nTo: b\n", &long] {
         for gap in ["", "\n"] {
             let message = format!("{header}\nx\n");
             assert_eq!(messages(&format!("From \n{message}{gap}").repeat(3)), [&*message; 3]);
         }
     }
+}
+
+#[test]
+fn a_dateless_separator_needs_more_evidence_among_dated_ones() {
+    let mbox = |first: &str, later: &str| format!("{first}Odd: a\nTo: b\n\n{later}Odd: a\nTo: b\n");
+    let line = "From kim at example.com\n";
+    assert_eq!([messages(&mbox(line, line)).len(), messages(&mbox(FROM, line)).len()], [2, 1]);
+    assert_eq!(messages(&mbox(FROM, "From \nCc: c\n")).len(), 2);
 }
 
 #[test]
@@ -104,6 +112,8 @@ fn prose_does_not_split() {
         "From the garden\n",
         "From the garden\nDate: soon\n",
         "From here\nNote: turn left\n",
+        "From London\nDeparts: 10:00\nTo: Paris\n",
+        "It came\nFrom \nDate: Monday\n",
         "From \nhttps://example.com/a\nyou get it\n",
         "a\rFrom kim@example.org Tue Mar 12 09:15:00 2024\rTo: b\r\n",
         "From kim@example.org we got\nError: 5\n",

@@ -38,9 +38,14 @@ fn is_default_label(label: Charset) -> bool {
 /// does. After `Â` and `Ã` even that is nearly always UTF-8: `PÃ…` is `PÅ`.
 fn is_likely_utf8(text: &str) -> bool {
     text.char_indices().filter(|(_, c)| !c.is_ascii()).any(|(at, c)| {
-        let starts_word = !text[..at].ends_with(char::is_alphabetic)
-            && text[at + c.len_utf8()..].starts_with(char::is_alphabetic);
-        c <= 'ÿ' || starts_word
+        let is_latin = matches!(c, ..'\u{180}' | '\u{1e00}'..'\u{1f00}');
+        let starts_word = !text[..at].ends_with(char::is_alphabetic);
+        let word_goes_on = text[at + c.len_utf8()..].starts_with(char::is_alphabetic);
+        // `İ` ends many Turkish words, and `Ä°` no Western one.
+        c <= 'ÿ'
+            || c == 'İ'
+            || is_latin && c.len_utf8() > 2
+            || word_goes_on && (is_latin || starts_word)
     })
 }
 
@@ -58,7 +63,6 @@ fn is_mojibake(label: Charset, text: &str) -> bool {
             _ if is_letter(c) => false,
             0xc0.. => !(c == '×' && (second.is_ascii_digit() || next == '\u{a0}')),
             _ if second == '×' => !matches!(c, '\u{a0}' | '¼' | '½' | '¾'),
-            _ if c == '\u{a0}' => next.is_ascii_whitespace(),
             _ => !(JOINING_SIGNS.contains(c) || CLOSING_SIGNS.contains(c) && !is_letter(next)),
         };
         is_misplaced || has_odd_case(first, second, c)

@@ -21,7 +21,13 @@ pub(crate) fn has_signature(bytes: &[u8]) -> bool {
 
 pub(crate) fn is_ciphertext(bytes: &[u8]) -> bool {
     bytes.first().and_then(|&first| tag(first)).is_some_and(|tag| ENCRYPTED.contains(&tag))
-        || is_armor(bytes)
+        || starts_with_armor(bytes)
+}
+
+/// What follows the armor may be a gateway's footer.
+pub(crate) fn starts_with_armor(bytes: &[u8]) -> bool {
+    let first = bytes.trim_ascii_start().split(|byte| b"\r\n".contains(byte)).next();
+    first.is_some_and(|line| is_marker(line.trim_ascii(), b"-----BEGIN"))
 }
 
 fn tag(first: u8) -> Option<u8> {
@@ -58,7 +64,10 @@ fn is_armor(bytes: &[u8]) -> bool {
     !bytes.trim_ascii().is_empty() && lines.filter(|line| !line.is_empty()).all(fits)
 }
 
-/// RFC 2015 calls a signature a message too.
+/// RFC 2015 calls a signature a message too, and some senders of S/MIME use the same form (PEM).
 fn is_marker(line: &[u8], start: &[u8]) -> bool {
-    matches!(line.strip_prefix(start), Some(b" PGP SIGNATURE-----" | b" PGP MESSAGE-----"))
+    matches!(
+        line.strip_prefix(start),
+        Some(b" PGP SIGNATURE-----" | b" PGP MESSAGE-----" | b" PKCS7-----" | b" CMS-----")
+    )
 }

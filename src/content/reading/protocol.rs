@@ -11,13 +11,13 @@ use crate::entity::Entity;
 use crate::header::Header;
 use crate::scan::Shape;
 
-const SIGNATURE_EXTENSIONS: &[&str] = &["asc", "sig", "pgp", "gpg", "ng", "p7s"];
+const SIGNATURE_EXTENSIONS: &[&str] = &["asc", "sig", "pgp", "gpg", "ng", "p7s", "p7m"];
 
 /// What a protocol part does for the working of the message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Duty {
     Signature,
-    /// A part of `multipart/encrypted`, or a message that is all S/MIME ciphertext.
+    /// A part of `multipart/encrypted`, or a message that is all S/MIME ciphertext, or compressed.
     Encrypted,
     /// The machine-readable part of a report (RFC 6522 §3).
     Status,
@@ -33,7 +33,7 @@ pub(crate) enum Duty {
 pub(crate) fn duty(tree: &dyn Tree, parent: Option<usize>, index: usize) -> Option<Duty> {
     let part = Part { tree, index };
     let Some(parent) = parent else {
-        let duty = part.is_smime_ciphertext().then_some(Duty::Encrypted);
+        let duty = (part.is_smime_ciphertext() || part.is_compressed()).then_some(Duty::Encrypted);
         let duty = duty.or_else(|| part.is_fragment().then_some(Duty::Fragment));
         return duty.or_else(|| part.is_invitation(true).then_some(Duty::Invitation));
     };
@@ -42,7 +42,15 @@ pub(crate) fn duty(tree: &dyn Tree, parent: Option<usize>, index: usize) -> Opti
     let first_four = [(); 4].map(|()| parts.next());
     let is = |other: Part<'_>| other.index == index;
     let is_pair = |control: Part<'_>, data: Part<'_>| {
-        (is(control) || is(data)) && control.is_control() && data.is_ciphertext()
+        let media = control.header().content_type();
+        let is_named = || {
+            container
+                .parameter("protocol")
+                .is_some_and(|it| it.eq_ignore_ascii_case(media.essence()))
+        };
+        (is(control) && control.is_control() || is(data))
+            && (media == "application/pgp-encrypted" || is_named())
+            && data.is_ciphertext()
     };
     let named_type = container.parameter("report-type").unwrap_or_default();
     match (container.subtype(), first_four) {
@@ -54,7 +62,7 @@ pub(crate) fn duty(tree: &dyn Tree, parent: Option<usize>, index: usize) -> Opti
         }
         // Exchange rewrites PGP/MIME so, and mail programs still decrypt it.
         ("mixed", [Some(text), Some(control), Some(data), None])
-            if parent == 0 && control.has_type("pgp-encrypted") && is_pair(control, data) =>
+            if parent == 0 && is_pair(control, data) =>
         {
             text.is_blank_text().then_some(Duty::Encrypted)
         }
@@ -120,9 +128,13 @@ impl<'t> Part<'t> {
         let legacy = header.declared_type().and_then(|it| it.parameter("name"));
         [header.filename(), legacy].into_iter().flatten().all(|name| {
             // Windows drops these from the end of a name.
-            name.trim_end_matches(['.', ' ']).rsplit_once('.').is_none_or(|(_, found)| {
+            name.trim_end_matches(['.', ' ']).rsplit_once('.').is_none_or(|(stem, found)| {
                 let mut fitting = extensions.iter().chain(&["txt", "dat", "bin"]);
-                fitting.any(|it| found.eq_ignore_ascii_case(it))
+                // A subject may end in a time, a sentence or an address.
+                let is_prose = found.contains(' ')
+                    || !found.contains(char::is_alphabetic)
+                    || stem.contains('@') && ["com", "net", "org"].contains(&found);
+                is_prose || fitting.any(|it| found.eq_ignore_ascii_case(it))
             })
         })
     }
@@ -143,7 +155,7 @@ impl<'t> Part<'t> {
     }
 
     fn is_signature(self) -> bool {
-        self.has_signature_type()
+        (self.has_signature_type() || self.has_type("octet-stream"))
             && self.is_named_as(SIGNATURE_EXTENSIONS)
             && self.holds(|bytes| {
                 openpgp::is_signature(bytes)
@@ -154,9 +166,9 @@ impl<'t> Part<'t> {
 
     /// The first part of `multipart/encrypted`, which says how to decrypt the second.
     fn is_control(self) -> bool {
-        self.header().content_type().main_type() == "application"
+        self.has_type("pgp-encrypted")
             && self.is_named_as(&["asc", "pgp"])
-            && self.holds(|bytes| starts_with_field(bytes) || is_placeholder(bytes))
+            && self.holds(has_fields)
     }
 
     fn is_ciphertext(self) -> bool {
@@ -169,9 +181,20 @@ impl<'t> Part<'t> {
         SmimeType::is_claimed_by(self.header())
             && self.is_named_as(&["p7m"])
             && self.holds(|bytes| {
-                (SmimeType::of_cms(bytes).is_some() || is_placeholder(bytes))
+                (SmimeType::of_cms(bytes).is_some()
+                    || openpgp::starts_with_armor(bytes)
+                    || is_placeholder(bytes))
                     && SmimeType::of(self.header(), bytes).is_some_and(|it| it != SmimeType::Signed)
             })
+    }
+
+    /// RFC 8551 §3.6
+    fn is_compressed(self) -> bool {
+        let label = self.header().content_type().parameter("smime-type");
+        SmimeType::is_claimed_by(self.header())
+            && label.is_some_and(|it| it.eq_ignore_ascii_case("compressed-data"))
+            && self.is_named_as(&["p7z"])
+            && self.holds(|bytes| bytes.starts_with(b"\x30"))
     }
 
     fn is_status(self) -> bool {
@@ -179,7 +202,7 @@ impl<'t> Part<'t> {
         let subtype = media.subtype().strip_prefix("global-").unwrap_or(media.subtype());
         let known =
             ["delivery-status", "disposition-notification", "feedback-report", "tracking-status"];
-        media.main_type() == "message" && known.contains(&subtype) && self.holds_only_fields()
+        media.main_type() == "message" && known.contains(&subtype) && self.holds_fields()
     }
 
     /// Whether it is the kind of report that the `report-type` parameter names.
@@ -196,21 +219,24 @@ impl<'t> Part<'t> {
         match media.essence() {
             "application/tlsrpt+json" => is_tls_report(b"{"),
             "application/tlsrpt+gzip" => is_tls_report(b"\x1F\x8B"),
-            _ => named_type.eq_ignore_ascii_case(media.subtype()) && self.holds_only_fields(),
+            _ => {
+                media.main_type() == "message"
+                    && named_type.eq_ignore_ascii_case(media.subtype())
+                    && self.holds_fields()
+            }
         }
     }
 
-    fn holds_only_fields(self) -> bool {
-        self.is_named_as(&[])
-            && self.holds(|bytes| starts_with_field(bytes) || is_placeholder(bytes))
+    fn holds_fields(self) -> bool {
+        self.is_named_as(&["eml"]) && self.holds(has_fields)
     }
 
     fn is_returned_message(self) -> bool {
-        match self.header().content_type().essence() {
-            "message/rfc822" | "message/global" => self.is_named_as(&["eml"]),
-            "text/rfc822-headers" | "message/global-headers" => self.holds_only_fields(),
-            _ => false,
-        }
+        let media = self.header().content_type();
+        // Some servers write `text/rfc822-header`.
+        (media.main_type() == "message" || media.essence().starts_with("text/rfc822-header"))
+            && self.is_named_as(&["eml"])
+            && self.tree.source(self.index).in_memory().is_none_or(|bytes| has_fields(&bytes))
     }
 
     /// `is_rendering` says that it is the message, or one of its alternatives.
@@ -222,11 +248,8 @@ impl<'t> Part<'t> {
             && self.is_named_as(&["ics", "vcs", "ical", "ifb"])
             && self.holds(|_| {
                 let text = self.tree.text(self.index);
-                let mut lines = text.trim().lines().map(str::trim_end);
-                let is = |line: Option<&str>, wanted| {
-                    line.is_some_and(|it| it.eq_ignore_ascii_case(wanted))
-                };
-                is(lines.next(), "BEGIN:VCALENDAR") && is(lines.next_back(), "END:VCALENDAR")
+                let start = text.trim_start().lines().next().unwrap_or_default();
+                start.trim_end().eq_ignore_ascii_case("BEGIN:VCALENDAR")
             })
     }
 
@@ -238,19 +261,24 @@ impl<'t> Part<'t> {
     }
 }
 
-/// Whether `bytes` are text that starts as a header does.
-fn starts_with_field(bytes: &[u8]) -> bool {
-    let bytes = bytes.trim_ascii_start();
-    let name =
-        bytes.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'-').count();
-    name > 0 && bytes[name..].trim_ascii_start().starts_with(b":") && !bytes.contains(&0)
+/// Whether `bytes` have a line that is a field, and are no other kind of file.
+fn has_fields(bytes: &[u8]) -> bool {
+    let is_field = |line: &[u8]| {
+        let name = line.iter().take_while(|&&it| it.is_ascii_alphanumeric() || it == b'-').count();
+        name > 0 && line[name..].trim_ascii_start().starts_with(b":")
+    };
+    let mut lines = bytes.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii_start);
+    !starts_as_file(bytes) && lines.any(is_field) || is_placeholder(bytes)
 }
 
-/// Nothing, or one short word such as a test or a redacted sample has in place of the data. That
-/// can be no file, unless it starts as a program or a document does.
+/// Nothing, or one short word such as a test or a redacted sample has in place of the data.
 fn is_placeholder(bytes: &[u8]) -> bool {
     let word = bytes.trim_ascii();
-    word.len() <= 16
-        && !word.contains(&b' ')
-        && ![&b"MZ"[..], b"#!", b"\x7FELF", b"PK", b"%", b"<"].iter().any(|it| word.starts_with(it))
+    word.len() <= 16 && !word.contains(&b' ') && !starts_as_file(word)
+}
+
+/// Whether `bytes` start as a program, an archive or a document does.
+fn starts_as_file(bytes: &[u8]) -> bool {
+    let starts = [&b"MZ"[..], b"#!", b"\x7FELF", b"PK", b"\xD0\xCF", b"%", b"<", b"{\\rtf"];
+    starts.iter().any(|it| bytes.trim_ascii_start().starts_with(it))
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::bytes::MessageBytes;
-use super::separator::{is_thunderbirds, separates};
+use super::separator::{Surroundings, is_thunderbirds, separates};
 use super::text_format::{TextFormat, normalized, swap_line_ends};
 use super::{length, quoting};
 use crate::mailbox::lines::{field, without_blank_line};
@@ -24,7 +24,7 @@ pub struct MboxEntry {
     pub(super) format: TextFormat,
     /// Whether its lines end in CR where the file's end in LF, or the reverse.
     pub(super) has_cr_lines: bool,
-    pub(super) after_blank_line: bool,
+    pub(super) around: Surroundings,
 }
 
 /// What stands around a message in the file, with LF for the message's own line end.
@@ -162,12 +162,12 @@ impl MboxEntry {
         let note = if needs_note { length::note_for(message) } else { String::new() };
         // A line with no date is a separator only before certain fields, which an edit may remove.
         let line = |date: &str| [text, date.as_bytes(), note.as_bytes(), line_break].concat();
-        let stands = self.offset == 0 || separates(&line(""), message, self.after_blank_line);
+        let stands = self.offset == 0 || separates(&line(""), message, self.around);
         let line = line(if stands { "" } else { " Thu Jan  1 00:00:00 1970" });
         // In a message with CR line ends, a `From ` after an LF cannot be quoted.
         let hides_separator =
             self.has_cr_lines && memchr::memmem::find(message, b"\rFrom ").is_some();
-        let is_lost = self.offset > 0 && !separates(&line, message, self.after_blank_line);
+        let is_lost = self.offset > 0 && !separates(&line, message, self.around);
         if is_lost || hides_separator || self.has_cr_lines && field(message).is_none() {
             let text = "the edited message would change where this mbox divides; \
                         convert the file to a new mbox, and edit that";

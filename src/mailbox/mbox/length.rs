@@ -4,7 +4,7 @@
 //! `From ` line, where readers allow more text. We write it for the few messages whose end the
 //! format cannot mark: those with no final line break, or with a Content-Length that is too large.
 
-use super::separator::is_separator;
+use super::separator::{Surroundings, is_separator};
 use crate::mailbox::lines::{BLANK_LINE_SIZE, is_blank, lines, value_of, without_blank_line};
 
 const NOTE: &str = " size=";
@@ -41,14 +41,14 @@ pub(super) fn is_overstated(message: &[u8]) -> bool {
 
 /// Where the next message starts, if nothing but blank lines lies between the offset `end` and
 /// a separator or the end of `bytes`.
-pub(super) fn next_start(bytes: &[u8], end: usize) -> Option<usize> {
+pub(super) fn next_start(bytes: &[u8], end: usize, is_dateless: bool) -> Option<usize> {
     let after = bytes.get(end..)?;
     let gap = lines(&after[..after.len().min(2 * BLANK_LINE_SIZE)]).take(4);
     let next = end + gap.take_while(|line| is_blank(line)).map(<[u8]>::len).sum::<usize>();
     let (before, line) = bytes.split_at(next);
-    let after_blank_line = without_blank_line(before).len() < next;
-    (line.is_empty() || before.ends_with(b"\n") && is_separator(line, after_blank_line))
-        .then_some(next)
+    let around =
+        Surroundings { after_blank_line: without_blank_line(before).len() < next, is_dateless };
+    (line.is_empty() || before.ends_with(b"\n") && is_separator(line, around)).then_some(next)
 }
 
 /// Splits a `From ` line, given without its line break, into its text and the size that it notes.

@@ -9,7 +9,9 @@ use super::bytes::MessageBytes;
 use super::entry::{Frame, MboxEntry};
 use super::length;
 use super::quoting::{self, FROM};
-use super::separator::{BYTE_ORDER_MARK, LOOK_AHEAD, has_cr_line_end, is_separator, with_lf};
+use super::separator::{
+    BYTE_ORDER_MARK, LOOK_AHEAD, Surroundings, has_cr_line_end, has_date, is_separator, with_lf,
+};
 use super::text_format::TextFormat;
 use crate::mailbox::lines::{BLANK_LINE_SIZE, lines, without_blank_line};
 use crate::simd::mbox::find_from_or_length;
@@ -44,6 +46,8 @@ pub struct MboxReader<R> {
     failed: bool,
     /// Whether a blank line stands before the next `From ` line.
     after_blank_line: bool,
+    /// Whether the first `From ` line has no date. `None` before that line.
+    is_dateless: Option<bool>,
 }
 
 /// What the search for a separator passed on its way.
@@ -70,6 +74,7 @@ impl<R: Read> MboxReader<R> {
             max_message_size: DEFAULT_MAX_MESSAGE_SIZE,
             failed: false,
             after_blank_line: true,
+            is_dateless: None,
         }
     }
 
@@ -88,6 +93,8 @@ impl<R: Read> MboxReader<R> {
             return Ok(None);
         };
         let after_blank_line = std::mem::take(&mut self.after_blank_line);
+        let text = length::split_note(frame.text()).0;
+        let is_dateless = *self.is_dateless.get_or_insert_with(|| !has_date(text));
         let (start, mut passed) = (self.buffer.offset(), Passed::default());
         let separator = self.find_separator(has_cr_lines, &mut passed)?;
         if self.buffer.offset() > start {
@@ -130,7 +137,7 @@ impl<R: Read> MboxReader<R> {
             unquoted,
             format,
             has_cr_lines,
-            after_blank_line,
+            around: Surroundings { after_blank_line, is_dateless },
         })))
     }
 
@@ -198,7 +205,9 @@ impl<R: Read> MboxReader<R> {
                 passed.quoted_lines.push(start);
             } else if at > 0 && (start.is_some() || bytes[at - 1] == b'\n') {
                 let (before, line) = self.buffer.fill(at + LOOK_AHEAD)?.split_at(at);
-                if is_separator(line, blank_line_at_end(before, has_cr_lines) > 0) {
+                let after_blank_line = blank_line_at_end(before, has_cr_lines) > 0;
+                let is_dateless = self.is_dateless == Some(true);
+                if is_separator(line, Surroundings { after_blank_line, is_dateless }) {
                     return Ok(at);
                 }
             }
@@ -213,7 +222,11 @@ impl<R: Read> MboxReader<R> {
         else {
             return Ok(None);
         };
-        let next = length::next_start(self.buffer.fill(end + 2 * LOOK_AHEAD)?, end);
+        let next = length::next_start(
+            self.buffer.fill(end + 2 * LOOK_AHEAD)?,
+            end,
+            self.is_dateless == Some(true),
+        );
         Ok(next.map(|next| Extent { end, next }))
     }
 }

@@ -54,6 +54,10 @@ pub(super) fn is_thunderbirds(line: &[u8]) -> bool {
     matches!(words(line)[..], [_] | [_, b"-", ..])
 }
 
+pub(super) fn has_date(line: &[u8]) -> bool {
+    line.strip_prefix(FROM).is_some_and(has_sender_and_date)
+}
+
 /// At the top of a file there is no prose to mistake for a `From ` line.
 fn starts_with_from_line(bytes: &[u8]) -> bool {
     split(bytes).is_some_and(|(line, next)| {
@@ -63,9 +67,18 @@ fn starts_with_from_line(bytes: &[u8]) -> bool {
     })
 }
 
+/// What is known of a `From ` line from the file before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Surroundings {
+    pub after_blank_line: bool,
+    /// Whether the first separator of the file has no date, so that the others need none.
+    pub is_dateless: bool,
+}
+
 /// Whether `bytes` start with a separator. The less the line itself proves, the more
 /// its neighbours must.
-pub(super) fn is_separator(bytes: &[u8], after_blank_line: bool) -> bool {
+pub(super) fn is_separator(bytes: &[u8], around: Surroundings) -> bool {
+    let Surroundings { after_blank_line, is_dateless } = around;
     let bytes = with_lf(bytes);
     let is_one_line = |line: &[u8]| !line.trim_ascii_end().contains(&b'\r');
     let Some((line, next)) = split(&bytes).filter(|(line, _)| is_one_line(line)) else {
@@ -78,14 +91,16 @@ pub(super) fn is_separator(bytes: &[u8], after_blank_line: bool) -> bool {
         return false;
     };
     let is_sender = |word: &[u8]| matches!(word, b"-" | b"MAILER-DAEMON") || word.contains(&b'@');
-    let starts_header = || starts_header(next, bytes.len() >= LOOK_AHEAD);
+    let has_known = |count| has_known_fields(next, count, bytes.len() >= LOOK_AHEAD);
     let words = words(line);
     match words[..] {
         [sender] if is_sender(sender) => true,
-        [] => starts_header(),
-        [_] if after_blank_line && starts_header() => true,
-        _ if ends_in_date(&words) => after_blank_line || starts_header(),
+        [] if is_dateless => !value.starts_with(b"//"),
+        [] if has_known(2) => true,
+        [] | [_] if after_blank_line && is_known_field(name) => true,
+        _ if ends_in_date(&words) => after_blank_line || has_known(1),
         _ if !after_blank_line => false,
+        _ if is_dateless && has_known(1) => true,
         [sender, ref date @ ..] if is_sender(sender) && date.iter().any(|it| is_time(it)) => true,
         // `Date: soon` is prose.
         _ if name.eq_ignore_ascii_case("Date") => value.iter().any(u8::is_ascii_digit),
@@ -94,11 +109,11 @@ pub(super) fn is_separator(bytes: &[u8], after_blank_line: bool) -> bool {
 }
 
 /// Whether `line` would be read as the start of `message`, whose lines end as its own does.
-pub(super) fn separates(line: &[u8], message: &[u8], after_blank_line: bool) -> bool {
+pub(super) fn separates(line: &[u8], message: &[u8], around: Surroundings) -> bool {
     let (mut bytes, start) = (line.to_vec(), &message[..message.len().min(LOOK_AHEAD)]);
     // Writing to a `Vec` cannot fail.
     let _ = write_quoted(start, lines_to_quote(start), &mut bytes);
-    !has_cr_line_end(&bytes) && is_separator(&bytes, after_blank_line)
+    !has_cr_line_end(&bytes) && is_separator(&bytes, around)
 }
 
 /// Whether the `From ` line at the start of `bytes` ends in a bare CR, before a field. Old
@@ -118,12 +133,13 @@ pub(super) fn with_lf(bytes: &[u8]) -> Cow<'_, [u8]> {
     bytes
 }
 
-/// Whether a well-known field comes before any line that is no part of a header. Fields that
+/// Whether `count` well-known fields come before any line that is no part of a header. Fields that
 /// fill the look-ahead, which `is_cut` says, will do too.
-fn starts_header(bytes: &[u8], is_cut: bool) -> bool {
+fn has_known_fields(bytes: &[u8], mut count: usize, is_cut: bool) -> bool {
     for line in lines(bytes) {
         match field(line) {
-            Some((name, _)) if is_known_field(name) => return true,
+            Some((name, _)) if is_known_field(name) && count == 1 => return true,
+            Some((name, _)) if is_known_field(name) => count -= 1,
             None if !matches!(line, [b' ' | b'\t', ..]) && line.ends_with(b"\n") => return false,
             _ => {}
         }

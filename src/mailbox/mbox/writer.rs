@@ -7,7 +7,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use jiff::Timestamp;
 
 use super::entry::MboxEntry;
-use super::separator::{LOOK_AHEAD, is_thunderbirds, separates, without_from_line};
+use super::separator::{LOOK_AHEAD, Surroundings, is_thunderbirds, separates, without_from_line};
 use super::{length, quoting};
 use crate::Message;
 use crate::mailbox::status::is_deleted;
@@ -92,7 +92,7 @@ impl<W: Write> MboxWriter<W> {
         let line_end = memchr::memchr2(b'\r', b'\n', &stored).unwrap_or_default();
         let (text, note) = length::split_note(&stored[..line_end]);
         let (text_end, mut spaces) = (text.len(), 0);
-        while self.is_false_end_at_separator(&stored) {
+        while self.is_false_end_at_separator(&stored, entry.around.is_dateless) {
             if line_end + spaces >= LOOK_AHEAD / 2 {
                 let text = "too many false Content-Length fields end near this message; \
                             convert the file to a new mbox, and edit that";
@@ -116,16 +116,18 @@ impl<W: Write> MboxWriter<W> {
     }
 
     /// Whether a reader would believe a false Content-Length, were `stored` the next entry.
-    fn is_false_end_at_separator(&self, stored: &[u8]) -> bool {
+    fn is_false_end_at_separator(&self, stored: &[u8], is_dateless: bool) -> bool {
         let mut ends = self.false_ends.range(..=self.offset + stored.len() as u64);
-        ends.any(|end| length::next_start(stored, (end - self.offset) as usize).is_some())
+        ends.any(|end| {
+            length::next_start(stored, (end - self.offset) as usize, is_dateless).is_some()
+        })
     }
 
     /// Uses the given `From ` line, unless a reader would not take it for a separator.
     fn append_under(&mut self, given: &[u8], message: &[u8]) -> io::Result<()> {
         let ending = length::note_for(message) + "\n";
         let mut line = [length::split_note(given).0, ending.as_bytes()].concat();
-        if !separates(&line, message, true) {
+        if !separates(&line, message, Surroundings { after_blank_line: true, is_dateless: false }) {
             line = (derived_from_line(message)? + &ending).into_bytes();
         }
         self.writer.write_all(&line)?;

@@ -133,7 +133,13 @@ fn defeated_by(name: &str, declaration: Declaration<'_>) -> Means {
     match name {
         "all" | "animation" | "animation-name" | "-webkit-animation" => Means::ALL,
         // What overflows into the padding is seen.
-        "padding" | "padding-top" | "padding-bottom" | "padding-block" | "min-height"
+        "padding"
+        | "padding-top"
+        | "padding-bottom"
+        | "padding-block"
+        | "padding-block-start"
+        | "padding-block-end"
+        | "min-height"
         | "min-block-size" => {
             let value = declaration.value().0;
             Means::ANY_CLIP.when(!value.split_ascii_whitespace().step_by(2).all(is_zero))

@@ -347,7 +347,7 @@ impl<'a> Renderer<'a> {
         if is_plain || self.open.depth() >= MAX_DEPTH {
             return;
         }
-        if self.is_other_unknown(tag) {
+        if self.is_of_other_name(tag) {
             return;
         }
         if !has_twin {
@@ -359,11 +359,11 @@ impl<'a> Renderer<'a> {
         self.push(tag, style, 0, Gap::None);
     }
 
-    /// Whether HTML does not define the tag, and such an element of another name is open. They all
-    /// share one id, so only one name is followed at a time.
+    /// Whether an element of another name is open that shares the id of this tag, as `dd` and `dt`
+    /// do, and all that HTML does not define. Only one name is followed at a time.
     #[inline(always)]
-    fn is_other_unknown(&self, tag: &Tag) -> bool {
-        tag.element.kind == TagKind::Unknown
+    fn is_of_other_name(&self, tag: &Tag) -> bool {
+        matches!(tag.element.kind, TagKind::Unknown | TagKind::Definition)
             && (self.open.get(self.open.depth_of(tag.element)))
                 .is_some_and(|open| !tag.is(self.html, &self.html[open.name.clone()]))
     }
@@ -522,7 +522,7 @@ impl<'a> Renderer<'a> {
             }
             return;
         }
-        if self.is_other_unknown(tag) {
+        if self.is_of_other_name(tag) {
             return;
         }
         match self.open.ending(kind, depth) {

@@ -1,5 +1,6 @@
 //! Reading an mbox one message at a time.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, ErrorKind, Read};
 use std::iter::FusedIterator;
@@ -10,7 +11,7 @@ use super::entry::{Frame, MboxEntry};
 use super::length;
 use super::quoting::{self, FROM};
 use super::separator::{
-    BYTE_ORDER_MARK, LOOK_AHEAD, Surroundings, has_cr_line_end, has_date, is_separator, with_lf,
+    BYTE_ORDER_MARK, LOOK_AHEAD, Surroundings, first_line, has_date, is_separator,
 };
 use super::text_format::TextFormat;
 use crate::mailbox::lines::{BLANK_LINE_SIZE, lines, without_blank_line};
@@ -93,7 +94,7 @@ impl<R: Read> MboxReader<R> {
             return Ok(None);
         };
         let after_blank_line = std::mem::take(&mut self.after_blank_line);
-        let text = length::split_note(frame.text()).0;
+        let (text, noted_size) = length::split_note(frame.text());
         let is_dateless = *self.is_dateless.get_or_insert_with(|| !has_date(text));
         let (start, mut passed) = (self.buffer.offset(), Passed::default());
         let separator = self.find_separator(has_cr_lines, &mut passed)?;
@@ -101,7 +102,6 @@ impl<R: Read> MboxReader<R> {
             self.buffer.consume(separator);
             return Ok(Some(Err(self.too_large(offset))));
         }
-        let (_, noted_size) = length::split_note(frame.text());
         let heeds_length = passed.may_have_length && noted_size.is_none() && !has_cr_lines;
         let declared = if heeds_length { self.declared_extent(separator)? } else { None };
         let Extent { end, next } = declared.unwrap_or_else(|| {
@@ -159,16 +159,21 @@ impl<R: Read> MboxReader<R> {
             self.buffer.consume(1);
         }
         let (offset, bytes) = (self.buffer.offset(), self.buffer.bytes());
-        let (has_cr_lines, start) = (has_cr_line_end(bytes), with_lf(bytes));
-        let Some(line) = lines(&start).next() else {
+        if bytes.is_empty() {
             return Ok(None);
-        };
+        }
+        // The first line of a file may hold anything.
+        let (start, length) = first_line(bytes).unwrap_or_else(|| {
+            let line = lines(&bytes[..bytes.len().min(LOOK_AHEAD)]).next().unwrap_or_default();
+            (line.into(), line.len())
+        });
+        let (line, has_cr_lines) = (&start[..length], matches!(start, Cow::Owned(_)));
         if !line.starts_with(FROM) || !line.ends_with(b"\n") {
             let text = "the input is not an mbox, for its first line is no `From ` line; \
                         read it as a single message";
             return Err(io::Error::new(ErrorKind::InvalidData, text));
         }
-        let (frame, length) = (Frame::new(line), line.len());
+        let frame = Frame::new(line);
         self.buffer.consume(length);
         Ok(Some((offset, frame, has_cr_lines)))
     }

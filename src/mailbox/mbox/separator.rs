@@ -33,7 +33,7 @@ pub fn is_mbox(start: &[u8]) -> bool {
     let mut text = start[..start.len().min(4 * LOOK_AHEAD)].to_vec();
     Normalizer::of(start).convert(&mut text, 0, false);
     let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&text).trim_ascii_start();
-    starts_with_from_line(&with_lf(text))
+    starts_with_from_line(&first_line(text).map_or(text.into(), |(start, _)| start))
 }
 
 /// A message without the `From ` line that some programs save on top of it.
@@ -79,9 +79,11 @@ pub(super) struct Surroundings {
 /// its neighbours must.
 pub(super) fn is_separator(bytes: &[u8], around: Surroundings) -> bool {
     let Surroundings { after_blank_line, is_dateless } = around;
-    let bytes = with_lf(bytes);
-    let is_one_line = |line: &[u8]| !line.trim_ascii_end().contains(&b'\r');
-    let Some((line, next)) = split(&bytes).filter(|(line, _)| is_one_line(line)) else {
+    let Some((bytes, length)) = first_line(bytes) else {
+        return false;
+    };
+    let (line, next) = bytes.split_at(length);
+    let Some(line) = line.strip_prefix(FROM) else {
         return false;
     };
     if has_sender_and_date(line) {
@@ -113,24 +115,25 @@ pub(super) fn separates(line: &[u8], message: &[u8], around: Surroundings) -> bo
     let (mut bytes, start) = (line.to_vec(), &message[..message.len().min(LOOK_AHEAD)]);
     // Writing to a `Vec` cannot fail.
     let _ = write_quoted(start, lines_to_quote(start), &mut bytes);
-    !has_cr_line_end(&bytes) && is_separator(&bytes, around)
+    matches!(first_line(&bytes), Some((Cow::Borrowed(_), _))) && is_separator(&bytes, around)
 }
 
-/// Whether the `From ` line at the start of `bytes` ends in a bare CR, before a field. Old
-/// Thunderbird folders hold such messages among others.
-pub(super) fn has_cr_line_end(bytes: &[u8]) -> bool {
+/// The look-ahead from a `From ` line on, and the length of that line with its LF.
+///
+/// Old Thunderbird folders hold messages with CR line ends among others. For those the look-ahead
+/// is owned, and has CR and LF exchanged. `None` if the line has no end, or another bare CR.
+#[inline]
+pub(super) fn first_line(bytes: &[u8]) -> Option<(Cow<'_, [u8]>, usize)> {
     let bytes = &bytes[..bytes.len().min(LOOK_AHEAD)];
-    let end = memchr::memchr2(b'\r', b'\n', bytes);
-    end.is_some_and(|end| bytes[end] == b'\r' && field(&bytes[end + 1..]).is_some())
-}
-
-/// The look-ahead from a `From ` line on, with LF where that line has a bare CR.
-pub(super) fn with_lf(bytes: &[u8]) -> Cow<'_, [u8]> {
-    let mut bytes = Cow::from(&bytes[..bytes.len().min(LOOK_AHEAD)]);
-    if has_cr_line_end(&bytes) {
-        swap_line_ends(bytes.to_mut());
+    let end = memchr::memchr2(b'\r', b'\n', bytes)?;
+    let last = end + bytes[end..].iter().take_while(|&&byte| byte == b'\r').count();
+    if bytes.get(last) == Some(&b'\n') {
+        return Some((bytes.into(), last + 1));
     }
-    bytes
+    field(&bytes[end + 1..])?;
+    let mut swapped = bytes.to_vec();
+    swap_line_ends(&mut swapped);
+    Some((swapped.into(), end + 1))
 }
 
 /// Whether `count` well-known fields come before any line that is no part of a header. Fields that

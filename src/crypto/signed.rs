@@ -32,7 +32,8 @@ impl Message<'_> {
     /// The unverified signature over the whole body of this message.
     ///
     /// It is `None` if anything that a reader would see lies outside the signature, as a list's
-    /// footer or a file in the place of the signature does, or if only an attached message is signed. [`Entity::signed`] finds those.
+    /// footer or a file in the place of the signature does, or if only an attached message is
+    /// signed. [`Entity::signed`] finds those.
     pub fn signed(&self) -> Option<Signed<'_>> {
         // A verifier skips text around OpenPGP armor, which the reader of a file would see.
         let mut others = self.root().children().skip(1);

@@ -23,10 +23,14 @@ pub(super) fn is_utf8_rather_than(label: Charset, text: &str) -> bool {
 
 /// Whether the lines `utf8` are in another charset than the `others` of a text with this label.
 pub(super) fn shows_two_charsets(label: Charset, utf8: &str, others: &[u8]) -> bool {
-    // Western text seldom forms UTF-8 by chance, so pairs in the others show one garbled text.
-    let is_mixed =
-        || is_default_label(label) && others.utf8_chunks().any(|it| !it.valid().is_ascii());
-    is_mojibake(label, utf8) && !is_mixed()
+    // Western text seldom forms UTF-8 by chance, and other text seldom forms mojibake.
+    let is_telling =
+        |valid: &str| !valid.is_ascii() && (is_default_label(label) || is_mojibake(label, valid));
+    // A line that is UTF-8 only in places shows one garbled text.
+    let is_mixed = |line: &[u8]| {
+        str::from_utf8(line).is_err() && line.utf8_chunks().any(|it| is_telling(it.valid()))
+    };
+    is_mojibake(label, utf8) && !others.split(|&byte| byte == b'\n').any(is_mixed)
 }
 
 /// Mailers put these labels on any text, so they say little. Any other was chosen, and is believed.

@@ -57,6 +57,7 @@ fn valid_text_is_read_by_its_label() {
         ("iso-8859-5", b"\xda\xb1", "кБ"),
         ("euc-kr", b"\xa4\xd4\xa4\xa8\xa4\xc7\xa4\xb1 \xa4\xd4!", "똠 \u{3164}!"),
         ("iso-8859-1", b"a\xc5\xb1\n\xc5\xb1 \xc4 \xb0 \xb0", "aÅ±\nÅ± Ä ° °"),
+        ("iso-8859-15", b"a\xc5\xb1\n\xc5\xb1 \xc4 \xb0 \xb0", "aÅ±\nÅ± Ä ° °"),
         ("iso-8859-1", b"Gru\xdf\xa0\nAnna", "Gruß\u{a0}\nAnna"),
         ("tis-620", b"\xc5\xba", "ลบ"),
         ("windows-1252", b"REA P\xc5\x85", "REA PÅ…"),
@@ -169,6 +170,12 @@ fn a_footer_in_another_charset_spoils_nothing() {
             assert_eq!((decoded.charset, decoded.problem.is_some()), (charset(written), true));
         }
     }
+}
+
+#[test]
+fn a_footer_keeps_its_charset_below_quoted_mojibake() {
+    let decoded = labelled("latin1", b"Gr\xfc\xdfe\n> caf\xc3\xa9\nK\xf6ln\n-- \nv\xc3\xa1lida\n");
+    assert_eq!(decoded.text, "Grüße\n> cafÃ©\nKöln\n-- \nválida\n");
 }
 
 #[test]

@@ -53,42 +53,58 @@
 //! | `serde` | with `cli` | `Serialize` for messages and diagnostics, in the shape of `mimewright json` |
 //! | `tokio` | no | `stream::AsyncReader` and `Draft::write_to_async` |
 
-mod check;
-pub mod codec;
-mod compose;
-mod content;
-pub mod crypto;
-pub mod detached;
+// The layers of docs/architecture.md, lowest first. Rustdoc lists methods in this order too.
+
 pub mod diagnostic;
-mod entity;
 mod error;
-pub mod header;
-pub mod imap;
 mod limits;
-pub mod mailbox;
-mod parser;
-mod scan;
-#[cfg(feature = "serde")]
-mod serialize;
 #[allow(unsafe_code, reason = "the vector kernels")]
 mod simd;
-pub mod stream;
+
+pub mod codec;
+
+pub mod header;
+
+pub mod html;
+
+mod wire;
+
+mod package;
+
+mod reading;
+
+mod lint;
+
+mod compose;
+
+pub mod crypto;
+pub mod detached;
+pub mod imap;
+#[cfg(feature = "page")]
+mod page;
+pub mod report;
+
+pub mod mailbox;
+#[cfg(feature = "serde")]
+mod serialize;
+
+/// Outlook's own formats: `winmail.dat` (TNEF) parts and, with the `msg` feature, .msg files.
+pub mod outlook {
+    #[cfg(feature = "msg")]
+    pub use crate::mailbox::msg::{Msg, MsgError, is_msg};
+    pub use crate::reading::Winmail;
+}
 
 pub use compose::{
     BuildError, Builder, Draft, DraftEntity, Envelope, Part, Recipients, Transport, partial,
 };
-pub use content::{
-    Attachment, AttachmentReader, DeliveryReport, ExternalBody, IntoBytes, ReadReceipt,
-    RecipientStatus, Winmail,
-};
-pub use content::{html, outlook, report};
-pub use entity::{Entity, Message};
 pub use error::ParseError;
-pub use header::Header;
 pub use limits::{Limit, LimitError};
-pub use parser::{MessageHeader, Parser};
+pub use reading::{Attachment, AttachmentReader, ExternalBody, IntoBytes, Winmail};
+pub use report::{DeliveryReport, ReadReceipt, RecipientStatus};
 #[cfg(fuzzing)]
 pub use simd::at_each_level;
+pub use wire::{Entity, Header, Message, MessageHeader, Parser, stream};
 
 /// Runs the examples in the manual.
 #[cfg(doctest)]

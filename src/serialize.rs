@@ -5,10 +5,11 @@ use std::fmt::Write;
 use serde::ser::{Error, Serialize, SerializeMap, Serializer};
 use sha2::{Digest, Sha256};
 
-use crate::content::{Attachment, DeliveryReport, RecipientStatus};
 use crate::diagnostic::Diagnostic;
-use crate::entity::{Entity, Message};
 use crate::header::{Field, Mailbox};
+use crate::reading::Attachment;
+use crate::report::{DeliveryReport, RecipientStatus};
+use crate::wire::{Entity, Message};
 
 /// Raised only if a key changes its meaning, which is promised not to happen.
 const SCHEMA: u32 = 1;

@@ -17,9 +17,9 @@ use std::collections::BTreeMap;
 
 use super::draft::{MIME_VERSION, Random};
 use super::{BuildError, Transport, is_content_field};
-use crate::entity::Message;
-use crate::header::{Field, Header, write};
-use crate::scan::HeaderBuf;
+use crate::header::{Field, write};
+use crate::wire::scan::HeaderBuf;
+use crate::wire::{Header, Message};
 
 /// Why fragments cannot be made or joined.
 #[derive(Debug, thiserror::Error)]

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::check::Domain;
+use crate::wire::check::Domain;
 
 /// What the path to the recipient can carry. The choice of encodings follows it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -7,12 +7,11 @@ use super::protocol::Protocol;
 use super::transport::push_field;
 use crate::codec::line_ends::{to_crlf, to_lf};
 use crate::compose::is_content_field;
-use crate::content::reading::Duty;
-use crate::entity::{Entity, Message};
 use crate::error::ParseError;
 use crate::header::Field;
-use crate::parser::Parser;
-use crate::scan::HeaderBuf;
+use crate::reading::Duty;
+use crate::wire::scan::HeaderBuf;
+use crate::wire::{Entity, Message, Parser};
 
 /// An encrypted entity: a multipart/encrypted, or S/MIME's enveloped-data.
 ///

@@ -4,8 +4,8 @@ use std::io;
 
 use crate::codec::line_ends::to_crlf;
 use crate::compose::Part;
-use crate::content::package::smime_type::SmimeType;
 use crate::header::TransferEncoding;
+use crate::package::smime_type::SmimeType;
 
 /// The hash function that a signature was made with, which the `micalg` parameter names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,6 +1,6 @@
 //! Tells which kind of cryptography an entity holds.
 
-use crate::entity::Entity;
+use crate::wire::Entity;
 
 /// The kind of cryptography that a signature or ciphertext calls for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::protocol::Protocol;
-use crate::content::package::smime_type::SmimeType;
-use crate::content::reading::Duty;
-use crate::entity::{Entity, Message};
+use crate::package::smime_type::SmimeType;
+use crate::reading::Duty;
+use crate::wire::{Entity, Message};
 
 /// An entity that claims to be signed. Anyone can make one: it means nothing until you have
 /// verified the [signature](Self::signature) and compared its signer with the author.

@@ -4,12 +4,11 @@
 use std::io;
 
 use crate::compose::{Draft, Transport, is_content_field};
-use crate::entity::Entity;
-use crate::entity::canonical::{Piece, Visit};
 use crate::header::{Field, TransferEncoding};
 use crate::limits::MAX_LINE;
-use crate::parser::Parser;
-use crate::scan::{Shape, is_blank};
+use crate::wire::entity::canonical::{Piece, Visit};
+use crate::wire::scan::{Shape, is_blank};
+use crate::wire::{Entity, Parser};
 
 const LABEL: &str = "Content-Transfer-Encoding";
 

@@ -23,14 +23,13 @@ pub(crate) mod parameter;
 pub(crate) mod received;
 pub(crate) mod rfc2045;
 pub(crate) mod syntax;
-
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
 mod transfer_encoding;
-pub(crate) mod view;
 pub(crate) mod write;
 
+pub use crate::wire::{Automation, Header, Priority};
 pub use address::{Address, Group, Mailbox};
 pub use content_type::ContentType;
 pub(crate) use content_type::is_boundary;
@@ -42,5 +41,4 @@ pub use list::ListId;
 pub use received::Received;
 pub use text::decode_words;
 pub use transfer_encoding::TransferEncoding;
-pub use view::{Automation, Header, Priority};
 pub use write::{FieldError, FieldErrorKind, encode_words};

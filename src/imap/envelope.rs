@@ -4,8 +4,9 @@ use super::wire::{self, spaced};
 use crate::header::lexical::{
     inside, is_space, quoted_string, skip_cfws, split_while, unescape, unfold,
 };
-use crate::header::{self, Header, Mailbox, address};
-use crate::scan::is_blank;
+use crate::header::{self, Mailbox, address};
+use crate::wire::Header;
+use crate::wire::scan::is_blank;
 
 /// What stands for a half of an address that the sender left out, since NIL would mark a group.
 const MISSING_LOCAL_PART: &[u8] = b"MISSING_MAILBOX";

@@ -14,8 +14,8 @@ use super::error::FetchError;
 use super::section::{Section, section_binary, section_spec};
 use super::structure::BodyStructure;
 use super::wire;
-use crate::entity::Message;
 use crate::header::lexical::{Parsed, byte, whole};
+use crate::wire::Message;
 
 /// One item of a FETCH command, parsed from its text in any case.
 ///

@@ -16,11 +16,11 @@ use nom::sequence::{delimited, preceded, terminated};
 
 use super::error::FetchError;
 use super::size::BodySizes;
-use crate::entity::{Entity, Message};
 use crate::header::TransferEncoding;
 use crate::header::lexical::{Parsed, byte, inside, quoted_string, unescape, whole};
 use crate::header::text::Quoted;
-use crate::scan::Shape;
+use crate::wire::scan::Shape;
+use crate::wire::{Entity, Message};
 
 /// What stands in the brackets of `BODY[…]`, such as `2.1` or `HEADER.FIELDS (From To)`.
 ///

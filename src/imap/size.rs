@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::entity::Entity;
-use crate::entity::canonical::Piece;
+use crate::wire::Entity;
+use crate::wire::entity::canonical::Piece;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Size {

@@ -5,12 +5,12 @@ use super::parameters::{self, Parameter, join_sections};
 use super::section::is_multipart;
 use super::size::BodySizes;
 use super::wire::{self, spaced};
-use crate::entity::Entity;
-use crate::entity::canonical::Visit;
 use crate::header::lexical::{skip_cfws, split_while};
 use crate::header::rfc2045::is_token;
 use crate::header::{ContentType, Field};
-use crate::scan::Shape;
+use crate::wire::Entity;
+use crate::wire::entity::canonical::Visit;
+use crate::wire::scan::Shape;
 
 /// An entity as IMAP's BODYSTRUCTURE describes it. Each value is worked out on request.
 ///

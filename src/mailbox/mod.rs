@@ -22,6 +22,8 @@ mod emlx;
 mod lines;
 mod maildir;
 mod mbox;
+#[cfg(feature = "msg")]
+pub(crate) mod msg;
 mod path_error;
 mod status;
 

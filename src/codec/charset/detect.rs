@@ -5,7 +5,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use super::converted::first_8bit;
 use super::seven_bit::{ESC, KOREAN_DESIGNATION};
 use super::{Charset, iso_2022_jp, labels};
-use crate::content::html::declared_charset;
+use crate::html::declared_charset;
 use crate::simd::text::split_ascii;
 
 /// How many bytes chardetng sees. It is a thousand times slower than decoding.

@@ -3,13 +3,13 @@
 use memchr::memmem;
 
 use super::payload::{Fidelity, Payload, load};
-use crate::check::{Domain, forbids_encoding, is_7bit_report, must_be_7bit};
 use crate::codec::line_ends::to_crlf;
 use crate::codec::quoted_printable;
 use crate::codec::survey::Survey;
 use crate::compose::{BuildError, Transport};
-use crate::content::attachment::source::Source;
 use crate::header::TransferEncoding::{self, Base64, Binary, EightBit, QuotedPrintable, SevenBit};
+use crate::reading::attachment::source::Source;
+use crate::wire::check::{Domain, forbids_encoding, is_7bit_report, must_be_7bit};
 
 /// The domain (7bit, 8bit or binary) of a body, and why it is not the next narrower one.
 pub(crate) fn domain_of(survey: &Survey, fidelity: Fidelity) -> (Domain, &'static str) {

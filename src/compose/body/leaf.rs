@@ -5,14 +5,14 @@ use std::borrow::Cow;
 use super::encoding::domain_of;
 use super::media_type::MediaType;
 use super::payload::Fidelity;
-use crate::check::Domain;
 use crate::codec::charset::{self, Charset, Hints};
 use crate::codec::survey::Survey;
 use crate::compose::BuildError;
-use crate::content::attachment::source::Source;
-use crate::entity::Message;
 use crate::header::TransferEncoding;
-use crate::scan::{HeaderBuf, Options, starts_wide};
+use crate::reading::attachment::source::Source;
+use crate::wire::Message;
+use crate::wire::check::Domain;
+use crate::wire::scan::{HeaderBuf, Options, starts_wide};
 
 /// The content of a new leaf, before its transfer encoding is chosen.
 pub(crate) struct Leaf<'a> {

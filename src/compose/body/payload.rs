@@ -5,9 +5,9 @@ use std::io;
 use std::path::Path;
 
 use crate::codec::quoted_printable::Mode;
-use crate::content::attachment::source::Source;
 use crate::error::at_path;
 use crate::header::TransferEncoding;
+use crate::reading::attachment::source::Source;
 
 /// How exactly the bytes of a body must be kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

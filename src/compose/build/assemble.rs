@@ -6,14 +6,14 @@ use std::mem::{replace, take};
 use super::part::{LeafBody, Part, PartBody};
 use super::part_header::PartHeader;
 use super::{attachment, raw, type_rules};
-use crate::check::{Domain, is_single_use};
 use crate::compose::body::{Fidelity, Leaf, MediaType, Placement};
 use crate::compose::draft::{DraftNode, HeaderBytes, NodeBody, new_boundary};
 use crate::compose::{BuildError, Draft, Transport};
-use crate::content::attachment::source::Source;
 use crate::header::TransferEncoding;
 use crate::limits::Limit;
-use crate::scan::{HeaderBuf, LineEnd};
+use crate::reading::attachment::source::Source;
+use crate::wire::check::{Domain, is_single_use};
+use crate::wire::scan::{HeaderBuf, LineEnd};
 
 impl Part<'_> {
     /// The part alone, as 7bit: the bytes to sign, and then to give to [`Part::raw`].

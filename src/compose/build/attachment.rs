@@ -4,14 +4,15 @@ use std::io::{self, Read};
 
 use super::part_header::PartHeader;
 use super::type_rules::check_type;
-use crate::check::forbids_encoding;
 use crate::compose::BuildError;
 use crate::compose::body::{Fidelity, Leaf, MediaType, Placement, load, name_charset, set_method};
-use crate::content::attachment::source::Source;
-use crate::content::{Attachment, GivenType, OCTET_STREAM};
 use crate::error::at_path;
 use crate::header::content_type::is_registered_type;
 use crate::header::{TransferEncoding, write};
+use crate::reading::Attachment;
+use crate::reading::attachment::source::Source;
+use crate::reading::attachment::{GivenType, OCTET_STREAM};
+use crate::wire::check::forbids_encoding;
 
 /// How much of a file on disk is read to find its charset.
 const SAMPLE: u64 = 64 << 10;

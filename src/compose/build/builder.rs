@@ -13,10 +13,10 @@ use super::type_rules::has_fault;
 use crate::codec::Charset;
 use crate::compose::draft::{HAS_CLOCK_AND_RANDOMNESS, is_content_field};
 use crate::compose::{BuildError, Draft, Transport};
-use crate::content::Attachment;
 use crate::diagnostic::Code;
-use crate::entity::Message;
 use crate::header::DateTime;
+use crate::reading::Attachment;
+use crate::wire::Message;
 
 /// Builds a message. Only an author is required, and every check happens in [`build`](Self::build).
 ///

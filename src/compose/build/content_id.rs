@@ -6,8 +6,9 @@ use std::collections::HashMap;
 use percent_encoding::percent_decode_str;
 
 use crate::compose::draft::Random;
-use crate::content::{Attachment, html};
 use crate::header::write;
+use crate::html;
+use crate::reading::Attachment;
 
 /// An id that no other message has (RFC 2045 §7).
 pub(super) fn new_id(random: &mut Random) -> String {

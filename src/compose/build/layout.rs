@@ -9,7 +9,8 @@ use super::part::{Part, PartBody};
 use crate::codec::Charset;
 use crate::compose::body::{FLOWED_WIDTH, flow};
 use crate::compose::draft::Random;
-use crate::content::{Attachment, html};
+use crate::html;
+use crate::reading::Attachment;
 
 /// What the caller has given for the body.
 #[derive(Clone, Debug, Default)]

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use crate::check::is_single_use;
 use crate::codec::Charset;
-use crate::content::{Attachment, IntoBytes};
 use crate::header::TransferEncoding;
 use crate::limits::Limit;
+use crate::reading::{Attachment, IntoBytes};
+use crate::wire::check::is_single_use;
 
 /// An entity to be built, for trees that [`Builder`](crate::Builder) does not lay out itself.
 ///

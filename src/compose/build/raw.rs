@@ -3,15 +3,15 @@
 use std::borrow::Cow;
 
 use super::type_rules::check_type;
-use crate::check::{Domain, forbids_encoding};
 use crate::codec::survey::Survey;
 use crate::compose::BuildError;
 use crate::compose::body::{Fidelity, MediaType, Payload, Placement, domain_of};
 use crate::compose::draft::HeaderBytes;
-use crate::content::attachment::source::Source;
-use crate::entity::{Entity, Message};
 use crate::header::TransferEncoding;
-use crate::scan::{HeaderBuf, LineEnd, Options};
+use crate::reading::attachment::source::Source;
+use crate::wire::check::{Domain, forbids_encoding};
+use crate::wire::scan::{HeaderBuf, LineEnd, Options};
+use crate::wire::{Entity, Message};
 
 const WHAT: &str = "a ready-made part";
 

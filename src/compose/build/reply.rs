@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::builder::Builder;
 use super::original::{Original, Purpose, list_addresses};
-use crate::entity::Message;
+use crate::wire::Message;
 
 impl Message<'_> {
     /// Starts a reply to the Reply-To or From addresses, in the same thread.

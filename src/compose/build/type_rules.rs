@@ -1,13 +1,13 @@
 //! What particular media types require of a new part.
 
-use crate::check::{Domain, required_parameters};
 use crate::compose::BuildError;
 use crate::compose::body::MediaType;
 use crate::compose::draft::DraftTree;
 use crate::diagnostic::Code;
-use crate::entity::Message;
 use crate::header::content_type::is_registered_type;
-use crate::scan::Options;
+use crate::wire::Message;
+use crate::wire::check::{Domain, required_parameters};
+use crate::wire::scan::Options;
 
 /// Refuses a type that is not registered, or that lacks a parameter.
 pub(super) fn check_type(media: &MediaType<'_>) -> Result<(), BuildError> {

@@ -3,8 +3,8 @@
 use super::fields::MIME_VERSION;
 use super::node::{Children, ReadNode};
 use super::tree::DraftTree;
-use crate::check::Domain;
 use crate::header::TransferEncoding;
+use crate::wire::check::Domain;
 
 impl DraftTree<'_> {
     /// Makes `children` the parts of `parent`.

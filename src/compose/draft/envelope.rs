@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 
 use super::tree::{DraftTree, ROOT};
-use crate::check::is_resent_field;
-use crate::header::{Field, Header};
+use crate::header::Field;
+use crate::wire::Header;
+use crate::wire::check::is_resent_field;
 
 /// Who a draft is from and for, as SMTP's `MAIL FROM` and `RCPT TO` want it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::codec::Charset;
 use crate::codec::line_ends::Converter;
 use crate::header::{Field, TransferEncoding};
-use crate::scan::{HeaderBuf, LineEnd};
+use crate::wire::scan::{HeaderBuf, LineEnd};
 
 pub(crate) const MIME_VERSION: &[u8] = b"MIME-Version: 1.0\r\n";
 

@@ -11,8 +11,9 @@ mod undo;
 
 use std::{fmt, io};
 
-pub(crate) use boundary::new_boundary;
 use encoding_rs::Encoding;
+
+pub(crate) use boundary::new_boundary;
 pub use envelope::Envelope;
 pub(crate) use fields::{HeaderBytes, MIME_VERSION, is_content_field, with_line_ends, write_label};
 pub(crate) use node::{DraftNode, NodeBody};
@@ -21,8 +22,7 @@ pub(crate) use tree::{DraftTree, ROOT};
 pub(crate) use undo::atomically;
 
 use super::Transport;
-use crate::entity::Message;
-use crate::header::Header;
+use crate::wire::{Header, Message};
 
 /// A message that is ready to be written, and that can still be edited.
 ///

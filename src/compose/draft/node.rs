@@ -5,11 +5,10 @@ use std::io;
 use std::sync::{Arc, OnceLock};
 
 use super::fields::{HeaderBytes, owned};
-use crate::check::Domain;
 use crate::compose::body::{MediaType, Payload};
-use crate::entity::Entity;
-use crate::header::Header;
-use crate::scan::{HeaderBuf, LineEnd, Shape};
+use crate::wire::check::Domain;
+use crate::wire::scan::{HeaderBuf, LineEnd, Shape};
+use crate::wire::{Entity, Header};
 
 #[derive(Clone, Debug)]
 pub(crate) struct DraftNode<'a> {

@@ -10,9 +10,9 @@ use super::node::{DraftNode, NodeBody, Nodes, ReadNode};
 use super::undo::Checkpoint;
 use crate::compose::Transport;
 use crate::compose::body::Placement;
-use crate::entity::{Entity, Message};
 use crate::limits::Limit;
-use crate::scan::{LineEnd, Options, Shape};
+use crate::wire::scan::{LineEnd, Options, Shape};
+use crate::wire::{Entity, Message};
 
 /// Two dashes and the longest boundary that RFC 2046 allows.
 const LONGEST_DELIMITER: usize = 72;

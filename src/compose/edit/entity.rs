@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use super::leaf_ops::{self, leaf_of};
 use super::{structure, tree_ops};
-use crate::check::forbids_encoding;
 use crate::compose::body::{Fidelity, MediaType, correct_charset};
 use crate::compose::{BuildError, Draft, Part};
-use crate::content::IntoBytes;
+use crate::reading::IntoBytes;
+use crate::wire::check::forbids_encoding;
 
 /// One entity of a [`Draft`], to be edited.
 ///

@@ -2,11 +2,12 @@
 
 use super::entity::DraftEntity;
 use super::{field_rules, reencode, structure};
-use crate::check::{Domain, is_single_use};
 use crate::compose::BuildError;
 use crate::compose::draft::{HeaderBytes, ROOT, is_content_field};
-use crate::content::IntoBytes;
-use crate::header::{Header, TransferEncoding, write};
+use crate::header::{TransferEncoding, write};
+use crate::reading::IntoBytes;
+use crate::wire::Header;
+use crate::wire::check::{Domain, is_single_use};
 
 impl DraftEntity<'_, '_> {
     /// Its fields, with all edits so far.

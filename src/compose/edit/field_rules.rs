@@ -1,11 +1,12 @@
 //! Refuses a change to a field under which the body would be read differently.
 
 use super::guard;
-use crate::check::forbids_encoding;
 use crate::compose::draft::DraftTree;
 use crate::compose::{BuildError, Draft};
-use crate::header::{ContentType, Header};
-use crate::scan::{HeaderBuf, Shape};
+use crate::header::ContentType;
+use crate::wire::Header;
+use crate::wire::check::forbids_encoding;
+use crate::wire::scan::{HeaderBuf, Shape};
 
 /// Checks that the field `name` of an entity may become `new`, which is empty for a removal.
 pub(super) fn check_change(

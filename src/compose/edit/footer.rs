@@ -7,9 +7,9 @@ use super::{guard, leaf_ops, packed_body, tree_ops};
 use crate::compose::body::flow;
 use crate::compose::draft::ROOT;
 use crate::compose::{BuildError, Draft, Part};
-use crate::content::html;
-use crate::content::reading::{Format, Tree};
-use crate::header::Header;
+use crate::html;
+use crate::reading::{Format, Tree};
+use crate::wire::Header;
 
 pub(super) fn append(
     draft: &mut Draft<'_>,

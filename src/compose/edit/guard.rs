@@ -4,7 +4,7 @@ use super::view::with_reading;
 use crate::codec::Charset;
 use crate::compose::draft::ROOT;
 use crate::compose::{BuildError, Draft};
-use crate::content::reading::{Duty, Fate};
+use crate::reading::{Duty, Fate};
 
 /// Refuses a change inside the body of `container`, if a signature covers it.
 pub(super) fn check_inside(draft: &Draft<'_>, container: Option<usize>) -> Result<(), BuildError> {

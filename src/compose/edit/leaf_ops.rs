@@ -4,15 +4,15 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::guard;
-use crate::check::forbids_encoding;
 use crate::compose::body::{Fidelity, Leaf, MediaType};
 use crate::compose::draft::NodeBody;
 use crate::compose::write::read_leaf;
 use crate::compose::{BuildError, Draft};
-use crate::content::attachment::source::Source;
-use crate::content::html;
-use crate::content::reading::unflowed;
 use crate::header::TransferEncoding;
+use crate::html;
+use crate::reading::attachment::source::Source;
+use crate::reading::unflowed;
+use crate::wire::check::forbids_encoding;
 
 /// Gives a leaf new content and the label for it. Its other fields stay, but for a new `media`.
 pub(super) fn set_content<'a>(

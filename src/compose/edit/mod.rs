@@ -18,7 +18,7 @@ use strip::Stripper;
 
 use super::draft::{ROOT, atomically};
 use super::{BuildError, Draft, Part, Transport};
-use crate::content::Attachment;
+use crate::reading::Attachment;
 
 impl<'a> Draft<'a> {
     /// The message itself, to be edited.

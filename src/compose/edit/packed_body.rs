@@ -8,8 +8,8 @@ use std::borrow::Cow;
 use super::view::with_reading;
 use super::{guard, leaf_ops, tree_ops};
 use crate::compose::{BuildError, Draft, Part};
-use crate::content::html;
-use crate::content::reading::Format;
+use crate::html;
+use crate::reading::Format;
 
 /// Puts that body into the last plain text part of the message at `root`, or beside it. If there
 /// is no such part that may change, returns the body as a part for the caller to add.

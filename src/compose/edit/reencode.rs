@@ -4,16 +4,16 @@ use std::cell::LazyCell;
 
 use super::guard;
 use super::leaf_ops::{self, leaf_of};
-use crate::check::{Domain, forbids_encoding};
 use crate::codec::line_ends::to_crlf;
 use crate::codec::survey::Survey;
 use crate::compose::body::{Fidelity, MediaType, domain_of, name_charset};
 use crate::compose::draft::{NodeBody, with_line_ends};
 use crate::compose::write::{is_lines, read_leaf};
 use crate::compose::{BuildError, Draft, Transport};
-use crate::entity::{Entity, Message};
 use crate::header::{TransferEncoding, write};
-use crate::scan::{LineEnd, Options, Shape, starts_wide};
+use crate::wire::check::{Domain, forbids_encoding};
+use crate::wire::scan::{LineEnd, Options, Shape, starts_wide};
+use crate::wire::{Entity, Message};
 
 pub(super) fn reencode(draft: &mut Draft<'_>, transport: Transport) -> Result<(), BuildError> {
     (draft.transport, draft.utf16) = (transport, None);

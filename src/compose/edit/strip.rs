@@ -9,11 +9,10 @@ use super::{guard, packed_body, tree_ops};
 use crate::compose::body::Fidelity;
 use crate::compose::draft::{NodeBody, ROOT};
 use crate::compose::{BuildError, Draft, Part};
-use crate::content::Attachment;
-use crate::content::package::uuencoded;
-use crate::content::reading::{Duty, Fate, Reading, Tree, children, protocol};
-use crate::entity::Message;
-use crate::scan::Shape;
+use crate::package::uuencoded;
+use crate::reading::{Attachment, Duty, Fate, Reading, Tree, children, protocol};
+use crate::wire::Message;
+use crate::wire::scan::Shape;
 
 /// What to remove, and how many files have been found to go.
 pub(super) struct Stripper<'f> {

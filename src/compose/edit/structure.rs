@@ -6,7 +6,7 @@ use super::view::View;
 use crate::compose::body::MediaType;
 use crate::compose::draft::{DraftTree, atomically};
 use crate::compose::{BuildError, Draft};
-use crate::content::reading::{Duty, children, protocol};
+use crate::reading::{Duty, children, protocol};
 
 /// What must stay true of a multipart.
 enum Invariant {

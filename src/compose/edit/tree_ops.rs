@@ -10,7 +10,7 @@ use crate::compose::draft::{
     DraftNode, HeaderBytes, NodeBody, ROOT, atomically, is_content_field, new_boundary,
 };
 use crate::compose::{BuildError, Draft, Part};
-use crate::scan::LineEnd;
+use crate::wire::scan::LineEnd;
 
 /// Builds the nodes of a part, with `newline` as their line end, and returns the outermost.
 /// Its parent does not list it yet.

@@ -4,11 +4,10 @@ use std::borrow::Cow;
 
 use crate::compose::draft::{DraftTree, NodeBody};
 use crate::compose::write::{bytes_in_memory, read_leaf};
-use crate::content::attachment::source::Source;
-use crate::content::reading::{self, Memo, Reading};
-use crate::entity::Entity;
-use crate::header::Header;
-use crate::scan::Options;
+use crate::reading::attachment::source::Source;
+use crate::reading::{self, Memo, Reading};
+use crate::wire::scan::Options;
+use crate::wire::{Entity, Header};
 
 /// Calls `read` with the reading of the message whose node is `root`.
 pub(super) fn with_reading<T>(

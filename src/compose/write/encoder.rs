@@ -4,7 +4,7 @@ use crate::codec::line_ends::Converter;
 use crate::codec::{base64, quoted_printable};
 use crate::compose::body::Fidelity;
 use crate::header::TransferEncoding;
-use crate::scan::LineEnd;
+use crate::wire::scan::LineEnd;
 
 /// A transfer encoding, followed by a change of line ends where one is needed.
 pub(super) struct BodyEncoder {

@@ -8,10 +8,10 @@ use crate::codec::line_ends::to_crlf;
 use crate::codec::survey::Survey;
 use crate::compose::body::Fidelity;
 use crate::compose::draft::{Draft, DraftNode, DraftTree, NodeBody, ROOT};
-use crate::entity::{Entity, Message};
 use crate::header::TransferEncoding;
-use crate::scan::file_type::to_utf16;
-use crate::scan::{LineEnd, starts_wide};
+use crate::wire::scan::file_type::to_utf16;
+use crate::wire::scan::{LineEnd, starts_wide};
+use crate::wire::{Entity, Message};
 
 /// The whole message.
 pub(super) fn segments<'d>(draft: &'d Draft<'_>) -> io::Result<Vec<Segment<'d>>> {

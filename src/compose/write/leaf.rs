@@ -3,8 +3,7 @@
 use super::flatten::body_bytes;
 use crate::compose::BuildError;
 use crate::compose::draft::DraftTree;
-use crate::entity::{Entity, Message};
-use crate::header::Header;
+use crate::wire::{Entity, Header, Message};
 
 /// Calls `read` with a leaf as it is now, edits included.
 pub(crate) fn read_leaf<T>(

@@ -18,7 +18,7 @@ pub(crate) use leaf::read_leaf;
 use super::draft::ROOT;
 use super::{BuildError, Draft};
 use crate::diagnostic::Diagnostic;
-use crate::entity::Message;
+use crate::wire::Message;
 
 impl Draft<'_> {
     /// Writes the message, streaming the content of files and readers. It does its own buffering.

@@ -4,8 +4,7 @@ use std::fmt::{Result, Write};
 
 use super::leaf::read_leaf;
 use crate::compose::draft::{DraftTree, NodeBody};
-use crate::entity::Entity;
-use crate::header::Header;
+use crate::wire::{Entity, Header};
 
 pub(super) fn write_outline(out: &mut String, tree: &DraftTree<'_>) -> Result {
     let mut numbers: Vec<usize> = Vec::new();

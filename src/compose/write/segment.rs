@@ -6,7 +6,7 @@ use std::io;
 use super::encoder::BodyEncoder;
 use crate::compose::body::Payload;
 use crate::header::TransferEncoding;
-use crate::scan::LineEnd;
+use crate::wire::scan::LineEnd;
 
 pub(super) enum Segment<'d> {
     Bytes(Cow<'d, [u8]>),

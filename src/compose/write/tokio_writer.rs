@@ -7,8 +7,8 @@ use tokio::io::{AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use super::chunks::{CHUNK, Chunks};
 use super::encoder::BodyEncoder;
 use super::segment::Segment;
-use crate::content::attachment::source::Source;
 use crate::error::at_path;
+use crate::reading::attachment::source::Source;
 
 pub(super) async fn write(
     segments: &[Segment<'_>],

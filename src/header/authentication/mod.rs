@@ -11,8 +11,9 @@ mod tags;
 pub use results::{AuthenticationResults, MethodResult, Verdict};
 pub use tags::TagList;
 
+use super::Field;
 use super::charset::unlabelled;
-use super::{Field, Header};
+use crate::wire::Header;
 
 impl Field<'_> {
     /// The value as that of Authentication-Results or ARC-Authentication-Results.

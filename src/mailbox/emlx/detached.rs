@@ -8,6 +8,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use crate::ParseError;
 use crate::codec::base64;
 use crate::codec::quoted_printable::{self, Mode};
 use crate::compose::is_content_field;
@@ -15,7 +16,7 @@ use crate::header::{Field, TransferEncoding};
 use crate::limits::{Limit, Limits};
 use crate::mailbox::lines::lines;
 use crate::mailbox::path_error::at;
-use crate::{Entity, ParseError, Parser};
+use crate::wire::{Entity, Parser};
 
 const MARK: &str = "X-Apple-Content-Length";
 

@@ -7,7 +7,7 @@ use std::{fs, io};
 
 use super::lines::{field, lines};
 use super::path_error::at;
-use crate::Parser;
+use crate::wire::Parser;
 
 const PROPERTY_LIST: &[u8] = b"<?xml ";
 /// The Maildir flags, and their bits in the `flags` number of the property list.

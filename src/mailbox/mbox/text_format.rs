@@ -6,7 +6,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Decoder, Encoding};
 
-use crate::scan::file_type::{sniff, to_utf16};
+use crate::wire::scan::file_type::{sniff, to_utf16};
 
 /// How many bytes settle the format.
 const SAMPLE: usize = 1024;

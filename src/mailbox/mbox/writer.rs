@@ -9,8 +9,8 @@ use jiff::Timestamp;
 use super::entry::MboxEntry;
 use super::separator::{LOOK_AHEAD, Surroundings, is_thunderbirds, separates, without_from_line};
 use super::{length, quoting};
-use crate::Message;
 use crate::mailbox::status::is_deleted;
+use crate::wire::Message;
 
 /// The longest path that SMTP allows (RFC 5321 §4.5.3.1.3).
 const MAX_SENDER: usize = 256;

@@ -7,9 +7,9 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use crate::compose::build::content_id::{is_valid, new_id};
 use crate::compose::build::layout::BodyItems;
 use crate::compose::draft::Random;
-use crate::content::attachment::source::Source;
-use crate::content::reading::{Duty, Fate, Reading};
-use crate::content::{Attachment, html};
+use crate::html;
+use crate::reading::attachment::source::Source;
+use crate::reading::{Attachment, Duty, Fate, Reading};
 
 /// The characters of an id that would mean something else in a `cid:` URL (RFC 2392 §2).
 const ESCAPED_IN_URL: &AsciiSet = &CONTROLS.add(b'%').add(b'#').add(b'?');

@@ -11,10 +11,11 @@ pub(super) use recipients::list_addresses;
 
 use super::layout::BodyItems;
 use crate::compose::draft::Random;
-use crate::content::reading::{Duty, Fate};
-use crate::content::{Attachment, OCTET_STREAM, html};
-use crate::entity::Message;
 use crate::header::{Address, FieldError, write};
+use crate::html;
+use crate::reading::attachment::OCTET_STREAM;
+use crate::reading::{Attachment, Duty, Fate};
+use crate::wire::Message;
 
 /// The message that a new one answers or passes on.
 #[derive(Clone, Debug)]

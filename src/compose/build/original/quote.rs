@@ -2,8 +2,8 @@
 
 use super::one_line;
 use crate::compose::body::lines;
-use crate::content::html;
-use crate::header::Header;
+use crate::html;
+use crate::wire::Header;
 
 /// The line above the quote in a reply.
 pub(super) fn attribution(original: Header<'_>) -> String {

@@ -6,7 +6,8 @@ use percent_encoding::percent_decode_str;
 
 use super::{Purpose, one_line};
 use crate::compose::build::addresses::{CC, FROM, TO, mailboxes};
-use crate::header::{Address, Header, Mailbox, write};
+use crate::header::{Address, Mailbox, write};
+use crate::wire::Header;
 
 /// The addresses in the first `mailto:` URL of List-Post that has any (RFC 2369 §3.4, RFC 6068).
 pub(crate) fn list_addresses(original: Header<'_>) -> Vec<Mailbox<'static>> {

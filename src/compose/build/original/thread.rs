@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use crate::header::{FieldError, Header, write};
+use crate::header::{FieldError, write};
+use crate::wire::Header;
 
 /// What mail programs put before the subject of a reply, in lower case.
 const REPLY_PREFIXES: &[&str] = &[

@@ -1,0 +1,121 @@
+//! Plain text as HTML.
+
+use std::ops::Range;
+
+use super::syntax::push_escaped;
+
+/// Deeper quotes keep their `>` marks as text.
+const MAX_QUOTE_DEPTH: usize = 16;
+
+/// A fragment that shows `text` with its line breaks and spacing, and needs no style sheet.
+pub(crate) fn from_text(text: &str) -> String {
+    let mut html = String::with_capacity(text.len() + text.len() / 8);
+    let (bytes, mut copied) = (text.as_bytes(), 0);
+    for (at, &byte) in bytes.iter().enumerate().filter(|(_, byte)| **byte <= b'>') {
+        let previous = at.checked_sub(1).map_or(b'\n', |before| bytes[before]);
+        let markup = match byte {
+            b'&' => "&amp;",
+            b'<' => "&lt;",
+            b'>' => "&gt;",
+            b'"' => "&quot;",
+            b'\n' if previous == b'\r' => "",
+            b'\n' | b'\r' => "<br>\n",
+            b'\t' => "&nbsp;&nbsp;&nbsp;&nbsp;",
+            b' ' if matches!(previous, b' ' | b'\n' | b'\r') => "&nbsp;",
+            _ => continue,
+        };
+        html.extend([&text[copied..at], markup]);
+        copied = at + 1;
+    }
+    html + &text[copied..]
+}
+
+/// A document that shows `text`, with its addresses as links and its `>` lines as quotes.
+pub(crate) fn document_from_text(text: &str) -> String {
+    let mut html = String::from(
+        "<!DOCTYPE html>\n<html><head><meta charset=\"utf-8\"><style>\n\
+         blockquote{margin:0;padding-left:1ex;border-left:2px solid #ccc;color:#555}\n\
+         </style></head><body>\
+         <div dir=\"auto\" style=\"white-space:pre-wrap;overflow-wrap:anywhere;font-family:monospace\">",
+    );
+    // A quote costs far more than its `>`, so past this many the marks stay text.
+    let (mut open, mut allowance) = (0, 1000 + text.len() / 64);
+    for line in text.lines() {
+        let (depth, line) = unquoted(line, MAX_QUOTE_DEPTH.min(open + allowance));
+        allowance -= depth.saturating_sub(open);
+        html.extend((depth..open).map(|_| "</blockquote>"));
+        html.extend((open..depth).map(|_| "<blockquote type=\"cite\">"));
+        open = depth;
+        push_with_links(&mut html, line);
+        html.push('\n');
+    }
+    html.extend((0..open).map(|_| "</blockquote>"));
+    html + "</div></body></html>\n"
+}
+
+/// How deeply a line is quoted, up to `limit`, and its text.
+fn unquoted(mut line: &str, limit: usize) -> (usize, &str) {
+    let mut depth = 0;
+    while let Some(rest) = line.strip_prefix('>').filter(|_| depth < limit) {
+        (depth, line) = (depth + 1, rest.strip_prefix(' ').unwrap_or(rest));
+    }
+    (depth, line)
+}
+
+fn push_with_links(html: &mut String, line: &str) {
+    let is_delimiter =
+        |c: char| c.is_whitespace() || c.is_control() || "<>\"“”«»、。，（）「」".contains(c);
+    for piece in line.split_inclusive(is_delimiter) {
+        let Some((scheme, link)) = link_in(piece.trim_end_matches(is_delimiter)) else {
+            push_escaped(html, piece);
+            continue;
+        };
+        push_escaped(html, &piece[..link.start]);
+        html.extend(["<a href=\"", scheme]);
+        push_escaped(html, &piece[link.clone()]);
+        html.push_str("\">");
+        push_escaped(html, &piece[link.clone()]);
+        html.push_str("</a>");
+        push_escaped(html, &piece[link.end..]);
+    }
+}
+
+/// The web or mail address in a word, and the scheme that it lacks.
+fn link_in(word: &str) -> Option<(&'static str, Range<usize>)> {
+    if !word.contains(['.', ':']) {
+        return None;
+    }
+    let lower = word.to_ascii_lowercase();
+    let find = |start: &str| {
+        let at = lower.find(start)?;
+        let is_word_start = !lower[..at].ends_with(|c: char| c.is_ascii_alphanumeric() || c == '@');
+        let end = at + without_punctuation(&word[at..]).len();
+        (is_word_start && end > at + start.len()).then_some(at..end)
+    };
+    let whole = ["https://", "http://", "ftp://", "mailto:"].into_iter().filter_map(find);
+    let whole = whole.min_by_key(|link| link.start).map(|link| ("", link));
+    whole.or_else(|| Some(("http://", find("www.")?))).or_else(|| Some(("mailto:", address(word)?)))
+}
+
+/// A URL without the punctuation of the sentence after it. Brackets that it opened are its own.
+fn without_punctuation(mut url: &str) -> &str {
+    let count = |brackets: [char; 2]| url.matches(brackets).count();
+    let mut unopened = count([')', ']']).saturating_sub(count(['(', '[']));
+    loop {
+        url = url.trim_end_matches(['.', ',', ';', ':', '!', '?', '\'', '*']);
+        match url.strip_suffix([')', ']']) {
+            Some(rest) if unopened > 0 => (url, unopened) = (rest, unopened - 1),
+            _ => return url,
+        }
+    }
+}
+
+fn address(word: &str) -> Option<Range<usize>> {
+    let (before, after) = word.split_once('@')?;
+    let start = before.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || "._+-".contains(c));
+    let domain = after.split(|c: char| !c.is_ascii_alphanumeric() && !".-".contains(c)).next()?;
+    let domain = domain.trim_end_matches(['.', '-']);
+    let (name, top_level) = domain.rsplit_once('.')?;
+    let is_domain = !name.is_empty() && top_level.starts_with(|c: char| c.is_ascii_alphabetic());
+    (is_domain && start.len() < before.len()).then(|| start.len()..before.len() + 1 + domain.len())
+}

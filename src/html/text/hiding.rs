@@ -1,0 +1,317 @@
+//! Which elements are certainly hidden, on every screen size.
+//!
+//! Only an element's own attributes hide it. The cascade is not worked out: any rule of a style
+//! sheet that may reach the element, and may show it, is taken to do so.
+
+use std::collections::HashMap;
+use std::ops::{BitOr, BitOrAssign, Sub};
+
+use crate::html::css::{self, Declaration};
+use crate::html::syntax::search::{find_all, has_at};
+use crate::html::syntax::{Tag, TagKind, decode_attribute};
+
+/// A set of the means by which an element is hidden.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Means(u8);
+
+impl Means {
+    pub const NONE: Self = Self(0);
+    /// The `hidden` attribute.
+    const ATTRIBUTE: Self = Self(1);
+    pub const DISPLAY: Self = Self(2);
+    const OPACITY: Self = Self(4);
+    const VISIBILITY: Self = Self(8);
+    /// No height and `overflow: hidden`, on a box that the style makes a block.
+    const CLIP: Self = Self(16);
+    /// The same without `display`, which hides only the elements that are blocks anyway.
+    const CLIP_IF_BLOCK: Self = Self(32);
+    const ANY_CLIP: Self = Self(Self::CLIP.0 | Self::CLIP_IF_BLOCK.0);
+    /// Those that no element inside can undo.
+    pub const FINAL: Self = Self(Self::ATTRIBUTE.0 | Self::DISPLAY.0 | Self::OPACITY.0);
+    const ALL: Self = Self(u8::MAX);
+
+    #[inline(always)]
+    pub fn has_any(self, of: Self) -> bool {
+        self.0 & of.0 != 0
+    }
+
+    fn when(self, condition: bool) -> Self {
+        if condition { self } else { Self::NONE }
+    }
+
+    /// Those that work on this element.
+    pub fn on(self, html: &str, tag: &Tag) -> Self {
+        let kind = tag.element.kind;
+        // A browser gives these padding, or lays them out by rules of their own.
+        let is_special = kind >= TagKind::Table
+            || kind.is_void()
+            || kind.is_raw()
+            || ["fieldset", "legend", "dialog"].iter().any(|it| tag.is(html, it));
+        self - Self::ANY_CLIP.when(is_special) - Self::CLIP_IF_BLOCK.when(kind.is_inline())
+    }
+}
+
+impl BitOr for Means {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for Means {
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+impl Sub for Means {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+}
+
+/// Whether a value is the length zero. A percentage is not, since it may stand for `auto`.
+pub fn is_zero(value: &str) -> bool {
+    let unit = value.trim_start_matches(['0', '.']);
+    let number = &value[..value.len() - unit.len()];
+    number.ends_with('0')
+        && number.matches('.').count() <= 1
+        && matches!(unit, "" | "px" | "pt" | "em" | "rem" | "in" | "cm" | "mm")
+}
+
+/// The properties that hide, each with the value that does.
+#[derive(Clone, Copy)]
+enum Property {
+    Display,
+    Opacity,
+    Visibility,
+    Height,
+    MaxHeight,
+    Overflow,
+}
+
+impl Property {
+    #[inline]
+    fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "display" => Self::Display,
+            "opacity" | "-webkit-opacity" => Self::Opacity,
+            "visibility" => Self::Visibility,
+            "height" | "block-size" => Self::Height,
+            "max-height" | "max-block-size" => Self::MaxHeight,
+            "overflow" | "overflow-y" => Self::Overflow,
+            _ => return None,
+        })
+    }
+
+    fn hides_with(self, value: &str) -> bool {
+        match self {
+            Self::Display => value == "none",
+            Self::Opacity => is_zero(value) && value.ends_with('0'),
+            Self::Visibility => matches!(value, "hidden" | "collapse"),
+            Self::Height | Self::MaxHeight => is_zero(value),
+            Self::Overflow => value == "hidden",
+        }
+    }
+
+    fn means(self) -> Means {
+        match self {
+            Self::Display => Means::DISPLAY | Means::ATTRIBUTE,
+            Self::Opacity => Means::OPACITY,
+            Self::Visibility => Means::VISIBILITY,
+            Self::Height | Self::MaxHeight | Self::Overflow => Means::ANY_CLIP,
+        }
+    }
+}
+
+/// The means that fail on an element with this declaration, which is of no [`Property`].
+#[inline]
+fn defeated_by(name: &str, declaration: Declaration<'_>) -> Means {
+    match name {
+        "all" | "animation" | "animation-name" | "-webkit-animation" => Means::ALL,
+        // What overflows into the padding is seen.
+        "padding"
+        | "padding-top"
+        | "padding-bottom"
+        | "padding-block"
+        | "padding-block-start"
+        | "padding-block-end"
+        | "min-height"
+        | "min-block-size" => {
+            let value = declaration.value().0;
+            Means::ANY_CLIP.when(!value.split_ascii_whitespace().step_by(2).all(is_zero))
+        }
+        "flex" | "flex-grow" | "flex-basis" | "writing-mode" => Means::ANY_CLIP,
+        _ => Means::NONE,
+    }
+}
+
+/// The means of an element around it that do not reach an element with this declaration.
+#[inline]
+fn escaped_by(name: &str, declaration: Declaration<'_>) -> Means {
+    let is_other_than = |values: &[&str]| !values.contains(&&*declaration.value().0);
+    match name {
+        "all" => Means::ALL - Means::FINAL,
+        "visibility" => Means::VISIBILITY.when(is_other_than(&["hidden", "collapse", "inherit"])),
+        "position" => Means::ANY_CLIP.when(is_other_than(&["static", "relative"])),
+        _ => Means::NONE,
+    }
+}
+
+/// What the declarations of one `style` attribute have come to. A later value that is not known to
+/// hide is taken to show, even if a browser would ignore it.
+#[derive(Default)]
+pub struct Hiding {
+    has_attribute: bool,
+    /// For each [`Property`], whether it hides and whether that is `!important`.
+    values: [(bool, bool); 6],
+    /// Whether `display` makes a block, if it is there.
+    is_block: Option<bool>,
+    defeated: Means,
+    escaped: Means,
+}
+
+impl Hiding {
+    pub fn new(has_attribute: bool) -> Self {
+        Self { has_attribute, ..Self::default() }
+    }
+
+    /// Gives whether the value outranks those before it.
+    fn set(&mut self, property: Property, value: &str, is_important: bool) -> bool {
+        let old = &mut self.values[property as usize];
+        let outranks = is_important || !old.1;
+        if outranks {
+            *old = (property.hides_with(value), is_important);
+        }
+        outranks
+    }
+
+    /// Gives whether the value outranks those before it.
+    pub fn declare_display(&mut self, value: &str, is_important: bool) -> bool {
+        let outranks = self.set(Property::Display, value, is_important);
+        let is_block = matches!(value, "block" | "inline-block" | "flex" | "none");
+        self.is_block = Some(is_block && self.is_block != Some(false));
+        self.defeated |= Means::ATTRIBUTE | Means::OPACITY.when(value == "contents");
+        outranks
+    }
+
+    #[inline]
+    pub fn declare(&mut self, name: &str, declaration: Declaration<'_>) {
+        self.escaped |= escaped_by(name, declaration);
+        match Property::named(name) {
+            Some(property) => {
+                let (value, is_important) = declaration.value();
+                self.set(property, &value, is_important);
+            }
+            None => self.defeated |= defeated_by(name, declaration),
+        }
+    }
+
+    /// The means that hide the element, and those of an element around it that it undoes.
+    pub fn conclude(self) -> (Means, Means) {
+        let [display, opacity, visibility, height, max_height, overflow] =
+            self.values.map(|it| it.0);
+        let clip =
+            self.is_block.map_or(Means::CLIP_IF_BLOCK, |is_block| Means::CLIP.when(is_block));
+        let means = Means::ATTRIBUTE.when(self.has_attribute)
+            | Means::DISPLAY.when(display)
+            | Means::OPACITY.when(opacity)
+            | Means::VISIBILITY.when(visibility)
+            | clip.when(overflow && (height || max_height));
+        (means - self.defeated, self.escaped)
+    }
+}
+
+/// The means of hiding that the style sheets of a document may defeat.
+#[derive(Default)]
+pub struct Overrides {
+    everywhere: Means,
+    /// By the `.class`, `#id` or tag name that an element needs, in lower case.
+    by_key: HashMap<String, Means>,
+}
+
+impl Overrides {
+    /// Any `<style` counts, even in a comment for Outlook, which spares reading the other tags.
+    pub fn of(html: &str) -> Self {
+        let (bytes, mut overrides, mut start) = (html.as_bytes(), Self::default(), None);
+        for at in find_all(bytes, 0..bytes.len(), b'<').chain([bytes.len()]) {
+            let starts = has_at(bytes, at + 1, b"style");
+            if (starts || at == bytes.len() || has_at(bytes, at + 1, b"/style"))
+                && let Some((_, sheet)) = start.take().and_then(|it| html[it..at].split_once('>'))
+            {
+                css::for_each_block(sheet, |prelude, block| overrides.add(prelude, block));
+            }
+            start = start.or(starts.then_some(at));
+        }
+        overrides
+    }
+
+    fn add(&mut self, selectors: &str, block: &[Declaration<'_>]) {
+        let mut defeated = Means::NONE;
+        for &declaration in block {
+            let name = declaration.name();
+            self.everywhere |= escaped_by(&name, declaration);
+            let Some(property) = Property::named(&name) else {
+                defeated |= defeated_by(&name, declaration);
+                continue;
+            };
+            let (value, is_important) = declaration.value();
+            if !property.hides_with(&value) {
+                defeated |= property.means().when(is_important);
+                // Any rule outranks the browser's own, for `hidden` and for what is a block.
+                defeated |= (Means::ATTRIBUTE | Means::CLIP_IF_BLOCK).when(name == "display");
+                defeated |= Means::CLIP.when(name == "display" && is_important);
+                defeated |= Means::OPACITY.when(name == "display" && !value.ends_with("block"));
+            }
+        }
+        for selector in css::split(selectors, b',').filter(|_| defeated != Means::NONE) {
+            match key_of(css::subject(selector)).filter(|_| !selectors.starts_with('@')) {
+                Some(key) => *self.by_key.entry(key).or_default() |= defeated,
+                None => self.everywhere |= defeated,
+            }
+        }
+    }
+
+    /// The means that may fail on this element.
+    pub fn on(&self, html: &str, tag: &Tag) -> Means {
+        let mut means = self.everywhere;
+        if self.by_key.is_empty() {
+            return means;
+        }
+        let mut add = |key: String| {
+            means |= self.by_key.get(&key.to_ascii_lowercase()).copied().unwrap_or_default();
+        };
+        add(html[tag.name.clone()].to_owned());
+        for (mark, name) in [('.', "class"), ('#', "id")] {
+            let value =
+                decode_attribute(&html[tag.attribute(html.as_bytes(), name).unwrap_or_default()]);
+            value.split_ascii_whitespace().for_each(|word| add(format!("{mark}{word}")));
+        }
+        means
+    }
+}
+
+/// A class, id or tag name that an element needs in order to match a compound selector.
+fn key_of(compound: &str) -> Option<String> {
+    let name = |text: &str| {
+        let end =
+            text.find(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && !"-_".contains(c));
+        // A name with an escape is rare, and counts as unknown.
+        let (name, rest) = text.split_at(end.unwrap_or(text.len()));
+        (!name.is_empty() && !rest.starts_with(['\\', '|'])).then(|| name.to_ascii_lowercase())
+    };
+    let tag = name(compound);
+    let rest = compound[tag.as_ref().map_or(0, String::len)..].trim_start_matches('*');
+    // Mail for Yahoo has `td[class=wide]` in place of `td.wide`.
+    let marks = [(".", '.'), ("#", '#'), ("[class=", '.'), ("[class~=", '.'), ("[id=", '#')];
+    let own = marks.into_iter().find_map(|(start, mark)| {
+        let value = rest.strip_prefix(start)?.trim_start_matches(['"', '\'']);
+        let name = name(value)?;
+        let is_whole = start.len() == 1 || value[name.len()..].starts_with(['"', '\'', ' ', ']']);
+        is_whole.then(|| format!("{mark}{name}"))
+    });
+    own.or(tag)
+}

@@ -1,0 +1,181 @@
+//! The third layer: the full check of a message in memory.
+
+mod locate;
+
+use std::ops::Range;
+
+use locate::Unlocated;
+
+use crate::diagnostic::{Code, Diagnostic, Finding, Findings};
+use crate::header::Field;
+use crate::reading::Winmail;
+use crate::wire::check::entity::{LineCheck, check_header};
+use crate::wire::check::quota::Quota;
+use crate::wire::check::requirements::Domain;
+use crate::wire::scan::BodyDecoder;
+use crate::wire::{Description, Entity, Message};
+
+impl Message<'_> {
+    /// Everything that is wrong with the message, and every repair or guess, in input order.
+    ///
+    /// This reads every field and decodes every body, on each call.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        let mut checker = Checker { problems: Vec::new(), quota: Quota::new(&self.options.limits) };
+        for (node, buffer, finding) in &self.findings {
+            checker.add(*node, *buffer, finding.code, finding.span());
+        }
+        // Parents come before their children, so each entity's index finds its own surroundings.
+        let mut all: Vec<Surroundings> = Vec::new();
+        for entity in self.entities() {
+            let surroundings = Surroundings::of(entity, &all);
+            all.push(surroundings);
+            let container = entity.parent().map(|parent| parent.node().outline.label);
+            checker.extend(
+                entity,
+                0,
+                check_header(entity.header(), container, &self.options.limits),
+            );
+            checker.check_wire(entity, surroundings.allowed);
+            checker.check_security_multiparts(entity, surroundings.is_signed);
+            checker.check_content(entity);
+        }
+        locate::locate(self, checker.problems)
+    }
+}
+
+/// What the containers of an entity ask of it.
+#[derive(Clone, Copy)]
+struct Surroundings {
+    /// The narrowest domain that they declare.
+    allowed: Domain,
+    /// Whether a signature covers the entity as it is written.
+    is_signed: bool,
+}
+
+impl Surroundings {
+    fn of(entity: Entity<'_>, earlier: &[Self]) -> Self {
+        let Some(parent) = entity.parent() else {
+            return Self { allowed: Domain::Binary, is_signed: false };
+        };
+        let (outer, container) = (earlier[parent.index], &parent.node().outline);
+        let is_first = entity.index == parent.index + 1;
+        Self {
+            allowed: outer.allowed.inside(container),
+            is_signed: outer.is_signed && !container.is_encoded()
+                || is_first && parent.content_type() == "multipart/signed",
+        }
+    }
+}
+
+struct Checker {
+    problems: Vec<Unlocated>,
+    quota: Quota,
+}
+
+impl Checker {
+    fn add(&mut self, node: usize, buffer: usize, code: Code, range: Range<usize>) {
+        if let Some(code) = self.quota.admit(code) {
+            self.problems.push(Unlocated { code, node, buffer, range });
+        }
+    }
+
+    fn report(&mut self, entity: Entity<'_>, code: Code, range: Range<usize>) {
+        self.add(entity.index, entity.node().buffer(), code, range);
+    }
+
+    fn extend(&mut self, entity: Entity<'_>, base: usize, findings: Vec<Finding>) {
+        for Finding { code, range } in findings {
+            self.report(entity, code, base + range.start..base + range.end);
+        }
+    }
+
+    /// The bytes of a body, or those of a multipart that are in no part.
+    fn check_wire(&mut self, entity: Entity<'_>, allowed: Domain) {
+        let node = entity.node();
+        let mut findings = Findings::up_to(&entity.message.options.limits);
+        let mut check = |range: Range<usize>| {
+            let mut check =
+                LineCheck::of_body(&node.outline, range.start).inside(allowed, &node.outline);
+            check.push(&entity.buffer()[range], &mut findings);
+            check.finish(&mut findings);
+        };
+        let body = entity.body_span();
+        if entity.is_leaf() || node.outline.is_encoded() {
+            check(body.clone());
+        } else if let Some(preamble) = entity.preamble() {
+            check(body.start..body.start + preamble.len());
+            check(node.close().map_or(body.end, |close| close.end)..body.end);
+        }
+        self.extend(entity, 0, findings.take());
+        if node.outline.is_encoded() {
+            let mut decoder = BodyDecoder::new(entity.header()).reporting(findings.room());
+            let mut decoded = Vec::new();
+            for chunk in entity.raw_body().chunks(64 << 10) {
+                decoder.push(chunk, &mut decoded);
+                decoded.clear();
+            }
+            decoder.finish(&mut decoded);
+            self.extend(entity, body.start, decoder.take_findings());
+        }
+    }
+
+    /// The rules of RFC 1847 §2 that a header alone cannot show.
+    fn check_security_multiparts(&mut self, entity: Entity<'_>, is_signed: bool) {
+        let header = entity.header();
+        if !entity.is_leaf()
+            && matches!(entity.content_type().essence(), "multipart/signed" | "multipart/encrypted")
+            && entity.children().count() != 2
+        {
+            self.report(entity, Code::WrongPartCount, value_span(entity, header.type_field()));
+        }
+        let second =
+            (entity.content_type() == "multipart/signed").then(|| entity.children().nth(1));
+        if let Some(part) = second.flatten().filter(Entity::poses_as_signature) {
+            self.report(part, Code::NotASignature, value_span(part, part.header().type_field()));
+        }
+        if is_signed && Domain::of_label(header.transfer_encoding()) > Domain::SevenBit {
+            let label = value_span(entity, header.field("Content-Transfer-Encoding"));
+            self.report(entity, Code::SignedNotSevenBit, label);
+        }
+    }
+
+    fn check_content(&mut self, entity: Entity<'_>) {
+        let (header, body) = (entity.header(), entity.body_span());
+        let type_value = value_span(entity, header.type_field());
+        if let Some((code, bad)) = entity.charset_problem() {
+            let range = match bad {
+                Some(bad) if header.outline.is_encoded() => {
+                    locate::encoded_lines(entity, &[bad])[0].clone()
+                }
+                Some(bad) => body.start + bad.start..body.start + bad.end,
+                None => type_value.clone(),
+            };
+            self.report(entity, code, range);
+        }
+        if Description::of(header).is_tnef() {
+            match Winmail::parse(&entity.decoded()) {
+                None => self.report(entity, Code::DamagedTnef, body.clone()),
+                Some(winmail) if winmail.has_damaged_rtf() => {
+                    self.report(entity, Code::DamagedRtf, body.clone())
+                }
+                Some(_) => {}
+            }
+        }
+        if entity.has_unverified_content() {
+            self.report(entity, Code::UnverifiedSignature, body);
+        }
+        if entity.external_body().is_some_and(|external| external.header().content_id().is_none()) {
+            self.report(entity, Code::MissingContentId, type_value);
+        }
+    }
+}
+
+/// Where the value of one of the entity's fields is, or else the start of its body.
+fn value_span(entity: Entity<'_>, field: Option<Field<'_>>) -> Range<usize> {
+    let body = entity.body_span().start;
+    field.map_or(body..body, |field| {
+        let value = field.raw_value().trim_ascii();
+        let start = value.as_ptr().addr() - entity.buffer().as_ptr().addr();
+        start..start + value.len()
+    })
+}

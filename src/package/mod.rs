@@ -1,0 +1,11 @@
+//! Formats that wrap files or a body inside one leaf: TNEF, opaque S/MIME, uuencode and others.
+
+pub(crate) mod apple_double;
+pub(crate) mod cursor;
+pub(crate) mod mapi;
+pub(crate) mod openpgp;
+pub(crate) mod rtf;
+pub(crate) mod signed_data;
+pub(crate) mod smime_type;
+pub(crate) mod tnef;
+pub(crate) mod uuencoded;

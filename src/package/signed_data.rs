@@ -1,0 +1,121 @@
+//! The entity inside opaque S/MIME: CMS signed-data (RFC 5652 §5) in DER or BER.
+//!
+//! Only the way to the content is read. Nothing is verified.
+
+use super::smime_type::SmimeType;
+use crate::limits::Limit;
+use crate::wire::scan::{Options, Shape};
+use crate::wire::{Description, Entity, Message};
+
+const INTEGER: u8 = 0x02;
+const OCTET_STRING: u8 = 0x04;
+const OBJECT_IDENTIFIER: u8 = 0x06;
+const SEQUENCE: u8 = 0x30;
+const SET: u8 = 0x31;
+const EXPLICIT_0: u8 = 0xA0;
+const CONSTRUCTED: u8 = 0x20;
+
+/// The signed entity. `None` for other kinds of CMS, for a signed file that is no MIME entity, and
+/// past a limit.
+pub(crate) fn open(cms: &[u8], mut options: Options) -> Option<Message<'static>> {
+    let levels_left = options.limits.get(Limit::EncodedDepth).checked_sub(1)?;
+    options.limits.set(Limit::EncodedDepth, levels_left);
+    let inner = Message::build(content(cms)?.into(), options).ok()?;
+    let is_labelled = inner.header().declared_type().is_some();
+    let is_prose = || {
+        let is_binary = |c: char| c.is_control() && !c.is_whitespace();
+        let text = str::from_utf8(inner.raw()).ok();
+        text.is_some_and(|text| !text.starts_with(['<', '%']) && !text.contains(is_binary))
+    };
+    (is_labelled || is_prose()).then_some(inner)
+}
+
+impl Entity<'_> {
+    /// Whether it is opaque S/MIME whose content can be read, wherever it stands.
+    pub(crate) fn has_unverified_content(&self) -> bool {
+        let is_whole = self.parent().is_none_or(|it| it.node().outline.shape == Shape::Message);
+        Description::of(self.header()).is_smime(is_whole)
+            && open(&self.decoded(), self.message.options).is_some()
+    }
+}
+
+/// Whether more than padding follows a CMS object. Nothing follows one that is cut short.
+pub(crate) fn has_trailer(cms: &[u8]) -> bool {
+    let mut ber = Ber(cms);
+    ber.element(SEQUENCE).is_some() && ber.0.iter().any(|&it| it != 0 && !it.is_ascii_whitespace())
+}
+
+/// `ContentInfo { contentType, [0] SignedData { version, digestAlgorithms,
+/// EncapsulatedContentInfo { eContentType, [0] eContent }, … } }`
+fn content(cms: &[u8]) -> Option<Vec<u8>> {
+    let mut ber = Ber(cms);
+    ber.enter(SEQUENCE)?;
+    (ber.element(OBJECT_IDENTIFIER)? == SmimeType::Signed.identifier()).then_some(())?;
+    ber.enter(EXPLICIT_0)?;
+    ber.enter(SEQUENCE)?;
+    ber.element(INTEGER)?;
+    ber.element(SET)?;
+    ber.enter(SEQUENCE)?;
+    ber.element(OBJECT_IDENTIFIER)?;
+    // A detached signature has the certificates here, under the same tag, but no octet string.
+    ber.enter(EXPLICIT_0)?;
+    let tag = *ber.0.first().filter(|&tag| tag & !CONSTRUCTED == OCTET_STRING)?;
+    let value = ber.element(tag)?;
+    if tag == OCTET_STRING {
+        return Some(value.to_vec());
+    }
+    // Streaming signers write the string in pieces, which may nest.
+    let (mut pieces, mut joined) = (Ber(value), Vec::with_capacity(value.len()));
+    while !pieces.0.is_empty() {
+        match pieces.head()? {
+            (OCTET_STRING, length) => joined.extend_from_slice(pieces.0.split_off(..length?)?),
+            (tag, _) if tag == 0 || tag == OCTET_STRING | CONSTRUCTED => {}
+            _ => return None,
+        }
+    }
+    Some(joined)
+}
+
+/// The unread rest of BER data (X.690 §8.1).
+struct Ber<'a>(&'a [u8]);
+
+impl<'a> Ber<'a> {
+    /// Reads a tag and a length, which is `None` if it is indefinite.
+    fn head(&mut self) -> Option<(u8, Option<usize>)> {
+        let (tag, first) = (*self.0.split_off_first()?, *self.0.split_off_first()?);
+        let length =
+            match first {
+                ..0x80 => Some(first.into()),
+                0x80 => None,
+                _ => {
+                    let mut digits = self.0.split_off(..usize::from(first & 0x7F))?.iter();
+                    Some(digits.try_fold(0usize, |sum, &it| {
+                        Some(sum.checked_mul(256)? + usize::from(it))
+                    })?)
+                }
+            };
+        Some((tag, length))
+    }
+
+    /// Goes to the first element inside the next one, which must have this tag.
+    fn enter(&mut self, tag: u8) -> Option<()> {
+        (self.head()?.0 == tag).then_some(())
+    }
+
+    /// Goes past the next element, which must have this tag, and returns what is in it.
+    fn element(&mut self, tag: u8) -> Option<&'a [u8]> {
+        let (_, length) = self.head().filter(|head| head.0 == tag)?;
+        if let Some(length) = length {
+            return self.0.split_off(..length);
+        }
+        let (inside, mut open) = (self.0, 1usize);
+        while open > 0 {
+            match self.head()? {
+                (0, _) => open -= 1,
+                (_, None) => open += 1,
+                (_, Some(length)) => _ = self.0.split_off(..length)?,
+            }
+        }
+        Some(&inside[..inside.len() - self.0.len()])
+    }
+}

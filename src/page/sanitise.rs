@@ -1,0 +1,193 @@
+//! Sanitising a document with ammonia.
+
+use std::borrow::Cow;
+
+use ammonia::{Builder, UrlRelative};
+
+use super::mask::{masked, push_unmasked, unmasked};
+use super::{policy, styles};
+use crate::html::quote::Quote;
+use crate::html::syntax::{
+    Element, Markup, Tag, TagKind, Tokens, decode, decode_attribute, is_office_data, push_escaped,
+};
+use crate::html::text::to_text;
+use crate::html::urls::srcset_urls;
+
+/// None of the elements that the page itself is made of is here, so no end tag can close one.
+const ELEMENTS: &str = "a abbr acronym address b bdi bdo big blockquote br caption center cite code \
+    col colgroup dd del details dfn dir div dl dt em figcaption figure font h1 h2 h3 h4 h5 h6 hr i \
+    img ins kbd li mark menu nobr ol p pre q rp rt ruby s samp small span strike strong sub \
+    summary sup table tbody td tfoot th thead time tr tt u ul var wbr";
+
+const ATTRIBUTES: &str = "align alt background bgcolor border bordercolor cellpadding cellspacing \
+    class clear color colspan dir face frame height hidden hspace id lang noshade nowrap open \
+    reversed role rowspan rules size span start style title type valign value vspace width";
+
+/// An element around each table while it is sanitised. The parser knows no quirks mode, and would
+/// otherwise end a paragraph at a table inside it.
+const TABLE_GUARD: &str = "object";
+
+/// The parser compares each formatting element with all open ones of its name. So those inside
+/// this many others have a prefix while they are sanitised, which makes them ordinary elements.
+const MAX_FORMATTING: usize = 8;
+const DEEP_PREFIX: &str = "x-";
+const DEEP_ELEMENTS: &str =
+    "x-b x-big x-code x-em x-font x-i x-nobr x-s x-small x-strike x-strong x-tt x-u";
+
+/// The parser takes quadratic time over the attributes of one tag.
+const MAX_ATTRIBUTES: usize = 64;
+
+/// A safe fragment that looks as `document` does, and draws nothing outside its own box.
+/// Its images have the marks of [`policy`] for URLs.
+/// `size` is that of the input, to which the memory used stays in proportion.
+pub fn sanitise(document: &str, size: usize) -> String {
+    let mut html = String::from(
+        "<article style=\"display:block;position:relative;contain:paint;overflow:auto\">",
+    );
+    // The parser's tree takes hundreds of bytes for each element, and more for a link, which
+    // plain text makes of a few bytes.
+    let fits = |markup: &str| {
+        let tags = memchr::memchr_iter(b'<', markup.as_bytes()).count();
+        tags <= 20_000 || tags + markup.matches("<a ").count() <= size / 6
+    };
+    let quote = fits(document).then(|| Quote::of(document)).filter(|it| fits(&it.markup));
+    let Some(Quote { markup, sheet, scope }) = quote else {
+        html.push_str("<section><pre>");
+        push_escaped(&mut html, &to_text(document));
+        return html + "</pre></section></article>";
+    };
+    let sheet = styles::sheet(&sheet, &scope);
+    if !sheet.is_empty() {
+        html.extend(["<style>\n", &sheet, "</style>"]);
+    }
+    html.push_str("<section>");
+    push_unmasked(&mut html, &clean(markup));
+    html + "</section></article>"
+}
+
+/// The safe part of balanced markup, masked.
+fn clean(mut markup: String) -> String {
+    let mut cleaner = Builder::empty();
+    cleaner
+        .add_tags(ELEMENTS.split(' '))
+        .add_tags(DEEP_ELEMENTS.split(' ').chain([TABLE_GUARD]))
+        .add_generic_attributes(ATTRIBUTES.split(' '))
+        .add_tag_attributes("a", ["href", "name"])
+        .add_tag_attributes("img", ["src"])
+        .url_schemes(policy::SCHEMES.into())
+        .url_relative(UrlRelative::PassThrough);
+    // A tree that the parser has repaired can parse differently once written. The second is stable.
+    markup = with_plain_elements(&markup);
+    markup = cleaner.clean(&markup).to_string();
+    cleaner.rm_tags([TABLE_GUARD]).attribute_filter(|element, attribute, value| {
+        Some(masked(&filter(element, attribute, &unmasked(value))?).into_owned().into())
+    });
+    markup = cleaner.clean(&markup).to_string();
+    if markup.contains("<x-") { markup.replace("<x-", "<").replace("</x-", "</") } else { markup }
+}
+
+fn filter<'a>(element: &str, attribute: &str, value: &'a str) -> Option<Cow<'a, str>> {
+    match (element, attribute) {
+        (_, "href") => policy::link(value),
+        (_, "src" | "background") => policy::image(value),
+        (_, "style") => Some(styles::declarations(value).into()),
+        (_, "id") | ("a", "name") => Some(format!("{}{value}", policy::SENDER_ID).into()),
+        _ => Some(value.into()),
+    }
+}
+
+/// Replaces elements that are not allowed by plain ones that show the same words, since merely
+/// removing their tags would run the words together. The result is masked.
+fn with_plain_elements(html: &str) -> String {
+    let mut out = String::with_capacity(html.len());
+    // How many formatting elements of each name are open.
+    let mut depths = [0_usize; Element::IDS];
+    let prefix = |depth| if depth > MAX_FORMATTING { DEEP_PREFIX } else { "" };
+    for token in Tokens::new(html.as_bytes()) {
+        match token.markup {
+            Markup::Start(tag) if tag.element.kind == TagKind::Formatting => {
+                let depth = &mut depths[usize::from(tag.element.id)];
+                *depth += 1;
+                push_start_tag(&mut out, html, &tag, prefix(*depth));
+            }
+            Markup::End(tag) if tag.element.kind == TagKind::Formatting => {
+                let depth = &mut depths[usize::from(tag.element.id)];
+                out.extend(["</", prefix(*depth), &html[tag.name], ">"]);
+                *depth = depth.saturating_sub(1);
+            }
+            Markup::Text => push_text(&mut out, &decode(&html[token.span])),
+            Markup::Start(tag) if tag.element.kind == TagKind::Input => {
+                push_text(&mut out, &format!(" {} ", to_text(&html[token.span]).trim_end()));
+            }
+            Markup::Start(tag)
+                if tag.element.kind == TagKind::Xml && is_office_data(html, token.span.end) =>
+            {
+                out.push_str("<span hidden>");
+            }
+            Markup::Start(tag) if tag.element.kind == TagKind::Table => {
+                out.extend(["<", TABLE_GUARD, ">"]);
+                push_start_tag(&mut out, html, &tag, "");
+            }
+            Markup::End(tag) if tag.element.kind == TagKind::Table => {
+                out.extend(["</table></", TABLE_GUARD, ">"]);
+            }
+            Markup::Start(tag) => push_start_tag(&mut out, html, &tag, ""),
+            Markup::End(tag) => out.extend(["</", plain_name(html, &tag), ">"]),
+            Markup::Raw(tag, content) if tag.element.kind == TagKind::Textarea => {
+                push_start_tag(&mut out, html, &tag, "");
+                push_text(&mut out, &decode(&html[content]));
+                out.push_str("</pre>");
+            }
+            _ => {}
+        }
+    }
+    out
+}
+
+fn push_text(out: &mut String, text: &str) {
+    out.push_str(&masked(text).replace('<', "&lt;"));
+}
+
+fn plain_name<'a>(html: &'a str, tag: &Tag) -> &'a str {
+    let name = &html[tag.name.clone()];
+    match tag.element.kind {
+        TagKind::Textarea | TagKind::Pre => "pre",
+        TagKind::Image if tag.is(html, "image") => "img",
+        TagKind::Template => name,
+        _ if ELEMENTS.split(' ').any(|it| it.eq_ignore_ascii_case(name)) => name,
+        TagKind::Block | TagKind::Form => "div",
+        TagKind::Object if tag.is(html, "marquee") => "div",
+        kind if kind.is_void() => "wbr",
+        _ => "span",
+    }
+}
+
+fn push_start_tag(out: &mut String, html: &str, tag: &Tag, prefix: &str) {
+    if matches!(tag.element.kind, TagKind::Option | TagKind::Select | TagKind::Button) {
+        out.push(' ');
+    }
+    out.extend(["<", prefix, plain_name(html, tag)]);
+    let mut push = |name: &str, value: &str| {
+        let value = masked(&decode_attribute(value)).replace('"', "&quot;");
+        out.extend([" ", name, "=\"", &value, "\""]);
+    };
+    let mut count = 0;
+    tag.for_each_attribute(html.as_bytes(), |attribute| {
+        let name = &html[attribute.name];
+        count += 1;
+        let mut allowed = ATTRIBUTES.split(' ').chain(["href", "name", "src"]);
+        if count <= MAX_ATTRIBUTES && allowed.any(|it| it.eq_ignore_ascii_case(name)) {
+            push(name, &html[attribute.value]);
+        }
+    });
+    // Of two attributes with one name the first counts, so this serves only an image with no `src`.
+    if let Some(srcset) = tag.attribute(html.as_bytes(), "srcset").map(|span| &html[span])
+        && let Some(first) = srcset_urls(srcset).next()
+    {
+        push("src", &srcset[first]);
+    }
+    out.push('>');
+    if tag.is_self_closed && tag.element.kind == TagKind::Foreign {
+        out.push_str("</span>");
+    }
+}

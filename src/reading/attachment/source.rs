@@ -1,0 +1,170 @@
+//! Where the bytes of an attachment come from.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::panic::RefUnwindSafe;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Attachment;
+use super::decoded::DecodedBody;
+use crate::error::at_path;
+use crate::wire::Entity;
+use crate::wire::entity::Shared;
+
+#[derive(Clone)]
+pub(crate) enum Source<'a> {
+    Bytes(Cow<'a, [u8]>),
+    Shared(Shared),
+    Entity(Entity<'a>),
+    /// Opened anew for each use.
+    File(PathBuf),
+    /// Shared by all clones, and good for one use.
+    Reader(Arc<dyn Once + 'a>),
+}
+
+impl<'a> Attachment<'a> {
+    /// A file from a shared buffer, such as `bytes::Bytes` or `Arc<[u8]>`, which is kept alive and
+    /// never copied. The type is guessed from the name.
+    pub fn shared(
+        filename: impl Into<Cow<'a, str>>,
+        content: impl AsRef<[u8]> + Send + Sync + 'static,
+    ) -> Self {
+        Self::named(Some(filename.into()), Source::Shared(Shared::new(content)))
+    }
+}
+
+/// Hides the `Mutex`, which would make the lifetime of a [`Source`] invariant.
+pub(crate) trait Once: Send + Sync + RefUnwindSafe {
+    fn spent(&self) -> &AtomicBool;
+    fn read(&self, buffer: &mut [u8]) -> io::Result<usize>;
+}
+
+impl<R: Read + Send> Once for (Mutex<R>, AtomicBool) {
+    fn spent(&self) -> &AtomicBool {
+        &self.1
+    }
+
+    fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).read(buffer)
+    }
+}
+
+struct OnceReader<'s>(&'s dyn Once);
+
+impl Read for OnceReader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+impl<'a> Source<'a> {
+    pub(crate) fn reader(reader: impl Read + Send + 'a) -> Self {
+        Self::Reader(Arc::new((Mutex::new(reader), AtomicBool::new(false))))
+    }
+
+    /// The bytes that it holds itself. It holds none if they must be decoded or read first.
+    pub(crate) fn held(&self) -> &[u8] {
+        match self {
+            Self::Bytes(bytes) => bytes,
+            Self::Shared(bytes) => bytes,
+            Self::Entity(_) | Self::File(_) | Self::Reader(_) => &[],
+        }
+    }
+
+    /// Whether getting the bytes takes I/O.
+    pub(crate) fn is_streamed(&self) -> bool {
+        matches!(self, Self::File(_) | Self::Reader(_))
+    }
+
+    /// The bytes, if getting them takes no I/O.
+    pub(crate) fn in_memory(&self) -> Option<Cow<'_, [u8]>> {
+        match self {
+            Self::Bytes(_) | Self::Shared(_) => Some(self.held().into()),
+            Self::Entity(entity) => Some(entity.decoded()),
+            Self::File(_) | Self::Reader(_) => None,
+        }
+    }
+
+    /// The same source, without a copy of its bytes.
+    pub(crate) fn borrowed(&self) -> Source<'_> {
+        match self {
+            Self::Bytes(_) | Self::Shared(_) => Source::Bytes(self.held().into()),
+            _ => self.clone(),
+        }
+    }
+
+    pub(crate) fn into_owned(self) -> io::Result<Source<'static>> {
+        Ok(match self {
+            Self::File(path) => Source::File(path),
+            Self::Shared(bytes) => Source::Shared(bytes),
+            _ => Source::Bytes(self.into_bytes()?.into_owned().into()),
+        })
+    }
+
+    pub(crate) fn check_unspent(&self) -> io::Result<()> {
+        match self {
+            Self::Reader(once) if once.spent().load(Ordering::Relaxed) => Err(spent()),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn open(&self) -> io::Result<Box<dyn Read + Send + '_>> {
+        Ok(match self {
+            Self::File(path) => Box::new(File::open(path).map_err(|error| at_path(path, error))?),
+            Self::Reader(once) if once.spent().swap(true, Ordering::Relaxed) => return Err(spent()),
+            Self::Reader(once) => Box::new(OnceReader(&**once)),
+            Self::Bytes(_) | Self::Shared(_) => Box::new(self.held()),
+            Self::Entity(entity) => Box::new(DecodedBody::new(*entity)),
+        })
+    }
+
+    /// How many bytes it has, unless that takes I/O to find.
+    pub(crate) fn size(&self) -> Option<usize> {
+        match self {
+            Self::Bytes(_) | Self::Shared(_) => Some(self.held().len()),
+            Self::Entity(entity) => Some(DecodedBody::new(*entity).size()),
+            Self::File(_) | Self::Reader(_) => None,
+        }
+    }
+
+    pub(crate) fn read_all(&self) -> io::Result<Cow<'_, [u8]>> {
+        if let Some(bytes) = self.in_memory() {
+            return Ok(bytes);
+        }
+        let mut bytes = Vec::new();
+        self.open()?.read_to_end(&mut bytes)?;
+        Ok(bytes.into())
+    }
+
+    pub(crate) fn into_bytes(self) -> io::Result<Cow<'a, [u8]>> {
+        match self {
+            Self::Bytes(bytes) => Ok(bytes),
+            Self::Entity(entity) => Ok(entity.decoded()),
+            Self::Shared(_) | Self::File(_) | Self::Reader(_) => {
+                Ok(self.read_all()?.into_owned().into())
+            }
+        }
+    }
+}
+
+fn spent() -> io::Error {
+    io::Error::other(
+        "the reader of an attachment has been read already; \
+         use `Attachment::file` or `Attachment::bytes` for content that is needed twice",
+    )
+}
+
+impl fmt::Debug for Source<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bytes(_) | Self::Shared(_) => write!(f, "{} bytes", self.held().len()),
+            Self::Entity(entity) => entity.fmt(f),
+            Self::File(path) => path.fmt(f),
+            Self::Reader(_) => f.write_str("a reader"),
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! Finds the parts of a report in a message.
+
+use crate::wire::scan::HeaderBuf;
+use crate::wire::{Entity, Message};
+
+/// The status parts of one of these `types`, outside attached messages.
+pub(super) fn status_parts<'m>(
+    message: &'m Message<'_>,
+    types: &'static [&'static str],
+) -> impl Iterator<Item = Entity<'m>> {
+    own_parts(message, types).filter(Entity::is_status)
+}
+
+fn own_parts<'m>(
+    message: &'m Message<'_>,
+    types: &'static [&'static str],
+) -> impl Iterator<Item = Entity<'m>> {
+    message.own_entities().filter(|it| types.contains(&it.content_type().essence()))
+}
+
+/// The Message-ID of the message that a report returns, whole or as a header.
+pub(super) fn returned_message_id(report: &Message<'_>) -> Option<String> {
+    let types =
+        &["message/rfc822", "message/global", "text/rfc822-headers", "message/global-headers"];
+    own_parts(report, types).find_map(|part| match part.children().next() {
+        Some(returned) => Some(returned.header().message_id()?.into_owned()),
+        None => {
+            let header = HeaderBuf::parse(part.decoded().trim_ascii_start(), None);
+            Some(header.view().message_id()?.into_owned())
+        }
+    })
+}

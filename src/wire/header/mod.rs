@@ -1,0 +1,261 @@
+//! The public view of an entity's header, which the tree and the stream both give.
+
+mod automation;
+mod base_subject;
+mod priority;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+use std::fmt;
+
+pub use automation::Automation;
+pub use priority::Priority;
+
+use super::scan::{FieldSpan, Outline, Shape, Window};
+use crate::codec::Charset;
+use crate::header::disposition::filename_in;
+use crate::header::{ContentType, DateTime, Disposition, Field, Mailbox, TransferEncoding};
+
+/// The fields of a message or part. Values are parsed when they are asked for.
+///
+/// Names match in any case. Of a repeated field the first counts, but address lists are joined.
+///
+/// ```
+/// let raw = b"To: Team: kim@example.org;\r\nList-Id: Plots <plots.example.com>\r\n\r\n";
+/// let message = mimewright::Message::parse(raw)?;
+/// let header = message.header();
+/// assert_eq!(header.to().next().unwrap().address(), "kim@example.org");
+/// assert_eq!(header.field("list-id").unwrap().text(), "Plots <plots.example.com>");
+/// # Ok::<(), mimewright::ParseError>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Header<'a> {
+    pub(crate) window: Window<'a>,
+    pub(crate) spans: &'a [FieldSpan],
+    pub(crate) outline: &'a Outline,
+    /// What raw 8-bit text is taken to be if it is not UTF-8.
+    pub(crate) charset: Option<Charset>,
+}
+
+impl<'a> Header<'a> {
+    /// The fields as they were stored, each with its line break, without the blank line after them.
+    pub fn raw(&self) -> &'a [u8] {
+        self.window.slice(self.outline.header.clone())
+    }
+
+    /// Every field, in order.
+    pub fn fields(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = Field<'a>> + ExactSizeIterator + Clone + use<'a> {
+        let Self { window, spans, charset, .. } = *self;
+        spans.iter().map(move |span| span.field(window, charset))
+    }
+
+    /// Every field with this name, in order.
+    pub fn fields_named<'n>(
+        &self,
+        name: &'n str,
+    ) -> impl Iterator<Item = Field<'a>> + Clone + use<'a, 'n> {
+        let mut rest = *self;
+        std::iter::from_fn(move || rest.take_field(name))
+    }
+
+    /// The first field with this name.
+    #[inline(always)]
+    pub fn field(&self, name: &str) -> Option<Field<'a>> {
+        { *self }.take_field(name)
+    }
+
+    /// The first field with this name. It and the fields before it are dropped from the view.
+    #[inline(always)]
+    fn take_field(&mut self, name: &str) -> Option<Field<'a>> {
+        let spans = std::mem::take(&mut self.spans);
+        let index = FieldSpan::find(spans, self.window, name)?;
+        self.spans = &spans[index + 1..];
+        Some(spans[index].field(self.window, self.charset))
+    }
+
+    /// The decoded Subject.
+    pub fn subject(&self) -> Option<Cow<'a, str>> {
+        Some(self.field("Subject")?.text())
+    }
+
+    /// The Date, if there is one that can be read.
+    pub fn date(&self) -> Option<DateTime> {
+        self.field("Date")?.date()
+    }
+
+    /// The authors.
+    pub fn from(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
+        self.mailboxes("From")
+    }
+
+    /// Who sent the message on behalf of its authors, if a Sender field says so.
+    pub fn sender(&self) -> Option<Mailbox<'a>> {
+        self.mailboxes("Sender").next()
+    }
+
+    /// The address that bounces go to, from the latest Return-Path. It is empty for `<>`, which
+    /// bounces themselves have.
+    pub fn return_path(&self) -> Option<String> {
+        let field = self.field("Return-Path")?;
+        let mailbox = field.mailboxes().next();
+        Some(mailbox.map(|it| it.address().to_owned()).unwrap_or_default())
+    }
+
+    /// The To recipients, with groups flattened. [`Field::addresses`] keeps the groups.
+    pub fn to(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
+        self.mailboxes("To")
+    }
+
+    /// The Cc recipients.
+    pub fn cc(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
+        self.mailboxes("Cc")
+    }
+
+    /// The Bcc recipients.
+    pub fn bcc(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
+        self.mailboxes("Bcc")
+    }
+
+    /// Where the author wants replies.
+    pub fn reply_to(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
+        self.mailboxes("Reply-To")
+    }
+
+    #[inline]
+    fn mailboxes(&self, name: &'static str) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
+        self.items_of(name, |field| field.mailboxes())
+    }
+
+    /// The items of all fields of a name. It is half the size of a `flat_map`, which shows when
+    /// callers chain several.
+    #[inline(always)]
+    fn items_of<I: Iterator + Clone, F: Fn(Field<'a>) -> I + Clone>(
+        mut self,
+        name: &'static str,
+        read: F,
+    ) -> impl Iterator<Item = I::Item> + Clone + use<'a, I, F> {
+        let mut items = self.take_field(name).map(&read);
+        std::iter::from_fn(move || {
+            loop {
+                if let Some(item) = items.as_mut()?.next() {
+                    return Some(item);
+                }
+                items = self.take_field(name).map(&read);
+            }
+        })
+    }
+
+    /// The Message-ID, without angle brackets.
+    pub fn message_id(&self) -> Option<Cow<'a, str>> {
+        self.field("Message-ID")?.ids().next()
+    }
+
+    /// The ids of the messages that this one answers.
+    pub fn in_reply_to(&self) -> impl Iterator<Item = Cow<'a, str>> + use<'a> {
+        self.items_of("In-Reply-To", |field| field.ids())
+    }
+
+    /// The ids of the thread, oldest first.
+    pub fn references(&self) -> impl Iterator<Item = Cow<'a, str>> + use<'a> {
+        self.items_of("References", |field| field.ids())
+    }
+
+    /// The media type, with defaults applied.
+    ///
+    /// It is `application/octet-stream` under an unknown transfer encoding (RFC 2045 §6.4), and
+    /// `text/plain` for a multipart that has no delimiters.
+    #[inline]
+    pub fn content_type(&self) -> ContentType<'a> {
+        match self.outline.shape {
+            _ if self.outline.encoding == TransferEncoding::Unknown => {
+                ContentType::of("application/octet-stream")
+            }
+            Shape::Unopened => ContentType::of("text/plain"),
+            Shape::Message => self.declared_type().unwrap_or(ContentType::of("message/rfc822")),
+            _ => self.declared_type().unwrap_or(ContentType::TEXT_PLAIN_ASCII),
+        }
+    }
+
+    /// The transfer encoding as labelled; 7bit by default.
+    pub fn transfer_encoding(&self) -> TransferEncoding {
+        self.outline.label
+    }
+
+    /// The Content-Disposition.
+    #[inline]
+    pub fn disposition(&self) -> Option<Disposition<'a>> {
+        Some(self.field("Content-Disposition")?.disposition())
+    }
+
+    /// The Content-ID, without angle brackets.
+    pub fn content_id(&self) -> Option<Cow<'a, str>> {
+        self.field("Content-ID")?.ids().next()
+    }
+
+    /// The `filename` of the disposition, or else the `name` of the type.
+    ///
+    /// The sender chose it, so it is not safe as a path:
+    /// see [`Attachment::safe_filename`](crate::Attachment::safe_filename).
+    pub fn filename(&self) -> Option<Cow<'a, str>> {
+        filename_in(self.disposition().as_ref(), || self.declared_type()?.parameter("name"))
+    }
+
+    #[inline]
+    pub(crate) fn type_field(&self) -> Option<Field<'a>> {
+        Some(self.spans.get(self.outline.content_type as usize)?.field(self.window, self.charset))
+    }
+
+    #[inline]
+    pub(crate) fn declared_type(&self) -> Option<ContentType<'a>> {
+        self.type_field()?.content_type()
+    }
+
+    pub(crate) fn declared_charset(&self) -> Option<Charset> {
+        Charset::for_label(&self.declared_type()?.parameter("charset")?)
+    }
+
+    /// Whether the body travelled as unencoded lines, whose breaks stand for CRLF.
+    pub(crate) fn has_lines(&self) -> bool {
+        matches!(self.outline.encoding, TransferEncoding::SevenBit | TransferEncoding::EightBit)
+            && self.outline.shape != Shape::Data
+            && !self.declared_charset().is_some_and(Charset::is_wide)
+    }
+
+    /// Whether the body is text whose line breaks a transport may have rewritten.
+    pub(crate) fn is_text_in_lines(&self) -> bool {
+        use TransferEncoding::{EightBit, QuotedPrintable, SevenBit};
+        self.outline.is_text()
+            && matches!(self.outline.encoding, SevenBit | EightBit | QuotedPrintable)
+            && !self.declared_charset().is_some_and(Charset::is_wide)
+    }
+
+    /// The first word of a field's value in lower case, without any comment or parameter.
+    fn keyword(&self, name: &str) -> Option<String> {
+        let text = self.field(name)?.text();
+        let mut rest = text.trim_start();
+        while let Some((_, after)) = rest.strip_prefix('(').and_then(|it| it.split_once(')')) {
+            rest = after.trim_start();
+        }
+        Some(rest.split([' ', '\t', '(', ';', ',']).next()?.to_ascii_lowercase())
+    }
+
+    /// Whether a field holds raw 8-bit text that is not UTF-8, for which a charset must be found.
+    #[inline]
+    pub(crate) fn needs_charset(&self) -> bool {
+        self.outline.has_8bit_fields && simdutf8::basic::from_utf8(self.raw()).is_err()
+    }
+
+    /// The charset of the body, if it can explain 8-bit bytes in a field.
+    pub(crate) fn charset_for_fields(&self) -> Option<Charset> {
+        self.declared_charset().filter(|charset| !charset.is_wide())
+    }
+}
+
+impl fmt::Debug for Header<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.fields().map(|field| (field.name(), field.text()))).finish()
+    }
+}

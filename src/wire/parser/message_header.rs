@@ -1,0 +1,140 @@
+//! Reading only the top header of a message, and the accessors that it shares with `Message`.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use crate::codec::Charset;
+use crate::error::ParseError;
+use crate::header::{DateTime, Mailbox};
+use crate::limits::Limit;
+use crate::simd::prefetch;
+use crate::wire::scan::{FieldSpan, Outline, Scanner, Store, Window, file_type};
+use crate::wire::{Automation, Header, Message, Parser, Priority};
+
+/// The top header of a message whose body has not been read.
+///
+/// It gives the same values as [`Message`], at a cost that does not grow with the body. Only
+/// [`Header::content_type`] can differ: it believes a multipart that turns out to have no delimiters.
+///
+/// ```
+/// let raw = b"From: Kim Roe <kim@example.org>\r\nSubject: Plan\r\n\r\nSee you at noon.\r\n";
+/// let top = mimewright::Message::parse_header(raw)?;
+/// assert_eq!(top.subject().unwrap(), "Plan");
+/// assert_eq!(top.header().fields().len(), 2);
+/// # Ok::<(), mimewright::ParseError>(())
+/// ```
+#[derive(Clone)]
+pub struct MessageHeader<'a> {
+    /// The message, as UTF-8 if it was saved as UTF-16.
+    bytes: Cow<'a, [u8]>,
+    spans: Vec<FieldSpan>,
+    outline: Outline,
+    charset: Option<Charset>,
+}
+
+impl Parser {
+    /// Reads only the top header. `raw` may be the whole message or only its start.
+    ///
+    /// The body is read in two cases: by a strict parser, which checks all of it, and to find the
+    /// charset of raw 8-bit fields, if the header names none.
+    ///
+    /// # Errors
+    ///
+    /// If the input is empty, is plainly not mail, has a header that is past a limit, or fails
+    /// strict mode.
+    pub fn parse_header<'a>(&self, raw: &'a [u8]) -> Result<MessageHeader<'a>, ParseError> {
+        prefetch::start(raw);
+        let options = &self.options;
+        options.limits.check(Limit::MessageSize, raw.len())?;
+        if options.strict {
+            self.parse(raw)?;
+        }
+        let bytes: Cow<'_, [u8]> = match file_type::sniff(raw)? {
+            Some(utf16) => utf16.decode_with_bom_removal(raw).0.into_owned().into_bytes().into(),
+            None => raw.into(),
+        };
+        let (mut scanner, mut store) = (Scanner::new(), Store::new(options.limits));
+        let window = Window::whole(&bytes);
+        let outline = scanner.top_header(window, &mut store)?;
+        if store.fields.is_empty() && outline.body == scanner.clip(window).end() {
+            return Err(ParseError::Empty);
+        }
+        let mut top =
+            MessageHeader { bytes, spans: store.fields, outline, charset: options.fallback };
+        if top.header().needs_charset() {
+            let by_body = || self.parse(raw).ok()?.header().charset;
+            top.charset = top.header().charset_for_fields().or_else(by_body).or(options.fallback);
+        }
+        Ok(top)
+    }
+}
+
+impl Message<'_> {
+    /// Reads only the top header, which is all that an index or a filter needs.
+    /// [`Parser::parse_header`] has the details.
+    ///
+    /// # Errors
+    ///
+    /// If the input is empty, is plainly not mail, or has a header that is past a [`Limit`].
+    pub fn parse_header(raw: &[u8]) -> Result<MessageHeader<'_>, ParseError> {
+        Parser::new().parse_header(raw)
+    }
+}
+
+impl MessageHeader<'_> {
+    /// The fields of the message.
+    #[inline]
+    pub fn header(&self) -> Header<'_> {
+        let Self { bytes, spans, outline, charset } = self;
+        Header { window: Window::whole(bytes), spans, outline, charset: *charset }
+    }
+}
+
+/// Defines methods that each call the [`Header`] method of the same name.
+macro_rules! accessors {
+    ($($name:ident -> $value:ty;)+) => {$(
+        #[doc = concat!("See [`Header::", stringify!($name), "`].")]
+        #[inline]
+        pub fn $name(&self) -> $value {
+            self.header().$name()
+        }
+    )+};
+}
+
+impl MessageHeader<'_> {
+    accessors! {
+        subject -> Option<Cow<'_, str>>;
+        base_subject -> Option<String>;
+        date -> Option<DateTime>;
+        from -> impl Iterator<Item = Mailbox<'_>> + Clone;
+        sender -> Option<Mailbox<'_>>;
+        return_path -> Option<String>;
+        to -> impl Iterator<Item = Mailbox<'_>> + Clone;
+        cc -> impl Iterator<Item = Mailbox<'_>> + Clone;
+        bcc -> impl Iterator<Item = Mailbox<'_>> + Clone;
+        reply_to -> impl Iterator<Item = Mailbox<'_>> + Clone;
+        message_id -> Option<Cow<'_, str>>;
+        in_reply_to -> impl Iterator<Item = Cow<'_, str>>;
+        references -> impl Iterator<Item = Cow<'_, str>>;
+        priority -> Priority;
+        is_automatic -> bool;
+        automation -> Option<Automation>;
+    }
+}
+
+impl Message<'_> {
+    accessors! {
+        base_subject -> Option<String>;
+        sender -> Option<Mailbox<'_>>;
+        return_path -> Option<String>;
+        priority -> Priority;
+        is_automatic -> bool;
+        automation -> Option<Automation>;
+    }
+}
+
+impl fmt::Debug for MessageHeader<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("MessageHeader").field(&self.header()).finish()
+    }
+}

@@ -1,0 +1,146 @@
+//! The options for reading, and the ways to start it.
+
+mod message_header;
+
+pub use message_header::MessageHeader;
+
+use super::Message;
+use super::entity::{Buffer, Shared};
+use super::scan::Options;
+use super::stream::PushParser;
+use crate::codec::Charset;
+use crate::diagnostic::Severity;
+use crate::error::ParseError;
+use crate::limits::Limit;
+
+/// How to read messages. [`Message::parse`] uses the defaults.
+///
+/// ```
+/// use mimewright::{Limit, ParseError, Parser};
+///
+/// let parser = Parser::new().limit(Limit::Depth, 20).strict(true);
+/// let error = parser.parse(b"Subject: No author, no date\r\n\r\n").unwrap_err();
+/// assert!(matches!(error, ParseError::Strict(_)));
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Parser {
+    pub(crate) options: Options,
+}
+
+impl Parser {
+    /// The defaults: lenient, with the default limits and no fallback charset.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Changes a limit.
+    #[must_use]
+    pub fn limit(mut self, limit: Limit, value: usize) -> Self {
+        self.options.limits.set(limit, value);
+        self
+    }
+
+    /// Turns the first diagnostic of severity error into [`ParseError::Strict`].
+    #[must_use]
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.options.strict = strict;
+        self
+    }
+
+    /// The charset to try, before detection, for text that has no usable label and is not UTF-8.
+    #[must_use]
+    pub fn fallback_charset(mut self, charset: Charset) -> Self {
+        self.options.fallback = Some(charset);
+        self
+    }
+
+    /// Parses a message that borrows its input.
+    ///
+    /// # Errors
+    ///
+    /// If the input is empty, is plainly not mail, is past a limit, or fails strict mode.
+    pub fn parse<'a>(&self, raw: &'a [u8]) -> Result<Message<'a>, ParseError> {
+        self.run(Buffer::Borrowed(raw))
+    }
+
+    /// Parses a message that owns its input.
+    ///
+    /// # Errors
+    ///
+    /// As [`parse`](Self::parse).
+    pub fn parse_owned(&self, raw: impl Into<Vec<u8>>) -> Result<Message<'static>, ParseError> {
+        self.run(Buffer::Owned(raw.into()))
+    }
+
+    /// Parses a message that keeps a shared buffer alive, without copying it.
+    ///
+    /// # Errors
+    ///
+    /// As [`parse`](Self::parse).
+    pub fn parse_shared(
+        &self,
+        raw: impl AsRef<[u8]> + Send + Sync + 'static,
+    ) -> Result<Message<'static>, ParseError> {
+        self.run(Buffer::Shared(Shared::new(raw)))
+    }
+
+    /// A parser with these options for a message that arrives in pieces.
+    pub fn stream(&self) -> PushParser {
+        PushParser::with_options(self.options)
+    }
+
+    /// A parser for what a draft has written, which is in memory already.
+    pub(crate) fn unlimited() -> Self {
+        let limits = Limit::ALL.iter().filter(|&&limit| limit != Limit::Diagnostics);
+        limits.fold(Self::new(), |parser, &limit| parser.limit(limit, usize::MAX))
+    }
+
+    /// Parses a body that did not travel as mail, with a Content-Type field put before it.
+    pub(crate) fn parse_detached(&self, raw: Vec<u8>) -> Result<Message<'static>, ParseError> {
+        Self { options: Options { detached: true, ..self.options } }.run(Buffer::Owned(raw))
+    }
+
+    fn run<'a>(&self, raw: Buffer<'a>) -> Result<Message<'a>, ParseError> {
+        let message = Message::from_buffer(raw, self.options)?;
+        if self.options.strict {
+            let mut diagnostics = message.diagnostics().into_iter();
+            if let Some(error) = diagnostics.find(|it| it.severity() == Severity::Error) {
+                return Err(ParseError::Strict(error));
+            }
+        }
+        Ok(message)
+    }
+}
+
+impl<'a> Message<'a> {
+    /// Parses a message that borrows its input. Damaged mail gives a best reading, and
+    /// [`diagnostics`](Self::diagnostics) tells what was repaired.
+    ///
+    /// # Errors
+    ///
+    /// If the input is empty, is plainly not mail, or is past a [`Limit`].
+    pub fn parse(raw: &'a [u8]) -> Result<Self, ParseError> {
+        Parser::new().parse(raw)
+    }
+}
+
+impl Message<'static> {
+    /// Parses a message that owns its input.
+    ///
+    /// # Errors
+    ///
+    /// As [`parse`](Message::parse).
+    pub fn parse_owned(raw: impl Into<Vec<u8>>) -> Result<Self, ParseError> {
+        Parser::new().parse_owned(raw)
+    }
+
+    /// Parses a message that keeps a shared buffer alive, such as a `bytes::Bytes`, an `Arc<[u8]>`
+    /// or a memory map, without copying it.
+    ///
+    /// # Errors
+    ///
+    /// As [`parse`](Message::parse).
+    pub fn parse_shared(raw: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, ParseError> {
+        Parser::new().parse_shared(raw)
+    }
+}

@@ -47,7 +47,7 @@ pub(crate) fn in_charset<'a>(
     }
     let hints = Hints {
         label: str::from_utf8(label).ok().filter(|label| !label.is_empty()),
-        html: false,
+        declared_within: None,
         // The charset of a body is no guide if a field could not be written in it.
         fallback: fallback.filter(|charset| !charset.is_wide()),
     };

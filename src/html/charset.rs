@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::syntax::search::{find_all, has_at, skip_space};
 use super::syntax::{Markup, Span, TagKind, Tokens};
+use crate::codec::Charset;
 
 /// How far into a document a declaration is looked for. Mail has longer heads than web pages.
 const WINDOW: usize = 16 * 1024;
@@ -41,9 +42,15 @@ fn labels(html: &[u8]) -> impl Iterator<Item = Span> {
 }
 
 /// The label in the first `meta` element that declares a charset.
-pub(crate) fn declared_charset(html: &[u8]) -> Option<Cow<'_, str>> {
+pub(super) fn declared_charset(html: &[u8]) -> Option<Cow<'_, str>> {
     let span = labels(&html[..html.len().min(WINDOW)]).next()?;
     Some(String::from_utf8_lossy(&html[span]))
+}
+
+/// The charset that the label names.
+pub(crate) fn meta_charset(html: &[u8]) -> Option<Charset> {
+    // Were the text UTF-16, the element could not have been read as ASCII.
+    Charset::for_label(&declared_charset(html)?).filter(|charset| !charset.is_wide())
 }
 
 /// The document with `label` in every `meta` element that declares a charset. None is added.

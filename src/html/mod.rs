@@ -17,7 +17,7 @@ pub(crate) mod urls;
 #[cfg(feature = "page")]
 pub use crate::page::Page;
 pub(crate) use append::{append, join};
-pub(crate) use charset::{declared_charset, with_charset};
+pub(crate) use charset::{meta_charset, with_charset};
 pub(crate) use plain::from_text;
 pub(crate) use quote::quotable;
 pub use text::to_text;

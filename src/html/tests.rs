@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::charset::declared_charset;
 use super::*;
 
 const FOOTER: &str = "\n<div style=\"clear:both\">F</div>";

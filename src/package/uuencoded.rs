@@ -4,7 +4,6 @@ use std::iter::successors;
 use std::ops::Range;
 
 use crate::codec::uuencode;
-use crate::reading::Attachment;
 use crate::simd::find_line_start;
 
 /// A uuencoded file, as ranges of the text around it.
@@ -16,10 +15,9 @@ pub(crate) struct Block {
 }
 
 impl Block {
-    /// `text` is the one that the block was found in.
-    pub(crate) fn to_attachment(&self, text: &str) -> Attachment<'static> {
-        let content = uuencode::decode(text[self.range.clone()].as_bytes());
-        Attachment::bytes(text[self.name.clone()].to_owned(), content)
+    /// The file's name and content. `text` is the one that the block was found in.
+    pub(crate) fn decode(&self, text: &str) -> (String, Vec<u8>) {
+        (text[self.name.clone()].to_owned(), uuencode::decode(text[self.range.clone()].as_bytes()))
     }
 }
 

@@ -35,7 +35,7 @@ impl<'a> Reading<'a> {
         let mut files: Vec<Attachment<'a>> = match package {
             Package::Uuencoded(blocks) => {
                 let text = self.text_of(index);
-                blocks.iter().map(|block| block.to_attachment(text)).collect()
+                blocks.iter().map(|block| Attachment::uuencoded(block, text)).collect()
             }
             Package::Winmail(winmail) => winmail.files.iter().map(Attachment::borrowed).collect(),
             Package::Signed(inner) => inner.attachments().collect(),

@@ -11,13 +11,15 @@ use crate::codec::line_ends::to_lf;
 use crate::diagnostic::Code;
 use crate::simd::text::{into_string, plain_ascii};
 
+type FindCharset = fn(&[u8]) -> Option<Charset>;
+
 /// What is known about a text besides its bytes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Hints<'a> {
     /// The charset that the sender named.
     pub label: Option<&'a str>,
-    /// Whether a `meta` element may name one.
-    pub html: bool,
+    /// Finds a charset that the text itself declares, as HTML does in a `meta` element.
+    pub declared_within: Option<FindCharset>,
     /// What to try before detection.
     pub fallback: Option<Charset>,
 }
@@ -197,7 +199,7 @@ fn by_evidence<'a>(
     {
         return labelled;
     }
-    let meta = hints.html.then(|| detect::html_meta(bytes)).flatten();
+    let meta = hints.declared_within.and_then(|find| find(bytes));
     let by_meta = || meta.map(|charset| Attempt::new(bytes, charset));
     match utf8 {
         Ok(utf8)

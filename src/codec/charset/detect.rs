@@ -5,7 +5,6 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use super::converted::first_8bit;
 use super::seven_bit::{ESC, KOREAN_DESIGNATION};
 use super::{Charset, iso_2022_jp, labels};
-use crate::html::declared_charset;
 use crate::simd::text::split_ascii;
 
 /// How many bytes chardetng sees. It is a thousand times slower than decoding.
@@ -74,12 +73,6 @@ pub(super) fn is_narrow(bytes: &[u8]) -> bool {
         || bytes.len() >= 4 && is_wordy
         || bytes.iter().all(u8::is_ascii_alphabetic)
         || bytes.len() >= 6 && !is_kana
-}
-
-/// The charset that a `meta` element declares.
-pub(crate) fn html_meta(html: &[u8]) -> Option<Charset> {
-    // Were the text wide, the element could not have been read as ASCII.
-    Charset::for_label(&declared_charset(html)?).filter(|charset| !charset.is_wide())
 }
 
 /// The likeliest legacy charset of 8-bit text.

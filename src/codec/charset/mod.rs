@@ -21,7 +21,6 @@ use std::fmt;
 use encoding_rs::Encoding;
 
 pub(crate) use choose::{Decoded, Hints, decode, decode_lines, is_wide};
-pub(crate) use detect::html_meta;
 
 /// A way to turn bytes into text, as a `charset` parameter names it.
 ///

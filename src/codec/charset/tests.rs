@@ -213,7 +213,11 @@ fn unlabelled_text_is_detected() {
 
 #[test]
 fn utf8_comes_before_meta_and_meta_before_the_fallback() {
-    let hints = Hints { html: true, fallback: Some(charset("koi8-r")), label: None };
+    let hints = Hints {
+        declared_within: Some(crate::html::meta_charset),
+        fallback: Some(charset("koi8-r")),
+        label: None,
+    };
     for (bytes, used) in [
         (&b"<META content='text/html; Charset = cp1251'>\xe4"[..], "windows-1251"),
         (b"<meta name=a><meta charset=\"latin2\"/>\xe4", "iso-8859-2"),

@@ -136,7 +136,7 @@ pub(crate) fn name_charset(media: &mut MediaType<'_>, text: &[u8]) {
 pub(crate) fn correct_charset(media: &mut MediaType<'_>, text: &[u8]) -> bool {
     let hints = Hints {
         label: media.get("charset"),
-        html: media.essence == "text/html",
+        declared_within: (media.essence == "text/html").then_some(crate::html::meta_charset),
         ..Hints::default()
     };
     let found = media.is("text").then(|| charset::decode(text, hints));

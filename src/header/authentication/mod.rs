@@ -13,7 +13,6 @@ pub use tags::TagList;
 
 use super::Field;
 use super::charset::unlabelled;
-use crate::wire::Header;
 
 impl Field<'_> {
     /// The value as that of Authentication-Results or ARC-Authentication-Results.
@@ -24,13 +23,5 @@ impl Field<'_> {
     /// The value as a tag list, such as that of DKIM-Signature or ARC-Seal.
     pub fn tags(&self) -> TagList {
         TagList::parse(&unlabelled(self.raw_value(), None))
-    }
-}
-
-impl<'a> Header<'a> {
-    /// The Authentication-Results fields, the one added last first. A sender can forge them: see
-    /// [`AuthenticationResults::authserv_id`].
-    pub fn authentication_results(&self) -> impl Iterator<Item = AuthenticationResults> + use<'a> {
-        self.fields_named("Authentication-Results").map(|field| field.authentication_results())
     }
 }

@@ -1,7 +1,8 @@
 //! The body of a message, from its plain, HTML and RTF properties.
 
 use super::{Properties, Value, id};
-use crate::codec::charset::{Charset, html_meta};
+use crate::codec::Charset;
+use crate::html::meta_charset;
 use crate::package::rtf::{self, OriginalFormat};
 
 /// The forms of a body. `text` and `html` have `\n` line ends, and are never blank.
@@ -59,7 +60,7 @@ fn overruling_meta(html: &[u8], page: u32) -> Option<Charset> {
     if !DEFAULTS.contains(&page) {
         return None;
     }
-    let meta = html_meta(html)?;
+    let meta = meta_charset(html)?;
     let (western, text) = (Charset::from_code_page(1252)?.decode(html), meta.decode(html));
     let overrules = text != western
         && !text.contains(char::REPLACEMENT_CHARACTER)

@@ -9,6 +9,7 @@ pub(crate) use file::FileDescription;
 
 use super::cursor::Cursor;
 use crate::codec::charset::{self, Charset, Hints};
+use crate::html::meta_charset;
 
 /// The value of one property.
 #[derive(Clone, Copy)]
@@ -44,8 +45,12 @@ impl<'a> Value<'a> {
                 encoding_rs::UTF_16LE.decode_with_bom_removal(units).0.into_owned()
             }
             Self::Narrow(bytes) | Self::Binary(bytes) => {
-                let html = matches!(self, Self::Binary(_));
-                let hints = Hints { label: charset.map(Charset::name), html, ..Hints::default() };
+                let is_html = matches!(self, Self::Binary(_));
+                let hints = Hints {
+                    label: charset.map(Charset::name),
+                    declared_within: is_html.then_some(meta_charset),
+                    fallback: None,
+                };
                 charset::decode(bytes, hints).text.into_owned()
             }
         };

@@ -18,6 +18,7 @@ pub use stream::AttachmentReader;
 
 use crate::header::ContentType;
 use crate::header::text::owned;
+use crate::package::uuencoded;
 use crate::wire::{Description, Entity, Header, Message};
 
 pub(crate) const OCTET_STREAM: &str = "application/octet-stream";
@@ -94,6 +95,12 @@ impl<'a> Attachment<'a> {
             entity: None,
             subject: None,
         }
+    }
+
+    /// The file that is uuencoded in `block` of `text`.
+    pub(super) fn uuencoded(block: &uuencoded::Block, text: &str) -> Self {
+        let (name, content) = block.decode(text);
+        Self::bytes(name, content)
     }
 
     /// Whether it has an id or a location, by which HTML could show it.

@@ -163,7 +163,12 @@ fn unpack(
             hold(body, held, &options.limits)?;
             let text = header.read_text(held[..].into(), options.fallback);
             let most = options.limits.get(Limit::Entities);
-            Ok(Some(uuencoded::find(&text).take(most).map(|it| it.to_attachment(&text)).collect()))
+            Ok(Some(
+                uuencoded::find(&text)
+                    .take(most)
+                    .map(|it| Attachment::uuencoded(&it, &text))
+                    .collect(),
+            ))
         }
         Role::Tnef => {
             hold(body, held, &options.limits)?;

@@ -8,6 +8,7 @@ use crate::codec::line_ends::to_crlf;
 use crate::codec::quoted_printable;
 use crate::diagnostic::Code;
 use crate::header::TransferEncoding;
+use crate::html::meta_charset;
 use crate::wire::{Entity, Header};
 
 impl<'a> Entity<'a> {
@@ -84,7 +85,11 @@ impl Header<'_> {
     fn with_hints<T>(&self, fallback: Option<Charset>, read: impl FnOnce(Hints<'_>) -> T) -> T {
         let content_type = self.declared_type();
         let label = content_type.as_ref().and_then(|it| it.parameter("charset"));
-        let html = content_type.is_some_and(|it| it == "text/html");
-        read(Hints { label: label.as_deref(), html, fallback })
+        let is_html = content_type.is_some_and(|it| it == "text/html");
+        read(Hints {
+            label: label.as_deref(),
+            declared_within: is_html.then_some(meta_charset),
+            fallback,
+        })
     }
 }

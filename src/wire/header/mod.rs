@@ -14,6 +14,7 @@ pub use priority::Priority;
 
 use super::scan::{FieldSpan, Outline, Shape, Window};
 use crate::codec::Charset;
+use crate::header::authentication::AuthenticationResults;
 use crate::header::disposition::filename_in;
 use crate::header::{ContentType, DateTime, Disposition, Field, Mailbox, TransferEncoding};
 
@@ -102,6 +103,12 @@ impl<'a> Header<'a> {
         let field = self.field("Return-Path")?;
         let mailbox = field.mailboxes().next();
         Some(mailbox.map(|it| it.address().to_owned()).unwrap_or_default())
+    }
+
+    /// The Authentication-Results fields, the one added last first. A sender can forge them: see
+    /// [`AuthenticationResults::authserv_id`].
+    pub fn authentication_results(&self) -> impl Iterator<Item = AuthenticationResults> + use<'a> {
+        self.fields_named("Authentication-Results").map(|field| field.authentication_results())
     }
 
     /// The To recipients, with groups flattened. [`Field::addresses`] keeps the groups.

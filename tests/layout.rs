@@ -1,8 +1,6 @@
 //! Rules for the source tree that the compiler does not check.
-//!
-//! Imports are read from the text of each file, and followed through re-exports.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -19,130 +17,100 @@ fn sources(path: &Path) -> Sources {
     }
 }
 
-/// What the code of one file says, apart from its comments and inline tests.
-#[derive(Default)]
-struct Module {
-    defined: BTreeSet<String>,
-    /// The name and the path of each import. A glob has the name `*`.
-    imports: Vec<(String, String)>,
-    /// The paths that are written out in the code, as in `impl crate::Message`.
-    written_out: BTreeSet<String>,
+/// The row of each top-level module in the table of layers, from 0.
+fn layers() -> BTreeMap<String, usize> {
+    let page = fs::read_to_string("docs/architecture.md").unwrap();
+    let table = page.lines().skip_while(|line| !line.starts_with("| Layer |")).skip(2);
+    let rows = table.map_while(|line| line.split('|').nth(1)).enumerate();
+    rows.flat_map(|(row, names)| {
+        names.split('`').skip(1).step_by(2).map(move |name| (name.to_owned(), row))
+    })
+    .collect()
 }
 
-impl Module {
-    fn read(text: &str) -> Self {
-        let lines = text.lines().take_while(|&line| line != "mod tests {");
-        let code = lines.map(|line| line.split("//").next().unwrap()).collect::<Vec<_>>().join(" ");
-        let mut module = Self::default();
-        for (at, _) in code.match_indices(" use ") {
-            module.import("", code[at + " use ".len()..].split(';').next().unwrap());
-        }
-        let mut previous = "";
-        for word in code.split(|c: char| !c.is_alphanumeric() && c != '_' && c != ':') {
-            let word = word.trim_end_matches(':');
-            if matches!(previous, "struct" | "enum" | "trait" | "type" | "fn" | "const" | "static")
-            {
-                module.defined.insert(word.to_owned());
-            } else if word.contains("::") {
-                module.written_out.insert(word.to_owned());
+/// The paths in some code that start with `start`, without it. `a::{b, c}` gives `a::b` and `a::c`.
+fn paths_after(start: &str, code: &str) -> Vec<String> {
+    let mut paths = Vec::new();
+    for (at, _) in code.match_indices(start) {
+        let (mut open, mut path) = (Vec::new(), String::new());
+        for c in code[at + start.len()..].chars() {
+            match c {
+                ':' | '_' | '*' | '0'..='9' | 'a'..='z' | 'A'..='Z' => path.push(c),
+                '{' if path.is_empty() || path.ends_with("::") => open.push(path.clone()),
+                ' ' | '\n' if !open.is_empty() => {}
+                _ => {
+                    paths.extend((!path.is_empty() && !path.ends_with("::")).then_some(path));
+                    if c == '}' {
+                        open.pop();
+                    }
+                    let Some(prefix) = open.last() else { break };
+                    path = prefix.clone();
+                }
             }
-            previous = word;
-        }
-        module
-    }
-
-    /// Adds each import of a tree such as `a::{b, c as d}`.
-    fn import(&mut self, prefix: &str, tree: &str) {
-        let Some((start, inside)) = tree.split_once('{') else {
-            let (path, alias) = tree.split_once(" as ").unwrap_or((tree, ""));
-            let path = format!("{prefix}{path}").trim_end_matches("::self").to_owned();
-            let name = if alias.is_empty() { path.rsplit("::").next().unwrap() } else { alias };
-            return self.imports.push((name.to_owned(), path));
-        };
-        let mut depth = 0;
-        let items = inside.strip_suffix('}').unwrap_or(inside).split(|c| {
-            depth += i32::from(c == '{') - i32::from(c == '}');
-            c == ',' && depth == 0
-        });
-        for item in items.map(str::trim).filter(|item| !item.is_empty()) {
-            self.import(&format!("{prefix}{start}"), item);
         }
     }
+    paths
 }
 
-/// Each module, under the path of its file less `.rs`, or of its folder if it is the root of one.
-struct Modules(BTreeMap<PathBuf, Module>);
-
-impl Modules {
-    fn read(sources: &Sources) -> Self {
-        let modules = sources.iter().filter_map(|(file, text)| {
-            let path = match file.file_stem()?.to_str()? {
-                "mod" | "lib" | "main" => file.parent()?.to_owned(),
-                _ => file.with_extension(""),
-            };
-            let is_test = path.iter().any(|name| name == "tests" || name == "testing");
-            (!is_test).then(|| (path, Module::read(text)))
-        });
-        Self(modules.collect())
-    }
-
-    fn find(&self, path: &Path) -> Option<&Path> {
-        self.0.get_key_value(path).map(|(path, _)| path.as_path())
-    }
-
-    /// The module that defines what `path` names in `module`. `None` if another crate does.
-    fn resolve<'m>(&'m self, module: &'m Path, path: &str, steps: usize) -> Option<&'m Path> {
-        let go_on =
-            |module: &'m Path, path: &str| self.resolve(module, path, steps.checked_sub(1)?);
-        let (name, rest) = path.split_once("::").unwrap_or((path, ""));
-        let Module { defined, imports, .. } = &self.0[module];
-        match (name, self.find(&module.join(name))) {
-            ("" | "*", _) => Some(module),
-            ("self", _) => go_on(module, rest),
-            ("super", _) => go_on(self.find(module.parent()?)?, rest),
-            ("crate", _) => go_on(module.ancestors().map_while(|it| self.find(it)).last()?, rest),
-            (_, Some(child)) => go_on(child, rest),
-            // A method may have the name of an import.
-            _ if defined.contains(name) && imports.iter().all(|it| it.0 != name) => Some(module),
-            _ => imports.iter().find_map(|(imported, from)| match from.strip_suffix('*') {
-                _ if from.split("::").next() == Some(name) => None,
-                Some(parent) => go_on(module, &format!("{parent}{path}")),
-                None if imported == name => go_on(module, &format!("{from}::{rest}")),
-                None => None,
-            }),
+/// Each path that leads from a file of the library to a later layer, or to another module of the
+/// file's own layer. Tests may use any layer.
+fn upward_paths(sources: &Sources) -> Vec<String> {
+    let layers = layers();
+    let (mut reexports, mut uses) = (BTreeMap::new(), Vec::new());
+    for (file, text) in sources {
+        let mut names: Vec<_> = file.iter().skip(1).map(|it| it.to_str().unwrap()).collect();
+        names.iter_mut().for_each(|name| *name = name.trim_end_matches(".rs"));
+        names.retain(|&name| name != "mod");
+        let module = names[0];
+        if ["lib", "bin"].contains(&module) || names.contains(&"tests") {
+            continue;
         }
-    }
-
-    /// The pairs that use each other, unless one lies below the other.
-    fn circles(&self) -> Vec<(&Path, &Path)> {
-        let mut uses = BTreeSet::new();
-        for (user, module) in &self.0 {
-            let paths = module.imports.iter().map(|(_, path)| path).chain(&module.written_out);
-            let used = paths.filter_map(|path| self.resolve(user, path, 24));
-            uses.extend(used.map(|used| (user.as_path(), used)));
+        assert!(layers.contains_key(module), "give `{module}` a row in docs/architecture.md");
+        let lines = text.lines().take_while(|&line| line != "mod tests {");
+        let code: Vec<_> = lines.map(|line| line.split("//").next().unwrap()).collect();
+        let code = code.join("\n");
+        // A public path such as `header::Header` may stand for an item of a later layer.
+        for path in paths_after("pub use crate::", &code) {
+            reexports.insert(format!("{module}::{}", path.rsplit("::").next().unwrap()), path);
         }
-        let is_circle =
-            |&(a, b): &(&Path, &Path)| a < b && !b.starts_with(a) && uses.contains(&(b, a));
-        uses.iter().copied().filter(is_circle).collect()
+        let code =
+            code.replace("pub use crate::", "").replace(&"super::".repeat(names.len()), "crate::");
+        uses.extend(paths_after("crate::", &code).into_iter().map(|path| (file, module, path)));
     }
+    uses.retain(|(_, user, path)| {
+        let start = path.split("::").take(2).collect::<Vec<_>>().join("::");
+        let used = reexports.get(&start).unwrap_or(path).split("::").next().unwrap();
+        // The crate's root has no row: name the module that an item is in.
+        let is_below = layers.get(used).is_some_and(|&row| row < layers[*user] || row == 0);
+        used != *user && !is_below
+    });
+    uses.iter()
+        .map(|(file, _, path)| format!("{}: {path}", file.display().to_string().replace('\\', "/")))
+        .collect()
 }
 
 #[test]
-fn no_two_files_import_each_other() {
-    let modules = Modules::read(&sources("src".as_ref()));
-    assert_eq!(modules.circles(), [], "move what these files share into a third");
+fn a_module_imports_only_from_earlier_layers() {
+    let cell_of_the_reading = "src/wire/entity/message.rs: reading::Memo";
+    assert_eq!(upward_paths(&sources("src".as_ref())), [cell_of_the_reading]);
 }
 
 #[test]
-fn a_circle_is_found_through_a_re_export_and_an_impl() {
-    let sources = [
-        ("src/lib.rs", "mod a;\nmod b;\npub use a::*;\nstruct Root;"),
-        ("src/a.rs", "mod one;\npub use one::{One as First};\nstruct Shared;"),
-        ("src/a/one.rs", "\nuse super::{Shared, super::b::{self}};\npub struct One(b::Two);"),
-        ("src/b/mod.rs", "pub struct Two(crate::Root);\nimpl crate::First {}"),
-    ];
-    let modules = Modules::read(&sources.map(|(file, text)| (file.into(), text.into())).into());
-    assert_eq!(modules.circles(), [("src/a/one".as_ref(), "src/b".as_ref())]);
+fn an_import_upwards_is_found_however_it_is_written() {
+    let header = ("src/header/mod.rs", "pub use crate::wire::{Header, Priority};");
+    for (file, code, found) in [
+        ("src/codec/a.rs", "use crate::html::to_text;", "html::to_text"),
+        ("src/codec/a.rs", "use crate::{\n simd::{a, b},\n wire::{c::{D}},\n};", "wire::c::D"),
+        ("src/codec/a.rs", "fn f() { crate::lint::check(1) }", "lint::check"),
+        ("src/codec/a.rs", "use super::super::wire::*;", "wire::*"),
+        ("src/codec/mod.rs", "use super::wire;", "wire"),
+        ("src/codec/a.rs", "impl crate::Message {}", "Message"),
+        ("src/html/a.rs", "use crate::header::{Field, Header};", "header::Header"),
+        ("src/report/a.rs", "use crate::crypto::Signed;", "crypto::Signed"),
+    ] {
+        let sources = [header, (file, code)].map(|(file, text)| (file.into(), text.into()));
+        assert_eq!(upward_paths(&sources.into()), [format!("{file}: {found}")], "{code}");
+    }
 }
 
 #[test]

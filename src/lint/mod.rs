@@ -6,14 +6,26 @@ use std::ops::Range;
 
 use locate::Unlocated;
 
-use crate::diagnostic::{Code, Diagnostic, Finding, Findings};
+use crate::diagnostic::{Code, Diagnostic, Finding, Findings, Severity};
 use crate::header::Field;
 use crate::reading::Winmail;
 use crate::wire::check::entity::{LineCheck, check_header};
 use crate::wire::check::quota::Quota;
 use crate::wire::check::requirements::Domain;
+use crate::wire::parser::Strict;
 use crate::wire::scan::BodyDecoder;
-use crate::wire::{Description, Entity, Message};
+use crate::wire::{Description, Entity, Message, Parser};
+
+impl Parser {
+    /// Turns the first diagnostic of severity error into [`ParseError::Strict`](crate::ParseError::Strict).
+    #[must_use]
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.options.strict = strict.then_some(Strict(|message| {
+            message.diagnostics().into_iter().find(|it| it.severity() == Severity::Error)
+        }));
+        self
+    }
+}
 
 impl Message<'_> {
     /// Everything that is wrong with the message, and every repair or guess, in input order.

@@ -46,7 +46,7 @@ impl Parser {
         prefetch::start(raw);
         let options = &self.options;
         options.limits.check(Limit::MessageSize, raw.len())?;
-        if options.strict {
+        if options.strict.is_some() {
             self.parse(raw)?;
         }
         let bytes: Cow<'_, [u8]> = match file_type::sniff(raw)? {

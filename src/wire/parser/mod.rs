@@ -9,7 +9,7 @@ use super::entity::{Buffer, Shared};
 use super::scan::Options;
 use super::stream::PushParser;
 use crate::codec::Charset;
-use crate::diagnostic::Severity;
+use crate::diagnostic::Diagnostic;
 use crate::error::ParseError;
 use crate::limits::Limit;
 
@@ -27,6 +27,17 @@ pub struct Parser {
     pub(crate) options: Options,
 }
 
+/// Strict mode: the function that finds a message's first error. `lint`, a later layer, supplies it.
+#[derive(Clone, Copy, Debug, Eq)]
+pub(crate) struct Strict(pub(crate) fn(&Message<'_>) -> Option<Diagnostic>);
+
+/// There is only one such function, and addresses of functions do not compare reliably.
+impl PartialEq for Strict {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
 impl Parser {
     /// The defaults: lenient, with the default limits and no fallback charset.
     pub fn new() -> Self {
@@ -37,13 +48,6 @@ impl Parser {
     #[must_use]
     pub fn limit(mut self, limit: Limit, value: usize) -> Self {
         self.options.limits.set(limit, value);
-        self
-    }
-
-    /// Turns the first diagnostic of severity error into [`ParseError::Strict`].
-    #[must_use]
-    pub fn strict(mut self, strict: bool) -> Self {
-        self.options.strict = strict;
         self
     }
 
@@ -102,11 +106,10 @@ impl Parser {
 
     fn run<'a>(&self, raw: Buffer<'a>) -> Result<Message<'a>, ParseError> {
         let message = Message::from_buffer(raw, self.options)?;
-        if self.options.strict {
-            let mut diagnostics = message.diagnostics().into_iter();
-            if let Some(error) = diagnostics.find(|it| it.severity() == Severity::Error) {
-                return Err(ParseError::Strict(error));
-            }
+        if let Some(Strict(first_error)) = self.options.strict
+            && let Some(error) = first_error(&message)
+        {
+            return Err(ParseError::Strict(error));
         }
         Ok(message)
     }

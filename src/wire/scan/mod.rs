@@ -30,6 +30,7 @@ pub(crate) use outline::{Outline, Place, Shape};
 use window::Pending;
 pub(crate) use window::{Window, is_blank};
 
+use super::parser::Strict;
 use crate::codec::Charset;
 use crate::diagnostic::{Code, Findings};
 use crate::header::TransferEncoding;
@@ -40,7 +41,7 @@ use crate::limits::{Limit, LimitError, Limits, MAX_LINE};
 pub(crate) struct Options {
     pub(crate) limits: Limits,
     pub(crate) fallback: Option<Charset>,
-    pub(crate) strict: bool,
+    pub(crate) strict: Option<Strict>,
     /// The input is a body that did not travel as mail, under a Content-Type made for it. Its
     /// content is exact bytes, as in HTTP.
     pub(crate) detached: bool,

@@ -56,7 +56,7 @@ impl PushParser {
     /// Whether to check the message and give [`Event::Diagnostic`]s. Off unless strict.
     #[must_use]
     pub fn diagnostics(mut self, wanted: bool) -> Self {
-        self.walk.set_reporting(wanted || self.walk.options.strict);
+        self.walk.set_reporting(wanted || self.walk.options.strict.is_some());
         self
     }
 
@@ -142,7 +142,8 @@ impl PushParser {
         }
         let next = match self.walk.next() {
             Ok(Some(Queued::Diagnostic(diagnostic)))
-                if self.walk.options.strict && diagnostic.severity() == Severity::Error =>
+                if self.walk.options.strict.is_some()
+                    && diagnostic.severity() == Severity::Error =>
             {
                 Err(ParseError::Strict(diagnostic))
             }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::error::problem_and_remedy;
+
 /// The longest line that RFC 5322 §2.1.1 allows, without its break.
 pub(crate) const MAX_LINE: usize = 998;
 
@@ -95,14 +97,22 @@ impl Limits {
 
 /// A message went past a [`Limit`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error(
-    "the message has more than {value} {}; raise the limit with \
-     `Parser::limit(Limit::{limit:?}, N)`",
-    limit.entry().2
-)]
+#[error("{}; {}", self.problem(), self.remedy())]
 pub struct LimitError {
     limit: Limit,
     value: usize,
+}
+
+problem_and_remedy!(LimitError);
+
+impl LimitError {
+    pub(crate) fn explain(&self) -> (String, String) {
+        let Self { limit, value } = self;
+        (
+            format!("the message has more than {value} {}", limit.entry().2),
+            format!("raise the limit with `Parser::limit(Limit::{limit:?}, N)`"),
+        )
+    }
 }
 
 impl LimitError {

@@ -3,27 +3,22 @@
 use std::io;
 
 use super::Transport;
-use crate::error::ParseError;
+use crate::error::{ParseError, problem_and_remedy};
 use crate::header::{FieldError, TransferEncoding};
 
 /// Why a message cannot be built or edited as asked. A failed edit leaves the draft as it was.
 ///
-/// Each message holds its cause and the remedy. Its wording, and that of the `reason`, `what` and
-/// `problem` fields, may change.
+/// The wording of the `reason`, `what` and `problem` fields may change.
 #[derive(Debug, thiserror::Error)]
+#[error("{}; {}", self.problem(), self.remedy())]
 #[non_exhaustive]
 pub enum BuildError {
     /// A field cannot hold its value.
     #[error(transparent)]
     Field(#[from] FieldError),
     /// There is no author.
-    #[error("From: the message has no author; give one, such as kim@example.org")]
     MissingFrom,
     /// A multipart or message type was to be encoded (RFC 2045 §6.4).
-    #[error(
-        "Content-Transfer-Encoding: {encoding} is forbidden on {content_type}; \
-         encode the parts inside it instead"
-    )]
     #[non_exhaustive]
     EncodedComposite {
         /// The type of the entity.
@@ -32,10 +27,6 @@ pub enum BuildError {
         encoding: TransferEncoding,
     },
     /// A body is not in the domain of the label that was forced on it, or that its type needs.
-    #[error(
-        "Content-Transfer-Encoding: the {content_type} body is not {encoding}, because it has \
-         {reason}; leave the choice of encoding to the builder, or change the content"
-    )]
     #[non_exhaustive]
     DoesNotFit {
         /// The type of the entity.
@@ -46,9 +37,6 @@ pub enum BuildError {
         reason: String,
     },
     /// Something that cannot be encoded is too wide for the transport.
-    #[error(
-        "{what} cannot travel over the {transport} transport: {reason}; change it, or choose a wider transport"
-    )]
     #[non_exhaustive]
     TooWide {
         /// The entity or field.
@@ -59,7 +47,6 @@ pub enum BuildError {
         reason: String,
     },
     /// A field that was read does not fit the transport, and has no form that does.
-    #[error("entity {path} has a field that cannot be encoded, so set or remove it: {error}")]
     #[non_exhaustive]
     StuckField {
         /// The path of the entity.
@@ -68,7 +55,6 @@ pub enum BuildError {
         error: FieldError,
     },
     /// Text has a character that its charset lacks.
-    #[error("Content-Type: charset {charset} cannot hold {character:?}; use UTF-8")]
     #[non_exhaustive]
     NotInCharset {
         /// The name of the charset.
@@ -77,7 +63,6 @@ pub enum BuildError {
         character: char,
     },
     /// A field does not go with the rest of its entity.
-    #[error("{field}: {value:?} {problem}")]
     #[non_exhaustive]
     Conflict {
         /// The name of the field.
@@ -88,17 +73,14 @@ pub enum BuildError {
         problem: String,
     },
     /// The content of a `message/rfc822` part cannot be read as a message.
-    #[error("Content-Type: the message/rfc822 content is no message: {0}")]
     NotAMessage(ParseError),
     /// The draft has no entity with this path.
-    #[error("there is no entity {path:?}; `Message::outline` lists the paths")]
     #[non_exhaustive]
     NoSuchEntity {
         /// The path that was given.
         path: String,
     },
     /// The entity is not of the kind that the edit needs.
-    #[error("entity {path} {problem}")]
     #[non_exhaustive]
     WrongEntity {
         /// The path of the entity.
@@ -107,23 +89,15 @@ pub enum BuildError {
         problem: String,
     },
     /// The edit would break the signature of a signed entity.
-    #[error(
-        "the edit would break the signature of entity {path}; to make it anyway use \
-         `Draft::allow_breaking_signatures`"
-    )]
     #[non_exhaustive]
     BreaksSignature {
         /// The path of that entity.
         path: String,
     },
     /// An attachment cannot be read.
-    #[error("cannot read an attachment: {0}")]
+    #[error("{}", self.problem())]
     Io(#[source] io::Error),
     /// The edit would break an encrypted message, a report or a fragment.
-    #[error(
-        "the edit would break the {what} in entity {path}; to make it anyway use \
-         `Draft::allow_breaking_signatures`"
-    )]
     #[non_exhaustive]
     BreaksStructure {
         /// The path of that entity.
@@ -132,13 +106,81 @@ pub enum BuildError {
         what: &'static str,
     },
     /// No date was given, and the platform has no clock: `wasm32-unknown-unknown`.
-    #[error("Date: this platform has no clock; give the date with `Builder::date`")]
     NoClock,
     /// No id or seed was given, and the platform has no randomness: `wasm32-unknown-unknown`.
-    #[error(
-        "Message-ID: this platform has no randomness; give a unique id with `Builder::message_id`"
-    )]
     NoRandomness,
+}
+
+problem_and_remedy!(BuildError);
+
+impl BuildError {
+    pub(crate) fn explain(&self) -> (String, String) {
+        const ANYWAY: &str = "to make it anyway use `Draft::allow_breaking_signatures`";
+        let (problem, remedy): (String, &str) = match self {
+            Self::Field(error) => return error.explain(),
+            Self::MissingFrom => {
+                ("From: the message has no author".into(), "give one, such as kim@example.org")
+            }
+            Self::EncodedComposite { content_type, encoding } => (
+                format!("Content-Transfer-Encoding: {encoding} is forbidden on {content_type}"),
+                "encode the parts inside it instead",
+            ),
+            Self::DoesNotFit { content_type, encoding, reason } => (
+                format!(
+                    "Content-Transfer-Encoding: the {content_type} body is not {encoding}, \
+                     because it has {reason}"
+                ),
+                "leave the choice of encoding to the builder, or change the content",
+            ),
+            Self::TooWide { what, transport, reason } => (
+                format!("{what} cannot travel over the {transport} transport: {reason}"),
+                "change it, or choose a wider transport",
+            ),
+            Self::StuckField { path, error } => (
+                format!("entity {path} has a field that cannot be encoded: {}", error.problem()),
+                &format!("remove it or set it anew: {}", error.remedy()),
+            ),
+            Self::NotInCharset { charset, character } => {
+                (format!("Content-Type: charset {charset} cannot hold {character:?}"), "use UTF-8")
+            }
+            Self::Conflict { field, value, problem } => {
+                let (problem, remedy) = problem.rsplit_once("; ").unwrap_or((problem, ""));
+                (format!("{field}: {value:?} {problem}"), remedy)
+            }
+            Self::NotAMessage(error) => (
+                format!(
+                    "Content-Type: the message/rfc822 content is no message: {}",
+                    error.problem()
+                ),
+                &error.remedy(),
+            ),
+            Self::NoSuchEntity { path } => {
+                (format!("there is no entity {path:?}"), "`Message::outline` lists the paths")
+            }
+            Self::WrongEntity { path, problem } => {
+                let (problem, remedy) = problem.rsplit_once("; ").unwrap_or((problem, ""));
+                (format!("entity {path} {problem}"), remedy)
+            }
+            Self::BreaksSignature { path } => {
+                (format!("the edit would break the signature of entity {path}"), ANYWAY)
+            }
+            Self::Io(error) => (
+                format!("cannot read an attachment: {error}"),
+                "attach a file or a reader that can be read",
+            ),
+            Self::BreaksStructure { path, what } => {
+                (format!("the edit would break the {what} in entity {path}"), ANYWAY)
+            }
+            Self::NoClock => {
+                ("Date: this platform has no clock".into(), "give the date with `Builder::date`")
+            }
+            Self::NoRandomness => (
+                "Message-ID: this platform has no randomness".into(),
+                "give a unique id with `Builder::message_id`",
+            ),
+        };
+        (problem, remedy.into())
+    }
 }
 
 impl BuildError {

@@ -17,39 +17,35 @@ use std::collections::BTreeMap;
 
 use super::draft::{MIME_VERSION, Random};
 use super::{BuildError, Transport, is_content_field};
+use crate::error::problem_and_remedy;
 use crate::header::{Field, write};
 use crate::wire::scan::HeaderBuf;
 use crate::wire::{Header, Message};
 
 /// Why fragments cannot be made or joined.
 #[derive(Debug, thiserror::Error)]
+#[error("{}; {}", self.problem(), self.remedy())]
 #[non_exhaustive]
 pub enum PartialError {
     /// A message is no `message/partial` with an id and a number.
-    #[error("message {} is not a message/partial fragment with an id and a number; leave it out", .index + 1)]
     #[non_exhaustive]
     NotAFragment {
         /// Its place among those given, from 0.
         index: usize,
     },
     /// A fragment has another id than the first.
-    #[error("message {} is a fragment of another message; group fragments by their id", .index + 1)]
     #[non_exhaustive]
     OtherId {
         /// Its place among those given, from 0.
         index: usize,
     },
     /// A fragment is missing.
-    #[error("fragment {number} is missing; join them once it has arrived")]
     #[non_exhaustive]
     Missing {
         /// Its number, from 1.
         number: usize,
     },
     /// The header would fill most of each fragment, or leave no room for a line.
-    #[error(
-        "the header would leave too little room in each fragment; allow at least {least} bytes"
-    )]
     #[non_exhaustive]
     TooSmall {
         /// A size that does.
@@ -58,6 +54,34 @@ pub enum PartialError {
     /// The message cannot be made 7bit, as fragments must be.
     #[error(transparent)]
     Build(#[from] BuildError),
+}
+
+problem_and_remedy!(PartialError);
+
+impl PartialError {
+    pub(crate) fn explain(&self) -> (String, String) {
+        match self {
+            Self::NotAFragment { index } => (
+                format!(
+                    "message {} is not a message/partial fragment with an id and a number",
+                    index + 1
+                ),
+                "leave it out".into(),
+            ),
+            Self::OtherId { index } => (
+                format!("message {} is a fragment of another message", index + 1),
+                "group fragments by their id".into(),
+            ),
+            Self::Missing { number } => {
+                (format!("fragment {number} is missing"), "join them once it has arrived".into())
+            }
+            Self::TooSmall { least } => (
+                "the header would leave too little room in each fragment".into(),
+                format!("allow at least {least} bytes"),
+            ),
+            Self::Build(error) => error.explain(),
+        }
+    }
 }
 
 /// Whether a field travels in the enclosed message, and not in the fragments (§5.2.2.1, to which

@@ -8,6 +8,7 @@ use super::{
 };
 use super::{content_type, disposition, rfc2045, write};
 use crate::diagnostic::{Findings, Severity};
+use crate::error::problem_and_remedy;
 
 /// Text that is not the value of a field that it was parsed as.
 ///
@@ -22,11 +23,22 @@ use crate::diagnostic::{Findings, Severity};
 /// # Ok::<(), mimewright::header::ParseValueError>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{text:?} is not {expected}; write it as `{example}`")]
+#[error("{}; {}", self.problem(), self.remedy())]
 pub struct ParseValueError {
     text: String,
     expected: &'static str,
     example: &'static str,
+}
+
+problem_and_remedy!(ParseValueError);
+
+impl ParseValueError {
+    pub(crate) fn explain(&self) -> (String, String) {
+        (
+            format!("{:?} is not {}", self.text, self.expected),
+            format!("write it as `{}`", self.example),
+        )
+    }
 }
 
 /// Runs `read`, unless `text` holds a line break or another control character.

@@ -12,38 +12,34 @@ use mimewright::{BuildError, Limit, LimitError, ParseError};
 pub const PATHS: &str = "`mimewright tree` lists the paths, which are not IMAP's section numbers: \
                          1 is the whole message, and 1.1 its first part";
 
-/// The text of an error. The library writes `cause; remedy`, and a flag replaces that remedy.
+/// The text of an error, with a flag in place of any call that its remedy names.
 pub fn explain(error: &(dyn Error + 'static)) -> String {
     let text = error.to_string();
-    match with_flags(error) {
-        Some(remedy) => {
-            let cause = text.rsplit_once("; ").map_or(&*text, |(cause, _)| cause);
-            format!("{cause}; {remedy}")
-        }
-        None => text,
-    }
+    let reworded =
+        remedies(error).and_then(|(call, flag)| Some([text.strip_suffix(&call)?, &flag].concat()));
+    reworded.unwrap_or(text)
 }
 
 pub fn raise(limit: Limit) -> String {
     format!("raise the limit with `--limit {limit}=N`")
 }
 
-/// The remedy for this error or for one that it wraps, if it is one of the tool's own.
-fn with_flags(error: &(dyn Error + 'static)) -> Option<String> {
+/// The library's remedy for this error or for one that it wraps, and the tool's, if it has its own.
+fn remedies(error: &(dyn Error + 'static)) -> Option<(String, String)> {
     if let Some(error) = error.downcast_ref::<io::Error>() {
-        with_flags(error.get_ref()?)
+        remedies(error.get_ref()?)
     } else if let Some(error) = error.downcast_ref::<LimitError>() {
-        Some(raise(error.limit()))
+        Some((error.remedy(), raise(error.limit())))
     } else if let Some(MsgError::Limit(error)) = error.downcast_ref() {
-        Some(raise(error.limit()))
-    } else if let Some(error) = error.downcast_ref() {
-        for_reading(error)
-    } else if let Some(error) = error.downcast_ref() {
-        for_building(error)
-    } else if let Some(error) = error.downcast_ref() {
-        for_fragments(error)
+        remedies(error)
+    } else if let Some(error) = error.downcast_ref::<ParseError>() {
+        Some((error.remedy(), for_reading(error)?))
+    } else if let Some(error) = error.downcast_ref::<BuildError>() {
+        Some((error.remedy(), for_building(error)?))
+    } else if let Some(error) = error.downcast_ref::<PartialError>() {
+        Some((error.remedy(), for_fragments(error)?))
     } else {
-        with_flags(error.source()?)
+        remedies(error.source()?)
     }
 }
 

@@ -1,15 +1,24 @@
 //! Joins digits into bytes, and says where and why it cannot.
 
 use super::Alphabet;
+use crate::error::problem_and_remedy;
 use crate::simd::SLACK;
 use crate::simd::base64::decode_groups;
 
 /// Why and where decoding failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("byte {offset}: {kind}")]
+#[error("{}; {}", self.problem(), self.remedy())]
 pub struct DecodeError {
     offset: usize,
     kind: DecodeErrorKind,
+}
+
+problem_and_remedy!(DecodeError);
+
+impl DecodeError {
+    pub(crate) fn explain(&self) -> (String, String) {
+        (format!("byte {}: {}", self.offset, self.kind.problem()), self.kind.remedy())
+    }
 }
 
 impl DecodeError {
@@ -18,7 +27,7 @@ impl DecodeError {
         self.offset
     }
 
-    /// What is wrong there. Its message names the remedy.
+    /// What is wrong there.
     pub fn kind(&self) -> DecodeErrorKind {
         self.kind
     }
@@ -26,28 +35,51 @@ impl DecodeError {
 
 /// What a [`Decoder`] refuses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}; {}", self.problem(), self.remedy())]
 #[non_exhaustive]
 pub enum DecodeErrorKind {
     /// This byte is not in the alphabet.
-    #[error("'{}' is not in the alphabet; remove it, or check that this is the right encoding", .0.escape_ascii())]
     ForeignByte(u8),
     /// The unused bits of the last digit are not zero (§3.5).
-    #[error(
-        "the unused bits of the last digit are not zero; encode the data again, or decode leniently"
-    )]
     PadBits,
     /// The last group lacks some or all of its `=`.
-    #[error("the last group lacks padding; fill it with `=`, or decode leniently")]
     MissingPadding,
     /// An `=` completes no group.
-    #[error("this `=` completes no group; remove it")]
     MisplacedPadding,
     /// A digit follows `=`.
-    #[error("data follows the padding; decode each piece by itself, or decode leniently")]
     DataAfterPadding,
     /// The last digit is part of no whole byte.
-    #[error("the data stops in the middle of a byte; check that none of it was cut off")]
     Truncated,
+}
+
+problem_and_remedy!(DecodeErrorKind);
+
+impl DecodeErrorKind {
+    pub(crate) fn explain(&self) -> (String, String) {
+        match self {
+            Self::ForeignByte(byte) => (
+                format!("'{}' is not in the alphabet", byte.escape_ascii()),
+                "remove it, or check that this is the right encoding".into(),
+            ),
+            Self::PadBits => (
+                "the unused bits of the last digit are not zero".into(),
+                "encode the data again, or decode leniently".into(),
+            ),
+            Self::MissingPadding => (
+                "the last group lacks padding".into(),
+                "fill it with `=`, or decode leniently".into(),
+            ),
+            Self::MisplacedPadding => ("this `=` completes no group".into(), "remove it".into()),
+            Self::DataAfterPadding => (
+                "data follows the padding".into(),
+                "decode each piece by itself, or decode leniently".into(),
+            ),
+            Self::Truncated => (
+                "the data stops in the middle of a byte".into(),
+                "check that none of it was cut off".into(),
+            ),
+        }
+    }
 }
 
 /// Decodes in chunks. After an error, every call gives that error again.

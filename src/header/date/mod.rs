@@ -18,9 +18,11 @@ use jiff::{Timestamp, civil, tz::Offset};
 
 use components::{Components, DAY_NAMES, MONTH_NAMES, weekday};
 
+use super::FieldErrorKind;
 use super::lexical::{skip_cfws, trim, whole};
 use super::text::unstructured;
 use crate::diagnostic::{Code, Findings};
+use crate::error::problem_and_remedy;
 
 const DAY: i32 = 24 * 60 * 60;
 /// From the start of 1900, where RFC 5322 begins, to the end of 9998.
@@ -222,10 +224,16 @@ impl fmt::Debug for DateTime {
 
 /// Text that is no date of RFC 5322 or RFC 3339.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error(
-    "{0:?} is not a date; write it as \"Tue, 12 Mar 2024 09:15:00 +0100\" or \"2024-03-12T09:15:00+01:00\""
-)]
+#[error("{}; {}", self.problem(), self.remedy())]
 pub struct ParseDateError(String);
+
+problem_and_remedy!(ParseDateError);
+
+impl ParseDateError {
+    pub(crate) fn explain(&self) -> (String, String) {
+        (format!("{:?} is not a date", self.0), FieldErrorKind::InvalidDate.remedy())
+    }
+}
 
 impl FromStr for DateTime {
     type Err = ParseDateError;

@@ -55,6 +55,22 @@ impl Emlx {
         Self::parse_with(&fs::read(path).map_err(at(path))?, Some(path), &Parser::new())
     }
 
+    /// Reads the bytes of a file, under the default limits. Any attachments that Apple Mail stores
+    /// beside the file are missing, and [`omissions`](Self::omissions) names them.
+    ///
+    /// ```
+    /// let emlx = mimewright::mailbox::Emlx::parse(b"21\nSubject: Plan\n\nNoon?\n")?;
+    /// assert_eq!(emlx.bytes(), b"Subject: Plan\n\nNoon?\n");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`parse_with`](Self::parse_with).
+    pub fn parse(file: &[u8]) -> io::Result<Self> {
+        Self::parse_with(file, None, &Parser::new())
+    }
+
     /// Reads the bytes of the file at `path`. Without a path, all detached files are missing.
     ///
     /// # Errors

@@ -3,24 +3,39 @@
 use std::error::Error;
 use std::io;
 
+use crate::error::problem_and_remedy;
 use crate::limits::LimitError;
 
 /// Why a file was not converted from Outlook's .msg format.
 #[derive(Debug, thiserror::Error)]
+#[error("{}; {}", self.problem(), self.remedy())]
 #[non_exhaustive]
 pub enum MsgError {
     /// It is another kind of file.
-    #[error(
-        "the input is not an Outlook .msg file, but perhaps another Office file; \
-         give the mail that it came in"
-    )]
     NotMsg,
     /// It is cut short, or its structure is broken.
-    #[error("the .msg file is damaged or cut short ({0}); save it from Outlook again")]
     Damaged(#[source] io::Error),
     /// It is past a limit, or the message that it becomes is.
     #[error(transparent)]
     Limit(#[from] LimitError),
+}
+
+problem_and_remedy!(MsgError);
+
+impl MsgError {
+    pub(crate) fn explain(&self) -> (String, String) {
+        match self {
+            Self::NotMsg => (
+                "the input is not an Outlook .msg file, but perhaps another Office file".into(),
+                "give the mail that it came in".into(),
+            ),
+            Self::Damaged(error) => (
+                format!("the .msg file is damaged or cut short ({error})"),
+                "save it from Outlook again".into(),
+            ),
+            Self::Limit(error) => error.explain(),
+        }
+    }
 }
 
 impl MsgError {

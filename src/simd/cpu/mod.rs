@@ -10,6 +10,7 @@ mod neon;
 use std::sync::LazyLock;
 
 use super::Kernel;
+use crate::error::problem_and_remedy;
 
 /// Each name that `MIMEWRIGHT_SIMD` takes, on any CPU. It allows the levels up to its rank.
 pub(super) const RANKS: [(&str, u8); 4] = [("scalar", 0), ("neon", 1), ("avx2", 1), ("avx512", 2)];
@@ -20,11 +21,20 @@ static SETTING: LazyLock<Result<(&str, Level), SimdSettingError>> = LazyLock::ne
 
 /// `MIMEWRIGHT_SIMD` names no instruction set.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error(
-    "MIMEWRIGHT_SIMD is {value:?}, which names no instruction set; set it to scalar, avx2, avx512 or neon"
-)]
+#[error("{}; {}", self.problem(), self.remedy())]
 pub struct SimdSettingError {
     value: String,
+}
+
+problem_and_remedy!(SimdSettingError);
+
+impl SimdSettingError {
+    pub(crate) fn explain(&self) -> (String, String) {
+        (
+            format!("MIMEWRIGHT_SIMD is {:?}, which names no instruction set", self.value),
+            "set it to scalar, avx2, avx512 or neon".into(),
+        )
+    }
 }
 
 /// The instruction set that the kernels use: `scalar`, `avx2`, `avx512` or `neon`.

@@ -5,7 +5,7 @@ use std::io;
 use crate::codec::line_ends::to_crlf;
 use crate::compose::Part;
 use crate::header::TransferEncoding;
-use crate::package::smime_type::SmimeType;
+use crate::package::smime::SmimeType;
 
 /// The hash function that a signature was made with, which the `micalg` parameter names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::protocol::Protocol;
-use crate::package::smime_type::SmimeType;
+use crate::package::smime::SmimeType;
 use crate::reading::Duty;
 use crate::wire::{Entity, Message};
 

@@ -5,7 +5,6 @@ pub(crate) mod cursor;
 pub(crate) mod mapi;
 pub(crate) mod openpgp;
 pub(crate) mod rtf;
-pub(crate) mod signed_data;
-pub(crate) mod smime_type;
+pub(crate) mod smime;
 pub(crate) mod tnef;
 pub(crate) mod uuencoded;

@@ -5,8 +5,7 @@
 
 use super::{Tree, children};
 use crate::package::openpgp;
-use crate::package::signed_data::has_trailer;
-use crate::package::smime_type::SmimeType;
+use crate::package::smime::{SmimeType, has_trailer};
 use crate::wire::scan::Shape;
 use crate::wire::{Entity, Header};
 

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::roles::{Format, Role};
 use super::{Attachment, Reading, Winmail};
 use crate::limits::Limit;
-use crate::package::{apple_double, signed_data, uuencoded};
+use crate::package::{apple_double, smime, uuencoded};
 use crate::wire::Message;
 
 /// The packages that could be opened, by the index of their leaf.
@@ -90,7 +90,7 @@ impl<'a> Reading<'a> {
             Role::SignedData => {
                 let mut options = self.tree.options();
                 options.limits.set(Limit::Entities, room);
-                let inner = signed_data::open(&source().in_memory()?, options)?;
+                let inner = smime::open(&source().in_memory()?, options)?;
                 let count = inner.entities().len();
                 Some((Package::Signed(inner.into()), count.min(room)))
             }

@@ -8,10 +8,10 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crate::ParseError;
 use crate::codec::base64;
 use crate::codec::quoted_printable::{self, Mode};
 use crate::compose::is_content_field;
+use crate::error::ParseError;
 use crate::header::{Field, TransferEncoding};
 use crate::limits::{Limit, Limits};
 use crate::mailbox::lines::lines;

@@ -4,12 +4,13 @@ use std::collections::{HashMap, HashSet};
 
 use percent_encoding::percent_decode_str;
 
+use crate::compose::Part;
 use crate::header::{ContentType, write};
+use crate::html;
 use crate::package::mapi::FileDescription;
 use crate::reading::Attachment;
 use crate::reading::attachment::OCTET_STREAM;
 use crate::simd::line_ends::find_bare;
-use crate::{Part, html};
 
 pub(super) const MESSAGE: &str = "message/rfc822";
 

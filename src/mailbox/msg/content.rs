@@ -3,12 +3,11 @@
 use super::attachment::{File, link_images};
 use super::error::MsgError;
 use crate::codec::line_ends::to_crlf;
-use crate::compose::is_content_field;
+use crate::compose::{Builder, Part, Transport, is_content_field};
 use crate::header::DateTime;
-use crate::package::smime_type::SmimeType;
+use crate::package::smime::SmimeType;
 use crate::wire::Message;
 use crate::wire::scan::HeaderBuf;
-use crate::{Builder, Part, Transport};
 
 /// A body with its files. Messages inside each other need different values of `seed`, so that
 /// their boundaries differ.

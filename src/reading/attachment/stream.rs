@@ -9,7 +9,7 @@ use super::source::Source;
 use crate::error::ParseError;
 use crate::html;
 use crate::limits::{Limit, Limits, MAX_LINE};
-use crate::package::{signed_data, uuencoded};
+use crate::package::{smime, uuencoded};
 use crate::reading::Winmail;
 use crate::reading::links::{Base, can_be_resource, cited_ids};
 use crate::reading::roles::{Format, Role, Roles};
@@ -175,7 +175,7 @@ fn unpack(
             Ok(Winmail::parse(held).map(Winmail::into_attachments).filter(|it| !it.is_empty()))
         }
         Role::SignedData if fits(body, held, MOST_SIGNED)? => {
-            let inner = signed_data::open(held, options);
+            let inner = smime::open(held, options);
             inner.map(|it| it.attachments().map(Attachment::into_owned).collect()).transpose()
         }
         _ => Ok(None),

@@ -7,19 +7,13 @@
 mod alternatives;
 pub(crate) mod attachment;
 mod body;
-mod document;
 mod external;
+mod fate;
 mod files;
 pub(crate) mod flowed;
-mod likeness;
-pub(crate) mod links;
-mod message;
-mod preview;
 pub(crate) mod protocol;
-mod resources;
+pub(crate) mod resources;
 pub(crate) mod roles;
-mod stand_ins;
-mod unpack;
 mod winmail;
 
 use std::borrow::Cow;
@@ -37,8 +31,11 @@ pub(crate) use roles::Format;
 use roles::{Role, Roles};
 pub use winmail::Winmail;
 
+use crate::html::balance::with_end_tags;
+use crate::html::charset::with_utf8_declared;
+use crate::html::plain::document_from_text;
 use crate::wire::scan::{Options, Shape};
-use crate::wire::{Entity, Header};
+use crate::wire::{Entity, Header, Message};
 
 /// Entities, numbered depth first from the root, 0: a parsed message, or a draft as it now stands.
 pub(crate) trait Tree: Sync {
@@ -82,7 +79,7 @@ pub(crate) enum Fate {
 #[derive(Clone)]
 pub(crate) struct Memo {
     slots: Vec<Slot>,
-    packages: OnceLock<unpack::Packages>,
+    packages: OnceLock<files::Packages>,
     /// The `winmail.dat` parts that give the text and the HTML.
     body_givers: OnceLock<[Option<usize>; 2]>,
     resources: OnceLock<Box<resources::Index>>,
@@ -134,7 +131,7 @@ impl Memo {
                 slots.resize_with(tree.end(index), || slot(Role::Enclosed));
             }
         }
-        stand_ins::promote(tree, &mut slots);
+        fate::promote(tree, &mut slots);
         Self {
             slots,
             packages: OnceLock::new(),
@@ -225,4 +222,111 @@ impl<'a> Reading<'a> {
 fn range_in(whole: &[u8], part: &[u8]) -> Option<Range<usize>> {
     let start = part.as_ptr().addr().checked_sub(whole.as_ptr().addr())?;
     (start + part.len() <= whole.len()).then_some(start..start + part.len())
+}
+
+impl Message<'_> {
+    /// The readable body as plain text with `\n` line ends.
+    ///
+    /// The pieces of a split body are joined, `format=flowed` is unwrapped, and HTML is converted
+    /// where the sender gave no plain text. `None` if the message is only files.
+    pub fn text(&self) -> Option<Cow<'_, str>> {
+        self.reading().text()
+    }
+
+    /// The readable body as HTML, or `None` unless the sender wrote HTML.
+    ///
+    /// The pieces of a split body are joined, with any plain ones escaped. The result is not
+    /// sanitised. [`resource`](Self::resource) finds the images that it refers to.
+    pub fn html(&self) -> Option<Cow<'_, str>> {
+        self.reading().html()
+    }
+
+    /// The start of [`text`](Self::text) on one line, in at most `length` characters. Little more
+    /// of the body is decoded than that takes.
+    ///
+    /// ```
+    /// let message = mimewright::Message::parse(b"Subject: Plan\n\nHello Kim,\n\nsee you at noon.")?;
+    /// assert_eq!(message.preview(18), "Hello Kim, see you");
+    /// # Ok::<(), mimewright::ParseError>(())
+    /// ```
+    pub fn preview(&self, length: usize) -> String {
+        self.reading().preview(length)
+    }
+
+    /// What is not the readable body, in order: files, inline images, invitations, and each
+    /// attached message as one item.
+    ///
+    /// Files inside `winmail.dat` or opaque S/MIME are listed in its place, and so are files
+    /// uuencoded in the text.
+    pub fn attachments(&self) -> impl Iterator<Item = Attachment<'_>> {
+        self.reading().attachments()
+    }
+
+    /// The part that the HTML body means by `url`: by Content-ID for a `cid:` URL, and otherwise
+    /// by Content-Location, as in `.mht` files. Nothing is fetched.
+    ///
+    /// ```
+    /// let raw = b"Content-Type: multipart/related; boundary=b\r\n\r\n\
+    ///     --b\r\nContent-Type: text/html\r\n\r\n<img src=\"cid:logo%40example.com\">\r\n\
+    ///     --b\r\nContent-Type: image/png\r\nContent-ID: <logo@example.com>\r\n\r\n\r\n--b--";
+    /// let message = mimewright::Message::parse(raw)?;
+    /// assert_eq!(message.resource("cid:logo%40example.com").unwrap().path(), "1.2");
+    /// # Ok::<(), mimewright::ParseError>(())
+    /// ```
+    pub fn resource(&self, url: &str) -> Option<Entity<'_>> {
+        self.reading().resource(url)
+    }
+
+    /// Its indices are those of [`entity_at`](Self::entity_at).
+    pub(crate) fn reading(&self) -> Reading<'_> {
+        Reading::new(self, self.memo.get_or_init(|| Memo::new(self)))
+    }
+}
+
+impl Tree for Message<'_> {
+    fn header(&self, index: usize) -> Header<'_> {
+        self.entity_at(index).header()
+    }
+
+    fn end(&self, index: usize) -> usize {
+        self.nodes[index].after()
+    }
+
+    fn source(&self, index: usize) -> Source<'_> {
+        Source::Entity(self.entity_at(index))
+    }
+
+    fn text(&self, index: usize) -> Cow<'_, str> {
+        self.entity_at(index).read_text().text
+    }
+
+    fn entity(&self, index: usize) -> Option<Entity<'_>> {
+        Some(self.entity_at(index))
+    }
+
+    fn options(&self) -> Options {
+        self.options
+    }
+}
+
+impl Message<'_> {
+    /// The body as an HTML document, whether the sender wrote HTML or plain text.
+    ///
+    /// Plain text gets links and quotes. The `meta` charset is UTF-8, as the string is. The result
+    /// is **not sanitised**. [`rewrite_urls`](super::rewrite_urls) points it at your own copies of
+    /// the images.
+    ///
+    /// ```
+    /// let message = mimewright::Message::parse(b"\n> Where?\nSee https://example.com/map.\n")?;
+    /// let html = message.body_html();
+    /// assert!(html.contains("<blockquote type=\"cite\">Where?\n</blockquote>"));
+    /// assert!(html.contains("<a href=\"https://example.com/map\">"));
+    /// # Ok::<(), mimewright::ParseError>(())
+    /// ```
+    pub fn body_html(&self) -> String {
+        match self.html().filter(|html| !crate::html::text::is_blank(html)) {
+            Some(html) => with_utf8_declared(&with_end_tags(&html)),
+            None => document_from_text(&self.text().unwrap_or_default()),
+        }
+    }
 }

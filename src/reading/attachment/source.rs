@@ -3,17 +3,17 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
 use std::panic::RefUnwindSafe;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Attachment;
-use super::decoded::DecodedBody;
 use crate::error::at_path;
 use crate::wire::Entity;
 use crate::wire::entity::Shared;
+use crate::wire::scan::BodyDecoder;
 
 #[derive(Clone)]
 pub(crate) enum Source<'a> {
@@ -165,6 +165,59 @@ impl fmt::Debug for Source<'_> {
             Self::Entity(entity) => entity.fmt(f),
             Self::File(path) => path.fmt(f),
             Self::Reader(_) => f.write_str("a reader"),
+        }
+    }
+}
+
+/// How many stored bytes are decoded at once.
+const PIECE: usize = 64 << 10;
+
+/// Reads what [`Entity::decoded`] gives, without holding all of it.
+pub(super) struct DecodedBody<'a> {
+    stored: &'a [u8],
+    /// `None` once it has given its last bytes.
+    decoder: Option<BodyDecoder>,
+    piece: Cursor<Vec<u8>>,
+}
+
+impl<'a> DecodedBody<'a> {
+    pub(super) fn new(entity: Entity<'a>) -> Self {
+        let decoder = Some(BodyDecoder::new(entity.header()));
+        Self { stored: entity.raw_body(), decoder, piece: Cursor::default() }
+    }
+
+    /// How many bytes it has.
+    pub(super) fn size(mut self) -> usize {
+        if let Some(BodyDecoder::Verbatim) = self.decoder {
+            return self.stored.len();
+        }
+        std::iter::from_fn(|| self.next_piece()).sum()
+    }
+
+    /// Decodes one more piece, and gives its length, which may be 0. `None` at the end.
+    fn next_piece(&mut self) -> Option<usize> {
+        let decoder = self.decoder.as_mut()?;
+        self.piece.set_position(0);
+        let piece = self.piece.get_mut();
+        piece.clear();
+        let (now, later) = self.stored.split_at(self.stored.len().min(PIECE));
+        decoder.push(now, piece);
+        self.stored = later;
+        if later.is_empty() {
+            decoder.finish(piece);
+            self.decoder = None;
+        }
+        Some(piece.len())
+    }
+}
+
+impl Read for DecodedBody<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.piece.read(buffer)?;
+            if count > 0 || buffer.is_empty() || self.next_piece().is_none() {
+                return Ok(count);
+            }
         }
     }
 }

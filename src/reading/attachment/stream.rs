@@ -11,7 +11,7 @@ use crate::html;
 use crate::limits::{Limit, Limits, MAX_LINE};
 use crate::package::{smime, uuencoded};
 use crate::reading::Winmail;
-use crate::reading::links::{Base, can_be_resource, cited_ids};
+use crate::reading::resources::{Base, can_be_resource, cited_ids};
 use crate::reading::roles::{Format, Role, Roles};
 use crate::wire::scan::{Options, Shape, starts_wide};
 use crate::wire::stream::{Head, PushParser, Reader};

@@ -5,8 +5,7 @@
 use std::collections::HashSet;
 use std::iter::successors;
 
-use super::alternatives::is_blank_text;
-use super::likeness::{Gist, looks_like_footer};
+use super::alternatives::{Gist, is_blank_text, looks_like_footer};
 use super::roles::{Format, Role, Subtype, has_fitting_name, is_body_despite_name};
 use super::{Slot, Tree, children};
 use crate::wire::Header;

@@ -1,4 +1,5 @@
-//! The third layer: the full check of a message in memory.
+//! `Message::diagnostics`: the checks of `wire` on every entity, with those that need the whole tree
+//! or decoded content, each located in the input.
 
 use std::ops::Range;
 
@@ -23,6 +24,7 @@ impl Parser {
     }
 }
 
+/// # Checking
 impl Message<'_> {
     /// Everything that is wrong with the message, and every repair or guess, in input order.
     ///
@@ -189,14 +191,14 @@ fn value_span(entity: Entity<'_>, field: Option<Field<'_>>) -> Range<usize> {
 }
 
 /// A problem whose range counts in one of the message's buffers.
-pub(super) struct Unlocated {
-    pub(super) code: Code,
-    pub(super) node: usize,
-    pub(super) buffer: usize,
-    pub(super) range: Range<usize>,
+struct Unlocated {
+    code: Code,
+    node: usize,
+    buffer: usize,
+    range: Range<usize>,
 }
 
-pub(super) fn locate(message: &Message<'_>, mut problems: Vec<Unlocated>) -> Vec<Diagnostic> {
+fn locate(message: &Message<'_>, mut problems: Vec<Unlocated>) -> Vec<Diagnostic> {
     // Later containers hold later buffers, so going backwards moves each problem outwards.
     let mut by_buffer: Vec<Vec<Unlocated>> = Vec::new();
     by_buffer.resize_with(message.buffer_count(), Vec::new);
@@ -231,7 +233,7 @@ pub(super) fn locate(message: &Message<'_>, mut problems: Vec<Unlocated>) -> Vec
 }
 
 /// The lines of an encoded body that hold each range of its decoded bytes.
-pub(super) fn encoded_lines(entity: Entity<'_>, ranges: &[Range<usize>]) -> Vec<Range<usize>> {
+fn encoded_lines(entity: Entity<'_>, ranges: &[Range<usize>]) -> Vec<Range<usize>> {
     let mut decoder = BodyDecoder::new(entity.header());
     let (mut at, mut decoded, mut out) = (entity.body_span().start, 0, Vec::new());
     // For each line, how much is decoded at its end, and where it lies.

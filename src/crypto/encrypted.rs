@@ -9,7 +9,7 @@ use crate::codec::line_ends::{to_crlf, to_lf};
 use crate::compose::is_content_field;
 use crate::error::ParseError;
 use crate::header::Field;
-use crate::reading::Duty;
+use crate::reading::ProtocolPart;
 use crate::wire::scan::HeaderBuf;
 use crate::wire::{Entity, Message, Parser};
 
@@ -44,7 +44,7 @@ impl Message<'_> {
         let Some(third) = root.children().nth(2) else { return root.encrypted() };
         // Only in Exchange's form is a third part ciphertext.
         let rewritten = Encrypted { entity: root, protocol: Protocol::OpenPgp, ciphertext: third };
-        (third.duty() == Some(Duty::Encrypted)).then_some(rewritten)
+        (third.protocol_part() == Some(ProtocolPart::Encrypted)).then_some(rewritten)
     }
 }
 
@@ -54,9 +54,13 @@ impl<'a> Entity<'a> {
         let (protocol, ciphertext) = if self.content_type() == "multipart/encrypted" {
             let mut parts = self.children();
             let protocol = Protocol::of_multipart(*self, parts.next()?);
-            (protocol, parts.next().filter(|it| it.duty() == Some(Duty::Encrypted))?)
+            (
+                protocol,
+                parts.next().filter(|it| it.protocol_part() == Some(ProtocolPart::Encrypted))?,
+            )
         } else {
-            self.is_smime_ciphertext().then_some((Protocol::Smime, *self))?
+            let kind = self.message.reading().protocol_part_anywhere(self.index);
+            (kind == Some(ProtocolPart::SmimeEnveloped)).then_some((Protocol::Smime, *self))?
         };
         Some(Encrypted { entity: *self, protocol, ciphertext })
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::protocol::Protocol;
 use crate::package::smime::SmimeType;
-use crate::reading::Duty;
+use crate::reading::ProtocolPart;
 use crate::wire::{Entity, Message};
 
 /// An entity that claims to be signed. Anyone can make one: it means nothing until you have
@@ -37,7 +37,9 @@ impl Message<'_> {
     pub fn signed(&self) -> Option<Signed<'_>> {
         // A verifier skips text around OpenPGP armor, which the reader of a file would see.
         let mut others = self.root().children().skip(1);
-        self.root().signed().filter(|_| others.all(|part| part.duty() == Some(Duty::Signature)))
+        self.root()
+            .signed()
+            .filter(|_| others.all(|part| part.protocol_part() == Some(ProtocolPart::Signature)))
     }
 }
 

@@ -1,17 +1,163 @@
-//! Text that looks like a file, but is the body because nothing else is.
+//! Decides the fate of each entity, once, and stores it.
 //!
-//! These rules need the whole tree. A stream lists such text instead.
+//! An entity starts with the [`Role`] that its header suggests. Two things that a header cannot
+//! tell may change that: the message has no other body, or a package does not open.
 
 use std::collections::HashSet;
 use std::iter::successors;
+use std::num::NonZeroU32;
+use std::sync::OnceLock;
 
-use super::alternatives::{Gist, is_blank_text, looks_like_footer};
-use super::roles::{Format, Role, Subtype, has_fitting_name, is_body_despite_name};
-use super::{Slot, Tree, children};
+use super::alternatives::{OpeningWords, looks_like_footer};
+use super::body::{DecodedText, is_blank_text};
+use super::files::{Packages, WinmailContent};
+use super::protocol::ProtocolParts;
+use super::resources::Index;
+use super::roles::{Format, Role, Roles, Subtype, has_fitting_name, is_body_despite_name};
+use super::{Reading, Tree, children};
 use crate::wire::Header;
+use crate::wire::scan::Shape;
 
-/// Gives the role of [`Role::Text`] to the parts that stand in for a missing body or rendering.
-pub(super) fn promote(tree: &dyn Tree, slots: &mut [Slot]) {
+/// What an entity is to someone who reads the message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fate {
+    Multipart(Subtype),
+    /// A piece of the body, or one of its alternatives. It may hold uuencoded files too.
+    Body(Format),
+    /// One attachment, which may be an attached message or a protocol part.
+    File,
+    /// `winmail.dat`, whose files are listed in its place. It may supply a missing body.
+    Winmail {
+        gives_text: bool,
+        gives_html: bool,
+    },
+    /// Opaque S/MIME, whose body and files are read in its place.
+    SignedData,
+    /// The first part of an AppleDouble pair, which is not listed but goes with the next part.
+    ResourceFork,
+    /// An entity inside an attached message.
+    Enclosed,
+}
+
+impl Fate {
+    /// The fate that a role leads to, if any package that it names opens.
+    fn of(role: Role) -> Self {
+        match role {
+            Role::Multipart(subtype) => Self::Multipart(subtype),
+            Role::Text(format) => Self::Body(format),
+            Role::NamedText(_) | Role::UndecodedText(_) | Role::File => Self::File,
+            Role::Tnef => Self::Winmail { gives_text: false, gives_html: false },
+            Role::SignedData => Self::SignedData,
+            Role::ResourceFork => Self::ResourceFork,
+            Role::Enclosed => Self::Enclosed,
+        }
+    }
+
+    pub(super) fn is_package(self) -> bool {
+        matches!(self, Self::Winmail { .. } | Self::SignedData | Self::ResourceFork)
+    }
+}
+
+/// The fates of a tree, with what has been decoded from it so far. It borrows nothing, so a
+/// message can keep it.
+#[derive(Clone, Default)]
+pub(crate) struct Memo {
+    pub(super) slots: Vec<Slot>,
+    pub(super) packages: OnceLock<Packages>,
+    pub(super) protocol_parts: OnceLock<ProtocolParts>,
+    pub(super) resources: OnceLock<Box<Index>>,
+}
+
+/// What is stored for one entity. A part can be five bytes of input, so this is kept small.
+#[derive(Clone)]
+pub(super) struct Slot {
+    role: Role,
+    pub(super) fate: Fate,
+    /// The index of its multipart, plus one.
+    after_parent: Option<NonZeroU32>,
+    pub(super) text: OnceLock<DecodedText>,
+}
+
+impl Slot {
+    pub(super) fn parent(&self) -> Option<usize> {
+        self.after_parent.map(|it| it.get() as usize - 1)
+    }
+}
+
+impl Memo {
+    pub(crate) fn new(tree: &dyn Tree) -> Self {
+        let mut slots = with_roles(tree);
+        find_fallback_body(tree, &mut slots);
+        slots.iter_mut().for_each(|slot| slot.fate = Fate::of(slot.role));
+        let mut memo = Self { slots, ..Self::default() };
+        if memo.slots.iter().any(|slot| slot.fate.is_package()) {
+            memo.set_fates(tree, unopened_packages);
+            memo.set_fates(tree, winmail_fates);
+        }
+        memo
+    }
+
+    fn set_fates(&mut self, tree: &dyn Tree, decide: fn(Reading<'_>) -> Vec<(usize, Fate)>) {
+        for (index, fate) in decide(Reading::new(tree, self)) {
+            self.slots[index].fate = fate;
+        }
+    }
+}
+
+/// A slot for each entity, with the role that its header suggests.
+fn with_roles(tree: &dyn Tree) -> Vec<Slot> {
+    let count = tree.end(0);
+    let (mut roles, mut slots) = (Roles::default(), Vec::<Slot>::with_capacity(count));
+    let (mut parent, mut depth) = (None::<usize>, 0);
+    while slots.len() < count {
+        let index = slots.len();
+        while let Some(ended) = parent.filter(|&open| tree.end(open) <= index) {
+            (parent, depth) = (slots[ended].parent(), depth - 1);
+        }
+        let has_part = |id: &str| {
+            children(tree, index)
+                .any(|part| tree.header(part).content_id().is_some_and(|it| it == id))
+        };
+        let header = tree.header(index);
+        let after_parent = parent.and_then(|it| NonZeroU32::new(it as u32 + 1));
+        let slot = |role| Slot { role, fate: Fate::File, after_parent, text: OnceLock::new() };
+        slots.push(slot(roles.next(header, depth, has_part)));
+        if header.outline.shape == Shape::Multipart {
+            (parent, depth) = (Some(index), depth + 1);
+        } else {
+            slots.resize_with(tree.end(index), || slot(Role::Enclosed));
+        }
+    }
+    slots
+}
+
+/// A package that is damaged, or past a limit, is a file.
+fn unopened_packages(reading: Reading<'_>) -> Vec<(usize, Fate)> {
+    let opened = reading.packages();
+    let unopened =
+        reading.fates().filter(|(index, fate)| fate.is_package() && !opened.contains_key(index));
+    unopened.map(|(index, _)| (index, Fate::File)).collect()
+}
+
+/// The first `winmail.dat` that has text gives it, if the message's own is missing or blank, and
+/// likewise for HTML. One that gives nothing and has no files is itself a file.
+fn winmail_fates(reading: Reading<'_>) -> Vec<(usize, Fate)> {
+    let first = |has: fn(&WinmailContent) -> bool| Some(reading.winmails().find(|it| has(it.1))?.0);
+    let text = first(|it| it.text.is_some())
+        .filter(|_| reading.own_text().is_none_or(|text| is_blank_text(&text)));
+    let html =
+        first(|it| it.html.is_some()).filter(|_| !reading.has_html(&reading.pieces(Format::Html)));
+    let fates = reading.winmails().map(|(index, content)| {
+        let (gives_text, gives_html) = (text == Some(index), html == Some(index));
+        let is_used = gives_text || gives_html || !content.files.is_empty();
+        (index, if is_used { Fate::Winmail { gives_text, gives_html } } else { Fate::File })
+    });
+    fates.collect()
+}
+
+/// Fallback body: text that looks like a file gets [`Role::Text`] if the body, or one of its
+/// alternatives, would otherwise be missing. A stream cannot tell that, and lists such text.
+fn find_fallback_body(tree: &dyn Tree, slots: &mut [Slot]) {
     let has_named = slots.iter().any(|slot| matches!(slot.role, Role::NamedText(_)));
     if has_named {
         for index in 0..slots.len() {
@@ -36,7 +182,7 @@ fn has_body(slots: &[Slot]) -> bool {
     slots.iter().any(|slot| matches!(slot.role, Role::Text(_)))
 }
 
-/// Whether the body so far is no more than a list may have added.
+/// Whether all text of the body is blank, or looks like a mailing list's footer.
 fn has_only_footers(tree: &dyn Tree, slots: &[Slot]) -> bool {
     slots.iter().enumerate().all(|(index, slot)| match slot.role {
         Role::Text(Format::Plain) => {
@@ -47,8 +193,8 @@ fn has_only_footers(tree: &dyn Tree, slots: &[Slot]) -> bool {
     })
 }
 
-/// Some mailers name each rendering. One is taken if no unnamed part has its format, unless it
-/// has a name of its own and says something else than the unnamed text.
+/// Some mailers give each alternative a file name. A named part counts as an alternative if no
+/// unnamed part has its format, and it has a generic name or repeats the unnamed text.
 fn named_alternatives(tree: &dyn Tree, slots: &mut [Slot], alternative: usize) {
     let parts = children(tree, alternative);
     let unnamed = parts.clone().find_map(|part| match slots[part].role {
@@ -58,7 +204,7 @@ fn named_alternatives(tree: &dyn Tree, slots: &mut [Slot], alternative: usize) {
     let is_rendering = |part: usize, format: Format| {
         has_generic_name(tree.header(part))
             || unnamed.is_none_or(|(other, its_format)| {
-                Gist::of(&tree.text(other), its_format).is_in(&tree.text(part), format)
+                OpeningWords::of(&tree.text(other), its_format).are_in(&tree.text(part), format)
             })
     };
     for format in [Format::Plain, Format::Html] {
@@ -88,7 +234,7 @@ fn has_generic_name(header: Header<'_>) -> bool {
     name.is_empty() || usual.iter().any(|usual| stem.eq_ignore_ascii_case(usual))
 }
 
-/// A picture message has a SMIL script for its root, and its words in a part that the script plays.
+/// An MMS message has a SMIL script as its root, and its text in a part that the script plays.
 fn text_behind_smil(tree: &dyn Tree, slots: &mut [Slot]) {
     let is_smil = |index: &usize| {
         slots[*index].role == Role::File
@@ -96,10 +242,11 @@ fn text_behind_smil(tree: &dyn Tree, slots: &mut [Slot]) {
     };
     let Some(script) = (0..slots.len()).find(is_smil) else { return };
     let Some(parent) = slots[script].parent() else { return };
-    // In an alternative that is passed over, the text would be neither shown nor listed.
+    // Inside an alternative that is not chosen, the text would be neither shown nor listed.
     let mut around = successors(Some(parent), |&index| slots[index].parent());
-    let has_rival = around.any(|index| slots[index].role == Role::Multipart(Subtype::Alternative));
-    if has_rival && has_body(slots) {
+    let in_alternative =
+        around.any(|index| slots[index].role == Role::Multipart(Subtype::Alternative));
+    if in_alternative && has_body(slots) {
         return;
     }
     let source = tree.source(script);
@@ -120,8 +267,8 @@ fn text_behind_smil(tree: &dyn Tree, slots: &mut [Slot]) {
     }
 }
 
-/// The first text is the body despite its name, if it is marked inline or nothing else in the
-/// message looks like it.
+/// In a message with no body, the first named text becomes the body if it is marked inline, or
+/// is the first part and the only one of its format.
 fn named_body(tree: &dyn Tree, slots: &mut [Slot]) {
     let mut named = slots.iter().enumerate().filter_map(|(index, slot)| match slot.role {
         Role::NamedText(format) => Some((index, format)),
@@ -136,7 +283,8 @@ fn named_body(tree: &dyn Tree, slots: &mut [Slot]) {
     }
 }
 
-/// Senders write all sorts of things where the encoding goes, above text that is not encoded.
+/// Text under an unknown Content-Transfer-Encoding is the body if it does not look encoded:
+/// senders write all sorts of values in that field.
 fn undecoded_text(tree: &dyn Tree, slots: &mut [Slot]) {
     for (index, slot) in slots.iter_mut().enumerate() {
         if let Role::UndecodedText(format) = slot.role

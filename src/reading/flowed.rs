@@ -1,9 +1,21 @@
 //! `format=flowed` text (RFC 3676).
 
+use std::borrow::Cow;
+
+use crate::wire::Header;
+
 const SIGNATURE: &str = "-- ";
 
+/// `text` with its paragraphs unwrapped, if the header says `format=flowed`.
+pub(crate) fn unflowed<'a>(header: Header<'_>, text: Cow<'a, str>) -> Cow<'a, str> {
+    let Some(media) = header.declared_type() else { return text };
+    let says =
+        |name, value: &str| media.parameter(name).is_some_and(|it| it.eq_ignore_ascii_case(value));
+    if says("format", "flowed") { unwrap(&text, says("delsp", "yes")).into() } else { text }
+}
+
 /// Joins the lines of each paragraph, which keeps the quote marks of its first line.
-pub(crate) fn unwrap(text: &str, delsp: bool) -> String {
+fn unwrap(text: &str, delsp: bool) -> String {
     let mut out = String::with_capacity(text.len());
     // The quote depth of the paragraph that the last line left open.
     let mut open = None;

@@ -1,9 +1,13 @@
 //! Protocol parts: those that a message needs in order to work, such as a signature.
 //!
-//! A filter leaves them in, so a label must not be enough to make one. Each needs its place, its
-//! type and its form, and no name of a program or document.
+//! Removing attachments leaves them in, so a label must not be enough to make one. Each needs the
+//! right place, media type and content, and no file name such as `run.exe`.
 
-use super::{Tree, children};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use super::{Reading, Tree, children};
+use crate::header::ContentType;
 use crate::package::openpgp;
 use crate::package::smime::{SmimeType, has_trailer};
 use crate::wire::scan::Shape;
@@ -11,12 +15,14 @@ use crate::wire::{Entity, Header};
 
 const SIGNATURE_EXTENSIONS: &[&str] = &["asc", "sig", "pgp", "gpg", "ng", "p7s", "p7m"];
 
-/// What a protocol part does for the working of the message.
+/// The kinds of protocol part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Duty {
+pub(crate) enum ProtocolPart {
     Signature,
-    /// A part of `multipart/encrypted`, or a message that is all S/MIME ciphertext, or compressed.
+    /// Either part of `multipart/encrypted`.
     Encrypted,
+    SmimeEnveloped,
+    SmimeCompressed,
     /// The machine-readable part of a report (RFC 6522 §3).
     Status,
     /// The message that an abuse report is about, or its header (RFC 5965 §2).
@@ -27,64 +33,63 @@ pub(crate) enum Duty {
     Fragment,
 }
 
-/// The duty of the entity at `index`. `parent` is its multipart, or `None` for a whole message.
-pub(crate) fn duty(tree: &dyn Tree, parent: Option<usize>, index: usize) -> Option<Duty> {
-    let part = Part { tree, index };
-    let Some(parent) = parent else {
-        let duty = (part.is_smime_ciphertext() || part.is_compressed()).then_some(Duty::Encrypted);
-        let duty = duty.or_else(|| part.is_fragment().then_some(Duty::Fragment));
-        return duty.or_else(|| part.is_invitation(true).then_some(Duty::Invitation));
-    };
-    let container = tree.header(parent).content_type();
-    let mut parts = children(tree, parent).map(|index| Part { tree, index });
-    let first_four = [(); 4].map(|()| parts.next());
-    let is = |other: Part<'_>| other.index == index;
-    let is_pair = |control: Part<'_>, data: Part<'_>| {
-        let media = control.header().content_type();
-        let is_named = || {
-            container
-                .parameter("protocol")
-                .is_some_and(|it| it.eq_ignore_ascii_case(media.essence()))
-        };
-        (is(control) && control.is_control() || is(data))
-            && (media == "application/pgp-encrypted" || is_named())
-            && data.is_ciphertext()
-    };
-    let named_type = container.parameter("report-type").unwrap_or_default();
-    match (container.subtype(), first_four) {
-        ("signed", [_, Some(second), ..]) if is(second) && part.is_signature() => {
-            Some(Duty::Signature)
-        }
-        ("encrypted", [Some(control), Some(data), ..]) if is_pair(control, data) => {
-            Some(Duty::Encrypted)
-        }
-        // Exchange rewrites PGP/MIME so, and mail programs still decrypt it.
-        ("mixed", [Some(text), Some(control), Some(data), None])
-            if parent == 0 && is_pair(control, data) =>
-        {
-            text.is_blank_text().then_some(Duty::Encrypted)
-        }
-        ("report", [_, Some(second), ..]) if is(second) && part.is_report_of(&named_type) => {
-            Some(Duty::Status)
-        }
-        ("report", _) if part.is_status() => Some(Duty::Status),
-        ("report", [_, Some(second), Some(third), _])
-            if is(third) && second.has_type("feedback-report") && second.is_status() =>
-        {
-            part.is_returned_message().then_some(Duty::Reported)
-        }
-        (subtype, _) => part.is_invitation(subtype == "alternative").then_some(Duty::Invitation),
+impl ProtocolPart {
+    /// Whether the message's content is inside it, where only a mail program can get at it.
+    pub(crate) fn hides_content(self) -> bool {
+        matches!(self, Self::Encrypted | Self::SmimeEnveloped | Self::SmimeCompressed)
+    }
+}
+
+/// The protocol parts of a tree and of the messages attached to it, by index.
+#[derive(Clone, Default)]
+pub(super) struct ProtocolParts {
+    in_place: BTreeMap<usize, ProtocolPart>,
+    /// Status parts and S/MIME ciphertext in any other place. They can be read, but are mere files.
+    misplaced: BTreeMap<usize, ProtocolPart>,
+}
+
+impl<'a> Reading<'a> {
+    /// The kind of protocol part that an entity is in its own message, which may be an attached one.
+    pub(crate) fn protocol_part(self, index: usize) -> Option<ProtocolPart> {
+        self.protocol_parts().in_place.get(&index).copied()
+    }
+
+    /// The same, but a status part or S/MIME ciphertext counts in any place.
+    pub(crate) fn protocol_part_anywhere(self, index: usize) -> Option<ProtocolPart> {
+        self.protocol_part(index).or_else(|| self.protocol_parts().misplaced.get(&index).copied())
+    }
+
+    /// Found on first request, since listing the attachments has no need of them.
+    fn protocol_parts(self) -> &'a ProtocolParts {
+        self.memo.protocol_parts.get_or_init(|| {
+            let (tree, mut found) = (self.tree, ProtocolParts::default());
+            let mut add = |part: Part<'_>, kind: Option<ProtocolPart>| match kind {
+                _ if self.fate(part.index).is_package() => {}
+                Some(kind) => found.in_place.extend([(part.index, kind)]),
+                None => found.misplaced.extend(part.misplaced_kind().map(|it| (part.index, it))),
+            };
+            let root = Part { tree, index: 0 };
+            add(root, root.kind_as_message());
+            for container in (0..tree.end(0)).map(|index| Part { tree, index }) {
+                if container.header().outline.shape == Shape::Multipart {
+                    let multipart = Multipart::of(container);
+                    container.parts().for_each(|part| add(part, multipart.kind_of(part)));
+                } else {
+                    container.parts().for_each(|root| add(root, root.kind_as_message()));
+                }
+            }
+            found
+        })
     }
 }
 
 impl Entity<'_> {
-    /// What it does for its own message, which may be an attached one.
-    pub(crate) fn duty(&self) -> Option<Duty> {
-        let parent = self.parent().filter(|it| it.node().outline.shape == Shape::Multipart);
-        duty(self.message, parent.map(|it| it.index), self.index)
+    /// See [`Reading::protocol_part`].
+    pub(crate) fn protocol_part(&self) -> Option<ProtocolPart> {
+        self.message.reading().protocol_part(self.index)
     }
 
-    /// Whether it could pass for a signature, and is some other file too.
+    /// Whether it is labelled as a signature or holds one, but is also some other file.
     pub(crate) fn poses_as_signature(&self) -> bool {
         let part = Part { tree: self.message, index: self.index };
         let has_signature =
@@ -92,18 +97,72 @@ impl Entity<'_> {
         let is_misnamed = part.has_signature_type() && !part.is_named_as(SIGNATURE_EXTENSIONS);
         !part.is_signature() && (is_misnamed || part.holds(has_signature))
     }
+}
 
-    /// Whether it would be the status part of a report in that place. Servers send one in any.
-    pub(crate) fn is_status(&self) -> bool {
-        Part { tree: self.message, index: self.index }.is_status()
+/// The facts about a multipart that decide which of its parts are protocol parts.
+struct Multipart<'t> {
+    media: ContentType<'t>,
+    is_root: bool,
+    report_type: Cow<'t, str>,
+    first_parts: [Option<Part<'t>>; 4],
+}
+
+impl<'t> Multipart<'t> {
+    fn of(container: Part<'t>) -> Self {
+        let (media, mut parts) = (container.header().content_type(), container.parts());
+        Self {
+            is_root: container.index == 0,
+            report_type: media.parameter("report-type").unwrap_or_default(),
+            first_parts: [(); 4].map(|()| parts.next()),
+            media,
+        }
     }
 
-    /// Whether it would be S/MIME ciphertext as a whole message.
-    pub(crate) fn is_smime_ciphertext(&self) -> bool {
-        Part { tree: self.message, index: self.index }.is_smime_ciphertext()
+    fn kind_of(&self, part: Part<'_>) -> Option<ProtocolPart> {
+        let is = |other: Part<'_>| other.index == part.index;
+        let is_pair = |control: Part<'_>, data: Part<'_>| {
+            let media = control.header().content_type();
+            let is_named = || {
+                self.media
+                    .parameter("protocol")
+                    .is_some_and(|it| it.eq_ignore_ascii_case(media.essence()))
+            };
+            (is(control) && control.is_control() || is(data))
+                && (media == "application/pgp-encrypted" || is_named())
+                && data.is_ciphertext()
+        };
+        match (self.media.subtype(), self.first_parts) {
+            ("signed", [_, Some(second), ..]) if is(second) && part.is_signature() => {
+                Some(ProtocolPart::Signature)
+            }
+            ("encrypted", [Some(control), Some(data), ..]) if is_pair(control, data) => {
+                Some(ProtocolPart::Encrypted)
+            }
+            // Exchange rewrites PGP/MIME as these three parts, and mail programs still decrypt it.
+            ("mixed", [Some(text), Some(control), Some(data), None])
+                if self.is_root && is_pair(control, data) =>
+            {
+                text.is_blank_text().then_some(ProtocolPart::Encrypted)
+            }
+            ("report", [_, Some(second), ..])
+                if is(second) && part.is_report_of(&self.report_type) =>
+            {
+                Some(ProtocolPart::Status)
+            }
+            ("report", _) if part.is_status() => Some(ProtocolPart::Status),
+            ("report", [_, Some(second), Some(third), _])
+                if is(third) && second.has_type("feedback-report") && second.is_status() =>
+            {
+                part.is_returned_message().then_some(ProtocolPart::Reported)
+            }
+            (subtype, _) => {
+                part.is_invitation(subtype == "alternative").then_some(ProtocolPart::Invitation)
+            }
+        }
     }
 }
 
+/// One entity, with the tests of its type, name and form.
 #[derive(Clone, Copy)]
 struct Part<'t> {
     tree: &'t dyn Tree,
@@ -113,6 +172,23 @@ struct Part<'t> {
 impl<'t> Part<'t> {
     fn header(self) -> Header<'t> {
         self.tree.header(self.index)
+    }
+
+    fn parts(self) -> impl Iterator<Item = Self> {
+        children(self.tree, self.index).map(move |index| Self { index, ..self })
+    }
+
+    /// Its kind, given that it is the root of a message.
+    fn kind_as_message(self) -> Option<ProtocolPart> {
+        let kind = self.is_smime_ciphertext().then_some(ProtocolPart::SmimeEnveloped);
+        kind.or_else(|| self.is_compressed().then_some(ProtocolPart::SmimeCompressed))
+            .or_else(|| self.is_fragment().then_some(ProtocolPart::Fragment))
+            .or_else(|| self.is_invitation(true).then_some(ProtocolPart::Invitation))
+    }
+
+    fn misplaced_kind(self) -> Option<ProtocolPart> {
+        let kind = self.is_status().then_some(ProtocolPart::Status);
+        kind.or_else(|| self.is_smime_ciphertext().then_some(ProtocolPart::SmimeEnveloped))
     }
 
     fn has_type(self, subtype: &str) -> bool {
@@ -128,7 +204,8 @@ impl<'t> Part<'t> {
             // Windows drops these from the end of a name.
             name.trim_end_matches(['.', ' ']).rsplit_once('.').is_none_or(|(stem, found)| {
                 let mut fitting = extensions.iter().chain(&["txt", "dat", "bin"]);
-                // A subject may end in a time, a sentence or an address.
+                // An attached message is named after its subject, whose last dot may be that of
+                // a time, a sentence or an address.
                 let is_prose = found.contains(' ')
                     || !found.contains(char::is_alphabetic)
                     || stem.contains('@') && ["com", "net", "org"].contains(&found);
@@ -137,7 +214,7 @@ impl<'t> Part<'t> {
         })
     }
 
-    /// Whether it is a leaf whose content has this form. A file that the caller attached has any.
+    /// Whether it is a leaf whose content has this form. A file that takes I/O to read passes.
     fn holds(self, has_form: impl FnOnce(&[u8]) -> bool) -> bool {
         self.header().outline.is_leaf()
             && self.tree.source(self.index).in_memory().is_none_or(|bytes| has_form(&bytes))
@@ -186,7 +263,7 @@ impl<'t> Part<'t> {
             })
     }
 
-    /// RFC 8551 §3.6
+    /// S/MIME compressed-data (RFC 8551 §3.6).
     fn is_compressed(self) -> bool {
         let label = self.header().content_type().parameter("smime-type");
         SmimeType::is_claimed_by(self.header())
@@ -237,7 +314,7 @@ impl<'t> Part<'t> {
             && self.tree.source(self.index).in_memory().is_none_or(|bytes| has_fields(&bytes))
     }
 
-    /// `is_rendering` says that it is the message, or one of its alternatives.
+    /// `is_rendering` is true for the root of a message, and for one of its alternatives.
     fn is_invitation(self, is_rendering: bool) -> bool {
         let (header, media) = (self.header(), self.header().content_type());
         media == "text/calendar"
@@ -269,7 +346,7 @@ fn has_fields(bytes: &[u8]) -> bool {
     !starts_as_file(bytes) && lines.any(is_field) || is_placeholder(bytes)
 }
 
-/// Nothing, or one short word such as a test or a redacted sample has in place of the data.
+/// Whether `bytes` are empty or one short word, which tests and redacted samples have for data.
 fn is_placeholder(bytes: &[u8]) -> bool {
     let word = bytes.trim_ascii();
     word.len() <= 16 && !word.contains(&b' ') && !starts_as_file(word)

@@ -1,4 +1,7 @@
-//! Finds the parts that the HTML cites.
+//! Resources: the parts that the HTML cites by a `cid:` URL (RFC 2392) or by Content-Location
+//! (RFC 2557).
+//!
+//! URLs and parts are both reduced to keys. A URL means the part that has the same key.
 
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
@@ -8,8 +11,7 @@ use oxiri::Iri;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
 use super::files::Package;
-use super::roles::{Format, Role};
-use super::{Attachment, Reading};
+use super::{Attachment, Fate, Format, Reading};
 use crate::html;
 use crate::wire::{Entity, Header};
 
@@ -20,7 +22,7 @@ pub(super) struct Index {
     locations: HashMap<String, usize>,
     /// The files inside `winmail.dat` parts by Content-ID: the leaf, and the place among its files.
     packed: HashMap<String, (usize, usize)>,
-    /// The parts in HTML or a format like it, each with the base of its links.
+    /// The parts in HTML or a format such as AMP, each with the base URL of its links.
     pages: Vec<(usize, Base)>,
     /// The base of the links in `html()`.
     base: Base,
@@ -102,7 +104,7 @@ impl<'a> Reading<'a> {
             // The multiparts around the current entity, each with the base inside it.
             let mut open: Vec<(usize, Base)> = Vec::new();
             let outermost = Base::default();
-            for (part, role) in self.roles().filter(|&(_, role)| role != Role::Enclosed) {
+            for (part, fate) in self.fates().filter(|&(_, fate)| fate != Fate::Enclosed) {
                 open.truncate(open.partition_point(|&(it, _)| Some(it) <= self.parent(part)));
                 let base = open.last().map_or(&outermost, |(_, base)| base);
                 let header = self.tree.header(part);
@@ -112,19 +114,19 @@ impl<'a> Reading<'a> {
                 if let Some(key) = base.location_key(header).filter(|_| header.outline.is_leaf()) {
                     index.locations.entry(key).or_insert(part);
                 }
-                match role {
-                    Role::Multipart(_) => open.push((part, base.within(header))),
-                    Role::Text(Format::Html | Format::Other) => {
+                match fate {
+                    Fate::Multipart(_) => open.push((part, base.within(header))),
+                    Fate::Body(Format::Html | Format::Other) => {
                         index.pages.push((part, base.within(header)));
                     }
-                    Role::SignedData if self.signed(part).is_some() => {
+                    Fate::SignedData => {
                         index.signed.get_or_insert(part);
                     }
                     _ => {}
                 }
             }
-            // HTML proper goes first, since `html()` has its base.
-            index.pages.sort_by_key(|&(page, _)| self.role(page) != Role::Text(Format::Html));
+            // `text/html` goes before formats such as AMP, since it gives the base of `html()`.
+            index.pages.sort_by_key(|&(page, _)| self.fate(page) != Fate::Body(Format::Html));
             if !index.locations.is_empty() {
                 for (page, base) in &mut index.pages {
                     *base = base.of_page(self.text_of(*page));
@@ -151,19 +153,19 @@ const DEFAULT_BASE: &str = "thismessage:/";
 /// Every link is resolved against the base, so one of unbounded length would be quadratic.
 const LONGEST_BASE: usize = 1024;
 
-/// What relative URLs are resolved against. `None` is the default.
+/// The base URL that relative ones are resolved against. `None` stands for [`DEFAULT_BASE`].
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Base(Option<Iri<String>>);
+pub(super) struct Base(Option<Iri<String>>);
 
 impl Base {
     /// The base inside an entity, where `self` is the base around it.
-    pub(crate) fn within(&self, header: Header<'_>) -> Self {
+    pub(super) fn within(&self, header: Header<'_>) -> Self {
         let own = link(header, "Content-Base").or_else(|| link(header, "Content-Location"));
         self.moved_to(own.as_deref())
     }
 
     /// The base of the links in a page, where `self` is the base within its entity.
-    pub(crate) fn of_page(&self, page: &str) -> Self {
+    pub(super) fn of_page(&self, page: &str) -> Self {
         self.moved_to(html::base_url(page).as_deref())
     }
 
@@ -172,7 +174,7 @@ impl Base {
         Self(moved.or_else(|| self.0.clone()))
     }
 
-    /// RFC 3986 §5.2, after escaping what senders leave bare.
+    /// Resolves `url` (RFC 3986 §5.2), after escaping the characters that senders leave unescaped.
     fn resolve(&self, url: &str) -> Option<Iri<String>> {
         const BARE: &AsciiSet = &CONTROLS
             .add(b' ')
@@ -196,8 +198,8 @@ impl Base {
         }
     }
 
-    /// The key of a URL or a Content-Location. One that is no URL only matches itself.
-    pub(crate) fn key(&self, url: &str) -> String {
+    /// The key of a URL or a Content-Location. Text that is no URL is its own key.
+    pub(super) fn key(&self, url: &str) -> String {
         let Some(url) = self.resolve(url) else { return url.trim().to_owned() };
         // RFC 3986 §6.2.2: the scheme and host have no case, and `%2E` is `.`, but `%2F` is not `/`.
         let host_end = url.scheme().len() + url.authority().map_or(0, |it| it.len() + "://".len());
@@ -219,14 +221,14 @@ impl Base {
     }
 
     /// The key of a part's Content-Location, where `self` is the base around the part.
-    pub(crate) fn location_key(&self, part: Header<'_>) -> Option<String> {
+    pub(super) fn location_key(&self, part: Header<'_>) -> Option<String> {
         let location = link(part, "Content-Location")?;
         Some(self.moved_to(link(part, "Content-Base").as_deref()).key(&location))
     }
 }
 
 /// The Content-IDs that a `cid:` URL may mean: as it stands, and with its escapes undone.
-pub(crate) fn cited_ids(url: &str) -> impl Iterator<Item = Cow<'_, str>> {
+pub(super) fn cited_ids(url: &str) -> impl Iterator<Item = Cow<'_, str>> {
     let halves = url.trim().split_at_checked("cid:".len());
     let id = halves.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("cid:")).map(|(_, id)| id);
     let escaped = id.filter(|id| id.contains('%'));
@@ -235,15 +237,15 @@ pub(crate) fn cited_ids(url: &str) -> impl Iterator<Item = Cow<'_, str>> {
         .chain(escaped.map(|id| percent_decode_str(id).decode_utf8_lossy()))
 }
 
-/// Whether being cited makes a part a resource. A link to a document that its sender marked as an
-/// attachment does not.
-pub(crate) fn can_be_resource(part: Header<'_>) -> bool {
+/// Whether a part becomes inline when the HTML cites it. A document that is marked `attachment`
+/// does not.
+pub(super) fn can_be_resource(part: Header<'_>) -> bool {
     part.outline.is_leaf()
         && (part.field("Content-ID").is_some() || part.field("Content-Location").is_some())
         && (!part.disposition().is_some_and(|it| it.is_attachment()) || is_image(part))
 }
 
-/// Mailers that do not know the type of an image call it an octet stream.
+/// Whether a part is an image by its type or, since mailers often do not know that, by its name.
 fn is_image(part: Header<'_>) -> bool {
     let by_name = || {
         let name = part.filename()?;
@@ -253,7 +255,7 @@ fn is_image(part: Header<'_>) -> bool {
         || by_name().is_some_and(|it| it.starts_with("image/"))
 }
 
-/// A long URL is folded anywhere, so white space is no part of it.
+/// The URL in a field, without white space: senders fold a long one anywhere.
 fn link(header: Header<'_>, field: &str) -> Option<String> {
     let text = header.field(field)?.text();
     Some(text.chars().filter(|&c| !c.is_whitespace() && c != '"').collect())

@@ -47,13 +47,6 @@ pub(crate) enum Role {
     Enclosed,
 }
 
-impl Role {
-    /// Whether an entity with this role is among the attachments, unless it is unpacked.
-    pub(super) fn is_listed(self) -> bool {
-        !matches!(self, Self::Multipart(_) | Self::Text(_) | Self::Enclosed)
-    }
-}
-
 /// A multipart whose parts are being read.
 #[derive(Debug)]
 struct Container {

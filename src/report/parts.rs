@@ -1,5 +1,6 @@
 //! Finds the parts of a report in a message.
 
+use crate::reading::ProtocolPart;
 use crate::wire::scan::HeaderBuf;
 use crate::wire::{Entity, Message};
 
@@ -8,7 +9,9 @@ pub(super) fn status_parts<'m>(
     message: &'m Message<'_>,
     types: &'static [&'static str],
 ) -> impl Iterator<Item = Entity<'m>> {
-    own_parts(message, types).filter(Entity::is_status)
+    own_parts(message, types).filter(|part| {
+        message.reading().protocol_part_anywhere(part.index) == Some(ProtocolPart::Status)
+    })
 }
 
 fn own_parts<'m>(

@@ -4,7 +4,7 @@ use super::view::with_reading;
 use crate::codec::Charset;
 use crate::compose::draft::ROOT;
 use crate::compose::{BuildError, Draft};
-use crate::reading::{Duty, Fate};
+use crate::reading::{Fate, ProtocolPart, children};
 
 /// Refuses a change inside the body of `container`, if a signature covers it.
 pub(super) fn check_inside(draft: &Draft<'_>, container: Option<usize>) -> Result<(), BuildError> {
@@ -32,25 +32,16 @@ pub(super) fn check_unsealed(draft: &Draft<'_>) -> Result<(), BuildError> {
     if draft.may_break_signatures {
         return Ok(());
     }
-    let (tree, path) = (&draft.tree, draft.tree.path(ROOT));
-    if tree[ROOT].header().content_type() == "message/partial" {
-        return Err(BuildError::BreaksStructure { path, what: "fragment" });
-    }
-    with_reading(tree, ROOT, |reading, view| {
-        reading.fates().try_for_each(|(number, fate)| {
-            let parent = || tree[view.node(number)].parent;
-            match fate {
-                Fate::SignedPackage if parent().is_none() => {
-                    Err(BuildError::BreaksSignature { path: path.clone() })
-                }
-                Fate::Protocol(Duty::Encrypted) if matches!(parent(), None | Some(ROOT)) => {
-                    Err(BuildError::BreaksStructure {
-                        path: path.clone(),
-                        what: "encrypted message",
-                    })
-                }
-                _ => Ok(()),
-            }
-        })
+    let path = draft.tree.path(ROOT);
+    with_reading(&draft.tree, ROOT, |reading, view| {
+        if reading.fate(0) == Fate::SignedData {
+            return Err(BuildError::BreaksSignature { path });
+        }
+        let mut outermost = [0].into_iter().chain(children(view, 0));
+        let what = outermost.find_map(|number| match reading.protocol_part(number)? {
+            ProtocolPart::Fragment => Some("fragment"),
+            kind => kind.hides_content().then_some("encrypted message"),
+        });
+        what.map_or(Ok(()), |what| Err(BuildError::BreaksStructure { path, what }))
     })
 }

@@ -18,13 +18,13 @@ pub(super) fn unpack(
     root: usize,
 ) -> Result<Option<Part<'static>>, BuildError> {
     let (text, page, target) = with_reading(&draft.tree, root, |reading, view| {
-        let text = match reading.packed_text() {
-            Some((_, text)) => Some(text.to_owned()),
+        let text = match reading.winmail_text() {
+            Some(text) => Some(text.to_owned()),
             None if reading.pieces(Format::Plain).is_empty() => reading.text().map(Cow::into_owned),
             None => None,
         };
         let page =
-            reading.packed_html().map(|(_, page)| html::with_charset(page, "utf-8").into_owned());
+            reading.winmail_html().map(|page| html::with_charset(page, "utf-8").into_owned());
         let target = reading.endings().into_iter().rfind(|&(number, format)| {
             format == Format::Plain
                 && guard::may_rewrite(draft, view.node(number), reading.text_of(number))

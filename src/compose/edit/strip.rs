@@ -10,7 +10,7 @@ use crate::compose::body::Fidelity;
 use crate::compose::draft::{NodeBody, ROOT};
 use crate::compose::{BuildError, Draft, Part};
 use crate::package::uuencoded;
-use crate::reading::{Attachment, Duty, Fate, Reading, Tree, children, protocol};
+use crate::reading::{Attachment, Fate, ProtocolPart, Reading, Tree, children};
 use crate::wire::Message;
 use crate::wire::scan::Shape;
 
@@ -52,7 +52,7 @@ impl<'f> Stripper<'f> {
         let mut false_seals = HashSet::new();
         while let Some(root) = roots.pop() {
             let mut changes = with_reading(&draft.tree, root, |reading, view| {
-                let multiparts = (0..view.end(0)).filter(|&it| is_false_seal(view, it));
+                let multiparts = (0..view.end(0)).filter(|&it| is_false_seal(reading, view, it));
                 false_seals.extend(multiparts.map(|it| view.node(it)));
                 self.plan(draft, reading, view)
             })?;
@@ -91,15 +91,16 @@ impl<'f> Stripper<'f> {
         for (number, fate) in reading.fates() {
             let node = view.node(number);
             let change = match fate {
+                Fate::Multipart(_) | Fate::Enclosed | Fate::ResourceFork => None,
                 // The report needs the message, but not the files that the caller wants gone.
-                Fate::Protocol(Duty::Reported) => {
+                Fate::File if reading.protocol_part(number) == Some(ProtocolPart::Reported) => {
                     let enters =
                         self.is_recursive || reading.files(number).iter().any(&mut self.unwanted);
                     if enters { self.plan_attached_message(draft, node)? } else { None }
                 }
-                Fate::Protocol(_) => None,
-                Fate::Body(_) | Fate::Rendering(_) => self.plan_text(reading, number),
-                Fate::Package => {
+                Fate::File if reading.protocol_part(number).is_some() => None,
+                Fate::Body(_) => self.plan_text(reading, number),
+                Fate::Winmail { gives_text, gives_html } => {
                     let (mut kept, before) = (reading.files(number), self.count);
                     kept.retain(|file| !self.goes(file));
                     if self.count == before {
@@ -107,13 +108,13 @@ impl<'f> Stripper<'f> {
                     }
                     let kept = kept.into_iter().map(|file| file.into_owned().map(Part::from));
                     let kept = kept.collect::<Result<_, _>>().map_err(BuildError::Io)?;
-                    Some(Change::Unpack { kept, gives_body: reading.gives_body(number) })
+                    Some(Change::Unpack { kept, gives_body: gives_text || gives_html })
                 }
-                Fate::SignedPackage => match reading.signed(number) {
+                Fate::SignedData => match reading.signed(number) {
                     Some(inner) => self.plan_signed(draft, node, inner)?,
                     None => None,
                 },
-                Fate::File | Fate::Resource => {
+                Fate::File => {
                     if reading.files(number).iter().any(|it| is_whole_file(it) && self.goes(it)) {
                         let fork = reading.resource_fork(number);
                         changes.extend(fork.map(|fork| (view.node(fork), Change::Remove)));
@@ -185,14 +186,14 @@ fn is_whole_file(file: &Attachment<'_>) -> bool {
 }
 
 /// Whether a multipart is labelled as signed or encrypted, but has no signature or ciphertext.
-fn is_false_seal(view: &View<'_>, number: usize) -> bool {
-    let duty = match view.header(number).content_type().essence() {
-        "multipart/signed" => Duty::Signature,
-        "multipart/encrypted" => Duty::Encrypted,
+fn is_false_seal(reading: Reading<'_>, view: &View<'_>, number: usize) -> bool {
+    let needed = match view.header(number).content_type().essence() {
+        "multipart/signed" => ProtocolPart::Signature,
+        "multipart/encrypted" => ProtocolPart::Encrypted,
         _ => return false,
     };
     let second = children(view, number).nth(1);
-    second.and_then(|part| protocol::duty(view, Some(number), part)) != Some(duty)
+    second.and_then(|part| reading.protocol_part(part)) != Some(needed)
 }
 
 fn apply(

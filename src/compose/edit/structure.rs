@@ -6,7 +6,7 @@ use super::view::View;
 use crate::compose::body::MediaType;
 use crate::compose::draft::{DraftTree, atomically};
 use crate::compose::{BuildError, Draft};
-use crate::reading::{Duty, children, protocol};
+use crate::reading::{Memo, ProtocolPart, Reading, children};
 
 /// What must stay true of a multipart.
 enum Invariant {
@@ -96,10 +96,11 @@ fn invariant(tree: &DraftTree<'_>, index: usize) -> Option<Invariant> {
 /// The parts that a report cannot do without: the second, which programs read (RFC 6522 §3), and
 /// in an abuse report the third, which is the reported message (RFC 5965 §2).
 fn required_parts(tree: &DraftTree<'_>, report: usize) -> Vec<usize> {
-    let view = View::new(tree, report);
-    let parts = children(&view, 0).skip(1).zip([Duty::Status, Duty::Reported]);
-    let required =
-        parts.take_while(|&(part, duty)| protocol::duty(&view, Some(0), part) == Some(duty));
+    let view = View::of_parts(tree, report);
+    let memo = Memo::new(&view);
+    let reading = Reading::new(&view, &memo);
+    let parts = children(&view, 0).skip(1).zip([ProtocolPart::Status, ProtocolPart::Reported]);
+    let required = parts.take_while(|&(part, kind)| reading.protocol_part(part) == Some(kind));
     required.map(|(part, _)| view.node(part)).collect()
 }
 

@@ -15,7 +15,7 @@ pub(super) fn with_reading<T>(
     root: usize,
     read: impl FnOnce(Reading<'_>, &View<'_>) -> T,
 ) -> T {
-    let view = View::new(tree, root);
+    let view = View::new(tree, root, |index| tree.is_multipart(index));
     read(Reading::new(&view, &Memo::new(&view)), &view)
 }
 
@@ -34,9 +34,14 @@ struct ViewNode<'t> {
 }
 
 impl<'t> View<'t> {
-    pub(super) fn new(tree: &'t DraftTree<'t>, root: usize) -> Self {
+    /// A multipart and its own parts, without those of any multipart among them.
+    pub(super) fn of_parts(tree: &'t DraftTree<'t>, multipart: usize) -> Self {
+        Self::new(tree, multipart, |index| index == multipart)
+    }
+
+    fn new(tree: &'t DraftTree<'t>, root: usize, enters: impl Fn(usize) -> bool) -> Self {
         let (mut entries, mut open) = (Vec::<ViewNode<'t>>::new(), Vec::<usize>::new());
-        for (node, depth) in tree.walk_from(root, |index| tree.is_multipart(index)) {
+        for (node, depth) in tree.walk_from(root, enters) {
             let number = entries.len();
             open.drain(depth..).for_each(|closed| entries[closed].end = number);
             open.push(number);

@@ -9,7 +9,7 @@ use crate::compose::build::layout::BodyItems;
 use crate::compose::draft::Random;
 use crate::html;
 use crate::reading::attachment::source::Source;
-use crate::reading::{Attachment, Duty, Fate, Reading};
+use crate::reading::{Attachment, ProtocolPart, Reading};
 
 /// The characters of an id that would mean something else in a `cid:` URL (RFC 2392 §2).
 const ESCAPED_IN_URL: &AsciiSet = &CONTROLS.add(b'%').add(b'#').add(b'?');
@@ -32,7 +32,9 @@ impl<'a> OriginalFiles<'a> {
         let mut taken: HashSet<_> =
             own.iter().filter_map(Attachment::content_id).map(bare).collect();
         // A signature means nothing in another message.
-        let kept = reading.fates().filter(|&(_, fate)| fate != Fate::Protocol(Duty::Signature));
+        let kept = reading
+            .fates()
+            .filter(|&(index, _)| reading.protocol_part(index) != Some(ProtocolPart::Signature));
         let mut files: Vec<_> = kept
             .flat_map(|(index, _)| reading.files(index))
             .filter(|it| takes_all || it.can_be_cited())
@@ -95,7 +97,9 @@ fn invitation(file: &Attachment<'_>) -> Option<String> {
     let Source::Entity(entity) = file.source else {
         return None;
     };
-    (entity.duty() == Some(Duty::Invitation)).then(|| entity.text())?.map(Into::into)
+    (entity.protocol_part() == Some(ProtocolPart::Invitation))
+        .then(|| entity.text())?
+        .map(Into::into)
 }
 
 fn cid_url(id: &str) -> String {

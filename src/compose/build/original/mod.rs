@@ -14,7 +14,7 @@ use crate::compose::draft::Random;
 use crate::header::{Address, FieldError, write};
 use crate::html;
 use crate::reading::attachment::OCTET_STREAM;
-use crate::reading::{Attachment, Duty, Fate};
+use crate::reading::{Attachment, Fate, ProtocolPart};
 use crate::wire::Message;
 
 /// The message that a new one answers or passes on.
@@ -138,7 +138,9 @@ impl<'a> Original<'a> {
     }
 
     fn has_ciphertext(&self) -> bool {
-        self.message.reading().fates().any(|(_, fate)| fate == Fate::Protocol(Duty::Encrypted))
+        let reading = self.message.reading();
+        let mut own = reading.fates().filter(|&(_, fate)| fate != Fate::Enclosed);
+        own.any(|(index, _)| reading.protocol_part(index).is_some_and(ProtocolPart::hides_content))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The role that its header gives each entity: body text, file or package.
+//! Roles: what the header of each entity suggests that it is, whether body text, file or package.
 //!
 //! A role depends only on the headers met so far, so a stream can tell it before the body. Text
 //! that later entities could turn into the body is [`Role::NamedText`], which a stream lists.
@@ -29,17 +29,17 @@ pub(crate) enum Subtype {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Multipart(Subtype),
-    /// A piece or a rendering of the body.
+    /// A piece of the body, or one of its alternatives.
     Text(Format),
     /// Text with a name or an id. It is a file, unless the body would be missing without it.
     NamedText(Format),
-    /// Text under an unknown transfer encoding. The same holds for it.
+    /// Text under an unknown transfer encoding. It too is a file, unless the body would be missing.
     UndecodedText(Format),
     /// A file, or an attached message.
     File,
-    /// By its label, `winmail.dat`.
+    /// `winmail.dat`, by its type or name.
     Tnef,
-    /// By its label, S/MIME that may hold a signed entity in the clear.
+    /// S/MIME by its type or name, which may hold a signed entity that is not encrypted.
     SignedData,
     /// The first part of an AppleDouble pair (RFC 1740).
     ResourceFork,
@@ -54,14 +54,14 @@ struct Container {
     /// The id of the root of a `multipart/related`.
     start: Option<String>,
     parts: usize,
-    /// Whether its root has been met, and whether that was more than plain text.
     has_root: bool,
+    /// Whether a root that is HTML or a multipart has been met.
     has_rich_root: bool,
-    /// Whether all that is in it is files.
+    /// Whether the multipart is itself an attachment, so that all its parts are files.
     is_attached: bool,
     /// Whether it is a `multipart/alternative`, or lies in one.
-    has_rivals: bool,
-    /// Whether some of the body came before it, other than in a rival alternative.
+    in_alternative: bool,
+    /// Whether some of the body came before it, other than in another alternative.
     follows_body: bool,
     has_body: bool,
 }
@@ -71,11 +71,11 @@ struct Container {
 enum Relation {
     None,
     Root,
-    /// The root can cite it.
+    /// A part that the root can cite, by its Content-ID or Content-Location.
     Citable,
 }
 
-/// Give it each entity in order, leaving out what is inside attached messages.
+/// Gives each entity its role. It must see them all in order, but for those inside attached messages.
 #[derive(Debug, Default)]
 pub(crate) struct Roles {
     open: Vec<Container>,
@@ -103,19 +103,19 @@ impl Roles {
             it.follows_body || it.has_body && !starts_anew
         });
         let in_attached = parent.is_some_and(|it| it.is_attached);
-        // RFC 2387 §4 has the disposition of a root ignored. After a body, it is meant.
+        // The disposition of a root is ignored (RFC 2387 §4), unless a body came before it.
         let is_marked = part.is_marked_attachment() && (relation != Relation::Root || follows_body);
 
         if header.outline.shape == Shape::Multipart {
             let subtype = Subtype::of(media.subtype());
             let start = (subtype == Subtype::Related).then(|| media.parameter("start")).flatten();
             let start = start.map(|it| it.trim_matches(['<', '>', ' ']).to_owned());
-            let has_rivals =
-                subtype == Subtype::Alternative || parent.is_some_and(|it| it.has_rivals);
+            let in_alternative =
+                subtype == Subtype::Alternative || parent.is_some_and(|it| it.in_alternative);
             self.open.push(Container {
-                has_rivals,
+                in_alternative,
                 subtype,
-                // `start` promises a body, so that what follows is read alike if it names no part.
+                // A stream cannot tell whether `start` names a part, so the tree too expects a body.
                 has_body: start.is_some(),
                 start: start.filter(|id| has_part(id)),
                 parts: 0,
@@ -167,7 +167,7 @@ pub(super) fn is_body_despite_name(header: Header<'_>, stands_alone: bool) -> bo
         || stands_alone && has_fitting_name(header)
 }
 
-/// Whether the name says no more than that this is text or a page, unlike `pump.log`.
+/// Whether a file name is one that a body could have: `note.txt` or `a.html`, but not `pump.log`.
 pub(super) fn has_fitting_name(header: Header<'_>) -> bool {
     let name = header.filename().unwrap_or_default();
     name.rsplit_once('.').is_none_or(|(_, extension)| {
@@ -175,7 +175,7 @@ pub(super) fn has_fitting_name(header: Header<'_>) -> bool {
     })
 }
 
-/// How text of this type would be shown as the body, if it would.
+/// The format in which a media type is shown as the body. `None` for the types of files.
 fn format_of(essence: &str, parent: Option<&Container>) -> Option<Format> {
     let is_alternative = parent.is_some_and(|it| it.subtype == Subtype::Alternative);
     match essence.strip_prefix("text/")? {
@@ -198,8 +198,8 @@ fn role_of_file(part: &Description<'_>, parent: Option<&Container>) -> Role {
     match (around, media.essence()) {
         (Some((Subtype::AppleDouble, 1)), "application/applefile") => Role::ResourceFork,
         _ if part.is_tnef() => Role::Tnef,
-        // As one of several renderings, its text could be passed over.
-        _ if in_attached || parent.is_some_and(|it| it.has_rivals) => Role::File,
+        // S/MIME among alternatives stays a file, or its text could be neither shown nor listed.
+        _ if in_attached || parent.is_some_and(|it| it.in_alternative) => Role::File,
         _ if part.is_smime(parent.is_none()) => Role::SignedData,
         _ => Role::File,
     }

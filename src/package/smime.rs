@@ -67,10 +67,6 @@ impl SmimeType {
     }
 }
 
-// MERGED The entity inside opaque S/MIME: CMS signed-data (RFC 5652 §5) in DER or BER.
-// MERGED
-// MERGED Only the way to the content is read. Nothing is verified.
-
 const INTEGER: u8 = 0x02;
 const OCTET_STRING: u8 = 0x04;
 const OBJECT_IDENTIFIER: u8 = 0x06;

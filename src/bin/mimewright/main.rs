@@ -7,7 +7,6 @@ mod interrupt;
 mod options;
 mod output;
 mod parallel;
-mod remedy;
 mod terminal;
 
 use std::env;

@@ -3,10 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::attempt::Attempt;
-use super::converted::first_8bit;
-use super::footer::Split;
-use super::{Charset, Scheme, detect, labels, mojibake};
+use super::read::{Converted, first_8bit};
+use super::{Charset, Scheme, US_ASCII, detect};
 use crate::codec::line_ends::to_lf;
 use crate::diagnostic::Code;
 use crate::simd::text::{into_string, plain_ascii};
@@ -67,7 +65,7 @@ pub(crate) fn is_wide(bytes: &[u8], labelled: Option<Charset>) -> bool {
 
 /// `labelled` is the charset that the label in `hints` names.
 fn decode_as<'a>(bytes: &'a [u8], labelled: Option<Charset>, hints: Hints<'_>) -> Decoded<'a> {
-    let (attempt, bad) = by_label(bytes, labelled.unwrap_or(labels::US_ASCII), hints);
+    let (attempt, bad) = by_label(bytes, labelled.unwrap_or(US_ASCII), hints);
     let problem = match labelled {
         Some(_) => bad.is_some().then_some(Code::WrongCharset),
         None if hints.label.is_some_and(|label| !label.trim_ascii().is_empty()) => {
@@ -150,7 +148,7 @@ fn by_escapes<'a>(bytes: &'a [u8], hints: Hints<'_>) -> Option<Verdict<'a>> {
 /// Reads UTF-8 that is labelled as a legacy charset, in which nearly any bytes are valid.
 fn utf8_despite(labelled: Charset, bytes: &[u8]) -> Option<Attempt<'_>> {
     match Attempt::utf8(bytes) {
-        Ok(utf8) => mojibake::is_utf8_rather_than(labelled, &utf8.converted.text).then_some(utf8),
+        Ok(utf8) => detect::is_utf8_rather_than(labelled, &utf8.converted.text).then_some(utf8),
         Err(first_bad) if labelled.is_single_byte() => {
             let (split, charset) = match Split::after_utf8(bytes, first_bad, labelled) {
                 Some(split) => (split, labelled),
@@ -202,9 +200,7 @@ fn by_evidence<'a>(
     let meta = hints.declared_within.and_then(|find| find(bytes));
     let by_meta = || meta.map(|charset| Attempt::new(bytes, charset));
     match utf8 {
-        Ok(utf8)
-            if meta.is_none_or(|it| mojibake::is_utf8_rather_than(it, &utf8.converted.text)) =>
-        {
+        Ok(utf8) if meta.is_none_or(|it| detect::is_utf8_rather_than(it, &utf8.converted.text)) => {
             utf8
         }
         Ok(utf8) => by_meta().filter(Attempt::is_valid).unwrap_or(utf8),
@@ -236,4 +232,148 @@ fn without_mark(text: Cow<'_, str>) -> Cow<'_, str> {
             text.into()
         }
     }
+}
+
+/// The outcome of reading a text in one charset.
+pub(super) struct Attempt<'a> {
+    pub charset: Charset,
+    pub converted: Converted<'a>,
+}
+
+impl<'a> Attempt<'a> {
+    pub fn new(bytes: &'a [u8], charset: Charset) -> Self {
+        Self { charset, converted: charset.read(bytes) }
+    }
+
+    pub fn valid(text: &'a str, charset: Charset) -> Self {
+        Self { charset, converted: Converted::valid(text) }
+    }
+
+    /// `bytes` as UTF-8, or else the offset of the first byte that is not valid.
+    pub fn utf8(bytes: &'a [u8]) -> Result<Self, usize> {
+        // This check stops at the first error, which legacy text has early.
+        let text = simdutf8::compat::from_utf8(bytes).map_err(|error| error.valid_up_to())?;
+        Ok(Self::valid(text, Charset::UTF_8))
+    }
+
+    pub fn is_valid(&self) -> bool {
+        self.converted.bad.is_none()
+    }
+
+    /// Whether the errors look like damage rather than like another charset.
+    pub fn is_mostly_right(&self, bytes: &[u8]) -> bool {
+        let Some(bad) = &self.converted.bad else {
+            return true;
+        };
+        let (mut good, mut errors) = (0_usize, 0_usize);
+        for c in self.converted.text.chars().filter(|c| !c.is_ascii()) {
+            match c {
+                char::REPLACEMENT_CHARACTER => errors += 1,
+                _ => good += 1,
+            }
+        }
+        match self.charset.0.scheme {
+            Scheme::Ascii => false,
+            // Other charsets seldom form UTF-8 by chance. A lone last byte is a cut
+            // character only if it starts a common one: 0xE9 is `é`.
+            Scheme::Utf8 => {
+                good >= errors
+                    || (bad.end == bytes.len()
+                        && matches!(bytes[bad.start..], [0xc2 | 0xc3 | 0xe2] | [_, _, ..]))
+            }
+            _ => good / 8 >= errors || (errors == 1 && good > 0),
+        }
+    }
+}
+
+/// A text that is valid up to some place, and the rest, which is in another charset.
+pub(super) struct Split<'a> {
+    before: Attempt<'a>,
+    pub footer: &'a [u8],
+}
+
+impl<'a> Split<'a> {
+    /// Splits `bytes`, which stop being valid in `charset` at the offset `first_bad`.
+    ///
+    /// `None` unless the start bears the charset out and the rest is more than damaged.
+    pub fn new(bytes: &'a [u8], charset: Charset, first_bad: usize) -> Option<Self> {
+        // In UTF-8 the footer may share a line with the text, as it does in HTML.
+        let is_utf8 = charset == Charset::UTF_8;
+        let divides = |&byte: &u8| byte == b'\n' || is_utf8 && (byte <= b' ' || byte == b'>');
+        let (start, footer) = bytes.split_at(bytes[..first_bad].iter().rposition(divides)? + 1);
+        if charset.extends_ascii() && plain_ascii(start).is_some() || footer.is_ascii() {
+            return None;
+        }
+        let before = Attempt::new(start, charset);
+        let is_split = before.is_valid()
+            && !before.converted.text.is_ascii()
+            && if is_utf8 {
+                is_foreign_to_utf8(footer)
+            } else {
+                is_foreign(footer, start, charset)
+            };
+        is_split.then_some(Self { before, footer })
+    }
+
+    /// The same for UTF-8 that no label vouches for, which a first word may be by chance.
+    pub fn unlabelled_utf8(bytes: &'a [u8], first_bad: usize) -> Option<Self> {
+        Self::new(bytes, Charset::UTF_8, first_bad).filter(|split| {
+            let mut others = split.before.converted.text.chars().filter(|c| !c.is_ascii());
+            others.clone().nth(2).is_some() || others.any(|c| !matches!(c, '\u{180}'..'\u{800}'))
+        })
+    }
+
+    /// Splits off the first lines of a text in a single-byte charset, if they are UTF-8.
+    pub fn after_utf8(bytes: &'a [u8], first_bad: usize, charset: Charset) -> Option<Self> {
+        let (start, footer) = bytes.split_at(memchr::memrchr(b'\n', &bytes[..first_bad])? + 1);
+        let before = Attempt::utf8(start).ok().filter(|_| !start.is_ascii())?;
+        (detect::shows_two_charsets(charset, &before.converted.text, footer)
+            && is_foreign_to_utf8(footer))
+        .then_some(Self { before, footer })
+    }
+
+    /// Splits off the last lines of a text in a single-byte charset, if they are UTF-8.
+    pub fn before_utf8(bytes: &'a [u8], charset: Charset) -> Option<Self> {
+        // Nearly every such text is ruled out by its last 8-bit byte.
+        let ascii_tail = 32 * bytes.rchunks_exact(32).take_while(|it| it.is_ascii()).count();
+        let last = bytes[..bytes.len() - ascii_tail].iter().rposition(|it| !it.is_ascii())?;
+        let [.., 0x80..=0xff, 0x80..0xc0] = bytes[..=last] else { return None };
+        let valid = bytes.utf8_chunks().last().filter(|it| it.invalid().is_empty())?.valid();
+        let (_, footer) = valid.split_once('\n')?;
+        let start = &bytes[..bytes.len() - footer.len()];
+        let before = Attempt::new(start, charset);
+        (before.is_valid() && detect::shows_two_charsets(charset, footer, start))
+            .then_some(Self { before, footer: footer.as_bytes() })
+    }
+
+    /// The whole text, in the charset of its start.
+    pub fn join(self, footer: &Attempt<'_>) -> Attempt<'a> {
+        let text = self.before.converted.text.into_owned() + &footer.converted.text;
+        Attempt { charset: self.before.charset, converted: Converted::valid(text) }
+    }
+}
+
+fn count_8bit(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|byte| !byte.is_ascii()).count()
+}
+
+fn is_foreign_to_utf8(footer: &[u8]) -> bool {
+    let attempt = Attempt::new(footer, Charset::UTF_8);
+    let bad = attempt.converted.bad.as_ref().map_or(0, |bad| bad.len());
+    let is_one_cut_character = bad > 1 && bad == count_8bit(footer);
+    !is_one_cut_character && !attempt.is_mostly_right(footer)
+}
+
+fn is_foreign(footer: &[u8], start: &[u8], charset: Charset) -> bool {
+    if detect::escapes(footer).is_some() {
+        return false;
+    }
+    // The first lines of a text in one legacy charset are often valid in another.
+    let is_borne_out = || {
+        start.is_ascii()
+            || count_8bit(start) >= count_8bit(footer)
+            || detect::guess(start) == charset
+    };
+    Attempt::utf8(footer).is_ok()
+        || !Attempt::new(footer, charset).is_mostly_right(footer) && is_borne_out()
 }

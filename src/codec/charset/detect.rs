@@ -1,10 +1,16 @@
 //! Evidence of a charset in the bytes themselves.
+//!
+//! ISO-8859-2 `SPÓŁKA` is also the UTF-8 of `SPӣKA`, so validity proves nothing. The evidence is
+//! mojibake: read by its label, UTF-8 gives signs inside words and capitals after small letters.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 
-use super::converted::first_8bit;
-use super::seven_bit::{ESC, KOREAN_DESIGNATION};
-use super::{Charset, iso_2022_jp, labels};
+use super::read::first_8bit;
+use super::seven_bit::{self, ESC, KOREAN_DESIGNATION};
+use super::{
+    Charset, ISO_2022_JP, ISO_2022_KR, ISO_8859_1, US_ASCII, UTF_16BE, UTF_16LE, UTF_32BE,
+    UTF_32LE, WINDOWS_1252,
+};
 use crate::simd::text::split_ascii;
 
 /// How many bytes chardetng sees. It is a thousand times slower than decoding.
@@ -17,10 +23,10 @@ const ENOUGH_EVIDENCE: usize = 2;
 pub(super) fn byte_order_mark(bytes: &[u8]) -> Option<Charset> {
     match bytes {
         [0xef, 0xbb, 0xbf, ..] => Some(Charset::UTF_8),
-        [0xff, 0xfe, 0, 0, ..] => Some(labels::UTF_32LE),
-        [0, 0, 0xfe, 0xff, ..] => Some(labels::UTF_32BE),
-        [0xff, 0xfe, ..] => Some(labels::UTF_16LE),
-        [0xfe, 0xff, ..] => Some(labels::UTF_16BE),
+        [0xff, 0xfe, 0, 0, ..] => Some(UTF_32LE),
+        [0, 0, 0xfe, 0xff, ..] => Some(UTF_32BE),
+        [0xff, 0xfe, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] => Some(UTF_16BE),
         _ => None,
     }
 }
@@ -28,8 +34,8 @@ pub(super) fn byte_order_mark(bytes: &[u8]) -> Option<Charset> {
 /// The ISO 2022 charset whose escape occurs first, and where.
 pub(super) fn escapes(bytes: &[u8]) -> Option<(Charset, usize)> {
     memchr::memchr_iter(ESC, bytes).find_map(|at| match &bytes[at..] {
-        rest if iso_2022_jp::starts_with_designation(rest) => Some((labels::ISO_2022_JP, at)),
-        rest if rest.starts_with(KOREAN_DESIGNATION) => Some((labels::ISO_2022_KR, at)),
+        rest if seven_bit::starts_with_designation(rest) => Some((ISO_2022_JP, at)),
+        rest if rest.starts_with(KOREAN_DESIGNATION) => Some((ISO_2022_KR, at)),
         _ => None,
     })
 }
@@ -81,9 +87,9 @@ pub(super) fn guess(bytes: &[u8]) -> Charset {
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         // The sample may end inside a character, which is no error before the last chunk.
         detector.feed(&sample, false);
-        labels::of_encoding(detector.guess(None, Utf8Detection::Deny))
+        super::of_encoding(detector.guess(None, Utf8Detection::Deny))
     });
-    detected.unwrap_or(labels::WINDOWS_1252)
+    detected.unwrap_or(WINDOWS_1252)
 }
 
 /// The first words with 8-bit bytes, unless they are all at home in windows-1252.
@@ -155,4 +161,87 @@ fn is_shared_letter(byte: u8) -> bool {
         0xc4 | 0xc9 | 0xd6 | 0xdc | 0xdf
             ..=0xe2 | 0xe4 | 0xe7 | 0xe9 | 0xeb | 0xed | 0xee | 0xf3 | 0xf4 | 0xf6 | 0xfa | 0xfc
     )
+}
+
+/// Signs that may follow the last letter of a word.
+const CLOSING_SIGNS: &str = "”“„‘»«›®™°²³¹•،؛؟";
+/// Signs that may also stand between two letters. The last two are the soft hyphen and the
+/// no-break space.
+const JOINING_SIGNS: &str = "’´–—…·\u{ad}\u{a0}";
+
+/// Whether bytes that are labelled `label`, and are valid UTF-8 as `text`, were meant as UTF-8.
+pub(super) fn is_utf8_rather_than(label: Charset, text: &str) -> bool {
+    if label.is_single_byte() {
+        is_default_label(label) && is_likely_utf8(text) || is_mojibake(label, text)
+    } else {
+        // The bytes that start such characters start only rare ones in the two-byte charsets.
+        text.chars().filter(|c| c.len_utf8() >= 3).nth(2).is_some()
+    }
+}
+
+/// Whether the lines `utf8` are in another charset than the `others` of a text with this label.
+pub(super) fn shows_two_charsets(label: Charset, utf8: &str, others: &[u8]) -> bool {
+    // Western text seldom forms UTF-8 by chance, and other text seldom forms mojibake.
+    let is_telling =
+        |valid: &str| !valid.is_ascii() && (is_default_label(label) || is_mojibake(label, valid));
+    // A line that is UTF-8 only in places shows one garbled text.
+    let is_mixed = |line: &[u8]| {
+        str::from_utf8(line).is_err() && line.utf8_chunks().any(|it| is_telling(it.valid()))
+    };
+    is_mojibake(label, utf8) && !others.split(|&byte| byte == b'\n').any(is_mixed)
+}
+
+/// Mailers put these labels on any text, so they say little. Any other was chosen, and is believed.
+fn is_default_label(label: Charset) -> bool {
+    [US_ASCII, ISO_8859_1, WINDOWS_1252].contains(&label)
+}
+
+/// Western text is valid UTF-8 only where a word ends in an accented letter and a sign, as `CAFÉ®`
+/// does. After `Â` and `Ã` even that is nearly always UTF-8: `PÃ…` is `PÅ`.
+fn is_likely_utf8(text: &str) -> bool {
+    text.char_indices().filter(|(_, c)| !c.is_ascii()).any(|(at, c)| {
+        let is_latin = matches!(c, ..'\u{180}' | '\u{1e00}'..'\u{1f00}');
+        let starts_word = !text[..at].ends_with(char::is_alphabetic);
+        let word_goes_on = text[at + c.len_utf8()..].starts_with(char::is_alphabetic);
+        // `İ` ends many Turkish words, and `Ä°` no Western one.
+        c <= 'ÿ'
+            || c == 'İ'
+            || is_latin && c.len_utf8() > 2
+            || word_goes_on && (is_latin || starts_word)
+    })
+}
+
+/// Whether the bytes of `text`, read in the single-byte charset `label`, give what no one writes.
+fn is_mojibake(label: Charset, text: &str) -> bool {
+    let reading = label.read(text.as_bytes()).text;
+    let following = reading.chars().skip(1).chain([' ']);
+    let mut previous = [' '; 2];
+    // Each byte is one character.
+    text.bytes().zip(reading.chars()).zip(following).any(|((byte, c), next)| {
+        let [first, second] = previous;
+        previous = [second, c];
+        let is_misplaced = match byte {
+            ..0x80 => false,
+            _ if is_letter(c) => false,
+            0xc0.. => !(c == '×' && (second.is_ascii_digit() || next == '\u{a0}')),
+            _ if second == '×' => !matches!(c, '\u{a0}' | '¼' | '½' | '¾'),
+            _ => !(JOINING_SIGNS.contains(c) || CLOSING_SIGNS.contains(c) && !is_letter(next)),
+        };
+        is_misplaced || has_odd_case(first, second, c)
+    })
+}
+
+/// The marks of Vietnamese and Thai are parts of words too.
+fn is_letter(c: char) -> bool {
+    c.is_alphabetic() || matches!(c, '\u{300}'..='\u{36f}' | '\u{e31}'..='\u{e4e}')
+}
+
+/// Whether `c` makes a word neither lower case, capitals nor capitalised: `gĂłra`, `ÄŤas`.
+/// ASCII does that on purpose, as in `iPhone` and `PCs`, and so do units such as `кБ`.
+fn has_odd_case(first: char, second: char, c: char) -> bool {
+    // These stand among capitals too.
+    let is_small = |c: char| c.is_lowercase() && !"ßµªºĸ".contains(c);
+    let is_unit_prefix = !second.is_ascii() && !is_letter(first);
+    !c.is_ascii() && is_small(second) && c.is_uppercase() && !is_unit_prefix
+        || !second.is_ascii() && first.is_uppercase() && second.is_uppercase() && is_small(c)
 }

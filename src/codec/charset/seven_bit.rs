@@ -1,11 +1,159 @@
-//! Reads ISO-2022-KR, HZ and UTF-7, which shift between modes so as to fit in seven bits.
+//! Reads ISO-2022-JP, ISO-2022-KR, HZ and UTF-7, which shift between modes to fit in seven bits.
 
 use std::ops::Range;
 
-use encoding_rs::Encoding;
+use encoding_rs::{EUC_JP, EUC_KR, Encoding, GBK, ISO_8859_7, WINDOWS_1252};
 
-use super::converted::{Converted, first_8bit};
+use super::read::{Converted, first_8bit};
 use crate::simd::base64;
+
+/// The coded character set that the printable bytes stand for.
+#[derive(Clone, Copy, PartialEq)]
+enum Set {
+    Ascii,
+    /// JIS X 0201: ASCII with a yen sign and an overline.
+    Roman,
+    /// The half-width katakana of JIS X 0201.
+    Katakana,
+    /// Two bytes a character, which this EUC encoding writes after these bytes.
+    Pairs(&'static Encoding, &'static [u8]),
+}
+
+/// What an escape sequence does.
+enum Escape {
+    Designate(Set),
+    /// Names the charset whose upper half a single shift reaches.
+    DesignateUpperHalf(&'static Encoding),
+    /// One character from that upper half.
+    SingleShift(u8),
+    /// Announces the 1990 edition of JIS X 0208, which changes nothing here.
+    Revision,
+}
+
+/// The escape sequence at the start of `bytes`, and its length.
+fn escape(bytes: &[u8]) -> Option<(Escape, usize)> {
+    use Escape::{Designate, DesignateUpperHalf};
+    Some(match *bytes.strip_prefix(&[ESC])? {
+        [b'(', b'B', ..] => (Designate(Set::Ascii), 3),
+        [b'(', b'J' | b'H', ..] => (Designate(Set::Roman), 3),
+        [b'(', b'I', ..] => (Designate(Set::Katakana), 3),
+        [b'$', b'(', name, ..] => (Designate(two_byte_set(name)?), 4),
+        [b'$', name @ (b'@' | b'A' | b'B'), ..] => (Designate(two_byte_set(name)?), 3),
+        [b'.', b'A', ..] => (DesignateUpperHalf(WINDOWS_1252), 3),
+        [b'.', b'F', ..] => (DesignateUpperHalf(ISO_8859_7), 3),
+        [b'N', byte @ b' '..=0x7f, ..] => (Escape::SingleShift(byte | 0x80), 3),
+        [b'&', b'@', ..] => (Escape::Revision, 3),
+        _ => return None,
+    })
+}
+
+fn two_byte_set(name: u8) -> Option<Set> {
+    match name {
+        // JIS X 0208, and the first plane of JIS X 0213, which extends it.
+        b'@' | b'B' | b'O' | b'Q' => Some(Set::Pairs(EUC_JP, b"")),
+        // JIS X 0212
+        b'D' => Some(Set::Pairs(EUC_JP, b"\x8f")),
+        b'A' => Some(Set::Pairs(GBK, b"")),
+        b'C' => Some(Set::Pairs(EUC_KR, b"")),
+        _ => None,
+    }
+}
+
+/// Whether `bytes` start with an escape sequence that only Japanese mail has. Terminals use
+/// `ESC ( B` too.
+pub(super) fn starts_with_designation(bytes: &[u8]) -> bool {
+    matches!(escape(bytes), Some((Escape::Designate(Set::Pairs(..) | Set::Katakana), _)))
+}
+
+/// Reads ISO-2022-JP (RFC 1468) and its extensions -1 (RFC 2237) and -2 (RFC 1554).
+///
+/// encoding_rs knows neither extension, and refuses two escapes in a row, which joined texts are
+/// full of. Its tables serve all the same, since EUC is ISO 2022 with the high bits set.
+pub(super) fn iso_2022_jp(bytes: &[u8]) -> Converted<'static> {
+    let mut out = Converted::valid(String::with_capacity(bytes.len()));
+    let (mut set, mut upper_half, mut shifted_out) = (Set::Ascii, WINDOWS_1252, false);
+    let mut at = 0;
+    while let rest @ [first, ..] = &bytes[at..] {
+        let start = at;
+        if let Some((escape, length)) = escape(rest) {
+            at += length;
+            match escape {
+                Escape::Designate(named) => (set, shifted_out) = (named, false),
+                Escape::DesignateUpperHalf(named) => upper_half = named,
+                Escape::SingleShift(byte) => append(&mut out, upper_half, &[byte], start..at),
+                Escape::Revision => {}
+            }
+        } else if matches!(*first, SHIFT_OUT | SHIFT_IN) {
+            // Windows code page 50222 shifts out for katakana.
+            shifted_out = *first == SHIFT_OUT;
+            at += 1;
+        } else if *first == ESC {
+            at += 1;
+            out.push(None, start..at);
+        } else {
+            at += memchr::memchr3(ESC, SHIFT_OUT, SHIFT_IN, rest).unwrap_or(rest.len());
+            let current = if shifted_out { Set::Katakana } else { set };
+            // A line must end in ASCII. If no way back comes, the sender left it out.
+            let goes_back = matches!(bytes[at..], [ESC, b'(', ..] | [SHIFT_IN, ..]);
+            if !matches!(current, Set::Ascii | Set::Roman)
+                && !goes_back
+                && let Some(line) = memchr::memchr(b'\n', &bytes[start..at])
+            {
+                append_run(&mut out, current, bytes, start..start + line);
+                out.bad.get_or_insert(start + line..start + line + 1);
+                (set, shifted_out) = (Set::Ascii, false);
+                append_run(&mut out, set, bytes, start + line..at);
+            } else {
+                append_run(&mut out, current, bytes, start..at);
+            }
+        }
+    }
+    out
+}
+
+/// Appends the characters that the bytes at `run` are in `set`.
+fn append_run(out: &mut Converted<'_>, set: Set, bytes: &[u8], run: Range<usize>) {
+    let (mut at, mut euc) = (run.start, Vec::new());
+    while let rest @ [first, ..] = &bytes[at..run.end] {
+        let start = at;
+        if let Set::Pairs(encoding, prefix) = set {
+            let pairs = rest.as_chunks::<2>().0.iter();
+            euc.clear();
+            for [row, cell] in pairs.take_while(|pair| pair.iter().all(u8::is_ascii_graphic)) {
+                euc.extend_from_slice(prefix);
+                euc.extend([row | 0x80, cell | 0x80]);
+                at += 2;
+            }
+            if at > start {
+                append(out, encoding, &euc, start..at);
+                continue;
+            }
+        }
+        at += 1;
+        let c = match (set, *first) {
+            (Set::Roman, b'\\') => Some('¥'),
+            (Set::Roman, b'~') => Some('‾'),
+            (Set::Katakana, byte @ b'!'..=b'_') => char::from_u32(0xff40 + u32::from(byte)),
+            (Set::Katakana | Set::Pairs(..), b'!'..) | (_, 0x80..) => None,
+            (_, byte) => Some(byte.into()),
+        };
+        out.push(c, start..at);
+    }
+}
+
+/// Appends `bytes` as `encoding` reads them. They stand for the input at `source`.
+fn append(
+    out: &mut Converted<'_>,
+    encoding: &'static Encoding,
+    bytes: &[u8],
+    source: Range<usize>,
+) {
+    let (text, damaged) = encoding.decode_without_bom_handling(bytes);
+    out.text.to_mut().push_str(&text);
+    if damaged {
+        out.bad.get_or_insert(source);
+    }
+}
 
 pub(super) const ESC: u8 = 0x1b;
 pub(super) const KOREAN_DESIGNATION: &[u8] = b"\x1b$)C";

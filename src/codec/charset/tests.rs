@@ -5,8 +5,7 @@ use std::borrow::Cow;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::labels::CHARSETS;
-use super::{Charset, Decoded, Hints, decode};
+use super::{CHARSETS, Charset, Decoded, Hints, decode};
 use crate::diagnostic::Code;
 
 fn charset(label: &str) -> Charset {

@@ -3,9 +3,7 @@
 mod completions;
 mod compose;
 mod convert;
-mod decode;
 mod edit;
-mod encode;
 mod extract;
 mod join;
 mod json;
@@ -39,8 +37,8 @@ pub enum Command {
     Edit(edit::Edit),
     Split(split::Split),
     Join(join::Join),
-    Encode(encode::Encode),
-    Decode(decode::Decode),
+    Encode(transcode::Encode),
+    Decode(transcode::Decode),
     Completions(completions::Completions),
     Man(man::Man),
 }

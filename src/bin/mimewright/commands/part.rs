@@ -6,11 +6,10 @@ use std::io::{self, IsTerminal};
 use mimewright::Message;
 use mimewright::imap::Section;
 
-use crate::failure::{Failure, Outcome, warn};
+use crate::failure::{self, Failure, Outcome, warn};
 use crate::input::{OneFile, Origin};
 use crate::options::Limits;
 use crate::output::{self, Destination};
-use crate::remedy;
 use crate::terminal::printable;
 
 /// Print the decoded bytes of one entity
@@ -55,7 +54,7 @@ impl Part {
     }
 
     fn entity<'m>(&self, origin: &Origin, message: &'m Message<'_>) -> Outcome<Cow<'m, [u8]>> {
-        let (path, paths) = (&self.path, remedy::PATHS);
+        let (path, paths) = (&self.path, failure::PATHS);
         let entity = message.entity(path).ok_or_else(|| {
             Failure::of(origin, format!("there is no entity {path:?}; {paths} (or add --imap)"))
         })?;

@@ -1,14 +1,16 @@
 //! One message among the inputs, not yet read.
 
-use std::io::{self, Cursor, Read};
+use std::fmt;
+use std::io::{self, Cursor, Read, Write};
+use std::path::{Path, PathBuf};
 
-use mimewright::mailbox::{MboxEntry, is_deleted, status_flags};
+use mimewright::mailbox::{Emlx, MboxEntry, is_deleted, is_emlx, status_flags};
+use mimewright::outlook::{Msg, is_msg};
 use mimewright::{Limit, Message, Parser};
+use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::file::{self, Stream};
-use super::foreign::{self, Converted};
-use super::origin::Origin;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, warn};
 use crate::options::Limits;
 
 pub struct Mail {
@@ -102,14 +104,14 @@ impl Mail {
             }
         };
         let start = file::read_signature(&mut stream)?;
-        let is_foreign = foreign::is_foreign(&start);
+        let is_foreign = is_foreign(&start);
         let stream = Box::new(Cursor::new(start).chain(stream));
         let opened = Opened { stream, size, flags: self.flags_in_name, converted_from: None };
         if !is_foreign {
             return Ok(opened);
         }
         let file = opened.into_bytes(limits)?;
-        let Converted { message, flags } = foreign::convert(&file, &self.origin, &limits.parser())?;
+        let Converted { message, flags } = convert(&file, &self.origin, &limits.parser())?;
         Ok(Opened { converted_from: Some(file.len()), ..Opened::in_memory(message, flags) })
     }
 }
@@ -137,5 +139,97 @@ impl Opened {
         start.try_reserve_exact(self.size.unwrap_or(0).min(most) as usize)?;
         let count = self.stream.by_ref().take(most).read_to_end(&mut start)?;
         Ok((start, (count as u64) < most))
+    }
+}
+
+pub struct Converted {
+    pub message: Vec<u8>,
+    /// The Maildir letters for what was done with the message.
+    pub flags: String,
+}
+
+/// Whether a file that starts with these bytes has to be converted.
+pub fn is_foreign(start: &[u8]) -> bool {
+    is_msg(start) || is_emlx(start)
+}
+
+/// Converts a file of Outlook (.msg) or Apple Mail (.emlx) into a MIME message.
+/// Warns of each thing that is missing, or that MIME cannot hold.
+pub fn convert(bytes: &[u8], origin: &Origin, parser: &Parser) -> io::Result<Converted> {
+    let tell = |omissions: &[String]| {
+        omissions.iter().for_each(|omission| warn(&format!("{origin}: {omission}")));
+    };
+    if is_msg(bytes) {
+        let msg = Msg::parse_with(bytes, parser)?;
+        tell(msg.omissions());
+        Ok(Converted { message: msg.into_bytes(), flags: String::new() })
+    } else {
+        let path = Some(&*origin.path).filter(|path| !file::is_dash(path));
+        let emlx = Emlx::parse_with(bytes, path, parser)?;
+        tell(emlx.omissions());
+        Ok(Converted { flags: emlx.flags().to_owned(), message: emlx.into_bytes() })
+    }
+}
+
+/// Where a message comes from: a file, and in an mbox its number.
+///
+/// It displays as `archive.mbox#3`, and serializes as the JSON keys `source` and `number`.
+#[derive(Clone)]
+pub struct Origin {
+    pub path: PathBuf,
+    /// The place of the message in an mbox, from 1.
+    pub number: Option<u64>,
+}
+
+impl Origin {
+    /// Reads `FILE` or `FILE#N`. A file whose own name ends in `#N` takes precedence.
+    pub fn from_argument(argument: &Path) -> Self {
+        let numbered = || {
+            let (name, digits) = argument.file_name()?.to_str()?.rsplit_once('#')?;
+            let (path, number) = (argument.with_file_name(name), digits.parse().ok()?);
+            let is_file = file::is_dash(&path) || path.metadata().is_ok_and(|it| !it.is_dir());
+            (is_file && !argument.exists()).then_some(Self { path, number: Some(number) })
+        };
+        numbered().unwrap_or_else(|| Self { path: argument.to_owned(), number: None })
+    }
+
+    /// The `FILE` argument that names this message.
+    pub fn as_argument(&self) -> String {
+        let number = self.number.map(|number| format!("#{number}")).unwrap_or_default();
+        // Standard input is `-`, and `-#1` would be taken for a flag.
+        let is_flag_like = file::is_dash(&self.path) && self.number.is_some();
+        format!("{}{}{number}", if is_flag_like { "-- " } else { "" }, self.path.display())
+    }
+
+    /// Appends a line of JSON: the keys of the origin, then those of `value`.
+    pub fn write_json(&self, value: &impl Serialize, mut out: impl Write) -> io::Result<()> {
+        #[derive(serde::Serialize)]
+        struct Line<'a, T> {
+            #[serde(flatten)]
+            origin: &'a Origin,
+            #[serde(flatten)]
+            value: &'a T,
+        }
+        let origin = self;
+        serde_json::to_writer(&mut out, &Line { origin, value })?;
+        out.write_all(b"\n")
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&file::name(&self.path))?;
+        self.number.map_or(Ok(()), |number| write!(f, "#{number}"))
+    }
+}
+
+impl Serialize for Origin {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("source", &self.path.to_string_lossy())?;
+        if let Some(number) = self.number {
+            map.serialize_entry("number", &number)?;
+        }
+        map.end()
     }
 }

@@ -1,6 +1,5 @@
 //! What a person sees: text made harmless, columns, and the progress line.
 
-pub mod columns;
 pub mod printable;
 pub mod progress;
 

@@ -1,13 +1,14 @@
 //! `mimewright lint`: what is wrong with each message, for people or as JSON.
 
-mod excerpt;
-mod levels;
 mod render;
-mod summary;
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::io::{self, IsTerminal};
 
 use annotate_snippets::Renderer;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mimewright::Message;
 use mimewright::diagnostic::{Code, Diagnostic, Severity};
 
@@ -17,8 +18,6 @@ use crate::options::Limits;
 use crate::output::Printer;
 use crate::parallel;
 use crate::terminal::{self, progress};
-use levels::Levels;
-use summary::Summary;
 
 /// Say what is wrong with messages, and where. Exits with 1 if there is an error
 #[derive(clap::Args)]
@@ -113,7 +112,7 @@ impl Lint {
         renderer: Option<&Renderer>,
     ) -> Outcome<Linted> {
         let mut diagnostics = message.diagnostics();
-        let file = excerpt::File::new(message.raw(), &diagnostics);
+        let file = render::File::new(message.raw(), &diagnostics);
         diagnostics.retain(|it| self.levels.severity(it.code()).is_some());
         let codes = diagnostics.iter().map(Diagnostic::code).collect();
         let mut findings = Linted { codes, ..Linted::default() };
@@ -144,4 +143,132 @@ impl Lint {
         }
         Ok(lines)
     }
+}
+
+#[derive(clap::Args)]
+pub struct Levels {
+    /// Leave out this code, or with `ambiguous` all that readers may take differently
+    #[arg(long, value_name = "CODE", value_parser = selector(), hide_possible_values = true)]
+    allow: Vec<Selector>,
+    /// Make an error of this code, or of all that is `ambiguous`
+    #[arg(long, value_name = "CODE", value_parser = selector(), hide_possible_values = true)]
+    deny: Vec<Selector>,
+    /// Leave out all that is less grave than this
+    #[arg(long, value_name = "SEVERITY", value_parser = severity(), default_value = "note")]
+    min_severity: Severity,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Selector {
+    One(Code),
+    Ambiguous,
+}
+
+impl Levels {
+    /// `None` if the code is left out. A code overrules `ambiguous`, and `--deny` wins a tie.
+    pub fn severity(&self, code: Code) -> Option<Severity> {
+        let group = code.is_ambiguous().then_some(Selector::Ambiguous);
+        // Scripts name this fault by the code that it was released under.
+        let wider =
+            (code == Code::ContentIdWithoutDomain).then_some(Selector::One(Code::InvalidId));
+        for selector in [Selector::One(code)].into_iter().chain(wider).chain(group) {
+            if self.deny.contains(&selector) {
+                return Some(Severity::Error);
+            } else if self.allow.contains(&selector) {
+                return None;
+            }
+        }
+        Some(code.severity()).filter(|&severity| severity >= self.min_severity)
+    }
+
+    /// Whether the code is an error only because of `--deny`.
+    pub fn is_raised(&self, code: Code) -> bool {
+        self.severity(code) > Some(code.severity())
+    }
+}
+
+/// With the names listed, clap can suggest a spelling and complete them in the shell.
+fn selector() -> impl TypedValueParser<Value = Selector> {
+    let names = Code::ALL.iter().map(|code| code.name());
+    PossibleValuesParser::new(names.chain(["ambiguous"]))
+        .map(|name| Code::from_name(&name).map_or(Selector::Ambiguous, Selector::One))
+}
+
+fn severity() -> impl TypedValueParser<Value = Severity> {
+    PossibleValuesParser::new(["note", "warning", "error"]).map(|name| match name.as_str() {
+        "error" => Severity::Error,
+        "warning" => Severity::Warning,
+        _ => Severity::Note,
+    })
+}
+
+pub struct Summary<'a> {
+    levels: &'a Levels,
+    messages: usize,
+    codes: BTreeMap<Code, Count>,
+}
+
+#[derive(Default)]
+struct Count {
+    diagnostics: usize,
+    messages: usize,
+}
+
+impl<'a> Summary<'a> {
+    pub fn new(levels: &'a Levels) -> Self {
+        Self { levels, messages: 0, codes: BTreeMap::new() }
+    }
+
+    /// Counts the diagnostics of one message.
+    pub fn add(&mut self, mut codes: Vec<Code>) {
+        self.messages += 1;
+        codes.sort();
+        for run in codes.chunk_by(Code::eq) {
+            let count = self.codes.entry(run[0]).or_default();
+            count.diagnostics += run.len();
+            count.messages += 1;
+        }
+    }
+
+    pub fn count(&self, severity: Severity) -> usize {
+        (self.codes.iter())
+            .filter(|&(&code, _)| self.levels.severity(code) == Some(severity))
+            .map(|(_, count)| count.diagnostics)
+            .sum()
+    }
+
+    pub fn messages(&self) -> usize {
+        self.messages
+    }
+
+    pub fn has_counted(&self, code: Code) -> bool {
+        self.codes.contains_key(&code)
+    }
+
+    /// The gravest and most frequent first.
+    pub fn table(&self, refused: usize) -> String {
+        let mut rows: Vec<_> = (self.codes.iter())
+            .filter_map(|(&code, count)| Some((self.levels.severity(code)?, count, code)))
+            .collect();
+        rows.sort_by_key(|&(severity, count, _)| Reverse((severity, count.diagnostics)));
+        let mut table = String::new();
+        if !rows.is_empty() {
+            table += "   count  messages  severity  code\n";
+        }
+        for (severity, count, code) in rows {
+            let (diagnostics, messages) = (count.diagnostics, count.messages);
+            table += &format!("{diagnostics:8}  {messages:8}  {severity:8}  {code}\n");
+        }
+        let totals = [Severity::Error, Severity::Warning, Severity::Note]
+            .map(|severity| counted(self.count(severity), severity));
+        table += &format!("{}: {}", counted(self.messages, "message"), totals.join(", "));
+        if refused > 0 {
+            table += &format!("; {refused} more refused");
+        }
+        table + "\n"
+    }
+}
+
+fn counted(count: usize, noun: impl Display) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

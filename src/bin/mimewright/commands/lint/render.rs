@@ -1,10 +1,13 @@
 //! Diagnostics for people: a snippet on a terminal, and a line anywhere else.
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use mimewright::diagnostic::{Code, Diagnostic, Severity};
+use std::ops::Range;
 
-use super::excerpt::File;
-use super::levels::Levels;
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use mimewright::diagnostic::{Code, Diagnostic, Severity};
+use unicode_width::UnicodeWidthStr;
+
+use super::Levels;
 use crate::input::Origin;
 use crate::terminal::{self, printable};
 
@@ -104,5 +107,119 @@ impl Problem<'_> {
             .collect();
         let count = self.repeats.len();
         Some(format!("{count} more on {noun} {}", named.join(", ")))
+    }
+}
+
+/// Columns for the text, which leaves room for the gutter and the ellipses in 80.
+const WIDTH: usize = 66;
+/// Columns that a long mark leaves to what stands before it.
+const LEAD: usize = 24;
+/// Bytes to look at on each side. They fill the width, even at four to a column.
+const REACH: usize = 8 * WIDTH;
+const ELLIPSIS: &str = "...";
+
+/// A message as it was saved.
+pub struct File<'a> {
+    raw: &'a [u8],
+    utf16: Option<&'static Encoding>,
+}
+
+impl<'a> File<'a> {
+    pub fn new(raw: &'a [u8], diagnostics: &[Diagnostic]) -> Self {
+        let is_utf16 = diagnostics.iter().any(|it| it.code() == Code::Utf16File);
+        let utf16 = is_utf16.then_some(match raw {
+            [0xFE | 0, ..] => UTF_16BE,
+            _ => UTF_16LE,
+        });
+        Self { raw, utf16 }
+    }
+
+    /// The line on which `range` starts, cut to fit, and where the range lies in that.
+    pub fn excerpt(&self, range: Range<usize>) -> (String, Range<usize>) {
+        let start = range.start.min(self.raw.len());
+        let mut end = range.end.clamp(start, start + REACH).min(self.raw.len());
+        if self.utf16.is_none() && end > start {
+            // A mark that ends inside a UTF-8 character takes in all of it.
+            let character = |at: usize| {
+                let next = &self.raw[at..self.raw.len().min(at + 4)];
+                next.utf8_chunks().next()?.valid().chars().next()
+            };
+            let ends = (end.saturating_sub(3).max(start)..end)
+                .filter_map(|at| Some(at + character(at)?.len_utf8()));
+            end = ends.fold(end, usize::max);
+        }
+        let mut before = self.cells(start.saturating_sub(REACH)..start);
+        let mut rest = self.cells(start..end);
+        let marked = rest.len();
+        rest.extend(self.cells(end..self.raw.len().min(end + REACH)));
+
+        // A CR is a line break in a file that has no other kind, and else a fault to be seen.
+        let has_lf = memchr::memchr(b'\n', self.raw).is_some();
+        let line_break = if has_lf { r"\n" } else { r"\r" };
+        if let Some(at) = before.iter().rposition(|cell| cell == line_break) {
+            before.drain(..=at);
+        }
+        if let Some(at) = rest.iter().position(|cell| cell == line_break) {
+            let ending = rest[..at].iter().rev().take_while(|cell| *cell == r"\r");
+            let length = at - ending.count();
+            // The break is shown only if it is what is marked.
+            rest.truncate(if length == 0 { marked.min(at + 1) } else { length });
+        }
+
+        let lead = fitting(before.iter().rev(), WIDTH.saturating_sub(width(&rest)).max(LEAD));
+        let (hidden, before) = before.split_at(before.len() - lead);
+        let (shown, cut) = rest.split_at(fitting(rest.iter(), WIDTH - width(before)));
+        let (marked, after) = shown.split_at(marked.min(shown.len()));
+        let ellipsis = |cells: &[String]| if cells.is_empty() { "" } else { ELLIPSIS };
+        let mut text = ellipsis(hidden).to_owned() + &before.concat();
+        let start = text.len();
+        text += &marked.concat();
+        let marked = start..text.len();
+        (text + &after.concat() + ellipsis(cut), marked)
+    }
+
+    /// How to show each character, and each byte that is none.
+    fn cells(&self, range: Range<usize>) -> Vec<String> {
+        let bytes = &self.raw[range];
+        if let Some(encoding) = self.utf16 {
+            let (text, _) = encoding.decode_without_bom_handling(bytes);
+            return text.chars().map(cell).collect();
+        }
+        let chunks = bytes.utf8_chunks().flat_map(|chunk| {
+            let invalid = chunk.invalid().iter().map(|byte| format!(r"\x{byte:02X}"));
+            chunk.valid().chars().map(cell).chain(invalid)
+        });
+        chunks.collect()
+    }
+}
+
+fn cell(c: char) -> String {
+    match c {
+        '\t' => " ".to_owned(),
+        '\u{FEFF}' => c.escape_unicode().to_string(),
+        _ => printable::line(c.encode_utf8(&mut [0; 4])).to_string(),
+    }
+}
+
+fn width(cells: &[String]) -> usize {
+    cells.iter().map(|cell| cell.width()).sum()
+}
+
+/// How many of the cells fit in `room` columns.
+fn fitting<'c>(cells: impl Iterator<Item = &'c String>, room: usize) -> usize {
+    let rooms = cells.scan(room, |room, cell| {
+        *room = room.checked_sub(cell.width())?;
+        Some(())
+    });
+    rooms.count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::File;
+
+    #[test]
+    fn a_mark_takes_in_the_whole_of_its_last_character() {
+        assert_eq!(File::new("a日本".as_bytes(), &[]).excerpt(1..2), ("a日本".to_owned(), 1..4));
     }
 }

@@ -1,9 +1,157 @@
-//! Joins digits into bytes, and says where and why it cannot.
+//! The five encodings of RFC 4648: without line breaks, and decoded strictly.
+//!
+//! ```
+//! use mimewright::codec::rfc4648::{Alphabet, DecodeErrorKind, decode, encode};
+//!
+//! assert_eq!(encode(b"foo", Alphabet::Base32), b"MZXW6===");
+//! assert_eq!(decode(b"MZXW6===", Alphabet::Base32)?, b"foo");
+//!
+//! let error = decode(b"Zm9v!", Alphabet::Base64).unwrap_err();
+//! assert_eq!((error.offset(), error.kind()), (4, DecodeErrorKind::ForeignByte(b'!')));
+//! # Ok::<(), mimewright::codec::rfc4648::DecodeError>(())
+//! ```
 
-use super::Alphabet;
 use crate::error::problem_and_remedy;
 use crate::simd::SLACK;
-use crate::simd::base64::decode_groups;
+use crate::simd::base64::{self, decode_groups, encode_groups};
+
+/// Which encoding.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Alphabet {
+    /// Letters, digits, `+` and `/` (§4).
+    #[default]
+    Base64,
+    /// Letters, digits, `-` and `_`, for URLs and file names (§5).
+    Base64Url,
+    /// `A` to `Z`, then `2` to `7` (§6).
+    Base32,
+    /// `0` to `9`, then `A` to `V`, which keeps the order of the data (§7).
+    Base32Hex,
+    /// Uppercase hexadecimal (§8).
+    Base16,
+}
+
+impl Alphabet {
+    const fn digits(self) -> &'static [u8] {
+        match self {
+            Self::Base64 => base64::DIGITS,
+            Self::Base64Url => b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_",
+            Self::Base32 => b"ABCDEFGHIJKLMNOPQRSTUVWXYZ234567",
+            Self::Base32Hex => b"0123456789ABCDEFGHIJKLMNOPQRSTUV",
+            Self::Base16 => b"0123456789ABCDEF",
+        }
+    }
+
+    fn value(self, digit: u8) -> Option<u8> {
+        match self {
+            Self::Base64 => &const { base64::values_of(Self::Base64.digits()) },
+            Self::Base64Url => &const { base64::values_of(Self::Base64Url.digits()) },
+            Self::Base32 => &const { base64::values_of(Self::Base32.digits()) },
+            Self::Base32Hex => &const { base64::values_of(Self::Base32Hex.digits()) },
+            Self::Base16 => &const { base64::values_of(Self::Base16.digits()) },
+        }
+        .get(usize::from(digit))
+        .copied()
+        .filter(|&value| value < 64)
+    }
+
+    /// How many bits a digit carries.
+    fn width(self) -> usize {
+        self.digits().len().ilog2() as usize
+    }
+}
+
+/// Encodes `input`, with padding.
+pub fn encode(input: &[u8], alphabet: Alphabet) -> Vec<u8> {
+    let (mut encoder, mut out) = (Encoder::new(alphabet), Vec::new());
+    encoder.push(input, &mut out);
+    encoder.finish(&mut out);
+    out
+}
+
+/// Decodes `input` strictly.
+///
+/// # Errors
+///
+/// Refuses whatever [`encode`] could not have written.
+pub fn decode(input: &[u8], alphabet: Alphabet) -> Result<Vec<u8>, DecodeError> {
+    let (mut decoder, mut out) = (Decoder::new(alphabet), Vec::new());
+    decoder.push(input, &mut out)?;
+    decoder.finish()?;
+    Ok(out)
+}
+
+/// Appends `input` as padded base64 on one line.
+pub(crate) fn append_base64(input: &[u8], out: &mut Vec<u8>) {
+    let mut encoder = Encoder::new(Alphabet::Base64);
+    encoder.push(input, out);
+    encoder.finish(out);
+}
+
+/// Encodes in chunks.
+#[derive(Clone, Debug, Default)]
+pub struct Encoder {
+    alphabet: Alphabet,
+    unpadded: bool,
+    /// The low `pending` bits are not written yet.
+    bits: usize,
+    pending: usize,
+}
+
+impl Encoder {
+    /// An encoder that writes padding.
+    pub fn new(alphabet: Alphabet) -> Self {
+        Self { alphabet, ..Self::default() }
+    }
+
+    /// Whether to fill the last group with `=`.
+    #[must_use]
+    pub fn padding(mut self, on: bool) -> Self {
+        self.unpadded = !on;
+        self
+    }
+
+    /// Appends the digits that `input` completes.
+    pub fn push(&mut self, mut input: &[u8], out: &mut Vec<u8>) {
+        out.reserve((input.len() / self.alphabet.width() + 2) * 8);
+        if self.alphabet == Alphabet::Base64 {
+            // Each byte of a group leaves two more bits pending.
+            let (head, body) = input.split_at(input.len().min((3 - self.pending / 2) % 3));
+            self.push_bits(head, out);
+            let (groups, tail) = body.as_chunks();
+            encode_groups(groups, out);
+            input = tail;
+        }
+        self.push_bits(input, out);
+    }
+
+    /// Appends the last digit and the padding.
+    pub fn finish(self, out: &mut Vec<u8>) {
+        let width = self.alphabet.width();
+        if self.pending == 0 {
+            return;
+        }
+        let mut excess = width - self.pending;
+        out.push(self.alphabet.digits()[(self.bits << excess) % (1 << width)]);
+        while !self.unpadded && !excess.is_multiple_of(8) {
+            out.push(b'=');
+            excess += width;
+        }
+    }
+
+    fn push_bits(&mut self, input: &[u8], out: &mut Vec<u8>) {
+        let (digits, width) = (self.alphabet.digits(), self.alphabet.width());
+        for &byte in input {
+            self.bits = self.bits << 8 | usize::from(byte);
+            self.pending += 8;
+            while self.pending >= width {
+                self.pending -= width;
+                out.push(digits[(self.bits >> self.pending) % (1 << width)]);
+            }
+        }
+    }
+}
 
 /// Why and where decoding failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

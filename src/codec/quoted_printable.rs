@@ -1,13 +1,132 @@
-//! Reads quoted-printable a byte at a time wherever the kernel cannot.
+//! Quoted-printable (RFC 2045 §6.7).
+//!
+//! ```
+//! use mimewright::codec::quoted_printable::{Mode, decode, encode};
+//!
+//! assert_eq!(encode("Zoë \n".as_bytes(), Mode::Text), b"Zo=C3=AB=20\r\n");
+//! assert_eq!(decode(b"Zo=C3=\r\n=AB  \r\n"), "Zoë\r\n".as_bytes());
+//! ```
 
 use std::ops::Range;
 
-use crate::codec::fault_log::FaultLog;
-use crate::codec::inline_bytes::InlineBytes;
+use super::fault_log::FaultLog;
+use super::inline_bytes::InlineBytes;
 use crate::diagnostic::{Code, Finding};
 use crate::limits::MAX_LINE;
 use crate::simd::SLACK;
 use crate::simd::qp_decode::{self, hex_value};
+use crate::simd::qp_encode::{LOOK_AHEAD, Rules, escape, wrap};
+
+/// Whether the data has lines.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mode {
+    /// LF and CRLF are line breaks, and both are written as CRLF. Any other CR is escaped.
+    #[default]
+    Text,
+    /// Every CR and LF is escaped, so the exact bytes come back.
+    Binary,
+}
+
+/// Encodes `input` as [`Encoder`] does.
+pub fn encode(input: &[u8], mode: Mode) -> Vec<u8> {
+    let mut out = Vec::new();
+    Encoder::new(mode).whole(input, &mut out);
+    out
+}
+
+/// Decodes `input` as [`Decoder`] does.
+pub fn decode(input: &[u8]) -> Vec<u8> {
+    let (mut decoder, mut out) = (Decoder::new(), Vec::new());
+    decoder.push(input, &mut out);
+    decoder.finish(&mut out);
+    out
+}
+
+/// Small enough that escaped text is still in the first-level cache when it is wrapped.
+const BATCH: usize = 4096;
+
+/// Writes lines of at most 76 characters, and adds no line break at the end.
+///
+/// `From ` and `.` are escaped at the start of every line, since some transports change them there.
+#[derive(Clone, Debug, Default)]
+pub struct Encoder {
+    rules: Rules,
+    /// The last bytes of the input, whose form depends on what follows them.
+    raw: InlineBytes<{ 2 * LOOK_AHEAD }>,
+    /// Escaped text that waits to be wrapped. It starts a line.
+    escaped: Vec<u8>,
+}
+
+impl Encoder {
+    /// An encoder at the start of its input.
+    pub fn new(mode: Mode) -> Self {
+        let rules = Rules { binary: mode == Mode::Binary, ebcdic_safe: false };
+        Self { rules, ..Self::default() }
+    }
+
+    /// Also escapes the 14 punctuation marks that EBCDIC gateways may change.
+    #[must_use]
+    pub fn ebcdic_safe(mut self, on: bool) -> Self {
+        self.rules.ebcdic_safe = on;
+        self
+    }
+
+    /// Appends the lines that `input` completes. The last may wait for more input.
+    pub fn push(&mut self, mut input: &[u8], out: &mut Vec<u8>) {
+        self.reserve(input, out);
+        if !self.raw.is_empty() {
+            let mut seam = std::mem::take(&mut self.raw);
+            let held = seam.len();
+            let rest = seam.fill(input);
+            let read = self.batch(&seam, out);
+            if rest.is_empty() {
+                self.raw.fill(&seam[read..]);
+                return;
+            }
+            input = &input[read - held..];
+        }
+        while input.len() > LOOK_AHEAD {
+            input = &input[self.batch(input, out)..];
+        }
+        self.raw.fill(input);
+    }
+
+    /// Appends the rest.
+    pub fn finish(mut self, out: &mut Vec<u8>) {
+        let rest = std::mem::take(&mut self.raw);
+        self.last_batch(&rest, out);
+    }
+
+    /// Appends an `input` that is all there is. Holding no bytes back is faster for short text.
+    pub(crate) fn whole(mut self, mut input: &[u8], out: &mut Vec<u8>) {
+        self.reserve(input, out);
+        while input.len() > BATCH {
+            input = &input[self.batch(input, out)..];
+        }
+        self.last_batch(input, out);
+    }
+
+    fn reserve(&mut self, input: &[u8], out: &mut Vec<u8>) {
+        if out.capacity() - out.len() < input.len() {
+            out.reserve(self.rules.likely_size(input) + SLACK);
+        }
+        self.escaped.reserve(3 * input.len().min(BATCH) + SLACK);
+    }
+
+    fn last_batch(mut self, input: &[u8], out: &mut Vec<u8>) {
+        escape(input, input.len(), self.rules, &mut self.escaped);
+        wrap(&self.escaped, true, out);
+    }
+
+    fn batch(&mut self, input: &[u8], out: &mut Vec<u8>) -> usize {
+        let stop = input.len().saturating_sub(LOOK_AHEAD).min(BATCH);
+        let read = escape(input, stop, self.rules, &mut self.escaped);
+        let wrapped = wrap(&self.escaped, false, out);
+        self.escaped.drain(..wrapped);
+        read
+    }
+}
 
 /// Decodes quoted-printable, however damaged.
 ///
@@ -248,6 +367,21 @@ impl Decoder {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn whole_input_is_encoded_as_its_chunks_are_around_the_end_of_a_batch() {
+        for length in BATCH - 4..BATCH + 4 {
+            for end in ["", " ", " \r\n", "\r\n.", "\t\nx"] {
+                let input = "a".repeat(length) + end;
+                let (mut whole, mut chunked) = (Vec::new(), Vec::new());
+                Encoder::new(Mode::Text).whole(input.as_bytes(), &mut whole);
+                let mut encoder = Encoder::new(Mode::Text);
+                input.as_bytes().chunks(7).for_each(|chunk| encoder.push(chunk, &mut chunked));
+                encoder.finish(&mut chunked);
+                assert_eq!(whole, chunked);
+            }
+        }
+    }
 
     #[test]
     fn a_bare_cr_ends_a_line_on_request() {

@@ -13,10 +13,19 @@ use std::ops::Range;
 
 use super::fault_log::FaultLog;
 use super::inline_bytes::InlineBytes;
-use super::{LINE_WIDTH, rfc4648};
+use super::rfc4648;
 use crate::diagnostic::{Code, Finding};
-use crate::simd::SLACK;
 use crate::simd::base64::{LINE_BYTES, decode_groups, decode_lines, encode_lines, value};
+use crate::simd::{LINE_WIDTH, SLACK};
+
+/// How many bytes at the start of a line decide whether it is base64 or plain text.
+const JUDGED_BYTES: usize = 128;
+
+/// The narrowest that encoders make their full lines.
+const NARROWEST_FULL_LINE: usize = 60;
+
+/// The most decoded bytes of a possible footer to hold back. A longer one is judged by these.
+const MOST_FOOTER_BYTES: usize = 4096;
 
 /// Encodes `input` as [`Encoder`] does.
 pub fn encode(input: &[u8]) -> Vec<u8> {
@@ -63,12 +72,13 @@ impl Encoder {
 
 /// Decodes base64, however damaged.
 ///
-/// Line breaks of any kind and blanks are skipped. So are foreign bytes, with a finding.
+/// Blanks and line breaks of any kind are skipped. So are bytes outside the alphabet, each run of
+/// which gives a [`Finding`].
 ///
-/// The data may be over after padding, a blank line or a short line, or at a rule of dashes, so
-/// the next line is judged by its first 128 bytes. Plain text there, such as a mailing list's
-/// footer, is dropped with a finding, unless a clean line of base64 follows it. Before any padding,
-/// lines that hold only the alphabet and white space are always decoded.
+/// Mailing lists append plain-text footers to base64 bodies. So a line that follows padding, a
+/// blank line or a short line, or that starts with `-`, `_` or `*`, is judged by its first 128
+/// bytes. Plain text there is dropped with a finding, unless a clean line of base64 follows it.
+/// Before any padding, lines that hold only the alphabet and white space are always decoded.
 #[derive(Clone, Debug, Default)]
 pub struct Decoder {
     groups: Groups,
@@ -81,10 +91,10 @@ pub struct Decoder {
     /// The line breaks since the last byte that is not blank.
     crs: u8,
     lfs: u8,
-    /// Whether to judge the next line too. The last one passed, but was short enough to be a word.
-    wary: bool,
+    /// Set when a judged line passed as base64 but was no full line, and so may have been a word.
+    judge_next_line: bool,
     /// The first bytes of a line that may be text, until there are enough to judge it.
-    doubtful: InlineBytes<LOOK_AHEAD>,
+    unjudged: InlineBytes<JUDGED_BYTES>,
     footer: Option<Box<Footer>>,
 }
 
@@ -126,10 +136,10 @@ impl Decoder {
         self.faults.take()
     }
 
-    /// Decodes the rest of this line and all following lines of the same width with the kernels.
-    /// Returns how many bytes that read.
+    /// The fast path: decodes the rest of this line, and all following lines of the same width,
+    /// with the kernels. Returns how many bytes it read.
     fn bulk(&mut self, input: &[u8], out: &mut Vec<u8>) -> usize {
-        let in_data = self.doubtful.is_empty() && self.footer.is_none();
+        let in_data = self.unjudged.is_empty() && self.footer.is_none();
         if !(in_data
             && self.groups.is_clear()
             && self.line.end == self.offset
@@ -140,9 +150,9 @@ impl Decoder {
         let mut read = decode_groups(input, out);
         self.line.end += read;
         let width = self.line.len();
-        let unremarkable =
+        let needs_no_check =
             width >= self.previous_width && (width <= LINE_WIDTH || !self.faults.is_on());
-        if unremarkable && !self.wary && width.is_multiple_of(4) {
+        if needs_no_check && !self.judge_next_line && width.is_multiple_of(4) {
             let lines = decode_lines(&input[read..], width, out);
             if lines > 0 {
                 read += lines;
@@ -162,12 +172,12 @@ impl Decoder {
                 self.lfs = self.lfs.saturating_add(u8::from(byte == b'\n'));
                 self.line = self.offset + 1..self.offset + 1;
             }
-            b' ' | b'\t' if self.doubtful.is_empty() => {}
-            b' ' | b'\t' => self.doubtful.push(byte),
+            b' ' | b'\t' if self.unjudged.is_empty() => {}
+            b' ' | b'\t' => self.unjudged.push(byte),
             _ => self.visible(byte, out),
         }
         self.offset += 1;
-        if self.doubtful.is_full() {
+        if self.unjudged.is_full() {
             self.judge(out);
         }
     }
@@ -176,20 +186,20 @@ impl Decoder {
         let starts_line = self.line.is_empty();
         let breaks = if self.lfs > 0 { self.lfs } else { self.crs };
         let starts_rule = self.previous_width > 0 && matches!(byte, b'-' | b'_' | b'*');
-        let suspect =
-            (breaks >= 2 && self.previous_width > 0) || (starts_line && (self.wary || starts_rule));
+        let suspect = (breaks >= 2 && self.previous_width > 0)
+            || (starts_line && (self.judge_next_line || starts_rule));
         (self.crs, self.lfs) = (0, 0);
         self.line.end = self.offset + 1;
 
         let padded = self.groups.is_padded();
         match &mut self.footer {
-            _ if !self.doubtful.is_empty() => self.doubtful.push(byte),
+            _ if !self.unjudged.is_empty() => self.unjudged.push(byte),
             Some(footer) if !starts_line => {
                 footer.push(byte, self.offset);
                 self.limit_footer(out);
             }
-            Some(_) => self.doubtful.push(byte),
-            None if suspect || (padded && byte != b'=') => self.doubtful.push(byte),
+            Some(_) => self.unjudged.push(byte),
+            None if suspect || (padded && byte != b'=') => self.unjudged.push(byte),
             None => self.groups.push(byte, self.offset, &mut self.faults, out),
         }
     }
@@ -203,23 +213,23 @@ impl Decoder {
         if self.footer.is_none() {
             self.faults.check_line(self.line.clone());
         }
-        if width < self.previous_width && self.previous_width >= FULL_LINE {
-            // A short line is as good a sign of the end as a blank one.
+        if width < self.previous_width && self.previous_width >= NARROWEST_FULL_LINE {
+            // A short line after a full one may end the data, so it counts as a blank line.
             (self.crs, self.lfs) = (2, 2);
         }
         self.previous_width = width;
         self.line.start = self.line.end;
     }
 
-    /// Decodes the doubtful bytes, which end at `offset`, or holds them back as a footer.
+    /// Decodes the unjudged bytes, which end at `offset`, or holds them back as a possible footer.
     fn judge(&mut self, out: &mut Vec<u8>) {
-        if self.doubtful.is_empty() {
+        if self.unjudged.is_empty() {
             return;
         }
-        let held = std::mem::take(&mut self.doubtful);
+        let held = std::mem::take(&mut self.unjudged);
         let span = self.offset - held.len()..self.line.end;
         let line = &held[..span.len()];
-        if self.footer.is_none() && is_text(line, self.groups.is_padded()) {
+        if self.footer.is_none() && is_plain_text(line, self.groups.is_padded()) {
             self.footer = Some(Box::new(Footer::new(span.start, &self.groups)));
         }
         if let Some(footer) = &mut self.footer {
@@ -227,10 +237,10 @@ impl Decoder {
                 footer.push_line(line, span.start);
                 return self.limit_footer(out);
             }
-            let is_data = !footer.would_ruin(line, &self.groups);
+            let is_data = !footer.must_be_dropped(line, &self.groups);
             self.end_footer(is_data, out);
         }
-        self.wary = !is_full(line);
+        self.judge_next_line = !is_full_line(line);
         if self.groups.is_padded() && line.iter().any(|&byte| value(byte).is_some()) {
             self.faults.add(Code::Base64DataAfterPadding, span.clone());
         }
@@ -243,7 +253,7 @@ impl Decoder {
     fn limit_footer(&mut self, out: &mut Vec<u8>) {
         if self.footer.as_ref().is_some_and(|it| it.is_too_long() && it.is_only_base64()) {
             self.end_footer(true, out);
-            self.wary = true;
+            self.judge_next_line = true;
         }
     }
 
@@ -265,32 +275,32 @@ impl Decoder {
 
 /// Gathers base64 digits into groups of four, and accounts for their padding.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Groups {
+struct Groups {
     bits: u32,
     digits: u8,
-    /// Where the digits and padding of the latest group stand.
+    /// The input range of the digits and padding of the latest group.
     span: Range<usize>,
-    /// Padding has come, and no digit since.
+    /// Whether `=` has been read, and no digit since.
     padded: bool,
     second_pad_due: bool,
 }
 
 impl Groups {
-    pub(super) fn is_padded(&self) -> bool {
+    fn is_padded(&self) -> bool {
         self.padded
     }
 
-    pub(super) fn is_between_groups(&self) -> bool {
+    fn is_between_groups(&self) -> bool {
         self.digits == 0
     }
 
     /// Whether the next digit starts a group, with nothing to report.
-    pub(super) fn is_clear(&self) -> bool {
+    fn is_clear(&self) -> bool {
         self.digits == 0 && !self.padded
     }
 
     /// Takes the byte at `at`, which is not white space.
-    pub(super) fn push(&mut self, byte: u8, at: usize, faults: &mut FaultLog, out: &mut Vec<u8>) {
+    fn push(&mut self, byte: u8, at: usize, faults: &mut FaultLog, out: &mut Vec<u8>) {
         match value(byte) {
             Some(value) => self.digit(value, at, faults, out),
             None if byte != b'=' => faults.add(Code::Base64ForeignByte, at..at + 1),
@@ -305,7 +315,7 @@ impl Groups {
         }
     }
 
-    pub(super) fn finish(&mut self, faults: &mut FaultLog, out: &mut Vec<u8>) {
+    fn finish(&mut self, faults: &mut FaultLog, out: &mut Vec<u8>) {
         if std::mem::take(&mut self.second_pad_due) || self.digits > 0 {
             faults.add(Code::Base64MissingPadding, self.span.clone());
             self.write_short_group(faults, out);
@@ -339,26 +349,23 @@ impl Groups {
     }
 }
 
-/// How many decoded bytes are held back. A longer stretch is settled by what it has shown so far.
-const MOST_HELD: usize = 4096;
-
-/// Lines of a base64 body that may be plain text.
+/// Lines that may be a mailing list's footer, held back until what follows decides.
 #[derive(Clone, Debug)]
-pub(super) struct Footer {
-    pub(super) span: Range<usize>,
-    /// What the lines decode to, and the state that this leaves, in case they are data.
+struct Footer {
+    span: Range<usize>,
+    /// The decoded lines and the decoder's state after them, in case they prove to be data.
     bytes: Vec<u8>,
     groups: Groups,
     after_padding: bool,
     /// Whether there is a byte outside the alphabet, or a rule of `=`.
-    pub(super) has_foreign: bool,
+    has_foreign: bool,
     /// Whether a line reads as words or a rule, and not as damaged base64.
     has_prose: bool,
 }
 
 impl Footer {
-    /// A footer that starts at the offset `start`, after data that has left `groups`.
-    pub(super) fn new(start: usize, groups: &Groups) -> Self {
+    /// An empty footer at the offset `start`. `groups` is the state after the data before it.
+    fn new(start: usize, groups: &Groups) -> Self {
         Self {
             span: start..start,
             bytes: Vec::new(),
@@ -370,7 +377,7 @@ impl Footer {
     }
 
     /// Takes the start of a line, which is at the offset `start`.
-    pub(super) fn push_line(&mut self, line: &[u8], start: usize) {
+    fn push_line(&mut self, line: &[u8], start: usize) {
         self.has_prose |= is_prose(line);
         self.has_foreign |= is_rule_of_padding(line);
         for (at, &byte) in (start..).zip(line).filter(|(_, byte)| !is_blank(**byte)) {
@@ -379,7 +386,7 @@ impl Footer {
     }
 
     /// Takes the byte at `at`, which is no blank or line break.
-    pub(super) fn push(&mut self, byte: u8, at: usize) {
+    fn push(&mut self, byte: u8, at: usize) {
         self.span.end = at + 1;
         // A vertical tab and a form feed are white space too.
         self.has_foreign |= !matches!(byte, b'=' | 0x0b | 0x0c) && value(byte).is_none();
@@ -388,46 +395,41 @@ impl Footer {
         }
     }
 
-    pub(super) fn is_too_long(&self) -> bool {
-        self.bytes.len() > MOST_HELD
+    fn is_too_long(&self) -> bool {
+        self.bytes.len() > MOST_FOOTER_BYTES
     }
 
-    /// Whether nothing but its looks speaks against it, which is not enough (RFC 2045 §6.8).
-    pub(super) fn is_only_base64(&self) -> bool {
+    /// Whether the lines are legal base64, which must be decoded however much it looks like words
+    /// (RFC 2045 §6.8).
+    fn is_only_base64(&self) -> bool {
         !self.has_foreign && !self.after_padding
     }
 
     /// Whether `line` shows that the data goes on, so that this is no footer.
-    pub(super) fn is_ended_by(&self, line: &[u8]) -> bool {
-        // A signature's name passes for base64.
-        is_full(line) || is_clean(line) && !(self.has_prose && is_word(line))
+    fn is_ended_by(&self, line: &[u8]) -> bool {
+        // A name below prose, such as `Jonathan` in a signature, is valid base64 only by chance.
+        is_full_line(line) || is_clean(line) && !(self.has_prose && is_word(line))
     }
 
-    /// Whether decoding these words would shift, and so ruin, the full lines after them.
-    pub(super) fn would_ruin(&self, line: &[u8], before: &Groups) -> bool {
+    /// Whether to drop the held lines although `line` is data: they were too long to keep, or are
+    /// prose whose digits would misalign the groups of the full lines after them.
+    fn must_be_dropped(&self, line: &[u8], before: &Groups) -> bool {
         let shifts = before.is_between_groups() && !self.groups.is_between_groups();
-        !self.is_only_base64() && (self.is_too_long() || self.has_prose && shifts && is_full(line))
+        !self.is_only_base64()
+            && (self.is_too_long() || self.has_prose && shifts && is_full_line(line))
     }
 
     /// Appends the lines as data, and returns the state to go on from.
-    pub(super) fn decode(self, out: &mut Vec<u8>) -> Groups {
+    fn decode(self, out: &mut Vec<u8>) -> Groups {
         out.extend(self.bytes);
         self.groups
     }
 }
 
-// The rest tells a line of base64 from a line of plain text. No line here has blanks at its ends.
-
-/// How much of a line is looked at.
-pub(super) const LOOK_AHEAD: usize = 128;
-
-/// The narrowest that encoders make their full lines.
-pub(super) const FULL_LINE: usize = 60;
-
-/// Whether `line` is plainly not base64.
+/// Whether `line` is plainly not base64. Here and below, a line has no blanks at its ends.
 ///
 /// In doubt it is base64: a few bytes too many harm a file less than losing its end.
-pub(super) fn is_text(line: &[u8], after_padding: bool) -> bool {
+fn is_plain_text(line: &[u8], after_padding: bool) -> bool {
     if is_rule_of_padding(line) {
         return true;
     }
@@ -443,41 +445,41 @@ pub(super) fn is_text(line: &[u8], after_padding: bool) -> bool {
             gaps_in_groups += usize::from(digits % 4 != 0);
         }
     }
-    let wordy = is_wordy(line);
-    let ragged_word = wordy && digits % 4 != 0 && (5..20).contains(&digits);
+    let lowercase = is_mostly_lowercase(line);
+    let ragged_word = lowercase && digits % 4 != 0 && (5..20).contains(&digits);
     let strays = foreign + gaps_in_groups;
     match foreign + gaps {
         0 => after_padding && ragged_word && !line.ends_with(b"="),
         1 => ragged_word,
         _ if strays == 0 && digits % 4 == 0 => false,
-        _ => wordy || (strays >= 2 && strays * 8 > digits),
+        _ => lowercase || (strays >= 2 && strays * 8 > digits),
     }
 }
 
 /// Whether `line` is words, or a rule with no digit in it.
-pub(super) fn is_prose(line: &[u8]) -> bool {
-    is_wordy(line) || !line.iter().any(|&byte| value(byte).is_some())
+fn is_prose(line: &[u8]) -> bool {
+    is_mostly_lowercase(line) || !line.iter().any(|&byte| value(byte).is_some())
 }
 
-/// Two fifths of base64 is lowercase, but nearly all of prose and of a URL.
-fn is_wordy(line: &[u8]) -> bool {
+/// Whether over 70% of the digits are lowercase letters, as in prose or a URL. In base64, 40% are.
+fn is_mostly_lowercase(line: &[u8]) -> bool {
     let digits = line.iter().filter(|&&byte| byte == b'=' || value(byte).is_some()).count();
     line.iter().filter(|byte| byte.is_ascii_lowercase()).count() * 10 > digits * 7
 }
 
 /// Whether `line` could be one word, name or number.
-pub(super) fn is_word(line: &[u8]) -> bool {
-    let is_name = line.iter().all(u8::is_ascii_alphabetic) && is_wordy(line);
+fn is_word(line: &[u8]) -> bool {
+    let is_name = line.iter().all(u8::is_ascii_alphabetic) && is_mostly_lowercase(line);
     is_name || line.iter().all(|&byte| byte.is_ascii_digit() || byte == b'+')
 }
 
-pub(super) fn is_rule_of_padding(line: &[u8]) -> bool {
+fn is_rule_of_padding(line: &[u8]) -> bool {
     line.starts_with(b"=====")
 }
 
 /// Whether `line` is a full line of base64 and nothing else.
-pub(super) fn is_full(line: &[u8]) -> bool {
-    line.len() >= FULL_LINE && line.iter().all(|&byte| value(byte).is_some())
+fn is_full_line(line: &[u8]) -> bool {
+    line.len() >= NARROWEST_FULL_LINE && line.iter().all(|&byte| value(byte).is_some())
 }
 
 /// Whether `line` is whole groups of base64, of which the last may be padded.
@@ -486,6 +488,6 @@ pub(crate) fn is_clean(line: &[u8]) -> bool {
     line.len().is_multiple_of(4) && digits.iter().all(|&byte| value(byte).is_some())
 }
 
-pub(super) fn is_blank(byte: u8) -> bool {
+fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t')
 }

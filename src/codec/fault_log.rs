@@ -1,9 +1,9 @@
-//! The findings of a decoder, with a run of like faults joined into one.
+//! The findings of a decoder. Adjacent faults with the same code become one finding.
 
 use std::ops::Range;
 
-use super::LINE_WIDTH;
 use crate::diagnostic::{Code, Finding, Findings};
+use crate::simd::LINE_WIDTH;
 
 /// Collects what a decoder finds wrong. The default keeps nothing.
 #[derive(Clone, Debug, Default)]

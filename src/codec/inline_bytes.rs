@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::Deref;
 
-/// Up to `N` bytes, stored inline. A `Vec` would cost each short text an allocation, and
-/// `arrayvec` a dependency for the three methods here that it has.
+/// Up to `N` bytes, stored inline. A `Vec` would cost each short text an allocation, and three
+/// methods do not justify a dependency on `arrayvec`.
 #[derive(Clone)]
 pub(super) struct InlineBytes<const N: usize> {
     bytes: [u8; N],

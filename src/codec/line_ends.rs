@@ -41,7 +41,7 @@ fn likely_size(text: &[u8]) -> usize {
     text.len() + text.len() / 16 + SLACK
 }
 
-/// Rewrites the line breaks that [`to_crlf`] knows, in chunks.
+/// Rewrites each line break that [`to_crlf`] recognises as `newline`, a chunk at a time.
 #[derive(Clone, Debug)]
 pub(crate) struct Converter {
     newline: &'static [u8],

@@ -1,4 +1,4 @@
-//! Bytes to bytes, whole or in chunks.
+//! Transfer encodings and charsets, for a whole input or for one in chunks.
 //!
 //! Every encoder and decoder appends to a `Vec`, keeps a bounded state, and gives the same
 //! result wherever its input is split.
@@ -13,9 +13,9 @@
 //! assert_eq!(out, b"foobar");
 //! ```
 //!
-//! The fastest kernels that the CPU has are chosen on first use. Set `MIMEWRIGHT_SIMD` to
-//! `scalar`, `avx2`, `avx512` or `neon` to go no higher. Any other value gives the scalar
-//! kernels, and an error from [`simd_level`].
+//! The fastest instruction set that the CPU has is chosen on first use. Set the environment
+//! variable `MIMEWRIGHT_SIMD` to `scalar`, `avx2`, `avx512` or `neon` to go no higher. Any other
+//! value selects `scalar`, and gives an error from [`simd_level`].
 
 pub mod base64;
 pub(crate) mod charset;
@@ -29,6 +29,5 @@ pub mod uuencode;
 
 pub use charset::Charset;
 
-use crate::simd::LINE_WIDTH;
 pub(crate) use crate::simd::survey;
 pub use crate::simd::{SimdSettingError, simd_level};

@@ -17,7 +17,7 @@ use crate::simd::SLACK;
 use crate::simd::qp_decode::{self, hex_value};
 use crate::simd::qp_encode::{LOOK_AHEAD, Rules, escape, wrap};
 
-/// Whether the data has lines.
+/// How the encoder treats CR and LF.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Mode {
@@ -43,7 +43,7 @@ pub fn decode(input: &[u8]) -> Vec<u8> {
     out
 }
 
-/// Small enough that escaped text is still in the first-level cache when it is wrapped.
+/// How many bytes to escape before wrapping them: few enough to stay in the first-level cache.
 const BATCH: usize = 4096;
 
 /// Writes lines of at most 76 characters, and adds no line break at the end.
@@ -98,7 +98,8 @@ impl Encoder {
         self.last_batch(&rest, out);
     }
 
-    /// Appends an `input` that is all there is. Holding no bytes back is faster for short text.
+    /// Encodes a complete `input`. For short text this is faster than `push` and `finish`, as it
+    /// holds no bytes back.
     pub(crate) fn whole(mut self, mut input: &[u8], out: &mut Vec<u8>) {
         self.reserve(input, out);
         while input.len() > BATCH {
@@ -144,7 +145,7 @@ pub struct Decoder {
     line: Range<usize>,
     // The bytes whose meaning depends on the next one, in the order that they were read.
     escape: PartialEscape,
-    /// No transport pads a line past the longest that it may carry.
+    /// Blanks that may be transport padding. A run that is longer than any legal line is data.
     blanks: InlineBytes<MAX_LINE>,
     crs: usize,
     after: After,
@@ -210,7 +211,7 @@ impl Decoder {
     /// Ends the input, and appends what was held back.
     pub fn finish(&mut self, out: &mut Vec<u8>) {
         if self.crs > 0 {
-            self.keep_held(out);
+            self.flush_held(out);
         }
         let end = self.line.end;
         match std::mem::take(&mut self.escape) {
@@ -230,7 +231,8 @@ impl Decoder {
         self.faults.take()
     }
 
-    /// Decodes up to the first byte that may need a repair or a finding, and returns how many it read.
+    /// The fast path: decodes up to the first byte that may need a repair or a finding. Returns how
+    /// many bytes it read.
     fn bulk(&mut self, input: &[u8], out: &mut Vec<u8>) -> usize {
         if self.escape != PartialEscape::None
             || !self.blanks.is_empty()
@@ -241,7 +243,7 @@ impl Decoder {
         }
         let mut read;
         if self.faults.is_on() {
-            // The kernel neither measures lines nor minds illegal bytes.
+            // The kernel reports neither long lines nor illegal bytes, so it cannot be used.
             read =
                 input.iter().take_while(|byte| matches!(byte, b' '..=b'<' | b'>'..=b'~')).count();
             out.extend_from_slice(&input[..read]);
@@ -269,7 +271,7 @@ impl Decoder {
                 (self.escape, self.line.end) = (PartialEscape::None, at + 1);
                 return;
             }
-            self.keep_held(out);
+            self.flush_held(out);
         }
         match (byte, std::mem::take(&mut self.after)) {
             (b'\n', After::BreakingCr) => self.line = at + 1..at + 1,
@@ -280,9 +282,9 @@ impl Decoder {
             }
             (b'\r', _) if self.crs < 2 => self.crs += 1,
             (b'\r', _) => {
-                // Only the last two can be part of a line break.
+                // A line break has at most two CRs (CR CR LF), so the first of three is data.
                 self.crs = 1;
-                self.keep_held(out);
+                self.flush_held(out);
                 self.crs = 2;
             }
             (b' ' | b'\t', after) => self.blank(byte, after, out),
@@ -292,10 +294,10 @@ impl Decoder {
 
     fn blank(&mut self, byte: u8, after: After, out: &mut Vec<u8>) {
         if self.crs > 0 {
-            self.keep_held(out);
+            self.flush_held(out);
         }
         if after == After::TooManyBlanks || self.blanks.is_full() {
-            self.keep_held(out);
+            self.flush_held(out);
             out.push(byte);
             (self.after, self.line.end) = (After::TooManyBlanks, self.offset + 1);
         } else {
@@ -308,7 +310,7 @@ impl Decoder {
         if follows_equals && byte.is_ascii_hexdigit() {
             self.escape = PartialEscape::FirstDigit(byte);
         } else {
-            self.keep_held(out);
+            self.flush_held(out);
             // The second sign of `==` is kept with the first, and starts no escape.
             if byte == b'=' && !follows_equals {
                 self.escape = PartialEscape::Equals;
@@ -322,8 +324,9 @@ impl Decoder {
         }
     }
 
-    /// Writes what is held as it stands, since it has proved to be no escape, padding or break.
-    fn keep_held(&mut self, out: &mut Vec<u8>) {
+    /// Writes the held `=`, blanks and CRs as data, once they prove to be no escape, padding or
+    /// line break.
+    fn flush_held(&mut self, out: &mut Vec<u8>) {
         let end = self.line.end;
         match std::mem::take(&mut self.escape) {
             PartialEscape::None => {}

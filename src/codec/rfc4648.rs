@@ -15,7 +15,7 @@ use crate::error::problem_and_remedy;
 use crate::simd::SLACK;
 use crate::simd::base64::{self, decode_groups, encode_groups};
 
-/// Which encoding.
+/// One of the encodings of RFC 4648, to which the section numbers refer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Alphabet {
@@ -153,83 +153,6 @@ impl Encoder {
     }
 }
 
-/// Why and where decoding failed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}; {}", self.problem(), self.remedy())]
-pub struct DecodeError {
-    offset: usize,
-    kind: DecodeErrorKind,
-}
-
-problem_and_remedy!(DecodeError);
-
-impl DecodeError {
-    pub(crate) fn explain(&self) -> (String, String) {
-        (format!("byte {}: {}", self.offset, self.kind.problem()), self.kind.remedy())
-    }
-}
-
-impl DecodeError {
-    /// The offset of the byte at fault, or the length of input that ends too soon.
-    pub fn offset(&self) -> usize {
-        self.offset
-    }
-
-    /// What is wrong there.
-    pub fn kind(&self) -> DecodeErrorKind {
-        self.kind
-    }
-}
-
-/// What a [`Decoder`] refuses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}; {}", self.problem(), self.remedy())]
-#[non_exhaustive]
-pub enum DecodeErrorKind {
-    /// This byte is not in the alphabet.
-    ForeignByte(u8),
-    /// The unused bits of the last digit are not zero (§3.5).
-    PadBits,
-    /// The last group lacks some or all of its `=`.
-    MissingPadding,
-    /// An `=` completes no group.
-    MisplacedPadding,
-    /// A digit follows `=`.
-    DataAfterPadding,
-    /// The last digit is part of no whole byte.
-    Truncated,
-}
-
-problem_and_remedy!(DecodeErrorKind);
-
-impl DecodeErrorKind {
-    pub(crate) fn explain(&self) -> (String, String) {
-        match self {
-            Self::ForeignByte(byte) => (
-                format!("'{}' is not in the alphabet", byte.escape_ascii()),
-                "remove it, or check that this is the right encoding".into(),
-            ),
-            Self::PadBits => (
-                "the unused bits of the last digit are not zero".into(),
-                "encode the data again, or decode leniently".into(),
-            ),
-            Self::MissingPadding => (
-                "the last group lacks padding".into(),
-                "fill it with `=`, or decode leniently".into(),
-            ),
-            Self::MisplacedPadding => ("this `=` completes no group".into(), "remove it".into()),
-            Self::DataAfterPadding => (
-                "data follows the padding".into(),
-                "decode each piece by itself, or decode leniently".into(),
-            ),
-            Self::Truncated => (
-                "the data stops in the middle of a byte".into(),
-                "check that none of it was cut off".into(),
-            ),
-        }
-    }
-}
-
 /// Decodes in chunks. After an error, every call gives that error again.
 #[derive(Clone, Debug, Default)]
 pub struct Decoder {
@@ -259,7 +182,7 @@ impl Decoder {
     }
 
     /// Also accepts white space, lowercase base32 and base16, any pad bits, too little padding
-    /// and more data after padding. Other foreign bytes are still refused.
+    /// and more data after padding. Other bytes outside the alphabet are still refused.
     #[must_use]
     pub fn lenient(mut self, on: bool) -> Self {
         self.lenient = on;
@@ -350,5 +273,80 @@ impl Decoder {
 
     fn fault(&self, kind: DecodeErrorKind) -> DecodeError {
         DecodeError { offset: self.offset, kind }
+    }
+}
+
+/// Why and where decoding failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}; {}", self.problem(), self.remedy())]
+pub struct DecodeError {
+    offset: usize,
+    kind: DecodeErrorKind,
+}
+
+problem_and_remedy!(DecodeError);
+
+impl DecodeError {
+    /// The offset of the byte at fault, or the length of input that ends too soon.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    /// What is wrong there.
+    pub fn kind(&self) -> DecodeErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn explain(&self) -> (String, String) {
+        (format!("byte {}: {}", self.offset, self.kind.problem()), self.kind.remedy())
+    }
+}
+
+/// What a [`Decoder`] refuses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}; {}", self.problem(), self.remedy())]
+#[non_exhaustive]
+pub enum DecodeErrorKind {
+    /// This byte is not in the alphabet.
+    ForeignByte(u8),
+    /// The unused bits of the last digit are not zero (RFC 4648 §3.5).
+    PadBits,
+    /// The last group lacks some or all of its `=`.
+    MissingPadding,
+    /// An `=` completes no group.
+    MisplacedPadding,
+    /// A digit follows `=`.
+    DataAfterPadding,
+    /// The last digit is part of no whole byte.
+    Truncated,
+}
+
+problem_and_remedy!(DecodeErrorKind);
+
+impl DecodeErrorKind {
+    pub(crate) fn explain(&self) -> (String, String) {
+        match self {
+            Self::ForeignByte(byte) => (
+                format!("'{}' is not in the alphabet", byte.escape_ascii()),
+                "remove it, or check that this is the right encoding".into(),
+            ),
+            Self::PadBits => (
+                "the unused bits of the last digit are not zero".into(),
+                "encode the data again, or decode leniently".into(),
+            ),
+            Self::MissingPadding => (
+                "the last group lacks padding".into(),
+                "fill it with `=`, or decode leniently".into(),
+            ),
+            Self::MisplacedPadding => ("this `=` completes no group".into(), "remove it".into()),
+            Self::DataAfterPadding => (
+                "data follows the padding".into(),
+                "decode each piece by itself, or decode leniently".into(),
+            ),
+            Self::Truncated => (
+                "the data stops in the middle of a byte".into(),
+                "check that none of it was cut off".into(),
+            ),
+        }
     }
 }

@@ -12,7 +12,7 @@ use super::fault_log::FaultLog;
 use super::inline_bytes::InlineBytes;
 use crate::diagnostic::{Code, Finding};
 
-/// More than the 85 characters of the longest line that a count can announce.
+/// How many bytes of a line are kept. The longest data line has 85.
 const LINE_KEPT: usize = 96;
 
 /// Decodes `input` as [`Decoder`] does.
@@ -26,7 +26,7 @@ pub fn decode(input: &[u8]) -> Vec<u8> {
 /// Decodes the lines between `begin` and `end`, with any kind of line break.
 ///
 /// Blanks that a transport stripped from the end of a line are put back. Without a `begin` line,
-/// the data starts at the first line that is just as long as its count says.
+/// the data starts at the first line that is as long as its length character says.
 #[derive(Clone, Debug, Default)]
 pub struct Decoder {
     faults: FaultLog,
@@ -94,7 +94,7 @@ impl Decoder {
         let line = std::mem::take(&mut self.line);
         match self.stage {
             Stage::Before if is_begin(&line) => self.stage = Stage::Data,
-            Stage::Before if is_exact(&line) => {
+            Stage::Before if is_exact_data_line(&line) => {
                 self.stage = Stage::Data;
                 self.faults.add(Code::DamagedUuencode, 0..self.span.end);
                 decode_line(&line, out);
@@ -116,7 +116,7 @@ fn is_begin(line: &[u8]) -> bool {
         .is_some_and(|rest| matches!(rest.trim_ascii_start(), [b'0'..=b'7', ..]))
 }
 
-fn is_exact(line: &[u8]) -> bool {
+fn is_exact_data_line(line: &[u8]) -> bool {
     matches!(line, [count @ b'!'..=b'M', digits @ ..]
         if digits.len() == value(*count).div_ceil(3) * 4 && digits.iter().all(is_digit))
 }
@@ -137,7 +137,7 @@ fn decode_line(line: &[u8], out: &mut Vec<u8>) -> bool {
     let length = value(*count);
     let width = length.div_ceil(3) * 4;
     let clean = digits.iter().all(is_digit);
-    // A line of the right width is kept even so, or all that follows it would shift.
+    // A damaged line of the right width is still decoded, or all later bytes would shift.
     if !is_digit(count) || (!clean && digits.len() != width) || line == b"--" {
         return false;
     }

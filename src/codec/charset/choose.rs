@@ -1,4 +1,4 @@
-//! Choosing the charset in which to read a text.
+//! Chooses the charset of a text: its label if the bytes fit that, and otherwise the best evidence.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -73,15 +73,15 @@ fn decode_as<'a>(bytes: &'a [u8], labelled: Option<Charset>, hints: Hints<'_>) -
         }
         None => bad.is_some().then_some(Code::MissingCharset),
     };
-    Decoded { text: without_mark(attempt.converted.text), charset: attempt.charset, problem, bad }
+    Decoded { text: without_bom(attempt.converted.text), charset: attempt.charset, problem, bad }
 }
 
-/// The attempt that counts, and the first bytes that the label does not account for.
+/// The chosen reading, and the first bytes that contradict the label.
 type Verdict<'a> = (Attempt<'a>, Option<Range<usize>>);
 
 #[inline]
 fn by_label<'a>(bytes: &'a [u8], charset: Charset, hints: Hints<'_>) -> Verdict<'a> {
-    let as_it_stands = match charset.0.scheme {
+    let borrowed = match charset.0.scheme {
         Scheme::Utf8 => simdutf8::basic::from_utf8(bytes)
             .ok()
             .filter(|_| detect::escapes(bytes).is_none())
@@ -89,7 +89,7 @@ fn by_label<'a>(bytes: &'a [u8], charset: Charset, hints: Hints<'_>) -> Verdict<
         _ if charset.extends_ascii() => plain_ascii(bytes).map(|it| Attempt::valid(it, charset)),
         _ => None,
     };
-    match as_it_stands {
+    match borrowed {
         Some(attempt) => (attempt, None),
         None if charset.is_wide() => by_wide_label(bytes, charset, hints),
         None => by_narrow_label(bytes, charset, hints),
@@ -108,17 +108,19 @@ fn by_narrow_label<'a>(bytes: &'a [u8], charset: Charset, hints: Hints<'_>) -> V
     }
     if first_8bit.is_some()
         && charset.0.scheme != Scheme::Utf8
-        && let Some(other) = mark_despite_label(bytes).or_else(|| utf8_despite(charset, bytes))
+        && let Some(other) = bom_despite_label(bytes).or_else(|| utf8_despite(charset, bytes))
     {
         return (other, first_8bit);
     }
     let attempt = Attempt::new(bytes, charset);
     match attempt.converted.bad.clone() {
         Some(bad) if first_8bit.is_some() => {
-            let split = Split::new(bytes, charset, bad.start).map(|it| with_footer(it, hints));
+            let split =
+                FooterSplit::new(bytes, charset, bad.start).map(|it| with_footer(it, hints));
             (split.unwrap_or_else(|| by_evidence(bytes, Some(attempt), hints)), Some(bad))
         }
-        // A damaged 7-bit text would pass for UTF-8, escapes and all.
+        // 7-bit text keeps its label even if damaged. It is always valid UTF-8, but reading it so
+        // would leave its escape sequences in the text.
         bad => (attempt, bad),
     }
 }
@@ -131,16 +133,16 @@ fn by_wide_label<'a>(bytes: &'a [u8], charset: Charset, hints: Hints<'_>) -> Ver
     let attempt = Attempt::new(bytes, charset);
     let is_swapped = attempt.converted.text.starts_with('\u{fffe}');
     let bad = if is_swapped { Some(0..2) } else { attempt.converted.bad.clone() };
-    let marked = bad.as_ref().and_then(|_| by_mark(bytes));
+    let marked = bad.as_ref().and_then(|_| by_bom(bytes));
     (marked.unwrap_or(attempt), bad)
 }
 
-/// Reads ISO 2022 text that its label takes for ASCII with control characters.
+/// Reads ISO 2022 text under a label such as `us-ascii`, which would show its escape sequences.
 fn by_escapes<'a>(bytes: &'a [u8], hints: Hints<'_>) -> Option<Verdict<'a>> {
     let (charset, at) = detect::escapes(bytes)?;
     let attempt = match first_8bit(bytes) {
         None => Attempt::new(bytes, charset),
-        Some(first) => with_footer(Split::new(bytes, charset, first.start)?, hints),
+        Some(first) => with_footer(FooterSplit::new(bytes, charset, first.start)?, hints),
     };
     Some((attempt, Some(at..at + 3)))
 }
@@ -150,9 +152,9 @@ fn utf8_despite(labelled: Charset, bytes: &[u8]) -> Option<Attempt<'_>> {
     match Attempt::utf8(bytes) {
         Ok(utf8) => detect::is_utf8_rather_than(labelled, &utf8.converted.text).then_some(utf8),
         Err(first_bad) if labelled.is_single_byte() => {
-            let (split, charset) = match Split::after_utf8(bytes, first_bad, labelled) {
+            let (split, charset) = match FooterSplit::after_utf8(bytes, first_bad, labelled) {
                 Some(split) => (split, labelled),
-                None => (Split::before_utf8(bytes, labelled)?, Charset::UTF_8),
+                None => (FooterSplit::before_utf8(bytes, labelled)?, Charset::UTF_8),
             };
             let footer = Attempt::new(split.footer, charset);
             Some(split.join(&footer))
@@ -161,36 +163,36 @@ fn utf8_despite(labelled: Charset, bytes: &[u8]) -> Option<Attempt<'_>> {
     }
 }
 
-fn with_footer<'a>(split: Split<'a>, hints: Hints<'_>) -> Attempt<'a> {
+fn with_footer<'a>(split: FooterSplit<'a>, hints: Hints<'_>) -> Attempt<'a> {
     let footer = Attempt::utf8(split.footer).unwrap_or_else(|_| by_guess(split.footer, hints));
     split.join(&footer)
 }
 
-/// The UTF-16 marks are pairs of letters, such as `юя` in windows-1251. To overrule a label they
-/// need the control bytes that UTF-16 has in its spaces and in most alphabets.
-fn mark_despite_label(bytes: &[u8]) -> Option<Attempt<'_>> {
-    let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
-    by_mark(bytes).filter(|marked| !marked.charset.is_wide() || bytes.iter().any(is_control))
+/// Lets a byte-order mark overrule the label. A UTF-16 mark is also two letters, such as `юя` in
+/// windows-1251, so the text must have control bytes too, as UTF-16 has in its spaces and in most
+/// alphabets.
+fn bom_despite_label(bytes: &[u8]) -> Option<Attempt<'_>> {
+    by_bom(bytes).filter(|marked| !marked.charset.is_wide() || detect::has_control_byte(bytes))
 }
 
-fn by_mark(bytes: &[u8]) -> Option<Attempt<'_>> {
+fn by_bom(bytes: &[u8]) -> Option<Attempt<'_>> {
     let charset = detect::byte_order_mark(bytes)?;
     let is_credible = !charset.is_wide() || bytes.contains(&0) || !bytes.contains(&b'\n');
     Some(Attempt::new(bytes, charset))
         .filter(|attempt| is_credible && attempt.is_mostly_right(bytes))
 }
 
-/// Reads 8-bit text that has no label, or failed under it as `labelled`.
+/// Reads 8-bit text that has no label, or that has errors in `labelled`, its reading by the label.
 fn by_evidence<'a>(
     bytes: &'a [u8],
     labelled: Option<Attempt<'a>>,
     hints: Hints<'_>,
 ) -> Attempt<'a> {
-    if let Some(marked) = by_mark(bytes) {
+    if let Some(marked) = by_bom(bytes) {
         return marked;
     }
     let utf8 = Attempt::utf8(bytes);
-    // Damage under the label comes first, for a single-byte charset would accept anything.
+    // A mostly valid reading by the label beats a guess, since a single-byte guess fits any bytes.
     if let Some(labelled) = labelled
         && (utf8.is_err() || !labelled.charset.extends_ascii())
         && labelled.is_mostly_right(bytes)
@@ -204,7 +206,7 @@ fn by_evidence<'a>(
             utf8
         }
         Ok(utf8) => by_meta().filter(Attempt::is_valid).unwrap_or(utf8),
-        Err(first_bad) => (Split::unlabelled_utf8(bytes, first_bad))
+        Err(first_bad) => (FooterSplit::unlabelled_utf8(bytes, first_bad))
             .map(|split| with_footer(split, hints))
             .or_else(|| by_meta().filter(|attempt| attempt.is_mostly_right(bytes)))
             .unwrap_or_else(|| by_guess(bytes, hints)),
@@ -221,12 +223,12 @@ fn by_guess<'a>(bytes: &'a [u8], hints: Hints<'_>) -> Attempt<'a> {
         .unwrap_or_else(|| attempt(detect::guess(bytes)))
 }
 
-fn without_mark(text: Cow<'_, str>) -> Cow<'_, str> {
-    const MARK: char = '\u{feff}';
+fn without_bom(text: Cow<'_, str>) -> Cow<'_, str> {
+    const BOM: char = '\u{feff}';
     match text {
-        Cow::Borrowed(text) => text.strip_prefix(MARK).unwrap_or(text).into(),
+        Cow::Borrowed(text) => text.strip_prefix(BOM).unwrap_or(text).into(),
         Cow::Owned(mut text) => {
-            if text.starts_with(MARK) {
+            if text.starts_with(BOM) {
                 text.remove(0);
             }
             text.into()
@@ -235,33 +237,33 @@ fn without_mark(text: Cow<'_, str>) -> Cow<'_, str> {
 }
 
 /// The outcome of reading a text in one charset.
-pub(super) struct Attempt<'a> {
-    pub charset: Charset,
-    pub converted: Converted<'a>,
+struct Attempt<'a> {
+    charset: Charset,
+    converted: Converted<'a>,
 }
 
 impl<'a> Attempt<'a> {
-    pub fn new(bytes: &'a [u8], charset: Charset) -> Self {
+    fn new(bytes: &'a [u8], charset: Charset) -> Self {
         Self { charset, converted: charset.read(bytes) }
     }
 
-    pub fn valid(text: &'a str, charset: Charset) -> Self {
+    fn valid(text: &'a str, charset: Charset) -> Self {
         Self { charset, converted: Converted::valid(text) }
     }
 
     /// `bytes` as UTF-8, or else the offset of the first byte that is not valid.
-    pub fn utf8(bytes: &'a [u8]) -> Result<Self, usize> {
+    fn utf8(bytes: &'a [u8]) -> Result<Self, usize> {
         // This check stops at the first error, which legacy text has early.
         let text = simdutf8::compat::from_utf8(bytes).map_err(|error| error.valid_up_to())?;
         Ok(Self::valid(text, Charset::UTF_8))
     }
 
-    pub fn is_valid(&self) -> bool {
+    fn is_valid(&self) -> bool {
         self.converted.bad.is_none()
     }
 
     /// Whether the errors look like damage rather than like another charset.
-    pub fn is_mostly_right(&self, bytes: &[u8]) -> bool {
+    fn is_mostly_right(&self, bytes: &[u8]) -> bool {
         let Some(bad) = &self.converted.bad else {
             return true;
         };
@@ -274,8 +276,8 @@ impl<'a> Attempt<'a> {
         }
         match self.charset.0.scheme {
             Scheme::Ascii => false,
-            // Other charsets seldom form UTF-8 by chance. A lone last byte is a cut
-            // character only if it starts a common one: 0xE9 is `é`.
+            // Other charsets seldom form UTF-8 by chance. A truncated last character is damage too,
+            // but a lone lead byte must be a common one: 0xE9 is more likely a Latin-1 `é`.
             Scheme::Utf8 => {
                 good >= errors
                     || (bad.end == bytes.len()
@@ -286,17 +288,18 @@ impl<'a> Attempt<'a> {
     }
 }
 
-/// A text that is valid up to some place, and the rest, which is in another charset.
-pub(super) struct Split<'a> {
+/// A text to which a list or gateway has appended a footer in another charset, cut in two there.
+struct FooterSplit<'a> {
     before: Attempt<'a>,
-    pub footer: &'a [u8],
+    footer: &'a [u8],
 }
 
-impl<'a> Split<'a> {
+impl<'a> FooterSplit<'a> {
     /// Splits `bytes`, which stop being valid in `charset` at the offset `first_bad`.
     ///
-    /// `None` unless the start bears the charset out and the rest is more than damaged.
-    pub fn new(bytes: &'a [u8], charset: Charset, first_bad: usize) -> Option<Self> {
+    /// `None` unless the start is valid, non-ASCII text in `charset`, and the rest has too many
+    /// errors to be mere damage.
+    fn new(bytes: &'a [u8], charset: Charset, first_bad: usize) -> Option<Self> {
         // In UTF-8 the footer may share a line with the text, as it does in HTML.
         let is_utf8 = charset == Charset::UTF_8;
         let divides = |&byte: &u8| byte == b'\n' || is_utf8 && (byte <= b' ' || byte == b'>');
@@ -308,15 +311,16 @@ impl<'a> Split<'a> {
         let is_split = before.is_valid()
             && !before.converted.text.is_ascii()
             && if is_utf8 {
-                is_foreign_to_utf8(footer)
+                is_other_than_utf8(footer)
             } else {
-                is_foreign(footer, start, charset)
+                is_other_charset(footer, start, charset)
             };
         is_split.then_some(Self { before, footer })
     }
 
-    /// The same for UTF-8 that no label vouches for, which a first word may be by chance.
-    pub fn unlabelled_utf8(bytes: &'a [u8], first_bad: usize) -> Option<Self> {
+    /// As [`new`](Self::new) for UTF-8 without a label. The start needs more evidence then, since a
+    /// word of legacy text may be valid UTF-8 by chance.
+    fn unlabelled_utf8(bytes: &'a [u8], first_bad: usize) -> Option<Self> {
         Self::new(bytes, Charset::UTF_8, first_bad).filter(|split| {
             let mut others = split.before.converted.text.chars().filter(|c| !c.is_ascii());
             others.clone().nth(2).is_some() || others.any(|c| !matches!(c, '\u{180}'..'\u{800}'))
@@ -324,17 +328,18 @@ impl<'a> Split<'a> {
     }
 
     /// Splits off the first lines of a text in a single-byte charset, if they are UTF-8.
-    pub fn after_utf8(bytes: &'a [u8], first_bad: usize, charset: Charset) -> Option<Self> {
+    fn after_utf8(bytes: &'a [u8], first_bad: usize, charset: Charset) -> Option<Self> {
         let (start, footer) = bytes.split_at(memchr::memrchr(b'\n', &bytes[..first_bad])? + 1);
         let before = Attempt::utf8(start).ok().filter(|_| !start.is_ascii())?;
         (detect::shows_two_charsets(charset, &before.converted.text, footer)
-            && is_foreign_to_utf8(footer))
+            && is_other_than_utf8(footer))
         .then_some(Self { before, footer })
     }
 
     /// Splits off the last lines of a text in a single-byte charset, if they are UTF-8.
-    pub fn before_utf8(bytes: &'a [u8], charset: Charset) -> Option<Self> {
-        // Nearly every such text is ruled out by its last 8-bit byte.
+    fn before_utf8(bytes: &'a [u8], charset: Charset) -> Option<Self> {
+        // A quick test rules out nearly all legacy text: its last 8-bit byte must be a continuation
+        // byte that follows another 8-bit byte.
         let ascii_tail = 32 * bytes.rchunks_exact(32).take_while(|it| it.is_ascii()).count();
         let last = bytes[..bytes.len() - ascii_tail].iter().rposition(|it| !it.is_ascii())?;
         let [.., 0x80..=0xff, 0x80..0xc0] = bytes[..=last] else { return None };
@@ -347,7 +352,7 @@ impl<'a> Split<'a> {
     }
 
     /// The whole text, in the charset of its start.
-    pub fn join(self, footer: &Attempt<'_>) -> Attempt<'a> {
+    fn join(self, footer: &Attempt<'_>) -> Attempt<'a> {
         let text = self.before.converted.text.into_owned() + &footer.converted.text;
         Attempt { charset: self.before.charset, converted: Converted::valid(text) }
     }
@@ -357,23 +362,23 @@ fn count_8bit(bytes: &[u8]) -> usize {
     bytes.iter().filter(|byte| !byte.is_ascii()).count()
 }
 
-fn is_foreign_to_utf8(footer: &[u8]) -> bool {
+fn is_other_than_utf8(footer: &[u8]) -> bool {
     let attempt = Attempt::new(footer, Charset::UTF_8);
     let bad = attempt.converted.bad.as_ref().map_or(0, |bad| bad.len());
     let is_one_cut_character = bad > 1 && bad == count_8bit(footer);
     !is_one_cut_character && !attempt.is_mostly_right(footer)
 }
 
-fn is_foreign(footer: &[u8], start: &[u8], charset: Charset) -> bool {
+fn is_other_charset(footer: &[u8], start: &[u8], charset: Charset) -> bool {
     if detect::escapes(footer).is_some() {
         return false;
     }
-    // The first lines of a text in one legacy charset are often valid in another.
-    let is_borne_out = || {
+    // The first lines in one legacy charset are often valid in another, so more is needed.
+    let start_confirms_charset = || {
         start.is_ascii()
             || count_8bit(start) >= count_8bit(footer)
             || detect::guess(start) == charset
     };
     Attempt::utf8(footer).is_ok()
-        || !Attempt::new(footer, charset).is_mostly_right(footer) && is_borne_out()
+        || !Attempt::new(footer, charset).is_mostly_right(footer) && start_confirms_charset()
 }

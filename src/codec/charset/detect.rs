@@ -1,7 +1,4 @@
-//! Evidence of a charset in the bytes themselves.
-//!
-//! ISO-8859-2 `SPÓŁKA` is also the UTF-8 of `SPӣKA`, so validity proves nothing. The evidence is
-//! mojibake: read by its label, UTF-8 gives signs inside words and capitals after small letters.
+//! Evidence of a charset in the bytes themselves: marks, escapes, statistics and mojibake.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 
@@ -17,7 +14,7 @@ use crate::simd::text::split_ascii;
 const SAMPLE_SIZE: usize = 256;
 /// How much of a word before its first 8-bit byte goes into the sample.
 const CONTEXT: usize = 12;
-/// How many bytes must look foreign to windows-1252 before chardetng is asked.
+/// How many bytes must be unusual in Western text before chardetng is asked.
 const ENOUGH_EVIDENCE: usize = 2;
 
 pub(super) fn byte_order_mark(bytes: &[u8]) -> Option<Charset> {
@@ -34,7 +31,7 @@ pub(super) fn byte_order_mark(bytes: &[u8]) -> Option<Charset> {
 /// The ISO 2022 charset whose escape occurs first, and where.
 pub(super) fn escapes(bytes: &[u8]) -> Option<(Charset, usize)> {
     memchr::memchr_iter(ESC, bytes).find_map(|at| match &bytes[at..] {
-        rest if seven_bit::starts_with_designation(rest) => Some((ISO_2022_JP, at)),
+        rest if seven_bit::starts_with_jp_designation(rest) => Some((ISO_2022_JP, at)),
         rest if rest.starts_with(KOREAN_DESIGNATION) => Some((ISO_2022_KR, at)),
         _ => None,
     })
@@ -52,20 +49,19 @@ pub(super) fn is_damaged_utf8(bytes: &[u8]) -> bool {
     good > 3 * errors
 }
 
-/// Whether text that is labelled UTF-16 or UTF-32 has bytes for its code units after all.
+/// Whether text that is labelled UTF-16 or UTF-32 is really in a byte-based charset such as UTF-8.
 ///
-/// Wide text has a zero byte in each space and line break, but kana, or a word or two of Chinese,
-/// can be all printable ASCII.
+/// Real UTF-16 has a zero byte in each space and line break. Their absence is not enough, since the
+/// bytes of kana, or of a word or two of Chinese, can all be printable ASCII.
 pub(super) fn is_narrow(bytes: &[u8]) -> bool {
-    let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
     if bytes.is_empty()
-        || bytes.iter().any(is_control)
+        || has_control_byte(bytes)
         || byte_order_mark(bytes).is_some_and(Charset::is_wide)
     {
         return false;
     }
     let count = |wanted: fn(&u8) -> bool| bytes.iter().filter(|byte| wanted(byte)).count();
-    // One byte of each kana is the digit zero.
+    // Kana are U+30xx, so one byte of each is 0x30, the ASCII digit `0`.
     let is_kana = [0, 1].into_iter().any(|side| {
         bytes.chunks_exact(2).filter(|unit| unit[side] == b'0').count() * 4 > bytes.len()
     });
@@ -81,26 +77,32 @@ pub(super) fn is_narrow(bytes: &[u8]) -> bool {
         || bytes.len() >= 6 && !is_kana
 }
 
+/// Whether there is an ASCII control character other than white space.
+pub(super) fn has_control_byte(bytes: &[u8]) -> bool {
+    bytes.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
+}
+
 /// The likeliest legacy charset of 8-bit text.
 pub(super) fn guess(bytes: &[u8]) -> Charset {
     let detected = sample(bytes).and_then(|sample| {
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         // The sample may end inside a character, which is no error before the last chunk.
         detector.feed(&sample, false);
-        super::of_encoding(detector.guess(None, Utf8Detection::Deny))
+        Charset::from_encoding(detector.guess(None, Utf8Detection::Deny))
     });
     detected.unwrap_or(WINDOWS_1252)
 }
 
-/// The first words with 8-bit bytes, unless they are all at home in windows-1252.
+/// The first words with 8-bit bytes, for chardetng. `None` if the text looks like windows-1252.
 fn sample(bytes: &[u8]) -> Option<Vec<u8>> {
     let mut sample = Vec::new();
     let mut evidence = 0;
     for word in words_with_8bit(bytes) {
-        let foreign = foreign_bytes(word);
-        evidence += foreign;
-        // Keep half of the room for words that tell.
-        if foreign > 0 || (sample.len() < SAMPLE_SIZE / 2 && word.iter().any(|&byte| byte >= 0xc0))
+        let non_western = non_western_bytes(word);
+        evidence += non_western;
+        // Western-looking words may fill only half of the sample, to leave room for the others.
+        if non_western > 0
+            || (sample.len() < SAMPLE_SIZE / 2 && word.iter().any(|&byte| byte >= 0xc0))
         {
             sample.extend(word.iter().take(SAMPLE_SIZE));
             sample.push(b' ');
@@ -114,7 +116,7 @@ fn sample(bytes: &[u8]) -> Option<Vec<u8>> {
 }
 
 fn words_with_8bit(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
-    // No multi-byte charset has these inside a character.
+    // A word ends only at a byte that no multi-byte charset has inside a character.
     let in_word = |byte: &&u8| !matches!(byte, ..b'0' | b':'..=b'?');
     std::iter::from_fn(move || {
         let (before, after) = rest.split_at(split_ascii(rest).0.len());
@@ -126,27 +128,27 @@ fn words_with_8bit(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// How many bytes of a word Western European text would hardly have there.
-fn foreign_bytes(word: &[u8]) -> usize {
-    // Repeats are rules and padding, not words.
+/// Counts the bytes of `word` that would be unusual at their place in Western European text.
+fn non_western_bytes(word: &[u8]) -> usize {
+    // A repeated byte is a drawn line or padding, and forms no word.
     let joins =
-        |a: u8, b: u8| a != b && (b.is_ascii_alphabetic() || (b >= 0x80 && !is_western_sign(b)));
-    let is_foreign = |(at, &byte): (usize, &u8)| {
+        |a: u8, b: u8| a != b && (b.is_ascii_alphabetic() || (b >= 0x80 && !is_western_symbol(b)));
+    let evidence = |(at, &byte): (usize, &u8)| {
         let before = at.checked_sub(1).map_or(b' ', |at| word[at]);
         let after = word.get(at + 1).copied().unwrap_or(b' ');
         let inside_8bit = before >= 0x80 && after >= 0x80;
         match byte {
             ..0x80 => 0,
             _ if inside_8bit && joins(byte, before) && joins(byte, after) => ENOUGH_EVIDENCE,
-            _ if is_western_sign(byte) || is_shared_letter(byte) => 0,
+            _ if is_western_symbol(byte) || is_shared_letter(byte) => 0,
             _ => usize::from(joins(byte, before) || joins(byte, after)),
         }
     };
-    word.iter().take(SAMPLE_SIZE).enumerate().map(is_foreign).sum()
+    word.iter().take(SAMPLE_SIZE).enumerate().map(evidence).sum()
 }
 
 /// `€ … ‘ ’ “ ” • – — ™`, no-break space, `£ © «`, soft hyphen, `® ° ´ · »`.
-fn is_western_sign(byte: u8) -> bool {
+fn is_western_symbol(byte: u8) -> bool {
     matches!(
         byte,
         0x80 | 0x85 | 0x91
@@ -163,30 +165,34 @@ fn is_shared_letter(byte: u8) -> bool {
     )
 }
 
-/// Signs that may follow the last letter of a word.
-const CLOSING_SIGNS: &str = "”“„‘»«›®™°²³¹•،؛؟";
-/// Signs that may also stand between two letters. The last two are the soft hyphen and the
+/// Symbols that may follow the last letter of a word.
+const CLOSING_SYMBOLS: &str = "”“„‘»«›®™°²³¹•،؛؟";
+/// Symbols that may also stand between two letters. The last two are the soft hyphen and the
 /// no-break space.
-const JOINING_SIGNS: &str = "’´–—…·\u{ad}\u{a0}";
+const JOINING_SYMBOLS: &str = "’´–—…·\u{ad}\u{a0}";
 
 /// Whether bytes that are labelled `label`, and are valid UTF-8 as `text`, were meant as UTF-8.
+///
+/// ISO-8859-2 `SPÓŁKA` is also the UTF-8 of `SPӣKA`, so validity proves nothing. The evidence is
+/// mojibake: read by its label, UTF-8 gives symbols inside words and capitals after small letters.
 pub(super) fn is_utf8_rather_than(label: Charset, text: &str) -> bool {
     if label.is_single_byte() {
         is_default_label(label) && is_likely_utf8(text) || is_mojibake(label, text)
     } else {
-        // The bytes that start such characters start only rare ones in the two-byte charsets.
+        // The lead bytes of long UTF-8 characters start only rare ones in the two-byte charsets.
         text.chars().filter(|c| c.len_utf8() >= 3).nth(2).is_some()
     }
 }
 
-/// Whether the lines `utf8` are in another charset than the `others` of a text with this label.
+/// Whether a text labelled `label` is in two charsets: UTF-8 in the lines `utf8`, and the labelled
+/// one in the `others`.
 pub(super) fn shows_two_charsets(label: Charset, utf8: &str, others: &[u8]) -> bool {
-    // Western text seldom forms UTF-8 by chance, and other text seldom forms mojibake.
-    let is_telling =
+    // Western text is seldom valid UTF-8 by chance. Under other labels it must be mojibake too.
+    let is_real_utf8 =
         |valid: &str| !valid.is_ascii() && (is_default_label(label) || is_mojibake(label, valid));
-    // A line that is UTF-8 only in places shows one garbled text.
+    // A line that is UTF-8 only in places means one garbled text, and not a text and a footer.
     let is_mixed = |line: &[u8]| {
-        str::from_utf8(line).is_err() && line.utf8_chunks().any(|it| is_telling(it.valid()))
+        str::from_utf8(line).is_err() && line.utf8_chunks().any(|it| is_real_utf8(it.valid()))
     };
     is_mojibake(label, utf8) && !others.split(|&byte| byte == b'\n').any(is_mixed)
 }
@@ -196,8 +202,8 @@ fn is_default_label(label: Charset) -> bool {
     [US_ASCII, ISO_8859_1, WINDOWS_1252].contains(&label)
 }
 
-/// Western text is valid UTF-8 only where a word ends in an accented letter and a sign, as `CAFÉ®`
-/// does. After `Â` and `Ã` even that is nearly always UTF-8: `PÃ…` is `PÅ`.
+/// Western text is valid UTF-8 only where a word ends in an accented letter and a symbol, as
+/// `CAFÉ®` does. After `Â` and `Ã` even that is nearly always UTF-8: `PÃ…` is `PÅ`.
 fn is_likely_utf8(text: &str) -> bool {
     text.char_indices().filter(|(_, c)| !c.is_ascii()).any(|(at, c)| {
         let is_latin = matches!(c, ..'\u{180}' | '\u{1e00}'..'\u{1f00}');
@@ -211,7 +217,8 @@ fn is_likely_utf8(text: &str) -> bool {
     })
 }
 
-/// Whether the bytes of `text`, read in the single-byte charset `label`, give what no one writes.
+/// Whether the bytes of `text`, read in the single-byte charset `label`, have a misplaced symbol or
+/// mixed case, as `Å¼Ã³` and `gĂłra` do.
 fn is_mojibake(label: Charset, text: &str) -> bool {
     let reading = label.read(text.as_bytes()).text;
     let following = reading.chars().skip(1).chain([' ']);
@@ -225,7 +232,7 @@ fn is_mojibake(label: Charset, text: &str) -> bool {
             _ if is_letter(c) => false,
             0xc0.. => !(c == '×' && (second.is_ascii_digit() || next == '\u{a0}')),
             _ if second == '×' => !matches!(c, '\u{a0}' | '¼' | '½' | '¾'),
-            _ => !(JOINING_SIGNS.contains(c) || CLOSING_SIGNS.contains(c) && !is_letter(next)),
+            _ => !(JOINING_SYMBOLS.contains(c) || CLOSING_SYMBOLS.contains(c) && !is_letter(next)),
         };
         is_misplaced || has_odd_case(first, second, c)
     })
@@ -239,7 +246,7 @@ fn is_letter(c: char) -> bool {
 /// Whether `c` makes a word neither lower case, capitals nor capitalised: `gĂłra`, `ÄŤas`.
 /// ASCII does that on purpose, as in `iPhone` and `PCs`, and so do units such as `кБ`.
 fn has_odd_case(first: char, second: char, c: char) -> bool {
-    // These stand among capitals too.
+    // These lowercase letters also occur among capitals, as in `STRAßE`.
     let is_small = |c: char| c.is_lowercase() && !"ßµªºĸ".contains(c);
     let is_unit_prefix = !second.is_ascii() && !is_letter(first);
     !c.is_ascii() && is_small(second) && c.is_uppercase() && !is_unit_prefix

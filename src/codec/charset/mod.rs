@@ -16,7 +16,7 @@ use encoding_rs::{self as web, Encoding};
 use ByteOrder::{Big, Little};
 use Scheme::{Dos, Iso, Utf16, Utf32, Web};
 pub(crate) use choose::{Decoded, Hints, decode, decode_lines, is_wide};
-use read::Page;
+use read::DosPage;
 
 /// A way to turn bytes into text, as a `charset` parameter names it.
 ///
@@ -33,43 +33,17 @@ use read::Page;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Charset(&'static Definition);
 
-/// What a [`Charset`] points to, so that the many values that carry one stay small.
-#[derive(PartialEq, Eq, Hash)]
-struct Definition {
-    scheme: Scheme,
-    name: &'static str,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Scheme {
-    Ascii,
-    Utf8,
-    /// An ASCII-compatible encoding of the WHATWG standard.
-    Web(&'static Encoding),
-    /// An ISO 8859 part, read as the Windows code page that fills its C1 range.
-    Iso(&'static Encoding),
-    Dos(read::Page),
-    Iso2022Jp,
-    Iso2022Kr,
-    Hz,
-    Utf7,
-    Utf16(Option<ByteOrder>),
-    Utf32(Option<ByteOrder>),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum ByteOrder {
-    Big,
-    Little,
-}
-
 impl Charset {
     /// UTF-8.
     pub const UTF_8: Self = Self(&Definition { name: "utf-8", scheme: Scheme::Utf8 });
 
     /// The charset that a label stands for, whatever its case, quotes and punctuation.
+    #[inline]
     pub fn for_label(label: &str) -> Option<Self> {
-        find(label)
+        // Nearly all mail has one of the first four labels.
+        let common =
+            CHARSETS[..4].iter().find(|(charset, ..)| charset.0.name.eq_ignore_ascii_case(label));
+        common.map(|row| row.0).or_else(|| find_uncommon(label))
     }
 
     /// The lower-case label to put in a `charset` parameter.
@@ -77,10 +51,10 @@ impl Charset {
         self.0.name
     }
 
-    /// Reads `bytes` as a body or field with this label is read, except that line ends stay.
+    /// Decodes `bytes` as a body with this label is decoded, but leaves line ends as they are.
     ///
-    /// So text that is plainly in another charset is read in that one, and bytes that fit none
-    /// become U+FFFD.
+    /// Labels are often wrong, so text that is plainly in another charset is read in that one.
+    /// Bytes that fit none become U+FFFD.
     ///
     /// ```
     /// use mimewright::codec::Charset;
@@ -101,10 +75,14 @@ impl Charset {
 
     /// The charset of a Windows code page.
     pub(crate) fn from_code_page(page: u32) -> Option<Self> {
-        code_page(page)
+        find_row(|(_, pages, _)| pages.contains(&page))
     }
 
-    /// Whether a code unit is wider than a byte, so that the bytes form no lines.
+    fn from_encoding(encoding: &'static Encoding) -> Option<Self> {
+        find_row(|(charset, ..)| charset.0.name.eq_ignore_ascii_case(encoding.name()))
+    }
+
+    /// Whether this is UTF-16 or UTF-32, in which the bytes of CR and LF need not be line breaks.
     pub(crate) fn is_wide(self) -> bool {
         matches!(self.0.scheme, Scheme::Utf16(_) | Scheme::Utf32(_))
     }
@@ -116,7 +94,7 @@ impl Charset {
         }
     }
 
-    /// Whether ASCII bytes always stand for themselves in text that has no others.
+    /// Whether text of only ASCII bytes reads as ASCII. In UTF-7 or ISO-2022-JP it may not.
     fn extends_ascii(self) -> bool {
         matches!(
             self.0.scheme,
@@ -137,28 +115,58 @@ impl fmt::Debug for Charset {
     }
 }
 
+/// What a [`Charset`] points to, so that the many values that carry one stay small.
+#[derive(PartialEq, Eq, Hash)]
+struct Definition {
+    scheme: Scheme,
+    name: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Scheme {
+    Ascii,
+    Utf8,
+    /// An ASCII-compatible encoding of the WHATWG standard.
+    Web(&'static Encoding),
+    /// An ISO 8859 part, read as the Windows code page that fills its C1 range.
+    Iso(&'static Encoding),
+    Dos(DosPage),
+    Iso2022Jp,
+    Iso2022Kr,
+    Hz,
+    Utf7,
+    Utf16(Option<ByteOrder>),
+    Utf32(Option<ByteOrder>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum ByteOrder {
+    Big,
+    Little,
+}
+
 macro_rules! charset {
     ($name:literal, $scheme:expr) => {
         Charset(&Definition { name: $name, scheme: $scheme })
     };
 }
 
-pub(super) const US_ASCII: Charset = charset!("us-ascii", Scheme::Ascii);
-pub(super) const ISO_8859_1: Charset = charset!("iso-8859-1", Iso(web::WINDOWS_1252));
-pub(super) const WINDOWS_1252: Charset = charset!("windows-1252", Web(web::WINDOWS_1252));
-pub(super) const ISO_2022_JP: Charset = charset!("iso-2022-jp", Scheme::Iso2022Jp);
-pub(super) const ISO_2022_KR: Charset = charset!("iso-2022-kr", Scheme::Iso2022Kr);
-pub(super) const UTF_16BE: Charset = charset!("utf-16be", Utf16(Some(Big)));
-pub(super) const UTF_16LE: Charset = charset!("utf-16le", Utf16(Some(Little)));
-pub(super) const UTF_32BE: Charset = charset!("utf-32be", Utf32(Some(Big)));
-pub(super) const UTF_32LE: Charset = charset!("utf-32le", Utf32(Some(Little)));
+const US_ASCII: Charset = charset!("us-ascii", Scheme::Ascii);
+const ISO_8859_1: Charset = charset!("iso-8859-1", Iso(web::WINDOWS_1252));
+const WINDOWS_1252: Charset = charset!("windows-1252", Web(web::WINDOWS_1252));
+const ISO_2022_JP: Charset = charset!("iso-2022-jp", Scheme::Iso2022Jp);
+const ISO_2022_KR: Charset = charset!("iso-2022-kr", Scheme::Iso2022Kr);
+const UTF_16BE: Charset = charset!("utf-16be", Utf16(Some(Big)));
+const UTF_16LE: Charset = charset!("utf-16le", Utf16(Some(Little)));
+const UTF_32BE: Charset = charset!("utf-32be", Utf32(Some(Big)));
+const UTF_32LE: Charset = charset!("utf-32le", Utf32(Some(Little)));
 
-/// A charset, its Windows code pages, and aliases in the form that `squeeze` gives.
+/// A charset, its Windows code pages, and aliases in the form that `normalize` gives.
 type Row = (Charset, &'static [u32], &'static str);
 
 /// Every charset, the commonest first. encoding_rs supplies further aliases.
 #[rustfmt::skip]
-pub(super) static CHARSETS: &[Row] = &[
+static CHARSETS: &[Row] = &[
     (Charset::UTF_8, &[65001], "utf8mb3 utf8mb4 utf8bom utf8sig cesu8"),
     (US_ASCII, &[20127, 367], "ascii us usascii7 646 iso646 iso646us iso646irv1991 isoir6 ansix341968 ansix341986 ansix31101983"),
     (ISO_8859_1, &[28591, 819], "latin1 isolatin1 l1 isoir100 iso885911987"),
@@ -191,9 +199,9 @@ pub(super) static CHARSETS: &[Row] = &[
     (charset!("koi8-u", Web(web::KOI8_U)), &[21866], ""),
     (charset!("macintosh", Web(web::MACINTOSH)), &[10000], "macroman"),
     (charset!("x-mac-cyrillic", Web(web::X_MAC_CYRILLIC)), &[10007, 10017], "maccyrillic"),
-    (charset!("ibm437", Dos(Page::Cp437)), &[437], "pc8codepage437"),
-    (charset!("ibm850", Dos(Page::Cp850)), &[850], "pc850multilingual"),
-    (charset!("ibm852", Dos(Page::Cp852)), &[852], "pcp852"),
+    (charset!("ibm437", Dos(DosPage::Cp437)), &[437], "pc8codepage437"),
+    (charset!("ibm850", Dos(DosPage::Cp850)), &[850], "pc850multilingual"),
+    (charset!("ibm852", Dos(DosPage::Cp852)), &[852], "pcp852"),
     (charset!("ibm866", Web(web::IBM866)), &[866], ""),
     (charset!("shift_jis", Web(web::SHIFT_JIS)), &[932, 943], "sjis sjiswin shiftjis2004 shiftjisx0213"),
     (charset!("euc-jp", Web(web::EUC_JP)), &[51932, 20932], "eucjpms eucjpwin ujis"),
@@ -216,54 +224,38 @@ pub(super) static CHARSETS: &[Row] = &[
 /// Well above the longest registered label.
 const MAX_LABEL: usize = 64;
 
-#[inline]
-pub(super) fn find(label: &str) -> Option<Charset> {
-    // Nearly all mail has one of the first four.
-    let common =
-        CHARSETS[..4].iter().find(|(charset, ..)| charset.0.name.eq_ignore_ascii_case(label));
-    common.map(|row| row.0).or_else(|| find_uncommon(label))
-}
-
 fn find_uncommon(label: &str) -> Option<Charset> {
     let label = label.trim_matches(|c: char| c.is_whitespace() || "\"';,".contains(c));
-    if let Some(charset) = first(|(charset, ..)| charset.0.name.eq_ignore_ascii_case(label)) {
+    if let Some(charset) = find_row(|(charset, ..)| charset.0.name.eq_ignore_ascii_case(label)) {
         return Some(charset);
     }
     if label.len() > MAX_LABEL {
         return None;
     }
-    let key = squeeze(label);
+    let key = normalize(label);
     by_alias(&key)
         .or_else(|| by_alias(key.strip_prefix('x').or(key.strip_prefix("cs"))?))
-        .or_else(|| of_encoding(Encoding::for_label_no_replacement(label.as_bytes())?))
-}
-
-pub(super) fn code_page(page: u32) -> Option<Charset> {
-    first(|(_, pages, _)| pages.contains(&page))
-}
-
-pub(super) fn of_encoding(encoding: &'static Encoding) -> Option<Charset> {
-    first(|(charset, ..)| charset.0.name.eq_ignore_ascii_case(encoding.name()))
-}
-
-fn first(wanted: impl Fn(&Row) -> bool) -> Option<Charset> {
-    CHARSETS.iter().find(|row| wanted(row)).map(|row| row.0)
-}
-
-/// The letters and digits of a label, in lower case.
-fn squeeze(label: &str) -> String {
-    let kept = label.chars().filter(|c| c.is_alphanumeric());
-    kept.map(|c| c.to_ascii_lowercase()).collect()
+        .or_else(|| Charset::from_encoding(Encoding::for_label_no_replacement(label.as_bytes())?))
 }
 
 fn by_alias(key: &str) -> Option<Charset> {
     let number = ["cp", "windows", "win", "ms", "ibm", "dos", ""]
         .iter()
         .find_map(|prefix| key.strip_prefix(prefix)?.parse().ok());
-    number.and_then(code_page).or_else(|| {
-        first(|(charset, _, aliases)| {
+    number.and_then(Charset::from_code_page).or_else(|| {
+        find_row(|(charset, _, aliases)| {
             let name = charset.0.name.bytes().filter(u8::is_ascii_alphanumeric);
             name.eq(key.bytes()) || aliases.split_ascii_whitespace().any(|alias| alias == key)
         })
     })
+}
+
+fn find_row(wanted: impl Fn(&Row) -> bool) -> Option<Charset> {
+    CHARSETS.iter().find(|row| wanted(row)).map(|row| row.0)
+}
+
+/// The letters and digits of a label, in lower case.
+fn normalize(label: &str) -> String {
+    let kept = label.chars().filter(|c| c.is_alphanumeric());
+    kept.map(|c| c.to_ascii_lowercase()).collect()
 }

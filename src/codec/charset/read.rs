@@ -1,4 +1,4 @@
-//! Reading bytes in a given charset.
+//! Reads bytes in a given charset, and notes where they are first invalid.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -10,7 +10,7 @@ use super::{ByteOrder, Charset, Scheme, seven_bit};
 use crate::simd::text::split_ascii;
 
 impl Charset {
-    /// Reads `bytes` with no second thoughts. A byte-order mark stays in the text.
+    /// Reads `bytes` in this charset and no other. A byte-order mark stays in the text.
     pub(super) fn read(self, bytes: &[u8]) -> Converted<'_> {
         match self.0.scheme {
             Scheme::Ascii => Converted {
@@ -42,7 +42,38 @@ impl Charset {
     }
 }
 
-/// Joins the surrogates that some Java and Android mailers encode one by one.
+/// Text with U+FFFD for what was not valid.
+pub(super) struct Converted<'a> {
+    pub text: Cow<'a, str>,
+    /// The first bytes that were not valid.
+    pub bad: Option<Range<usize>>,
+}
+
+impl<'a> Converted<'a> {
+    pub fn valid(text: impl Into<Cow<'a, str>>) -> Self {
+        Self { text: text.into(), bad: None }
+    }
+
+    /// Converts `bytes` with one of the decoders of encoding_rs.
+    pub fn with(encoding: &'static Encoding, bytes: &'a [u8]) -> Self {
+        if encoding == encoding_rs::WINDOWS_1252 {
+            return Self::valid(read_windows_1252(bytes));
+        }
+        let (text, damaged) = encoding.decode_without_bom_handling(bytes);
+        Self { text, bad: damaged.then(|| first_malformed(encoding, bytes)) }
+    }
+
+    /// Appends a character, or U+FFFD in place of the bytes at `source`.
+    pub fn push(&mut self, c: Option<char>, source: Range<usize>) {
+        if c.is_none() {
+            self.bad.get_or_insert(source);
+        }
+        self.text.to_mut().push(c.unwrap_or(char::REPLACEMENT_CHARACTER));
+    }
+}
+
+/// Reads invalid UTF-8. Surrogate pairs that were encoded one half at a time (CESU-8), as by some
+/// Java and Android mailers, are joined.
 fn read_damaged_utf8(bytes: &[u8]) -> Converted<'_> {
     let (mut text, mut start) = (String::new(), 0);
     for at in memchr::memchr_iter(0xed, bytes) {
@@ -94,7 +125,8 @@ fn byte_order(bytes: &[u8], width: usize) -> ByteOrder {
     match bytes {
         [0xfe, 0xff, ..] => ByteOrder::Big,
         [0xff, 0xfe, ..] => ByteOrder::Little,
-        // U+3000 and U+4E00 put zeros on the wrong side, so a few prove nothing.
+        // A few zeros prove nothing: big-endian U+3000 and U+4E00 end in one, as little-endian
+        // ASCII does.
         _ if zeros_at(width - 1) > 2 * zeros_at(0) + 1 => ByteOrder::Little,
         _ => ByteOrder::Big,
     }
@@ -113,36 +145,6 @@ fn read_utf32(bytes: &[u8], order: ByteOrder) -> Converted<'static> {
     converted
 }
 
-/// Text with U+FFFD for what was not valid.
-pub(super) struct Converted<'a> {
-    pub text: Cow<'a, str>,
-    /// The first bytes that were not valid.
-    pub bad: Option<Range<usize>>,
-}
-
-impl<'a> Converted<'a> {
-    pub fn valid(text: impl Into<Cow<'a, str>>) -> Self {
-        Self { text: text.into(), bad: None }
-    }
-
-    /// Converts `bytes` with one of the decoders of encoding_rs.
-    pub fn with(encoding: &'static Encoding, bytes: &'a [u8]) -> Self {
-        if encoding == encoding_rs::WINDOWS_1252 {
-            return Self::valid(read_windows_1252(bytes));
-        }
-        let (text, damaged) = encoding.decode_without_bom_handling(bytes);
-        Self { text, bad: damaged.then(|| first_malformed(encoding, bytes)) }
-    }
-
-    /// Appends a character, or U+FFFD in place of the bytes at `source`.
-    pub fn push(&mut self, c: Option<char>, source: Range<usize>) {
-        if c.is_none() {
-            self.bad.get_or_insert(source);
-        }
-        self.text.to_mut().push(c.unwrap_or(char::REPLACEMENT_CHARACTER));
-    }
-}
-
 /// A shortcut for the commonest legacy text, which is long runs of ASCII. Every byte is valid.
 fn read_windows_1252(mut bytes: &[u8]) -> Cow<'_, str> {
     let mut text = String::new();
@@ -157,7 +159,7 @@ fn read_windows_1252(mut bytes: &[u8]) -> Cow<'_, str> {
         match *rest {
             [] => return text.into(),
             // Outside this range a byte is its own code point.
-            [byte @ 0x80..0xa0, ..] => text.push(WINDOWS_SIGNS[usize::from(byte - 0x80)]),
+            [byte @ 0x80..0xa0, ..] => text.push(WINDOWS_1252_C1[usize::from(byte - 0x80)]),
             [byte, ..] => text.push(byte.into()),
         }
         bytes = &rest[1..];
@@ -165,7 +167,7 @@ fn read_windows_1252(mut bytes: &[u8]) -> Cow<'_, str> {
 }
 
 /// What windows-1252 has in place of the C1 controls.
-static WINDOWS_SIGNS: LazyLock<Vec<char>> = LazyLock::new(|| {
+static WINDOWS_1252_C1: LazyLock<Vec<char>> = LazyLock::new(|| {
     let bytes: Vec<u8> = (0x80..0xa0).collect();
     encoding_rs::WINDOWS_1252.decode_without_bom_handling(&bytes).0.chars().collect()
 });
@@ -175,7 +177,7 @@ pub(super) fn first_8bit(bytes: &[u8]) -> Option<Range<usize>> {
     (at < bytes.len()).then_some(at..at + 1)
 }
 
-pub(super) fn first_malformed(encoding: &'static Encoding, bytes: &[u8]) -> Range<usize> {
+fn first_malformed(encoding: &'static Encoding, bytes: &[u8]) -> Range<usize> {
     let mut decoder = encoding.new_decoder_without_bom_handling();
     let mut scratch = [0; 1024];
     let mut at = 0;
@@ -196,13 +198,13 @@ pub(super) fn first_malformed(encoding: &'static Encoding, bytes: &[u8]) -> Rang
 
 /// A DOS code page that encoding_rs lacks. Its lower half is ASCII.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Page {
+pub(super) enum DosPage {
     Cp437,
     Cp850,
     Cp852,
 }
 
-impl Page {
+impl DosPage {
     fn upper_half(self) -> &'static str {
         match self {
             Self::Cp437 => concat!(
@@ -220,7 +222,7 @@ impl Page {
         }
     }
 
-    pub(super) fn decode(self, bytes: &[u8]) -> String {
+    fn decode(self, bytes: &[u8]) -> String {
         let table: Vec<char> = ('\0'..='\x7f').chain(self.upper_half().chars()).collect();
         bytes.iter().map(|&byte| table[usize::from(byte)]).collect()
     }

@@ -7,7 +7,61 @@ use encoding_rs::{EUC_JP, EUC_KR, Encoding, GBK, ISO_8859_7, WINDOWS_1252};
 use super::read::{Converted, first_8bit};
 use crate::simd::base64;
 
-/// The coded character set that the printable bytes stand for.
+pub(super) const ESC: u8 = 0x1b;
+pub(super) const KOREAN_DESIGNATION: &[u8] = b"\x1b$)C";
+const SHIFT_OUT: u8 = 0x0e;
+const SHIFT_IN: u8 = 0x0f;
+
+/// Reads ISO-2022-JP (RFC 1468) and its extensions -1 (RFC 2237) and -2 (RFC 1554).
+///
+/// encoding_rs knows neither extension, and refuses two escapes in a row, which joined texts are
+/// full of. Its tables serve all the same, since EUC is ISO 2022 with the high bits set.
+pub(super) fn iso_2022_jp(bytes: &[u8]) -> Converted<'static> {
+    let mut out = Converted::valid(String::with_capacity(bytes.len()));
+    let (mut set, mut upper_half, mut shifted_out) = (Set::Ascii, WINDOWS_1252, false);
+    let mut at = 0;
+    while let rest @ [first, ..] = &bytes[at..] {
+        let start = at;
+        if let Some((escape, length)) = jp_escape(rest) {
+            at += length;
+            match escape {
+                Escape::Designate(named) => (set, shifted_out) = (named, false),
+                Escape::DesignateUpperHalf(named) => upper_half = named,
+                Escape::SingleShift(byte) => {
+                    append_decoded(&mut out, upper_half, &[byte], start..at)
+                }
+                Escape::Revision => {}
+            }
+        } else if matches!(*first, SHIFT_OUT | SHIFT_IN) {
+            // Windows code page 50222 shifts out for katakana.
+            shifted_out = *first == SHIFT_OUT;
+            at += 1;
+        } else if *first == ESC {
+            at += 1;
+            out.push(None, start..at);
+        } else {
+            at += memchr::memchr3(ESC, SHIFT_OUT, SHIFT_IN, rest).unwrap_or(rest.len());
+            let current = if shifted_out { Set::Katakana } else { set };
+            // A line must end in ASCII. If no later escape returns to it, the sender forgot, and
+            // the line break ends the set.
+            let returns_to_ascii = matches!(bytes[at..], [ESC, b'(', ..] | [SHIFT_IN, ..]);
+            if !matches!(current, Set::Ascii | Set::Roman)
+                && !returns_to_ascii
+                && let Some(line) = memchr::memchr(b'\n', &bytes[start..at])
+            {
+                append_run(&mut out, current, bytes, start..start + line);
+                out.bad.get_or_insert(start + line..start + line + 1);
+                (set, shifted_out) = (Set::Ascii, false);
+                append_run(&mut out, set, bytes, start + line..at);
+            } else {
+                append_run(&mut out, current, bytes, start..at);
+            }
+        }
+    }
+    out
+}
+
+/// The character set that an escape sequence of ISO-2022-JP selects for the bytes after it.
 #[derive(Clone, Copy, PartialEq)]
 enum Set {
     Ascii,
@@ -15,11 +69,11 @@ enum Set {
     Roman,
     /// The half-width katakana of JIS X 0201.
     Katakana,
-    /// Two bytes a character, which this EUC encoding writes after these bytes.
+    /// A two-byte set: the EUC encoding that has it, and the prefix of its characters there.
     Pairs(&'static Encoding, &'static [u8]),
 }
 
-/// What an escape sequence does.
+/// What an escape sequence of ISO-2022-JP does.
 enum Escape {
     Designate(Set),
     /// Names the charset whose upper half a single shift reaches.
@@ -31,7 +85,7 @@ enum Escape {
 }
 
 /// The escape sequence at the start of `bytes`, and its length.
-fn escape(bytes: &[u8]) -> Option<(Escape, usize)> {
+fn jp_escape(bytes: &[u8]) -> Option<(Escape, usize)> {
     use Escape::{Designate, DesignateUpperHalf};
     Some(match *bytes.strip_prefix(&[ESC])? {
         [b'(', b'B', ..] => (Designate(Set::Ascii), 3),
@@ -61,54 +115,8 @@ fn two_byte_set(name: u8) -> Option<Set> {
 
 /// Whether `bytes` start with an escape sequence that only Japanese mail has. Terminals use
 /// `ESC ( B` too.
-pub(super) fn starts_with_designation(bytes: &[u8]) -> bool {
-    matches!(escape(bytes), Some((Escape::Designate(Set::Pairs(..) | Set::Katakana), _)))
-}
-
-/// Reads ISO-2022-JP (RFC 1468) and its extensions -1 (RFC 2237) and -2 (RFC 1554).
-///
-/// encoding_rs knows neither extension, and refuses two escapes in a row, which joined texts are
-/// full of. Its tables serve all the same, since EUC is ISO 2022 with the high bits set.
-pub(super) fn iso_2022_jp(bytes: &[u8]) -> Converted<'static> {
-    let mut out = Converted::valid(String::with_capacity(bytes.len()));
-    let (mut set, mut upper_half, mut shifted_out) = (Set::Ascii, WINDOWS_1252, false);
-    let mut at = 0;
-    while let rest @ [first, ..] = &bytes[at..] {
-        let start = at;
-        if let Some((escape, length)) = escape(rest) {
-            at += length;
-            match escape {
-                Escape::Designate(named) => (set, shifted_out) = (named, false),
-                Escape::DesignateUpperHalf(named) => upper_half = named,
-                Escape::SingleShift(byte) => append(&mut out, upper_half, &[byte], start..at),
-                Escape::Revision => {}
-            }
-        } else if matches!(*first, SHIFT_OUT | SHIFT_IN) {
-            // Windows code page 50222 shifts out for katakana.
-            shifted_out = *first == SHIFT_OUT;
-            at += 1;
-        } else if *first == ESC {
-            at += 1;
-            out.push(None, start..at);
-        } else {
-            at += memchr::memchr3(ESC, SHIFT_OUT, SHIFT_IN, rest).unwrap_or(rest.len());
-            let current = if shifted_out { Set::Katakana } else { set };
-            // A line must end in ASCII. If no way back comes, the sender left it out.
-            let goes_back = matches!(bytes[at..], [ESC, b'(', ..] | [SHIFT_IN, ..]);
-            if !matches!(current, Set::Ascii | Set::Roman)
-                && !goes_back
-                && let Some(line) = memchr::memchr(b'\n', &bytes[start..at])
-            {
-                append_run(&mut out, current, bytes, start..start + line);
-                out.bad.get_or_insert(start + line..start + line + 1);
-                (set, shifted_out) = (Set::Ascii, false);
-                append_run(&mut out, set, bytes, start + line..at);
-            } else {
-                append_run(&mut out, current, bytes, start..at);
-            }
-        }
-    }
-    out
+pub(super) fn starts_with_jp_designation(bytes: &[u8]) -> bool {
+    matches!(jp_escape(bytes), Some((Escape::Designate(Set::Pairs(..) | Set::Katakana), _)))
 }
 
 /// Appends the characters that the bytes at `run` are in `set`.
@@ -125,7 +133,7 @@ fn append_run(out: &mut Converted<'_>, set: Set, bytes: &[u8], run: Range<usize>
                 at += 2;
             }
             if at > start {
-                append(out, encoding, &euc, start..at);
+                append_decoded(out, encoding, &euc, start..at);
                 continue;
             }
         }
@@ -142,7 +150,7 @@ fn append_run(out: &mut Converted<'_>, set: Set, bytes: &[u8], run: Range<usize>
 }
 
 /// Appends `bytes` as `encoding` reads them. They stand for the input at `source`.
-fn append(
+fn append_decoded(
     out: &mut Converted<'_>,
     encoding: &'static Encoding,
     bytes: &[u8],
@@ -154,11 +162,6 @@ fn append(
         out.bad.get_or_insert(source);
     }
 }
-
-pub(super) const ESC: u8 = 0x1b;
-pub(super) const KOREAN_DESIGNATION: &[u8] = b"\x1b$)C";
-pub(super) const SHIFT_OUT: u8 = 0x0e;
-pub(super) const SHIFT_IN: u8 = 0x0f;
 
 /// RFC 1557: EUC-KR with shift codes in place of the high bit.
 pub(super) fn iso_2022_kr(bytes: &[u8]) -> Converted<'static> {

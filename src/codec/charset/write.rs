@@ -55,10 +55,10 @@ fn is_standard(encoding: &'static Encoding, c: char, bytes: &[u8]) -> bool {
     if c.is_ascii() {
         true
     } else if encoding == web::EUC_KR {
-        // The rest is code page 949, which the label does not promise.
+        // Other pairs belong to code page 949, which the label does not promise.
         matches!(bytes, [0xa1..=0xfe, 0xa1..=0xfe])
     } else if encoding == web::GBK {
-        // These came with code page 936 and GB 18030.
+        // Characters that code page 936 and GB 18030 added to GBK.
         let is_later = matches!(
             bytes,
             [0x80]
@@ -69,13 +69,13 @@ fn is_standard(encoding: &'static Encoding, c: char, bytes: &[u8]) -> bool {
         );
         !is_later && !matches!(c, '\u{e000}'..='\u{f8ff}')
     } else if encoding == web::BIG5 {
-        // The rest was added by ETEN, Microsoft and Hong Kong.
+        // Pairs outside these ranges were added by ETEN, Microsoft and Hong Kong.
         matches!(*bytes, [lead, trail] if matches!(
             u16::from_be_bytes([lead, trail]),
             0xa140..=0xa3bf | 0xa440..=0xc67e | 0xc940..=0xf9d5
         ))
     } else if encoding == web::KOI8_U {
-        // These are Belarusian letters from KOI8-RU.
+        // 0xAE and 0xBE are Belarusian letters, which only KOI8-RU has.
         !matches!(bytes, [0xae | 0xbe])
     } else {
         // The Windows code pages have gaps, which browsers fill with control characters.
@@ -90,7 +90,7 @@ fn write_japanese<'a>(encoding: &'static Encoding, text: &'a str) -> Result<Cow<
     let for_windows = |c: char| JIS_AND_WINDOWS.iter().find(|it| it.0 == c).map_or(c, |it| it.1);
     let is_unfit = |&c: &char| {
         JIS_AND_WINDOWS.iter().any(|it| it.1 == c)
-            || !survives(encoding, for_windows(c), |c, _| is_in_jis(c))
+            || !round_trips(encoding, for_windows(c), |c, _| is_in_jis(c))
     };
     if let Some(c) = text.chars().filter(|c| !matches!(c, ' '..='~')).find(is_unfit) {
         return Err(c);
@@ -106,21 +106,25 @@ fn is_in_jis(c: char) -> bool {
     matches!(*euc, [_] | [0x8e | 0xa1..=0xa8 | 0xb0..=0xf4, _])
 }
 
-/// Encodes `text` if each character [`survives`].
+/// Encodes `text` if each character [`round_trips`].
 fn write_checked<'a>(
     encoding: &'static Encoding,
     text: &'a str,
     allowed: impl Fn(char, &[u8]) -> bool,
 ) -> Result<Cow<'a, [u8]>, char> {
     let mut doubtful = text.chars().filter(|c| !matches!(c, ' '..='~'));
-    match doubtful.find(|&c| !survives(encoding, c, &allowed)) {
+    match doubtful.find(|&c| !round_trips(encoding, c, &allowed)) {
         Some(c) => Err(c),
         None => Ok(encoding.encode(text).0),
     }
 }
 
 /// Whether `c` reads back from the bytes that it is written as, and `allowed` accepts them.
-fn survives(encoding: &'static Encoding, c: char, allowed: impl Fn(char, &[u8]) -> bool) -> bool {
+fn round_trips(
+    encoding: &'static Encoding,
+    c: char,
+    allowed: impl Fn(char, &[u8]) -> bool,
+) -> bool {
     let mut buffer = [0; 4];
     let one = &*c.encode_utf8(&mut buffer);
     let (bytes, ..) = encoding.encode(one);

@@ -1,4 +1,4 @@
-//! Encodes and decodes whole groups of base64, and holds its one table of digits.
+//! Base64 kernels, which encode and decode whole groups and lines, and the table of digits.
 
 use super::sink::{Room, Sink};
 pub(crate) use super::tables::values_of;
@@ -152,7 +152,7 @@ impl Kernel for DecodeGroups<'_> {
     }
 }
 
-/// Knowing where each line ends lets the CPU work on many at once.
+/// A kernel for lines of a known width, which lets the CPU work on many lines at once.
 struct DecodeLines<'a, const N: usize> {
     input: &'a [u8],
     newline: [u8; N],
@@ -209,7 +209,7 @@ impl<const N: usize> DecodeLines<'_, N> {
         self.input.len() - rest.len()
     }
 
-    /// A full line is 64 digits and an end of 12, so two ends can share a register.
+    /// Decodes lines of 76 digits two at a time, so that the last 12 of both can share a register.
     #[inline(always)]
     fn pairs_of_full_lines<C: Cpu>(&mut self, cpu: C) -> usize {
         let mut sink = Sink::new(self.out);

@@ -1,4 +1,4 @@
-//! Comparing 32 bytes at once, for runs that are too short to repay a choice of CPU.
+//! Compares 32 bytes at once, for runs that are too short to repay the cost of CPU dispatch.
 //!
 //! Every x86-64 has SSE2, so these comparisons are inlined into their callers.
 
@@ -7,7 +7,7 @@ use scalar::{equal, unprintable};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use sse2::{equal, unprintable};
 
-/// Bytes whose comparisons give a bit for each, the first one lowest.
+/// 32 bytes. A comparison gives a bit for each, with the first byte lowest.
 #[derive(Clone, Copy)]
 pub(crate) struct Block([[u8; 16]; 2]);
 

@@ -80,7 +80,8 @@ impl<F: FnMut(Range<usize>, &[u8])> Kernel for SplitFields<'_, F> {
                 let stops = stops.bits();
                 found &= stops ^ (stops - 1);
             }
-            // Always writing three ends, wanted or not, spares a branch that no CPU can predict.
+            // Three field ends are written even if the block has fewer, which saves an
+            // unpredictable branch.
             let (slots, more) = ends[count..][..64].split_at_mut(3);
             count += found.count_ones() as usize;
             for slot in slots {

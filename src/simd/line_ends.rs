@@ -26,7 +26,7 @@ pub(crate) fn without_crs(text: &[u8]) -> Vec<u8> {
     WithoutCrs(text).run()
 }
 
-/// The same in place.
+/// As [`without_crs`], but in place.
 pub(crate) fn drop_crs(text: &mut Vec<u8>) {
     DropCrs(text).run();
 }
@@ -183,7 +183,8 @@ fn trim_crs(mut line: &[u8]) -> &[u8] {
     line
 }
 
-/// A bit for each of the first 64 of 65 bytes that starts no CRLF, unless a CR is doubled there.
+/// A mask of the first 64 bytes of `window` without the CR of each CRLF. `None` if two CRs stand
+/// together, which needs the byte loop. The 65th byte is only looked at.
 #[inline(always)]
 fn lanes_to_keep(cpu: impl Cpu, window: &[u8]) -> Option<u64> {
     let (cr, next) = (cpu.load(window).is(b'\r'), cpu.load(&window[1..]));

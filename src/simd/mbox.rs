@@ -1,4 +1,4 @@
-//! Searches for the words that matter to the mbox reader.
+//! Searches an mbox for `From ` lines and Content-Length fields, in one pass.
 
 use super::Kernel;
 use super::vector::{Block, Cpu, Mask, first};

@@ -1,7 +1,7 @@
 //! CPU dispatch and vector kernels, each beside its scalar twin.
 //!
-//! A [`Kernel`] is written twice: once plainly, and once over the traits in [`vector`], which each
-//! file in [`cpu`] implements. The two give the same result for every input.
+//! A [`Kernel`] is written twice: once plainly, which is its scalar twin, and once over the traits
+//! in [`vector`], which each file in [`cpu`] implements. The two agree on every input.
 
 pub(crate) mod base64;
 mod block;
@@ -43,7 +43,7 @@ trait Kernel: Sized {
     /// is inlined into the CPU's entry point gets its instructions.
     fn vector<C: vector::Cpu>(self, cpu: C) -> Self::Output;
 
-    /// Does the job in the fastest way that is allowed here.
+    /// Runs the kernel with the best instruction set that the CPU has and `MIMEWRIGHT_SIMD` allows.
     #[inline]
     fn run(self) -> Self::Output {
         cpu::Level::chosen().run(self)

@@ -8,7 +8,7 @@ use super::tables::ESCAPES;
 use super::vector::{Block, Cpu, Mask, first};
 use super::{Kernel, LINE_WIDTH};
 
-/// How many of the bytes after it can change the form of a byte.
+/// How far ahead the escaping of a byte looks: a blank is escaped if CRLF follows it.
 pub(crate) const LOOK_AHEAD: usize = 2;
 
 /// Which bytes to escape, beside those that always are.
@@ -32,8 +32,8 @@ pub(crate) fn escape(input: &[u8], stop: usize, rules: Rules, out: &mut Vec<u8>)
     Escape { input, stop, rules, out }.run()
 }
 
-/// Cuts escaped `text` into lines, and protects their starts. Unless it is the `last` text, an
-/// end that might go on is left. Returns how many bytes it read.
+/// Cuts escaped `text` into lines, and escapes a `.` or `From ` that starts one. Unless `last` is
+/// set, the final line is left unread, as more text may extend it. Returns how many bytes it read.
 pub(crate) fn wrap(text: &[u8], last: bool, out: &mut Vec<u8>) -> usize {
     Wrap { text, last, out }.run()
 }
@@ -83,7 +83,7 @@ impl Kernel for Escape<'_> {
     fn vector<C: Cpu>(self, cpu: C) -> usize {
         let mut sink = Sink::new(self.out);
         let (mut at, mut after_cr) = (0, 0);
-        // The last byte has a rule of its own.
+        // The last byte is left to the scalar twin, since a blank there must be escaped.
         let end = self.stop.min(self.input.len().saturating_sub(1));
         while at + 64 <= end
             && let Some(window) = self.input[at..].first_chunk()

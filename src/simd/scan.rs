@@ -1,4 +1,4 @@
-//! Searches for the bytes that matter to the scanner.
+//! Searches for delimiter lines, the ends of fields and their names, and lines with a given start.
 
 use memchr::memchr2_iter;
 

@@ -2,7 +2,8 @@
 
 use super::vector::{Block, Cpu};
 
-/// The end of a `Vec`, held in registers. Dropping it sets the length.
+/// A writer that appends to a `Vec`, and keeps its pointer and length in registers. Dropping it
+/// sets the length of the `Vec`.
 pub(super) struct Sink<'a> {
     vec: &'a mut Vec<u8>,
     // `start` and `capacity` are those of `vec`, and the first `len` bytes are initialised.
@@ -23,7 +24,8 @@ impl<'a> Sink<'a> {
         self.reserve(bytes.len()).put(bytes, count);
     }
 
-    /// Room for several stores. A loop that may grow the `Vec` between them spills its registers.
+    /// Reserves room for several stores at once. A loop that may grow the `Vec` between stores
+    /// spills its registers.
     #[inline(always)]
     pub(super) fn reserve(&mut self, size: usize) -> Room<'_> {
         Room { to: self.room(size), size, len: &mut self.len }

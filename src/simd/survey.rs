@@ -1,4 +1,4 @@
-//! One pass over a body that finds all that the choice of its encoding needs.
+//! Finds, in one pass over a body, all that decides its transfer encoding.
 
 use super::Kernel;
 use super::vector::{Block, Cpu, Mask, first};

@@ -29,7 +29,7 @@ pub(crate) fn split_ascii(bytes: &[u8]) -> (&str, &[u8]) {
     (unsafe { str::from_utf8_unchecked(start) }, rest)
 }
 
-/// What `read` makes of `bytes`. If that is the bytes themselves, their buffer is reused.
+/// The text that `read` decodes from `bytes`. If it borrows all of them, their buffer is reused.
 #[inline]
 pub(crate) fn into_string<T>(
     bytes: Vec<u8>,

@@ -116,7 +116,8 @@ pub(super) unsafe fn store_few_escaped(
             );
             to.add(lane).cast::<[u8; 4]>().write(form);
             to = to.add(1 + usize::from(is_escape));
-            // UTF-8 changes lanes in runs, and the next form would overwrite the copy.
+            // The copy is skipped if the next lane changes too, as in UTF-8: that would overwrite
+            // it.
             if changed >> lane & 2 == 0 {
                 to.add(lane + 1).copy_from_nonoverlapping(window.as_ptr().add(lane + 1), 64);
             }

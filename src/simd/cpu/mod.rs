@@ -19,7 +19,7 @@ static SETTING: LazyLock<Result<(&str, Level), SimdSettingError>> = LazyLock::ne
     Level::up_to(&std::env::var_os("MIMEWRIGHT_SIMD").unwrap_or_default().to_string_lossy())
 });
 
-/// `MIMEWRIGHT_SIMD` names no instruction set.
+/// The environment variable `MIMEWRIGHT_SIMD` names no instruction set.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{}; {}", self.problem(), self.remedy())]
 pub struct SimdSettingError {
@@ -37,16 +37,16 @@ impl SimdSettingError {
     }
 }
 
-/// The instruction set that the kernels use: `scalar`, `avx2`, `avx512` or `neon`.
+/// The instruction set in use: `scalar`, `avx2`, `avx512` or `neon`.
 ///
 /// # Errors
 ///
-/// If `MIMEWRIGHT_SIMD` has any other value. The scalar kernels are used then.
+/// If the environment variable `MIMEWRIGHT_SIMD` has any other value. Scalar code is used then.
 pub fn simd_level() -> Result<&'static str, SimdSettingError> {
     SETTING.clone().map(|(name, _)| name)
 }
 
-/// A way to run kernels that this CPU has.
+/// An instruction set that this CPU has, or scalar code.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Level {
     Scalar,

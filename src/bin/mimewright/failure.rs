@@ -1,4 +1,4 @@
-//! Why a run ends early, and how that is told.
+//! Errors and warnings: their text, in which a remedy names a flag, and the exit status.
 
 use std::error::Error;
 use std::fmt::Display;
@@ -23,7 +23,7 @@ pub enum Failure {
     Usage(String),
     /// All that is wrong has been printed.
     Reported,
-    /// The reader of the output has seen enough.
+    /// The reader has closed the pipe, as `head` does, which is no error.
     ClosedPipe,
 }
 
@@ -36,7 +36,7 @@ impl Failure {
     /// Prints the reason on standard error.
     fn report(&self) {
         if let Self::Error(reason) | Self::Usage(reason) = self {
-            tell("error", AnsiColor::Red.on_default(), reason);
+            print_labelled("error", AnsiColor::Red.on_default(), reason);
         }
     }
 
@@ -74,8 +74,8 @@ impl From<BuildError> for Failure {
 pub struct Refusals(usize);
 
 impl Refusals {
-    /// Reports a failure, or passes on a success.
-    pub fn sift<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
+    /// The value of a success. A failure is printed and counted.
+    pub fn ok_or_report<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
         outcome.inspect_err(|failure| self.add(failure)).ok()
     }
 
@@ -104,19 +104,19 @@ pub fn naming(name: impl Display, error: io::Error) -> io::Error {
 
 /// Prints something that does not change the exit status.
 pub fn warn(text: &str) {
-    tell("warning", AnsiColor::Yellow.on_default(), text);
+    print_labelled("warning", AnsiColor::Yellow.on_default(), text);
 }
 
-fn tell(label: &str, style: Style, text: &str) {
+fn print_labelled(label: &str, style: Style, text: &str) {
     let style = style.bold();
     terminal::to_stderr(&format!("{style}{label}:{style:#} {}\n", printable::line(text)));
 }
 
 /// The remedy for a path that names no entity.
-pub const PATHS: &str = "`mimewright tree` lists the paths, which are not IMAP's section numbers: \
-                         1 is the whole message, and 1.1 its first part";
+pub const PATHS_REMEDY: &str = "`mimewright tree` lists the paths, which are not IMAP's \
+                                section numbers: 1 is the whole message, and 1.1 its first part";
 
-/// The text of an error, with a flag in place of any call that its remedy names.
+/// The text of an error. Where the library's remedy names a function, this names a flag instead.
 pub fn explain(error: &(dyn Error + 'static)) -> String {
     let text = error.to_string();
     let reworded =
@@ -124,7 +124,7 @@ pub fn explain(error: &(dyn Error + 'static)) -> String {
     reworded.unwrap_or(text)
 }
 
-pub fn raise(limit: Limit) -> String {
+pub fn limit_remedy(limit: Limit) -> String {
     format!("raise the limit with `--limit {limit}=N`")
 }
 
@@ -133,25 +133,25 @@ fn remedies(error: &(dyn Error + 'static)) -> Option<(String, String)> {
     if let Some(error) = error.downcast_ref::<io::Error>() {
         remedies(error.get_ref()?)
     } else if let Some(error) = error.downcast_ref::<LimitError>() {
-        Some((error.remedy(), raise(error.limit())))
+        Some((error.remedy(), limit_remedy(error.limit())))
     } else if let Some(MsgError::Limit(error)) = error.downcast_ref() {
         remedies(error)
     } else if let Some(error) = error.downcast_ref::<ParseError>() {
-        Some((error.remedy(), for_reading(error)?))
+        Some((error.remedy(), parse_remedy(error)?))
     } else if let Some(error) = error.downcast_ref::<BuildError>() {
-        Some((error.remedy(), for_building(error)?))
+        Some((error.remedy(), build_remedy(error)?))
     } else if let Some(error) = error.downcast_ref::<PartialError>() {
-        Some((error.remedy(), for_fragments(error)?))
+        Some((error.remedy(), partial_remedy(error)?))
     } else {
         remedies(error.source()?)
     }
 }
 
-fn for_reading(error: &ParseError) -> Option<String> {
+fn parse_remedy(error: &ParseError) -> Option<String> {
     match error {
-        ParseError::Limit(error) => Some(raise(error.limit())),
+        ParseError::Limit(error) => Some(limit_remedy(error.limit())),
         ParseError::Strict(_) => Some("leave out --strict to read the message anyway".into()),
-        // The library has calls for what a mail packs, such as winmail.dat. The tool has no flag.
+        // For winmail.dat and the like, the library names a function that the tool lacks.
         ParseError::NotMail { remedy, .. } if remedy.contains("::") => {
             Some("give the mail that it came in".into())
         }
@@ -159,10 +159,10 @@ fn for_reading(error: &ParseError) -> Option<String> {
     }
 }
 
-fn for_building(error: &BuildError) -> Option<String> {
+fn build_remedy(error: &BuildError) -> Option<String> {
     let needs_utf8 = |error: &FieldError| error.kind() == FieldErrorKind::NeedsUtf8;
     let remedy = match error {
-        BuildError::NotAMessage(error) => return for_reading(error),
+        BuildError::NotAMessage(error) => return parse_remedy(error),
         BuildError::MissingFrom => "give one with --from",
         BuildError::Field(error) if needs_utf8(error) => {
             "use ASCII, or `--transport utf8` with an SMTPUTF8 server"
@@ -171,7 +171,7 @@ fn for_building(error: &BuildError) -> Option<String> {
             "use `edit` with --set or --remove, or `--transport utf8` with an SMTPUTF8 server"
         }
         BuildError::TooWide { .. } => "change it, or choose a wider --transport",
-        BuildError::NoSuchEntity { .. } => PATHS,
+        BuildError::NoSuchEntity { .. } => PATHS_REMEDY,
         BuildError::BreaksSignature { .. } | BuildError::BreaksStructure { .. } => {
             "to make the edit anyway, add --break-signatures"
         }
@@ -180,7 +180,7 @@ fn for_building(error: &BuildError) -> Option<String> {
     Some(remedy.into())
 }
 
-fn for_fragments(error: &PartialError) -> Option<String> {
+fn partial_remedy(error: &PartialError) -> Option<String> {
     match error {
         PartialError::TooSmall { least, .. } => Some(format!("give a --size of at least {least}")),
         // Fragments are always 7bit, so no transport is a remedy.

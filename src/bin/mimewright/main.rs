@@ -41,7 +41,8 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let matches = definition().try_get_matches().unwrap_or_else(|error| harmless(error).exit());
+    let matches =
+        definition().try_get_matches().unwrap_or_else(|error| printable_error(error).exit());
     let own = matches.subcommand().map_or(&matches, |(_, own)| own);
     let Cli { command, limits } = parse(&matches, own).unwrap_or_else(|error| error.exit());
     let outcome = match mimewright::codec::simd_level() {
@@ -52,7 +53,8 @@ fn main() -> ExitCode {
     outcome.map_or_else(Failure::conclude, |()| ExitCode::SUCCESS)
 }
 
-/// `--limit` may stand on both sides of the subcommand. Of a global flag, clap keeps only one side.
+/// The command line. `--limit` is added to each subcommand so that it may stand on both sides of
+/// one: of a global flag, clap keeps only one side.
 fn definition() -> clap::Command {
     Cli::command().mut_subcommands(|command| match command.get_name() {
         "encode" | "decode" | "completions" | "man" => command,
@@ -68,9 +70,9 @@ fn parse(all: &ArgMatches, subcommand: &ArgMatches) -> Result<Cli, clap::Error> 
     Ok(cli)
 }
 
-/// A usage error quotes arguments, which may be file names that a sender chose. This is the same
-/// error for the arguments with their control characters spelt out.
-fn harmless(error: clap::Error) -> clap::Error {
+/// Makes a usage error safe to print. It quotes arguments, which may be file names that a sender
+/// chose, so they are parsed again with their control characters escaped.
+fn printable_error(error: clap::Error) -> clap::Error {
     let arguments = env::args_os().map(|it| printable::line(&it.to_string_lossy()).to_string());
     let again = definition().try_get_matches_from(arguments).err();
     again.unwrap_or_else(|| clap::Error::new(error.kind()))

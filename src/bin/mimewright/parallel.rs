@@ -32,9 +32,9 @@ pub fn in_order<T: Send, R: Send>(
         }
     };
     thread::scope(|scope| {
-        // Owned here, so that the workers stop however this closure ends.
+        // The closure owns the sender, so that the workers stop however it ends.
         let submit = submit;
-        let mut window = InFlight::default();
+        let mut window = InFlight { pending: VecDeque::new(), bytes: 0 };
         for (index, item) in items.enumerate() {
             if index < cores {
                 let worker = thread::Builder::new().spawn_scoped(scope, serve);
@@ -65,12 +65,6 @@ pub fn in_order<T: Send, R: Send>(
 struct InFlight<R> {
     pending: VecDeque<(Receiver<R>, u64)>,
     bytes: u64,
-}
-
-impl<R> Default for InFlight<R> {
-    fn default() -> Self {
-        Self { pending: VecDeque::new(), bytes: 0 }
-    }
 }
 
 impl<R> InFlight<R> {

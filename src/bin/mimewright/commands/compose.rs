@@ -13,6 +13,10 @@ use crate::input::{self, OneFile, Origin, file};
 use crate::options::{self, FieldArgument, Limits};
 use crate::output::Destination;
 
+/// The longest text body to hold in memory. A longer one is streamed if possible, and is then
+/// always encoded, since it cannot be checked first.
+const LONGEST_HELD_TEXT: usize = 4 << 20;
+
 /// Build a message
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -24,6 +28,13 @@ Examples:
 pub struct Compose {
     #[command(flatten)]
     new: NewMessage,
+}
+
+impl Compose {
+    pub fn run(self, limits: &Limits) -> Outcome {
+        self.new.check_files(None)?;
+        self.new.write(Message::builder(), Start::Blank, limits)
+    }
 }
 
 /// Build a reply, in the same thread and with the original quoted
@@ -51,28 +62,6 @@ pub struct Reply {
     new: NewMessage,
 }
 
-/// Build a forward, with the main fields, body and attachments of the original
-#[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  mimewright forward mail.eml --from zoe@example.com --to lee@example.com --text note.txt")]
-pub struct Forward {
-    #[command(flatten)]
-    original: OneFile,
-    /// The text above the original [default: its main fields]
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    attribution: Option<String>,
-    #[command(flatten)]
-    new: NewMessage,
-}
-
-impl Compose {
-    pub fn run(self, limits: &Limits) -> Outcome {
-        self.new.check_files(None)?;
-        self.new.write(Message::builder(), Start::Blank, limits)
-    }
-}
-
 impl Reply {
     pub fn run(self, limits: &Limits) -> Outcome {
         let (origin, original) = read_original(&self.original, &self.new, limits)?;
@@ -87,6 +76,21 @@ impl Reply {
         let builder = self.attribution.iter().fold(builder, Builder::attribution);
         self.new.write(builder.quote(!self.no_quote), Start::Original, limits)
     }
+}
+
+/// Build a forward, with the main fields, body and attachments of the original
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  mimewright forward mail.eml --from zoe@example.com --to lee@example.com --text note.txt")]
+pub struct Forward {
+    #[command(flatten)]
+    original: OneFile,
+    /// The text above the original [default: its main fields]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    attribution: Option<String>,
+    #[command(flatten)]
+    new: NewMessage,
 }
 
 impl Forward {
@@ -107,7 +111,7 @@ fn read_original(
 }
 
 #[derive(clap::Args)]
-pub struct NewMessage {
+struct NewMessage {
     /// The author, as kim@example.com or 'Kim Roe <kim@example.com>'
     #[arg(long, value_name = "ADDRESS")]
     from: Option<String>,
@@ -151,14 +155,14 @@ pub struct NewMessage {
 }
 
 impl NewMessage {
-    /// Refuses files that cannot be read side by side, or that the output would destroy.
-    pub fn check_files(&self, original: Option<&PathBuf>) -> Outcome {
+    /// Refuses to read standard input twice, or to write over an attachment or the original.
+    fn check_files(&self, original: Option<&PathBuf>) -> Outcome {
         let whole = || self.attach.iter().chain(&self.inline).chain(original);
         file::check_stdin_is_read_once(whole().chain(self.body.files()))?;
         self.destination.check_is_none_of(whole())
     }
 
-    pub fn write<'a>(&'a self, builder: Builder<'a>, start: Start, limits: &Limits) -> Outcome {
+    fn write<'a>(&'a self, builder: Builder<'a>, start: Start, limits: &Limits) -> Outcome {
         let builder = self.with_files(self.with_fields(builder), limits)?;
         let builder = self.body.add_to(builder, start, limits)?;
         let omissions = builder.omissions();
@@ -169,7 +173,7 @@ impl NewMessage {
 
     fn with_fields<'a>(&'a self, mut builder: Builder<'a>) -> Builder<'a> {
         builder = self.from.iter().fold(builder, Builder::from);
-        // A script gives an empty variable where it has no such recipients.
+        // An empty value is skipped, so that a script can write `--cc "$CC"`.
         let given = |lists: &'a [String]| lists.iter().filter(|list| !list.trim().is_empty());
         builder = given(&self.to).fold(builder, Builder::to);
         builder = given(&self.cc).fold(builder, Builder::cc);
@@ -201,11 +205,8 @@ impl NewMessage {
     }
 }
 
-/// A longer text is streamed if it can be, at the price of always being encoded.
-const LONGEST_HELD_TEXT: usize = 4 << 20;
-
 #[derive(clap::Args)]
-pub struct BodyFlags {
+struct BodyFlags {
     /// The plain text body, in UTF-8 or UTF-16; - is standard input
     #[arg(long, value_name = "FILE")]
     text: Option<PathBuf>,
@@ -223,37 +224,13 @@ pub struct BodyFlags {
     alternatives: Vec<Alternative>,
 }
 
-/// What the builder holds before the flags add to it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Start {
-    Blank,
-    /// A message that is answered or forwarded.
-    Original,
-}
-
-#[derive(Clone)]
-struct Alternative {
-    media_type: String,
-    path: PathBuf,
-}
-
-fn alternative(text: &str) -> Result<Alternative, &'static str> {
-    let is_text = |it: &str| it.to_ascii_lowercase().starts_with("text/") && !it.contains(';');
-    match text.split_once('=') {
-        Some((media_type, path)) if is_text(media_type) => {
-            Ok(Alternative { media_type: media_type.into(), path: path.into() })
-        }
-        _ => Err("write a text type without parameters, `=` and a file, as in text/markdown=a.md"),
-    }
-}
-
 impl BodyFlags {
     /// The files that the flags name.
-    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+    fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.text.iter().chain(&self.html).chain(self.alternatives.iter().map(|it| &it.path))
     }
 
-    pub fn add_to<'a>(
+    fn add_to<'a>(
         &self,
         mut builder: Builder<'a>,
         start: Start,
@@ -288,4 +265,28 @@ fn with_text_of_any_size<'a>(builder: Builder<'a>, path: &Path) -> io::Result<Bu
     let text = Attachment::reader("", Cursor::new(start).chain(file))
         .with_content_type("text/plain; charset=utf-8");
     Ok(builder.body(Part::from(text).field("Content-Disposition", "inline")))
+}
+
+/// What the builder holds before the flags add to it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Start {
+    Blank,
+    /// A message that is answered or forwarded.
+    Original,
+}
+
+#[derive(Clone)]
+struct Alternative {
+    media_type: String,
+    path: PathBuf,
+}
+
+fn alternative(text: &str) -> Result<Alternative, &'static str> {
+    let is_text = |it: &str| it.to_ascii_lowercase().starts_with("text/") && !it.contains(';');
+    match text.split_once('=') {
+        Some((media_type, path)) if is_text(media_type) => {
+            Ok(Alternative { media_type: media_type.into(), path: path.into() })
+        }
+        _ => Err("write a text type without parameters, `=` and a file, as in text/markdown=a.md"),
+    }
 }

@@ -80,7 +80,7 @@ impl Convert {
                 if let Some(entry) = mail.mbox_entry() {
                     return Ok(mbox.append_entry(entry, entry.bytes())?);
                 }
-                let raw = read_whole(mail, limits).map_err(Fault::OfInput)?;
+                let raw = read_whole(mail, limits).map_err(CopyError::Input)?;
                 Ok(mbox.append_message(&raw)?)
             })?;
             Ok(mbox.into_inner().flush()?)
@@ -106,7 +106,7 @@ impl Convert {
         let mut refusals = Refusals::default();
         let written = self.for_each(limits, &mut refusals, |mail| {
             let name = eml_name(&mail.origin);
-            let (message, _) = open(mail, limits, StoreKind::Eml).map_err(Fault::OfInput)?;
+            let (message, _) = open(mail, limits, StoreKind::Eml).map_err(CopyError::Input)?;
             Ok(output::save_in(&self.output, &Attachment::reader(name, message.stream))
                 .map(drop)?)
         });
@@ -120,7 +120,7 @@ impl Convert {
         let mut refusals = Refusals::default();
         let written = self.for_each(limits, &mut refusals, |mail| {
             let (Opened { stream, flags, .. }, date) =
-                open(mail, limits, StoreKind::Maildir).map_err(Fault::OfInput)?;
+                open(mail, limits, StoreKind::Maildir).map_err(CopyError::Input)?;
             let added = interrupt::postpone(|| match &flags {
                 Some(flags) => maildir.add_with_flags(stream, flags),
                 None => maildir.add(stream),
@@ -140,20 +140,20 @@ impl Convert {
         &self,
         limits: &Limits,
         refusals: &mut Refusals,
-        mut copy: impl FnMut(Mail) -> Result<(), Fault>,
+        mut copy: impl FnMut(Mail) -> Result<(), CopyError>,
     ) -> Outcome {
         let mut has_copied = false;
         for mail in input::mails(&self.files, limits, self.deleted, Some(&self.output))? {
             let origin = mail.origin.clone();
             match copy(mail) {
                 Ok(()) => has_copied = true,
-                Err(Fault::OfInput(error)) => refusals.add(&Failure::of(origin, error)),
-                Err(Fault::OfOutput(error)) => return Err(error.into()),
+                Err(CopyError::Input(error)) => refusals.add(&Failure::of(origin, error)),
+                Err(CopyError::Output(error)) => return Err(error.into()),
             }
             progress::add_message();
         }
         if !has_copied {
-            // This leaves no empty mbox in the way of a second try.
+            // Failing here discards the output, so that no empty mbox blocks a second try.
             refusals.conclude(Ok(()))?;
             warn("there are no messages to convert");
         }
@@ -162,15 +162,15 @@ impl Convert {
 }
 
 /// Why a message was not copied.
-enum Fault {
-    /// The other messages can still be copied.
-    OfInput(io::Error),
-    OfOutput(io::Error),
+enum CopyError {
+    /// This message is unreadable, but the others can still be copied.
+    Input(io::Error),
+    Output(io::Error),
 }
 
-impl From<io::Error> for Fault {
+impl From<io::Error> for CopyError {
     fn from(error: io::Error) -> Self {
-        Self::OfOutput(error)
+        Self::Output(error)
     }
 }
 
@@ -199,7 +199,8 @@ fn open(mail: Mail, limits: &Limits, store: StoreKind) -> io::Result<(Opened, Op
     Ok((message, date))
 }
 
-/// An IMAP server takes the time of a file for that of arrival, by which mail programs sort.
+/// Sets the time of a file to `date`. IMAP servers show that as the time of arrival, by which mail
+/// programs sort.
 fn backdate(path: &Path, date: DateTime) -> io::Result<()> {
     let time = SystemTime::from(date).max(SystemTime::UNIX_EPOCH).min(SystemTime::now());
     File::options().write(true).open(path)?.set_modified(time)
@@ -211,7 +212,7 @@ fn read_whole(mail: Mail, limits: &Limits) -> io::Result<Vec<u8>> {
     Ok(raw)
 }
 
-/// The zeros make the files of an mbox sort in its order.
+/// A name such as `archive-000003.eml`. The zeros make the files sort in the order of the mbox.
 fn eml_name(origin: &Origin) -> String {
     let stem = file::safe_stem(&origin.path);
     match origin.number {

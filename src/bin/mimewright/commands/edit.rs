@@ -42,7 +42,7 @@ impl Edit {
         let original = in_place.map(Original::claim).transpose()?;
         if wanted.number.is_some() {
             let (origin, message) = self.input.read(limits)?;
-            // Written over its own mbox, the message must not take the place of the others.
+            // `edit box#3` gives that message alone, but with `-o box` the whole mbox is rewritten.
             if original.is_none() {
                 return self.write_one(&editor, &origin, &message, None);
             }
@@ -59,7 +59,7 @@ impl Edit {
             let (origin, is_deleted) = (mail.origin.clone(), mail.is_deleted);
             let entry = mail.into_mbox_entry().map_err(|error| Failure::of(&origin, error))?;
             let is_wanted = match wanted.number {
-                None => !is_deleted || self.input.deleted().are_kept,
+                None => !is_deleted || self.input.reading.deleted.are_kept,
                 number => number == origin.number,
             };
             let edited = is_wanted.then(|| edit_entry(&editor, &parser, &origin, &entry));
@@ -114,7 +114,7 @@ impl Edit {
     }
 }
 
-/// An .eml file is read as one message, whatever it holds.
+/// Whether a file that was read as one message, as an .eml file always is, looks like an mbox.
 fn holds_several_messages(raw: &[u8]) -> bool {
     is_mbox(raw) && MboxReader::new(raw).nth(1).is_some()
 }
@@ -138,7 +138,7 @@ fn write_mbox(
     let mut mbox = MboxWriter::new(BufWriter::with_capacity(64 << 10, out));
     let mut refusals = Refusals::default();
     let written = parallel::in_order(mails, Mail::size, edit, |edited| {
-        if let Some((entry, edited)) = refusals.sift(edited)
+        if let Some((entry, edited)) = refusals.ok_or_report(edited)
             && refusals.count() == 0
         {
             mbox.rewrite(&entry, edited.as_deref().unwrap_or(entry.bytes()))?;
@@ -157,7 +157,7 @@ fn write_mbox(
 }
 
 #[derive(clap::Args)]
-pub struct Changes {
+struct Changes {
     /// Put 'Name: value' in place of all fields with that name, or add it
     #[arg(long, value_name = "FIELD")]
     set: Vec<FieldArgument>,
@@ -198,12 +198,13 @@ pub struct Changes {
 
 impl Changes {
     /// The files that the flags name.
-    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+    fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.footer.iter().chain(&self.footer_html).chain(&self.attach)
     }
 
-    /// Re-encoding counts, since it drops an epilogue that does not fit.
-    pub fn may_remove_content(&self) -> bool {
+    /// Whether the edit may remove content. Re-encoding may: it drops an epilogue that the
+    /// transport cannot carry.
+    fn may_remove_content(&self) -> bool {
         self.strip_attachments || !self.drop.is_empty() || self.transport.is_some()
     }
 
@@ -226,7 +227,7 @@ enum FieldEdit<'a> {
 }
 
 /// The changes with their files read, ready for any number of messages.
-pub struct Editor<'c> {
+struct Editor<'c> {
     changes: &'c Changes,
     field_edits: Vec<FieldEdit<'c>>,
     footer: Option<String>,
@@ -235,7 +236,7 @@ pub struct Editor<'c> {
 }
 
 impl<'c> Editor<'c> {
-    pub fn new(changes: &'c Changes, matches: &ArgMatches, limits: &Limits) -> Outcome<Self> {
+    fn new(changes: &'c Changes, matches: &ArgMatches, limits: &Limits) -> Outcome<Self> {
         let read = |path: &PathBuf| text_file::read(path, limits.message_size());
         let attachments = changes.attach.iter().map(|path| input::attachment(path, limits));
         Ok(Self {
@@ -248,7 +249,7 @@ impl<'c> Editor<'c> {
     }
 
     /// Reads attached pipes into memory, so that more than one message can have their content.
-    pub fn hold_pipes(&mut self, limits: &Limits) -> Outcome {
+    fn hold_pipes(&mut self, limits: &Limits) -> Outcome {
         for (path, attachment) in self.changes.attach.iter().zip(&mut self.attachments) {
             if file::is_dash(path) || (path.exists() && !path.is_file()) {
                 let most = limits.message_size();
@@ -260,10 +261,10 @@ impl<'c> Editor<'c> {
         Ok(())
     }
 
-    pub fn apply<'m>(&self, origin: &Origin, message: &'m Message<'_>) -> Outcome<Draft<'m>> {
+    fn apply<'m>(&self, origin: &Origin, message: &'m Message<'_>) -> Outcome<Draft<'m>> {
         let mut draft = message.edit();
         self.change(&mut draft).map_err(|error| Failure::of(origin, error))?;
-        // The library keeps the other edits conforming. These may be one step of several.
+        // Only field edits and `--drop` can leave an error, which a later edit may mend.
         if !self.field_edits.is_empty() || !self.changes.drop.is_empty() {
             warn_of_new_errors(origin, message, &draft);
         }
@@ -274,7 +275,8 @@ impl<'c> Editor<'c> {
         let changes = self.changes;
         draft.allow_breaking_signatures(changes.break_signatures).use_crlf(changes.crlf);
         self.remove_parts(draft)?;
-        // New fields follow the transport, so it comes first. If it fails, they may be the cure.
+        // Re-encoding comes first, so that new fields are written for the transport. If it fails,
+        // it is tried again after the field edits, which may replace the field at fault.
         let postponed = changes.transport.filter(|&it| draft.reencode(it).is_err());
         self.edit_fields(draft)?;
         if let Some(transport) = postponed {
@@ -292,7 +294,7 @@ impl<'c> Editor<'c> {
 
     fn remove_parts(&self, draft: &mut Draft<'_>) -> Result<(), BuildError> {
         let mut paths: Vec<_> = self.changes.drop.iter().collect();
-        // Backwards, a part goes before its container, while it can still be found.
+        // Reverse order removes a part before its container, while its path is still valid.
         paths.sort_by(|a, b| b.cmp(a));
         paths.dedup();
         for path in paths {

@@ -10,13 +10,17 @@ use mimewright::outlook::is_msg;
 use mimewright::{Attachment, AttachmentReader, Message, Parser};
 use wildmatch::WildMatch;
 
-use crate::failure::{self, Failure, Outcome, Refusals, explain, naming, warn};
-use crate::input::{self, Inputs, Mail, Opened, Origin, attached, file, mail};
+use crate::failure::{Failure, Outcome, Refusals, explain, naming, warn};
+use crate::input::{self, Inputs, Mail, Opened, Origin, attached, convert_to_mime, file};
 use crate::interrupt::Interruptible;
 use crate::options::Limits;
 use crate::output::{self, Printer};
 use crate::parallel;
 use crate::terminal::printable;
+
+/// A message up to this size is parsed whole, as `json` parses it. That leaves room for the 25 MB
+/// of files that mail services commonly allow. A stream cannot look ahead, so it may list more.
+const LARGEST_PARSED_WHOLE: u64 = 40 << 20;
 
 /// Save attachments under safe names, overwriting nothing, and print their paths
 #[derive(clap::Args)]
@@ -48,7 +52,7 @@ impl Extract {
         };
         if to_stdout { self.print_all(&finder) } else { self.save_all(&finder) }?;
         if !finder.has_found.load(Ordering::Relaxed) {
-            failure::warn(self.selection.why_nothing_was_found());
+            warn(self.selection.why_nothing_was_found());
         }
         Ok(())
     }
@@ -58,7 +62,7 @@ impl Extract {
         let mut mails = input::mails(
             &self.inputs.files,
             finder.limits,
-            self.inputs.deleted(),
+            self.inputs.reading.deleted,
             Some(&self.output),
         )?
         .peekable();
@@ -74,7 +78,7 @@ impl Extract {
         // The paths are only a report, so the saving goes on when they cannot be printed.
         let mut printed = Ok(());
         let emit = |(paths, outcome)| {
-            refusals.sift(outcome);
+            refusals.ok_or_report(outcome);
             if printed.is_ok() {
                 printed = printer.print(paths);
             }
@@ -84,7 +88,7 @@ impl Extract {
         refusals.conclude(printed.and_then(|()| printer.finish()))
     }
 
-    /// Gives a line for each file that was saved, even if a later one failed.
+    /// Saves the attachments of one message, and lists those saved even if a later one fails.
     fn save(
         &self,
         finder: &Finder<'_>,
@@ -103,7 +107,7 @@ impl Extract {
         (paths, outcome)
     }
 
-    /// Prints one content after another, as `tar -O` does.
+    /// Prints the content of each attachment in turn, as `tar -O` does.
     fn print_all(&self, finder: &Finder<'_>) -> Outcome {
         let (mut mails, is_terminal) =
             (self.inputs.mails(finder.limits)?, io::stdout().is_terminal());
@@ -118,19 +122,15 @@ impl Extract {
                     };
                     printed.inspect_err(|it| is_closed = it.kind() == io::ErrorKind::BrokenPipe)
                 };
-                refusals.sift(finder.for_each(mail, &mut print));
+                refusals.ok_or_report(finder.for_each(mail, &mut print));
             }
             refusals.conclude(Ok(()))
         })
     }
 }
 
-/// A message up to this size is parsed whole, as `json` parses it. That leaves room for the 25 MB
-/// of files that mail services commonly allow. A stream cannot look ahead, so it may list more.
-const LARGEST_PARSED_WHOLE: u64 = 40 << 20;
-
 #[derive(clap::Args)]
-pub struct Selection {
+struct Selection {
     /// Take only files with such a name; * and ? are wildcards, and case is ignored
     #[arg(long = "name", value_name = "PATTERN", value_parser = pattern)]
     names: Vec<WildMatch>,
@@ -146,7 +146,7 @@ pub struct Selection {
 }
 
 impl Selection {
-    pub fn why_nothing_was_found(&self) -> &'static str {
+    fn why_nothing_was_found(&self) -> &'static str {
         if !self.names.is_empty() || !self.types.is_empty() || self.skip_inline {
             "nothing was extracted: no attachment matches; `mimewright show` lists them"
         } else {
@@ -175,17 +175,17 @@ fn pattern(text: &str) -> Result<WildMatch, std::convert::Infallible> {
 type Visit<'v> = dyn FnMut(&Attachment<'_>) -> io::Result<()> + 'v;
 
 /// Finds the selected attachments of each message.
-pub struct Finder<'a> {
-    pub selection: &'a Selection,
-    pub parser: Parser,
-    pub limits: &'a Limits,
+struct Finder<'a> {
+    selection: &'a Selection,
+    parser: Parser,
+    limits: &'a Limits,
     /// The folder that holds the start of a pipe while its size is not known.
-    pub scratch: PathBuf,
-    pub has_found: AtomicBool,
+    scratch: PathBuf,
+    has_found: AtomicBool,
 }
 
 impl Finder<'_> {
-    pub fn for_each(&self, mail: Mail, visit: &mut Visit<'_>) -> Outcome {
+    fn for_each(&self, mail: Mail, visit: &mut Visit<'_>) -> Outcome {
         let origin = mail.origin.clone();
         self.search(mail, visit).map_err(|error| Failure::of(origin, error))
     }
@@ -193,7 +193,7 @@ impl Finder<'_> {
     fn search(&self, mail: Mail, visit: &mut Visit<'_>) -> io::Result<()> {
         let most = LARGEST_PARSED_WHOLE.min(self.limits.message_size() as u64);
         let (stream, size) = match mail.open(self.limits)? {
-            Opened { stream, size: None, .. } => input::measure(stream, most, &self.scratch)?,
+            Opened { stream, size: None, .. } => file::measure_pipe(stream, most, &self.scratch)?,
             Opened { stream, size, .. } => (stream, size),
         };
         if size.is_some_and(|size| size <= most) {
@@ -237,7 +237,7 @@ impl Finder<'_> {
         Ok(())
     }
 
-    /// Offers a file, or the files in it if it is an Outlook message that can be opened.
+    /// Visits a file, or with `--recursive` the attachments of a readable Outlook .msg file.
     fn search_file(
         &self,
         file: &Attachment<'_>,
@@ -245,13 +245,13 @@ impl Finder<'_> {
         visit: &mut Visit<'_>,
     ) -> io::Result<()> {
         if !self.enters(depth) || !attached::is_msg(file) {
-            return self.offer(file, visit);
+            return self.visit_if_selected(file, visit);
         }
         let (name, mut rest, mut start) = (file.safe_filename(), file.open()?, Vec::new());
         let count = rest.by_ref().take(LARGEST_PARSED_WHOLE).read_to_end(&mut start)?;
         if (count as u64) < LARGEST_PARSED_WHOLE && is_msg(&start) {
             let origin = Origin { path: name.as_str().into(), number: None };
-            let converted = mail::convert(&start, &origin, &self.limits.parser());
+            let converted = convert_to_mime(&start, &origin, &self.limits.parser());
             match converted.and_then(|it| Ok(self.parser.parse_owned(it.message)?)) {
                 Ok(inner) => return self.search_tree(&inner, depth + 1, visit),
                 Err(error) => warn(&format!("{origin} is taken as a file: {}", explain(&error))),
@@ -259,14 +259,18 @@ impl Finder<'_> {
         }
         // What was read of a stream cannot be read again.
         let whole = Attachment::reader(name, Cursor::new(start).chain(rest));
-        self.offer(&whole.with_content_type(file.content_type().essence()), visit)
+        self.visit_if_selected(&whole.with_content_type(file.content_type().essence()), visit)
     }
 
     fn enters(&self, depth: usize) -> bool {
-        self.selection.recursive && depth < attached::MOST_LEVELS
+        self.selection.recursive && depth < attached::MOST_DEPTH
     }
 
-    fn offer(&self, attachment: &Attachment<'_>, visit: &mut Visit<'_>) -> io::Result<()> {
+    fn visit_if_selected(
+        &self,
+        attachment: &Attachment<'_>,
+        visit: &mut Visit<'_>,
+    ) -> io::Result<()> {
         if self.selection.takes(attachment) {
             self.has_found.store(true, Ordering::Relaxed);
             visit(attachment)?;
@@ -275,9 +279,9 @@ impl Finder<'_> {
     }
 }
 
-/// Names the folders in input order, so that the threads do not decide who gets which.
+/// Names the folder of each message in input order, so that the names do not depend on the threads.
 #[derive(Default)]
-pub struct FolderNames {
+struct FolderNames {
     /// How many files had each stem, in lower case since file systems may ignore case.
     uses: HashMap<String, usize>,
     /// The latest file, and the name that its folders share.
@@ -285,7 +289,7 @@ pub struct FolderNames {
 }
 
 impl FolderNames {
-    pub fn next(&mut self, origin: &Origin) -> String {
+    fn next(&mut self, origin: &Origin) -> String {
         if origin.number.is_none() || origin.path != self.current.0 {
             let stem = file::safe_stem(&origin.path);
             let uses = self.uses.entry(stem.to_lowercase()).or_default();
@@ -299,8 +303,9 @@ impl FolderNames {
     }
 }
 
-/// What is there already is never entered: it may be a link that leads out of `parent`.
-pub fn create_new_folder(parent: &Path, name: &str) -> io::Result<PathBuf> {
+/// Creates a folder, with a number if `name` is taken. An existing one is never used: it may be a
+/// link that leads out of `parent`.
+fn create_new_folder(parent: &Path, name: &str) -> io::Result<PathBuf> {
     let mut number = 1;
     loop {
         let folder = parent.join(numbered(name, number));

@@ -7,6 +7,10 @@ use crate::input::{Inputs, Origin};
 use crate::options::Limits;
 use crate::output::{self, Lines, Printer};
 
+/// A message with more entities than this is serialized straight to the output, since its JSON can
+/// be a hundred times its size.
+const MOST_BUFFERED_ENTITIES: usize = 1000;
+
 /// Print one line of JSON for each message
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -23,7 +27,7 @@ impl Json {
         let parser = self.inputs.parser(limits);
         output::print_each(self.inputs.mails(limits)?, |mail| {
             let (origin, message) = mail.parse(&parser, limits)?;
-            if message.entities().len() > MOST_HELD {
+            if message.entities().len() > MOST_BUFFERED_ENTITIES {
                 return Ok(Line::Unwritten(origin, message.into()));
             }
             let mut line = Vec::new();
@@ -32,9 +36,6 @@ impl Json {
         })
     }
 }
-
-/// The JSON of more entities is printed as it is made. It can be a hundred times the message.
-const MOST_HELD: usize = 1000;
 
 enum Line {
     Written(Vec<u8>),

@@ -41,9 +41,9 @@ impl List {
         })
     }
 
-    /// Only strict mode needs the whole message.
+    /// Reads the row of one message. Only strict mode parses more than the header.
     fn row(&self, mail: Mail, parser: &Parser, limits: &Limits) -> io::Result<Row> {
-        if self.inputs.is_strict() || mail.mbox_entry().is_some() {
+        if self.inputs.reading.strict || mail.mbox_entry().is_some() {
             let raw = mail.into_bytes(limits)?;
             return Ok(Row::of(&parser.parse_header(&raw)?, raw.len() as u64));
         }
@@ -64,7 +64,7 @@ fn terminal_width() -> Option<u16> {
 }
 
 struct Row {
-    /// In the form of RFC 3339.
+    /// The date, in the form of RFC 3339.
     date: String,
     sender: String,
     subject: String,
@@ -123,22 +123,23 @@ fn short_size(bytes: u64) -> String {
     format!("{size:.0}T")
 }
 
-/// More characters than this to a cell are marks piled on one letter.
+/// A bound on the characters tried for each terminal cell, as combining marks take no cell.
 const MOST_CHARACTERS_PER_CELL: usize = 4;
 
 /// The start of `text`, in exactly `width` cells.
-pub fn fit(text: &str, width: usize) -> String {
+fn fit(text: &str, width: usize) -> String {
     let ends = text.char_indices().map(|(at, _)| at);
     shorten(text, width, ends.map(|end| format!("{}…", &text[..end])))
 }
 
 /// The end of `text`, in exactly `width` cells. That is the part of a path that tells most.
-pub fn fit_end(text: &str, width: usize) -> String {
+fn fit_end(text: &str, width: usize) -> String {
     let starts = text.char_indices().rev().map(|(at, c)| at + c.len_utf8());
     shorten(text, width, starts.map(|start| format!("…{}", &text[start..])))
 }
 
-/// `text` if it fits, and else the last of the ever longer `short_forms` that does.
+/// Pads `text` to `width` cells. If it is too wide, the longest of `short_forms` that fits is used.
+/// They must come shortest first.
 fn shorten(text: &str, width: usize, short_forms: impl Iterator<Item = String>) -> String {
     let fitting = if text.width() <= width {
         text.to_owned()

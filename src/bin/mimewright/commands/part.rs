@@ -54,7 +54,7 @@ impl Part {
     }
 
     fn entity<'m>(&self, origin: &Origin, message: &'m Message<'_>) -> Outcome<Cow<'m, [u8]>> {
-        let (path, paths) = (&self.path, failure::PATHS);
+        let (path, paths) = (&self.path, failure::PATHS_REMEDY);
         let entity = message.entity(path).ok_or_else(|| {
             Failure::of(origin, format!("there is no entity {path:?}; {paths} (or add --imap)"))
         })?;

@@ -11,6 +11,11 @@ use crate::options::Limits;
 use crate::output;
 use crate::terminal::{self, printable};
 
+const ADDRESS_FIELDS: [&str; 5] = ["From", "Reply-To", "To", "Cc", "Bcc"];
+const EXTERNAL_PLACES: [&str; 6] = ["url", "site", "directory", "name", "server", "expiration"];
+/// One long cell must not pad every row.
+const WIDEST_COLUMN: usize = 48;
+
 /// Show the main fields, the readable body and the attachments of a message
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -65,21 +70,18 @@ impl Show {
     }
 }
 
-const ADDRESS_FIELDS: [&str; 5] = ["From", "Reply-To", "To", "Cc", "Bcc"];
-const EXTERNAL_PLACES: [&str; 6] = ["url", "site", "directory", "name", "server", "expiration"];
-/// One long cell must not pad every row.
-const WIDEST_COLUMN: usize = 48;
-
-pub struct TextPage {
-    pub text: String,
+/// A message laid out as text: its fields, body, reports and attachments.
+struct TextPage {
+    text: String,
     /// The style of labels.
-    pub strong: Style,
-    pub has_all_fields: bool,
+    strong: Style,
+    has_all_fields: bool,
 }
 
 impl TextPage {
-    /// Adds a message that lies inside `depth` others. One that was a file has no `path` in the tree.
-    pub fn message(&mut self, message: &Message<'_>, path: Option<&str>, depth: usize) {
+    /// Adds a message that is nested in `depth` others. `path` is its place in the outermost tree,
+    /// or `None` if it was parsed from an attached file.
+    fn message(&mut self, message: &Message<'_>, path: Option<&str>, depth: usize) {
         if self.has_all_fields {
             message.header().fields().for_each(|it| self.field(it.name(), &it.text()));
         } else {
@@ -98,7 +100,7 @@ impl TextPage {
         let rows = || message.attachments().map(|it| attachment_row(&it, path));
         self.table("Attachments", rows);
         for attachment in message.attachments() {
-            if depth < attached::MOST_LEVELS
+            if depth < attached::MOST_DEPTH
                 && let Some(inner) = attachment.to_message()
             {
                 let [path, name] = &place_and_name(&attachment, path);
@@ -188,7 +190,7 @@ impl TextPage {
     }
 }
 
-/// `root` is the path in the file of the message that has the attachment.
+/// The entity path and the name of an attachment. `root` is the path of the message that has it.
 fn place_and_name(file: &Attachment<'_>, root: Option<&str>) -> [String; 2] {
     let path = file.entity().zip(root).map(|(entity, root)| entity.path().replacen('1', root, 1));
     let name = match file.filename() {

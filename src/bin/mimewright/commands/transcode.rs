@@ -74,8 +74,8 @@ Examples:
   echo '=?utf-8?q?Caf=C3=A9?=' | mimewright decode header")]
 pub struct Decode {
     /// The encoding
-    #[arg(value_name = "KIND", value_parser = input_kind())]
-    kind: Input,
+    #[arg(value_name = "KIND", value_parser = decode_kind())]
+    kind: DecodeKind,
     /// Fail at the first fault and give its position, instead of recovering
     #[arg(long)]
     strict: bool,
@@ -84,34 +84,20 @@ pub struct Decode {
     binary: bool,
 }
 
-#[derive(Clone, Copy)]
-enum Input {
-    Encoded(EncodingName),
-    Header,
-}
-
-fn input_kind() -> impl TypedValueParser<Value = Input> {
-    let header =
-        PossibleValue::new("header").help("The encoded words of RFC 2047, in lines of text");
-    let kinds = EncodingName::value_variants().iter().filter_map(EncodingName::to_possible_value);
-    PossibleValuesParser::new(kinds.chain([header]))
-        .map(|name| EncodingName::from_str(&name, false).map_or(Input::Header, Input::Encoded))
-}
-
 impl Decode {
     pub fn run(self) -> Outcome {
         match self.kind {
-            Input::Encoded(kind) => self.decode(kind),
-            Input::Header if self.strict => Err(Failure::Usage(
+            DecodeKind::Encoded(kind) => self.decode(kind),
+            DecodeKind::Header if self.strict => Err(Failure::Usage(
                 "`decode header` has no strict mode; `mimewright lint` checks encoded words".into(),
             )),
-            Input::Header => decode_header(),
+            DecodeKind::Header => decode_header(),
         }
     }
 
     fn decode(&self, kind: EncodingName) -> Outcome {
-        // Findings are taken after each chunk, which bounds them. A lower limit could fill up
-        // with notes and hide an error.
+        // Findings need no limit, since they are taken after each chunk. With one, notes could
+        // crowd out an error.
         let kept = if self.strict { usize::MAX } else { 0 };
         match kind.codec() {
             Codec::Base64 => {
@@ -134,6 +120,21 @@ impl Decode {
             }),
         }
     }
+}
+
+#[derive(Clone, Copy)]
+enum DecodeKind {
+    Encoded(EncodingName),
+    Header,
+}
+
+fn decode_kind() -> impl TypedValueParser<Value = DecodeKind> {
+    let header =
+        PossibleValue::new("header").help("The encoded words of RFC 2047, in lines of text");
+    let kinds = EncodingName::value_variants().iter().filter_map(EncodingName::to_possible_value);
+    PossibleValuesParser::new(kinds.chain([header])).map(|name| {
+        EncodingName::from_str(&name, false).map_or(DecodeKind::Header, DecodeKind::Encoded)
+    })
 }
 
 /// Prints each field on one line. A word may go on across a fold, so the folds are undone first.
@@ -189,7 +190,7 @@ fn refuse_faults(findings: &[Finding]) -> io::Result<()> {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub enum EncodingName {
+enum EncodingName {
     /// For MIME, in lines of 76 characters
     Base64,
     /// For MIME, readable where the data is mostly ASCII
@@ -205,14 +206,14 @@ pub enum EncodingName {
 }
 
 /// Which codec serves an [`EncodingName`].
-pub enum Codec {
+enum Codec {
     Base64,
     QuotedPrintable,
     Rfc4648(Alphabet),
 }
 
 impl EncodingName {
-    pub fn codec(self) -> Codec {
+    fn codec(self) -> Codec {
         match self {
             Self::Base64 => Codec::Base64,
             Self::QuotedPrintable => Codec::QuotedPrintable,
@@ -225,7 +226,7 @@ impl EncodingName {
 }
 
 /// Passes standard input through `codec` to `out`.
-pub fn pump<C>(
+fn pump<C>(
     out: &mut dyn Write,
     mut codec: C,
     push: impl Fn(&mut C, &[u8], &mut Vec<u8>) -> io::Result<()>,

@@ -15,6 +15,9 @@ use crate::terminal::progress::Counted;
 
 pub type Stream = Box<dyn Read + Send>;
 
+/// The most of a pipe to keep in memory. More goes to an unnamed file, which cannot be left behind.
+const LONGEST_COPY_IN_MEMORY: usize = 1 << 20;
+
 pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
@@ -28,7 +31,7 @@ pub fn name(path: &Path) -> Cow<'_, str> {
     if is_dash(path) { "standard input".into() } else { path.to_string_lossy() }
 }
 
-/// The last component of a path, or a stand-in for standard input.
+/// The last component of a path, or `stdin` for standard input.
 pub fn file_name(path: &Path) -> Cow<'_, str> {
     match path.file_name() {
         Some(name) if !is_dash(path) => name.to_string_lossy(),
@@ -41,7 +44,7 @@ pub fn safe_stem(path: &Path) -> String {
     let name = file_name(path);
     let stem = Path::new(&*name).file_stem().unwrap_or_default();
     let stem: String = stem.to_string_lossy().chars().take(50).collect();
-    // With an extension of its own, the safe name is given none.
+    // `safe_filename` adds an extension to a name that has none, so it is given one to strip again.
     let safe = Attachment::bytes(stem + ".eml", b"").safe_filename();
     safe.strip_suffix(".eml")
         .map(|stem| stem.trim_end_matches(['.', ' ']))
@@ -90,7 +93,7 @@ pub fn read_stream(stream: impl Read, size: Option<u64>, most: usize) -> io::Res
 }
 
 pub fn too_large(most: usize) -> io::Error {
-    let remedy = failure::raise(Limit::MessageSize);
+    let remedy = failure::limit_remedy(Limit::MessageSize);
     io::Error::other(format!("there are more than {most} bytes to hold in memory; {remedy}"))
 }
 
@@ -98,7 +101,7 @@ pub fn is_also_the_output() -> io::Error {
     io::Error::other("this file is also the output; write to another file")
 }
 
-/// What tells a regular file from all others, under whichever name or link it is given.
+/// A handle that is equal for all names and links of one regular file. `None` for anything else.
 pub fn identity(path: &Path) -> Option<Handle> {
     if is_dash(path) {
         Handle::stdin().ok().filter(is_regular)
@@ -130,8 +133,13 @@ pub fn check_stdin_is_read_once<'a>(paths: impl IntoIterator<Item = &'a PathBuf>
     }
 }
 
-/// A longer copy goes to a file that has no name, and so cannot be left behind.
-const LONGEST_COPY_IN_MEMORY: usize = 1 << 20;
+/// Reads ahead in `pipe`. Returns all of it as a stream, and its size if that is at most `most`. A
+/// long copy is kept in `folder`.
+pub fn measure_pipe(pipe: Stream, most: u64, folder: &Path) -> io::Result<(Stream, Option<u64>)> {
+    let mut replay = Replay::new(pipe, folder);
+    let size = io::copy(&mut replay.by_ref().take(most.saturating_add(1)), &mut io::sink());
+    Ok((replay.rewind()?, Some(size?).filter(|&size| size <= most)))
+}
 
 /// A pipe that can be read again from its start.
 pub struct Replay {
@@ -139,13 +147,6 @@ pub struct Replay {
     copy: SpooledTempFile,
     /// After an error the copy has a gap, and must not be read.
     error: Option<io::Error>,
-}
-
-/// The same stream, and its size if that is at most `most`. A long copy is kept in `folder`.
-pub fn measure(pipe: Stream, most: u64, folder: &Path) -> io::Result<(Stream, Option<u64>)> {
-    let mut replay = Replay::new(pipe, folder);
-    let size = io::copy(&mut replay.by_ref().take(most.saturating_add(1)), &mut io::sink());
-    Ok((replay.rewind()?, Some(size?).filter(|&size| size <= most)))
 }
 
 impl Replay {

@@ -1,4 +1,4 @@
-//! One message among the inputs, not yet read.
+//! One message among the inputs: where it comes from, and how it is opened.
 
 use std::fmt;
 use std::io::{self, Cursor, Read, Write};
@@ -13,6 +13,7 @@ use super::file::{self, Stream};
 use crate::failure::{Failure, Outcome, warn};
 use crate::options::Limits;
 
+/// A message that has been found, and not yet read.
 pub struct Mail {
     pub origin: Origin,
     content: io::Result<Content>,
@@ -30,23 +31,12 @@ pub(super) enum Content {
     MboxEntry(MboxEntry),
 }
 
-/// A message that is ready to be read.
-pub struct Opened {
-    pub stream: Stream,
-    /// That of a pipe is not known.
-    pub size: Option<u64>,
-    /// What was done with it, in the letters of a Maildir. `None` for mail that no one has seen.
-    pub flags: Option<String>,
-    /// The size of the file, if that holds it in another format than MIME.
-    pub converted_from: Option<usize>,
-}
-
 impl Mail {
     pub(super) fn new(origin: Origin, content: io::Result<Content>) -> Self {
         Self { origin, content, flags_in_name: None, is_deleted: false }
     }
 
-    /// The bytes that it may take to hold the message. Unknown is as good as endless.
+    /// The memory that the message may need. A pipe has no known size, and counts as endless.
     pub fn size(&self) -> u64 {
         match &self.content {
             Ok(Content::File(size)) => *size,
@@ -98,22 +88,33 @@ impl Mail {
             Content::Pipe(stream) => (stream, None),
             Content::MboxEntry(entry) => {
                 let mut flags = status_flags(entry.bytes());
-                // Outside Thunderbird's store its mark is the sender's.
+                // Outside Thunderbird's store its deleted mark may be forged, and gives no `T`.
                 flags.retain(|flag| flag != 'T' || self.is_deleted || !is_deleted(entry.bytes()));
                 return Ok(Opened::in_memory(entry.into_bytes(), flags));
             }
         };
         let start = file::read_signature(&mut stream)?;
-        let is_foreign = is_foreign(&start);
+        let is_mime = !is_msg(&start) && !is_emlx(&start);
         let stream = Box::new(Cursor::new(start).chain(stream));
         let opened = Opened { stream, size, flags: self.flags_in_name, converted_from: None };
-        if !is_foreign {
+        if is_mime {
             return Ok(opened);
         }
         let file = opened.into_bytes(limits)?;
-        let Converted { message, flags } = convert(&file, &self.origin, &limits.parser())?;
+        let Converted { message, flags } = convert_to_mime(&file, &self.origin, &limits.parser())?;
         Ok(Opened { converted_from: Some(file.len()), ..Opened::in_memory(message, flags) })
     }
+}
+
+/// A message that is ready to be read.
+pub struct Opened {
+    pub stream: Stream,
+    /// The size in bytes, which for a pipe is not known.
+    pub size: Option<u64>,
+    /// The Maildir flags, such as `S` for seen. `None` for new mail.
+    pub flags: Option<String>,
+    /// The size of the .msg or .emlx file, if the message was converted from one.
+    pub converted_from: Option<usize>,
 }
 
 impl Opened {
@@ -144,29 +145,24 @@ impl Opened {
 
 pub struct Converted {
     pub message: Vec<u8>,
-    /// The Maildir letters for what was done with the message.
+    /// The Maildir flags, such as `S` for seen.
     pub flags: String,
-}
-
-/// Whether a file that starts with these bytes has to be converted.
-pub fn is_foreign(start: &[u8]) -> bool {
-    is_msg(start) || is_emlx(start)
 }
 
 /// Converts a file of Outlook (.msg) or Apple Mail (.emlx) into a MIME message.
 /// Warns of each thing that is missing, or that MIME cannot hold.
-pub fn convert(bytes: &[u8], origin: &Origin, parser: &Parser) -> io::Result<Converted> {
-    let tell = |omissions: &[String]| {
+pub fn convert_to_mime(bytes: &[u8], origin: &Origin, parser: &Parser) -> io::Result<Converted> {
+    let warn_of = |omissions: &[String]| {
         omissions.iter().for_each(|omission| warn(&format!("{origin}: {omission}")));
     };
     if is_msg(bytes) {
         let msg = Msg::parse_with(bytes, parser)?;
-        tell(msg.omissions());
+        warn_of(msg.omissions());
         Ok(Converted { message: msg.into_bytes(), flags: String::new() })
     } else {
         let path = Some(&*origin.path).filter(|path| !file::is_dash(path));
         let emlx = Emlx::parse_with(bytes, path, parser)?;
-        tell(emlx.omissions());
+        warn_of(emlx.omissions());
         Ok(Converted { flags: emlx.flags().to_owned(), message: emlx.into_bytes() })
     }
 }

@@ -3,7 +3,7 @@
 
 pub mod attached;
 pub mod file;
-pub mod mail;
+mod mail;
 mod store;
 pub mod text_file;
 
@@ -12,8 +12,7 @@ use std::{io, iter, mem, slice};
 
 use mimewright::{Attachment, Message, Parser};
 
-pub use file::measure;
-pub use mail::{Mail, Opened, Origin};
+pub use mail::{Mail, Opened, Origin, convert_to_mime};
 use store::{FileWalk, FoundFile, messages_in_file};
 
 use crate::failure::{Failure, Outcome, warn};
@@ -26,7 +25,7 @@ pub struct Inputs {
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
-    reading: ReadingFlags,
+    pub reading: ReadingFlags,
 }
 
 impl Inputs {
@@ -34,22 +33,14 @@ impl Inputs {
         self.reading.parser(limits)
     }
 
-    pub fn is_strict(&self) -> bool {
-        self.reading.strict
-    }
-
     /// Every message, in order.
     pub fn mails(&self, limits: &Limits) -> Outcome<impl Iterator<Item = Mail> + use<>> {
-        mails(&self.files, limits, self.deleted(), None)
-    }
-
-    pub fn deleted(&self) -> Deleted {
-        self.reading.deleted
+        mails(&self.files, limits, self.reading.deleted, None)
     }
 
     /// The message, where there must be exactly one, and the size that it was stored in.
     pub fn read_one(&self, limits: &Limits) -> Outcome<(Message<'static>, usize)> {
-        let mail = only_mail(&self.files, limits, self.deleted())?;
+        let mail = only_mail(&self.files, limits, self.reading.deleted)?;
         let origin = mail.origin.clone();
         let read = || -> io::Result<_> {
             let opened = mail.open(limits)?;
@@ -67,16 +58,12 @@ pub struct OneFile {
     /// The message; FILE#N is message N of an mbox; - is standard input
     pub file: PathBuf,
     #[command(flatten)]
-    reading: ReadingFlags,
+    pub reading: ReadingFlags,
 }
 
 impl OneFile {
     pub fn parser(&self, limits: &Limits) -> Parser {
         self.reading.parser(limits)
-    }
-
-    pub fn deleted(&self) -> Deleted {
-        self.reading.deleted
     }
 
     /// The file, and the `N` of `FILE#N`.
@@ -91,7 +78,7 @@ impl OneFile {
 
     /// The one message that the argument names.
     pub fn read(&self, limits: &Limits) -> Outcome<(Origin, Message<'static>)> {
-        only_mail(slice::from_ref(&self.file), limits, self.deleted())?
+        only_mail(slice::from_ref(&self.file), limits, self.reading.deleted)?
             .parse(&self.parser(limits), limits)
     }
 }
@@ -175,7 +162,7 @@ fn select(
     Box::new(iter::once(Mail::new(wanted.clone(), Err(io::Error::other(text)))))
 }
 
-/// Thunderbird keeps a deleted message in its store until the folder is compacted.
+/// Leaves out, with one warning, the deleted messages that Thunderbird has not yet compacted away.
 fn without_deleted<I: Iterator<Item = Mail>>(
     source: &Origin,
     mut mails: I,

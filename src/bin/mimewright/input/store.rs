@@ -13,27 +13,15 @@ use super::file::{self, Replay, Stream};
 use super::mail::{Content, Mail, Origin};
 use crate::failure::warn;
 
+/// The most to hold in memory while looking for a second message.
+const LOOK_AHEAD: usize = 4 << 20;
+
 /// A file to read, or a folder that could not be listed.
 pub struct FoundFile {
-    pub path: PathBuf,
-    pub kind: io::Result<FileKind>,
+    path: PathBuf,
+    kind: io::Result<FileKind>,
     /// The flags in the name of a file in a Maildir's `cur`.
-    pub flags: Option<String>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum FileKind {
-    /// One message, whatever it looks like.
-    Message,
-    /// The same, in a Maildir.
-    MaildirEntry,
-    /// A message or an mbox.
-    Unknown,
-}
-
-enum WalkStep {
-    File(FoundFile),
-    Folder(PathBuf),
+    flags: Option<String>,
 }
 
 impl FoundFile {
@@ -45,12 +33,27 @@ impl FoundFile {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum FileKind {
+    /// One message, whatever it looks like.
+    Message,
+    /// One message, in a Maildir.
+    MaildirEntry,
+    /// A message or an mbox.
+    Unknown,
+}
+
 /// Finds the files under a path, depth first and sorted by name.
 pub struct FileWalk {
     /// What is left to visit, last first.
     steps: Vec<WalkStep>,
     /// Real paths of the folders not to enter again, which is what ends a loop of links.
     seen: HashSet<PathBuf>,
+}
+
+enum WalkStep {
+    File(FoundFile),
+    Folder(PathBuf),
 }
 
 impl FileWalk {
@@ -84,7 +87,7 @@ impl FileWalk {
                 })
             }));
         }
-        steps.extend(paths.into_iter().filter_map(|path| step(path, in_maildir)));
+        steps.extend(paths.into_iter().filter_map(|path| step_for(path, in_maildir)));
         self.steps.extend(steps.into_iter().rev());
         Ok(())
     }
@@ -108,7 +111,7 @@ impl Iterator for FileWalk {
 }
 
 /// What to do with an entry of a folder, if anything.
-fn step(path: PathBuf, in_maildir: bool) -> Option<WalkStep> {
+fn step_for(path: PathBuf, in_maildir: bool) -> Option<WalkStep> {
     let name = path.file_name()?.as_encoded_bytes();
     let is_hidden = name.starts_with(b".");
     match fs::metadata(&path) {
@@ -126,19 +129,11 @@ fn step(path: PathBuf, in_maildir: bool) -> Option<WalkStep> {
     }
 }
 
-/// The most to hold in memory while looking for a second message.
-const LOOK_AHEAD: usize = 4 << 20;
-
-enum Layout {
-    One { content: Content, is_deleted: bool },
-    Mbox(Stream),
-}
-
 /// The messages of a file. One of more than `most` bytes in an mbox is refused.
 pub fn messages_in_file(found: FoundFile, most: usize) -> Box<dyn Iterator<Item = Mail>> {
     let FoundFile { path, kind, flags } = found;
     let (content, is_deleted) = match kind.and_then(|kind| layout(&path, kind)) {
-        Ok(Layout::Mbox(stream)) => return Box::new(entries(path, stream, most)),
+        Ok(Layout::Mbox(stream)) => return Box::new(mbox_mails(path, stream, most)),
         Ok(Layout::One { content, is_deleted }) => (Ok(content), is_deleted),
         Err(error) => (Err(error), false),
     };
@@ -148,9 +143,9 @@ pub fn messages_in_file(found: FoundFile, most: usize) -> Box<dyn Iterator<Item 
     Box::new(iter::once(mail))
 }
 
-fn entries(path: PathBuf, mbox: Stream, most: usize) -> impl Iterator<Item = Mail> {
+fn mbox_mails(path: PathBuf, mbox: Stream, most: usize) -> impl Iterator<Item = Mail> {
     let entries = MboxReader::new(mbox).max_message_size(most);
-    let has_index = has_index(&path);
+    let has_msf_index = has_msf_index(&path);
     entries.zip(1..).map(move |(entry, number)| {
         let origin = Origin { path: path.clone(), number: Some(number) };
         if entry.as_ref().is_ok_and(MboxEntry::spans_separator) {
@@ -159,7 +154,7 @@ fn entries(path: PathBuf, mbox: Stream, most: usize) -> impl Iterator<Item = Mai
                  write that field, other messages are inside this one"
             ));
         }
-        let is_deleted = entry.as_ref().is_ok_and(|it| is_deleted_entry(it, has_index));
+        let is_deleted = entry.as_ref().is_ok_and(|it| is_deleted_entry(it, has_msf_index));
         let content = entry.map(Content::MboxEntry).map_err(|error| match error.kind() {
             io::ErrorKind::FileTooLarge => file::too_large(most),
             _ => error,
@@ -170,20 +165,26 @@ fn entries(path: PathBuf, mbox: Stream, most: usize) -> impl Iterator<Item = Mai
     })
 }
 
-/// Any sender can write Thunderbird's marks. Its `From ` line or its index shows the store to be its own.
-fn is_deleted_entry(entry: &MboxEntry, has_index: bool) -> bool {
-    entry.is_deleted() || has_index && is_deleted(entry.bytes())
+/// Whether Thunderbird deleted this entry. Any sender can write its status fields, so the `From `
+/// line or an index must show that the store is Thunderbird's.
+fn is_deleted_entry(entry: &MboxEntry, has_msf_index: bool) -> bool {
+    entry.is_deleted() || has_msf_index && is_deleted(entry.bytes())
 }
 
 /// Whether Thunderbird's index lies beside an mbox or a Maildir.
-fn has_index(store: &Path) -> bool {
+fn has_msf_index(store: &Path) -> bool {
     let mut index = store.components().as_path().as_os_str().to_owned();
     index.push(".msf");
     Path::new(&index).exists()
 }
 
-/// A lone message under a `From ` line is no mbox unless its name says so: unquoting it and
-/// taking off its last blank line would change it.
+enum Layout {
+    One { content: Content, is_deleted: bool },
+    Mbox(Stream),
+}
+
+/// Tells an mbox from one message. A lone message under a `From ` line is no mbox unless its name
+/// says so: unquoting it and taking off its last blank line would change it.
 fn layout(path: &Path, kind: FileKind) -> io::Result<Layout> {
     let (mut stream, size) = file::open(path)?;
     let start = match kind {
@@ -191,10 +192,10 @@ fn layout(path: &Path, kind: FileKind) -> io::Result<Layout> {
         FileKind::Message => Vec::new(),
     };
     let may_be_mbox = kind == FileKind::Unknown && (is_mbox(&start) || size == Some(0));
-    // The marks count in a store, and not in a saved message.
+    // Thunderbird's deleted mark counts in an mbox or Maildir, and not in a saved message.
     let is_deleted = (may_be_mbox || kind == FileKind::MaildirEntry) && is_deleted(&start) && {
         let is_in_maildir =
-            kind == FileKind::MaildirEntry && path.ancestors().nth(2).is_some_and(has_index);
+            kind == FileKind::MaildirEntry && path.ancestors().nth(2).is_some_and(has_msf_index);
         is_in_maildir
             || MboxReader::new(&start[..]).flatten().next().is_some_and(|it| it.is_deleted())
     };
@@ -223,7 +224,7 @@ fn layout(path: &Path, kind: FileKind) -> io::Result<Layout> {
 /// Thunderbird gives an mbox no extension, but keeps an index beside it.
 fn is_named_mbox(path: &Path) -> bool {
     let ending = path.extension().or(path.file_name()).unwrap_or_default();
-    ending.eq_ignore_ascii_case("mbox") || ending.eq_ignore_ascii_case("mbx") || has_index(path)
+    ending.eq_ignore_ascii_case("mbox") || ending.eq_ignore_ascii_case("mbx") || has_msf_index(path)
 }
 
 fn has_second_message(mbox: impl Read) -> bool {

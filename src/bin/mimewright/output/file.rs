@@ -1,4 +1,4 @@
-//! Writes files so that each appears only once it is whole.
+//! Writes files so that each appears only once it is whole, and edits them in place.
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
@@ -10,28 +10,27 @@ use mimewright::Attachment;
 use mimewright::mailbox::is_mbox;
 use tempfile::NamedTempFile;
 
-use super::{Sink, unwritable};
+use super::{NamedWriter, unwritable};
 use crate::failure::{Outcome, naming};
 use crate::input::file::has_extension;
 use crate::interrupt;
 
-/// As many as Linux follows.
+/// The longest chain of symbolic links to follow, as on Linux.
 const MOST_LINKS: usize = 40;
 
-/// Makes or replaces the file at `path`. A device or FIFO is written to directly.
-pub fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Outcome) -> Outcome {
-    replace_unchanged(path, None, write)
-}
+/// How long to wait for a lock. A delivery takes far less.
+const LOCK_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// The same, if the file is still as it was `earlier`.
-pub(super) fn replace_unchanged(
+/// Makes or replaces the file at `path`. Fails if another program changes it meanwhile, or has
+/// changed it since `earlier` was taken. A device or FIFO is written to directly.
+pub(super) fn replace(
     path: &Path,
     earlier: Option<&Metadata>,
     write: impl FnOnce(&mut dyn Write) -> Outcome,
 ) -> Outcome {
     let name = &*path.to_string_lossy();
     let failed = |error| unwritable(name, error);
-    let fill = |out: &File| write(&mut Sink { out, name, counts: !out.is_terminal() });
+    let fill = |out: &File| write(&mut NamedWriter { out, name, is_progress: !out.is_terminal() });
     let old = match fs::metadata(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => None,
         found => Some(found.map_err(failed)?),
@@ -46,7 +45,7 @@ pub(super) fn replace_unchanged(
     let new = create_beside(&target, old.as_ref()).map_err(failed)?;
     fill(new.as_file())?;
     if let Some(old) = &old {
-        // Or a crash could lose both the old content and the new.
+        // Without this sync, a crash could lose both the old content and the new.
         new.as_file().sync_all().map_err(failed)?;
         check_is_unchanged(&target, earlier.unwrap_or(old)).map_err(failed)?;
     }
@@ -62,7 +61,7 @@ pub fn create(path: &Path, write: impl FnOnce(&mut dyn Write) -> Outcome) -> Out
         return Err(failed(io::Error::other("it exists already; choose another name")).into());
     }
     let new = create_beside(path, None).map_err(failed)?;
-    write(&mut Sink { out: new.as_file(), name, counts: true })?;
+    write(&mut NamedWriter { out: new.as_file(), name, is_progress: true })?;
     interrupt::postpone(|| new.persist_noclobber(path).map_err(|error| failed(error.error)))?;
     Ok(())
 }
@@ -81,15 +80,15 @@ pub fn create_folder(folder: &Path) -> io::Result<()> {
 }
 
 /// A rename asks only whether the folder is writable, and would override a protected file.
-pub(super) fn check_is_writable(path: &Path, metadata: &Metadata) -> io::Result<()> {
+fn check_is_writable(path: &Path, metadata: &Metadata) -> io::Result<()> {
     if metadata.permissions().readonly() {
         return Err(io::Error::other("it is read-only; make it writable, or choose another file"));
     }
     File::options().append(true).open(path).map(drop)
 }
 
-/// What another program has written meanwhile would be lost with the old content.
-pub(super) fn check_is_unchanged(path: &Path, old: &Metadata) -> io::Result<()> {
+/// Fails if another program has written to the file, since replacing it would lose that.
+fn check_is_unchanged(path: &Path, old: &Metadata) -> io::Result<()> {
     let state = |it: &Metadata| (it.len(), it.modified().ok());
     if fs::metadata(path).is_ok_and(|now| state(&now) != state(old)) {
         return Err(io::Error::other("another program changed it meanwhile; run this again"));
@@ -115,7 +114,7 @@ fn follow_links(path: &Path) -> Option<PathBuf> {
 }
 
 /// A temporary file that can be renamed to `target`, with the owner and permissions of `old`.
-pub(super) fn create_beside(target: &Path, old: Option<&Metadata>) -> io::Result<NamedTempFile> {
+fn create_beside(target: &Path, old: Option<&Metadata>) -> io::Result<NamedTempFile> {
     let mut options = File::options();
     options.read(true).write(true).create_new(true);
     #[cfg(unix)]
@@ -139,9 +138,6 @@ pub(super) fn create_beside(target: &Path, old: Option<&Metadata>) -> io::Result
     }
     Ok(new)
 }
-
-/// How long to wait for a lock. A delivery takes far less.
-const PATIENCE: Duration = Duration::from_secs(5);
 
 /// A file as it was before it was read, to be edited in place without losing what another program
 /// writes to it meanwhile.
@@ -170,14 +166,14 @@ impl Original {
     /// Gives the file its new content, unless it has changed since it was claimed.
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> Outcome) -> Outcome {
         let Some(mbox) = &self.mbox else {
-            return replace_unchanged(&self.path, Some(&self.metadata), write);
+            return replace(&self.path, Some(&self.metadata), write);
         };
         let name = &*self.path.to_string_lossy();
         let failed = |error| unwritable(name, error);
         let new = create_beside(&mbox.path, Some(&self.metadata)).map_err(failed)?;
         // Closing any descriptor of a file, as reading it does, releases the `fcntl` lock.
         mbox.lock().map_err(failed)?;
-        write(&mut Sink { out: new.as_file(), name, counts: true })?;
+        write(&mut NamedWriter { out: new.as_file(), name, is_progress: true })?;
         new.as_file().sync_all().map_err(failed)?;
         mbox.lock().map_err(failed)?;
         check_is_unchanged(&mbox.path, &self.metadata).map_err(failed)?;
@@ -220,7 +216,7 @@ impl LockedMbox {
         wait_for(attempt, "another program has locked it; run this again when that is done")
     }
 
-    /// Elsewhere a lock would keep this program from reading the file too.
+    /// Only Unix gets a lock. A Windows lock would keep this program from reading the file too.
     #[cfg(not(unix))]
     fn lock(&self) -> io::Result<()> {
         Ok(())
@@ -277,7 +273,7 @@ impl Drop for DotLock {
 fn wait_for(attempt: impl Fn() -> io::Result<bool>, refusal: &str) -> io::Result<()> {
     let start = Instant::now();
     while !attempt()? {
-        if start.elapsed() > PATIENCE {
+        if start.elapsed() > LOCK_TIMEOUT {
             return Err(io::Error::other(refusal));
         }
         thread::sleep(Duration::from_millis(50));

@@ -25,7 +25,7 @@ pub struct Destination {
 impl Destination {
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> Outcome) -> Outcome {
         match self.path() {
-            Some(path) => file::replace(path, write),
+            Some(path) => file::replace(path, None, write),
             None => stream(write),
         }
     }
@@ -65,19 +65,20 @@ pub fn stream(write: impl FnOnce(&mut dyn Write) -> Outcome) -> Outcome {
         // Progress would garble what is printed on the same terminal.
         progress::finish();
     }
-    let mut out = Sink { out: io::stdout(), name: "standard output", counts: !is_terminal };
+    let mut out =
+        NamedWriter { out: io::stdout(), name: "standard output", is_progress: !is_terminal };
     write(&mut out)?;
     Ok(out.flush()?)
 }
 
-/// Prints all that a subcommand has to say.
+/// Prints the whole output of a subcommand.
 pub fn print(text: impl AsRef<[u8]>) -> Outcome {
     let mut printer = Printer::new();
     printer.print(text)?;
     printer.finish()
 }
 
-/// What is said of one message.
+/// The output for one message, which a worker thread makes and the main thread prints.
 pub trait Lines {
     fn print(self, printer: &mut Printer) -> Outcome;
 }
@@ -99,7 +100,7 @@ pub fn print_each<T: Lines + Send>(
     }
     let (mut printer, mut refusals) = (Printer::new(), Refusals::default());
     let printed = parallel::in_order(mails, Mail::size, describe, |text| {
-        refusals.sift(text).map_or(Ok(()), |text| text.print(&mut printer))
+        refusals.ok_or_report(text).map_or(Ok(()), |text| text.print(&mut printer))
     });
     refusals.conclude(printed.and_then(|()| printer.finish()))
 }
@@ -127,13 +128,13 @@ pub fn print_pages(
 
 /// Prints whole lines on standard output: at once to a terminal, and else in large writes.
 pub struct Printer {
-    out: BufWriter<Sink<'static, io::Stdout>>,
+    out: BufWriter<NamedWriter<'static, io::Stdout>>,
     is_terminal: bool,
 }
 
 impl Printer {
     pub fn new() -> Self {
-        let sink = Sink { out: io::stdout(), name: "standard output", counts: false };
+        let sink = NamedWriter { out: io::stdout(), name: "standard output", is_progress: false };
         Self {
             out: BufWriter::with_capacity(64 << 10, sink),
             is_terminal: io::stdout().is_terminal(),
@@ -161,17 +162,17 @@ impl Printer {
 }
 
 /// A writer whose errors name it, so that they can be told from those of an input.
-pub struct Sink<'a, W> {
-    pub out: W,
-    pub name: &'a str,
+struct NamedWriter<'a, W> {
+    out: W,
+    name: &'a str,
     /// Whether its bytes count as progress.
-    pub counts: bool,
+    is_progress: bool,
 }
 
-impl<W: Write> Write for Sink<'_, W> {
+impl<W: Write> Write for NamedWriter<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = (self.out.write(bytes)).map_err(|error| unwritable(self.name, error))?;
-        if self.counts {
+        if self.is_progress {
             progress::add_written(count);
         }
         Ok(count)
@@ -182,6 +183,6 @@ impl<W: Write> Write for Sink<'_, W> {
     }
 }
 
-pub fn unwritable(name: &str, error: io::Error) -> io::Error {
+fn unwritable(name: &str, error: io::Error) -> io::Error {
     naming(format_args!("cannot write to {name}"), error)
 }

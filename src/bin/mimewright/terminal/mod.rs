@@ -1,4 +1,4 @@
-//! What a person sees: text made harmless, columns, and the progress line.
+//! The terminal: colour, standard error, text that is safe to show, and the progress line.
 
 pub mod printable;
 pub mod progress;
@@ -7,7 +7,7 @@ use std::io::Write;
 
 use clap::builder::styling::Style;
 
-/// Whether standard output takes colour, going by `NO_COLOR` and its kin too.
+/// Whether standard output takes colour, going by `NO_COLOR` and `CLICOLOR` too.
 pub fn has_colour() -> bool {
     // Asking a stream, not the environment alone, turns escapes on in a Windows console.
     anstream::stdout().current_choice() != anstream::ColorChoice::Never

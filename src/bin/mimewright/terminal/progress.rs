@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
-/// Shorter work shows no progress.
-const PATIENCE: Duration = Duration::from_millis(500);
-/// Nor does less than this, which may be a person typing.
+/// How long the work must run before progress is shown.
+const DELAY: Duration = Duration::from_millis(500);
+/// The bytes that must pass before progress is shown. Fewer may be a person typing.
 const FEWEST_BYTES: u64 = 1 << 20;
 
-/// When the work began, if there is a terminal to tell.
+/// The start of the work, or `None` if standard error is no terminal.
 static START: LazyLock<Option<Instant>> =
     LazyLock::new(|| io::stderr().is_terminal().then(Instant::now));
 static READ: AtomicU64 = AtomicU64::new(0);
@@ -30,8 +30,7 @@ fn add_bytes(counter: &AtomicU64, count: usize) {
     let Some(start) = *START else { return };
     counter.fetch_add(count as u64, Ordering::Relaxed);
     let bytes = READ.load(Ordering::Relaxed).max(WRITTEN.load(Ordering::Relaxed));
-    if bytes >= FEWEST_BYTES && start.elapsed() >= PATIENCE && !IS_FINISHED.load(Ordering::Relaxed)
-    {
+    if bytes >= FEWEST_BYTES && start.elapsed() >= DELAY && !IS_FINISHED.load(Ordering::Relaxed) {
         BAR.get_or_init(|| new_bar(start)).set_position(bytes);
     }
 }

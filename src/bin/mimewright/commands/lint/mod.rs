@@ -18,6 +18,7 @@ use crate::options::Limits;
 use crate::output::Printer;
 use crate::parallel;
 use crate::terminal::{self, progress};
+use render::SavedMessage;
 
 /// Say what is wrong with messages, and where. Exits with 1 if there is an error
 #[derive(clap::Args)]
@@ -77,18 +78,18 @@ impl Lint {
         };
         let mut printer = Printer::new();
         parallel::in_order(self.inputs.mails(limits)?, Mail::size, check, |findings| {
-            let Some(Linted { codes, json, problems }) = refusals.sift(findings) else {
+            let Some(Linted { codes, json, problems }) = refusals.ok_or_report(findings) else {
                 return Ok(());
             };
-            let is_news = |code| !(self.is_told_once(code) && summary.has_counted(code));
-            let told = problems.into_iter().filter(|&(code, _)| is_news(code));
-            let told: String = told.map(|(_, text)| text).collect();
+            let is_new = |code| !(self.is_printed_once(code) && summary.codes.contains_key(&code));
+            let shown = problems.into_iter().filter(|&(code, _)| is_new(code));
+            let shown: String = shown.map(|(_, text)| text).collect();
             summary.add(codes);
             printer.print(json)?;
-            printer.print(told)
+            printer.print(shown)
         })?;
         progress::finish();
-        if self.summary || summary.messages() > 1 {
+        if self.summary || summary.messages > 1 {
             let counts = summary.table(refusals.count());
             if self.json {
                 printer.finish()?;
@@ -100,8 +101,8 @@ impl Lint {
         printer.finish()
     }
 
-    /// How a store ends its lines is a fact about the store, and true of each message in it.
-    fn is_told_once(&self, code: Code) -> bool {
+    /// Whether to print `code` only once in a run. A store with LF line ends has them throughout.
+    fn is_printed_once(&self, code: Code) -> bool {
         code == Code::LocalLineEnds && !self.levels.is_raised(code)
     }
 
@@ -112,14 +113,14 @@ impl Lint {
         renderer: Option<&Renderer>,
     ) -> Outcome<Linted> {
         let mut diagnostics = message.diagnostics();
-        let file = render::File::new(message.raw(), &diagnostics);
+        let file = SavedMessage::new(message.raw(), &diagnostics);
         diagnostics.retain(|it| self.levels.severity(it.code()).is_some());
         let codes = diagnostics.iter().map(Diagnostic::code).collect();
         let mut findings = Linted { codes, ..Linted::default() };
         if self.json {
             findings.json = self.json_lines(origin, &diagnostics)?;
         } else if !self.summary {
-            for problem in render::fold(&diagnostics, &self.levels) {
+            for problem in render::group_by_code(&diagnostics, &self.levels) {
                 let text = match renderer {
                     Some(renderer) => problem.snippet(origin, &file, renderer),
                     None => problem.line(origin),
@@ -146,7 +147,7 @@ impl Lint {
 }
 
 #[derive(clap::Args)]
-pub struct Levels {
+struct Levels {
     /// Leave out this code, or with `ambiguous` all that readers may take differently
     #[arg(long, value_name = "CODE", value_parser = selector(), hide_possible_values = true)]
     allow: Vec<Selector>,
@@ -165,13 +166,14 @@ enum Selector {
 }
 
 impl Levels {
-    /// `None` if the code is left out. A code overrules `ambiguous`, and `--deny` wins a tie.
-    pub fn severity(&self, code: Code) -> Option<Severity> {
+    /// The severity after `--allow`, `--deny` and `--min-severity`, or `None` if the code is left
+    /// out. A code overrules `ambiguous`, and `--deny` wins a tie.
+    fn severity(&self, code: Code) -> Option<Severity> {
         let group = code.is_ambiguous().then_some(Selector::Ambiguous);
-        // Scripts name this fault by the code that it was released under.
-        let wider =
+        // Scripts that allow or deny `invalid-id` expect it to cover this special case too.
+        let general =
             (code == Code::ContentIdWithoutDomain).then_some(Selector::One(Code::InvalidId));
-        for selector in [Selector::One(code)].into_iter().chain(wider).chain(group) {
+        for selector in [Selector::One(code)].into_iter().chain(general).chain(group) {
             if self.deny.contains(&selector) {
                 return Some(Severity::Error);
             } else if self.allow.contains(&selector) {
@@ -182,7 +184,7 @@ impl Levels {
     }
 
     /// Whether the code is an error only because of `--deny`.
-    pub fn is_raised(&self, code: Code) -> bool {
+    fn is_raised(&self, code: Code) -> bool {
         self.severity(code) > Some(code.severity())
     }
 }
@@ -202,7 +204,8 @@ fn severity() -> impl TypedValueParser<Value = Severity> {
     })
 }
 
-pub struct Summary<'a> {
+/// The counts that end a run over many messages.
+struct Summary<'a> {
     levels: &'a Levels,
     messages: usize,
     codes: BTreeMap<Code, Count>,
@@ -215,12 +218,12 @@ struct Count {
 }
 
 impl<'a> Summary<'a> {
-    pub fn new(levels: &'a Levels) -> Self {
+    fn new(levels: &'a Levels) -> Self {
         Self { levels, messages: 0, codes: BTreeMap::new() }
     }
 
     /// Counts the diagnostics of one message.
-    pub fn add(&mut self, mut codes: Vec<Code>) {
+    fn add(&mut self, mut codes: Vec<Code>) {
         self.messages += 1;
         codes.sort();
         for run in codes.chunk_by(Code::eq) {
@@ -230,23 +233,15 @@ impl<'a> Summary<'a> {
         }
     }
 
-    pub fn count(&self, severity: Severity) -> usize {
+    fn count(&self, severity: Severity) -> usize {
         (self.codes.iter())
             .filter(|&(&code, _)| self.levels.severity(code) == Some(severity))
             .map(|(_, count)| count.diagnostics)
             .sum()
     }
 
-    pub fn messages(&self) -> usize {
-        self.messages
-    }
-
-    pub fn has_counted(&self, code: Code) -> bool {
-        self.codes.contains_key(&code)
-    }
-
-    /// The gravest and most frequent first.
-    pub fn table(&self, refused: usize) -> String {
+    /// The counts by code, with the most severe and most frequent first, and then the totals.
+    fn table(&self, refused: usize) -> String {
         let mut rows: Vec<_> = (self.codes.iter())
             .filter_map(|(&code, count)| Some((self.levels.severity(code)?, count, code)))
             .collect();

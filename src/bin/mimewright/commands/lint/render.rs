@@ -11,22 +11,17 @@ use super::Levels;
 use crate::input::Origin;
 use crate::terminal::{self, printable};
 
-/// How many further lines a folded problem names.
+/// How many line numbers are listed for the repeats of a code.
 const LINES_NAMED: usize = 5;
-
-/// All the diagnostics of one code in one message.
-pub struct Problem<'a> {
-    first: &'a Diagnostic,
-    severity: Severity,
-    /// The line of each repeat.
-    repeats: Vec<usize>,
-}
 
 pub fn for_terminal() -> Renderer {
     if terminal::has_colour() { Renderer::styled() } else { Renderer::plain() }
 }
 
-pub fn fold<'a>(diagnostics: &'a [Diagnostic], levels: &Levels) -> Vec<Problem<'a>> {
+pub(super) fn group_by_code<'a>(
+    diagnostics: &'a [Diagnostic],
+    levels: &Levels,
+) -> Vec<Problem<'a>> {
     let mut problems: Vec<Problem<'_>> = Vec::new();
     for diagnostic in diagnostics {
         let code = diagnostic.code();
@@ -40,6 +35,14 @@ pub fn fold<'a>(diagnostics: &'a [Diagnostic], levels: &Levels) -> Vec<Problem<'
         }
     }
     problems
+}
+
+/// All the diagnostics of one code in one message.
+pub struct Problem<'a> {
+    first: &'a Diagnostic,
+    severity: Severity,
+    /// The line of each repeat.
+    repeats: Vec<usize>,
 }
 
 impl Problem<'_> {
@@ -62,7 +65,7 @@ impl Problem<'_> {
         )
     }
 
-    pub fn snippet(&self, origin: &Origin, file: &File<'_>, renderer: &Renderer) -> String {
+    pub fn snippet(&self, origin: &Origin, file: &SavedMessage<'_>, renderer: &Renderer) -> String {
         let (code, line) = (self.first.code(), self.first.line());
         let level = match self.severity {
             Severity::Error => Level::ERROR,
@@ -110,21 +113,21 @@ impl Problem<'_> {
     }
 }
 
-/// Columns for the text, which leaves room for the gutter and the ellipses in 80.
-const WIDTH: usize = 66;
-/// Columns that a long mark leaves to what stands before it.
-const LEAD: usize = 24;
-/// Bytes to look at on each side. They fill the width, even at four to a column.
-const REACH: usize = 8 * WIDTH;
+/// The columns of an excerpt. With the gutter and the ellipses it fits in 80.
+const EXCERPT_WIDTH: usize = 66;
+/// The columns kept for the text before the underlined bytes, however many those are.
+const LEAST_LEAD: usize = 24;
+/// The bytes to read on each side of the underlined ones: enough even at four bytes a column.
+const CONTEXT_BYTES: usize = 8 * EXCERPT_WIDTH;
 const ELLIPSIS: &str = "...";
 
-/// A message as it was saved.
-pub struct File<'a> {
+/// The bytes of a message as it was saved, from which excerpts are cut.
+pub struct SavedMessage<'a> {
     raw: &'a [u8],
     utf16: Option<&'static Encoding>,
 }
 
-impl<'a> File<'a> {
+impl<'a> SavedMessage<'a> {
     pub fn new(raw: &'a [u8], diagnostics: &[Diagnostic]) -> Self {
         let is_utf16 = diagnostics.iter().any(|it| it.code() == Code::Utf16File);
         let utf16 = is_utf16.then_some(match raw {
@@ -135,9 +138,9 @@ impl<'a> File<'a> {
     }
 
     /// The line on which `range` starts, cut to fit, and where the range lies in that.
-    pub fn excerpt(&self, range: Range<usize>) -> (String, Range<usize>) {
+    fn excerpt(&self, range: Range<usize>) -> (String, Range<usize>) {
         let start = range.start.min(self.raw.len());
-        let mut end = range.end.clamp(start, start + REACH).min(self.raw.len());
+        let mut end = range.end.clamp(start, start + CONTEXT_BYTES).min(self.raw.len());
         if self.utf16.is_none() && end > start {
             // A mark that ends inside a UTF-8 character takes in all of it.
             let character = |at: usize| {
@@ -148,10 +151,10 @@ impl<'a> File<'a> {
                 .filter_map(|at| Some(at + character(at)?.len_utf8()));
             end = ends.fold(end, usize::max);
         }
-        let mut before = self.cells(start.saturating_sub(REACH)..start);
+        let mut before = self.cells(start.saturating_sub(CONTEXT_BYTES)..start);
         let mut rest = self.cells(start..end);
         let marked = rest.len();
-        rest.extend(self.cells(end..self.raw.len().min(end + REACH)));
+        rest.extend(self.cells(end..self.raw.len().min(end + CONTEXT_BYTES)));
 
         // A CR is a line break in a file that has no other kind, and else a fault to be seen.
         let has_lf = memchr::memchr(b'\n', self.raw).is_some();
@@ -166,9 +169,12 @@ impl<'a> File<'a> {
             rest.truncate(if length == 0 { marked.min(at + 1) } else { length });
         }
 
-        let lead = fitting(before.iter().rev(), WIDTH.saturating_sub(width(&rest)).max(LEAD));
+        let lead = fitting(
+            before.iter().rev(),
+            EXCERPT_WIDTH.saturating_sub(width(&rest)).max(LEAST_LEAD),
+        );
         let (hidden, before) = before.split_at(before.len() - lead);
-        let (shown, cut) = rest.split_at(fitting(rest.iter(), WIDTH - width(before)));
+        let (shown, cut) = rest.split_at(fitting(rest.iter(), EXCERPT_WIDTH - width(before)));
         let (marked, after) = shown.split_at(marked.min(shown.len()));
         let ellipsis = |cells: &[String]| if cells.is_empty() { "" } else { ELLIPSIS };
         let mut text = ellipsis(hidden).to_owned() + &before.concat();
@@ -178,7 +184,7 @@ impl<'a> File<'a> {
         (text + &after.concat() + ellipsis(cut), marked)
     }
 
-    /// How to show each character, and each byte that is none.
+    /// The printable form of each character in `range`, with `\xNN` for each invalid byte.
     fn cells(&self, range: Range<usize>) -> Vec<String> {
         let bytes = &self.raw[range];
         if let Some(encoding) = self.utf16 {
@@ -216,10 +222,13 @@ fn fitting<'c>(cells: impl Iterator<Item = &'c String>, room: usize) -> usize {
 
 #[cfg(test)]
 mod tests {
-    use super::File;
+    use super::SavedMessage;
 
     #[test]
     fn a_mark_takes_in_the_whole_of_its_last_character() {
-        assert_eq!(File::new("a日本".as_bytes(), &[]).excerpt(1..2), ("a日本".to_owned(), 1..4));
+        assert_eq!(
+            SavedMessage::new("a日本".as_bytes(), &[]).excerpt(1..2),
+            ("a日本".to_owned(), 1..4)
+        );
     }
 }

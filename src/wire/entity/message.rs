@@ -1,12 +1,14 @@
 //! A parsed message.
 
 use std::borrow::Cow;
-use std::fmt;
-use std::sync::OnceLock;
+use std::fmt::{self, Write};
+use std::ops::Deref;
+use std::panic::AssertUnwindSafe;
+use std::sync::{Arc, OnceLock};
 
 use encoding_rs::Encoding;
 
-use super::{Buffer, Node};
+use super::Node;
 use crate::diagnostic::Finding;
 use crate::header::{DateTime, Mailbox};
 use crate::reading::Memo;
@@ -129,5 +131,99 @@ impl fmt::Debug for Message<'_> {
             .field("header", &self.header())
             .field("entities", &self.entities().collect::<Vec<_>>())
             .finish()
+    }
+}
+
+impl Message<'_> {
+    /// The entity tree, a line for each entity: path, type, encoding, decoded size, file name.
+    ///
+    /// It holds no boundary, date or id, and later releases keep its form, so it suits snapshot
+    /// tests.
+    ///
+    /// ```
+    /// let message = mimewright::Message::parse(b"Subject: Hi\r\n\r\nHello\r\n")?;
+    /// assert_eq!(message.outline(), "1  text/plain  7bit  7 bytes\n");
+    /// # Ok::<(), mimewright::ParseError>(())
+    /// ```
+    pub fn outline(&self) -> String {
+        let rows: Vec<_> = self
+            .entities()
+            .map(|entity| {
+                let size = entity.is_leaf().then(|| match entity.decoded().len() {
+                    1 => "1 byte".to_owned(),
+                    size => format!("{size} bytes"),
+                });
+                [
+                    entity.path(),
+                    entity.content_type().essence().escape_debug().to_string(),
+                    entity.header().transfer_encoding().to_string(),
+                    size.unwrap_or_default(),
+                    entity.filename().map_or_else(String::new, |name| format!("{name:?}")),
+                ]
+            })
+            .collect();
+        // One huge cell must not pad every row.
+        let width = |column: usize| rows.iter().map(|row| row[column].len().min(48)).max();
+        let [a, b, c, d] = [0, 1, 2, 3].map(|column| width(column).unwrap_or(0));
+        let mut outline = String::new();
+        for [path, media, encoding, size, name] in &rows {
+            let line = format!("{path:a$}  {media:b$}  {encoding:c$}  {size:>d$}  {name}");
+            let _ = writeln!(outline, "{}", line.trim_end());
+        }
+        outline
+    }
+}
+
+/// A caller's buffer that we keep alive and never copy, such as a `bytes::Bytes`.
+pub(crate) struct Shared(AssertUnwindSafe<Arc<dyn AsRef<[u8]> + Send + Sync>>);
+
+impl Shared {
+    pub(crate) fn new(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
+        Self(AssertUnwindSafe(Arc::new(bytes)))
+    }
+}
+
+impl Clone for Shared {
+    fn clone(&self) -> Self {
+        Self(AssertUnwindSafe(Arc::clone(&self.0)))
+    }
+}
+
+impl Deref for Shared {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        (**self.0).as_ref()
+    }
+}
+
+/// What the spans of a message count in.
+#[derive(Clone)]
+pub(crate) enum Buffer<'a> {
+    Borrowed(&'a [u8]),
+    Owned(Vec<u8>),
+    Shared(Shared),
+}
+
+impl Buffer<'_> {
+    pub(super) fn into_owned(self) -> Buffer<'static> {
+        match self {
+            Self::Borrowed(bytes) => Buffer::Owned(bytes.to_vec()),
+            Self::Owned(bytes) => Buffer::Owned(bytes),
+            Self::Shared(bytes) => Buffer::Shared(bytes),
+        }
+    }
+}
+
+impl Deref for Buffer<'_> {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Borrowed(bytes) => bytes,
+            Self::Owned(bytes) => bytes,
+            Self::Shared(bytes) => bytes,
+        }
     }
 }

@@ -2,8 +2,7 @@
 //!
 //! Many senders leave out Auto-Submitted, so the marks that they write instead count too.
 
-use super::Header;
-use super::base_subject::after;
+use super::{Header, after};
 
 /// The way in which a message was sent by a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

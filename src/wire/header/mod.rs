@@ -1,8 +1,6 @@
 //! The public view of an entity's header, which the tree and the stream both give.
 
 mod automation;
-mod base_subject;
-mod priority;
 #[cfg(test)]
 mod tests;
 
@@ -10,7 +8,6 @@ use std::borrow::Cow;
 use std::fmt;
 
 pub use automation::Automation;
-pub use priority::Priority;
 
 use super::scan::{FieldSpan, Outline, Shape, Window};
 use crate::codec::Charset;
@@ -265,4 +262,154 @@ impl fmt::Debug for Header<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_map().entries(self.fields().map(|field| (field.name(), field.text()))).finish()
     }
+}
+
+/// How urgent the sender says that a message is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Priority {
+    /// `low`, `non-urgent`, 4 or 5.
+    Low,
+    /// `normal` or 3, and any message that does not say.
+    #[default]
+    Normal,
+    /// `high`, `urgent`, 1 or 2.
+    High,
+}
+
+impl Header<'_> {
+    /// The priority, from the first of X-Priority, Importance, Priority and X-MSMail-Priority
+    /// that gives one.
+    pub fn priority(&self) -> Priority {
+        let names = ["X-Priority", "Importance", "Priority", "X-MSMail-Priority"];
+        let given = names.into_iter().find_map(|name| match self.keyword(name)?.as_str() {
+            "1" | "2" | "high" | "highest" | "urgent" => Some(Priority::High),
+            "3" | "normal" | "medium" => Some(Priority::Normal),
+            "4" | "5" | "low" | "lowest" | "non-urgent" => Some(Priority::Low),
+            _ => None,
+        });
+        given.unwrap_or_default()
+    }
+}
+
+/// The type and disposition of one entity, each parsed once.
+pub(crate) struct Description<'a> {
+    pub(crate) header: Header<'a>,
+    /// With defaults applied, as by [`Header::content_type`].
+    pub(crate) media: ContentType<'a>,
+    disposition: Option<Disposition<'a>>,
+}
+
+impl<'a> Description<'a> {
+    #[inline]
+    pub(crate) fn of(header: Header<'a>) -> Self {
+        Self { header, media: header.content_type(), disposition: header.disposition() }
+    }
+
+    pub(crate) fn is_marked_inline(&self) -> bool {
+        self.disposition.as_ref().is_some_and(Disposition::is_inline)
+    }
+
+    pub(crate) fn is_marked_attachment(&self) -> bool {
+        self.disposition.as_ref().is_some_and(Disposition::is_attachment)
+    }
+
+    /// The same as [`Header::filename`].
+    pub(crate) fn filename(&self) -> Option<Cow<'a, str>> {
+        let outline = self.header.outline;
+        if outline.encoding == TransferEncoding::Unknown || outline.shape == Shape::Unopened {
+            // `media` is a default then, without the sender's parameters.
+            return self.header.filename();
+        }
+        filename_in(self.disposition.as_ref(), || self.media.parameter("name"))
+    }
+
+    /// Whether its type or name says that it is `winmail.dat`.
+    pub(crate) fn is_tnef(&self) -> bool {
+        self.header.outline.is_leaf()
+            && (matches!(self.media.essence(), "application/ms-tnef" | "application/vnd.ms-tnef")
+                || self.filename().is_some_and(|name| name.eq_ignore_ascii_case("winmail.dat")))
+    }
+
+    /// Whether it is an S/MIME entity (RFC 8551 §3.10), as against a signed document such as
+    /// `deed.pdf.p7m`, whose signature is the point of the file.
+    pub(crate) fn is_smime(&self, is_whole_message: bool) -> bool {
+        let has_usual_name = || self.filename().map(|name| name.eq_ignore_ascii_case("smime.p7m"));
+        match self.media.essence() {
+            "application/pkcs7-mime" | "application/x-pkcs7-mime" => {
+                is_whole_message || has_usual_name() != Some(false)
+            }
+            "application/octet-stream" => has_usual_name() == Some(true),
+            _ => false,
+        }
+    }
+}
+
+impl Header<'_> {
+    /// The Subject without `Re:`, `Fwd:`, `(fwd)` and `[list]` tags, and with single spaces.
+    ///
+    /// This is exactly the base subject of RFC 5256 §2.1, as IMAP servers work it out, so other
+    /// languages' prefixes stay.
+    ///
+    /// ```
+    /// let message = mimewright::Message::parse(b"Subject: Re: [plots] Fwd: Seeds (fwd)\n\n")?;
+    /// assert_eq!(message.base_subject().unwrap(), "Seeds");
+    /// # Ok::<(), mimewright::ParseError>(())
+    /// ```
+    pub fn base_subject(&self) -> Option<String> {
+        let subject = self.subject()?;
+        let words: Vec<_> = subject.split_ascii_whitespace().collect();
+        Some(base(&words.join(" ")).to_owned())
+    }
+}
+
+fn base(mut subject: &str) -> &str {
+    loop {
+        subject = without_leaders(without_trailers(subject));
+        // `subj-fwd = subj-fwd-hdr subject subj-fwd-trl`
+        match after(subject, "[fwd:").and_then(|rest| rest.strip_suffix(']')) {
+            Some(forwarded) => subject = forwarded,
+            None => return subject,
+        }
+    }
+}
+
+/// `subj-trailer = "(fwd)" / WSP`
+fn without_trailers(mut subject: &str) -> &str {
+    loop {
+        subject = subject.trim_ascii_end();
+        match subject.split_at_checked(subject.len().saturating_sub("(fwd)".len())) {
+            Some((rest, end)) if end.eq_ignore_ascii_case("(fwd)") => subject = rest,
+            _ => return subject,
+        }
+    }
+}
+
+/// `subj-leader = (*subj-blob subj-refwd) / WSP`, and each `subj-blob` that is not all there is.
+fn without_leaders(mut subject: &str) -> &str {
+    loop {
+        subject = subject.trim_ascii_start();
+        match after_refwd(subject).or_else(|| after_blob(subject).filter(|rest| !rest.is_empty())) {
+            Some(rest) => subject = rest,
+            None => return subject,
+        }
+    }
+}
+
+/// `subj-refwd = ("re" / ("fw" ["d"])) *WSP [subj-blob] ":"`
+fn after_refwd(subject: &str) -> Option<&str> {
+    let rest = ["re", "fwd", "fw"].iter().find_map(|word| after(subject, word))?.trim_ascii_start();
+    after_blob(rest).unwrap_or(rest).strip_prefix(':')
+}
+
+/// `subj-blob = "[" *BLOBCHAR "]" *WSP`
+fn after_blob(subject: &str) -> Option<&str> {
+    let rest = subject.strip_prefix('[')?.trim_start_matches(|c| c != '[' && c != ']');
+    Some(rest.strip_prefix(']')?.trim_ascii_start())
+}
+
+/// What follows `prefix`, in any case, at the start of `text`.
+pub(super) fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(prefix.len())?;
+    start.eq_ignore_ascii_case(prefix).then_some(rest)
 }

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::line_end::{LineEnd, LineStyle};
-use super::window::{Pending, Window, is_blank};
+use super::window::{LineEnd, LineStyle, Pending, Window, is_blank};
 use crate::simd;
 
 /// A multipart that has started and not ended.

@@ -6,29 +6,20 @@
 mod body_decoder;
 mod classify;
 mod delimiter;
-mod emlx;
-mod field_span;
 mod fields;
 pub(crate) mod file_type;
-mod header_buf;
-mod header_recovery;
-mod line_end;
 mod outline;
-mod unencoded_text;
 mod window;
 
 use std::ops::Range;
 
 pub(crate) use body_decoder::{BodyDecoder, starts_wide};
 use delimiter::{DashLine, Delimiter, Delimiters, Multipart};
-use emlx::MessageEnd;
-pub(crate) use field_span::FieldSpan;
 use fields::{HeaderScan, Stop};
-pub(crate) use header_buf::HeaderBuf;
-pub(crate) use line_end::{LineEnd, LineStyle, count_lines};
-pub(crate) use outline::{Outline, Place, Shape};
+use file_type::MessageEnd;
+pub(crate) use outline::{FieldSpan, HeaderBuf, Outline, Place, Shape};
 use window::Pending;
-pub(crate) use window::{Window, is_blank};
+pub(crate) use window::{LineEnd, LineStyle, Window, count_lines, is_blank};
 
 use super::parser::Strict;
 use crate::codec::Charset;
@@ -263,7 +254,7 @@ impl Scanner {
     #[inline(always)]
     fn read_top(&mut self, window: Window<'_>, store: &mut Store) -> Result<HeaderScan, Stop> {
         let mut scan = HeaderScan::new(Place::Top, 0, 0);
-        if let Some(line) = emlx::count_line(window)? {
+        if let Some(line) = file_type::count_line(window)? {
             store.findings.add(Code::EmlxFile, line.digits);
             (scan.fields_start, scan.at) = (line.message.start, line.message.start);
             self.message_end = MessageEnd::Claimed(line.message.end);

@@ -7,9 +7,8 @@ use std::task::{Context, Poll, ready};
 
 use tokio::io::{AsyncRead, ReadBuf};
 
-use super::event::Head;
-use super::pull::{Pull, Source};
-use super::push::PushParser;
+use super::reader::{Pull, Source};
+use super::{Head, PushParser};
 use crate::diagnostic::Diagnostic;
 
 /// A [`Reader`](super::Reader) for async sources. Needs the `tokio` feature.

@@ -4,15 +4,15 @@ use std::collections::VecDeque;
 use std::fmt::Write;
 use std::ops::Range;
 
-use super::diagnostics::Locator;
-use super::event::{Head, Queued};
-use super::layer::Layer;
-use super::open_entity::{Handling, OpenEntity};
-use crate::diagnostic::{Finding, Findings};
+use super::{Head, Queued};
+use crate::diagnostic::{Diagnostic, Finding, Findings};
 use crate::error::ParseError;
-use crate::limits::Limit;
-use crate::wire::check::{Domain, check_header};
-use crate::wire::scan::{HeaderBuf, Options, Outline, Scanner, Step, Store};
+use crate::limits::{Limit, LimitError, Limits};
+use crate::wire::Header;
+use crate::wire::check::{Domain, LineCheck, Quota, check_header};
+use crate::wire::scan::{
+    BodyDecoder, HeaderBuf, Options, Outline, Scanner, Step, Store, Window, count_lines,
+};
 
 /// A depth-first walk over the entities of a stream, as far as its input has arrived.
 #[derive(Debug)]
@@ -213,6 +213,250 @@ impl Walk {
         if let Some(locator) = &mut self.locator {
             let path = &self.path[..self.open[index].path_length];
             locator.report(findings, path, (level == 0).then(|| &self.layers[0]), &mut self.queue);
+        }
+    }
+}
+
+/// The most input that one event stands for.
+const CHUNK: usize = 128 << 10;
+
+/// How much of what has been read is kept for counting lines, since decoders report late.
+const HISTORY: usize = 4 << 10;
+
+#[derive(Debug)]
+pub(super) struct Layer {
+    pub(super) scanner: Scanner,
+    /// Holds the input from `start` on in its first `filled` bytes.
+    buffer: Vec<u8>,
+    start: usize,
+    filled: usize,
+    pub(super) last: bool,
+    /// The scanner waits for the input to reach this offset.
+    wake: usize,
+    /// Data that the scanner has passed and that has not been given out.
+    data: Range<usize>,
+    /// The scanner's findings that have not been made into diagnostics.
+    pub(super) findings: Vec<Finding>,
+    /// The lines that ended before `start`, if they are counted.
+    pub(super) lines: Option<usize>,
+}
+
+impl Layer {
+    pub(super) fn new(scanner: Scanner) -> Self {
+        Self {
+            scanner,
+            buffer: Vec::new(),
+            start: 0,
+            filled: 0,
+            last: false,
+            wake: 1,
+            data: 0..0,
+            findings: Vec::new(),
+            lines: None,
+        }
+    }
+
+    pub(super) fn window(&self) -> Window<'_> {
+        Window { bytes: &self.buffer[..self.filled], start: self.start, last: self.last }
+    }
+
+    /// The end of the input that steps have covered so far.
+    pub(super) fn position(&self) -> usize {
+        if self.data.is_empty() { self.scanner.position() } else { self.data.start }
+    }
+
+    /// Room for `wanted` more bytes, to be followed by [`Self::commit`].
+    pub(super) fn spare(&mut self, wanted: usize) -> &mut [u8] {
+        let history = if self.lines.is_some() { HISTORY } else { 0 };
+        let spent = (self.position() - self.start).saturating_sub(history);
+        // Moving no more than is dropped keeps the total linear.
+        if spent >= self.filled - spent {
+            self.lines = self.lines.map(|_| self.line_at(self.start + spent) - 1);
+            self.buffer.copy_within(spent..self.filled, 0);
+            self.start += spent;
+            self.filled -= spent;
+        }
+        let end = self.filled + wanted;
+        if self.buffer.len() < end {
+            self.buffer.resize(end, 0);
+        }
+        &mut self.buffer[self.filled..end]
+    }
+
+    pub(super) fn commit(&mut self, count: usize) {
+        self.filled += count;
+    }
+
+    pub(super) fn append(&mut self, bytes: &[u8]) {
+        self.spare(bytes.len()).copy_from_slice(bytes);
+        self.commit(bytes.len());
+    }
+
+    pub(super) fn line_at(&self, offset: usize) -> usize {
+        let end = offset.saturating_sub(self.start).min(self.filled);
+        let within = count_lines(self.window().bytes, 0..end, self.scanner.cr_breaks());
+        1 + self.lines.unwrap_or(0) + within
+    }
+
+    pub(super) fn can_step(&self) -> bool {
+        self.last || !self.data.is_empty() || self.window().end() >= self.wake
+    }
+
+    pub(super) fn step(&mut self, store: &mut Store) -> Result<Step, LimitError> {
+        if self.data.is_empty() {
+            let window =
+                Window { bytes: &self.buffer[..self.filled], start: self.start, last: self.last };
+            let step = self.scanner.step(window, store)?;
+            self.findings.append(&mut store.findings.take());
+            match step {
+                Step::Data(range) => self.data = range,
+                Step::More(wake) => {
+                    self.wake = wake;
+                    return Ok(step);
+                }
+                step => return Ok(step),
+            }
+        }
+        let chunk = self.data.start..self.data.end.min(self.data.start + CHUNK);
+        self.data.start = chunk.end;
+        Ok(Step::Data(chunk))
+    }
+}
+
+/// What the stream does with the body of an entity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Handling {
+    /// Decodes it and gives it to the caller.
+    Body,
+    /// Splits it into children.
+    Children,
+    Skip,
+}
+
+#[derive(Debug)]
+pub(super) struct OpenEntity {
+    pub(super) outline: Outline,
+    pub(super) handling: Handling,
+    /// The index of the layer that holds the entity's own bytes.
+    pub(super) level: usize,
+    /// The scanner for the inside of an encoded container, until it becomes a layer.
+    pub(super) nested: Option<Scanner>,
+    pub(super) path_length: usize,
+    pub(super) children: usize,
+    /// The number of open descendants that get no events, because the entity is skipped or read whole.
+    pub(super) hidden: usize,
+    /// The offset up to which the body has been read.
+    pub(super) read: usize,
+    /// The widest data that the labels of its containers allow.
+    pub(super) allowed: Domain,
+    decoder: BodyDecoder,
+    check: Option<LineCheck>,
+    findings: Findings,
+}
+
+impl OpenEntity {
+    pub(super) fn new(
+        header: Header<'_>,
+        level: usize,
+        path_length: usize,
+        allowed: Domain,
+        findings: Findings,
+    ) -> Self {
+        let outline = header.outline.clone();
+        Self {
+            handling: if outline.is_leaf() { Handling::Body } else { Handling::Children },
+            level,
+            nested: None,
+            path_length,
+            children: 0,
+            hidden: 0,
+            read: outline.body,
+            decoder: BodyDecoder::new(header).reporting(findings.room()),
+            allowed,
+            check: None,
+            findings,
+            outline,
+        }
+    }
+
+    /// Changes the handling, unless the entity is a container whose body has begun.
+    pub(super) fn set_handling(&mut self, handling: Handling) {
+        let entered = self.outline.is_encoded() && self.nested.is_none();
+        let fresh = self.read == self.outline.body && self.children == 0 && !entered;
+        if self.handling == Handling::Body || self.handling == Handling::Children && fresh {
+            self.handling = handling;
+        }
+    }
+
+    /// Checks the stretch of its own bytes that lies at `span`.
+    pub(super) fn check(&mut self, bytes: &[u8], span: &Range<usize>) {
+        if self.findings.wanted() && (self.outline.is_leaf() || self.handling == Handling::Children)
+        {
+            let check = self.check.get_or_insert_with(|| {
+                LineCheck::of_body(&self.outline, span.start).inside(self.allowed, &self.outline)
+            });
+            check.push(bytes, &mut self.findings);
+        }
+    }
+
+    /// Ends the check of a body, preamble or epilogue.
+    pub(super) fn end_check(&mut self) {
+        if let Some(mut check) = self.check.take().filter(|_| self.handling != Handling::Skip) {
+            check.finish(&mut self.findings);
+        }
+    }
+
+    pub(super) fn decode(&mut self, bytes: &[u8], last: bool, out: &mut Vec<u8>) {
+        self.decoder.push(bytes, out);
+        if last {
+            self.decoder.finish(out);
+        }
+    }
+
+    pub(super) fn take_findings(&mut self) -> Vec<Finding> {
+        let mut findings = self.findings.take();
+        let body = self.outline.body;
+        let of_decoder = self.decoder.take_findings().into_iter();
+        findings.extend(
+            of_decoder
+                .map(|it| Finding { range: body + it.range.start..body + it.range.end, ..it }),
+        );
+        findings
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Locator {
+    quota: Quota,
+    /// The header and line of the latest encoded container in the input itself. The bytes that
+    /// encode a fault inside it are gone by the time the fault shows, so this stands for them.
+    pub(super) container: (Range<usize>, usize),
+}
+
+impl Locator {
+    pub(super) fn new(limits: &Limits) -> Self {
+        Self { quota: Quota::new(limits), container: (0..0, 1) }
+    }
+
+    /// Queues a diagnostic for each finding. `input` is `None` if their ranges count inside an
+    /// encoded container.
+    pub(super) fn report(
+        &mut self,
+        findings: Vec<Finding>,
+        path: &str,
+        input: Option<&Layer>,
+        queue: &mut VecDeque<Queued>,
+    ) {
+        for Finding { code, range } in findings {
+            let Some(code) = self.quota.admit(code) else {
+                continue;
+            };
+            let (range, line) = match input {
+                Some(input) => (range.clone(), input.line_at(range.start)),
+                None => self.container.clone(),
+            };
+            let path = path.to_owned();
+            queue.push_back(Queued::Diagnostic(Diagnostic { code, path, range, line }));
         }
     }
 }

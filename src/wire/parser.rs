@@ -1,15 +1,153 @@
-//! Reading only the top header of a message, and the accessors that it shares with `Message`.
+//! The options for reading, and the ways to start it.
 
 use std::borrow::Cow;
 use std::fmt;
 
+use super::entity::{Buffer, Shared};
+use super::scan::{FieldSpan, Options, Outline, Scanner, Store, Window, file_type};
+use super::stream::PushParser;
+use super::{Automation, Header, Message, Priority};
 use crate::codec::Charset;
+use crate::diagnostic::Diagnostic;
 use crate::error::ParseError;
 use crate::header::{DateTime, Mailbox};
 use crate::limits::Limit;
 use crate::simd::prefetch;
-use crate::wire::scan::{FieldSpan, Outline, Scanner, Store, Window, file_type};
-use crate::wire::{Automation, Header, Message, Parser, Priority};
+
+/// How to read messages. [`Message::parse`] uses the defaults.
+///
+/// ```
+/// use mimewright::{Limit, ParseError, Parser};
+///
+/// let parser = Parser::new().limit(Limit::Depth, 20).strict(true);
+/// let error = parser.parse(b"Subject: No author, no date\r\n\r\n").unwrap_err();
+/// assert!(matches!(error, ParseError::Strict(_)));
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Parser {
+    pub(crate) options: Options,
+}
+
+/// Strict mode: the function that finds a message's first error. `lint`, a later layer, supplies it.
+#[derive(Clone, Copy, Debug, Eq)]
+pub(crate) struct Strict(pub(crate) fn(&Message<'_>) -> Option<Diagnostic>);
+
+/// There is only one such function, and addresses of functions do not compare reliably.
+impl PartialEq for Strict {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Parser {
+    /// The defaults: lenient, with the default limits and no fallback charset.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Changes a limit.
+    #[must_use]
+    pub fn limit(mut self, limit: Limit, value: usize) -> Self {
+        self.options.limits.set(limit, value);
+        self
+    }
+
+    /// The charset to try, before detection, for text that has no usable label and is not UTF-8.
+    #[must_use]
+    pub fn fallback_charset(mut self, charset: Charset) -> Self {
+        self.options.fallback = Some(charset);
+        self
+    }
+
+    /// Parses a message that borrows its input.
+    ///
+    /// # Errors
+    ///
+    /// If the input is empty, is plainly not mail, is past a limit, or fails strict mode.
+    pub fn parse<'a>(&self, raw: &'a [u8]) -> Result<Message<'a>, ParseError> {
+        self.run(Buffer::Borrowed(raw))
+    }
+
+    /// Parses a message that owns its input.
+    ///
+    /// # Errors
+    ///
+    /// As [`parse`](Self::parse).
+    pub fn parse_owned(&self, raw: impl Into<Vec<u8>>) -> Result<Message<'static>, ParseError> {
+        self.run(Buffer::Owned(raw.into()))
+    }
+
+    /// Parses a message that keeps a shared buffer alive, without copying it.
+    ///
+    /// # Errors
+    ///
+    /// As [`parse`](Self::parse).
+    pub fn parse_shared(
+        &self,
+        raw: impl AsRef<[u8]> + Send + Sync + 'static,
+    ) -> Result<Message<'static>, ParseError> {
+        self.run(Buffer::Shared(Shared::new(raw)))
+    }
+
+    /// A parser with these options for a message that arrives in pieces.
+    pub fn stream(&self) -> PushParser {
+        PushParser::with_options(self.options)
+    }
+
+    /// A parser for what a draft has written, which is in memory already.
+    pub(crate) fn unlimited() -> Self {
+        let limits = Limit::ALL.iter().filter(|&&limit| limit != Limit::Diagnostics);
+        limits.fold(Self::new(), |parser, &limit| parser.limit(limit, usize::MAX))
+    }
+
+    /// Parses a body that did not travel as mail, with a Content-Type field put before it.
+    pub(crate) fn parse_detached(&self, raw: Vec<u8>) -> Result<Message<'static>, ParseError> {
+        Self { options: Options { detached: true, ..self.options } }.run(Buffer::Owned(raw))
+    }
+
+    fn run<'a>(&self, raw: Buffer<'a>) -> Result<Message<'a>, ParseError> {
+        let message = Message::from_buffer(raw, self.options)?;
+        if let Some(Strict(first_error)) = self.options.strict
+            && let Some(error) = first_error(&message)
+        {
+            return Err(ParseError::Strict(error));
+        }
+        Ok(message)
+    }
+}
+
+impl<'a> Message<'a> {
+    /// Parses a message that borrows its input. Damaged mail gives a best reading, and
+    /// [`diagnostics`](Self::diagnostics) tells what was repaired.
+    ///
+    /// # Errors
+    ///
+    /// If the input is empty, is plainly not mail, or is past a [`Limit`].
+    pub fn parse(raw: &'a [u8]) -> Result<Self, ParseError> {
+        Parser::new().parse(raw)
+    }
+}
+
+impl Message<'static> {
+    /// Parses a message that owns its input.
+    ///
+    /// # Errors
+    ///
+    /// As [`parse`](Message::parse).
+    pub fn parse_owned(raw: impl Into<Vec<u8>>) -> Result<Self, ParseError> {
+        Parser::new().parse_owned(raw)
+    }
+
+    /// Parses a message that keeps a shared buffer alive, such as a `bytes::Bytes`, an `Arc<[u8]>`
+    /// or a memory map, without copying it.
+    ///
+    /// # Errors
+    ///
+    /// As [`parse`](Message::parse).
+    pub fn parse_shared(raw: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, ParseError> {
+        Parser::new().parse_shared(raw)
+    }
+}
 
 /// The top header of a message whose body has not been read.
 ///

@@ -106,16 +106,6 @@ pub struct LimitError {
 problem_and_remedy!(LimitError);
 
 impl LimitError {
-    pub(crate) fn explain(&self) -> (String, String) {
-        let Self { limit, value } = self;
-        (
-            format!("the message has more than {value} {}", limit.entry().2),
-            format!("raise the limit with `Parser::limit(Limit::{limit:?}, N)`"),
-        )
-    }
-}
-
-impl LimitError {
     /// The limit that was passed.
     pub fn limit(&self) -> Limit {
         self.limit
@@ -124,5 +114,13 @@ impl LimitError {
     /// The value that it had.
     pub fn value(&self) -> usize {
         self.value
+    }
+
+    pub(crate) fn explain(&self) -> (String, String) {
+        let Self { limit, value } = self;
+        (
+            format!("the message has more than {value} {}", limit.entry().2),
+            format!("raise the limit with `Parser::limit(Limit::{limit:?}, N)`"),
+        )
     }
 }

@@ -8,7 +8,7 @@ pub(crate) mod parser;
 pub(crate) mod scan;
 pub mod stream;
 
-pub use entity::{Entity, Message};
+pub use entity::{Entity, Message, MessageHeader};
 pub(crate) use header::Description;
 pub use header::{Automation, Header, Priority};
-pub use parser::{MessageHeader, Parser};
+pub use parser::Parser;

@@ -1,16 +1,14 @@
 //! The options for reading, and the ways to start it.
 
 use std::borrow::Cow;
-use std::fmt;
 
 use super::entity::{Buffer, Shared};
-use super::scan::{FieldSpan, Options, Outline, Scanner, Store, Window, file_type};
+use super::scan::{Options, Scanner, Store, Window, file_type};
 use super::stream::PushParser;
-use super::{Automation, Header, Message, Priority};
+use super::{Message, MessageHeader};
 use crate::codec::Charset;
 use crate::diagnostic::Diagnostic;
 use crate::error::ParseError;
-use crate::header::{DateTime, Mailbox};
 use crate::limits::Limit;
 use crate::simd::prefetch;
 
@@ -26,17 +24,6 @@ use crate::simd::prefetch;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Parser {
     pub(crate) options: Options,
-}
-
-/// Strict mode: the function that finds a message's first error. `lint`, a later layer, supplies it.
-#[derive(Clone, Copy, Debug, Eq)]
-pub(crate) struct Strict(pub(crate) fn(&Message<'_>) -> Option<Diagnostic>);
-
-/// There is only one such function, and addresses of functions do not compare reliably.
-impl PartialEq for Strict {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
 }
 
 impl Parser {
@@ -89,88 +76,6 @@ impl Parser {
         self.run(Buffer::Shared(Shared::new(raw)))
     }
 
-    /// A parser with these options for a message that arrives in pieces.
-    pub fn stream(&self) -> PushParser {
-        PushParser::with_options(self.options)
-    }
-
-    /// A parser for what a draft has written, which is in memory already.
-    pub(crate) fn unlimited() -> Self {
-        let limits = Limit::ALL.iter().filter(|&&limit| limit != Limit::Diagnostics);
-        limits.fold(Self::new(), |parser, &limit| parser.limit(limit, usize::MAX))
-    }
-
-    /// Parses a body that did not travel as mail, with a Content-Type field put before it.
-    pub(crate) fn parse_detached(&self, raw: Vec<u8>) -> Result<Message<'static>, ParseError> {
-        Self { options: Options { detached: true, ..self.options } }.run(Buffer::Owned(raw))
-    }
-
-    fn run<'a>(&self, raw: Buffer<'a>) -> Result<Message<'a>, ParseError> {
-        let message = Message::from_buffer(raw, self.options)?;
-        if let Some(Strict(first_error)) = self.options.strict
-            && let Some(error) = first_error(&message)
-        {
-            return Err(ParseError::Strict(error));
-        }
-        Ok(message)
-    }
-}
-
-impl<'a> Message<'a> {
-    /// Parses a message that borrows its input. Damaged mail gives a best reading, and
-    /// [`diagnostics`](Self::diagnostics) tells what was repaired.
-    ///
-    /// # Errors
-    ///
-    /// If the input is empty, is plainly not mail, or is past a [`Limit`].
-    pub fn parse(raw: &'a [u8]) -> Result<Self, ParseError> {
-        Parser::new().parse(raw)
-    }
-}
-
-impl Message<'static> {
-    /// Parses a message that owns its input.
-    ///
-    /// # Errors
-    ///
-    /// As [`parse`](Message::parse).
-    pub fn parse_owned(raw: impl Into<Vec<u8>>) -> Result<Self, ParseError> {
-        Parser::new().parse_owned(raw)
-    }
-
-    /// Parses a message that keeps a shared buffer alive, such as a `bytes::Bytes`, an `Arc<[u8]>`
-    /// or a memory map, without copying it.
-    ///
-    /// # Errors
-    ///
-    /// As [`parse`](Message::parse).
-    pub fn parse_shared(raw: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, ParseError> {
-        Parser::new().parse_shared(raw)
-    }
-}
-
-/// The top header of a message whose body has not been read.
-///
-/// It gives the same values as [`Message`], at a cost that does not grow with the body. Only
-/// [`Header::content_type`] can differ: it believes a multipart that turns out to have no delimiters.
-///
-/// ```
-/// let raw = b"From: Kim Roe <kim@example.org>\r\nSubject: Plan\r\n\r\nSee you at noon.\r\n";
-/// let top = mimewright::Message::parse_header(raw)?;
-/// assert_eq!(top.subject().unwrap(), "Plan");
-/// assert_eq!(top.header().fields().len(), 2);
-/// # Ok::<(), mimewright::ParseError>(())
-/// ```
-#[derive(Clone)]
-pub struct MessageHeader<'a> {
-    /// The message, as UTF-8 if it was saved as UTF-16.
-    bytes: Cow<'a, [u8]>,
-    spans: Vec<FieldSpan>,
-    outline: Outline,
-    charset: Option<Charset>,
-}
-
-impl Parser {
     /// Reads only the top header. `raw` may be the whole message or only its start.
     ///
     /// The body is read in two cases: by a strict parser, which checks all of it, and to find the
@@ -205,74 +110,41 @@ impl Parser {
         }
         Ok(top)
     }
-}
 
-impl Message<'_> {
-    /// Reads only the top header, which is all that an index or a filter needs.
-    /// [`Parser::parse_header`] has the details.
-    ///
-    /// # Errors
-    ///
-    /// If the input is empty, is plainly not mail, or has a header that is past a [`Limit`].
-    pub fn parse_header(raw: &[u8]) -> Result<MessageHeader<'_>, ParseError> {
-        Parser::new().parse_header(raw)
+    /// A parser with these options for a message that arrives in pieces.
+    pub fn stream(&self) -> PushParser {
+        PushParser::with_options(self.options)
     }
-}
 
-impl MessageHeader<'_> {
-    /// The fields of the message.
-    #[inline]
-    pub fn header(&self) -> Header<'_> {
-        let Self { bytes, spans, outline, charset } = self;
-        Header { window: Window::whole(bytes), spans, outline, charset: *charset }
+    /// A parser for what a draft has written, which is in memory already.
+    pub(crate) fn unlimited() -> Self {
+        let limits = Limit::ALL.iter().filter(|&&limit| limit != Limit::Diagnostics);
+        limits.fold(Self::new(), |parser, &limit| parser.limit(limit, usize::MAX))
     }
-}
 
-/// Defines methods that each call the [`Header`] method of the same name.
-macro_rules! accessors {
-    ($($name:ident -> $value:ty;)+) => {$(
-        #[doc = concat!("See [`Header::", stringify!($name), "`].")]
-        #[inline]
-        pub fn $name(&self) -> $value {
-            self.header().$name()
+    /// Parses a body that did not travel as mail, with a Content-Type field put before it.
+    pub(crate) fn parse_detached(&self, raw: Vec<u8>) -> Result<Message<'static>, ParseError> {
+        Self { options: Options { detached: true, ..self.options } }.run(Buffer::Owned(raw))
+    }
+
+    fn run<'a>(&self, raw: Buffer<'a>) -> Result<Message<'a>, ParseError> {
+        let message = Message::from_buffer(raw, self.options)?;
+        if let Some(Strict(first_error)) = self.options.strict
+            && let Some(error) = first_error(&message)
+        {
+            return Err(ParseError::Strict(error));
         }
-    )+};
-}
-
-impl MessageHeader<'_> {
-    accessors! {
-        subject -> Option<Cow<'_, str>>;
-        base_subject -> Option<String>;
-        date -> Option<DateTime>;
-        from -> impl Iterator<Item = Mailbox<'_>> + Clone;
-        sender -> Option<Mailbox<'_>>;
-        return_path -> Option<String>;
-        to -> impl Iterator<Item = Mailbox<'_>> + Clone;
-        cc -> impl Iterator<Item = Mailbox<'_>> + Clone;
-        bcc -> impl Iterator<Item = Mailbox<'_>> + Clone;
-        reply_to -> impl Iterator<Item = Mailbox<'_>> + Clone;
-        message_id -> Option<Cow<'_, str>>;
-        in_reply_to -> impl Iterator<Item = Cow<'_, str>>;
-        references -> impl Iterator<Item = Cow<'_, str>>;
-        priority -> Priority;
-        is_automatic -> bool;
-        automation -> Option<Automation>;
+        Ok(message)
     }
 }
 
-impl Message<'_> {
-    accessors! {
-        base_subject -> Option<String>;
-        sender -> Option<Mailbox<'_>>;
-        return_path -> Option<String>;
-        priority -> Priority;
-        is_automatic -> bool;
-        automation -> Option<Automation>;
-    }
-}
+/// Strict mode: the function that finds a message's first error. `lint`, a later layer, supplies it.
+#[derive(Clone, Copy, Debug, Eq)]
+pub(crate) struct Strict(pub(crate) fn(&Message<'_>) -> Option<Diagnostic>);
 
-impl fmt::Debug for MessageHeader<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("MessageHeader").field(&self.header()).finish()
+/// There is only one such function, and addresses of functions do not compare reliably.
+impl PartialEq for Strict {
+    fn eq(&self, _: &Self) -> bool {
+        true
     }
 }

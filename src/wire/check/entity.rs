@@ -34,10 +34,6 @@ const SINGLE_USE: [&str; 17] = [
     "Content-Disposition",
 ];
 
-fn single_use_index(name: &str) -> Option<usize> {
-    SINGLE_USE.iter().position(|single| single.eq_ignore_ascii_case(name))
-}
-
 /// The fields that a list may add only once (RFC 2369, RFC 2919, RFC 8058). A list that is a member
 /// of another adds its own, so repeats are not reported.
 const LIST_FIELDS: [&str; 8] = [
@@ -51,10 +47,15 @@ const LIST_FIELDS: [&str; 8] = [
     "List-Archive",
 ];
 
-/// Whether a writer may give a header only one field of this name.
-pub(crate) fn is_single_use(name: &str) -> bool {
-    single_use_index(name).is_some() || LIST_FIELDS.iter().any(|it| it.eq_ignore_ascii_case(name))
-}
+const RESENT_FIELDS: [&str; 7] = [
+    "Resent-Date",
+    "Resent-From",
+    "Resent-Sender",
+    "Resent-To",
+    "Resent-Cc",
+    "Resent-Bcc",
+    "Resent-Message-ID",
+];
 
 /// All that is wrong with a header. `container` is the transfer encoding that its parent declares.
 pub(crate) fn check_header(
@@ -81,8 +82,26 @@ pub(crate) fn check_header(
     if header.outline.place == Place::Top {
         check_message_fields(header, findings);
     }
-    check_content_fields(header, container, findings);
+    if let Some(field) = header.type_field()
+        && let Some(content_type) = field.content_type()
+    {
+        check_type(header, &content_type, trimmed_value(field), findings);
+    }
+    check_encoding(header, container, findings);
     findings.take()
+}
+
+/// Whether a writer may give a header only one field of this name.
+pub(crate) fn is_single_use(name: &str) -> bool {
+    single_use_index(name).is_some() || LIST_FIELDS.iter().any(|it| it.eq_ignore_ascii_case(name))
+}
+
+fn single_use_index(name: &str) -> Option<usize> {
+    SINGLE_USE.iter().position(|single| single.eq_ignore_ascii_case(name))
+}
+
+pub(crate) fn is_resent_field(field: &Field<'_>) -> bool {
+    RESENT_FIELDS.iter().any(|name| field.is(name))
 }
 
 fn check_white_space(field: Field<'_>, findings: &mut Findings) {
@@ -113,16 +132,6 @@ fn check_encoded_word_lines(field: Field<'_>, findings: &mut Findings) {
     }
 }
 
-const RESENT_FIELDS: [&str; 7] = [
-    "Resent-Date",
-    "Resent-From",
-    "Resent-Sender",
-    "Resent-To",
-    "Resent-Cc",
-    "Resent-Bcc",
-    "Resent-Message-ID",
-];
-
 /// Checks what the header of a whole message must have, and that of a part need not.
 fn check_message_fields(header: Header<'_>, findings: &mut Findings) {
     let raw = header.raw();
@@ -140,7 +149,7 @@ fn check_message_fields(header: Header<'_>, findings: &mut Findings) {
         && from.mailboxes().nth(1).is_some()
         && header.field("Sender").is_none()
     {
-        findings.mark(Code::MissingSender, from.raw_value().trim_ascii());
+        findings.mark(Code::MissingSender, trimmed_value(from));
     }
     if header.field("MIME-Version").is_none()
         && let Some(field) = header.type_field().or_else(|| header.fields().find(is_mime_field))
@@ -156,10 +165,6 @@ fn is_mime_field(field: &Field<'_>) -> bool {
         && !field.is("Content-Length")
 }
 
-pub(crate) fn is_resent_field(field: &Field<'_>) -> bool {
-    RESENT_FIELDS.iter().any(|name| field.is(name))
-}
-
 /// Each resending adds one Resent-From and one Resent-Date. Relays reorder fields, so these are
 /// counted over the whole header.
 fn check_resent(header: Header<'_>, findings: &mut Findings) {
@@ -170,25 +175,6 @@ fn check_resent(header: Header<'_>, findings: &mut Findings) {
             findings.mark(Code::IncompleteResent, first.name().as_bytes());
         }
     }
-}
-
-/// Checks that the type and the transfer encoding of an entity have what the type requires.
-/// `container` is the transfer encoding that the parent of the entity declares.
-fn check_content_fields(
-    header: Header<'_>,
-    container: Option<TransferEncoding>,
-    findings: &mut Findings,
-) {
-    if let Some(field) = header.type_field()
-        && let Some(content_type) = field.content_type()
-    {
-        check_type(header, &content_type, trimmed_value(field), findings);
-    }
-    check_encoding(header, container, findings);
-}
-
-fn trimmed_value(field: Field<'_>) -> &[u8] {
-    field.raw_value().trim_ascii()
 }
 
 /// `written` is the value of the Content-Type field.
@@ -271,6 +257,10 @@ fn check_encoding(
     }
 }
 
+fn trimmed_value(field: Field<'_>) -> &[u8] {
+    field.raw_value().trim_ascii()
+}
+
 /// Reports each long line, and the first fault of every other kind.
 #[derive(Clone, Debug)]
 pub(crate) struct LineCheck {
@@ -312,7 +302,7 @@ impl LineCheck {
         self
     }
 
-    pub(super) fn of_header(outline: &Outline) -> Self {
+    fn of_header(outline: &Outline) -> Self {
         let wanted = vec![Code::MixedLineEnds, Code::LineTooLong, Code::BareCrInField];
         Self::new(outline, wanted, outline.header.start)
     }

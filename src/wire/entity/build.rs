@@ -9,9 +9,7 @@ use crate::diagnostic::Code;
 use crate::error::ParseError;
 use crate::limits::{Limit, LimitError};
 use crate::simd::prefetch;
-use crate::wire::scan::{
-    BodyDecoder, Options, Place, Scanner, Shape, Step, Store, Window, file_type,
-};
+use crate::wire::scan::{BodyDecoder, Options, Place, Scanner, Step, Store, Window, file_type};
 use crate::wire::{Entity, Header, Message};
 
 /// Room for this many nodes is still a small block, which allocators hand out fastest.
@@ -162,39 +160,26 @@ impl<'a> Message<'a> {
             node.charset = inside.or(anywhere).or(self.options.fallback);
         }
     }
-}
 
-impl<'a> Entity<'a> {
-    /// The message inside a `message/rfc822` or `message/global` entity.
-    ///
-    /// Nothing is parsed again and no content is copied. Its paths and spans count from its own
-    /// start.
-    ///
-    /// ```
-    /// let raw = b"Content-Type: message/rfc822\r\n\r\nSubject: Plan\r\n\r\nNoon?\r\n";
-    /// let outer = mimewright::Message::parse(raw)?;
-    /// let inner = outer.root().to_message().unwrap();
-    /// assert_eq!(inner.subject().unwrap(), "Plan");
-    /// assert_eq!(inner.text().unwrap(), "Noon?\n");
-    /// # Ok::<(), mimewright::ParseError>(())
-    /// ```
-    pub fn to_message(&self) -> Option<Message<'a>> {
-        let root =
-            self.children().next().filter(|_| self.node().outline.shape == Shape::Message)?;
-        let (outer, inside) = (self.message, root.index..root.node().after());
-        let (home, span) = (root.node().buffer(), self.inner_span());
+    /// The attached message that starts at `root`, the child of `container`. Its nodes are copied,
+    /// with their offsets, indices and buffer numbers made to count from `root`.
+    pub(super) fn from_attached(container: Entity<'a>, root: Entity<'a>) -> Self {
+        let (outer, inside) = (container.message, root.index..root.node().after());
+        let (root_buffer, span) = (root.node().buffer(), container.inner_span());
 
         // Encoded containers get their buffers in order, so those of a subtree are consecutive.
         let mut nodes = outer.nodes[inside.clone()].to_vec();
-        let own: Vec<_> = nodes
+        let decoded: Vec<_> = nodes
             .iter()
             .filter(|node| node.inner_buffer != node.buffer)
             .map(|node| node.inner_buffer())
             .collect();
-        let renumber =
-            |buffer| own.first().filter(|_| buffer != home).map_or(0, |first| buffer - first + 1);
-        let shift =
-            |buffer, at: usize| if buffer == home { at.saturating_sub(span.start) } else { at };
+        let renumber = |buffer| {
+            decoded.first().filter(|_| buffer != root_buffer).map_or(0, |first| buffer - first + 1)
+        };
+        let shift = |buffer, at: usize| {
+            if buffer == root_buffer { at.saturating_sub(span.start) } else { at }
+        };
         let shift_range =
             |buffer, range: &Range<usize>| shift(buffer, range.start)..shift(buffer, range.end);
 
@@ -222,15 +207,15 @@ impl<'a> Entity<'a> {
             finding.range = shift_range(*buffer, &finding.range);
             (node - inside.start, renumber(*buffer), finding)
         });
-        Some(Message {
-            raw: Buffer::Borrowed(&self.inner_buffer()[span.clone()]),
-            buffers: own.iter().map(|&buffer| Buffer::Borrowed(outer.buffer(buffer))).collect(),
+        Self {
+            raw: Buffer::Borrowed(&container.inner_buffer()[span.clone()]),
+            buffers: decoded.iter().map(|&buffer| Buffer::Borrowed(outer.buffer(buffer))).collect(),
             nodes,
             fields,
             findings: findings.collect(),
             options: outer.options,
             utf16: None,
             memo: OnceLock::new(),
-        })
+        }
     }
 }

@@ -59,7 +59,8 @@ impl<'a> Entity<'a> {
             },
             Visit::Leave(entity) => {
                 let rest = up_to(entity.span().end);
-                let rest = if entity.is_exact() { rest.into() } else { entity.with_crlf(rest) };
+                let rest =
+                    if entity.has_binary_body() { rest.into() } else { entity.with_crlf(rest) };
                 Piece::End { entity, rest }
             }
         })
@@ -101,7 +102,7 @@ impl<'a> Entity<'a> {
 
     /// Whether an LF in the body is data. Senders call plain text binary too, and saving a file
     /// with LF has changed the lines of that.
-    fn is_exact(self) -> bool {
+    fn has_binary_body(self) -> bool {
         let outline = &self.node().outline;
         outline.is_leaf()
             && outline.encoding == TransferEncoding::Binary

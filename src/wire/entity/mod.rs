@@ -10,8 +10,8 @@ use std::hash::{Hash, Hasher};
 use std::iter::successors;
 use std::ops::Range;
 
-pub use message::Message;
 pub(crate) use message::{Buffer, Shared};
+pub use message::{Message, MessageHeader};
 
 use super::Header;
 use super::scan::{BodyDecoder, LineEnd, Outline, Shape, Window};
@@ -20,7 +20,6 @@ use crate::codec::line_ends::to_crlf;
 use crate::codec::quoted_printable;
 use crate::diagnostic::Code;
 use crate::header::{ContentType, TransferEncoding};
-use crate::html::meta_charset;
 
 /// A message, or a part of one: a header and a body.
 ///
@@ -45,48 +44,7 @@ pub struct Entity<'a> {
     pub(crate) index: usize,
 }
 
-impl Message<'_> {
-    /// The outermost entity.
-    pub fn root(&self) -> Entity<'_> {
-        self.entity_at(0)
-    }
-
-    /// Every entity, depth first and into attached messages. The root is the first.
-    pub fn entities(&self) -> impl DoubleEndedIterator<Item = Entity<'_>> + ExactSizeIterator {
-        (0..self.nodes.len()).map(|index| self.entity_at(index))
-    }
-
-    /// The entity with this [path](Entity::path), such as `1.2`.
-    pub fn entity(&self, path: &str) -> Option<Entity<'_>> {
-        let mut numbers = path.split('.');
-        let root = (numbers.next()? == "1").then(|| self.root())?;
-        numbers.try_fold(root, |parent, number| parent.child(number.parse().ok()?))
-    }
-
-    /// Every entity that is not inside an attached message, depth first.
-    pub(crate) fn own_entities(&self) -> impl Iterator<Item = Entity<'_>> {
-        successors(Some(self.root()), |entity| {
-            let is_attached = entity.node().outline.shape == Shape::Message;
-            let index = if is_attached { entity.node().after() } else { entity.index + 1 };
-            (index < self.nodes.len()).then(|| self.entity_at(index))
-        })
-    }
-
-    pub(crate) fn entity_at(&self, index: usize) -> Entity<'_> {
-        Entity { message: self, index }
-    }
-}
-
 impl<'a> Entity<'a> {
-    /// Where it stands: `1` for the root, `1.2` for the root's second child.
-    /// An attached message is the only child of its container.
-    pub fn path(&self) -> String {
-        let ancestors = successors(Some(*self), Self::parent);
-        let mut numbers: Vec<_> = ancestors.map(|it| it.node().number.to_string()).collect();
-        numbers.reverse();
-        numbers.join(".")
-    }
-
     /// Its fields.
     #[inline(always)]
     pub fn header(&self) -> Header<'a> {
@@ -103,6 +61,44 @@ impl<'a> Entity<'a> {
     /// The [file name](Header::filename) that the sender gave.
     pub fn filename(&self) -> Option<Cow<'a, str>> {
         self.header().filename()
+    }
+
+    /// The body as Unicode with `\n` line ends, or `None` unless the type is `text/*`.
+    pub fn text(&self) -> Option<Cow<'a, str>> {
+        self.node().outline.is_text().then(|| self.read_text().text)
+    }
+
+    /// The charset that [`text`](Self::text) reads the body in: the one declared, or the one
+    /// found if the label is absent or does not fit.
+    pub fn charset(&self) -> Option<Charset> {
+        self.node().outline.is_text().then(|| self.read_text().charset)
+    }
+
+    /// The body with its transfer encoding undone and its charset untouched.
+    ///
+    /// Text that travelled as lines has CRLF line ends, however the file was saved.
+    /// All other content is exactly what the sender encoded.
+    pub fn decoded(&self) -> Cow<'a, [u8]> {
+        BodyDecoder::new(self.header()).whole(self.raw_body())
+    }
+
+    /// The body as stored.
+    pub fn raw_body(&self) -> &'a [u8] {
+        &self.buffer()[self.body_span()]
+    }
+
+    /// The header and body as stored.
+    pub fn raw(&self) -> &'a [u8] {
+        &self.buffer()[self.span()]
+    }
+
+    /// Where it stands: `1` for the root, `1.2` for the root's second child.
+    /// An attached message is the only child of its container.
+    pub fn path(&self) -> String {
+        let ancestors = successors(Some(*self), Self::parent);
+        let mut numbers: Vec<_> = ancestors.map(|it| it.node().number.to_string()).collect();
+        numbers.reverse();
+        numbers.join(".")
     }
 
     /// False for a multipart or attached message that opens.
@@ -122,35 +118,23 @@ impl<'a> Entity<'a> {
         successors(inside(self.index + 1), move |child| inside(child.node().after()))
     }
 
-    /// The header and body as stored.
-    pub fn raw(&self) -> &'a [u8] {
-        &self.buffer()[self.span()]
-    }
-
-    /// The body as stored.
-    pub fn raw_body(&self) -> &'a [u8] {
-        &self.buffer()[self.body_span()]
-    }
-
-    /// Where the header and body lie in the input.
+    /// The message inside a `message/rfc822` or `message/global` entity.
     ///
-    /// Inside an encoded container, all spans count in the container's
-    /// [`decoded`](Self::decoded) body. In a UTF-16 file they count in its UTF-8 form.
-    pub fn span(&self) -> Range<usize> {
-        self.node().outline.start..self.node().end
-    }
-
-    /// Where the body lies, counted as [`span`](Self::span) is.
-    pub fn body_span(&self) -> Range<usize> {
-        self.node().outline.body..self.node().end
-    }
-
-    /// The body with its transfer encoding undone and its charset untouched.
+    /// Nothing is parsed again and no content is copied. Its paths and spans count from its own
+    /// start.
     ///
-    /// Text that travelled as lines has CRLF line ends, however the file was saved.
-    /// All other content is exactly what the sender encoded.
-    pub fn decoded(&self) -> Cow<'a, [u8]> {
-        BodyDecoder::new(self.header()).whole(self.raw_body())
+    /// ```
+    /// let raw = b"Content-Type: message/rfc822\r\n\r\nSubject: Plan\r\n\r\nNoon?\r\n";
+    /// let outer = mimewright::Message::parse(raw)?;
+    /// let inner = outer.root().to_message().unwrap();
+    /// assert_eq!(inner.subject().unwrap(), "Plan");
+    /// assert_eq!(inner.text().unwrap(), "Noon?\n");
+    /// # Ok::<(), mimewright::ParseError>(())
+    /// ```
+    pub fn to_message(&self) -> Option<Message<'a>> {
+        let root =
+            self.children().next().filter(|_| self.node().outline.shape == Shape::Message)?;
+        Some(Message::from_attached(*self, root))
     }
 
     /// What stands before the first delimiter of a multipart.
@@ -168,6 +152,19 @@ impl<'a> Entity<'a> {
         let rest = &self.inner_buffer()[node.close()?.end..self.inner_span().end];
         let line_end = LineEnd::leading(rest, node.outline.lines.cr_breaks);
         Some(&rest[line_end.map_or(0, LineEnd::len)..])
+    }
+
+    /// Where the header and body lie in the input.
+    ///
+    /// Inside an encoded container, all spans count in the container's
+    /// [`decoded`](Self::decoded) body. In a UTF-16 file they count in its UTF-8 form.
+    pub fn span(&self) -> Range<usize> {
+        self.node().outline.start..self.node().end
+    }
+
+    /// Where the body lies, counted as [`span`](Self::span) is.
+    pub fn body_span(&self) -> Range<usize> {
+        self.node().outline.body..self.node().end
     }
 
     #[inline]
@@ -195,8 +192,51 @@ impl<'a> Entity<'a> {
         }
     }
 
-    fn child(&self, number: usize) -> Option<Self> {
-        self.children().nth(number.checked_sub(1)?)
+    /// The body as text by its declared type and charset, even under an unknown transfer encoding.
+    pub(crate) fn read_text(&self) -> Decoded<'a> {
+        let outline = &self.node().outline;
+        let unencoded = !outline.is_encoded() && !outline.lines.cr_breaks;
+        self.with_hints(|hints| {
+            let bytes = match outline.encoding {
+                _ if unencoded => self.raw_body().into(),
+                TransferEncoding::Unknown => to_crlf(self.raw_body(), true),
+                TransferEncoding::QuotedPrintable if !outline.lines.cr_breaks => {
+                    let bytes = quoted_printable::Decoder::new().whole_with_lf(self.raw_body());
+                    let is_wide =
+                        charset::is_wide(&bytes, hints.label.and_then(Charset::for_label));
+                    if is_wide { self.decoded() } else { bytes.into() }
+                }
+                _ => self.decoded(),
+            };
+            charset::decode_lines(bytes, hints)
+        })
+    }
+
+    /// Reads bytes of this entity by its charset.
+    pub(crate) fn read_as_text(&self, bytes: Cow<'a, [u8]>) -> Decoded<'a> {
+        self.with_hints(|hints| charset::decode_lines(bytes, hints))
+    }
+
+    /// What is wrong with the charset of a text, with the first bytes that show it. They count
+    /// in the decoded body if that is encoded, and otherwise in the raw one.
+    pub(crate) fn charset_problem(&self) -> Option<(Code, Option<Range<usize>>)> {
+        let outline = &self.node().outline;
+        let bytes = outline
+            .is_text()
+            .then(|| if outline.is_encoded() { self.decoded() } else { self.raw_body().into() })?;
+        let Decoded { problem, bad, .. } = self.with_hints(|hints| charset::decode(&bytes, hints));
+        problem.map(|code| (code, bad.filter(|_| code != Code::UnknownCharset)))
+    }
+
+    fn with_hints<T>(&self, read: impl FnOnce(Hints<'_>) -> T) -> T {
+        // An editor that saved the file as UTF-16 has converted unencoded text already.
+        let converted = self.message.utf16.is_some()
+            && self.node().buffer() == self.message.root().node().buffer()
+            && !self.node().outline.is_encoded()
+            && !self.raw_body().is_ascii();
+        self.header().with_hints(self.message.options.fallback, |hints| {
+            read(if converted { Hints { label: Some("utf-8"), ..hints } } else { hints })
+        })
     }
 }
 
@@ -222,89 +262,6 @@ impl fmt::Debug for Entity<'_> {
             .field("content_type", &self.content_type().essence())
             .field("span", &self.span())
             .finish()
-    }
-}
-
-impl<'a> Entity<'a> {
-    /// The body as Unicode with `\n` line ends, or `None` unless the type is `text/*`.
-    pub fn text(&self) -> Option<Cow<'a, str>> {
-        self.node().outline.is_text().then(|| self.read_text().text)
-    }
-
-    /// The charset that [`text`](Self::text) reads the body in: the one declared, or the one
-    /// found if the label is absent or does not fit.
-    pub fn charset(&self) -> Option<Charset> {
-        self.node().outline.is_text().then(|| self.read_text().charset)
-    }
-
-    /// The body as text by its declared type and charset, even under an unknown transfer encoding.
-    pub(crate) fn read_text(&self) -> Decoded<'a> {
-        let outline = &self.node().outline;
-        let unencoded = !outline.is_encoded() && !outline.lines.cr_breaks;
-        self.with_hints(|hints| {
-            let bytes = match outline.encoding {
-                _ if unencoded => self.raw_body().into(),
-                TransferEncoding::Unknown => to_crlf(self.raw_body(), true),
-                TransferEncoding::QuotedPrintable if !outline.lines.cr_breaks => {
-                    let bytes = quoted_printable::Decoder::new().whole_with_lf(self.raw_body());
-                    let is_wide =
-                        charset::is_wide(&bytes, hints.label.and_then(Charset::for_label));
-                    if is_wide { self.decoded() } else { bytes.into() }
-                }
-                _ => self.decoded(),
-            };
-            charset::decode_lines(bytes, hints)
-        })
-    }
-
-    /// What is wrong with the charset of a text, with the first bytes that show it. They count
-    /// in the decoded body if that is encoded, and otherwise in the raw one.
-    pub(crate) fn charset_problem(&self) -> Option<(Code, Option<Range<usize>>)> {
-        let outline = &self.node().outline;
-        let bytes = outline
-            .is_text()
-            .then(|| if outline.is_encoded() { self.decoded() } else { self.raw_body().into() })?;
-        let Decoded { problem, bad, .. } = self.with_hints(|hints| charset::decode(&bytes, hints));
-        problem.map(|code| (code, bad.filter(|_| code != Code::UnknownCharset)))
-    }
-
-    /// Reads bytes of this entity by its charset.
-    pub(crate) fn read_as_text(&self, bytes: Cow<'a, [u8]>) -> Decoded<'a> {
-        self.with_hints(|hints| charset::decode_lines(bytes, hints))
-    }
-
-    fn with_hints<T>(&self, read: impl FnOnce(Hints<'_>) -> T) -> T {
-        // An editor that saved the file as UTF-16 has converted unencoded text already.
-        let converted = self.message.utf16.is_some()
-            && self.node().buffer() == self.message.root().node().buffer()
-            && !self.node().outline.is_encoded()
-            && !self.raw_body().is_ascii();
-        self.header().with_hints(self.message.options.fallback, |hints| {
-            read(if converted { Hints { label: Some("utf-8"), ..hints } } else { hints })
-        })
-    }
-}
-
-impl Header<'_> {
-    /// Reads the decoded body of this header as [`Entity::text`] would, for a stream.
-    pub(crate) fn read_text<'b>(
-        &self,
-        body: Cow<'b, [u8]>,
-        fallback: Option<Charset>,
-    ) -> Cow<'b, str> {
-        self.with_hints(fallback, |hints| charset::decode_lines(body, hints).text)
-    }
-
-    /// Gives `read` what the Content-Type says about the charset of the body.
-    fn with_hints<T>(&self, fallback: Option<Charset>, read: impl FnOnce(Hints<'_>) -> T) -> T {
-        let content_type = self.declared_type();
-        let label = content_type.as_ref().and_then(|it| it.parameter("charset"));
-        let is_html = content_type.is_some_and(|it| it == "text/html");
-        read(Hints {
-            label: label.as_deref(),
-            declared_within: is_html.then_some(meta_charset),
-            fallback,
-        })
     }
 }
 

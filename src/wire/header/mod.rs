@@ -10,10 +10,11 @@ use std::fmt;
 pub use automation::Automation;
 
 use super::scan::{FieldSpan, Outline, Shape, Window};
-use crate::codec::Charset;
+use crate::codec::charset::{self, Charset, Hints};
 use crate::header::authentication::AuthenticationResults;
 use crate::header::disposition::filename_in;
 use crate::header::{ContentType, DateTime, Disposition, Field, Mailbox, TransferEncoding};
+use crate::html::meta_charset;
 
 /// The fields of a message or part. Values are parsed when they are asked for.
 ///
@@ -37,51 +38,9 @@ pub struct Header<'a> {
 }
 
 impl<'a> Header<'a> {
-    /// The fields as they were stored, each with its line break, without the blank line after them.
-    pub fn raw(&self) -> &'a [u8] {
-        self.window.slice(self.outline.header.clone())
-    }
-
-    /// Every field, in order.
-    pub fn fields(
-        &self,
-    ) -> impl DoubleEndedIterator<Item = Field<'a>> + ExactSizeIterator + Clone + use<'a> {
-        let Self { window, spans, charset, .. } = *self;
-        spans.iter().map(move |span| span.field(window, charset))
-    }
-
-    /// Every field with this name, in order.
-    pub fn fields_named<'n>(
-        &self,
-        name: &'n str,
-    ) -> impl Iterator<Item = Field<'a>> + Clone + use<'a, 'n> {
-        let mut rest = *self;
-        std::iter::from_fn(move || rest.take_field(name))
-    }
-
-    /// The first field with this name.
-    #[inline(always)]
-    pub fn field(&self, name: &str) -> Option<Field<'a>> {
-        { *self }.take_field(name)
-    }
-
-    /// The first field with this name. It and the fields before it are dropped from the view.
-    #[inline(always)]
-    fn take_field(&mut self, name: &str) -> Option<Field<'a>> {
-        let spans = std::mem::take(&mut self.spans);
-        let index = FieldSpan::find(spans, self.window, name)?;
-        self.spans = &spans[index + 1..];
-        Some(spans[index].field(self.window, self.charset))
-    }
-
     /// The decoded Subject.
     pub fn subject(&self) -> Option<Cow<'a, str>> {
         Some(self.field("Subject")?.text())
-    }
-
-    /// The Date, if there is one that can be read.
-    pub fn date(&self) -> Option<DateTime> {
-        self.field("Date")?.date()
     }
 
     /// The authors.
@@ -89,28 +48,14 @@ impl<'a> Header<'a> {
         self.mailboxes("From")
     }
 
-    /// Who sent the message on behalf of its authors, if a Sender field says so.
-    pub fn sender(&self) -> Option<Mailbox<'a>> {
-        self.mailboxes("Sender").next()
-    }
-
-    /// The address that bounces go to, from the latest Return-Path. It is empty for `<>`, which
-    /// bounces themselves have.
-    pub fn return_path(&self) -> Option<String> {
-        let field = self.field("Return-Path")?;
-        let mailbox = field.mailboxes().next();
-        Some(mailbox.map(|it| it.address().to_owned()).unwrap_or_default())
-    }
-
-    /// The Authentication-Results fields, the one added last first. A sender can forge them: see
-    /// [`AuthenticationResults::authserv_id`].
-    pub fn authentication_results(&self) -> impl Iterator<Item = AuthenticationResults> + use<'a> {
-        self.fields_named("Authentication-Results").map(|field| field.authentication_results())
-    }
-
     /// The To recipients, with groups flattened. [`Field::addresses`] keeps the groups.
     pub fn to(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
         self.mailboxes("To")
+    }
+
+    /// The Date, if there is one that can be read.
+    pub fn date(&self) -> Option<DateTime> {
+        self.field("Date")?.date()
     }
 
     /// The Cc recipients.
@@ -128,28 +73,17 @@ impl<'a> Header<'a> {
         self.mailboxes("Reply-To")
     }
 
-    #[inline]
-    fn mailboxes(&self, name: &'static str) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
-        self.items_of(name, |field| field.mailboxes())
+    /// Who sent the message on behalf of its authors, if a Sender field says so.
+    pub fn sender(&self) -> Option<Mailbox<'a>> {
+        self.mailboxes("Sender").next()
     }
 
-    /// The items of all fields of a name. It is half the size of a `flat_map`, which shows when
-    /// callers chain several.
-    #[inline(always)]
-    fn items_of<I: Iterator + Clone, F: Fn(Field<'a>) -> I + Clone>(
-        mut self,
-        name: &'static str,
-        read: F,
-    ) -> impl Iterator<Item = I::Item> + Clone + use<'a, I, F> {
-        let mut items = self.take_field(name).map(&read);
-        std::iter::from_fn(move || {
-            loop {
-                if let Some(item) = items.as_mut()?.next() {
-                    return Some(item);
-                }
-                items = self.take_field(name).map(&read);
-            }
-        })
+    /// The address that bounces go to, from the latest Return-Path. It is empty for `<>`, which
+    /// bounces themselves have.
+    pub fn return_path(&self) -> Option<String> {
+        let field = self.field("Return-Path")?;
+        let mailbox = field.mailboxes().next();
+        Some(mailbox.map(|it| it.address().to_owned()).unwrap_or_default())
     }
 
     /// The Message-ID, without angle brackets.
@@ -165,6 +99,64 @@ impl<'a> Header<'a> {
     /// The ids of the thread, oldest first.
     pub fn references(&self) -> impl Iterator<Item = Cow<'a, str>> + use<'a> {
         self.items_of("References", |field| field.ids())
+    }
+
+    /// The Subject without `Re:`, `Fwd:`, `(fwd)` and `[list]` tags, and with single spaces.
+    ///
+    /// This is exactly the base subject of RFC 5256 §2.1, as IMAP servers work it out, so other
+    /// languages' prefixes stay.
+    ///
+    /// ```
+    /// let message = mimewright::Message::parse(b"Subject: Re: [plots] Fwd: Seeds (fwd)\n\n")?;
+    /// assert_eq!(message.base_subject().unwrap(), "Seeds");
+    /// # Ok::<(), mimewright::ParseError>(())
+    /// ```
+    pub fn base_subject(&self) -> Option<String> {
+        let subject = self.subject()?;
+        let words: Vec<_> = subject.split_ascii_whitespace().collect();
+        Some(base_subject_of(&words.join(" ")).to_owned())
+    }
+
+    /// The priority, from the first of X-Priority, Importance, Priority and X-MSMail-Priority
+    /// that gives one.
+    pub fn priority(&self) -> Priority {
+        let names = ["X-Priority", "Importance", "Priority", "X-MSMail-Priority"];
+        let given = names.into_iter().find_map(|name| match self.keyword(name)?.as_str() {
+            "1" | "2" | "high" | "highest" | "urgent" => Some(Priority::High),
+            "3" | "normal" | "medium" => Some(Priority::Normal),
+            "4" | "5" | "low" | "lowest" | "non-urgent" => Some(Priority::Low),
+            _ => None,
+        });
+        given.unwrap_or_default()
+    }
+
+    /// Whether a program sent the message, in any of the ways of [`automation`](Self::automation).
+    pub fn is_automatic(&self) -> bool {
+        self.automation().is_some()
+    }
+
+    /// The way in which a program sent the message, or `None` if a person seems to have.
+    ///
+    /// This goes by Auto-Submitted (RFC 3834), a report's type, an empty return path, Precedence,
+    /// the private fields and subjects of common responders, and senders such as `MAILER-DAEMON`
+    /// and `no-reply`. A person's post to a mailing list is not automatic, although a responder
+    /// should leave that unanswered too.
+    ///
+    /// ```
+    /// use mimewright::{Message, header::Automation};
+    ///
+    /// let message = Message::parse(b"Auto-Submitted: auto-replied\n\nI am away.")?;
+    /// assert_eq!(message.automation(), Some(Automation::Reply));
+    /// # Ok::<(), mimewright::ParseError>(())
+    /// ```
+    pub fn automation(&self) -> Option<Automation> {
+        automation::of(*self)
+    }
+
+    /// The Authentication-Results fields, the one added last first. A sender can forge them: see
+    /// [`AuthenticationResults::authserv_id`].
+    pub fn authentication_results(&self) -> impl Iterator<Item = AuthenticationResults> + use<'a> {
+        self.fields_named("Authentication-Results").map(|field| field.authentication_results())
     }
 
     /// The media type, with defaults applied.
@@ -194,17 +186,45 @@ impl<'a> Header<'a> {
         Some(self.field("Content-Disposition")?.disposition())
     }
 
-    /// The Content-ID, without angle brackets.
-    pub fn content_id(&self) -> Option<Cow<'a, str>> {
-        self.field("Content-ID")?.ids().next()
-    }
-
     /// The `filename` of the disposition, or else the `name` of the type.
     ///
     /// The sender chose it, so it is not safe as a path:
     /// see [`Attachment::safe_filename`](crate::Attachment::safe_filename).
     pub fn filename(&self) -> Option<Cow<'a, str>> {
         filename_in(self.disposition().as_ref(), || self.declared_type()?.parameter("name"))
+    }
+
+    /// The Content-ID, without angle brackets.
+    pub fn content_id(&self) -> Option<Cow<'a, str>> {
+        self.field("Content-ID")?.ids().next()
+    }
+
+    /// The first field with this name.
+    #[inline(always)]
+    pub fn field(&self, name: &str) -> Option<Field<'a>> {
+        { *self }.take_field(name)
+    }
+
+    /// Every field with this name, in order.
+    pub fn fields_named<'n>(
+        &self,
+        name: &'n str,
+    ) -> impl Iterator<Item = Field<'a>> + Clone + use<'a, 'n> {
+        let mut rest = *self;
+        std::iter::from_fn(move || rest.take_field(name))
+    }
+
+    /// Every field, in order.
+    pub fn fields(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = Field<'a>> + ExactSizeIterator + Clone + use<'a> {
+        let Self { window, spans, charset, .. } = *self;
+        spans.iter().map(move |span| span.field(window, charset))
+    }
+
+    /// The fields as they were stored, each with its line break, without the blank line after them.
+    pub fn raw(&self) -> &'a [u8] {
+        self.window.slice(self.outline.header.clone())
     }
 
     #[inline]
@@ -236,16 +256,6 @@ impl<'a> Header<'a> {
             && !self.declared_charset().is_some_and(Charset::is_wide)
     }
 
-    /// The first word of a field's value in lower case, without any comment or parameter.
-    fn keyword(&self, name: &str) -> Option<String> {
-        let text = self.field(name)?.text();
-        let mut rest = text.trim_start();
-        while let Some((_, after)) = rest.strip_prefix('(').and_then(|it| it.split_once(')')) {
-            rest = after.trim_start();
-        }
-        Some(rest.split([' ', '\t', '(', ';', ',']).next()?.to_ascii_lowercase())
-    }
-
     /// Whether a field holds raw 8-bit text that is not UTF-8, for which a charset must be found.
     #[inline]
     pub(crate) fn needs_charset(&self) -> bool {
@@ -255,6 +265,74 @@ impl<'a> Header<'a> {
     /// The charset of the body, if it can explain 8-bit bytes in a field.
     pub(crate) fn charset_for_fields(&self) -> Option<Charset> {
         self.declared_charset().filter(|charset| !charset.is_wide())
+    }
+
+    /// Reads the decoded body of this header as `Entity::text` would, for a stream.
+    pub(crate) fn read_text<'b>(
+        &self,
+        body: Cow<'b, [u8]>,
+        fallback: Option<Charset>,
+    ) -> Cow<'b, str> {
+        self.with_hints(fallback, |hints| charset::decode_lines(body, hints).text)
+    }
+
+    /// Gives `read` what the Content-Type says about the charset of the body.
+    pub(super) fn with_hints<T>(
+        &self,
+        fallback: Option<Charset>,
+        read: impl FnOnce(Hints<'_>) -> T,
+    ) -> T {
+        let content_type = self.declared_type();
+        let label = content_type.as_ref().and_then(|it| it.parameter("charset"));
+        let is_html = content_type.is_some_and(|it| it == "text/html");
+        read(Hints {
+            label: label.as_deref(),
+            declared_within: is_html.then_some(meta_charset),
+            fallback,
+        })
+    }
+
+    /// The first field with this name. It and the fields before it are dropped from the view.
+    #[inline(always)]
+    fn take_field(&mut self, name: &str) -> Option<Field<'a>> {
+        let spans = std::mem::take(&mut self.spans);
+        let index = FieldSpan::find(spans, self.window, name)?;
+        self.spans = &spans[index + 1..];
+        Some(spans[index].field(self.window, self.charset))
+    }
+
+    #[inline]
+    fn mailboxes(&self, name: &'static str) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
+        self.items_of(name, |field| field.mailboxes())
+    }
+
+    /// The items of all fields of a name. It is half the size of a `flat_map`, which shows when
+    /// callers chain several.
+    #[inline(always)]
+    fn items_of<I: Iterator + Clone, F: Fn(Field<'a>) -> I + Clone>(
+        mut self,
+        name: &'static str,
+        read: F,
+    ) -> impl Iterator<Item = I::Item> + Clone + use<'a, I, F> {
+        let mut items = self.take_field(name).map(&read);
+        std::iter::from_fn(move || {
+            loop {
+                if let Some(item) = items.as_mut()?.next() {
+                    return Some(item);
+                }
+                items = self.take_field(name).map(&read);
+            }
+        })
+    }
+
+    /// The first word of a field's value in lower case, without any comment or parameter.
+    fn keyword(&self, name: &str) -> Option<String> {
+        let text = self.field(name)?.text();
+        let mut rest = text.trim_start();
+        while let Some((_, after)) = rest.strip_prefix('(').and_then(|it| it.split_once(')')) {
+            rest = after.trim_start();
+        }
+        Some(rest.split([' ', '\t', '(', ';', ',']).next()?.to_ascii_lowercase())
     }
 }
 
@@ -275,21 +353,6 @@ pub enum Priority {
     Normal,
     /// `high`, `urgent`, 1 or 2.
     High,
-}
-
-impl Header<'_> {
-    /// The priority, from the first of X-Priority, Importance, Priority and X-MSMail-Priority
-    /// that gives one.
-    pub fn priority(&self) -> Priority {
-        let names = ["X-Priority", "Importance", "Priority", "X-MSMail-Priority"];
-        let given = names.into_iter().find_map(|name| match self.keyword(name)?.as_str() {
-            "1" | "2" | "high" | "highest" | "urgent" => Some(Priority::High),
-            "3" | "normal" | "medium" => Some(Priority::Normal),
-            "4" | "5" | "low" | "lowest" | "non-urgent" => Some(Priority::Low),
-            _ => None,
-        });
-        given.unwrap_or_default()
-    }
 }
 
 /// The type and disposition of one entity, each parsed once.
@@ -345,29 +408,11 @@ impl<'a> Description<'a> {
     }
 }
 
-impl Header<'_> {
-    /// The Subject without `Re:`, `Fwd:`, `(fwd)` and `[list]` tags, and with single spaces.
-    ///
-    /// This is exactly the base subject of RFC 5256 §2.1, as IMAP servers work it out, so other
-    /// languages' prefixes stay.
-    ///
-    /// ```
-    /// let message = mimewright::Message::parse(b"Subject: Re: [plots] Fwd: Seeds (fwd)\n\n")?;
-    /// assert_eq!(message.base_subject().unwrap(), "Seeds");
-    /// # Ok::<(), mimewright::ParseError>(())
-    /// ```
-    pub fn base_subject(&self) -> Option<String> {
-        let subject = self.subject()?;
-        let words: Vec<_> = subject.split_ascii_whitespace().collect();
-        Some(base(&words.join(" ")).to_owned())
-    }
-}
-
-fn base(mut subject: &str) -> &str {
+fn base_subject_of(mut subject: &str) -> &str {
     loop {
         subject = without_leaders(without_trailers(subject));
         // `subj-fwd = subj-fwd-hdr subject subj-fwd-trl`
-        match after(subject, "[fwd:").and_then(|rest| rest.strip_suffix(']')) {
+        match strip_prefix_ignore_case(subject, "[fwd:").and_then(|rest| rest.strip_suffix(']')) {
             Some(forwarded) => subject = forwarded,
             None => return subject,
         }
@@ -398,7 +443,10 @@ fn without_leaders(mut subject: &str) -> &str {
 
 /// `subj-refwd = ("re" / ("fw" ["d"])) *WSP [subj-blob] ":"`
 fn after_refwd(subject: &str) -> Option<&str> {
-    let rest = ["re", "fwd", "fw"].iter().find_map(|word| after(subject, word))?.trim_ascii_start();
+    let rest = ["re", "fwd", "fw"]
+        .iter()
+        .find_map(|word| strip_prefix_ignore_case(subject, word))?
+        .trim_ascii_start();
     after_blob(rest).unwrap_or(rest).strip_prefix(':')
 }
 
@@ -409,7 +457,7 @@ fn after_blob(subject: &str) -> Option<&str> {
 }
 
 /// What follows `prefix`, in any case, at the start of `text`.
-pub(super) fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+fn strip_prefix_ignore_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
     let (start, rest) = text.split_at_checked(prefix.len())?;
     start.eq_ignore_ascii_case(prefix).then_some(rest)
 }

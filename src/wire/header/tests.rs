@@ -2,7 +2,7 @@
 
 use super::Automation::{Generated, Reply, Report};
 use super::Priority::{High, Low, Normal};
-use super::base;
+use super::base_subject_of;
 use crate::wire::scan::HeaderBuf;
 
 fn header(fields: &str) -> HeaderBuf {
@@ -88,6 +88,6 @@ fn prefixes_tags_and_trailers_are_removed() {
         ("AW: Plän", "AW: Plän"),
         ("[a[b]] ééé", "[a[b]] ééé"),
     ] {
-        assert_eq!(base(subject), expected, "{subject}");
+        assert_eq!(base_subject_of(subject), expected, "{subject}");
     }
 }

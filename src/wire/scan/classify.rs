@@ -12,7 +12,13 @@ use crate::header::{ContentType, Field, TransferEncoding};
 use crate::simd::base64::value;
 
 /// How far into a multipart to look for its first delimiter before believing its header.
-const LOOK_AHEAD: usize = 64 << 10;
+const DELIMITER_LOOK_AHEAD: usize = 64 << 10;
+
+/// How much of the body is looked at.
+const TEXT_LOOK_AHEAD: usize = 512;
+
+/// A run of base64 digits that no word is as long as.
+const LONG_RUN: usize = 32;
 
 impl Scanner {
     /// Sets the shape and encoding in the outline of the entity whose fields are `spans`. A
@@ -52,7 +58,7 @@ impl Scanner {
                 outline.encoding = TransferEncoding::EightBit;
             }
             (Shape::Text, ..) if label == TransferEncoding::Base64 => {
-                if let Some(line) = first_line(window, body)? {
+                if let Some(line) = unencoded_first_line(window, body)? {
                     findings.add(Code::UnencodedText, line);
                     outline.encoding = TransferEncoding::EightBit;
                 }
@@ -87,8 +93,8 @@ impl Scanner {
         let whole_field =
             field.span().start..field.span().start + field.raw().trim_ascii_end().len();
 
-        let (opened, in_clear) = match probed? {
-            Probe::Own => (declared, true),
+        let (opened, has_plain_delimiters) = match probed? {
+            Probe::OwnDelimiter => (declared, true),
             Probe::Ended(end) | Probe::TooFar(end) => {
                 let seen = window.slice(outline.body..end);
                 if let Some(boundary) = guess_boundary(seen) {
@@ -96,9 +102,9 @@ impl Scanner {
                     findings.add(Code::GuessedBoundary, start..start + boundary.len());
                     (Some(multipart(boundary)), true)
                 } else {
-                    let hidden = outline.is_encoded()
+                    let hides_delimiters = outline.is_encoded()
                         && outline.encoding != TransferEncoding::QuotedPrintable;
-                    let may_open = hidden || matches!(probed?, Probe::TooFar(_));
+                    let may_open = hides_delimiters || matches!(probed?, Probe::TooFar(_));
                     (declared.filter(|_| may_open), false)
                 }
             }
@@ -111,7 +117,7 @@ impl Scanner {
         if self.open.iter().any(|outer| opened.boundary.starts_with(&outer.boundary)) {
             findings.add(Code::ReusedBoundary, whole_field);
         }
-        if in_clear && outline.is_encoded() {
+        if has_plain_delimiters && outline.is_encoded() {
             outline.encoding = TransferEncoding::EightBit;
         }
         if outline.is_encoded() {
@@ -160,7 +166,7 @@ fn shape_of(content_type: &ContentType<'_>) -> Shape {
 #[derive(Clone, Copy)]
 enum Probe {
     /// One of its own delimiters.
-    Own,
+    OwnDelimiter,
     /// Its end, at this offset.
     Ended(usize),
     /// The end of the look-ahead, at this offset.
@@ -173,12 +179,14 @@ fn probe(
     delimiters: Delimiters<'_>,
     own: usize,
 ) -> Result<Probe, Pending> {
-    let cut = window.cut(body + LOOK_AHEAD);
+    let cut = window.cut(body + DELIMITER_LOOK_AHEAD);
     let mut from = body;
     loop {
         match delimiters.next(cut.unwrap_or(window), from, from == body, None) {
-            Ok(Some(DashLine::Lookalike(line))) => from = line.end,
-            Ok(Some(DashLine::Delimiter(found))) if found.owner == own => return Ok(Probe::Own),
+            Ok(Some(DashLine::FalseDelimiter(line))) => from = line.end,
+            Ok(Some(DashLine::Delimiter(found))) if found.owner == own => {
+                return Ok(Probe::OwnDelimiter);
+            }
             Ok(Some(DashLine::Delimiter(outer))) => return Ok(Probe::Ended(outer.start)),
             Ok(None) => return Ok(Probe::Ended(window.end())),
             Err(_) => return cut.map(|cut| Probe::TooFar(cut.end())).ok_or(Pending(body)),
@@ -186,24 +194,18 @@ fn probe(
     }
 }
 
-/// How much of the body is looked at.
-const TEXT_LOOK_AHEAD: usize = 512;
-
-/// A run of base64 digits that no word is as long as.
-const LONG_RUN: usize = 32;
-
 /// The first line of the body at `body`, if that is plainly not base64, as when a gateway decodes
 /// a body and keeps its label.
 #[inline]
-pub(super) fn first_line(window: Window<'_>, body: usize) -> Result<Option<Range<usize>>, Pending> {
+fn unencoded_first_line(window: Window<'_>, body: usize) -> Result<Option<Range<usize>>, Pending> {
     let tail = window.tail(body);
-    if starts_with_run(tail) {
+    if starts_with_base64_run(tail) {
         return Ok(None);
     }
     let seen = &tail[..tail.len().min(TEXT_LOOK_AHEAD)];
     let (mut first, mut ended) = (None, false);
     for line in seen.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii) {
-        if starts_with_run(line) {
+        if starts_with_base64_run(line) {
             return Ok(None);
         }
         // Dashes may be a delimiter, and what follows it another part.
@@ -216,18 +218,18 @@ pub(super) fn first_line(window: Window<'_>, body: usize) -> Result<Option<Range
     if !ended && seen.len() < TEXT_LOOK_AHEAD && !window.last {
         return Err(Pending(body));
     }
-    Ok(first.filter(|line| is_text(line)).map(|line| {
+    Ok(first.filter(|line| looks_like_text(line)).map(|line| {
         let start = body + (line.as_ptr().addr() - seen.as_ptr().addr());
         start..start + line.len()
     }))
 }
 
-fn starts_with_run(line: &[u8]) -> bool {
+fn starts_with_base64_run(line: &[u8]) -> bool {
     line.get(..LONG_RUN).is_some_and(|run| run.iter().all(|&byte| value(byte).is_some()))
 }
 
 /// Whether `line` is markup, words, or mostly not ASCII. Damaged base64 is none of these.
-fn is_text(line: &[u8]) -> bool {
+fn looks_like_text(line: &[u8]) -> bool {
     let count = |wanted: fn(&u8) -> bool| line.iter().filter(|byte| wanted(byte)).count();
     // Two fifths of base64 is lowercase, but nearly all of prose.
     let is_wordy = count(u8::is_ascii_lowercase) * 10 > count(u8::is_ascii_alphanumeric) * 7;

@@ -44,7 +44,7 @@ impl Delimiter {
 pub(super) enum DashLine {
     Delimiter(Delimiter),
     /// The dashes and boundary of a line that is content all the same.
-    Lookalike(Range<usize>),
+    FalseDelimiter(Range<usize>),
 }
 
 /// The open multiparts, outermost first, and the kind of lines that they are cut into.
@@ -61,7 +61,7 @@ impl Delimiters<'_> {
         if !window.has(dashes, b"--")? {
             return Ok(None);
         }
-        let mut lookalike = None;
+        let mut false_delimiter = None;
         for (owner, multipart) in self.open.iter().enumerate().rev() {
             let boundary_end = dashes + 2 + multipart.boundary.len();
             if !window.has(dashes + 2, &multipart.boundary)? {
@@ -81,19 +81,19 @@ impl Delimiters<'_> {
                 let delimiter = Delimiter { owner, closes, start, dashes, padding, line_end };
                 return Ok(Some(DashLine::Delimiter(delimiter)));
             }
-            lookalike.get_or_insert(DashLine::Lookalike(dashes..boundary_end));
+            false_delimiter.get_or_insert(DashLine::FalseDelimiter(dashes..boundary_end));
         }
-        Ok(lookalike)
+        Ok(false_delimiter)
     }
 
     /// The first [`DashLine`] from `from` on, or `None` if the input ends first. All that comes before
-    /// the offset in a `Pending` is content. With `exact_break`, no other starts a delimiter.
+    /// the offset in a `Pending` is content. With `required_break`, no other starts a delimiter.
     pub(super) fn next(
         self,
         window: Window<'_>,
         from: usize,
         starts_line: bool,
-        exact_break: Option<LineEnd>,
+        required_break: Option<LineEnd>,
     ) -> Result<Option<DashLine>, Pending> {
         if self.open.is_empty() {
             return if window.last { Ok(None) } else { Err(Pending(window.end())) };
@@ -111,12 +111,12 @@ impl Delimiters<'_> {
             };
             let start = dashes - line_end.len();
             match self.at(window, dashes).map_err(|_| Pending(start))? {
-                Some(DashLine::Delimiter(delimiter)) if exact_break.is_some() => {
-                    let before = exact_break.unwrap_or(line_end).bytes();
+                Some(DashLine::Delimiter(delimiter)) if required_break.is_some() => {
+                    let before = required_break.unwrap_or(line_end).bytes();
                     return Ok(Some(if window.slice(from..dashes).ends_with(before) {
                         DashLine::Delimiter(Delimiter { start: dashes - before.len(), ..delimiter })
                     } else {
-                        DashLine::Lookalike(dashes..delimiter.padding.start)
+                        DashLine::FalseDelimiter(dashes..delimiter.padding.start)
                     }));
                 }
                 Some(DashLine::Delimiter(delimiter)) => {
@@ -126,7 +126,7 @@ impl Delimiters<'_> {
                     let start = start + usize::from(line_end == LineEnd::CrCrLf && !doubled);
                     return Ok(Some(DashLine::Delimiter(Delimiter { start, ..delimiter })));
                 }
-                Some(lookalike) => return Ok(Some(lookalike)),
+                Some(false_delimiter) => return Ok(Some(false_delimiter)),
                 None => {}
             }
         }

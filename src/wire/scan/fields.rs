@@ -15,23 +15,12 @@ const USUAL_FIELDS: usize = 42;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// Why a scan stopped before the end of its header.
-pub(super) enum Stop {
-    Pending,
-    Limit(LimitError),
-}
+/// How far past a stray line to look for more of the header.
+const LOOK_AHEAD: usize = 16 << 10;
 
-impl From<Pending> for Stop {
-    fn from(_: Pending) -> Self {
-        Self::Pending
-    }
-}
-
-impl From<LimitError> for Stop {
-    fn from(error: LimitError) -> Self {
-        Self::Limit(error)
-    }
-}
+/// The names without a hyphen that mark a line as a field rather than prose.
+const PLAIN_NAMES: [&str; 9] =
+    ["from", "to", "cc", "bcc", "subject", "date", "received", "references", "sender"];
 
 /// A header that is being read. It resumes at the start of a field.
 #[derive(Clone, Copy, Debug)]
@@ -94,7 +83,7 @@ impl HeaderScan {
                 store.fields.push(FieldSpan::new(at..self.at, window.slice(at..name_end), colon));
                 continue;
             }
-            if count == 0 && self.skip_top(window, lines, store)? {
+            if count == 0 && self.skip_file_prefix(window, lines, store)? {
                 self.fields_start = self.at;
                 continue;
             }
@@ -176,7 +165,7 @@ impl HeaderScan {
     }
 
     /// Skips a byte-order mark, an mbox line or blank lines above a message's header, if one is next.
-    fn skip_top(
+    fn skip_file_prefix(
         &mut self,
         window: Window<'_>,
         lines: &mut LineStyle,
@@ -236,7 +225,9 @@ impl HeaderScan {
         self.has_8bit |= !line.is_ascii();
         store.findings.add(Code::StrayHeaderLine, at..at + line.len());
         match store.fields[self.first_field..].last_mut() {
-            Some(field) if field.end == at && continues(window.slice(field.start..at), line) => {
+            Some(field)
+                if field.end == at && continues_field(window.slice(field.start..at), line) =>
+            {
                 field.end = self.at
             }
             Some(_) => {}
@@ -265,6 +256,40 @@ impl HeaderScan {
         *lines = found;
         Ok(end)
     }
+}
+
+/// Why a scan stopped before the end of its header.
+pub(super) enum Stop {
+    Pending,
+    Limit(LimitError),
+}
+
+impl From<Pending> for Stop {
+    fn from(_: Pending) -> Self {
+        Self::Pending
+    }
+}
+
+impl From<LimitError> for Stop {
+    fn from(error: LimitError) -> Self {
+        Self::Limit(error)
+    }
+}
+
+/// The end of the name and the offset of the colon, if a field starts at `at`.
+#[inline(always)]
+pub(super) fn name_at(window: Window<'_>, at: usize) -> Result<Option<(usize, usize)>, Pending> {
+    let tail = window.tail(at);
+    let name_end = at + simd::name_length(&tail[..tail.len().min(MAX_LINE)]);
+    // A boundary may hold a colon, so dashes rule out a field.
+    if window.has(at, b"--")? || name_end == at {
+        return Ok(None);
+    }
+    if window.byte(name_end)? == Some(b':') {
+        return Ok(Some((name_end, name_end)));
+    }
+    let colon = window.skip(name_end, is_blank)?;
+    Ok((window.byte(colon)? == Some(b':')).then_some((name_end, colon)))
 }
 
 #[inline]
@@ -302,33 +327,10 @@ fn bare_cr_ends_line(window: Window<'_>, cr: usize, first_line: bool) -> Result<
     })
 }
 
-/// How far past a stray line to look for more of the header.
-const LOOK_AHEAD: usize = 16 << 10;
-
-/// The names without a hyphen that mark a line as a field rather than prose.
-const PLAIN_NAMES: [&str; 9] =
-    ["from", "to", "cc", "bcc", "subject", "date", "received", "references", "sender"];
-
-/// The end of the name and the offset of the colon, if a field starts at `at`.
-#[inline(always)]
-pub(super) fn name_at(window: Window<'_>, at: usize) -> Result<Option<(usize, usize)>, Pending> {
-    let tail = window.tail(at);
-    let name_end = at + simd::name_length(&tail[..tail.len().min(MAX_LINE)]);
-    // A boundary may hold a colon, so dashes rule out a field.
-    if window.has(at, b"--")? || name_end == at {
-        return Ok(None);
-    }
-    if window.byte(name_end)? == Some(b':') {
-        return Ok(Some((name_end, name_end)));
-    }
-    let colon = window.skip(name_end, is_blank)?;
-    Ok((window.byte(colon)? == Some(b':')).then_some((name_end, colon)))
-}
-
 /// How far the header certainly goes on past the stray line at `at`, or `None` if the body
 /// starts with that line. `above` is the field before it.
 #[cold]
-pub(super) fn header_resumes(
+fn header_resumes(
     window: Window<'_>,
     at: usize,
     above: Option<&[u8]>,
@@ -350,7 +352,7 @@ fn look_ahead(
         return Ok(None);
     }
     let mut at = window.next_line(stray, cr_breaks)?;
-    if above.is_some_and(|above| continues(above, window.slice(stray..at))) {
+    if above.is_some_and(|above| continues_field(above, window.slice(stray..at))) {
         return Ok(Some(at));
     }
     let (mut fields, mut strays) = (0, 1);
@@ -360,7 +362,7 @@ fn look_ahead(
             return Ok((above.is_some() && fields > 0 && strays == 1).then_some(at));
         }
         match name_at(window, at)? {
-            Some((end, _)) if is_familiar(window.slice(at..end)) => return Ok(Some(at)),
+            Some((end, _)) if is_familiar_name(window.slice(at..end)) => return Ok(Some(at)),
             Some((_, colon)) if !window.has(colon, b"://")? => fields += 1,
             _ if fields > 0 && window.byte(at)?.is_some_and(is_blank) => {}
             _ => strays += 1,
@@ -371,26 +373,28 @@ fn look_ahead(
 }
 
 /// Whether `line` is a parameter, address or encoded word whose fold lost its indent.
-pub(super) fn continues(above: &[u8], line: &[u8]) -> bool {
+fn continues_field(above: &[u8], line: &[u8]) -> bool {
     let name = line.iter().take_while(|&&b| b.is_ascii_alphanumeric() || b"-*".contains(&b));
     let end = &above[above.len().saturating_sub(MAX_LINE)..];
     match end.trim_ascii_end() {
         [.., b';'] => line.get(name.count()) == Some(&b'='),
         [.., b','] => line.contains(&b'@'),
-        _ if starts_with(above, "Content-Type:") || starts_with(above, "Content-Disposition:") => {
+        _ if starts_with_ignore_case(above, "Content-Type:")
+            || starts_with_ignore_case(above, "Content-Disposition:") =>
+        {
             ["=?", "boundary=", "charset=", "filename=", "name="]
                 .iter()
-                .any(|it| starts_with(line, it))
+                .any(|it| starts_with_ignore_case(line, it))
         }
         _ => line.starts_with(b"=?"),
     }
 }
 
-fn starts_with(bytes: &[u8], prefix: &str) -> bool {
+fn starts_with_ignore_case(bytes: &[u8], prefix: &str) -> bool {
     bytes.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix.as_bytes()))
 }
 
-fn is_familiar(name: &[u8]) -> bool {
+fn is_familiar_name(name: &[u8]) -> bool {
     let hyphenated = name.contains(&b'-')
         && name[0].is_ascii_alphabetic()
         && name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'-');

@@ -66,7 +66,7 @@ pub(crate) fn to_utf16(text: &str, encoding: &'static Encoding, with_mark: bool)
 }
 
 /// How a property list starts, in its XML and binary forms.
-const LIST_STARTS: [&[u8]; 4] = [b"<?xml", b"<!DOCTYPE plist", b"<plist", b"bplist"];
+const PLIST_STARTS: [&[u8]; 4] = [b"<?xml", b"<!DOCTYPE plist", b"<plist", b"bplist"];
 
 /// The first line of an .emlx file.
 pub(super) struct CountLine {
@@ -77,7 +77,7 @@ pub(super) struct CountLine {
 
 /// The first line of the input, if it is a number and a header follows it.
 #[inline]
-pub(super) fn count_line(window: Window<'_>) -> Result<Option<CountLine>, Pending> {
+pub(super) fn emlx_count_line(window: Window<'_>) -> Result<Option<CountLine>, Pending> {
     let digits = 0..window.skip(0, |byte| byte.is_ascii_digit())?;
     if digits.is_empty() {
         return Ok(None);
@@ -121,7 +121,7 @@ impl MessageEnd {
             return window;
         };
         if matches!(self, Self::Claimed(_)) {
-            *self = match starts_list(window, end) {
+            *self = match starts_plist(window, end) {
                 Ok(true) => Self::At(end),
                 Ok(false) => Self::WithInput,
                 Err(_) => return cut,
@@ -131,9 +131,9 @@ impl MessageEnd {
     }
 }
 
-fn starts_list(window: Window<'_>, at: usize) -> Result<bool, Pending> {
+fn starts_plist(window: Window<'_>, at: usize) -> Result<bool, Pending> {
     let at = window.skip(at, |byte| byte.is_ascii_whitespace())?;
-    for start in LIST_STARTS {
+    for start in PLIST_STARTS {
         if window.has(at, start)? {
             return Ok(true);
         }

@@ -105,7 +105,7 @@ pub(crate) struct Scanner {
     /// How the latest delimiter line ended.
     delimiter_end: Option<LineEnd>,
     /// The only line break that can start a delimiter, while the current body is binary.
-    exact_break: Option<LineEnd>,
+    required_break: Option<LineEnd>,
 }
 
 impl Scanner {
@@ -136,7 +136,7 @@ impl Scanner {
             message_end: MessageEnd::WithInput,
             detached: false,
             delimiter_end: None,
-            exact_break: None,
+            required_break: None,
         }
     }
 
@@ -206,14 +206,14 @@ impl Scanner {
                 Ok(Some(step)) => return Ok(step),
                 Ok(None) => {}
                 Err(Stop::Limit(error)) => return Err(error),
-                Err(Stop::Pending) => return Ok(Step::More(self.worth_resuming(window.end()))),
+                Err(Stop::Pending) => return Ok(Step::More(self.resume_offset(window.end()))),
             }
         }
     }
 
     /// Undecided bytes are read again on resuming. Waiting until a long stretch of them has
     /// grown by a share keeps the total linear, however small the chunks.
-    fn worth_resuming(&self, end: usize) -> usize {
+    fn resume_offset(&self, end: usize) -> usize {
         let undecided = match &self.state {
             State::Header(scan) => end - scan.at,
             State::Opening(scan, _) => end - scan.start,
@@ -237,11 +237,11 @@ impl Scanner {
             State::Body => return Ok(self.read_body(window, store)?),
             State::Ending(Some(delimiter)) if self.open[delimiter.owner].depth == self.depth => {
                 let delimiter = delimiter.clone();
-                return Ok(self.pass(&delimiter, store));
+                return Ok(self.pass_delimiter(&delimiter, store));
             }
-            State::Ending(_) => return Ok(Some(self.end(store))),
+            State::Ending(_) => return Ok(Some(self.end_entity(store))),
         };
-        match self.start(window, &scan, body, store) {
+        match self.start_entity(window, &scan, body, store) {
             Ok(step) => Ok(Some(step)),
             Err(stop) => {
                 self.state = State::Opening(scan, body);
@@ -254,7 +254,7 @@ impl Scanner {
     #[inline(always)]
     fn read_top(&mut self, window: Window<'_>, store: &mut Store) -> Result<HeaderScan, Stop> {
         let mut scan = HeaderScan::new(Place::Top, 0, 0);
-        if let Some(line) = file_type::count_line(window)? {
+        if let Some(line) = file_type::emlx_count_line(window)? {
             store.findings.add(Code::EmlxFile, line.digits);
             (scan.fields_start, scan.at) = (line.message.start, line.message.start);
             self.message_end = MessageEnd::Claimed(line.message.end);
@@ -263,7 +263,7 @@ impl Scanner {
     }
 
     #[inline(always)]
-    fn start(
+    fn start_entity(
         &mut self,
         window: Window<'_>,
         scan: &HeaderScan,
@@ -281,7 +281,8 @@ impl Scanner {
         // Where lines end in CRLF, a bare LF in binary data is data.
         let is_crlf = [self.lines.first, self.delimiter_end] == [Some(LineEnd::CrLf); 2];
         let is_binary = outline.is_leaf() && outline.encoding == TransferEncoding::Binary;
-        self.exact_break = self.delimiter_end.filter(|_| is_binary && (is_crlf || self.detached));
+        self.required_break =
+            self.delimiter_end.filter(|_| is_binary && (is_crlf || self.detached));
         store.entities += 1;
         self.depth += 1;
         (self.at, self.body) = (body, body);
@@ -300,13 +301,13 @@ impl Scanner {
     ) -> Result<Option<Step>, Pending> {
         let from = self.at;
         let delimiters = Delimiters { open: &self.open, lines: self.lines };
-        self.at = match delimiters.next(window, from, from == self.body, self.exact_break) {
+        self.at = match delimiters.next(window, from, from == self.body, self.required_break) {
             Ok(Some(DashLine::Delimiter(delimiter))) => {
                 let start = delimiter.start;
                 self.state = State::Ending(Some(delimiter));
                 start
             }
-            Ok(Some(DashLine::Lookalike(line))) => {
+            Ok(Some(DashLine::FalseDelimiter(line))) => {
                 store.findings.add(Code::FalseDelimiter, line.clone());
                 line.end
             }
@@ -322,7 +323,7 @@ impl Scanner {
 
     /// Ends the innermost entity.
     #[inline(always)]
-    fn end(&mut self, store: &mut Store) -> Step {
+    fn end_entity(&mut self, store: &mut Store) -> Step {
         if let Some(multipart) = self.open.pop_if(|multipart| multipart.depth == self.depth) {
             if !multipart.has_parts {
                 store.findings.add(Code::UnopenedMultipart, self.at..self.at);
@@ -338,12 +339,13 @@ impl Scanner {
     }
 
     /// Moves past a delimiter line, to the header of the next part or to the epilogue.
-    fn pass(&mut self, delimiter: &Delimiter, store: &mut Store) -> Option<Step> {
+    fn pass_delimiter(&mut self, delimiter: &Delimiter, store: &mut Store) -> Option<Step> {
         let Delimiter { start, dashes, ref padding, .. } = *delimiter;
         if !padding.is_empty() {
             store.findings.add(Code::PaddedDelimiter, padding.clone());
         }
-        (self.delimiter_end, self.exact_break) = (delimiter.line_end.or(self.delimiter_end), None);
+        (self.delimiter_end, self.required_break) =
+            (delimiter.line_end.or(self.delimiter_end), None);
         if let Some(first) = self.lines.first.filter(|_| !self.detached) {
             if start < dashes && dashes - start != first.len() {
                 store.findings.add(Code::MixedLineEnds, start..dashes);

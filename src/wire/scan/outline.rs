@@ -9,33 +9,6 @@ use crate::header::{Field, TransferEncoding};
 use crate::limits::{Limit, Limits};
 use crate::wire::Header;
 
-/// What an entity is inside of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Place {
-    /// The message itself.
-    Top,
-    /// The message inside a `message/rfc822` entity.
-    Attached,
-    Part,
-    /// A part of a digest, which is a message by default (RFC 2046 §5.1.5).
-    DigestPart,
-}
-
-/// How the body of an entity is read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shape {
-    /// A `text/*` leaf.
-    Text,
-    /// A multipart without delimiters, which is a `text/plain` leaf.
-    Unopened,
-    /// A `message/*` leaf, such as a delivery status.
-    OtherMessage,
-    /// Any other leaf.
-    Data,
-    Multipart,
-    Message,
-}
-
 /// Where the header and body of an entity start, and how the body is to be read.
 #[derive(Clone, Debug)]
 pub(crate) struct Outline {
@@ -85,6 +58,33 @@ impl Outline {
     }
 }
 
+/// What an entity is inside of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Place {
+    /// The message itself.
+    Top,
+    /// The message inside a `message/rfc822` entity.
+    Attached,
+    Part,
+    /// A part of a digest, which is a message by default (RFC 2046 §5.1.5).
+    DigestPart,
+}
+
+/// How the body of an entity is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    /// A `text/*` leaf.
+    Text,
+    /// A multipart without delimiters, which is a `text/plain` leaf.
+    Unopened,
+    /// A `message/*` leaf, such as a delivery status.
+    OtherMessage,
+    /// Any other leaf.
+    Data,
+    Multipart,
+    Message,
+}
+
 /// Where one field lies, its final line break included.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FieldSpan {
@@ -93,30 +93,6 @@ pub(crate) struct FieldSpan {
     /// The colon, counted from `start`. A name and the blanks after it are each within a line.
     colon: u32,
     key: NameKey,
-}
-
-/// The length and the outer letters of a name, which tell nearly all names apart in one comparison.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct NameKey(u32);
-
-impl NameKey {
-    #[inline(always)]
-    fn of(name: &[u8]) -> Self {
-        let letter = |byte: Option<&u8>| u32::from(byte.map_or(0, |byte| byte | 0x20));
-        Self((name.len() as u32) << 16 | letter(name.first()) << 8 | letter(name.last()))
-    }
-
-    /// Takes four fields a turn, since one comparison costs less than the loop around it.
-    fn position_in(self, spans: &[FieldSpan]) -> Option<usize> {
-        let is_own = |span: &FieldSpan| span.key == self;
-        let (groups, rest) = spans.as_chunks::<4>();
-        for (index, group) in groups.iter().enumerate() {
-            if let Some(place) = group.iter().position(is_own) {
-                return Some(4 * index + place);
-            }
-        }
-        Some(4 * groups.len() + rest.iter().position(is_own)?)
-    }
 }
 
 impl FieldSpan {
@@ -156,6 +132,30 @@ impl FieldSpan {
     #[inline]
     pub(crate) fn field<'a>(&self, window: Window<'a>, charset: Option<Charset>) -> Field<'a> {
         Field::new(window.slice(self.start..self.end), self.colon as usize, self.start, charset)
+    }
+}
+
+/// The length and the outer letters of a name, which tell nearly all names apart in one comparison.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct NameKey(u32);
+
+impl NameKey {
+    #[inline(always)]
+    fn of(name: &[u8]) -> Self {
+        let letter = |byte: Option<&u8>| u32::from(byte.map_or(0, |byte| byte | 0x20));
+        Self((name.len() as u32) << 16 | letter(name.first()) << 8 | letter(name.last()))
+    }
+
+    /// Takes four fields a turn, since one comparison costs less than the loop around it.
+    fn position_in(self, spans: &[FieldSpan]) -> Option<usize> {
+        let is_own = |span: &FieldSpan| span.key == self;
+        let (groups, rest) = spans.as_chunks::<4>();
+        for (index, group) in groups.iter().enumerate() {
+            if let Some(place) = group.iter().position(is_own) {
+                return Some(4 * index + place);
+            }
+        }
+        Some(4 * groups.len() + rest.iter().position(is_own)?)
     }
 }
 

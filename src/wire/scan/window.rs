@@ -4,11 +4,6 @@ use std::ops::Range;
 
 use crate::limits::MAX_LINE;
 
-/// The result of a read that needs bytes which have not arrived. It holds the offset of the first
-/// byte whose meaning is undecided.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Pending(pub(super) usize);
-
 /// A stretch of the input. Offsets count from the start of the input, not of the window.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Window<'a> {
@@ -104,9 +99,10 @@ impl<'a> Window<'a> {
     }
 }
 
-pub(crate) fn is_blank(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t')
-}
+/// The result of a read that needs bytes which have not arrived. It holds the offset of the first
+/// byte whose meaning is undecided.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pending(pub(super) usize);
 
 /// A way to end a line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -170,4 +166,8 @@ pub(crate) fn count_lines(bytes: &[u8], range: Range<usize>, cr_breaks: bool) ->
     let found = |byte: u8| memchr::memchr_iter(byte, &bytes[range.clone()]);
     let is_bare = |index: &usize| bytes.get(range.start + index + 1) != Some(&b'\n');
     found(b'\n').count() + if cr_breaks { found(b'\r').filter(is_bare).count() } else { 0 }
+}
+
+pub(crate) fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t')
 }

@@ -80,7 +80,7 @@ impl<R> AsyncBody<'_, R> {
 
     /// Passes over the entity and any children.
     pub fn skip(self) {
-        self.reader.pull.skip();
+        self.reader.pull.parser.skip_body();
     }
 }
 

@@ -53,12 +53,6 @@ pub struct PushParser {
     error: Option<ParseError>,
 }
 
-impl Default for PushParser {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
 impl PushParser {
     /// A parser with the default options.
     pub fn new() -> Self {
@@ -93,9 +87,9 @@ impl PushParser {
     ///
     /// As [`Parser::parse`](crate::Parser::parse). Every later call gives the same error.
     pub fn next_event(&mut self) -> Result<Option<Event<'_>>, ParseError> {
-        let ready = self.next_ready()?;
+        let queued = self.next_queued()?;
         let bytes = &self.walk.out;
-        Ok(match ready {
+        Ok(match queued {
             None => None,
             Some(Queued::Start) => self.walk.head.as_ref().map(Event::Start),
             Some(Queued::Body(span)) => Some(Event::Body(Chunk { bytes, span })),
@@ -118,12 +112,12 @@ impl PushParser {
     }
 
     /// Whether more input is of no use. A message can end before its file does.
-    pub(super) fn is_finished(&self) -> bool {
+    fn is_finished(&self) -> bool {
         self.walk.layers[0].last || self.walk.has_ended()
     }
 
     /// Lets `read` put up to `most` bytes straight into the buffer. None at all ends the input.
-    pub(super) fn read_with<E>(
+    fn read_with<E>(
         &mut self,
         most: usize,
         read: impl FnOnce(&mut [u8]) -> Result<usize, E>,
@@ -153,7 +147,7 @@ impl PushParser {
         }
     }
 
-    pub(super) fn next_ready(&mut self) -> Result<Option<Queued>, ParseError> {
+    fn next_queued(&mut self) -> Result<Option<Queued>, ParseError> {
         if let Some(error) = &self.error {
             return Err(error.clone());
         }
@@ -170,7 +164,13 @@ impl PushParser {
     }
 }
 
-/// One thing that a [`PushParser`](super::PushParser) has found.
+impl Default for PushParser {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// One thing that a [`PushParser`] has found.
 ///
 /// Offsets count as [`Entity::span`](crate::Entity::span) does.
 #[derive(Clone, Debug)]
@@ -188,25 +188,15 @@ pub enum Event<'a> {
         /// Where it ends.
         offset: usize,
     },
-    /// A problem, if [diagnostics](super::PushParser::diagnostics) are on.
-    Diagnostic(Diagnostic),
-}
-
-/// An [`Event`] that waits to be given out, and so borrows nothing yet.
-#[derive(Debug)]
-pub(super) enum Queued {
-    Start,
-    Body(Range<usize>),
-    Filler(Range<usize>),
-    End(usize),
+    /// A problem, if [diagnostics](PushParser::diagnostics) are on.
     Diagnostic(Diagnostic),
 }
 
 /// Some bytes of a body.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Chunk<'a> {
-    pub(super) bytes: &'a [u8],
-    pub(super) span: Range<usize>,
+    bytes: &'a [u8],
+    span: Range<usize>,
 }
 
 impl<'a> Chunk<'a> {
@@ -224,8 +214,8 @@ impl<'a> Chunk<'a> {
 /// All that is known of an entity before its body.
 #[derive(Clone)]
 pub struct Head {
-    pub(super) header: HeaderBuf,
-    pub(super) path: String,
+    header: HeaderBuf,
+    path: String,
     pub(crate) depth: usize,
 }
 
@@ -255,6 +245,16 @@ impl fmt::Debug for Head {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Head").field("path", &self.path).field("header", &self.header()).finish()
     }
+}
+
+/// An [`Event`] that waits to be given out, and so borrows nothing yet.
+#[derive(Debug)]
+enum Queued {
+    Start,
+    Body(Range<usize>),
+    Filler(Range<usize>),
+    End(usize),
+    Diagnostic(Diagnostic),
 }
 
 enum Input {

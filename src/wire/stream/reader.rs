@@ -66,13 +66,6 @@ impl<R: Read> Reader<R> {
     }
 }
 
-fn blocking<T>(poll: Poll<io::Result<T>>) -> io::Result<T> {
-    match poll {
-        Poll::Ready(result) => result,
-        Poll::Pending => Err(io::ErrorKind::WouldBlock.into()),
-    }
-}
-
 /// An entity of a [`Reader`], which reads as its [decoded](crate::Entity::decoded) body.
 ///
 /// Reading a container gives all its bytes, in place of its children.
@@ -89,7 +82,7 @@ impl<R> Body<'_, R> {
 
     /// Passes over the entity and any children.
     pub fn skip(self) {
-        self.reader.pull.skip();
+        self.reader.pull.parser.skip_body();
     }
 }
 
@@ -109,6 +102,13 @@ impl<R: Read> Read for Body<'_, R> {
         let count = self.fill_buf()?.read(buffer)?;
         self.consume(count);
         Ok(count)
+    }
+}
+
+fn blocking<T>(poll: Poll<io::Result<T>>) -> io::Result<T> {
+    match poll {
+        Poll::Ready(result) => result,
+        Poll::Pending => Err(io::ErrorKind::WouldBlock.into()),
     }
 }
 
@@ -140,10 +140,6 @@ impl Pull {
         self.parser.walk.head.as_ref().expect("a body exists only after its start")
     }
 
-    pub(super) fn skip(&mut self) {
-        self.parser.skip_body();
-    }
-
     /// Moves to the next entity, and says whether there is one.
     pub(super) fn poll_entity(&mut self, mut source: impl Source) -> Poll<io::Result<bool>> {
         self.unread = 0..0;
@@ -153,7 +149,7 @@ impl Pull {
             self.parser.skip_body();
         }
         loop {
-            match ready!(self.poll_ready(&mut source))? {
+            match ready!(self.poll_queued(&mut source))? {
                 Some(Queued::Start) => break,
                 Some(_) => {}
                 None => return Poll::Ready(Ok(false)),
@@ -169,7 +165,7 @@ impl Pull {
             self.parser.treat_as_leaf();
         }
         while self.unread.is_empty() && self.in_entity {
-            match ready!(self.poll_ready(&mut source))? {
+            match ready!(self.poll_queued(&mut source))? {
                 Some(Queued::Body(_)) => self.unread = 0..self.parser.walk.out.len(),
                 Some(Queued::End(_)) | None => self.in_entity = false,
                 Some(_) => {}
@@ -182,9 +178,9 @@ impl Pull {
         self.unread.start += count.min(self.unread.len());
     }
 
-    fn poll_ready(&mut self, source: &mut impl Source) -> Poll<io::Result<Option<Queued>>> {
+    fn poll_queued(&mut self, source: &mut impl Source) -> Poll<io::Result<Option<Queued>>> {
         loop {
-            match self.parser.next_ready()? {
+            match self.parser.next_queued()? {
                 Some(Queued::Diagnostic(diagnostic)) => self.diagnostics.push(diagnostic),
                 None if !self.parser.is_finished() => {
                     let read = self.parser.read_with(READ_SIZE, |room| match source(room) {
@@ -199,7 +195,7 @@ impl Pull {
                         _ => {}
                     }
                 }
-                ready => return Poll::Ready(Ok(ready)),
+                queued => return Poll::Ready(Ok(queued)),
             }
         }
     }

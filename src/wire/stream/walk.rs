@@ -14,6 +14,12 @@ use crate::wire::scan::{
     BodyDecoder, HeaderBuf, Options, Outline, Scanner, Step, Store, Window, count_lines,
 };
 
+/// The most input that one event stands for.
+const CHUNK: usize = 128 << 10;
+
+/// How much of what has been read is kept for counting lines, since decoders report late.
+const HISTORY: usize = 4 << 10;
+
 /// A depth-first walk over the entities of a stream, as far as its input has arrived.
 #[derive(Debug)]
 pub(crate) struct Walk {
@@ -104,10 +110,10 @@ impl Walk {
             Step::Close(_) | Step::Data(_) if hides => {}
             Step::Close(_) if self.open[index].outline.is_encoded() => {}
             Step::Close(_) => self.open[index].end_check(),
-            Step::Data(span) if self.open[index].level < level => self.fill(level, span),
+            Step::Data(span) if self.open[index].level < level => self.queue_filler(level, span),
             Step::Data(span) if !self.open[index].outline.is_encoded() => {
                 self.open[index].check(self.layers[level].window().slice(span.clone()), &span);
-                self.fill(level, span);
+                self.queue_filler(level, span);
             }
             Step::Data(_) => {}
         }
@@ -174,7 +180,7 @@ impl Walk {
         Ok(())
     }
 
-    fn fill(&mut self, level: usize, span: Range<usize>) {
+    fn queue_filler(&mut self, level: usize, span: Range<usize>) {
         self.out.clear();
         self.out.extend_from_slice(self.layers[level].window().slice(span.clone()));
         self.queue.push_back(Queued::Filler(span));
@@ -217,51 +223,45 @@ impl Walk {
     }
 }
 
-/// The most input that one event stands for.
-const CHUNK: usize = 128 << 10;
-
-/// How much of what has been read is kept for counting lines, since decoders report late.
-const HISTORY: usize = 4 << 10;
-
 #[derive(Debug)]
 pub(super) struct Layer {
-    pub(super) scanner: Scanner,
+    scanner: Scanner,
     /// Holds the input from `start` on in its first `filled` bytes.
     buffer: Vec<u8>,
     start: usize,
     filled: usize,
     pub(super) last: bool,
     /// The scanner waits for the input to reach this offset.
-    wake: usize,
+    resume_at: usize,
     /// Data that the scanner has passed and that has not been given out.
     data: Range<usize>,
     /// The scanner's findings that have not been made into diagnostics.
     pub(super) findings: Vec<Finding>,
     /// The lines that ended before `start`, if they are counted.
-    pub(super) lines: Option<usize>,
+    lines: Option<usize>,
 }
 
 impl Layer {
-    pub(super) fn new(scanner: Scanner) -> Self {
+    fn new(scanner: Scanner) -> Self {
         Self {
             scanner,
             buffer: Vec::new(),
             start: 0,
             filled: 0,
             last: false,
-            wake: 1,
+            resume_at: 1,
             data: 0..0,
             findings: Vec::new(),
             lines: None,
         }
     }
 
-    pub(super) fn window(&self) -> Window<'_> {
+    fn window(&self) -> Window<'_> {
         Window { bytes: &self.buffer[..self.filled], start: self.start, last: self.last }
     }
 
     /// The end of the input that steps have covered so far.
-    pub(super) fn position(&self) -> usize {
+    fn position(&self) -> usize {
         if self.data.is_empty() { self.scanner.position() } else { self.data.start }
     }
 
@@ -292,17 +292,17 @@ impl Layer {
         self.commit(bytes.len());
     }
 
-    pub(super) fn line_at(&self, offset: usize) -> usize {
+    fn line_at(&self, offset: usize) -> usize {
         let end = offset.saturating_sub(self.start).min(self.filled);
         let within = count_lines(self.window().bytes, 0..end, self.scanner.cr_breaks());
         1 + self.lines.unwrap_or(0) + within
     }
 
-    pub(super) fn can_step(&self) -> bool {
-        self.last || !self.data.is_empty() || self.window().end() >= self.wake
+    fn can_step(&self) -> bool {
+        self.last || !self.data.is_empty() || self.window().end() >= self.resume_at
     }
 
-    pub(super) fn step(&mut self, store: &mut Store) -> Result<Step, LimitError> {
+    fn step(&mut self, store: &mut Store) -> Result<Step, LimitError> {
         if self.data.is_empty() {
             let window =
                 Window { bytes: &self.buffer[..self.filled], start: self.start, last: self.last };
@@ -310,8 +310,8 @@ impl Layer {
             self.findings.append(&mut store.findings.take());
             match step {
                 Step::Data(range) => self.data = range,
-                Step::More(wake) => {
-                    self.wake = wake;
+                Step::More(resume_at) => {
+                    self.resume_at = resume_at;
                     return Ok(step);
                 }
                 step => return Ok(step),
@@ -323,39 +323,29 @@ impl Layer {
     }
 }
 
-/// What the stream does with the body of an entity.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Handling {
-    /// Decodes it and gives it to the caller.
-    Body,
-    /// Splits it into children.
-    Children,
-    Skip,
-}
-
 #[derive(Debug)]
-pub(super) struct OpenEntity {
-    pub(super) outline: Outline,
-    pub(super) handling: Handling,
+struct OpenEntity {
+    outline: Outline,
+    handling: Handling,
     /// The index of the layer that holds the entity's own bytes.
-    pub(super) level: usize,
+    level: usize,
     /// The scanner for the inside of an encoded container, until it becomes a layer.
-    pub(super) nested: Option<Scanner>,
-    pub(super) path_length: usize,
-    pub(super) children: usize,
+    nested: Option<Scanner>,
+    path_length: usize,
+    children: usize,
     /// The number of open descendants that get no events, because the entity is skipped or read whole.
-    pub(super) hidden: usize,
+    hidden: usize,
     /// The offset up to which the body has been read.
-    pub(super) read: usize,
+    read: usize,
     /// The widest data that the labels of its containers allow.
-    pub(super) allowed: Domain,
+    allowed: Domain,
     decoder: BodyDecoder,
     check: Option<LineCheck>,
     findings: Findings,
 }
 
 impl OpenEntity {
-    pub(super) fn new(
+    fn new(
         header: Header<'_>,
         level: usize,
         path_length: usize,
@@ -380,7 +370,7 @@ impl OpenEntity {
     }
 
     /// Changes the handling, unless the entity is a container whose body has begun.
-    pub(super) fn set_handling(&mut self, handling: Handling) {
+    fn set_handling(&mut self, handling: Handling) {
         let entered = self.outline.is_encoded() && self.nested.is_none();
         let fresh = self.read == self.outline.body && self.children == 0 && !entered;
         if self.handling == Handling::Body || self.handling == Handling::Children && fresh {
@@ -389,7 +379,7 @@ impl OpenEntity {
     }
 
     /// Checks the stretch of its own bytes that lies at `span`.
-    pub(super) fn check(&mut self, bytes: &[u8], span: &Range<usize>) {
+    fn check(&mut self, bytes: &[u8], span: &Range<usize>) {
         if self.findings.wanted() && (self.outline.is_leaf() || self.handling == Handling::Children)
         {
             let check = self.check.get_or_insert_with(|| {
@@ -400,20 +390,20 @@ impl OpenEntity {
     }
 
     /// Ends the check of a body, preamble or epilogue.
-    pub(super) fn end_check(&mut self) {
+    fn end_check(&mut self) {
         if let Some(mut check) = self.check.take().filter(|_| self.handling != Handling::Skip) {
             check.finish(&mut self.findings);
         }
     }
 
-    pub(super) fn decode(&mut self, bytes: &[u8], last: bool, out: &mut Vec<u8>) {
+    fn decode(&mut self, bytes: &[u8], last: bool, out: &mut Vec<u8>) {
         self.decoder.push(bytes, out);
         if last {
             self.decoder.finish(out);
         }
     }
 
-    pub(super) fn take_findings(&mut self) -> Vec<Finding> {
+    fn take_findings(&mut self) -> Vec<Finding> {
         let mut findings = self.findings.take();
         let body = self.outline.body;
         let of_decoder = self.decoder.take_findings().into_iter();
@@ -425,22 +415,32 @@ impl OpenEntity {
     }
 }
 
+/// What the stream does with the body of an entity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Handling {
+    /// Decodes it and gives it to the caller.
+    Body,
+    /// Splits it into children.
+    Children,
+    Skip,
+}
+
 #[derive(Debug)]
-pub(super) struct Locator {
+struct Locator {
     quota: Quota,
     /// The header and line of the latest encoded container in the input itself. The bytes that
     /// encode a fault inside it are gone by the time the fault shows, so this stands for them.
-    pub(super) container: (Range<usize>, usize),
+    container: (Range<usize>, usize),
 }
 
 impl Locator {
-    pub(super) fn new(limits: &Limits) -> Self {
+    fn new(limits: &Limits) -> Self {
         Self { quota: Quota::new(limits), container: (0..0, 1) }
     }
 
     /// Queues a diagnostic for each finding. `input` is `None` if their ranges count inside an
     /// encoded container.
-    pub(super) fn report(
+    fn report(
         &mut self,
         findings: Vec<Finding>,
         path: &str,

@@ -42,7 +42,7 @@ pub enum ParseError {
     /// The message is past a limit.
     #[error(transparent)]
     Limit(#[from] LimitError),
-    /// A stream is too long for its offsets, which only a 32-bit target can meet.
+    /// A stream is over 2 GiB on a 32-bit target, which cannot hold its offsets.
     TooLong,
     /// The parser is strict, and this is the first error in the message.
     Strict(Diagnostic),
@@ -78,7 +78,7 @@ impl From<ParseError> for io::Error {
     }
 }
 
-/// An I/O error, and the file that it befell.
+/// An I/O error with the path of its file.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {source}", path.display())]
 struct FileError {
@@ -86,7 +86,7 @@ struct FileError {
     source: io::Error,
 }
 
-/// The same kind of error, with the path in its text and `source` as its source.
+/// Adds `path` to the text of an I/O error. The kind stays, and the original becomes the source.
 pub(crate) fn at_path(path: &Path, source: io::Error) -> io::Error {
     io::Error::new(source.kind(), FileError { path: path.to_owned(), source })
 }

@@ -13,7 +13,8 @@ pub(crate) const MAX_LINE: usize = 998;
 pub enum Limit {
     /// Levels of entities inside entities.
     Depth,
-    /// Levels of encoded containers inside encoded containers.
+    /// Levels of encoded containers inside one another. An encoded container is a multipart or
+    /// attached message with a transfer encoding such as base64.
     EncodedDepth,
     /// Entities in the message.
     Entities,
@@ -111,7 +112,7 @@ impl LimitError {
         self.limit
     }
 
-    /// The value that it had.
+    /// The value that the limit was set to.
     pub fn value(&self) -> usize {
         self.value
     }

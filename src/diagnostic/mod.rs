@@ -1,4 +1,7 @@
 //! What can be wrong with a message, and where.
+//!
+//! A [`Code`] names a kind of problem. A [`Diagnostic`] places one in a message, and a [`Finding`]
+//! in the input of a decoder.
 
 mod codes;
 
@@ -46,8 +49,8 @@ impl Diagnostic {
         &self.path
     }
 
-    /// The bytes at fault in the input; empty where something is missing.
-    /// Inside an encoded container, these are the bytes that encode the fault.
+    /// The bytes at fault in the input; empty where something is missing. Inside a multipart or
+    /// attached message that has a transfer encoding, these are the bytes that encode the fault.
     pub fn span(&self) -> Range<usize> {
         self.range.clone()
     }
@@ -113,9 +116,10 @@ pub(crate) struct Findings {
     /// How many to keep of each code, so that a flood of one kind cannot hide another.
     room: usize,
     counts: Vec<usize>,
-    /// The address that [`Findings::mark`] counts from.
+    /// The memory address of offset 0, with which [`Findings::mark`] turns a slice into a range.
     origin: usize,
-    /// The addresses of the buffer, if one was given. Without one, only the codes have a meaning.
+    /// The memory addresses that marked slices must lie in. Without a buffer, ranges are
+    /// meaningless and only the codes count.
     buffer: Option<Range<usize>>,
 }
 
@@ -124,7 +128,8 @@ impl Findings {
         Self { room, ..Self::default() }
     }
 
-    /// Keeps one more than the limit, which shows that it was passed.
+    /// Keeps one finding of each code more than [`Limit::Diagnostics`], so that a caller can tell
+    /// that the limit was passed.
     pub(crate) fn up_to(limits: &Limits) -> Self {
         Self::keeping(limits.get(Limit::Diagnostics).max(1).saturating_add(1))
     }

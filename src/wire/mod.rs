@@ -1,5 +1,5 @@
-//! A message as it travelled: the scanner, the tree and the stream that it feeds, and the checks
-//! that they make as they go. Nothing here knows which part is the body.
+//! A message as it travelled: the scanner, the tree and the stream that are built on it, and the
+//! checks that they make as they go. Nothing here knows which part is the body.
 
 pub(crate) mod check;
 pub(crate) mod entity;

@@ -1,4 +1,4 @@
-//! The options for reading, and the ways to start it.
+//! `Parser`: the options for reading, and the ways to start it.
 
 use std::borrow::Cow;
 
@@ -12,7 +12,8 @@ use crate::error::ParseError;
 use crate::limits::Limit;
 use crate::simd::prefetch;
 
-/// How to read messages. [`Message::parse`] uses the defaults.
+/// Options for reading messages: limits, strict mode and a fallback charset. [`Message::parse`]
+/// uses the defaults.
 ///
 /// ```
 /// use mimewright::{Limit, ParseError, Parser};
@@ -39,7 +40,8 @@ impl Parser {
         self
     }
 
-    /// The charset to try, before detection, for text that has no usable label and is not UTF-8.
+    /// Sets the charset to try, before detection, for text that has no usable label and is not
+    /// UTF-8.
     #[must_use]
     pub fn fallback_charset(mut self, charset: Charset) -> Self {
         self.options.fallback = Some(charset);
@@ -116,13 +118,15 @@ impl Parser {
         PushParser::with_options(self.options)
     }
 
-    /// A parser for what a draft has written, which is in memory already.
+    /// A parser without size or depth limits, for what a draft has written and so is in memory
+    /// already.
     pub(crate) fn unlimited() -> Self {
         let limits = Limit::ALL.iter().filter(|&&limit| limit != Limit::Diagnostics);
         limits.fold(Self::new(), |parser, &limit| parser.limit(limit, usize::MAX))
     }
 
-    /// Parses a body that did not travel as mail, with a Content-Type field put before it.
+    /// Parses a body that did not travel as mail, such as that of an HTTP request. The caller has
+    /// put a Content-Type field before it.
     pub(crate) fn parse_detached(&self, raw: Vec<u8>) -> Result<Message<'static>, ParseError> {
         Self { options: Options { detached: true, ..self.options } }.run(Buffer::Owned(raw))
     }
@@ -142,7 +146,8 @@ impl Parser {
 #[derive(Clone, Copy, Debug, Eq)]
 pub(crate) struct Strict(pub(crate) fn(&Message<'_>) -> Option<Diagnostic>);
 
-/// There is only one such function, and addresses of functions do not compare reliably.
+/// All values are equal: `lint` has only one such function, and function addresses do not compare
+/// reliably.
 impl PartialEq for Strict {
     fn eq(&self, _: &Self) -> bool {
         true

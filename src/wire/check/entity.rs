@@ -1,4 +1,4 @@
-//! The second layer: the rules that one header or one body can break.
+//! Checks of one entity: its header as a whole, and the lines of its header and body.
 
 use std::ops::Range;
 
@@ -34,8 +34,8 @@ const SINGLE_USE: [&str; 17] = [
     "Content-Disposition",
 ];
 
-/// The fields that a list may add only once (RFC 2369, RFC 2919, RFC 8058). A list that is a member
-/// of another adds its own, so repeats are not reported.
+/// The fields that a mailing list may add only once (RFC 2369, RFC 2919, RFC 8058). A list that is
+/// subscribed to another adds a second set, so repeats are not reported.
 const LIST_FIELDS: [&str; 8] = [
     "List-Id",
     "List-Help",
@@ -57,7 +57,8 @@ const RESENT_FIELDS: [&str; 7] = [
     "Resent-Message-ID",
 ];
 
-/// All that is wrong with a header. `container` is the transfer encoding that its parent declares.
+/// Finds all that is wrong with a header. `container` is the transfer encoding that the parent
+/// entity declares.
 pub(crate) fn check_header(
     header: Header<'_>,
     container: Option<TransferEncoding>,
@@ -124,7 +125,7 @@ fn check_encoded_word_lines(field: Field<'_>, findings: &mut Findings) {
         if line.len() > encoded_word::MAX_LINE
             && matches!(syntax(), Address | Addresses | BlindAddresses | ListId | Unstructured)
             && let Some((_, word, _)) = encoded_word::find(line)
-            // A word that is too long by itself has a finding of its own.
+            // An overlong word is reported as `EncodedWordTooLong` instead.
             && word.raw.len() <= encoded_word::MAX_LENGTH
         {
             findings.mark(Code::EncodedWordLineTooLong, &line[encoded_word::MAX_LINE..]);
@@ -159,7 +160,8 @@ fn check_message_fields(header: Header<'_>, findings: &mut Findings) {
     check_resent(header, findings);
 }
 
-/// Content-Length has the form of a MIME field, but mailbox programs add it to any message.
+/// Whether `field` is a `Content-*` field. Content-Length does not count, because mailbox programs
+/// add it to any message.
 fn is_mime_field(field: &Field<'_>) -> bool {
     whole(rfc2045::mime_extension_field, field.unterminated()).is_some()
         && !field.is("Content-Length")
@@ -177,7 +179,8 @@ fn check_resent(header: Header<'_>, findings: &mut Findings) {
     }
 }
 
-/// `written` is the value of the Content-Type field.
+/// Checks that a media type has the parameters that it requires. `written` is the value of the
+/// Content-Type field.
 fn check_type(
     header: Header<'_>,
     content_type: &ContentType<'_>,
@@ -200,7 +203,7 @@ fn check_type(
         findings.mark(Code::MissingParameter, written);
     }
     match content_type.essence() {
-        // Gmail leaves the parameter out, so this is no `MissingParameter`.
+        // Gmail omits `type`, so this gets a warning of its own and not `MissingParameter`.
         "multipart/related" if content_type.parameter("type").is_none() => {
             findings.mark(Code::MissingRelatedType, written);
         }
@@ -227,6 +230,7 @@ fn has_valid_fragment_numbers(content_type: &ContentType<'_>) -> bool {
     numbers.is_some_and(|(number, total)| (1..=total).contains(&number))
 }
 
+/// Checks that the media type and the parent entity allow the transfer encoding.
 fn check_encoding(
     header: Header<'_>,
     container: Option<TransferEncoding>,
@@ -249,7 +253,8 @@ fn check_encoding(
     } else if content_type == "message/global" && label == Base64 && !header.outline.is_encoded() {
         findings.mark(Code::UnencodedText, trimmed_value(field));
     }
-    // `LineCheck` reports an error if the data needs the wider label.
+    // A label wider than the parent's is only a note. Data that really is wider is an error, which
+    // `LineCheck` reports.
     if let Some(container @ (SevenBit | EightBit)) = container
         && Domain::of_label(label) > Domain::of_label(container)
     {
@@ -261,7 +266,8 @@ fn trimmed_value(field: Field<'_>) -> &[u8] {
     field.raw_value().trim_ascii()
 }
 
-/// Reports each long line, and the first fault of every other kind.
+/// Checks line lengths, line ends and the bytes that a [`Domain`] forbids, a chunk at a time. It
+/// reports every long line, but only the first fault of each other kind.
 #[derive(Clone, Debug)]
 pub(crate) struct LineCheck {
     lines: LineStyle,
@@ -277,7 +283,7 @@ pub(crate) struct LineCheck {
 }
 
 impl LineCheck {
-    /// For the stretch of a body, preamble or epilogue that starts at `at`.
+    /// A check for the body, preamble or epilogue that starts at offset `at`.
     pub(crate) fn of_body(outline: &Outline, at: usize) -> Self {
         let mut wanted = match outline.encoding {
             TransferEncoding::Binary | TransferEncoding::Unknown => {
@@ -287,14 +293,15 @@ impl LineCheck {
             TransferEncoding::EightBit => forbidden_in(Domain::EightBit).to_vec(),
             _ => Vec::new(),
         };
-        // Outside the parts of a multipart, a bare LF is most often the end of a saved file.
+        // A bare LF in a preamble or epilogue is most often the last line break of a saved file.
         wanted.retain(|&code| code != Code::BareLf || outline.is_leaf());
         wanted.push(Code::MixedLineEnds);
         Self::new(outline, wanted, at)
     }
 
-    /// Also reports the first byte that the entity's own label allows and `allowed` does not.
-    /// `allowed` is the narrowest domain of its containers: see [`Domain::inside`].
+    /// Adds the check for `NarrowContainer`: data that the entity's own label allows but its
+    /// containers forbid, such as 8-bit text in a 7bit multipart. `allowed` comes from
+    /// [`Domain::inside`].
     pub(crate) fn inside(mut self, allowed: Domain, outline: &Outline) -> Self {
         let own = forbidden_in(Domain::of_label(outline.label));
         self.forbidden_by_container

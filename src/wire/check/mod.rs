@@ -1,10 +1,5 @@
-//! Finds what is wrong with mail, in three layers that each use the one before.
-//!
-//! | Layer | Sees | Serves |
-//! |---|---|---|
-//! | `field` | One field | The layers below, and the writers of fields |
-//! | `entity` | One header, or one body in chunks | The tree and the stream alike |
-//! | `message` | The whole tree, and decoded content | `Message::diagnostics` |
+//! Checks that the tree and the stream share: `field` for one field, and `entity` for one header or
+//! one body. Checks that need the whole tree or decoded content are in `lint`.
 
 pub(crate) mod entity;
 mod field;

@@ -15,7 +15,8 @@ impl Quota {
         Self { counts: vec![0; Code::ALL.len()], limit: limits.get(Limit::Diagnostics).max(1) }
     }
 
-    /// The code to report, if any. The first one past the limit says that there are more.
+    /// Counts a diagnostic and returns the code to report: `code` within the limit,
+    /// `TooManyDiagnostics` for the first past the limit, and `None` after that.
     pub(crate) fn admit(&mut self, code: Code) -> Option<Code> {
         let count = &mut self.counts[code as usize];
         *count += 1;

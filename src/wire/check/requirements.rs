@@ -12,7 +12,7 @@ pub(crate) enum Domain {
 }
 
 impl Domain {
-    /// The domain of the bytes that a label promises.
+    /// The domain that a Content-Transfer-Encoding declares. Encoded data is 7bit.
     pub(crate) fn of_label(encoding: TransferEncoding) -> Self {
         match encoding {
             TransferEncoding::EightBit => Self::EightBit,
@@ -21,8 +21,8 @@ impl Domain {
         }
     }
 
-    /// What the children of `container` may hold, if it may itself hold this domain. For the
-    /// message itself, start from `Binary`.
+    /// The widest domain that the children of `container` may hold, where `self` is the widest that
+    /// `container` may hold. The top message may hold `Binary`.
     pub(crate) fn inside(self, container: &Outline) -> Self {
         match container.label {
             _ if container.is_encoded() => Self::Binary,

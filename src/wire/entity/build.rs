@@ -1,4 +1,5 @@
-//! Drives the scanner over a whole input.
+//! Builds the tree of a `Message`: by scanning a whole input, or by copying the nodes of an attached
+//! message.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -12,7 +13,7 @@ use crate::simd::prefetch;
 use crate::wire::scan::{BodyDecoder, Options, Place, Scanner, Step, Store, Window, file_type};
 use crate::wire::{Entity, Header, Message};
 
-/// Room for this many nodes is still a small block, which allocators hand out fastest.
+/// The initial capacity for nodes: still a small block, which allocators hand out fastest.
 const USUAL_NODES: usize = 8;
 
 impl<'a> Message<'a> {
@@ -57,7 +58,7 @@ impl<'a> Message<'a> {
 
     fn scan(&mut self, store: &mut Store) -> Result<(), LimitError> {
         let (mut scanner, mut buffer) = (Scanner::with_options(&self.options), self.buffers.len());
-        // The scanners that wait for the encoded container that they are in to be read.
+        // The outer scanners with their buffers, paused while an encoded container is scanned.
         let mut waiting: Vec<(Scanner, usize)> = Vec::new();
         let mut nested = None;
         let mut held = self.raw.len();
@@ -142,8 +143,8 @@ impl<'a> Message<'a> {
         decoder.whole(window.slice(outline.body..*end)).into_owned()
     }
 
-    /// Mailers that put raw 8-bit text in fields use the charset of their text. That is the first
-    /// one declared inside the entity, or else anywhere in the message.
+    /// Picks the charset of each header that has raw 8-bit text. Mailers use the charset of their
+    /// body, so this is the first one declared inside the entity, or else anywhere in the message.
     #[cold]
     fn find_field_charsets(&mut self) {
         let anywhere = self.entities().find_map(|entity| entity.header().charset_for_fields());
@@ -167,7 +168,8 @@ impl<'a> Message<'a> {
         let (outer, inside) = (container.message, root.index..root.node().after());
         let (root_buffer, span) = (root.node().buffer(), container.inner_span());
 
-        // Encoded containers get their buffers in order, so those of a subtree are consecutive.
+        // Buffers are numbered in the order of their encoded containers, so the buffers of one
+        // subtree are consecutive and one subtraction renumbers them.
         let mut nodes = outer.nodes[inside.clone()].to_vec();
         let decoded: Vec<_> = nodes
             .iter()

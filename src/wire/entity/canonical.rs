@@ -19,12 +19,13 @@ pub(crate) enum Visit<'a> {
 pub(crate) enum Piece<'a> {
     /// The delimiter before an entity, with any preamble, and then its header with the blank line.
     Start { entity: Entity<'a>, delimiter: Cow<'a, [u8]>, header: Cow<'a, [u8]> },
-    /// What is left of its body: all of a leaf's, or a closing delimiter and epilogue.
+    /// The rest of the entity: the whole body of a leaf, or the closing delimiter and epilogue of a
+    /// multipart.
     End { entity: Entity<'a>, rest: Cow<'a, [u8]> },
 }
 
 impl<'a> Entity<'a> {
-    /// Walks this entity and, wherever `opens` says so, what is inside it.
+    /// Walks this entity depth first, going into the containers for which `opens` is true.
     pub(crate) fn visits<F: Fn(Entity<'a>) -> bool>(
         self,
         opens: F,
@@ -43,7 +44,8 @@ impl<'a> Entity<'a> {
         })
     }
 
-    /// All its bytes, in order. An encoded container counts as a leaf.
+    /// The bytes of this entity in order, as a `Start` and an `End` for it and for each descendant.
+    /// An encoded container counts as a leaf.
     pub(crate) fn pieces(self) -> impl Iterator<Item = Piece<'a>> {
         let (buffer, mut at) = (self.buffer(), self.span().start);
         let mut up_to = move |end: usize| {
@@ -66,12 +68,12 @@ impl<'a> Entity<'a> {
         })
     }
 
-    /// The header and the body.
+    /// The header and the body, with CRLF line ends.
     pub(crate) fn canonical(self) -> Cow<'a, [u8]> {
         join(self.raw(), || self.pieces())
     }
 
-    /// The header, with its blank line.
+    /// The header and its blank line, with CRLF line ends.
     pub(crate) fn canonical_header(self) -> Cow<'a, [u8]> {
         self.with_crlf(self.stored_header())
     }
@@ -80,8 +82,9 @@ impl<'a> Entity<'a> {
         join(self.raw_body(), || self.pieces().skip(1))
     }
 
-    /// Takes the last line break off its canonical `bytes` if that break starts the next delimiter
-    /// (RFC 2046 §5.1.1), as it does where a delimiter comes directly after a header.
+    /// Removes the final CRLF from `bytes`, the canonical form of this entity, if that CRLF belongs
+    /// to the next delimiter (RFC 2046 §5.1.1). This happens when a delimiter directly follows a
+    /// header.
     pub(crate) fn before_delimiter(self, bytes: Cow<'a, [u8]>) -> Cow<'a, [u8]> {
         match bytes.strip_suffix(b"\r\n") {
             Some(rest) if self.buffer()[self.span().end..].starts_with(b"--") => {
@@ -91,7 +94,7 @@ impl<'a> Entity<'a> {
         }
     }
 
-    /// Some `lines` of this entity, with CRLF line ends.
+    /// Converts `lines`, which are bytes of this entity, to CRLF line ends.
     pub(crate) fn with_crlf(self, lines: &[u8]) -> Cow<'_, [u8]> {
         to_crlf(lines, self.node().outline.lines.cr_breaks)
     }
@@ -100,8 +103,9 @@ impl<'a> Entity<'a> {
         &self.buffer()[self.span().start..self.body_span().start]
     }
 
-    /// Whether an LF in the body is data. Senders call plain text binary too, and saving a file
-    /// with LF has changed the lines of that.
+    /// Whether the body is binary, so that an LF in it is data. Senders label plain text `binary`
+    /// too, so text counts only if its header ends in CRLF: otherwise saving the file changed its
+    /// line ends.
     fn has_binary_body(self) -> bool {
         let outline = &self.node().outline;
         outline.is_leaf()
@@ -119,7 +123,7 @@ impl<'a> Piece<'a> {
     }
 }
 
-/// The `pieces` as one. That is what was `stored`, unless one of them had to change.
+/// Concatenates `pieces`, or borrows `stored` if none of them needed a line end changed.
 fn join<'a, I: Iterator<Item = Piece<'a>>>(
     stored: &'a [u8],
     pieces: impl Fn() -> I,

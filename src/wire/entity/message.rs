@@ -1,4 +1,4 @@
-//! A parsed message.
+//! `Message` and `MessageHeader`, with all the public methods that need no later layer.
 
 use std::borrow::Cow;
 use std::fmt::{self, Write};
@@ -38,21 +38,22 @@ use crate::wire::{Automation, Header, Parser, Priority};
 #[derive(Clone)]
 pub struct Message<'a> {
     pub(super) raw: Buffer<'a>,
-    /// Buffers 1 and up: a UTF-16 input as UTF-8, and the bodies of encoded containers.
+    /// Buffers 1 and up, where `raw` is buffer 0: the UTF-8 form of a UTF-16 input, and the decoded
+    /// bodies of encoded containers.
     pub(super) buffers: Vec<Buffer<'a>>,
     pub(crate) nodes: Vec<Node>,
     pub(super) fields: Vec<FieldSpan>,
-    /// What the scanner met, each with its node and the buffer that its range counts in.
+    /// The scanner's findings as (node index, number of the buffer that the range is in, finding).
     pub(crate) findings: Vec<(usize, usize, Finding)>,
     pub(crate) options: Options,
     pub(crate) utf16: Option<&'static Encoding>,
-    /// What the entities mean, once a caller has asked.
+    /// Which entities are the body and which are attachments, worked out on first use.
     pub(crate) memo: OnceLock<Memo>,
 }
 
 /// # Parsing
 impl<'a> Message<'a> {
-    /// Parses a message that borrows its input. Damaged mail gives a best reading, and
+    /// Parses a message that borrows its input. Damaged mail is read as well as it can be, and
     /// [`diagnostics`](Self::diagnostics) tells what was repaired.
     ///
     /// # Errors
@@ -67,7 +68,8 @@ impl<'a> Message<'a> {
     ///
     /// # Errors
     ///
-    /// If the input is empty, is plainly not mail, or has a header that is past a [`Limit`](crate::Limit).
+    /// If the input is empty, is plainly not mail, or has a header that is past a
+    /// [`Limit`](crate::Limit).
     pub fn parse_header(raw: &[u8]) -> Result<MessageHeader<'_>, ParseError> {
         Parser::new().parse_header(raw)
     }
@@ -147,12 +149,12 @@ macro_rules! field_accessors {
 impl Message<'_> {
     field_accessors!();
 
-    /// The fields of the message.
+    /// All the fields of the top header.
     pub fn header(&self) -> Header<'_> {
         self.root().header()
     }
 
-    /// The outermost entity.
+    /// The outermost entity, which is the whole message.
     pub fn root(&self) -> Entity<'_> {
         self.entity_at(0)
     }
@@ -198,7 +200,7 @@ impl Message<'_> {
                 ]
             })
             .collect();
-        // One huge cell must not pad every row.
+        // The cap keeps one huge cell from padding every row.
         let width = |column: usize| rows.iter().map(|row| row[column].len().min(48)).max();
         let [a, b, c, d] = [0, 1, 2, 3].map(|column| width(column).unwrap_or(0));
         let mut outline = String::new();
@@ -214,7 +216,7 @@ impl Message<'_> {
         &self.raw
     }
 
-    /// A message that owns its input.
+    /// Copies any borrowed input, so that the message can outlive it.
     pub fn into_owned(self) -> Message<'static> {
         let Self { raw, buffers, nodes, fields, findings, options, utf16, memo } = self;
         let buffers = buffers.into_iter().map(Buffer::into_owned).collect();
@@ -256,7 +258,8 @@ impl fmt::Debug for Message<'_> {
 /// The top header of a message whose body has not been read.
 ///
 /// It gives the same values as [`Message`], at a cost that does not grow with the body. Only
-/// [`Header::content_type`] can differ: it believes a multipart that turns out to have no delimiters.
+/// [`Header::content_type`] can differ: for a multipart without delimiters it gives the declared
+/// type, where a `Message` gives `text/plain`.
 ///
 /// ```
 /// let raw = b"From: Kim Roe <kim@example.org>\r\nSubject: Plan\r\n\r\nSee you at noon.\r\n";
@@ -277,7 +280,7 @@ pub struct MessageHeader<'a> {
 impl MessageHeader<'_> {
     field_accessors!();
 
-    /// The fields of the message.
+    /// All the fields of the top header.
     #[inline]
     pub fn header(&self) -> Header<'_> {
         let Self { bytes, spans, outline, charset } = self;
@@ -291,7 +294,7 @@ impl fmt::Debug for MessageHeader<'_> {
     }
 }
 
-/// What the spans of a message count in.
+/// The bytes that the spans of a message point into: borrowed, owned or shared.
 #[derive(Clone)]
 pub(crate) enum Buffer<'a> {
     Borrowed(&'a [u8]),

@@ -1,4 +1,4 @@
-//! The flat tree of a message in memory, and `Copy` views of it.
+//! The tree of a message in memory: a flat list of `Node`s, and `Entity`, a `Copy` view of one.
 
 mod build;
 pub(crate) mod canonical;
@@ -45,7 +45,7 @@ pub struct Entity<'a> {
 }
 
 impl<'a> Entity<'a> {
-    /// Its fields.
+    /// The fields of the entity.
     #[inline(always)]
     pub fn header(&self) -> Header<'a> {
         let Node { outline, charset, .. } = self.node();
@@ -92,8 +92,8 @@ impl<'a> Entity<'a> {
         &self.buffer()[self.span()]
     }
 
-    /// Where it stands: `1` for the root, `1.2` for the root's second child.
-    /// An attached message is the only child of its container.
+    /// The place of the entity in the tree: `1` for the root, `1.2` for the root's second child. An
+    /// attached message is the only child of its container.
     pub fn path(&self) -> String {
         let ancestors = successors(Some(*self), Self::parent);
         let mut numbers: Vec<_> = ancestors.map(|it| it.node().number.to_string()).collect();
@@ -101,12 +101,13 @@ impl<'a> Entity<'a> {
         numbers.join(".")
     }
 
-    /// False for a multipart or attached message that opens.
+    /// Whether the body is content rather than other entities. This is false for an attached
+    /// message, and for a multipart unless it has no delimiters.
     pub fn is_leaf(&self) -> bool {
         self.node().outline.is_leaf()
     }
 
-    /// The container that it is in.
+    /// The multipart or attached-message entity that holds this one; `None` for the root.
     pub fn parent(&self) -> Option<Entity<'a>> {
         Some(self.message.entity_at(self.node().parent(self.index)?))
     }
@@ -120,8 +121,8 @@ impl<'a> Entity<'a> {
 
     /// The message inside a `message/rfc822` or `message/global` entity.
     ///
-    /// Nothing is parsed again and no content is copied. Its paths and spans count from its own
-    /// start.
+    /// Nothing is parsed again and no content is copied. The paths and spans of the result count
+    /// from its own start.
     ///
     /// ```
     /// let raw = b"Content-Type: message/rfc822\r\n\r\nSubject: Plan\r\n\r\nNoon?\r\n";
@@ -156,8 +157,9 @@ impl<'a> Entity<'a> {
 
     /// Where the header and body lie in the input.
     ///
-    /// Inside an encoded container, all spans count in the container's
-    /// [`decoded`](Self::decoded) body. In a UTF-16 file they count in its UTF-8 form.
+    /// Inside a multipart or attached message that has a transfer encoding, all spans are offsets
+    /// into its [`decoded`](Self::decoded) body. In a UTF-16 file they are offsets into the UTF-8
+    /// form.
     pub fn span(&self) -> Range<usize> {
         self.node().outline.start..self.node().end
     }
@@ -217,8 +219,9 @@ impl<'a> Entity<'a> {
         self.with_hints(|hints| charset::decode_lines(bytes, hints))
     }
 
-    /// What is wrong with the charset of a text, with the first bytes that show it. They count
-    /// in the decoded body if that is encoded, and otherwise in the raw one.
+    /// What is wrong with the charset of a text body, and the range of the first bad bytes. The
+    /// range is in the decoded body if the entity has a transfer encoding, and otherwise in the raw
+    /// body.
     pub(crate) fn charset_problem(&self) -> Option<(Code, Option<Range<usize>>)> {
         let outline = &self.node().outline;
         let bytes = outline
@@ -265,10 +268,10 @@ impl fmt::Debug for Entity<'_> {
     }
 }
 
-/// One entity. Nodes are stored depth first, so its descendants follow it.
+/// The stored form of one entity. Nodes are in depth-first order, so descendants follow their node.
 ///
-/// A part can be five bytes of input, so numbers that only count entities take 32 bits. Memory
-/// runs out long before they do.
+/// A part can be five bytes of input, so nodes must be small: numbers that only count entities take
+/// 32 bits. Memory runs out long before they overflow.
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub(crate) outline: Outline,
@@ -278,11 +281,11 @@ pub(crate) struct Node {
     close_length: u32,
     buffer: u32,
     inner_buffer: u32,
-    /// How many nodes before it its parent is; 0 for the root.
+    /// This node's index minus its parent's; 0 for the root.
     to_parent: u32,
     number: u32,
     after: u32,
-    /// What raw 8-bit text in its fields is taken to be.
+    /// The charset of raw 8-bit text in the fields, if that text is not UTF-8.
     charset: Option<Charset>,
 }
 
@@ -293,28 +296,28 @@ impl Node {
             .then(|| self.close_start..self.close_start + self.close_length as usize)
     }
 
-    /// The index after its last descendant.
+    /// The index after the last descendant of this node.
     pub(crate) fn after(&self) -> usize {
         self.after as usize
     }
 
-    /// The buffer that its own offsets count in.
+    /// The number of the buffer that holds this entity's header and body.
     pub(crate) fn buffer(&self) -> usize {
         self.buffer as usize
     }
 
-    /// The buffer that the offsets of its children and delimiters count in. That is another one
-    /// for an encoded container.
+    /// The number of the buffer that holds this entity's children and delimiters. It differs from
+    /// [`Self::buffer`] only for an encoded container, whose decoded body has its own buffer.
     pub(crate) fn inner_buffer(&self) -> usize {
         self.inner_buffer as usize
     }
 
-    /// Its place among its siblings, from 1.
+    /// The place of this node among its siblings, from 1.
     pub(crate) fn number(&self) -> usize {
         self.number as usize
     }
 
-    /// The index of its parent, given its own.
+    /// The index of the parent of this node, which is at `index`.
     fn parent(&self, index: usize) -> Option<usize> {
         (self.to_parent > 0).then(|| index - self.to_parent as usize)
     }

@@ -1,4 +1,5 @@
-//! The public view of an entity's header, which the tree and the stream both give.
+//! `Header`: the fields of one entity, and the values that are read from them. The tree and the
+//! stream both give it.
 
 mod automation;
 #[cfg(test)]
@@ -33,17 +34,17 @@ pub struct Header<'a> {
     pub(crate) window: Window<'a>,
     pub(crate) spans: &'a [FieldSpan],
     pub(crate) outline: &'a Outline,
-    /// What raw 8-bit text is taken to be if it is not UTF-8.
+    /// The charset of raw 8-bit text in the fields, if that text is not UTF-8.
     pub(crate) charset: Option<Charset>,
 }
 
 impl<'a> Header<'a> {
-    /// The decoded Subject.
+    /// The Subject, with its encoded words decoded.
     pub fn subject(&self) -> Option<Cow<'a, str>> {
         Some(self.field("Subject")?.text())
     }
 
-    /// The authors.
+    /// The authors, from the From field.
     pub fn from(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
         self.mailboxes("From")
     }
@@ -68,7 +69,7 @@ impl<'a> Header<'a> {
         self.mailboxes("Bcc")
     }
 
-    /// Where the author wants replies.
+    /// The Reply-To addresses: where the author wants replies.
     pub fn reply_to(&self) -> impl Iterator<Item = Mailbox<'a>> + Clone + use<'a> {
         self.mailboxes("Reply-To")
     }
@@ -96,7 +97,7 @@ impl<'a> Header<'a> {
         self.items_of("In-Reply-To", |field| field.ids())
     }
 
-    /// The ids of the thread, oldest first.
+    /// The ids of the earlier messages in the thread, oldest first.
     pub fn references(&self) -> impl Iterator<Item = Cow<'a, str>> + use<'a> {
         self.items_of("References", |field| field.ids())
     }
@@ -153,7 +154,7 @@ impl<'a> Header<'a> {
         automation::of(*self)
     }
 
-    /// The Authentication-Results fields, the one added last first. A sender can forge them: see
+    /// The Authentication-Results fields, newest first. A sender can forge them: see
     /// [`AuthenticationResults::authserv_id`].
     pub fn authentication_results(&self) -> impl Iterator<Item = AuthenticationResults> + use<'a> {
         self.fields_named("Authentication-Results").map(|field| field.authentication_results())
@@ -267,7 +268,7 @@ impl<'a> Header<'a> {
         self.declared_charset().filter(|charset| !charset.is_wide())
     }
 
-    /// Reads the decoded body of this header as `Entity::text` would, for a stream.
+    /// Reads the transfer-decoded `body` as `Entity::text` would. A stream has no `Entity`.
     pub(crate) fn read_text<'b>(
         &self,
         body: Cow<'b, [u8]>,
@@ -306,8 +307,8 @@ impl<'a> Header<'a> {
         self.items_of(name, |field| field.mailboxes())
     }
 
-    /// The items of all fields of a name. It is half the size of a `flat_map`, which shows when
-    /// callers chain several.
+    /// The items that `read` finds in all fields with this name. The iterator is half the size of a
+    /// `flat_map`, which saves time when callers chain several.
     #[inline(always)]
     fn items_of<I: Iterator + Clone, F: Fn(Field<'a>) -> I + Clone>(
         mut self,
@@ -355,10 +356,11 @@ pub enum Priority {
     High,
 }
 
-/// The type and disposition of one entity, each parsed once.
+/// A header with its Content-Type and Content-Disposition parsed, for code that asks about them
+/// many times.
 pub(crate) struct Description<'a> {
     pub(crate) header: Header<'a>,
-    /// With defaults applied, as by [`Header::content_type`].
+    /// The media type with defaults applied, as by [`Header::content_type`].
     pub(crate) media: ContentType<'a>,
     disposition: Option<Disposition<'a>>,
 }
@@ -381,20 +383,20 @@ impl<'a> Description<'a> {
     pub(crate) fn filename(&self) -> Option<Cow<'a, str>> {
         let outline = self.header.outline;
         if outline.encoding == TransferEncoding::Unknown || outline.shape == Shape::Unopened {
-            // `media` is a default then, without the sender's parameters.
+            // `media` is a default type here, so it lacks the sender's `name` parameter.
             return self.header.filename();
         }
         filename_in(self.disposition.as_ref(), || self.media.parameter("name"))
     }
 
-    /// Whether its type or name says that it is `winmail.dat`.
+    /// Whether the type or the file name says that the entity is `winmail.dat`.
     pub(crate) fn is_tnef(&self) -> bool {
         self.header.outline.is_leaf()
             && (matches!(self.media.essence(), "application/ms-tnef" | "application/vnd.ms-tnef")
                 || self.filename().is_some_and(|name| name.eq_ignore_ascii_case("winmail.dat")))
     }
 
-    /// Whether it is an S/MIME entity (RFC 8551 §3.10), as against a signed document such as
+    /// Whether this is an S/MIME entity (RFC 8551 §3.10), as against a signed document such as
     /// `deed.pdf.p7m`, whose signature is the point of the file.
     pub(crate) fn is_smime(&self, is_whole_message: bool) -> bool {
         let has_usual_name = || self.filename().map(|name| name.eq_ignore_ascii_case("smime.p7m"));
@@ -408,6 +410,7 @@ impl<'a> Description<'a> {
     }
 }
 
+/// The steps of RFC 5256 §2.1, on a subject that is decoded and has single spaces.
 fn base_subject_of(mut subject: &str) -> &str {
     loop {
         subject = without_leaders(without_trailers(subject));
@@ -430,7 +433,9 @@ fn without_trailers(mut subject: &str) -> &str {
     }
 }
 
-/// `subj-leader = (*subj-blob subj-refwd) / WSP`, and each `subj-blob` that is not all there is.
+/// `subj-leader = (*subj-blob subj-refwd) / WSP`
+///
+/// A leading `subj-blob` such as `[list]` goes too, unless nothing would be left.
 fn without_leaders(mut subject: &str) -> &str {
     loop {
         subject = subject.trim_ascii_start();
@@ -443,10 +448,8 @@ fn without_leaders(mut subject: &str) -> &str {
 
 /// `subj-refwd = ("re" / ("fw" ["d"])) *WSP [subj-blob] ":"`
 fn after_refwd(subject: &str) -> Option<&str> {
-    let rest = ["re", "fwd", "fw"]
-        .iter()
-        .find_map(|word| strip_prefix_ignore_case(subject, word))?
-        .trim_ascii_start();
+    let rest = ["re", "fwd", "fw"].iter().find_map(|it| strip_prefix_ignore_case(subject, it))?;
+    let rest = rest.trim_ascii_start();
     after_blob(rest).unwrap_or(rest).strip_prefix(':')
 }
 
@@ -456,7 +459,6 @@ fn after_blob(subject: &str) -> Option<&str> {
     Some(rest.strip_prefix(']')?.trim_ascii_start())
 }
 
-/// What follows `prefix`, in any case, at the start of `text`.
 fn strip_prefix_ignore_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
     let (start, rest) = text.split_at_checked(prefix.len())?;
     start.eq_ignore_ascii_case(prefix).then_some(rest)

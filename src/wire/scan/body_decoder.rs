@@ -38,6 +38,7 @@ impl BodyDecoder {
         }
     }
 
+    /// Makes the decoder keep up to `limit` findings of each code.
     pub(crate) fn reporting(self, limit: usize) -> Self {
         match self {
             Self::Base64(decoder) => Self::Base64(decoder.reporting(limit)),

@@ -11,18 +11,19 @@ use crate::diagnostic::{Code, Findings};
 use crate::header::{ContentType, Field, TransferEncoding};
 use crate::simd::base64::value;
 
-/// How far into a multipart to look for its first delimiter before believing its header.
+/// How far into a multipart to look for its first delimiter. Past this, the declared boundary is
+/// taken on trust.
 const DELIMITER_LOOK_AHEAD: usize = 64 << 10;
 
-/// How much of the body is looked at.
+/// How much of a text labelled base64 is examined to tell whether it really is.
 const TEXT_LOOK_AHEAD: usize = 512;
 
-/// A run of base64 digits that no word is as long as.
+/// A run of this many base64 digits is longer than any word, and so proves that the text is base64.
 const LONG_RUN: usize = 32;
 
 impl Scanner {
-    /// Sets the shape and encoding in the outline of the entity whose fields are `spans`. A
-    /// multipart joins the open ones.
+    /// Sets `outline.shape` and `outline.encoding` from the fields in `spans` and the start of the
+    /// body. A multipart is added to the open multiparts.
     #[inline(always)]
     pub(super) fn classify(
         &mut self,
@@ -50,7 +51,7 @@ impl Scanner {
             (Shape::Multipart, Some(field), Some(content_type)) => {
                 self.open_multipart(window, outline, field, content_type, findings)?;
             }
-            // No base64 holds a colon.
+            // A body that starts with a field is not encoded, since base64 has no colon.
             (Shape::Message, ..)
                 if outline.encoding == TransferEncoding::Base64
                     && name_at(window, body)?.is_some() =>
@@ -129,7 +130,8 @@ impl Scanner {
     }
 }
 
-/// Notes in the outline what the fields declare, without a look at the body. Returns Content-Type.
+/// Records Content-Transfer-Encoding and Content-Type in `outline`, without looking at the body.
+/// Returns the Content-Type field.
 #[inline(always)]
 pub(super) fn read_labels<'a>(
     window: Window<'a>,
@@ -143,7 +145,7 @@ pub(super) fn read_labels<'a>(
     }
     let index = FieldSpan::find(spans, window, "Content-Type")?;
     outline.content_type = index as u32;
-    // No multipart may be encoded, so its unknown label is taken for a mistake.
+    // RFC 2045 §6.4 forbids encoding a multipart, so an unknown encoding on one is ignored.
     if outline.label == TransferEncoding::Unknown
         && field(index).content_type().is_some_and(|it| it.main_type() == "multipart")
     {
@@ -165,9 +167,9 @@ fn shape_of(content_type: &ContentType<'_>) -> Shape {
 /// What comes first in the body of a multipart.
 #[derive(Clone, Copy)]
 enum Probe {
-    /// One of its own delimiters.
+    /// A delimiter of this multipart.
     OwnDelimiter,
-    /// Its end, at this offset.
+    /// The end of the body, at this offset: an outer delimiter, or the end of the input.
     Ended(usize),
     /// The end of the look-ahead, at this offset.
     TooFar(usize),
@@ -194,8 +196,8 @@ fn probe(
     }
 }
 
-/// The first line of the body at `body`, if that is plainly not base64, as when a gateway decodes
-/// a body and keeps its label.
+/// The first line of a body that is labelled base64 but is plainly text, as when a gateway decodes
+/// a body and keeps its label. `body` is the offset of the body.
 #[inline]
 fn unencoded_first_line(window: Window<'_>, body: usize) -> Result<Option<Range<usize>>, Pending> {
     let tail = window.tail(body);
@@ -208,7 +210,7 @@ fn unencoded_first_line(window: Window<'_>, body: usize) -> Result<Option<Range<
         if starts_with_base64_run(line) {
             return Ok(None);
         }
-        // Dashes may be a delimiter, and what follows it another part.
+        // A line with dashes may be a delimiter, so later lines may belong to another part.
         ended = line.starts_with(b"--");
         if ended {
             break;

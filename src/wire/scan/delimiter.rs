@@ -9,8 +9,9 @@ use crate::simd;
 #[derive(Clone, Debug)]
 pub(super) struct Multipart {
     pub(super) boundary: Vec<u8>,
-    /// The blanks that the declared boundary ends in, and whether its first delimiter had them.
+    /// The spaces and tabs at the end of the declared boundary, which `boundary` leaves out.
     pub(super) blanks: Vec<u8>,
+    /// Whether the first delimiter had those blanks, so that later ones must have them too.
     pub(super) needs_blanks: bool,
     /// The depth of the multipart: the number of open entities, itself included.
     pub(super) depth: usize,
@@ -22,7 +23,7 @@ pub(super) struct Multipart {
 /// A delimiter line, with the line break before it.
 #[derive(Clone, Debug)]
 pub(super) struct Delimiter {
-    /// The index of its multipart among the open ones.
+    /// The index of the delimiter's multipart in [`Delimiters::open`].
     pub(super) owner: usize,
     pub(super) closes: bool,
     /// Where the line break before the dashes starts.
@@ -43,11 +44,12 @@ impl Delimiter {
 #[derive(Clone, Debug)]
 pub(super) enum DashLine {
     Delimiter(Delimiter),
-    /// The dashes and boundary of a line that is content all the same.
+    /// A line that only starts like a delimiter and is content. The range is its dashes and
+    /// boundary.
     FalseDelimiter(Range<usize>),
 }
 
-/// The open multiparts, outermost first, and the kind of lines that they are cut into.
+/// What a search for delimiters needs: the open multiparts, outermost first, and how lines end.
 #[derive(Clone, Copy)]
 pub(super) struct Delimiters<'a> {
     pub(super) open: &'a [Multipart],
@@ -86,8 +88,10 @@ impl Delimiters<'_> {
         Ok(false_delimiter)
     }
 
-    /// The first [`DashLine`] from `from` on, or `None` if the input ends first. All that comes before
-    /// the offset in a `Pending` is content. With `required_break`, no other starts a delimiter.
+    /// The first [`DashLine`] at or after `from`, or `None` if the input ends first. On `Pending`,
+    /// the bytes before its offset are known to be content.
+    ///
+    /// In a binary body, `required_break` is the only line break that may stand before a delimiter.
     pub(super) fn next(
         self,
         window: Window<'_>,
@@ -120,7 +124,8 @@ impl Delimiters<'_> {
                     }));
                 }
                 Some(DashLine::Delimiter(delimiter)) => {
-                    // Unless the file doubles its CRs, the first one is the end of binary content.
+                    // In CR CR LF before a delimiter, the first CR is the last byte of the content,
+                    // unless this file ends its lines that way.
                     let doubled =
                         [self.lines.first, delimiter.line_end].contains(&Some(LineEnd::CrCrLf));
                     let start = start + usize::from(line_end == LineEnd::CrCrLf && !doubled);

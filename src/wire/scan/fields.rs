@@ -10,19 +10,20 @@ use crate::limits::{Limit, LimitError, MAX_LINE};
 use crate::simd;
 use crate::simd::fields::{MOST_BYTES, MOST_FIELDS};
 
-/// Room for this many fields is still a small block, which allocators hand out fastest.
+/// The initial capacity for fields: still a small block, which allocators hand out fastest.
 const USUAL_FIELDS: usize = 42;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// How far past a stray line to look for more of the header.
+/// How far to look for more fields after a stray line: one that is neither a field nor a fold.
 const LOOK_AHEAD: usize = 16 << 10;
 
 /// The names without a hyphen that mark a line as a field rather than prose.
 const PLAIN_NAMES: [&str; 9] =
     ["from", "to", "cc", "bcc", "subject", "date", "received", "references", "sender"];
 
-/// A header that is being read. It resumes at the start of a field.
+/// The state of reading one header. After a pause for more input, it resumes at the start of a
+/// field.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct HeaderScan {
     pub(super) place: Place,
@@ -31,7 +32,7 @@ pub(super) struct HeaderScan {
     pub(super) start: usize,
     /// Where the fields start, after any byte-order mark, mbox line or blank lines.
     pub(super) fields_start: usize,
-    /// The index of its first field in the store.
+    /// The index of the first field in [`Store::fields`].
     pub(super) first_field: usize,
     /// The start of the next line to read. Once the header is read, the end of its fields.
     pub(super) at: usize,
@@ -131,7 +132,8 @@ impl HeaderScan {
         }
     }
 
-    /// Takes as many fields as the kernel finds, if they cannot reach a limit.
+    /// Fast path: stores the run of well-formed fields that the SIMD kernel finds, unless a full
+    /// run could pass a limit.
     #[inline]
     fn take_ordinary_fields(
         &mut self,
@@ -178,11 +180,11 @@ impl HeaderScan {
         let (code, end) = if window.has(at, BYTE_ORDER_MARK)? {
             (Code::ByteOrderMark, at + BYTE_ORDER_MARK.len())
         } else if window.has(at, b"From ")? || window.has(at, b">From ")? {
-            // A mailbox may end its own lines differently from the message.
+            // The `From ` line of an mbox may end differently from the lines of its message.
             let mut own = *lines;
             let end = self.field_end(window, at, &mut own, store)?;
             lines.cr_breaks = own.cr_breaks;
-            // In an attached message without a header, this is the first line of the text.
+            // With no field after it, a `From ` line in an attached message is body text.
             if self.place == Place::Attached && name_at(window, end)?.is_none() {
                 return Ok(false);
             }
@@ -204,7 +206,8 @@ impl HeaderScan {
         Ok(true)
     }
 
-    /// Takes a line that is no field into the header, unless the body starts with it.
+    /// Adds a stray line to the header, joining it to the field above if it continues that field.
+    /// Returns false if the body starts with the line instead.
     fn take_stray_line(
         &mut self,
         window: Window<'_>,
@@ -327,8 +330,8 @@ fn bare_cr_ends_line(window: Window<'_>, cr: usize, first_line: bool) -> Result<
     })
 }
 
-/// How far the header certainly goes on past the stray line at `at`, or `None` if the body
-/// starts with that line. `above` is the field before it.
+/// Decides whether the stray line at `at` is inside the header. Returns the offset that the header
+/// is known to reach, or `None` if the body starts with the line. `above` is the field before it.
 #[cold]
 fn header_resumes(
     window: Window<'_>,

@@ -35,7 +35,8 @@ const OTHER_FILES: [(&[u8], &str, &str); 12] = [
 
 /// Refuses what is plainly not mail. Returns the encoding of a file that was saved as UTF-16.
 pub(crate) fn sniff(input: &[u8]) -> Result<Option<&'static Encoding>, ParseError> {
-    // Mail starts with a field name, and no signature below is four letters or hyphens.
+    // Fast path: mail starts with a field name, and no signature in `OTHER_FILES` starts with four
+    // letters or hyphens.
     if input.first_chunk::<SNIFFED>().is_some_and(|start| {
         start[..4].iter().all(|&byte| byte.is_ascii_alphabetic() || byte == b'-')
             && !start.contains(&0)
@@ -59,7 +60,7 @@ pub(crate) fn sniff(input: &[u8]) -> Result<Option<&'static Encoding>, ParseErro
     }
 }
 
-/// `text` as a file in the UTF-16 `encoding` holds it.
+/// Encodes `text` as UTF-16 in the byte order of `encoding`, with a byte-order mark if asked.
 pub(crate) fn to_utf16(text: &str, encoding: &'static Encoding, with_mark: bool) -> Vec<u8> {
     let to_bytes = if encoding == UTF_16BE { u16::to_be_bytes } else { u16::to_le_bytes };
     with_mark.then_some(0xFEFF).into_iter().chain(text.encode_utf16()).flat_map(to_bytes).collect()
@@ -95,12 +96,12 @@ pub(super) fn emlx_count_line(window: Window<'_>) -> Result<Option<CountLine>, P
     Ok(end.map(|end| CountLine { digits, message: start..end }))
 }
 
-/// Where the message ends.
+/// Where the message ends within the input. Only an .emlx file goes on after its message.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum MessageEnd {
     WithInput,
-    /// At this offset, if a property list follows. A count that an editor has made wrong
-    /// must not cut the message short.
+    /// The offset that the byte count gives. It holds only if a property list follows, so that the
+    /// stale count of an edited file does not cut the message short.
     Claimed(usize),
     At(usize),
 }

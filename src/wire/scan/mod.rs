@@ -27,14 +27,14 @@ use crate::diagnostic::{Code, Findings};
 use crate::header::TransferEncoding;
 use crate::limits::{Limit, LimitError, Limits, MAX_LINE};
 
-/// What a caller can set about reading.
+/// The settings of a `Parser`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Options {
     pub(crate) limits: Limits,
     pub(crate) fallback: Option<Charset>,
     pub(crate) strict: Option<Strict>,
-    /// The input is a body that did not travel as mail, under a Content-Type made for it. Its
-    /// content is exact bytes, as in HTTP.
+    /// Whether the input is a body that did not travel as mail, under a Content-Type made for it.
+    /// Its line ends are then data, as in HTTP.
     pub(crate) detached: bool,
 }
 
@@ -43,7 +43,8 @@ pub(crate) struct Options {
 pub(crate) struct Store {
     pub(crate) limits: Limits,
     pub(crate) fields: Vec<FieldSpan>,
-    /// Findings not yet assigned. The entity of the next step other than [`Step::More`] takes them.
+    /// Findings that have no entity yet. They belong to the entity of the next step other than
+    /// [`Step::More`].
     pub(crate) findings: Findings,
     entities: usize,
 }
@@ -80,7 +81,8 @@ enum State {
     /// The header is read, and the body starts at this offset.
     Opening(HeaderScan, usize),
     Body,
-    /// Open entities are being ended: those inside this delimiter's multipart, or without one, all.
+    /// Open entities are ending, one for each step: those inside this delimiter's multipart, or all
+    /// of them at the end of the input.
     Ending(Option<Delimiter>),
 }
 
@@ -211,8 +213,9 @@ impl Scanner {
         }
     }
 
-    /// Undecided bytes are read again on resuming. Waiting until a long stretch of them has
-    /// grown by a share keeps the total linear, however small the chunks.
+    /// The offset that the input must reach before the scan is tried again. Each try rereads the
+    /// undecided bytes, so a long stretch of them must first grow by an eighth. That keeps the
+    /// total time linear, however small the chunks.
     fn resume_offset(&self, end: usize) -> usize {
         let undecided = match &self.state {
             State::Header(scan) => end - scan.at,
@@ -355,7 +358,8 @@ impl Scanner {
         }
         let multipart = &mut self.open[delimiter.owner];
         if delimiter.closes {
-            // The line break after it may belong to an outer delimiter.
+            // The line break after a closing delimiter stays unread: it may start an outer
+            // delimiter.
             multipart.closed = true;
             self.at = padding.end;
             self.state = State::Body;

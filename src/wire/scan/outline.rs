@@ -1,4 +1,5 @@
-//! What the scanner knows of an entity once it has read the header.
+//! What the scanner records of a header: an `Outline` of the entity, and a `FieldSpan` for each
+//! field. `HeaderBuf` keeps both with a copy of the bytes.
 
 use std::ops::Range;
 
@@ -16,7 +17,8 @@ pub(crate) struct Outline {
     pub(crate) shape: Shape,
     /// The transfer encoding that the header declares.
     pub(crate) label: TransferEncoding,
-    /// The encoding to undo, which for a container may differ from its label.
+    /// The transfer encoding to undo. It differs from `label` where the label is plainly wrong, and
+    /// in a detached body.
     pub(crate) encoding: TransferEncoding,
     pub(crate) lines: LineStyle,
     /// Where the delimiter before the entity starts; `start` if there is none.
@@ -28,7 +30,7 @@ pub(crate) struct Outline {
     pub(crate) has_8bit_fields: bool,
     /// The index of the first field in the store.
     pub(crate) first_field: usize,
-    /// No memory holds the spans of more fields than fit here.
+    /// The number of fields. Memory runs out long before 32 bits overflow.
     pub(super) field_count: u32,
     /// The index of the Content-Type among the entity's own fields, or else one past them.
     pub(crate) content_type: u32,
@@ -90,7 +92,8 @@ pub(crate) enum Shape {
 pub(crate) struct FieldSpan {
     pub(super) start: usize,
     pub(super) end: usize,
-    /// The colon, counted from `start`. A name and the blanks after it are each within a line.
+    /// The offset of the colon from `start`. It is small: the name and the blanks after it are each
+    /// at most `MAX_LINE` bytes.
     colon: u32,
     key: NameKey,
 }
@@ -103,7 +106,7 @@ impl FieldSpan {
         Self { start, end, colon: (colon - start) as u32, key: NameKey::of(name) }
     }
 
-    /// The same field in a buffer whose offsets `shift` gives.
+    /// The same field with `shift` applied to its offsets.
     pub(crate) fn moved(self, shift: impl Fn(usize) -> usize) -> Self {
         Self { start: shift(self.start), end: shift(self.end), ..self }
     }
@@ -121,7 +124,8 @@ impl FieldSpan {
         }
     }
 
-    /// Compares in any case. Having no branches, it is a few word operations for a constant name.
+    /// Whether the field starts with `name`, in any case. The comparison has no branches, so for a
+    /// constant name it compiles to a few word operations.
     #[inline(always)]
     fn starts_with(&self, window: Window<'_>, name: &[u8]) -> bool {
         let case_bit = |byte: u8| u8::from(byte.is_ascii_alphabetic()) << 5;
@@ -135,7 +139,8 @@ impl FieldSpan {
     }
 }
 
-/// The length and the outer letters of a name, which tell nearly all names apart in one comparison.
+/// The length and the first and last letter of a name, which tell nearly all names apart in one
+/// comparison.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct NameKey(u32);
 
@@ -146,7 +151,8 @@ impl NameKey {
         Self((name.len() as u32) << 16 | letter(name.first()) << 8 | letter(name.last()))
     }
 
-    /// Takes four fields a turn, since one comparison costs less than the loop around it.
+    /// The index of the first span with this key. The loop takes four spans a turn, since a
+    /// comparison costs less than the loop around it.
     fn position_in(self, spans: &[FieldSpan]) -> Option<usize> {
         let is_own = |span: &FieldSpan| span.key == self;
         let (groups, rest) = spans.as_chunks::<4>();

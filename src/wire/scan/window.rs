@@ -1,4 +1,5 @@
-//! The stretch of input that has arrived, and reads from it that may have to wait for more.
+//! The stretch of input that has arrived, reads from it that may have to wait for more, and the
+//! line breaks that those reads know.
 
 use std::ops::Range;
 
@@ -65,7 +66,7 @@ impl<'a> Window<'a> {
         Ok(tail.starts_with(prefix))
     }
 
-    /// Where the run of `wanted` bytes at `at` ends. No run is longer than a legal line.
+    /// Where the run of `wanted` bytes at `at` ends. It is cut off after [`MAX_LINE`] bytes.
     #[inline]
     pub(super) fn skip(&self, at: usize, wanted: impl Fn(u8) -> bool) -> Result<usize, Pending> {
         let tail = self.tail(at);
@@ -168,6 +169,7 @@ pub(crate) fn count_lines(bytes: &[u8], range: Range<usize>, cr_breaks: bool) ->
     found(b'\n').count() + if cr_breaks { found(b'\r').filter(is_bare).count() } else { 0 }
 }
 
+/// `WSP`: a space or a tab.
 pub(crate) fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t')
 }

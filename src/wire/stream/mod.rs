@@ -111,12 +111,13 @@ impl PushParser {
         self.walk.set_handling(Handling::Body);
     }
 
-    /// Whether more input is of no use. A message can end before its file does.
+    /// Whether the input or the message has ended. An .emlx file goes on after its message.
     fn is_finished(&self) -> bool {
         self.walk.layers[0].last || self.walk.has_ended()
     }
 
-    /// Lets `read` put up to `most` bytes straight into the buffer. None at all ends the input.
+    /// Lets `read` put up to `most` bytes straight into the buffer. A read of 0 bytes ends the
+    /// input.
     fn read_with<E>(
         &mut self,
         most: usize,
@@ -185,7 +186,7 @@ pub enum Event<'a> {
     /// The current entity ends.
     #[non_exhaustive]
     End {
-        /// Where it ends.
+        /// The offset at which the entity ends.
         offset: usize,
     },
     /// A problem, if [diagnostics](PushParser::diagnostics) are on.
@@ -205,7 +206,7 @@ impl<'a> Chunk<'a> {
         self.bytes
     }
 
-    /// The input that was read to give them.
+    /// The range of the input that was read to give these bytes.
     pub fn span(&self) -> Range<usize> {
         self.span.clone()
     }
@@ -220,22 +221,23 @@ pub struct Head {
 }
 
 impl Head {
-    /// Its [path](crate::Entity::path), such as `1.2`.
+    /// The [path](crate::Entity::path) of the entity, such as `1.2`.
     pub fn path(&self) -> &str {
         &self.path
     }
 
-    /// Its fields.
+    /// The fields of the entity.
     pub fn header(&self) -> Header<'_> {
         self.header.view()
     }
 
-    /// False for a multipart or attached message that opens.
+    /// Whether the body is content rather than other entities, as
+    /// [`Entity::is_leaf`](crate::Entity::is_leaf) says.
     pub fn is_leaf(&self) -> bool {
         self.header.outline.is_leaf()
     }
 
-    /// From the start of the entity to the start of its body.
+    /// Where the header lies in the input: from the start of the entity to the start of its body.
     pub fn span(&self) -> Range<usize> {
         self.header.outline.start..self.header.outline.body
     }
@@ -257,6 +259,7 @@ enum Queued {
     Diagnostic(Diagnostic),
 }
 
+/// The first stage of a stream, which refuses what is not mail and converts UTF-16 to UTF-8.
 enum Input {
     /// The first bytes, until there are enough to tell the kind of file.
     Sniffing(Vec<u8>),

@@ -1,4 +1,4 @@
-//! The pull reader over [`Read`].
+//! The pull reader over [`Read`], and the state that it shares with the async reader.
 
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
@@ -45,7 +45,8 @@ impl<R: Read> Reader<R> {
     ///
     /// # Errors
     ///
-    /// Those of the source, or a [`ParseError`](crate::ParseError) inside one of kind `InvalidData`.
+    /// Any error of the source. A [`ParseError`](crate::ParseError) comes inside an error of kind
+    /// `InvalidData`.
     pub fn next_entity(&mut self) -> io::Result<Option<Body<'_, R>>> {
         let found = blocking(self.pull.poll_entity(|room| Poll::Ready(self.source.read(room))))?;
         Ok(found.then_some(Body { reader: self }))
@@ -112,20 +113,22 @@ fn blocking<T>(poll: Poll<io::Result<T>>) -> io::Result<T> {
     }
 }
 
-/// Large enough to spread the cost of an event, and small enough to stay in the cache.
+/// The size of one read: large enough to spread the cost of an event, and small enough to stay in
+/// the cache.
 const READ_SIZE: usize = 64 << 10;
 
 /// Reads from the source into a buffer.
 pub(super) trait Source: FnMut(&mut [u8]) -> Poll<io::Result<usize>> {}
 impl<F: FnMut(&mut [u8]) -> Poll<io::Result<usize>>> Source for F {}
 
+/// Drives a push parser from a source of bytes, for both the blocking and the async reader.
 #[derive(Debug)]
 pub(super) struct Pull {
     pub(super) parser: PushParser,
     pub(super) diagnostics: Vec<Diagnostic>,
     /// What is unread of the parser's latest chunk.
     unread: Range<usize>,
-    /// Whether the entity that was given out last has not ended.
+    /// Whether the entity that the caller got last is still open.
     in_entity: bool,
     /// Whether the caller has started to read that entity's body.
     reading: bool,

@@ -1,4 +1,5 @@
-//! Turns the steps of the scanners into events.
+//! Turns the steps of the scanners into events. The input has one scanner, and so has the decoded
+//! body of each open encoded container.
 
 use std::collections::VecDeque;
 use std::fmt::Write;
@@ -14,10 +15,11 @@ use crate::wire::scan::{
     BodyDecoder, HeaderBuf, Options, Outline, Scanner, Step, Store, Window, count_lines,
 };
 
-/// The most input that one event stands for.
+/// The most bytes of input that one event covers.
 const CHUNK: usize = 128 << 10;
 
-/// How much of what has been read is kept for counting lines, since decoders report late.
+/// How many bytes already read are kept to find line numbers. A decoder can report a fault some way
+/// after it.
 const HISTORY: usize = 4 << 10;
 
 /// A depth-first walk over the entities of a stream, as far as its input has arrived.
@@ -74,7 +76,7 @@ impl Walk {
 
     pub(super) fn next(&mut self) -> Result<Option<Queued>, ParseError> {
         while self.queue.is_empty() && !self.has_ended() {
-            // The innermost layer goes first, so that no buffer grows.
+            // The innermost layer goes first, so that decoded bytes never pile up in its buffer.
             match self.layers.iter().rposition(Layer::can_step) {
                 Some(level) => self.step(level)?,
                 None => break,
@@ -88,7 +90,8 @@ impl Walk {
             return Err(ParseError::TooLong);
         }
         let step = self.layers[level].step(&mut self.store)?;
-        // Below the innermost layer, the steps are those of an encoded container.
+        // The entity that the step belongs to. In an outer layer, that is the encoded container
+        // whose body feeds the next layer.
         let index = match self.layers.get(level + 1) {
             Some(inner) => inner.scanner.outer_depth() - 1,
             None => self.open.len().saturating_sub(1),
@@ -223,6 +226,8 @@ impl Walk {
     }
 }
 
+/// A scanner with the bytes that it has yet to read: the input, or the decoded body of one encoded
+/// container.
 #[derive(Debug)]
 pub(super) struct Layer {
     scanner: Scanner,
@@ -269,7 +274,8 @@ impl Layer {
     pub(super) fn spare(&mut self, wanted: usize) -> &mut [u8] {
         let history = if self.lines.is_some() { HISTORY } else { 0 };
         let spent = (self.position() - self.start).saturating_sub(history);
-        // Moving no more than is dropped keeps the total linear.
+        // The buffer is compacted only when that drops as many bytes as it moves, so time is
+        // linear.
         if spent >= self.filled - spent {
             self.lines = self.lines.map(|_| self.line_at(self.start + spent) - 1);
             self.buffer.copy_within(spent..self.filled, 0);
@@ -323,6 +329,7 @@ impl Layer {
     }
 }
 
+/// An entity that has started and not ended.
 #[derive(Debug)]
 struct OpenEntity {
     outline: Outline,
@@ -333,11 +340,12 @@ struct OpenEntity {
     nested: Option<Scanner>,
     path_length: usize,
     children: usize,
-    /// The number of open descendants that get no events, because the entity is skipped or read whole.
+    /// The number of open descendants that get no events, because the entity is skipped or read
+    /// whole.
     hidden: usize,
     /// The offset up to which the body has been read.
     read: usize,
-    /// The widest data that the labels of its containers allow.
+    /// The widest domain that the labels of the entity's containers allow.
     allowed: Domain,
     decoder: BodyDecoder,
     check: Option<LineCheck>,
@@ -378,7 +386,8 @@ impl OpenEntity {
         }
     }
 
-    /// Checks the stretch of its own bytes that lies at `span`.
+    /// Checks the lines in `bytes`, the next chunk of the body, preamble or epilogue. It lies at
+    /// `span`.
     fn check(&mut self, bytes: &[u8], span: &Range<usize>) {
         if self.findings.wanted() && (self.outline.is_leaf() || self.handling == Handling::Children)
         {
@@ -418,18 +427,20 @@ impl OpenEntity {
 /// What the stream does with the body of an entity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Handling {
-    /// Decodes it and gives it to the caller.
+    /// The body is decoded and given to the caller.
     Body,
-    /// Splits it into children.
+    /// The body is split into child entities.
     Children,
     Skip,
 }
 
+/// Turns findings into diagnostics, by giving each a path and a line number.
 #[derive(Debug)]
 struct Locator {
     quota: Quota,
-    /// The header and line of the latest encoded container in the input itself. The bytes that
-    /// encode a fault inside it are gone by the time the fault shows, so this stands for them.
+    /// The header span and line number of the latest outermost encoded container. Diagnostics
+    /// inside the container point here, because the bytes that encode a fault are gone by the time
+    /// it shows.
     container: (Range<usize>, usize),
 }
 
@@ -438,7 +449,7 @@ impl Locator {
         Self { quota: Quota::new(limits), container: (0..0, 1) }
     }
 
-    /// Queues a diagnostic for each finding. `input` is `None` if their ranges count inside an
+    /// Queues a diagnostic for each finding. `input` is `None` if the findings are inside an
     /// encoded container.
     fn report(
         &mut self,

@@ -4,13 +4,10 @@ use std::borrow::Cow;
 use std::fmt;
 
 use nom::Parser;
-use nom::combinator::consumed;
 use nom::sequence::{preceded, separated_pair};
 
 use super::lexer::Lexer;
-use super::lexical::{
-    Parsed, before, byte, cfws, lower_case, split_before, split_while, trim, trim_start, whole,
-};
+use super::lexical::{before, byte, cfws, lower_case, spanning, split_before, trim, whole};
 use super::parameter::{self, Parameters, WrittenParameter, starts_parameter};
 use super::rfc2045::{self, is_token, token};
 use super::text::{decode_structured, owned};
@@ -51,25 +48,25 @@ impl ContentType<'static> {
 impl<'a> ContentType<'a> {
     /// `None` if the value gives neither a type nor a parameter.
     pub(crate) fn parse(raw_value: &'a [u8], charset: Option<Charset>) -> Option<Self> {
-        match raw_value.strip_prefix(b" ").and_then(commonest_type) {
+        match raw_value.strip_prefix(b" ").and_then(common_type) {
             Some((essence, rest)) => {
                 Some(Self { essence: essence.into(), parameters: Parameters::new(rest, charset) })
             }
-            None => Self::parse_any(raw_value, charset),
+            None => Self::parse_uncommon(raw_value, charset),
         }
     }
 
     #[inline(never)]
-    fn parse_any(raw_value: &'a [u8], charset: Option<Charset>) -> Option<Self> {
+    fn parse_uncommon(raw_value: &'a [u8], charset: Option<Charset>) -> Option<Self> {
         match decode_structured(raw_value, charset) {
-            Some(text) => Some(ContentType::parse_plain(text.as_bytes(), charset)?.into_owned()),
-            None => Self::parse_plain(raw_value, charset),
+            Some(text) => Some(ContentType::parse_decoded(text.as_bytes(), charset)?.into_owned()),
+            None => Self::parse_decoded(raw_value, charset),
         }
     }
 
     #[inline]
-    fn parse_plain(raw_value: &'a [u8], charset: Option<Charset>) -> Option<Self> {
-        let (essence, rest) = split(raw_value, &mut Findings::default());
+    fn parse_decoded(value: &'a [u8], charset: Option<Charset>) -> Option<Self> {
+        let (essence, rest) = split(value, &mut Findings::default());
         let essence = essence.or_else(|| rest.contains(&b'=').then_some("text/plain".into()))?;
         Some(Self { essence, parameters: Parameters::new(rest, charset) })
     }
@@ -138,22 +135,9 @@ impl<'a> ContentType<'a> {
     }
 }
 
-/// Any two tokens with a slash between them, registered or not, in lower case.
-fn media_type(input: &[u8]) -> Parsed<'_, Cow<'_, str>> {
-    preceded(cfws, consumed(separated_pair(token, (cfws, byte(b'/'), cfws), token)))
-        .map(|(raw, (main, sub)): (&[u8], (&[u8], &[u8]))| {
-            if raw.len() == main.len() + 1 + sub.len() {
-                lower_case(raw)
-            } else {
-                Cow::Owned(format!("{}/{}", lower_case(main), lower_case(sub)))
-            }
-        })
-        .parse_complete(input)
-}
-
-/// A fast path for the types of most entities, which need no check or copy once they are known.
+/// The table of common types, which need no parse and no copy. Gives the essence and the parameters.
 #[inline(always)]
-fn commonest_type(value: &[u8]) -> Option<(&'static str, &[u8])> {
+fn common_type(value: &[u8]) -> Option<(&'static str, &[u8])> {
     let read = |essence: &'static str| match value.strip_prefix(essence.as_bytes())? {
         rest @ ([] | [b';', ..]) => Some((essence, rest)),
         _ => None,
@@ -173,21 +157,33 @@ fn commonest_type(value: &[u8]) -> Option<(&'static str, &[u8])> {
         .or_else(|| read("application/octet-stream"))
 }
 
-/// A fast path for `type/subtype` with no white space or comment in it.
-#[inline]
-fn plain_media_type(value: &[u8]) -> Option<(&[u8], &[u8])> {
-    let value = trim_start(value);
-    let (main_type, rest) = split_while(value, is_token);
-    let (subtype, rest) = split_while(rest.strip_prefix(b"/")?, is_token);
-    (!main_type.is_empty() && !subtype.is_empty()).then(|| (before(value, rest), rest))
+/// Splits a value into its essence, if it has one, and its parameters.
+fn split<'a>(value: &'a [u8], findings: &mut Findings) -> (Option<Cow<'a, str>>, &'a [u8]) {
+    match whole(rfc2045::content, value) {
+        Some(found) => (Some(essence(value, found.main_type, found.subtype)), found.parameters),
+        None => recover(value, findings),
+    }
 }
 
-/// The essence, if there is a likely one, and the parameters after it.
-fn split<'a>(value: &'a [u8], findings: &mut Findings) -> (Option<Cow<'a, str>>, &'a [u8]) {
-    if let Some((essence, rest)) = plain_media_type(value) {
-        return (Some(lower_case(essence)), rest);
+/// `type/subtype` in lower case, from its two halves, which are slices of `value`.
+fn essence<'a>(value: &'a [u8], main_type: &[u8], subtype: &[u8]) -> Cow<'a, str> {
+    let written = spanning(value, main_type, subtype);
+    if written.len() == main_type.len() + 1 + subtype.len() {
+        lower_case(written)
+    } else {
+        Cow::Owned(format!("{}/{}", lower_case(main_type), lower_case(subtype)))
     }
-    if let Ok((rest, essence)) = media_type(value) {
+}
+
+/// Splits a value that [`rfc2045::content`] rejects.
+fn recover<'a>(value: &'a [u8], findings: &mut Findings) -> (Option<Cow<'a, str>>, &'a [u8]) {
+    let two_tokens = |input| {
+        preceded(cfws, separated_pair(token, (cfws, byte(b'/'), cfws), token))
+            .map(|(main_type, subtype)| essence(value, main_type, subtype))
+            .parse_complete(input)
+    };
+    // An unregistered type or a damaged parameter is reported elsewhere.
+    if let Ok((rest, essence)) = two_tokens(value) {
         return (Some(essence), rest);
     }
     let mut lexer = Lexer::new(value);
@@ -196,7 +192,7 @@ fn split<'a>(value: &'a [u8], findings: &mut Findings) -> (Option<Cow<'a, str>>,
     let mut essence = None;
     if !starts_parameter(start) {
         lexer.eat(b'"');
-        if let Ok((rest, quoted)) = media_type(lexer.rest) {
+        if let Ok((rest, quoted)) = two_tokens(lexer.rest) {
             (lexer.rest, essence) = (rest, Some(quoted));
         } else {
             essence = usual_type(&lower_case(lexer.run(is_token))).map(Cow::Borrowed);

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::{fmt, iter};
 
-use super::lexical::is_line_break;
+use super::lexical::{is_line_break, number, whole};
 use super::{
     Address, ContentType, DateTime, Disposition, ListId, Mailbox, Received, TransferEncoding,
-    address, date, id, language, list, mime_version, text,
+    address, date, id, language, list, rfc2045, text,
 };
 use crate::codec::charset::Charset;
 
@@ -95,7 +95,11 @@ impl<'a> Field<'a> {
     /// The value as text: unfolded, trimmed, and with encoded words and 8-bit bytes decoded.
     #[inline]
     pub fn text(&self) -> Cow<'a, str> {
-        text::unstructured(self.raw_value(), self.fallback)
+        if self.is("Content-Description") {
+            text::description(self.raw_value(), self.fallback)
+        } else {
+            text::unstructured(self.raw_value(), self.fallback)
+        }
     }
 
     /// The value as a list of mailboxes and groups.
@@ -121,8 +125,14 @@ impl<'a> Field<'a> {
     /// The value as message or content ids, without their angle brackets.
     #[inline]
     pub fn ids(&self) -> impl Iterator<Item = Cow<'a, str>> + Clone + use<'a> {
-        let is_list = !self.is("Message-ID") && !self.is("Content-ID");
-        let mut reader = id::Reader::new(self.raw_value(), is_list, self.fallback);
+        let kind = if self.is("Message-ID") {
+            id::Kind::Single
+        } else if self.is("Content-ID") {
+            id::Kind::ContentId
+        } else {
+            id::Kind::List
+        };
+        let mut reader = id::Reader::new(self.raw_value(), kind, self.fallback);
         iter::from_fn(move || reader.next_id())
     }
 
@@ -145,7 +155,9 @@ impl<'a> Field<'a> {
 
     /// The value as a major and a minor version.
     pub fn mime_version(&self) -> Option<(u32, u32)> {
-        mime_version::parse(self.raw_value())
+        // Text after the version, as in `1.0; Windows-1252`, is ignored.
+        let (_, (major, minor)) = rfc2045::version(self.raw_value()).ok()?;
+        Some((whole(number(1, 9), major)?, whole(number(1, 9), minor)?))
     }
 
     /// The value as that of Received.

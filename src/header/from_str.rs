@@ -126,8 +126,8 @@ impl FromStr for TransferEncoding {
 
     fn from_str(text: &str) -> Result<Self, ParseValueError> {
         parse(text, ("a known transfer encoding", "quoted-printable"), |value| {
-            let name = whole(rfc2045::mechanism, trim(value))?;
-            Some(Self::parse(name)).filter(|&encoding| encoding != Self::Unknown)
+            let mechanism = whole(rfc2045::mechanism, trim(value))?;
+            Some(Self::of(mechanism)).filter(|&encoding| encoding != Self::Unknown)
         })
     }
 }

@@ -16,12 +16,12 @@ use super::lexical::{
     Parsed, before, byte, cfws, dot_atom_text, is_dtext, is_space, skip_cfws, split_before, trim,
     trim_start, unfold, whole,
 };
-use super::{charset, text};
+use super::{charset, rfc2045, text};
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
 
 /// `msg-id = "<" id-left "@" id-right ">"`, giving what the brackets hold
-fn msg_id(input: &[u8]) -> Parsed<'_> {
+pub(super) fn msg_id(input: &[u8]) -> Parsed<'_> {
     delimited(byte(b'<'), bare_id, byte(b'>')).parse_complete(input)
 }
 
@@ -30,6 +30,11 @@ pub(crate) fn bare_id(input: &[u8]) -> Parsed<'_> {
     let no_fold_literal = recognize((byte(b'['), take_while(is_dtext), byte(b']')));
     let id_right = alt((dot_atom_text, no_fold_literal));
     recognize((dot_atom_text, byte(b'@'), id_right)).parse_complete(input)
+}
+
+/// `msg-id` by the obsolete rules, which allow quoted strings, comments and white space in it
+pub(super) fn obs_msg_id(input: &[u8]) -> Parsed<'_> {
+    delimited(byte(b'<'), obs_id, byte(b'>')).parse_complete(input)
 }
 
 /// `obs-id-left "@" obs-id-right`, which are the halves of an address (§4.5.4)
@@ -50,13 +55,23 @@ pub(crate) fn lacks_only_domain(value: &[u8]) -> bool {
     whole(id, value).is_some_and(|id| !id.starts_with(b"=?"))
 }
 
+/// What a field holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// One id.
+    Single,
+    /// One id, for which [`rfc2045::id`] is tried first.
+    ContentId,
+    /// Any number of ids, between which obsolete syntax allows words.
+    List,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Reader<'a> {
     value: &'a [u8],
     lexer: Lexer<'a>,
     fallback: Option<Charset>,
-    /// Whether the field is a list, in which obsolete syntax allows words between the ids.
-    is_list: bool,
+    kind: Kind,
     /// Whether the value has an angle bracket. If not, its ids are bare.
     has_brackets: Option<bool>,
     /// Further ids that encoded words held, last first.
@@ -69,13 +84,13 @@ pub(crate) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     #[inline]
-    pub(crate) fn new(value: &'a [u8], is_list: bool, fallback: Option<Charset>) -> Self {
+    pub(crate) fn new(value: &'a [u8], kind: Kind, fallback: Option<Charset>) -> Self {
         let value = trim(value);
         Self {
             value,
             lexer: Lexer::new(value),
             fallback,
-            is_list,
+            kind,
             has_brackets: None,
             decoded: Vec::new(),
             has_phrases: false,
@@ -85,6 +100,11 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub(crate) fn next_id(&mut self) -> Option<Cow<'a, str>> {
+        if self.kind == Kind::ContentId
+            && let Some(id) = self.content_id()
+        {
+            return Some(id);
+        }
         if let Some(id) = self.plain_id() {
             return Some(Cow::Borrowed(id));
         }
@@ -92,6 +112,15 @@ impl<'a> Reader<'a> {
             return None;
         }
         let id = self.step(&mut Findings::default())?;
+        Some(charset::decode_with(id, |bytes| charset::unlabelled(bytes, self.fallback)))
+    }
+
+    /// Takes the whole value if it is a conforming Content-ID. Any other is left to be recovered.
+    fn content_id(&mut self) -> Option<Cow<'a, str>> {
+        self.kind = Kind::Single;
+        // The grammar takes the encoded word in `<=?utf-8?q?a@b?=>` for two atoms.
+        let id = whole(rfc2045::id, self.value).filter(|id| !id.starts_with(b"=?"))?;
+        self.lexer.rest = &[];
         Some(charset::decode_with(id, |bytes| charset::unlabelled(bytes, self.fallback)))
     }
 
@@ -109,12 +138,13 @@ impl<'a> Reader<'a> {
 
     pub(crate) fn check(mut self, findings: &mut Findings) {
         if skip_cfws(self.value).is_empty() {
-            let code = if self.is_list { Code::ObsoleteSyntax } else { self.malformed() };
+            let code =
+                if self.kind == Kind::List { Code::ObsoleteSyntax } else { self.malformed() };
             findings.mark(code, self.value);
         }
         self.step(findings);
         let rest = self.lexer.rest;
-        if self.is_list {
+        if self.kind == Kind::List {
             while self.step(findings).is_some() {}
         } else if !skip_cfws(rest).is_empty() {
             findings.mark(self.malformed(), trim(rest));
@@ -137,7 +167,7 @@ impl<'a> Reader<'a> {
             let id = match self.lexer.rest {
                 [] => return None,
                 [b'<', ..] => self.bracketed(findings),
-                [b'"', b'<', ..] if !self.is_list => {
+                [b'"', b'<', ..] if self.kind != Kind::List => {
                     findings.mark(self.malformed(), self.lexer.eat(b'"')?);
                     continue;
                 }
@@ -159,14 +189,14 @@ impl<'a> Reader<'a> {
 
     /// A reply must cite an id as it was received, so a malformed id in a list is a lesser fault.
     fn malformed(&self) -> Code {
-        if self.is_list { Code::InvalidCitedId } else { Code::InvalidId }
+        if self.kind == Kind::List { Code::InvalidCitedId } else { Code::InvalidId }
     }
 
     /// Takes an id that runs to its `>`, or else to the next `<`.
     fn bracketed(&mut self, findings: &mut Findings) -> Cow<'a, [u8]> {
         let start = self.lexer.rest;
         if !self.damaged
-            && let Ok((rest, id)) = delimited(byte(b'<'), obs_id, byte(b'>')).parse_complete(start)
+            && let Ok((rest, id)) = obs_msg_id(start)
         {
             findings.mark(Code::ObsoleteSyntax, self.lexer.advance(rest));
             return text::without_cfws(id);
@@ -227,7 +257,7 @@ impl<'a> Reader<'a> {
     /// Passes over the words between ids, such as `Your message of "Monday"`.
     fn skip_words(&mut self, findings: &mut Findings) {
         let start = self.lexer.rest;
-        let mut is_phrase = self.is_list;
+        let mut is_phrase = self.kind == Kind::List;
         while !self.lexer.rest.starts_with(b"<")
             && let Some(lexeme) = self.lexer.next()
         {
@@ -243,7 +273,7 @@ impl<'a> Reader<'a> {
         let mut word = self.lexer.run(|b| !is_space(b) && b != b',');
         self.lexer.eat(b',');
         let is_id = word.contains(&b'@') || word.len() == self.value.len();
-        if !is_id && !self.is_list {
+        if !is_id && self.kind != Kind::List {
             self.lexer.run(|_| true);
             word = trim(start);
         } else if !is_id {

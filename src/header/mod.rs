@@ -18,7 +18,6 @@ mod language;
 pub(crate) mod lexer;
 pub(crate) mod lexical;
 pub(crate) mod list;
-mod mime_version;
 pub(crate) mod parameter;
 pub(crate) mod received;
 pub(crate) mod rfc2045;

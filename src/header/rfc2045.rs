@@ -1,14 +1,20 @@
 //! The grammar of RFC 2045: its productions as nom rules, in the order of Appendix A.
 //!
-//! Each rule accepts just what its ABNF says, with three conventions:
+//! These rules give the values that users read. Each accepts just what its ABNF says, with four
+//! conventions:
+//! - The rule for a named field, such as `content`, starts after the colon. The scanner has split
+//!   off the name, and any field can be read in any form.
 //! - Quoted literals match in any case, and white space and comments may come between the
 //!   terminals of a structured field (RFC 822 §3.1.4).
 //! - The terms borrowed from RFC 822 are those of its successors, RFC 5322 and RFC 6532, so that a
 //!   comment, a quoted string, an id or a text may hold 8-bit bytes.
 //! - A fold may have any kind of line break, since mail is often stored with LF.
 //!
-//! A field that these rules reject is read by the recovery in the file of its value type.
-//! Productions that describe more than one field are quoted here, with the place that holds them.
+//! For speed, tables of common literal values come before `content` and `encoding`, and a fast path
+//! before `parameter`. A value that a rule rejects goes to the recovery in the file of its type.
+//! Productions that describe a whole header or a body are only quoted, with the code that keeps them.
+
+use std::borrow::Cow;
 
 use nom::Parser;
 use nom::branch::alt;
@@ -16,10 +22,12 @@ use nom::bytes::complete::{tag_no_case, take_while, take_while1};
 use nom::character::complete::digit1;
 use nom::combinator::{recognize, verify};
 use nom::multi::many0_count;
-use nom::sequence::{delimited, preceded, separated_pair};
+use nom::sequence::{delimited, separated_pair};
 
-use super::address::grammar::addr_spec;
-use super::lexical::{Parsed, byte, cfws, quoted_string, unfolded_text};
+use super::TransferEncoding;
+use super::id::{msg_id, obs_msg_id};
+use super::lexical::{Parsed, byte, cfws, folded_text, quoted_string, trim, unfold};
+use super::text::without_cfws;
 
 /// `attribute := token`
 #[inline]
@@ -36,18 +44,14 @@ pub(crate) fn composite_type(input: &[u8]) -> Parsed<'_> {
 /// `content := "Content-Type" ":" type "/" subtype *(";" parameter)`
 pub(crate) fn content(input: &[u8]) -> Parsed<'_, ContentField<'_>> {
     let parameters = recognize(many0_count((byte(b';'), spaced(parameter))));
-    (name("Content-Type"), spaced(r#type), byte(b'/'), spaced(subtype), parameters)
-        .map(|((), main_type, (), subtype, parameters)| ContentField {
-            main_type,
-            subtype,
-            parameters,
-        })
+    (spaced(r#type), byte(b'/'), spaced(subtype), parameters)
+        .map(|(main_type, (), subtype, parameters)| ContentField { main_type, subtype, parameters })
         .parse_complete(input)
 }
 
-/// `description := "Content-Description" ":" *text`
-pub(crate) fn description(input: &[u8]) -> Parsed<'_> {
-    preceded(name("Content-Description"), unfolded_text).parse_complete(input)
+/// `description := "Content-Description" ":" *text`, giving the text trimmed and unfolded
+pub(crate) fn description(input: &[u8]) -> Parsed<'_, Cow<'_, [u8]>> {
+    folded_text.map(trim).map(unfold).parse_complete(input)
 }
 
 /// `discrete-type := "text" / "image" / "audio" / "video" / "application" / extension-token`
@@ -57,8 +61,8 @@ pub(crate) fn discrete_type(input: &[u8]) -> Parsed<'_> {
 }
 
 /// `encoding := "Content-Transfer-Encoding" ":" mechanism`
-pub(crate) fn encoding(input: &[u8]) -> Parsed<'_> {
-    preceded(name("Content-Transfer-Encoding"), spaced(mechanism)).parse_complete(input)
+pub(crate) fn encoding(input: &[u8]) -> Parsed<'_, Mechanism<'_>> {
+    spaced(mechanism).parse_complete(input)
 }
 
 // `entity-headers := [ content CRLF ] [ encoding CRLF ] [ id CRLF ] [ description CRLF ]
@@ -91,22 +95,32 @@ pub(crate) fn ietf_token(registered: Registry) -> impl Fn(&[u8]) -> Parsed<'_> {
     one_of(registered)
 }
 
-/// `id := "Content-ID" ":" msg-id`, giving what the angle brackets hold
-pub(crate) fn id(input: &[u8]) -> Parsed<'_> {
-    let msg_id = delimited(byte(b'<'), recognize(spaced(addr_spec)), byte(b'>'));
-    preceded(name("Content-ID"), spaced(msg_id)).parse_complete(input)
+/// `id := "Content-ID" ":" msg-id`, giving the id without brackets, comments or white space
+pub(crate) fn id(input: &[u8]) -> Parsed<'_, Cow<'_, [u8]>> {
+    spaced(alt((msg_id.map(Cow::Borrowed), obs_msg_id.map(without_cfws)))).parse_complete(input)
 }
 
 /// `mechanism := "7bit" / "8bit" / "binary" / "quoted-printable" / "base64" / ietf-token / x-token`
-pub(crate) fn mechanism(input: &[u8]) -> Parsed<'_> {
-    let listed = one_of(&["7bit", "8bit", "binary", "quoted-printable", "base64"]);
-    alt((listed, ietf_token(LATER_MECHANISMS), x_token)).parse_complete(input)
+pub(crate) fn mechanism(input: &[u8]) -> Parsed<'_, Mechanism<'_>> {
+    let listed = alt((
+        one_of(&["7bit"]).map(|_| TransferEncoding::SevenBit),
+        one_of(&["8bit"]).map(|_| TransferEncoding::EightBit),
+        one_of(&["binary"]).map(|_| TransferEncoding::Binary),
+        one_of(&["quoted-printable"]).map(|_| TransferEncoding::QuotedPrintable),
+        one_of(&["base64"]).map(|_| TransferEncoding::Base64),
+    ));
+    let extension = alt((ietf_token(LATER_MECHANISMS), x_token));
+    alt((listed.map(Mechanism::Listed), extension.map(Mechanism::Extension))).parse_complete(input)
 }
 
 /// `MIME-extension-field := <Any RFC 822 header field which begins with the string "Content-">`
+///
+/// This rule takes the whole field, name included. It gives no value: lint asks it which fields
+/// call for a MIME-Version.
 pub(crate) fn mime_extension_field(input: &[u8]) -> Parsed<'_> {
     let rest_of_name = take_while(|b: u8| b.is_ascii_graphic() && b != b':');
-    recognize((tag_no_case("Content-"), rest_of_name, colon, unfolded_text)).parse_complete(input)
+    let colon = (take_while(|b| b == b' ' || b == b'\t'), byte(b':'));
+    recognize((tag_no_case("Content-"), rest_of_name, colon, folded_text)).parse_complete(input)
 }
 
 // `MIME-message-headers := entity-headers fields version CRLF`
@@ -163,8 +177,7 @@ pub(crate) fn value(input: &[u8]) -> Parsed<'_> {
 
 /// `version := "MIME-Version" ":" 1*DIGIT "." 1*DIGIT`
 pub(crate) fn version(input: &[u8]) -> Parsed<'_, (&[u8], &[u8])> {
-    preceded(name("MIME-Version"), separated_pair(spaced(digit1), byte(b'.'), spaced(digit1)))
-        .parse_complete(input)
+    separated_pair(spaced(digit1), byte(b'.'), spaced(digit1)).parse_complete(input)
 }
 
 /// `x-token := <The two characters "X-" or "x-" followed, with no intervening white space, by any
@@ -182,6 +195,15 @@ pub(crate) struct ContentField<'a> {
     pub(crate) subtype: &'a [u8],
     /// From the first semicolon on.
     pub(crate) parameters: &'a [u8],
+}
+
+/// What a Content-Transfer-Encoding field says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mechanism<'a> {
+    /// One of the five encodings that RFC 2045 defines.
+    Listed(TransferEncoding),
+    /// An `ietf-token` or `x-token`, as it was written.
+    Extension(&'a [u8]),
 }
 
 /// The names that IANA has added to one of the lists in the RFC.
@@ -211,15 +233,6 @@ fn one_of(literals: &'static [&'static str]) -> impl Fn(&[u8]) -> Parsed<'_> {
     let is_listed =
         |found: &[u8]| literals.iter().any(|it| found.eq_ignore_ascii_case(it.as_bytes()));
     move |input| verify(token, is_listed).parse_complete(input)
-}
-
-/// The name of a field and its colon.
-fn name(literal: &'static str) -> impl Fn(&[u8]) -> Parsed<'_, ()> {
-    move |input| preceded(tag_no_case(literal), colon).parse_complete(input)
-}
-
-fn colon(input: &[u8]) -> Parsed<'_, ()> {
-    preceded(take_while(|b| b == b' ' || b == b'\t'), byte(b':')).parse_complete(input)
 }
 
 /// `rule`, with any white space and comments on either side.

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::fmt::{self, Write};
 
 use super::charset::{decode_with, in_charset, unlabelled};
-use super::encoded_word;
 use super::lexer::{LexemeKind, Lexer};
 use super::lexical::{
-    ESC, domain_literal, inside, is_atext, split_before, trim, trim_start, unescape, unfold,
+    ESC, domain_literal, inside, is_atext, split_before, trim, trim_start, unescape, unfold, whole,
 };
+use super::{encoded_word, rfc2045};
 use crate::codec::charset::Charset;
 use crate::diagnostic::Findings;
 
@@ -50,6 +50,14 @@ pub(crate) fn unstructured(raw: &[u8], fallback: Option<Charset>) -> Cow<'_, str
         return unlabelled(raw, fallback);
     }
     decode_with(unfold(raw), |bytes| decoded(bytes, fallback))
+}
+
+/// The text of a Content-Description. A value with a broken fold is read like any other text.
+pub(super) fn description(raw: &[u8], fallback: Option<Charset>) -> Cow<'_, str> {
+    match whole(rfc2045::description, raw) {
+        Some(text) => decode_with(text, |bytes| decoded(bytes, fallback)),
+        None => unstructured(raw, fallback),
+    }
 }
 
 /// The text of a structured value that a mailer encoded as if it were a Subject.

@@ -2,10 +2,8 @@
 
 use std::fmt;
 
-use nom::sequence::delimited;
-
-use super::lexical::{cfws, skip_cfws, split_while, trim, whole};
-use super::rfc2045::mechanism;
+use super::lexical::{skip_cfws, split_while, whole};
+use super::rfc2045::{self, Mechanism};
 use crate::codec::charset::Charset;
 
 /// How a body was made fit for transport.
@@ -44,24 +42,36 @@ impl TransferEncoding {
     }
 
     pub(crate) fn parse(raw_value: &[u8]) -> Self {
-        Self::standard(trim(raw_value))
-            .or_else(|| whole(delimited(cfws, mechanism, cfws), raw_value).and_then(Self::standard))
-            .unwrap_or_else(|| Self::likeliest(raw_value))
+        match raw_value {
+            // The table of common values.
+            b" 7bit" => Self::SevenBit,
+            b" 8bit" => Self::EightBit,
+            b" quoted-printable" => Self::QuotedPrintable,
+            b" base64" => Self::Base64,
+            _ => Self::parse_uncommon(raw_value),
+        }
     }
 
-    fn standard(name: &[u8]) -> Option<Self> {
-        [Self::SevenBit, Self::EightBit, Self::QuotedPrintable, Self::Base64, Self::Binary]
-            .into_iter()
-            .find(|encoding| name.eq_ignore_ascii_case(encoding.name().as_bytes()))
+    #[inline(never)]
+    fn parse_uncommon(raw_value: &[u8]) -> Self {
+        whole(rfc2045::encoding, raw_value).map_or_else(|| Self::recover(raw_value), Self::of)
     }
 
-    /// Recovery: goes by the letters and digits of the first item, or else of its first word.
-    pub(super) fn likeliest(value: &[u8]) -> Self {
+    pub(super) fn of(mechanism: Mechanism<'_>) -> Self {
+        match mechanism {
+            Mechanism::Listed(encoding) => encoding,
+            Mechanism::Extension(name) if is_uuencode(name) => Self::Uuencode,
+            Mechanism::Extension(_) => Self::Unknown,
+        }
+    }
+
+    /// Reads a value that [`rfc2045::encoding`] rejects, such as `8-bit` or `"base64";`. It goes by
+    /// the letters and digits of the first item, or else of that item's first word.
+    pub(super) fn recover(value: &[u8]) -> Self {
         let (item, _) = split_while(skip_cfws(value), |b| !matches!(b, b';' | b',' | b'('));
         let (word, _) = split_while(item, |b| b > b' ');
         let by_letters = |name: &[u8]| {
-            let letters = name.iter().filter(|b| b.is_ascii_alphanumeric() || !b.is_ascii());
-            match &letters.map(u8::to_ascii_lowercase).collect::<Vec<_>>()[..] {
+            match &letters(name).collect::<Vec<_>>()[..] {
                 b"" | b"7" | b"7bit" | b"7bits" => Some(Self::SevenBit),
                 b"8" | b"8bit" | b"8bits" | b"8bitmime" | b"unknown8bit" => Some(Self::EightBit),
                 b"none" | b"identity" | b"raw" | b"default" => Some(Self::EightBit),
@@ -69,8 +79,7 @@ impl TransferEncoding {
                 b"binary" => Some(Self::Binary),
                 b"qp" | [b'q', b'u', b'o', b't', ..] => Some(Self::QuotedPrintable),
                 b"base64" | b"b64" => Some(Self::Base64),
-                b"xuuencode" | b"xuuencoded" | b"xuue" => Some(Self::Uuencode),
-                b"uuencode" | b"uuencoded" | b"uue" => Some(Self::Uuencode),
+                _ if is_uuencode(name) => Some(Self::Uuencode),
                 [b'x', ..] => None,
                 // A charset in the wrong field says that the text is not encoded.
                 _ => Charset::for_label(str::from_utf8(name).ok()?).map(|_| Self::EightBit),
@@ -84,4 +93,14 @@ impl fmt::Display for TransferEncoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
     }
+}
+
+fn is_uuencode(name: &[u8]) -> bool {
+    let names = ["xuuencode", "xuuencoded", "xuue", "uuencode", "uuencoded", "uue"];
+    names.iter().any(|known| letters(name).eq(known.bytes()))
+}
+
+/// `name` in lower case, without its ASCII punctuation and white space.
+fn letters(name: &[u8]) -> impl Iterator<Item = u8> {
+    name.iter().filter(|b| b.is_ascii_alphanumeric() || !b.is_ascii()).map(u8::to_ascii_lowercase)
 }

@@ -6,6 +6,7 @@ mod content;
 mod diagnostics;
 mod fates;
 mod fixtures;
+mod grammar;
 mod limits;
 mod nothing_hidden;
 #[cfg(feature = "page")]

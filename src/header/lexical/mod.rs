@@ -94,14 +94,16 @@ pub(crate) fn skip_cfws(input: &[u8]) -> &[u8] {
 /// `DQUOTE *([FWS] qcontent) [FWS] DQUOTE` (RFC 5322 §3.2.4)
 #[inline]
 pub(crate) fn quoted_string(input: &[u8]) -> Parsed<'_> {
-    let (mut rest, ()) = byte(b'"')(input)?;
-    loop {
-        rest = match split_before(rest, 0, *b"\"\\").1 {
-            [b'"', rest @ ..] => return Ok((rest, before(input, rest))),
-            [b'\\', _, rest @ ..] => rest,
-            _ => return Err(MISMATCH),
-        };
-    }
+    let quoted_pair = (byte(b'\\'), take(1_usize));
+    recognize((byte(b'"'), qtext, many0_count((quoted_pair, qtext)), byte(b'"')))
+        .parse_complete(input)
+}
+
+/// `*qtext` with its white space: all up to a quote or a backslash (RFC 822 §3.3)
+#[inline]
+fn qtext(input: &[u8]) -> Parsed<'_> {
+    let (text, rest) = split_before(input, 0, *b"\"\\");
+    Ok((rest, text))
 }
 
 /// A [`quoted_string`] that may hold raw ISO-2022-JP, in which a quote is half of a character.
@@ -149,7 +151,7 @@ pub(crate) fn domain_literal(input: &[u8]) -> Parsed<'_> {
 }
 
 /// `*text` (RFC 822 §3.3), which runs through folds to the line break that ends a field
-pub(crate) fn unfolded_text(input: &[u8]) -> Parsed<'_> {
+pub(crate) fn folded_text(input: &[u8]) -> Parsed<'_> {
     let fold = (take_while1(is_line_break), take_while1(|b| b == b' ' || b == b'\t'));
     let line = || take_till(is_line_break);
     recognize((line(), many0_count((fold, line())))).parse_complete(input)

@@ -109,7 +109,7 @@ proptest! {
     #[test]
     fn the_id_fast_path_agrees_with_the_grammar(inside in made_of(PIECES, 3), after in made_of(PIECES, 3)) {
         let value = format!("<{inside}>{after}");
-        let mut quick = id::Reader::new(value.as_bytes(), true, None);
+        let mut quick = id::Reader::new(value.as_bytes(), id::Kind::List, None);
         let mut full = quick.clone();
         while let Some(id) = full.step(&mut Findings::default()) {
             let found = quick.next_id();

@@ -7,7 +7,7 @@ use super::{field, findings, made_of, seeded};
 use crate::diagnostic::{Code, Findings};
 use crate::header::lexical::{Parsed, cfws, inside, unescape, whole};
 use crate::header::rfc2045::*;
-use crate::header::{TransferEncoding, content_type, text};
+use crate::header::{TransferEncoding, content_type};
 
 #[track_caller]
 fn assert_language<'a, T>(
@@ -51,34 +51,18 @@ fn the_rules_for_words_accept_just_their_abnf() {
 fn the_rules_for_fields_accept_just_their_abnf() {
     assert_language(
         content,
-        &["Content-Type:text/plain", "content-type : (a) x-a / b (c); d=e ; f=\"\" (g)"],
-        &["Content-Type: text", "Content-Type: text/plain;", "Content-Type: a/b", "X: text/plain"],
+        &["text/plain", " (a) x-a / b (c); d=e ; f=\"\" (g)"],
+        &[" text", " text/plain;", " a/b"],
     );
-    assert_language(
-        description,
-        &["Content-Description:", "Content-Description: \"a (\r\n b"],
-        &["Content-Description: a\r\nb", "Content-Descriptions: a"],
-    );
-    assert_language(
-        encoding,
-        &["Content-Transfer-Encoding: (a) Binary"],
-        &["Content-Transfer-Encoding:", "Content-Transfer-Encoding: 8bit;"],
-    );
-    assert_language(
-        id,
-        &["Content-ID: <a@b> (c)", "Content-ID: <\"a b\" @ [c]>"],
-        &["Content-ID: a@b", "Content-ID: <a>", "Content-ID: <a@b> <c@d>"],
-    );
+    assert_language(description, &["", " \"a (\r\n b"], &[" a\r\nb"]);
+    assert_language(encoding, &[" (a) Binary"], &["", " 8bit;"]);
+    assert_language(id, &[" <a@b> (c)", " <\"a b\" @ [c]>"], &[" a@b", " <a>", " <a@b> <c@d>"]);
     assert_language(
         mime_extension_field,
         &["content-x: a", "Content-:"],
         &["Contents: a", "Content-A"],
     );
-    assert_language(
-        version,
-        &["MIME-Version: 1.(a)0", "MIME-Version: 012.34567890123"],
-        &["MIME-Version: 1", "MIME-Version: 1.0.0", "MIME-Version: 1.a"],
-    );
+    assert_language(version, &[" 1.(a)0", " 012.34567890123"], &[" 1", " 1.0.0", " 1.a"]);
 }
 
 /// One of each list of choices, with white space and comments between them.
@@ -111,7 +95,7 @@ proptest! {
         parameters in prop::collection::vec(spaced(PARAMETER), 0..4),
     ) {
         let raw = format!("Content-Type:{start}{}", parameters.concat());
-        let by_rule = whole(content, raw.as_bytes()).unwrap();
+        let by_rule = whole(content, field(&raw).raw_value()).unwrap();
         let read = field(&raw).content_type().unwrap();
         prop_assert_eq!(read.main_type().as_bytes(), by_rule.main_type.to_ascii_lowercase());
         prop_assert_eq!(read.subtype().as_bytes(), by_rule.subtype.to_ascii_lowercase());
@@ -141,7 +125,7 @@ proptest! {
         let mut found = Findings::keeping(9).within(raw.as_bytes());
         content_type::check(field(&raw).raw_value(), None, &mut found);
         let is_repaired = found.take().iter().any(|it| it.code() != Code::RepeatedParameter);
-        prop_assert_eq!(is_repaired, whole(content, raw.as_bytes()).is_none());
+        prop_assert_eq!(is_repaired, whole(content, field(&raw).raw_value()).is_none());
     }
 
     #[test]
@@ -149,10 +133,13 @@ proptest! {
         value in spaced(&[&[""], &["7bit", "8BIT", "binary", "Quoted-Printable", "base64", "x-base64", "X-8bit"]]),
     ) {
         let raw = format!("Content-Transfer-Encoding:{value}");
-        let by_rule = whole(encoding, raw.as_bytes()).unwrap().to_ascii_lowercase();
-        let expected = if by_rule[0] == b'x' { &b"unknown"[..] } else { &by_rule };
-        prop_assert_eq!(field(&raw).transfer_encoding().name().as_bytes(), expected);
-        prop_assert_eq!(TransferEncoding::likeliest(value.as_bytes()).name().as_bytes(), expected);
+        let by_rule = TransferEncoding::of(whole(encoding, value.as_bytes()).unwrap());
+        let written = value.to_ascii_lowercase();
+        let is_private = written.contains("x-");
+        prop_assert_eq!(by_rule == TransferEncoding::Unknown, is_private);
+        prop_assert!(is_private || written.contains(by_rule.name()));
+        prop_assert_eq!(field(&raw).transfer_encoding(), by_rule);
+        prop_assert_eq!(TransferEncoding::recover(value.as_bytes()), by_rule);
     }
 
     #[test]
@@ -160,9 +147,12 @@ proptest! {
         value in spaced(&[&[""], &["<"], &["a", "a.b", "\"a>b\""], &["@"], &["c", "c.d", "[1]"], &[">"]]),
     ) {
         let raw = format!("Content-ID:{value}");
-        let by_rule = text::without_cfws(whole(id, raw.as_bytes()).unwrap());
-        let read: Vec<_> = field(&raw).ids().map(|id| id.as_bytes().to_vec()).collect();
-        prop_assert_eq!(read, [by_rule.into_owned()]);
+        let by_rule = whole(id, value.as_bytes()).unwrap();
+        // Message-ID is read by the code that also recovers a Content-ID.
+        for raw in [&raw, &format!("Message-ID:{value}")] {
+            let read: Vec<_> = field(raw).ids().map(|id| id.as_bytes().to_vec()).collect();
+            prop_assert_eq!(read, [by_rule.to_vec()]);
+        }
         prop_assert!(findings(&raw).iter().all(|&(code, _)| code == Code::ObsoleteSyntax));
     }
 
@@ -171,7 +161,7 @@ proptest! {
         value in spaced(&[&[""], &["1", "01", "23"], &["."], &["0", "00", "4"]]),
     ) {
         let raw = format!("MIME-Version:{value}");
-        let (major, minor) = whole(version, raw.as_bytes()).unwrap();
+        let (major, minor) = whole(version, field(&raw).raw_value()).unwrap();
         let number = |digits| str::from_utf8(digits).unwrap().parse().unwrap();
         prop_assert_eq!(field(&raw).mime_version(), Some((number(major), number(minor))));
     }

@@ -6,7 +6,7 @@ use crate::diagnostic::{Code, Findings};
 use crate::header::encoded_word::{self, Context};
 use crate::header::lexical::{is_space, spanning, trim, whole};
 use crate::header::syntax::Syntax;
-use crate::header::{Field, address, date, id, list, received, rfc2045};
+use crate::header::{Field, address, content_type, date, id, list, received};
 
 impl Field<'_> {
     /// Reports what is wrong with the value, by the grammar that the name calls for.
@@ -25,16 +25,14 @@ impl Field<'_> {
                     findings.mark(Code::InvalidAddress, trim(value));
                 }
             }
-            Syntax::Id if mime::is_current_content_id(self) => {}
             Syntax::Id if self.is("Content-ID") && id::lacks_only_domain(value) => {
                 findings.mark(Code::ContentIdWithoutDomain, trim(value));
             }
-            syntax @ (Syntax::Id | Syntax::Ids) => {
-                id::Reader::new(value, syntax == Syntax::Ids, fallback).check(findings);
-            }
+            Syntax::Id => id::Reader::new(value, id::Kind::Single, fallback).check(findings),
+            Syntax::Ids => id::Reader::new(value, id::Kind::List, fallback).check(findings),
             Syntax::Date => date::check(value, findings),
             Syntax::Received => check_received(value, findings),
-            Syntax::ContentType => mime::check_content_type(self, findings),
+            Syntax::ContentType => content_type::check(value, fallback, findings),
             Syntax::Disposition => mime::check_disposition(self, findings),
             Syntax::TransferEncoding => mime::check_encoding(self, findings),
             Syntax::MimeVersion => mime::check_version(self, findings),
@@ -42,10 +40,7 @@ impl Field<'_> {
                 let phrase = list::split(value).0.unwrap_or_default();
                 encoded_word::check(phrase, Context::Phrase, fallback, findings);
             }
-            Syntax::Unstructured => {
-                let text = whole(rfc2045::description, self.unterminated()).unwrap_or(value);
-                encoded_word::check(text, Context::Text, fallback, findings);
-            }
+            Syntax::Unstructured => encoded_word::check(value, Context::Text, fallback, findings),
             Syntax::Structured if self.is("Return-Path") => {
                 if whole(address::grammar::path, value).is_none() {
                     findings.mark(Code::InvalidReturnPath, trim(value));

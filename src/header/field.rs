@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::{fmt, iter};
 
-use super::lexical::{is_line_break, number, whole};
+use super::lexer::{LexemeKind, Lexer};
+use super::lexical::{inside, is_line_break, number, whole};
 use super::{
     Address, ContentType, DateTime, Disposition, ListId, Mailbox, Received, TransferEncoding,
-    address, date, id, language, list, rfc2045, text,
+    address, date, id, list, rfc2045, text,
 };
 use crate::codec::charset::Charset;
 
@@ -178,7 +179,7 @@ impl<'a> Field<'a> {
 
     /// The value as language tags, such as those of Content-Language.
     pub fn languages(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        language::tags(self.raw_value())
+        language_tags(self.raw_value())
     }
 }
 
@@ -190,4 +191,24 @@ impl fmt::Debug for Field<'_> {
             .field("span", &self.span())
             .finish()
     }
+}
+
+/// The tags of `Language-List = Language-Tag *("," [CFWS] Language-Tag)` (RFC 3282).
+pub(super) fn language_tags(value: &[u8]) -> impl Iterator<Item = &str> {
+    Lexer::new(value)
+        .filter_map(|lexeme| match lexeme.kind {
+            LexemeKind::Word => Some(lexeme.raw),
+            LexemeKind::Quoted => Some(inside(lexeme.raw)),
+            _ => None,
+        })
+        .filter(|tag| is_language_tag(tag))
+        .filter_map(|tag| str::from_utf8(tag).ok())
+}
+
+/// `1*8ALPHA *("-" 1*8(ALPHA / DIGIT))`, or a locale name with `_` for `-`.
+fn is_language_tag(tag: &[u8]) -> bool {
+    let is_subtag =
+        |part: &[u8]| matches!(part.len(), 1..=8) && part.iter().all(u8::is_ascii_alphanumeric);
+    tag.first().is_some_and(u8::is_ascii_alphabetic)
+        && tag.split(|b| b"-_".contains(b)).all(is_subtag)
 }

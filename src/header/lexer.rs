@@ -3,7 +3,7 @@
 use nom::Parser;
 use nom::combinator::recognize;
 
-use super::encoded_word::grammar::encoded_word;
+use super::encoded_word::encoded_word;
 use super::lexical::{
     before, comment, fws, is_atext, kanji, lenient_quoted_string, split_while, trim_start,
 };

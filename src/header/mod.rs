@@ -14,7 +14,6 @@ pub(crate) mod encoded_word;
 mod field;
 mod from_str;
 pub(crate) mod id;
-mod language;
 pub(crate) mod lexer;
 pub(crate) mod lexical;
 pub(crate) mod list;

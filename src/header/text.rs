@@ -30,7 +30,7 @@ pub fn decode_words(text: &str) -> Cow<'_, str> {
 pub(crate) fn decoded(bytes: &[u8], fallback: Option<Charset>) -> Cow<'_, str> {
     if split_before(bytes, 0, [b'?', ESC]).1.is_empty() {
         unlabelled(bytes, fallback)
-    } else if let Some(text) = encoded_word::fast_path::decode(bytes) {
+    } else if let Some(text) = encoded_word::decode_plain_utf8(bytes) {
         text
     } else if memchr::memchr_iter(ESC, bytes)
         .any(|at| matches!(bytes[at + 1..], [b'$', b'B' | b'@', ..]))

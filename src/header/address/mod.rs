@@ -1,6 +1,5 @@
 //! Mailboxes and groups (RFC 5322 §3.4).
 
-mod fast_path;
 pub(crate) mod grammar;
 mod reader;
 mod recover;

@@ -1,14 +1,44 @@
-//! The date grammars of RFC 5322 §3.3 and §4.3, and of RFC 3339 §5.6.
+//! The date grammars of RFC 5322 §3.3 and §4.3, and of RFC 3339 §5.6, with their fast path.
 
+use jiff::civil;
 use nom::Parser;
 use nom::branch::alt;
 use nom::character::complete::{alpha1, digit1, one_of};
 use nom::combinator::{consumed, opt, value, verify};
 use nom::sequence::{delimited, preceded, terminated};
 
-use super::components::{Components, DAY_NAMES, MONTH_NAMES};
-use super::zone;
-use crate::header::lexical::{MISMATCH, Parsed, byte, cfws, fws, number};
+use crate::header::lexical::{MISMATCH, Parsed, byte, cfws, fws, number, split_before, trim_start};
+
+pub(super) const DAY_NAMES: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+pub(super) const MONTH_NAMES: [&str; 12] =
+    ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+
+/// The index into [`DAY_NAMES`].
+pub(super) fn weekday(date: civil::Date) -> usize {
+    date.weekday().to_monday_zero_offset().unsigned_abs().into()
+}
+
+/// A date as it was written, not yet checked against the calendar.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Components {
+    /// An index into [`DAY_NAMES`].
+    pub(super) weekday: Option<usize>,
+    pub(super) year: u32,
+    pub(super) month: u32,
+    pub(super) day: u32,
+    pub(super) hour: u32,
+    pub(super) minute: u32,
+    pub(super) second: u32,
+    pub(super) offset: i32,
+}
+
+impl Components {
+    #[inline]
+    pub(super) fn date(&self) -> Option<civil::Date> {
+        let (month, day) = (self.month.try_into().ok()?, self.day.try_into().ok()?);
+        civil::Date::new(self.year.try_into().ok()?, month, day).ok()
+    }
+}
 
 type Triple = (u32, u32, u32);
 
@@ -42,7 +72,7 @@ pub(super) fn obs_date_time(input: &[u8]) -> Parsed<'_, Components> {
     let day = delimited(cfws, number(1, 2), cfws);
     let next = || preceded((cfws, byte(b':'), cfws), number(2, 2));
     let time = (number(2, 2), next(), opt(next()).map(Option::unwrap_or_default));
-    let zone = delimited(cfws, alt((numeric_zone, alpha1.map_opt(zone::obsolete))), cfws);
+    let zone = delimited(cfws, alt((numeric_zone, alpha1.map_opt(obs_zone))), cfws);
     (day_of_week, day, month, delimited(cfws, obs_year, cfws), time, zone)
         .map(|(weekday, day, month, year, time, zone)| {
             components(weekday, (year, month, day), time, zone)
@@ -96,7 +126,7 @@ fn one_of_names<'a, const N: usize>(names: &[&str; N], input: &'a [u8]) -> Parse
 /// `("+" / "-") 4DIGIT`, in seconds
 fn numeric_zone(input: &[u8]) -> Parsed<'_, i32> {
     (sign, number(4, 4))
-        .map_opt(|(sign, digits)| zone::seconds(sign, digits / 100, digits % 100))
+        .map_opt(|(sign, digits)| zone_seconds(sign, digits / 100, digits % 100))
         .parse_complete(input)
 }
 
@@ -110,9 +140,117 @@ pub(super) fn rfc3339_date_time(input: &[u8]) -> Parsed<'_, Components> {
     let full_date = terminated((number(4, 4), next(), next()), one_of("Tt "));
     let partial_time = terminated(time_of_day, opt((byte(b'.'), digit1)));
     let time_numoffset = (sign, number(2, 2), byte(b':'), number(2, 2))
-        .map_opt(|(sign, hours, (), minutes)| zone::seconds(sign, hours, minutes));
+        .map_opt(|(sign, hours, (), minutes)| zone_seconds(sign, hours, minutes));
     let time_offset = alt((value(0, one_of("Zz")), time_numoffset));
     (full_date, partial_time, time_offset)
         .map(|(date, time, offset)| components(None, date, time, offset))
         .parse_complete(input)
+}
+
+/// The names of `obs-zone` (RFC 5322 §4.3), with minutes ahead of UTC.
+#[rustfmt::skip]
+const OBSOLETE: &[(&str, i32)] = &[
+    ("UT", 0), ("GMT", 0),
+    ("EST", -300), ("EDT", -240), ("CST", -360), ("CDT", -300),
+    ("MST", -420), ("MDT", -360), ("PST", -480), ("PDT", -420),
+];
+
+/// Other names that mailers write. Those with several meanings, such as IST and BST, are left out.
+#[rustfmt::skip]
+const CUSTOMARY: &[(&str, i32)] = &[
+    ("UTC", 0), ("WET", 0), ("WEST", 60),
+    ("CET", 60), ("CEST", 120), ("MET", 60), ("MEST", 120), ("MEZ", 60), ("MESZ", 120),
+    ("EET", 120), ("EEST", 180), ("MSK", 180), ("MSD", 240), ("SAST", 120),
+    ("HKT", 480), ("SGT", 480), ("JST", 540), ("KST", 540),
+    ("AWST", 480), ("ACST", 570), ("ACDT", 630), ("AEST", 600), ("AEDT", 660),
+    ("NZST", 720), ("NZDT", 780), ("HST", -600), ("AKST", -540), ("AKDT", -480),
+    ("ADT", -180), ("NST", -210), ("NDT", -150), ("BRT", -180), ("BRST", -120), ("ART", -180),
+    ("WAT", 60), ("CAT", 120), ("EAT", 180), ("PKT", 300), ("ICT", 420), ("WIB", 420),
+    ("MYT", 480), ("PHT", 480),
+];
+
+/// The North American zones that Windows spells out, as in `Eastern Daylight Time`.
+const REGIONS: &[(&str, i32)] =
+    &[("Eastern", -300), ("Central", -360), ("Mountain", -420), ("Pacific", -480)];
+
+fn look_up(table: &[(&str, i32)], name: &[u8]) -> Option<i32> {
+    let (_, minutes) =
+        table.iter().find(|(known, _)| name.eq_ignore_ascii_case(known.as_bytes()))?;
+    Some(minutes * 60)
+}
+
+pub(super) fn zone_seconds(sign: i32, hours: u32, minutes: u32) -> Option<i32> {
+    let seconds = i32::try_from(hours * 3600 + minutes * 60).ok()?;
+    (minutes < 60).then_some(sign * seconds)
+}
+
+/// `obs-zone`. RFC 822 gave the military letters the wrong sign, so they count as UTC.
+pub(super) fn obs_zone(name: &[u8]) -> Option<i32> {
+    match name {
+        [b'J' | b'j'] => None,
+        [_] => Some(0),
+        _ => look_up(OBSOLETE, name),
+    }
+}
+
+/// Any zone name with one meaning. `next` is the word after it.
+pub(super) fn named_zone(name: &[u8], next: &[u8]) -> Option<i32> {
+    let next_is = |word: &str| next.eq_ignore_ascii_case(word.as_bytes());
+    let summer = next_is("Daylight") || next_is("DST");
+    let standard = look_up(OBSOLETE, name)
+        .or_else(|| look_up(CUSTOMARY, name))
+        .or_else(|| look_up(REGIONS, name).filter(|_| summer || next_is("Standard")))?;
+    Some(standard + if summer { 3600 } else { 0 })
+}
+
+/// Reads `Tue, 12 Mar 2024 09:15:00 +0100 (CET)`. The day name and the comment are optional, and
+/// the zone may be `GMT`. What this accepts holds no quote, and no parenthesis without its partner.
+#[inline]
+pub(super) fn usual_date_time(value: &[u8]) -> Option<Components> {
+    let (weekday, rest) = match trim_start(value) {
+        named @ [_, _, _, b',', rest @ ..] => (Some(day_name(named).ok()?.1), trim_start(rest)),
+        rest => (None, rest),
+    };
+    let (day, rest) = match *rest {
+        [ones, b' ', ref rest @ ..] => (two_digits(b'0', ones)?, rest),
+        [tens, ones, b' ', ref rest @ ..] => (two_digits(tens, ones)?, rest),
+        _ => return None,
+    };
+    let (rest, month) = month(rest).ok()?;
+    let [b' ', y1, y2, y3, y4, b' ', ref rest @ ..] = *rest else {
+        return None;
+    };
+    let [h1, h2, b':', m1, m2, b':', s1, s2, b' ', ref rest @ ..] = *trim_start(rest) else {
+        return None;
+    };
+    let (offset, rest) = match *rest {
+        [sign @ (b'+' | b'-'), h1, h2, m1, m2, ref rest @ ..] => {
+            let sign = if sign == b'+' { 1 } else { -1 };
+            (zone_seconds(sign, two_digits(h1, h2)?, two_digits(m1, m2)?)?, rest)
+        }
+        [b'G', b'M', b'T', ref rest @ ..] => (0, rest),
+        _ => return None,
+    };
+    let rest = match trim_start(rest) {
+        [b'(', comment @ ..] => split_before(comment, b'*', *b"\\?").1.strip_prefix(b")")?,
+        rest => rest,
+    };
+    let year = two_digits(y1, y2)? * 100 + two_digits(y3, y4)?;
+    let (hour, minute, second) = (two_digits(h1, h2)?, two_digits(m1, m2)?, two_digits(s1, s2)?);
+    (rest.is_empty() && year >= 1900).then_some(Components {
+        weekday,
+        year,
+        month,
+        day,
+        hour,
+        minute,
+        second,
+        offset,
+    })
+}
+
+#[inline]
+fn two_digits(tens: u8, ones: u8) -> Option<u32> {
+    let [tens, ones] = [tens, ones].map(|digit| u32::from(digit.wrapping_sub(b'0')));
+    (tens < 10 && ones < 10).then_some(tens * 10 + ones)
 }

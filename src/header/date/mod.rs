@@ -1,22 +1,19 @@
 //! Dates (RFC 5322 §3.3).
 
-mod components;
-mod fast_path;
 mod grammar;
-mod months;
 mod recover;
 #[cfg(test)]
 mod tests;
-mod zone;
 
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 use std::time::{Duration, SystemTime};
 
-use jiff::{Timestamp, civil, tz::Offset};
+use jiff::tz::Offset;
+use jiff::{Timestamp, civil};
 
-use components::{Components, DAY_NAMES, MONTH_NAMES, weekday};
+use grammar::{Components, DAY_NAMES, MONTH_NAMES, weekday};
 
 use super::FieldErrorKind;
 use super::lexical::{skip_cfws, trim, whole};
@@ -175,7 +172,7 @@ impl Components {
 /// Reads a date if it has the usual form, which holds no quote and no unmatched parenthesis.
 #[inline]
 pub(super) fn parse_usual(value: &[u8]) -> Option<DateTime> {
-    fast_path::date_time(value)?.resolve()
+    grammar::usual_date_time(value)?.resolve()
 }
 
 /// Reads a date in any form that is unmistakable.

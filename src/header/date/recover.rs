@@ -7,9 +7,7 @@ use nom::character::complete::{digit1, one_of};
 use nom::combinator::opt;
 use nom::sequence::{preceded, separated_pair, terminated};
 
-use super::components::Components;
-use super::grammar::{full_year, sign};
-use super::{months, zone};
+use super::grammar::{self, Components, full_year, month, sign};
 use crate::header::lexer::Lexer;
 use crate::header::lexical::{Parsed, byte, fws, number, split_while, trim_start, whole};
 
@@ -94,7 +92,7 @@ impl PartialDate {
             }
         } else if let word @ [_, ..] = lexer.run(|b| b.is_ascii_alphabetic()) {
             let (next, _) = split_while(trim_start(lexer.rest), |b| b.is_ascii_alphabetic());
-            self.word(word, next, months::starting(input));
+            self.word(word, next, month_named(input));
         } else {
             lexer.rest = &input[1..];
         }
@@ -109,7 +107,7 @@ impl PartialDate {
         } else if let [half @ (b'a' | b'A' | b'p' | b'P'), b'm' | b'M'] = word {
             self.afternoon = Some(half.eq_ignore_ascii_case(&b'p'));
         } else if self.named_zone.is_none() {
-            self.named_zone = zone::named(word, next);
+            self.named_zone = grammar::named_zone(word, next);
         }
     }
 
@@ -158,6 +156,25 @@ fn offset(input: &[u8], has_date: bool) -> Parsed<'_, i32> {
     };
     let minutes = opt(preceded(byte(b':'), number(2, 2))).map(Option::unwrap_or_default);
     alt((number(3, 4).map(|digits| (digits / 100, digits % 100)), (number(1, 2), minutes)))
-        .map_opt(|(hours, minutes)| zone::seconds(sign, hours, minutes))
+        .map_opt(|(hours, minutes)| grammar::zone_seconds(sign, hours, minutes))
         .parse_complete(rest)
+}
+
+/// How the names start in Dutch, French, German, Italian, Portuguese, Spanish and the Nordic
+/// languages, where that differs from English.
+#[rustfmt::skip]
+const LOCAL: &[(&str, u32)] = &[
+    ("ene", 1), ("gen", 1), ("fev", 2), ("fév", 2), ("mär", 3), ("mrz", 3), ("mrt", 3), ("maar", 3),
+    ("abr", 4), ("avr", 4), ("mag", 5), ("mai", 5), ("maj", 5), ("mei", 5), ("giu", 6), ("juin", 6),
+    ("juil", 7), ("lug", 7), ("ago", 8), ("aou", 8), ("aoû", 8), ("set", 9), ("okt", 10),
+    ("ott", 10), ("out", 10), ("déc", 12), ("des", 12), ("dez", 12), ("dic", 12),
+];
+
+/// The month, from 1, whose name `input` starts with.
+pub(super) fn month_named(input: &[u8]) -> Option<u32> {
+    let starts = |name: &str| {
+        input.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name.as_bytes()))
+    };
+    let local = || LOCAL.iter().find(|(name, _)| starts(name)).map(|&(_, month)| month);
+    month(input).ok().map(|(_, month)| month).or_else(local)
 }

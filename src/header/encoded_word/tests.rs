@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::{decode, fast_path};
+use super::decode;
 use crate::diagnostic::{Code, Findings};
 use crate::header::tests::{field, findings, made_of, seeded};
 
@@ -114,7 +114,7 @@ proptest! {
 
     #[test]
     fn the_fast_path_agrees_with_the_full_decoder(text in made_of(PIECES, 6)) {
-        if let Some(quick) = fast_path::decode(text.as_bytes()) {
+        if let Some(quick) = decode::decode_plain_utf8(text.as_bytes()) {
             prop_assert_eq!(quick, decode(text.as_bytes(), None, &mut Findings::default()));
         }
     }

@@ -1,14 +1,246 @@
-//! What RFC 2231 §7 adds to the name and the value of a parameter.
+//! The value of a parameter, from its plain, extended and sectioned forms (RFC 2231 §3, §4), and
+//! what RFC 2231 §7 adds to the grammar.
+
+use std::borrow::Cow;
 
 use nom::Parser;
 use nom::bytes::complete::{take_while, take_while1};
 use nom::character::complete::digit1;
 use nom::combinator::{not, opt};
 use nom::sequence::{preceded, terminated};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode, utf8_percent_encode};
 
-use crate::header::lexical::{Parsed, byte};
+use super::reader::{RawParameter, is_for_people};
+use crate::codec::charset::Charset;
+use crate::diagnostic::{Code, Findings};
+use crate::header::lexical::{Parsed, byte, hex_pair, number, unescape, unfold, whole};
 use crate::header::rfc2045::{is_token, token};
+use crate::header::{charset, encoded_word, text};
+
+/// The plain value and the sections that a field gives under one name.
+#[derive(Debug, Default)]
+pub(super) struct Occurrences<'a> {
+    plain: Option<RawParameter<'a>>,
+    /// The RFC 2231 sections with their numbers. An extended value in one piece has no number.
+    sections: Vec<(Option<u32>, RawParameter<'a>)>,
+}
+
+/// The sections of a value, joined.
+struct Joined<'a> {
+    bytes: Vec<u8>,
+    /// The charset, which may be empty. `None` if the value does not start with one.
+    label: Option<&'a [u8]>,
+    first: RawParameter<'a>,
+    /// How many of the last bytes are an escape that the end of a section cut short.
+    cut: usize,
+}
+
+/// A known charset with one apostrophe after it, where two belong.
+fn charset_alone(input: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (label, rest) = input.split_at(memchr::memchr(b'\'', input)?);
+    Charset::for_label(str::from_utf8(label).ok()?).map(|_| (&rest[1..], label))
+}
+
+/// The text of a value that names no charset.
+#[inline]
+pub(super) fn decode<'a>(name: &[u8], value: &'a [u8], fallback: Option<Charset>) -> Cow<'a, str> {
+    if is_for_people(name) {
+        text::decoded(value, fallback)
+    } else {
+        charset::unlabelled(value, fallback)
+    }
+}
+
+impl<'a> Occurrences<'a> {
+    #[inline]
+    pub(super) fn add(&mut self, parameter: RawParameter<'a>, findings: &mut Findings) {
+        if parameter.section.is_some() || parameter.is_extended {
+            self.sections.push((parameter.section_number(), parameter));
+        } else if self.plain.is_none() {
+            self.plain = Some(parameter);
+        } else {
+            findings.mark(Code::RepeatedParameter, parameter.raw);
+        }
+    }
+
+    #[inline]
+    pub(super) fn bytes(mut self) -> Option<Cow<'a, [u8]>> {
+        match self.preferred_sections() {
+            Some(joined) => Some(Cow::Owned(joined.bytes)),
+            None => Some(self.plain?.bytes()),
+        }
+    }
+
+    #[inline]
+    pub(super) fn text(mut self, fallback: Option<Charset>) -> Option<Cow<'a, str>> {
+        match self.preferred_sections() {
+            Some(joined) => Some(Cow::Owned(joined.text(fallback).0.into_owned())),
+            None => Some(self.plain?.text(fallback)),
+        }
+    }
+
+    pub(super) fn check(mut self, fallback: Option<Charset>, findings: &mut Findings) {
+        if let Some(plain) = self.plain {
+            plain.check(fallback, findings);
+        }
+        let Some(joined) = self.join(findings) else {
+            return;
+        };
+        let first = joined.first;
+        let (text, problem) = joined.text(fallback);
+        if let Some(code) = problem {
+            findings.mark(code, first.raw);
+        }
+        if let Some(plain) = self.plain.filter(|plain| plain.text(fallback) != text) {
+            let is = |name: &str| first.name.eq_ignore_ascii_case(name.as_bytes());
+            let names_a_file = is("filename") || is("name");
+            let code =
+                if names_a_file { Code::ConflictingFilenames } else { Code::RepeatedParameter };
+            findings.mark(code, plain.raw);
+        }
+    }
+
+    /// The sections, unless they are empty and there is a plain value.
+    #[inline]
+    fn preferred_sections(&mut self) -> Option<Joined<'a>> {
+        self.join(&mut Findings::default())
+            .filter(|joined| !joined.bytes.is_empty() || self.plain.is_none())
+    }
+
+    #[inline]
+    fn join(&mut self, findings: &mut Findings) -> Option<Joined<'a>> {
+        if self.sections.is_empty() {
+            return None;
+        }
+        self.sections.sort_by_key(|&(number, _)| number);
+        Joined::new(&self.sections, findings)
+    }
+}
+
+impl<'a> Joined<'a> {
+    fn new(sorted: &[(Option<u32>, RawParameter<'a>)], findings: &mut Findings) -> Option<Self> {
+        let &(first_number, first) = sorted.first()?;
+        let mut joined = Self { bytes: Vec::new(), label: None, first, cut: 0 };
+        let mut previous: Option<u32> = None;
+        for (index, &(number, section)) in sorted.iter().enumerate() {
+            if index > 0 && (number == previous || first_number.is_none()) {
+                findings.mark(Code::RepeatedParameter, section.raw);
+                continue;
+            }
+            let expected = previous.map_or(0, |previous| previous.saturating_add(1));
+            let has_leading_zero = matches!(section.section, Some([b'0', _, ..]));
+            if has_leading_zero || number.is_some_and(|number| number != expected) {
+                findings.mark(Code::InvalidParameterSections, section.raw);
+            }
+            previous = number;
+            if section.is_extended {
+                joined.append_extended(section, index == 0, findings);
+            } else {
+                joined.bytes.extend_from_slice(&section.bytes());
+                joined.cut = 0;
+            }
+        }
+        Some(joined)
+    }
+
+    fn append_extended(
+        &mut self,
+        section: RawParameter<'a>,
+        is_first: bool,
+        findings: &mut Findings,
+    ) {
+        let mut conforms = !section.is_quoted;
+        let mut value = section.value;
+        match charset_and_language(value) {
+            Ok((rest, label)) if is_first => (value, self.label) = (rest, Some(label)),
+            // Some senders repeat the charset in every section.
+            Ok((rest, label)) if self.label == Some(label) => {
+                (value, conforms) = (rest, false);
+            }
+            _ if is_first => {
+                conforms = false;
+                if let Some((rest, label)) = charset_alone(value) {
+                    (value, self.label) = (rest, Some(label));
+                }
+            }
+            _ => {}
+        }
+        let mut unfolded = unfold(value);
+        if self.cut > 0 {
+            unfolded.to_mut().splice(..0, self.bytes.drain(self.bytes.len() - self.cut..));
+        }
+        self.cut = unfolded.iter().rev().take(2).position(|&b| b == b'%').map_or(0, |at| at + 1);
+        self.bytes.extend(percent_decode(&unfolded));
+        conforms &= unfolded.iter().enumerate().all(|(at, &byte)| match byte {
+            b'%' => hex_pair(&unfolded[at + 1..]).is_some(),
+            // The reader has reported parentheses that end the value.
+            b'(' | b')' => unfolded.ends_with(b")"),
+            _ => is_attribute_char(byte),
+        });
+        if !conforms {
+            findings.mark(Code::InvalidExtendedParameter, section.raw);
+        }
+    }
+
+    fn text(&self, fallback: Option<Charset>) -> (Cow<'_, str>, Option<Code>) {
+        if let Some(label) = self.label {
+            return charset::in_charset(&self.bytes, label, fallback);
+        }
+        let has_words =
+            is_for_people(self.first.name) && encoded_word::find_in_text(&self.bytes).is_some();
+        let problem = has_words.then_some(Code::MisplacedEncodedWord);
+        (decode(self.first.name, &self.bytes, fallback), problem)
+    }
+}
+
+impl<'a> RawParameter<'a> {
+    /// A number that is too long sorts last.
+    pub(super) fn section_number(&self) -> Option<u32> {
+        self.section.map(|digits| whole(number(1, 9), digits).unwrap_or(u32::MAX))
+    }
+
+    #[inline]
+    pub(super) fn bytes(&self) -> Cow<'a, [u8]> {
+        if self.is_quoted && !self.is_windows_path() {
+            unescape(self.value)
+        } else {
+            unfold(self.value)
+        }
+    }
+
+    #[inline]
+    fn text(&self, fallback: Option<Charset>) -> Cow<'a, str> {
+        charset::decode_with(self.bytes(), |bytes| decode(self.name, bytes, fallback))
+    }
+
+    /// Whether the value is a path such as `C:\plans\a.pdf`, whose backslashes were not escaped.
+    fn is_windows_path(&self) -> bool {
+        let has_lone_backslash = |path: &[u8]| {
+            path.windows(3).any(|w| w[0] != b'\\' && w[1] == b'\\' && !matches!(w[2], b'\\' | b'"'))
+        };
+        matches!(
+            self.value,
+            [_, b':', b'\\', ..] | [b'\\', b'\\', ..] | [b'.', b'\\', ..] | [b'.', b'.', b'\\', ..]
+        ) && is_for_people(self.name)
+            && has_lone_backslash(self.value)
+    }
+
+    fn check(&self, fallback: Option<Charset>, findings: &mut Findings) {
+        if self.is_quoted && self.is_windows_path() {
+            findings.mark(Code::UnescapedBackslash, self.value);
+        }
+        if is_for_people(self.name) && encoded_word::find_in_text(self.value).is_some() {
+            let is_legacy_name = self.name.eq_ignore_ascii_case(b"name");
+            let code = if is_legacy_name {
+                Code::EncodedNameParameter
+            } else {
+                Code::MisplacedEncodedWord
+            };
+            findings.mark(code, self.value);
+            encoded_word::decode(self.value, fallback, findings);
+        }
+    }
+}
 
 /// `attribute-char := <any (US-ASCII) CHAR except SPACE, CTLs, "*", "'", "%", or tspecials>`
 #[inline]

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::{Parameters, fast_path, find};
+use super::{Parameters, find};
 use crate::diagnostic::Code;
 use crate::header::tests::{field, findings, made_of, seeded};
 
@@ -182,7 +182,7 @@ proptest! {
 
     #[test]
     fn the_fast_path_agrees_with_the_grammar(raw in made_of(PIECES, 5)) {
-        if let Some(value) = fast_path::find(raw.as_bytes(), "name") {
+        if let Some(value) = super::find_plain(raw.as_bytes(), "name") {
             let by_grammar = find(raw.as_bytes(), "name").bytes();
             prop_assert_eq!(value, by_grammar.as_deref());
         }

@@ -1,15 +1,13 @@
-//! Tests of the fields that have no folder of their own, and what all header tests share.
+//! What all header tests share, and the tests of what holds for any input.
 
 mod fields;
-mod from_str;
-mod garbage;
 mod mime_fields;
-mod rfc2045;
 
-use proptest::strategy::Strategy;
+use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::Field;
+use super::lexer::Lexer;
+use super::{Field, date, id};
 use crate::diagnostic::{Code, Findings};
 
 pub(super) fn field<T: AsRef<[u8]> + ?Sized>(raw: &T) -> Field<'_> {
@@ -36,4 +34,133 @@ pub(super) fn made_of(
 ) -> impl Strategy<Value = String> {
     proptest::collection::vec(proptest::sample::select(pieces), 0..=most)
         .prop_map(|pieces| pieces.concat())
+}
+
+/// Reads `value` in every form, and checks it under every kind of name.
+fn read_every_way(value: &[u8]) {
+    for name in [
+        "To",
+        "Date",
+        "Message-ID",
+        "References",
+        "Received",
+        "Subject",
+        "List-Id",
+        "MIME-Version",
+        "Content-Type",
+        "Content-Disposition",
+        "Content-Transfer-Encoding",
+    ] {
+        let raw = [name.as_bytes(), b":", value].concat();
+        let mut found = Findings::keeping(usize::MAX).within(&raw);
+        field(&raw).check(&mut found);
+        for finding in found.take() {
+            assert!(
+                finding.span().start > 0 || finding.code() == Code::InvalidAddress,
+                "{finding:?}"
+            );
+            assert!(finding.span().end <= raw.len(), "{finding:?}");
+        }
+    }
+    let raw = [b"X:", value].concat();
+    let field = field(&raw);
+    let grouped: Vec<_> =
+        field.addresses().flat_map(|address| address.mailboxes().to_vec()).collect();
+    assert_eq!(grouped, field.mailboxes().collect::<Vec<_>>());
+    std::hint::black_box((
+        (field.text(), field.date(), field.received(), field.list_id()),
+        (field.ids().count(), field.urls().count(), field.languages().count()),
+        (field.content_type().map(|found| found.to_string()), field.disposition().to_string()),
+    ));
+}
+
+#[test]
+fn floods_need_no_stack() {
+    let read_floods = || {
+        for unit in ["(", "(a)", "\\\"", "<", "a:", "a,", ";a*1=(", "=?", "=?utf-8?q?a?= ", " "] {
+            read_every_way(unit.repeat(20_000 / unit.len()).as_bytes());
+        }
+    };
+    let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(read_floods);
+    assert!(thread.unwrap().join().is_ok());
+}
+
+const PIECES: &[&str] = &[
+    "(",
+    ")",
+    "\"",
+    "\\",
+    "<",
+    ">",
+    "[",
+    "]",
+    "@",
+    ",",
+    ";",
+    ":",
+    ".",
+    "=",
+    "*",
+    "'",
+    "%",
+    "/",
+    "+",
+    " ",
+    "\r\n",
+    "\0",
+    "a",
+    "é",
+    "0",
+    "12",
+    "99999999999",
+    "Mar",
+    "from",
+    "a@b",
+    "<a@b>",
+    "=?",
+    "=?utf-8?q?",
+    "=?utf-8?b?",
+    "?=",
+    "; name",
+];
+
+proptest! {
+    #![proptest_config(seeded(2000))]
+
+    #[test]
+    fn garbage_is_read_without_a_panic(text in made_of(PIECES, 14), byte: u8, at: prop::sample::Index) {
+        let mut value = text.into_bytes();
+        read_every_way(&value);
+        value.insert(at.index(value.len() + 1), byte);
+        read_every_way(&value);
+    }
+
+    #[test]
+    fn the_id_fast_path_agrees_with_the_grammar(inside in made_of(PIECES, 3), after in made_of(PIECES, 3)) {
+        let value = format!("<{inside}>{after}");
+        let mut quick = id::Reader::new(value.as_bytes(), id::Kind::List, None);
+        let mut full = quick.clone();
+        while let Some(id) = full.step(&mut Findings::default()) {
+            let found = quick.next_id();
+            prop_assert_eq!(found.as_deref().map(str::as_bytes), Some(&*id));
+        }
+        prop_assert_eq!(quick.next_id(), None);
+    }
+
+    #[test]
+    fn the_date_of_received_follows_its_last_semicolon_outside_a_comment(
+        trace in made_of(PIECES, 6),
+        comment in made_of(PIECES, 3),
+    ) {
+        for end in [String::new(), format!(" ({comment})")] {
+            let raw = format!("Received:{trace}; 12 Mar 2024 09:15:00 +0100{end}");
+            let field = field(&raw);
+            let mut lexer = Lexer::new(field.raw_value());
+            let mut after_semicolon = None;
+            while let Some(lexeme) = lexer.next() {
+                after_semicolon = if lexeme.is(b';') { Some(lexer.rest) } else { after_semicolon };
+            }
+            prop_assert_eq!(field.received().date(), after_semicolon.and_then(date::parse));
+        }
+    }
 }

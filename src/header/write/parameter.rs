@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::encoded_word::WordToEncode;
 use super::fold::{FieldWriter, WIDTH, append_field};
+use super::text::WordToEncode;
 use super::{FieldError, FieldErrorKind, require_one_line};
 use crate::header::content_type::is_boundary;
 use crate::header::parameter::{

@@ -1,12 +1,15 @@
 //! The first layer: what is wrong with one field, whatever header it is in.
 
-mod mime;
+use std::borrow::Cow;
 
 use crate::diagnostic::{Code, Findings};
 use crate::header::encoded_word::{self, Context};
 use crate::header::lexical::{is_space, spanning, trim, whole};
+use crate::header::rfc2045::{self, Mechanism};
 use crate::header::syntax::Syntax;
-use crate::header::{Field, address, content_type, date, id, list, received};
+use crate::header::{
+    Field, TransferEncoding, address, content_type, date, disposition, id, list, received,
+};
 
 impl Field<'_> {
     /// Reports what is wrong with the value, by the grammar that the name calls for.
@@ -33,9 +36,9 @@ impl Field<'_> {
             Syntax::Date => date::check(value, findings),
             Syntax::Received => check_received(value, findings),
             Syntax::ContentType => content_type::check(value, fallback, findings),
-            Syntax::Disposition => mime::check_disposition(self, findings),
-            Syntax::TransferEncoding => mime::check_encoding(self, findings),
-            Syntax::MimeVersion => mime::check_version(self, findings),
+            Syntax::Disposition => check_disposition(self, findings),
+            Syntax::TransferEncoding => check_encoding(self, findings),
+            Syntax::MimeVersion => check_version(self, findings),
             Syntax::ListId => {
                 let phrase = list::split(value).0.unwrap_or_default();
                 encoded_word::check(phrase, Context::Phrase, fallback, findings);
@@ -69,5 +72,37 @@ fn check_bytes(value: &[u8], findings: &mut Findings) {
         let stretch = spanning(value, first, eight_bit.next_back().unwrap_or(first));
         let is_utf8 = str::from_utf8(stretch).is_ok();
         findings.mark(if is_utf8 { Code::Utf8InField } else { Code::EightBitInField }, stretch);
+    }
+}
+
+/// RFC 2183 §2 also forbids a named zone in a date, but Outlook writes `GMT` on every attachment.
+pub(super) fn check_disposition(field: &Field<'_>, findings: &mut Findings) {
+    disposition::check(field.raw_value(), field.fallback(), findings);
+    let is_malformed = |(name, value): (Cow<'_, str>, Cow<'_, str>)| match &*name {
+        "size" => value.is_empty() || !value.bytes().all(|byte| byte.is_ascii_digit()),
+        "creation-date" | "modification-date" | "read-date" => !date::conforms(value.as_bytes()),
+        _ => false,
+    };
+    if field.disposition().parameters().any(is_malformed) {
+        findings.mark(Code::InvalidDispositionParameter, trim(field.raw_value()));
+    }
+}
+
+pub(super) fn check_encoding(field: &Field<'_>, findings: &mut Findings) {
+    let code = match whole(rfc2045::encoding, field.raw_value()) {
+        Some(Mechanism::Extension(name)) if whole(rfc2045::x_token, name).is_some() => {
+            Code::PrivateEncoding
+        }
+        Some(_) => return,
+        None if field.transfer_encoding() == TransferEncoding::Unknown => Code::UnknownEncoding,
+        None => Code::MisspeltEncoding,
+    };
+    findings.mark(code, trim(field.raw_value()));
+}
+
+/// RFC 2045 §4 asks for the very text `1.0`, so `01.00` will not do.
+pub(super) fn check_version(field: &Field<'_>, findings: &mut Findings) {
+    if !matches!(whole(rfc2045::version, field.raw_value()), Some((b"1", b"0"))) {
+        findings.mark(Code::InvalidMimeVersion, trim(field.raw_value()));
     }
 }

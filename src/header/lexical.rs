@@ -2,9 +2,6 @@
 //!
 //! They run on the value as stored, so a line break of any kind counts as white space.
 
-mod class;
-mod search;
-
 use std::borrow::Cow;
 
 use nom::branch::alt;
@@ -12,9 +9,6 @@ use nom::bytes::complete::{tag, take, take_till, take_while, take_while1};
 use nom::combinator::{all_consuming, recognize};
 use nom::multi::many0_count;
 use nom::{IResult, Parser};
-
-pub(crate) use class::{ESC, is_atext, is_dtext, is_line_break, is_q_safe, is_space};
-pub(crate) use search::split_before;
 
 use crate::simd::qp_decode::hex_value;
 use crate::simd::text::ascii;
@@ -275,4 +269,119 @@ pub(crate) fn lower_case(token: &[u8]) -> Cow<'_, str> {
 pub(crate) fn escaped(escape: u8, byte: u8) -> [u8; 3] {
     let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble)];
     [escape, digit(byte >> 4), digit(byte & 0xF)]
+}
+
+/// The byte that starts an escape sequence of ISO-2022-JP.
+pub(crate) const ESC: u8 = 0x1B;
+
+const SPACE: u8 = 1;
+const ATEXT: u8 = 1 << 1;
+const DTEXT: u8 = 1 << 2;
+
+/// `specials` (RFC 5322 §3.2.3)
+const SPECIALS: &[u8] = br#"()<>[]:;@\,.""#;
+
+/// Character classes. Those of RFC 5322 take in 8-bit bytes, as RFC 6532 §3.2 extends them.
+static CLASSES: [u8; 256] = {
+    const fn contains(set: &[u8], byte: u8) -> bool {
+        let mut index = 0;
+        while index < set.len() && set[index] != byte {
+            index += 1;
+        }
+        index < set.len()
+    }
+
+    let mut classes = [0; 256];
+    let mut index = 0;
+    while index < classes.len() {
+        let byte = index as u8;
+        let visible = byte.is_ascii_graphic() || !byte.is_ascii();
+        if contains(b" \t\r\n", byte) {
+            classes[index] |= SPACE;
+        }
+        if visible && !contains(SPECIALS, byte) {
+            classes[index] |= ATEXT;
+        }
+        if visible && !contains(br"[]\", byte) {
+            classes[index] |= DTEXT;
+        }
+        index += 1;
+    }
+    classes
+};
+
+#[inline]
+const fn is(class: u8, byte: u8) -> bool {
+    CLASSES[byte as usize] & class != 0
+}
+
+/// `WSP`, or part of the line break of a fold.
+#[inline]
+pub(crate) fn is_space(byte: u8) -> bool {
+    is(SPACE, byte)
+}
+
+#[inline]
+pub(crate) fn is_line_break(byte: u8) -> bool {
+    matches!(byte, b'\r' | b'\n')
+}
+
+/// `atext` (RFC 5322 §3.2.3)
+#[inline]
+pub(crate) const fn is_atext(byte: u8) -> bool {
+    is(ATEXT, byte)
+}
+
+/// `dtext` (RFC 5322 §3.4.1)
+#[inline]
+pub(crate) fn is_dtext(byte: u8) -> bool {
+    is(DTEXT, byte)
+}
+
+/// Whether a Q-encoded word may hold `byte` unescaped even in a phrase (RFC 2047 §5, rule 3).
+#[inline]
+pub(crate) fn is_q_safe(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'!' | b'*' | b'+' | b'-' | b'/')
+}
+
+const ONES: u64 = u64::from_ne_bytes([1; 8]);
+
+/// Splits `input` before the first byte that is less than `limit` or is one of `stops`.
+/// `limit` is at most 0x80.
+///
+/// It takes eight bytes at a time. The runs in a field are too short for `memchr` or a vector
+/// kernel to repay its dispatch.
+#[inline(always)]
+pub(crate) fn split_before<const N: usize>(
+    input: &[u8],
+    limit: u8,
+    stops: [u8; N],
+) -> (&[u8], &[u8]) {
+    // A subtraction sets the top bit of a byte that is too small. Its borrow can spoil only the
+    // bytes after that one.
+    let less_than = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word;
+    let mut at = 0;
+    while let Some(chunk) = input[at..].first_chunk() {
+        let word = u64::from_le_bytes(*chunk);
+        let equal = stops.iter().map(|&stop| less_than(word ^ (ONES * u64::from(stop)), 1));
+        let found = equal.fold(less_than(word, limit), |all, one| all | one) & (ONES * 0x80);
+        if found != 0 {
+            return input.split_at(at + found.trailing_zeros() as usize / 8);
+        }
+        at += 8;
+    }
+    let is_stop = |byte: &u8| *byte < limit || stops.iter().any(|stop| stop == byte);
+    input.split_at(input[at..].iter().position(is_stop).map_or(input.len(), |index| at + index))
+}
+
+#[test]
+fn every_byte_is_told_apart_at_every_position() {
+    for (byte, at, filler) in (0..=255).flat_map(|byte| {
+        (0..19).flat_map(move |at| [b' ', b')', 0xA8].map(|filler| (byte, at, filler)))
+    }) {
+        let mut input = [filler; 19];
+        input[at] = byte;
+        let expected = if byte < b' ' || b"(>".contains(&byte) { at } else { input.len() };
+        assert_eq!(split_before(&input, b' ', *b"(>").0.len(), expected, "{input:?}");
+    }
 }

@@ -41,9 +41,9 @@ impl Field<'_> {
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AuthenticationResults {
-    pub(super) instance: Option<u32>,
-    pub(super) authserv_id: Option<String>,
-    pub(super) results: Vec<MethodResult>,
+    instance: Option<u32>,
+    authserv_id: Option<String>,
+    results: Vec<MethodResult>,
 }
 
 impl AuthenticationResults {
@@ -69,11 +69,11 @@ impl AuthenticationResults {
 /// The outcome of one check, such as `spf=pass smtp.mailfrom=example.com`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MethodResult {
-    pub(super) method: Box<str>,
-    pub(super) result: Box<str>,
-    pub(super) reason: Option<Box<str>>,
-    pub(super) comment: Option<Box<str>>,
-    pub(super) properties: Box<[(Box<str>, Box<str>)]>,
+    method: Box<str>,
+    result: Box<str>,
+    reason: Option<Box<str>>,
+    comment: Option<Box<str>>,
+    properties: Box<[(Box<str>, Box<str>)]>,
 }
 
 impl MethodResult {
@@ -150,7 +150,7 @@ pub enum Verdict {
 
 /// `authres-payload = [CFWS] authserv-id [CFWS authres-version] (no-result / 1*resinfo)`,
 /// which in the ARC form follows `instance ";"`
-pub(super) fn authres_payload(value: &[u8]) -> AuthenticationResults {
+fn authres_payload(value: &[u8]) -> AuthenticationResults {
     let mut reader = Reader { rest: value, comment: None };
     let instance = reader.instance();
     let (mut authserv_id, mut results) = (None, Vec::new());

@@ -33,6 +33,12 @@ pub(crate) fn unlabelled(bytes: &[u8], fallback: Option<Charset>) -> Cow<'_, str
     }
 }
 
+/// [`unlabelled`] for bytes that may be owned.
+#[inline]
+pub(super) fn into_text(bytes: Cow<'_, [u8]>, fallback: Option<Charset>) -> Cow<'_, str> {
+    decode_with(bytes, |bytes| unlabelled(bytes, fallback))
+}
+
 /// Bytes in the charset that `label` names, and what was wrong if they are not.
 pub(crate) fn in_charset<'a>(
     bytes: &'a [u8],

@@ -195,7 +195,7 @@ fn recover<'a>(value: &'a [u8], findings: &mut Findings) -> (Option<Cow<'a, str>
         if let Ok((rest, quoted)) = two_tokens(lexer.rest) {
             (lexer.rest, essence) = (rest, Some(quoted));
         } else {
-            essence = usual_type(&lower_case(lexer.run(is_token))).map(Cow::Borrowed);
+            essence = default_type(&lower_case(lexer.run(is_token))).map(Cow::Borrowed);
         }
         lexer.run(|b| b != b';' && b > b' ');
     }
@@ -216,7 +216,7 @@ pub(crate) fn is_boundary(boundary: &[u8]) -> bool {
 }
 
 /// The type to assume when the subtype is missing: the fallbacks of RFC 2049 §2.
-fn usual_type(main_type: &str) -> Option<&'static str> {
+fn default_type(main_type: &str) -> Option<&'static str> {
     match main_type {
         "text" => Some("text/plain"),
         "multipart" => Some("multipart/mixed"),

@@ -194,7 +194,7 @@ impl fmt::Debug for Field<'_> {
 }
 
 /// The tags of `Language-List = Language-Tag *("," [CFWS] Language-Tag)` (RFC 3282).
-pub(super) fn language_tags(value: &[u8]) -> impl Iterator<Item = &str> {
+fn language_tags(value: &[u8]) -> impl Iterator<Item = &str> {
     Lexer::new(value)
         .filter_map(|lexeme| match lexeme.kind {
             LexemeKind::Word => Some(lexeme.raw),

@@ -20,52 +20,6 @@ use super::{charset, rfc2045, text};
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
 
-/// `msg-id = "<" id-left "@" id-right ">"`, giving what the brackets hold
-pub(super) fn msg_id(input: &[u8]) -> Parsed<'_> {
-    delimited(byte(b'<'), bare_id, byte(b'>')).parse_complete(input)
-}
-
-/// `dot-atom-text "@" (dot-atom-text / no-fold-literal)`
-pub(crate) fn bare_id(input: &[u8]) -> Parsed<'_> {
-    let no_fold_literal = recognize((byte(b'['), take_while(is_dtext), byte(b']')));
-    let id_right = alt((dot_atom_text, no_fold_literal));
-    recognize((dot_atom_text, byte(b'@'), id_right)).parse_complete(input)
-}
-
-/// `msg-id` by the obsolete rules, which allow quoted strings, comments and white space in it
-pub(super) fn obs_msg_id(input: &[u8]) -> Parsed<'_> {
-    delimited(byte(b'<'), obs_id, byte(b'>')).parse_complete(input)
-}
-
-/// `obs-id-left "@" obs-id-right`, which are the halves of an address (§4.5.4)
-fn obs_id(input: &[u8]) -> Parsed<'_> {
-    delimited(cfws, addr_spec, cfws).parse_complete(input)
-}
-
-fn after_encoded_words(mut input: &[u8]) -> &[u8] {
-    while let Ok((rest, _)) = encoded_word(trim_start(input)) {
-        input = rest;
-    }
-    input
-}
-
-/// Whether `value` is an id in brackets that lacks only its `@` and domain.
-pub(crate) fn lacks_only_domain(value: &[u8]) -> bool {
-    let id = delimited((cfws, byte(b'<')), dot_atom_text, (byte(b'>'), cfws));
-    whole(id, value).is_some_and(|id| !id.starts_with(b"=?"))
-}
-
-/// What a field holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    /// One id.
-    Single,
-    /// One id, for which [`rfc2045::id`] is tried first.
-    ContentId,
-    /// Any number of ids, between which obsolete syntax allows words.
-    List,
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Reader<'a> {
     value: &'a [u8],
@@ -80,6 +34,17 @@ pub(crate) struct Reader<'a> {
     has_phrases: bool,
     /// Set once the obsolete grammar has failed, because each failure may cost a pass over the rest.
     damaged: bool,
+}
+
+/// What a field holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// One id.
+    Single,
+    /// One id, for which [`rfc2045::id`] is tried first.
+    ContentId,
+    /// Any number of ids, between which obsolete syntax allows words.
+    List,
 }
 
 impl<'a> Reader<'a> {
@@ -112,7 +77,7 @@ impl<'a> Reader<'a> {
             return None;
         }
         let id = self.step(&mut Findings::default())?;
-        Some(charset::decode_with(id, |bytes| charset::unlabelled(bytes, self.fallback)))
+        Some(charset::into_text(id, self.fallback))
     }
 
     /// Takes the whole value if it is a conforming Content-ID. Any other is left to be recovered.
@@ -121,7 +86,7 @@ impl<'a> Reader<'a> {
         // The grammar takes the encoded word in `<=?utf-8?q?a@b?=>` for two atoms.
         let id = whole(rfc2045::id, self.value).filter(|id| !id.starts_with(b"=?"))?;
         self.lexer.rest = &[];
-        Some(charset::decode_with(id, |bytes| charset::unlabelled(bytes, self.fallback)))
+        Some(charset::into_text(id, self.fallback))
     }
 
     /// A fast path: with no space, quote, comment or literal in it, an id reads the same, valid or not.
@@ -283,4 +248,39 @@ impl<'a> Reader<'a> {
         findings.mark(self.malformed(), word);
         unfold(word.strip_suffix(b">").unwrap_or(word))
     }
+}
+
+/// `msg-id = "<" id-left "@" id-right ">"`, giving what the brackets hold
+pub(super) fn msg_id(input: &[u8]) -> Parsed<'_> {
+    delimited(byte(b'<'), bare_id, byte(b'>')).parse_complete(input)
+}
+
+/// `dot-atom-text "@" (dot-atom-text / no-fold-literal)`
+pub(crate) fn bare_id(input: &[u8]) -> Parsed<'_> {
+    let no_fold_literal = recognize((byte(b'['), take_while(is_dtext), byte(b']')));
+    let id_right = alt((dot_atom_text, no_fold_literal));
+    recognize((dot_atom_text, byte(b'@'), id_right)).parse_complete(input)
+}
+
+/// `msg-id` by the obsolete rules, which allow quoted strings, comments and white space in it
+pub(super) fn obs_msg_id(input: &[u8]) -> Parsed<'_> {
+    delimited(byte(b'<'), obs_id, byte(b'>')).parse_complete(input)
+}
+
+/// `obs-id-left "@" obs-id-right`, which are the halves of an address (§4.5.4)
+fn obs_id(input: &[u8]) -> Parsed<'_> {
+    delimited(cfws, addr_spec, cfws).parse_complete(input)
+}
+
+/// Whether `value` is an id in brackets that lacks only its `@` and domain.
+pub(crate) fn lacks_only_domain(value: &[u8]) -> bool {
+    let id = delimited((cfws, byte(b'<')), dot_atom_text, (byte(b'>'), cfws));
+    whole(id, value).is_some_and(|id| !id.starts_with(b"=?"))
+}
+
+fn after_encoded_words(mut input: &[u8]) -> &[u8] {
+    while let Ok((rest, _)) = encoded_word(trim_start(input)) {
+        input = rest;
+    }
+    input
 }

@@ -5,7 +5,7 @@ use nom::combinator::recognize;
 
 use super::encoded_word::encoded_word;
 use super::lexical::{
-    before, comment, fws, is_atext, kanji, lenient_quoted_string, split_while, trim_start,
+    before, comment, fws, is_atext, iso_2022_jp_run, lenient_quoted_string, split_while, trim_start,
 };
 
 /// The classes of RFC 5322 §3.2, widened so that every byte belongs to one.
@@ -115,7 +115,9 @@ impl<'a> Iterator for Lexer<'a> {
             (LexemeKind::Quoted, raw)
         } else if let Some(raw) = self.comment() {
             (LexemeKind::Comment, raw)
-        } else if let Ok((rest, _)) = recognize(encoded_word).or(kanji).parse_complete(self.rest) {
+        } else if let Ok((rest, _)) =
+            recognize(encoded_word).or(iso_2022_jp_run).parse_complete(self.rest)
+        {
             (LexemeKind::Word, self.advance(rest))
         } else if in_word(first) {
             (LexemeKind::Word, self.run(in_word))

@@ -108,14 +108,14 @@ pub(crate) fn lenient_quoted_string(input: &[u8]) -> Parsed<'_> {
         rest = match split_before(rest, 0, [b'"', b'\\', ESC]).1 {
             [b'"', rest @ ..] => return Ok((rest, before(input, rest))),
             [b'\\', _, rest @ ..] => rest,
-            shift @ [ESC, rest @ ..] => kanji(shift).map_or(rest, |(rest, _)| rest),
+            shift @ [ESC, rest @ ..] => iso_2022_jp_run(shift).map_or(rest, |(rest, _)| rest),
             _ => return Err(MISMATCH),
         };
     }
 }
 
 /// ISO-2022-JP from one shift to the next. Its byte pairs look like ASCII punctuation.
-pub(crate) fn kanji(input: &[u8]) -> Parsed<'_> {
+pub(crate) fn iso_2022_jp_run(input: &[u8]) -> Parsed<'_> {
     recognize((tag("\x1B$"), take_till(|b| b == ESC), tag("\x1B("), take(1_usize)))
         .parse_complete(input)
 }
@@ -311,14 +311,14 @@ static CLASSES: [u8; 256] = {
 };
 
 #[inline]
-const fn is(class: u8, byte: u8) -> bool {
+const fn is_in_class(class: u8, byte: u8) -> bool {
     CLASSES[byte as usize] & class != 0
 }
 
 /// `WSP`, or part of the line break of a fold.
 #[inline]
 pub(crate) fn is_space(byte: u8) -> bool {
-    is(SPACE, byte)
+    is_in_class(SPACE, byte)
 }
 
 #[inline]
@@ -329,13 +329,13 @@ pub(crate) fn is_line_break(byte: u8) -> bool {
 /// `atext` (RFC 5322 §3.2.3)
 #[inline]
 pub(crate) const fn is_atext(byte: u8) -> bool {
-    is(ATEXT, byte)
+    is_in_class(ATEXT, byte)
 }
 
 /// `dtext` (RFC 5322 §3.4.1)
 #[inline]
 pub(crate) fn is_dtext(byte: u8) -> bool {
-    is(DTEXT, byte)
+    is_in_class(DTEXT, byte)
 }
 
 /// Whether a Q-encoded word may hold `byte` unescaped even in a phrase (RFC 2047 §5, rule 3).

@@ -99,5 +99,5 @@ fn without_spaces(raw: &[u8], fallback: Option<Charset>) -> Cow<'_, str> {
     if raw.iter().any(|&b| is_space(b)) {
         bytes.to_mut().retain(|&b| !is_space(b));
     }
-    charset::decode_with(bytes, |bytes| charset::unlabelled(bytes, fallback))
+    charset::into_text(bytes, fallback)
 }

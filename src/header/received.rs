@@ -41,7 +41,7 @@ impl<'a> Received<'a> {
             let keyword = keyword(word);
             if keyword.is_some() || word.is_empty() {
                 if let (Some((FROM, clause)), None) = (open, received.from_ip) {
-                    received.from_ip = last_address(before(clause, start));
+                    received.from_ip = last_ip(before(clause, start));
                 }
                 let Some(keyword) = keyword else {
                     return received;
@@ -149,7 +149,7 @@ fn keyword(word: &[u8]) -> Option<usize> {
 fn split_and_read_date(value: &[u8]) -> (&[u8], Option<DateTime>) {
     // A usual date closes no comment or quoted string, so none is open at the semicolon before it.
     if let Some(semicolon) = memchr::memrchr(b';', value)
-        && let Some(date) = date::parse_usual(&value[semicolon + 1..])
+        && let Some(date) = date::parse_plain(&value[semicolon + 1..])
     {
         return (&value[..semicolon], Some(date));
     }
@@ -174,13 +174,13 @@ pub(crate) fn split(value: &[u8]) -> (&[u8], Option<&[u8]>) {
 /// The last address in `clause`, since the name that the client chose comes first.
 ///
 /// An address that is marked as the client's greeting is passed over.
-pub(super) fn last_address(mut clause: &[u8]) -> Option<IpAddr> {
+fn last_ip(mut clause: &[u8]) -> Option<IpAddr> {
     // Only a word with a dot or a colon can be an address.
     while let Some(mark) = memchr::memrchr2(b'.', b':', clause) {
         let start = clause[..mark].iter().rposition(|&b| separates(b)).map_or(0, |at| at + 1);
         let end =
             clause[mark..].iter().position(|&b| separates(b)).map_or(clause.len(), |at| mark + at);
-        if let Some(address) = address(&clause[start..end])
+        if let Some(address) = ip_address(&clause[start..end])
             && !ends_in_greeting(&clause[..start])
         {
             return Some(address);
@@ -203,7 +203,7 @@ fn ends_in_greeting(text: &[u8]) -> bool {
     })
 }
 
-fn address(word: &[u8]) -> Option<IpAddr> {
+fn ip_address(word: &[u8]) -> Option<IpAddr> {
     let word = match word.split_at_checked(5) {
         Some((tag, address)) if tag.eq_ignore_ascii_case(b"IPv6:") => address,
         _ => word,
@@ -244,6 +244,6 @@ proptest::proptest! {
     fn addresses_are_those_of_the_standard_library(
         text in "([0-3]?[0-9]{1,2}\\.){2,4}[0-9]{0,3}|([0-9a-f]{0,4}:){2,7}(1|1\\.2\\.3\\.4)?",
     ) {
-        proptest::prop_assert_eq!(address(text.as_bytes()), text.parse().ok());
+        proptest::prop_assert_eq!(ip_address(text.as_bytes()), text.parse().ok());
     }
 }

@@ -70,7 +70,7 @@ pub(crate) fn encoding(input: &[u8]) -> Parsed<'_, Mechanism<'_>> {
 // The order does not count, so this says that each field occurs once: `check/entity/header.rs`.
 
 /// `extension-token := ietf-token / x-token`
-pub(crate) fn extension_token(registered: Registry) -> impl Fn(&[u8]) -> Parsed<'_> {
+fn extension_token(registered: Registry) -> impl Fn(&[u8]) -> Parsed<'_> {
     move |input| alt((ietf_token(registered), x_token)).parse_complete(input)
 }
 
@@ -82,7 +82,7 @@ pub(crate) fn extension_token(registered: Registry) -> impl Fn(&[u8]) -> Parsed<
 ///
 /// Subtypes are registered every week, so this takes any name that IANA may register: the
 /// `restricted-name` of RFC 6838 §4.2, which replaced RFC 2048.
-pub(crate) fn iana_token(input: &[u8]) -> Parsed<'_> {
+fn iana_token(input: &[u8]) -> Parsed<'_> {
     let is_name_char = |b: &u8| b.is_ascii_alphanumeric() || b"!#$&-^_.+".contains(b);
     let may_be_registered = |name: &[u8]| {
         name.len() <= 127 && name[0].is_ascii_alphanumeric() && name.iter().all(is_name_char)
@@ -91,7 +91,7 @@ pub(crate) fn iana_token(input: &[u8]) -> Parsed<'_> {
 }
 
 /// `ietf-token := <An extension token defined by a standards-track RFC and registered with IANA.>`
-pub(crate) fn ietf_token(registered: Registry) -> impl Fn(&[u8]) -> Parsed<'_> {
+fn ietf_token(registered: Registry) -> impl Fn(&[u8]) -> Parsed<'_> {
     one_of(registered)
 }
 

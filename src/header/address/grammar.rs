@@ -94,7 +94,7 @@ fn domain(input: &[u8]) -> Parsed<'_> {
 
 /// The local part and domain of an `addr-spec` with no comment and nothing obsolete.
 #[inline]
-pub(crate) fn halves(address: &[u8]) -> Option<(&[u8], &[u8])> {
+pub(crate) fn split_addr_spec(address: &[u8]) -> Option<(&[u8], &[u8])> {
     let local_part = alt((dot_atom_text, lenient_quoted_string));
     let domain = alt((dot_atom_text, domain_literal));
     whole(separated_pair(local_part, byte(b'@'), domain), address)

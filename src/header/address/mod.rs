@@ -74,7 +74,7 @@ impl<'a> Mailbox<'a> {
     /// A quoted local part and a domain literal may hold further at signs.
     fn at_sign(&self) -> Option<usize> {
         let address = self.address.as_bytes();
-        match grammar::halves(address) {
+        match grammar::split_addr_spec(address) {
             Some((local_part, _)) => Some(local_part.len()),
             None if whole(quoted_string, address).is_some() => None,
             None => memchr::memrchr(b'@', address),

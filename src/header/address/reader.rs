@@ -14,21 +14,6 @@ use crate::header::lexical::{
 };
 use crate::header::text;
 
-enum ListStep<'a> {
-    /// A mailbox, and whether it follows the grammar.
-    Mailbox(RawMailbox<'a>, bool),
-    OpenGroup(&'a [u8]),
-    CloseGroup,
-}
-
-/// The last thing that the reader passed, which decides what may come next.
-#[derive(Clone, Copy, Debug)]
-enum Passed<'a> {
-    Start,
-    Address,
-    Comma(&'a [u8]),
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Reader<'a> {
     lexer: Lexer<'a>,
@@ -45,6 +30,21 @@ pub(crate) struct Reader<'a> {
     verbatim: bool,
     /// Further mailboxes of a damaged item, last first.
     recovered: Vec<RawMailbox<'a>>,
+}
+
+enum ListStep<'a> {
+    /// A mailbox, and whether it follows the grammar.
+    Mailbox(RawMailbox<'a>, bool),
+    OpenGroup(&'a [u8]),
+    CloseGroup,
+}
+
+/// The last thing that the reader passed, which decides what may come next.
+#[derive(Clone, Copy, Debug)]
+enum Passed<'a> {
+    Start,
+    Address,
+    Comma(&'a [u8]),
 }
 
 impl<'a> Reader<'a> {
@@ -77,10 +77,10 @@ impl<'a> Reader<'a> {
         if self.lexer.rest.is_empty() && self.recovered.is_empty() && self.group.is_none() {
             return None;
         }
-        self.plain_mailbox().or_else(|| self.any_mailbox())
+        self.take_plain_mailbox().or_else(|| self.any_mailbox())
     }
 
-    fn plain_mailbox(&mut self) -> Option<Mailbox<'a>> {
+    fn take_plain_mailbox(&mut self) -> Option<Mailbox<'a>> {
         let input = match self.passed {
             _ if self.damaged => return None,
             Passed::Address => self.lexer.rest.strip_prefix(b",")?,
@@ -105,7 +105,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(crate) fn next_address(&mut self) -> Option<Address<'a>> {
-        if let Some(mailbox) = self.plain_mailbox() {
+        if let Some(mailbox) = self.take_plain_mailbox() {
             return Some(mailbox.into());
         }
         let mut group: Option<Group<'a>> = None;
@@ -174,9 +174,7 @@ impl<'a> Reader<'a> {
         let address = if conforms { text::without_cfws(address) } else { unfold(address) };
         Mailbox {
             name: name.map(|name| self.name(name)).filter(|name| !name.is_empty()),
-            address: charset::decode_with(address, |bytes| {
-                charset::unlabelled(bytes, self.fallback)
-            }),
+            address: charset::into_text(address, self.fallback),
         }
     }
 
@@ -275,15 +273,15 @@ impl<'a> Reader<'a> {
 }
 
 /// A mailbox whose name needs no unquoting. The name may be empty, or hold encoded words.
-pub(super) struct PlainMailbox<'a> {
-    pub(super) name: &'a str,
-    pub(super) address: &'a str,
+struct PlainMailbox<'a> {
+    name: &'a str,
+    address: &'a str,
 }
 
 /// Reads `a@b`, `a@b (Comment)`, `<a@b>`, `Plain Words <a@b>` or `"No escapes" <a@b>`, up to a
 /// comma or the end.
 #[inline]
-pub(super) fn plain_mailbox(input: &[u8]) -> Option<(&[u8], PlainMailbox<'_>)> {
+fn plain_mailbox(input: &[u8]) -> Option<(&[u8], PlainMailbox<'_>)> {
     let (name, address, rest) = match input {
         [b'<', ..] => plain_bracketed(&input[..0], input)?,
         [b'"', rest @ ..] => {

@@ -1,44 +1,13 @@
 //! The date grammars of RFC 5322 §3.3 and §4.3, and of RFC 3339 §5.6, with their fast path.
 
-use jiff::civil;
 use nom::Parser;
 use nom::branch::alt;
 use nom::character::complete::{alpha1, digit1, one_of};
 use nom::combinator::{consumed, opt, value, verify};
 use nom::sequence::{delimited, preceded, terminated};
 
+use super::{Components, DAY_NAMES, MONTH_NAMES};
 use crate::header::lexical::{MISMATCH, Parsed, byte, cfws, fws, number, split_before, trim_start};
-
-pub(super) const DAY_NAMES: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-pub(super) const MONTH_NAMES: [&str; 12] =
-    ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
-
-/// The index into [`DAY_NAMES`].
-pub(super) fn weekday(date: civil::Date) -> usize {
-    date.weekday().to_monday_zero_offset().unsigned_abs().into()
-}
-
-/// A date as it was written, not yet checked against the calendar.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Components {
-    /// An index into [`DAY_NAMES`].
-    pub(super) weekday: Option<usize>,
-    pub(super) year: u32,
-    pub(super) month: u32,
-    pub(super) day: u32,
-    pub(super) hour: u32,
-    pub(super) minute: u32,
-    pub(super) second: u32,
-    pub(super) offset: i32,
-}
-
-impl Components {
-    #[inline]
-    pub(super) fn date(&self) -> Option<civil::Date> {
-        let (month, day) = (self.month.try_into().ok()?, self.day.try_into().ok()?);
-        civil::Date::new(self.year.try_into().ok()?, month, day).ok()
-    }
-}
 
 type Triple = (u32, u32, u32);
 
@@ -99,7 +68,7 @@ pub(super) fn full_year(year: u32, digits: usize) -> u32 {
 
 /// `day-name = "Mon" / "Tue" / …`, as an index
 #[inline]
-pub(super) fn day_name(input: &[u8]) -> Parsed<'_, usize> {
+fn day_name(input: &[u8]) -> Parsed<'_, usize> {
     one_of_names(&DAY_NAMES, input)
 }
 
@@ -149,31 +118,13 @@ pub(super) fn rfc3339_date_time(input: &[u8]) -> Parsed<'_, Components> {
 
 /// The names of `obs-zone` (RFC 5322 §4.3), with minutes ahead of UTC.
 #[rustfmt::skip]
-const OBSOLETE: &[(&str, i32)] = &[
+pub(super) const OBSOLETE_ZONES: &[(&str, i32)] = &[
     ("UT", 0), ("GMT", 0),
     ("EST", -300), ("EDT", -240), ("CST", -360), ("CDT", -300),
     ("MST", -420), ("MDT", -360), ("PST", -480), ("PDT", -420),
 ];
 
-/// Other names that mailers write. Those with several meanings, such as IST and BST, are left out.
-#[rustfmt::skip]
-const CUSTOMARY: &[(&str, i32)] = &[
-    ("UTC", 0), ("WET", 0), ("WEST", 60),
-    ("CET", 60), ("CEST", 120), ("MET", 60), ("MEST", 120), ("MEZ", 60), ("MESZ", 120),
-    ("EET", 120), ("EEST", 180), ("MSK", 180), ("MSD", 240), ("SAST", 120),
-    ("HKT", 480), ("SGT", 480), ("JST", 540), ("KST", 540),
-    ("AWST", 480), ("ACST", 570), ("ACDT", 630), ("AEST", 600), ("AEDT", 660),
-    ("NZST", 720), ("NZDT", 780), ("HST", -600), ("AKST", -540), ("AKDT", -480),
-    ("ADT", -180), ("NST", -210), ("NDT", -150), ("BRT", -180), ("BRST", -120), ("ART", -180),
-    ("WAT", 60), ("CAT", 120), ("EAT", 180), ("PKT", 300), ("ICT", 420), ("WIB", 420),
-    ("MYT", 480), ("PHT", 480),
-];
-
-/// The North American zones that Windows spells out, as in `Eastern Daylight Time`.
-const REGIONS: &[(&str, i32)] =
-    &[("Eastern", -300), ("Central", -360), ("Mountain", -420), ("Pacific", -480)];
-
-fn look_up(table: &[(&str, i32)], name: &[u8]) -> Option<i32> {
+pub(super) fn look_up_zone(table: &[(&str, i32)], name: &[u8]) -> Option<i32> {
     let (_, minutes) =
         table.iter().find(|(known, _)| name.eq_ignore_ascii_case(known.as_bytes()))?;
     Some(minutes * 60)
@@ -185,28 +136,18 @@ pub(super) fn zone_seconds(sign: i32, hours: u32, minutes: u32) -> Option<i32> {
 }
 
 /// `obs-zone`. RFC 822 gave the military letters the wrong sign, so they count as UTC.
-pub(super) fn obs_zone(name: &[u8]) -> Option<i32> {
+fn obs_zone(name: &[u8]) -> Option<i32> {
     match name {
         [b'J' | b'j'] => None,
         [_] => Some(0),
-        _ => look_up(OBSOLETE, name),
+        _ => look_up_zone(OBSOLETE_ZONES, name),
     }
-}
-
-/// Any zone name with one meaning. `next` is the word after it.
-pub(super) fn named_zone(name: &[u8], next: &[u8]) -> Option<i32> {
-    let next_is = |word: &str| next.eq_ignore_ascii_case(word.as_bytes());
-    let summer = next_is("Daylight") || next_is("DST");
-    let standard = look_up(OBSOLETE, name)
-        .or_else(|| look_up(CUSTOMARY, name))
-        .or_else(|| look_up(REGIONS, name).filter(|_| summer || next_is("Standard")))?;
-    Some(standard + if summer { 3600 } else { 0 })
 }
 
 /// Reads `Tue, 12 Mar 2024 09:15:00 +0100 (CET)`. The day name and the comment are optional, and
 /// the zone may be `GMT`. What this accepts holds no quote, and no parenthesis without its partner.
 #[inline]
-pub(super) fn usual_date_time(value: &[u8]) -> Option<Components> {
+pub(super) fn plain_date_time(value: &[u8]) -> Option<Components> {
     let (weekday, rest) = match trim_start(value) {
         named @ [_, _, _, b',', rest @ ..] => (Some(day_name(named).ok()?.1), trim_start(rest)),
         rest => (None, rest),

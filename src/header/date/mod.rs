@@ -13,8 +13,6 @@ use std::time::{Duration, SystemTime};
 use jiff::tz::Offset;
 use jiff::{Timestamp, civil};
 
-use grammar::{Components, DAY_NAMES, MONTH_NAMES, weekday};
-
 use super::FieldErrorKind;
 use super::lexical::{skip_cfws, trim, whole};
 use super::text::unstructured;
@@ -24,6 +22,11 @@ use crate::error::problem_and_remedy;
 const DAY: i32 = 24 * 60 * 60;
 /// From the start of 1900, where RFC 5322 begins, to the end of 9998.
 const LOCAL_SECONDS: RangeInclusive<i64> = -2_208_988_800..=253_370_764_799;
+
+const DAY_NAMES: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+
+const MONTH_NAMES: [&str; 12] =
+    ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 /// A moment, and the offset from UTC of the clock that told it.
 ///
@@ -153,34 +156,18 @@ impl DateTime {
     }
 }
 
-impl Components {
-    #[inline]
-    fn resolve(&self) -> Option<DateTime> {
-        if self.hour > 23 || self.minute > 59 || self.second > 60 {
-            return None;
-        }
-        let midnight = self.date()?.duration_since(civil::date(1970, 1, 1)).as_secs();
-        // Unix time has no place for a leap second.
-        let time = self.hour * 3600 + self.minute * 60 + self.second.min(59);
-        let timestamp = midnight + i64::from(time) - i64::from(self.offset);
-        // RFC 5322 allows offsets of days, which no clock has and RFC 3339 cannot show.
-        let offset = if self.offset.abs() < DAY { self.offset } else { 0 };
-        DateTime::from_timestamp(timestamp, offset)
-    }
-}
-
 /// Reads a date if it has the usual form, which holds no quote and no unmatched parenthesis.
 #[inline]
-pub(super) fn parse_usual(value: &[u8]) -> Option<DateTime> {
-    grammar::usual_date_time(value)?.resolve()
+pub(super) fn parse_plain(value: &[u8]) -> Option<DateTime> {
+    grammar::plain_date_time(value)?.resolve()
 }
 
 /// Reads a date in any form that is unmistakable.
 pub(crate) fn parse(value: &[u8]) -> Option<DateTime> {
-    parse_usual(value).or_else(|| parse_unusual(value))
+    parse_plain(value).or_else(|| parse_any(value))
 }
 
-fn parse_unusual(value: &[u8]) -> Option<DateTime> {
+fn parse_any(value: &[u8]) -> Option<DateTime> {
     whole(grammar::obs_date_time, value)
         .or_else(|| recover::components(unstructured(value, None).as_bytes()))?
         .resolve()
@@ -269,4 +256,45 @@ impl From<DateTime> for SystemTime {
             Self::UNIX_EPOCH + span
         }
     }
+}
+
+/// A date as it was written, not yet checked against the calendar.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Components {
+    /// An index into [`DAY_NAMES`].
+    weekday: Option<usize>,
+    year: u32,
+    month: u32,
+    day: u32,
+    hour: u32,
+    minute: u32,
+    second: u32,
+    offset: i32,
+}
+
+impl Components {
+    #[inline]
+    fn resolve(&self) -> Option<DateTime> {
+        if self.hour > 23 || self.minute > 59 || self.second > 60 {
+            return None;
+        }
+        let midnight = self.date()?.duration_since(civil::date(1970, 1, 1)).as_secs();
+        // Unix time has no place for a leap second.
+        let time = self.hour * 3600 + self.minute * 60 + self.second.min(59);
+        let timestamp = midnight + i64::from(time) - i64::from(self.offset);
+        // RFC 5322 allows offsets of days, which no clock has and RFC 3339 cannot show.
+        let offset = if self.offset.abs() < DAY { self.offset } else { 0 };
+        DateTime::from_timestamp(timestamp, offset)
+    }
+
+    #[inline]
+    fn date(&self) -> Option<civil::Date> {
+        let (month, day) = (self.month.try_into().ok()?, self.day.try_into().ok()?);
+        civil::Date::new(self.year.try_into().ok()?, month, day).ok()
+    }
+}
+
+/// The index into [`DAY_NAMES`].
+fn weekday(date: civil::Date) -> usize {
+    date.weekday().to_monday_zero_offset().unsigned_abs().into()
 }

@@ -7,7 +7,8 @@ use nom::character::complete::{digit1, one_of};
 use nom::combinator::opt;
 use nom::sequence::{preceded, separated_pair, terminated};
 
-use super::grammar::{self, Components, full_year, month, sign};
+use super::Components;
+use super::grammar::{OBSOLETE_ZONES, full_year, look_up_zone, month, sign, zone_seconds};
 use crate::header::lexer::Lexer;
 use crate::header::lexical::{Parsed, byte, fws, number, split_while, trim_start, whole};
 
@@ -107,7 +108,7 @@ impl PartialDate {
         } else if let [half @ (b'a' | b'A' | b'p' | b'P'), b'm' | b'M'] = word {
             self.afternoon = Some(half.eq_ignore_ascii_case(&b'p'));
         } else if self.named_zone.is_none() {
-            self.named_zone = grammar::named_zone(word, next);
+            self.named_zone = named_zone(word, next);
         }
     }
 
@@ -156,14 +157,14 @@ fn offset(input: &[u8], has_date: bool) -> Parsed<'_, i32> {
     };
     let minutes = opt(preceded(byte(b':'), number(2, 2))).map(Option::unwrap_or_default);
     alt((number(3, 4).map(|digits| (digits / 100, digits % 100)), (number(1, 2), minutes)))
-        .map_opt(|(hours, minutes)| grammar::zone_seconds(sign, hours, minutes))
+        .map_opt(|(hours, minutes)| zone_seconds(sign, hours, minutes))
         .parse_complete(rest)
 }
 
 /// How the names start in Dutch, French, German, Italian, Portuguese, Spanish and the Nordic
 /// languages, where that differs from English.
 #[rustfmt::skip]
-const LOCAL: &[(&str, u32)] = &[
+const LOCAL_MONTHS: &[(&str, u32)] = &[
     ("ene", 1), ("gen", 1), ("fev", 2), ("fév", 2), ("mär", 3), ("mrz", 3), ("mrt", 3), ("maar", 3),
     ("abr", 4), ("avr", 4), ("mag", 5), ("mai", 5), ("maj", 5), ("mei", 5), ("giu", 6), ("juin", 6),
     ("juil", 7), ("lug", 7), ("ago", 8), ("aou", 8), ("aoû", 8), ("set", 9), ("okt", 10),
@@ -171,10 +172,38 @@ const LOCAL: &[(&str, u32)] = &[
 ];
 
 /// The month, from 1, whose name `input` starts with.
-pub(super) fn month_named(input: &[u8]) -> Option<u32> {
+fn month_named(input: &[u8]) -> Option<u32> {
     let starts = |name: &str| {
         input.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name.as_bytes()))
     };
-    let local = || LOCAL.iter().find(|(name, _)| starts(name)).map(|&(_, month)| month);
+    let local = || LOCAL_MONTHS.iter().find(|(name, _)| starts(name)).map(|&(_, month)| month);
     month(input).ok().map(|(_, month)| month).or_else(local)
+}
+
+/// Other names that mailers write. Those with several meanings, such as IST and BST, are left out.
+#[rustfmt::skip]
+const CUSTOMARY_ZONES: &[(&str, i32)] = &[
+    ("UTC", 0), ("WET", 0), ("WEST", 60),
+    ("CET", 60), ("CEST", 120), ("MET", 60), ("MEST", 120), ("MEZ", 60), ("MESZ", 120),
+    ("EET", 120), ("EEST", 180), ("MSK", 180), ("MSD", 240), ("SAST", 120),
+    ("HKT", 480), ("SGT", 480), ("JST", 540), ("KST", 540),
+    ("AWST", 480), ("ACST", 570), ("ACDT", 630), ("AEST", 600), ("AEDT", 660),
+    ("NZST", 720), ("NZDT", 780), ("HST", -600), ("AKST", -540), ("AKDT", -480),
+    ("ADT", -180), ("NST", -210), ("NDT", -150), ("BRT", -180), ("BRST", -120), ("ART", -180),
+    ("WAT", 60), ("CAT", 120), ("EAT", 180), ("PKT", 300), ("ICT", 420), ("WIB", 420),
+    ("MYT", 480), ("PHT", 480),
+];
+
+/// The North American zones that Windows spells out, as in `Eastern Daylight Time`.
+const REGIONS: &[(&str, i32)] =
+    &[("Eastern", -300), ("Central", -360), ("Mountain", -420), ("Pacific", -480)];
+
+/// Any zone name with one meaning. `next` is the word after it.
+fn named_zone(name: &[u8], next: &[u8]) -> Option<i32> {
+    let next_is = |word: &str| next.eq_ignore_ascii_case(word.as_bytes());
+    let summer = next_is("Daylight") || next_is("DST");
+    let standard = look_up_zone(OBSOLETE_ZONES, name)
+        .or_else(|| look_up_zone(CUSTOMARY_ZONES, name))
+        .or_else(|| look_up_zone(REGIONS, name).filter(|_| summer || next_is("Standard")))?;
+    Some(standard + if summer { 3600 } else { 0 })
 }

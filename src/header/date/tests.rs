@@ -122,7 +122,7 @@ proptest! {
         value[at] = byte.unwrap_or(value[at]);
         let by_rule = crate::header::lexical::whole(super::grammar::obs_date_time, &value);
         let current = crate::header::lexical::whole(super::grammar::date_time, &value);
-        for other in [super::grammar::usual_date_time(&value), current].into_iter().flatten() {
+        for other in [super::grammar::plain_date_time(&value), current].into_iter().flatten() {
             prop_assert_eq!(Some(other), by_rule);
         }
     }

@@ -32,7 +32,7 @@ pub(crate) const MAX_LENGTH: usize = 75;
 pub(crate) const MAX_LINE: usize = 76;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum WordEncoding {
+enum WordEncoding {
     B,
     Q,
 }
@@ -40,9 +40,32 @@ pub(crate) enum WordEncoding {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct EncodedWord<'a> {
     pub(crate) raw: &'a [u8],
-    pub(super) charset: &'a [u8],
-    pub(super) encoding: WordEncoding,
-    pub(super) text: &'a [u8],
+    charset: &'a [u8],
+    encoding: WordEncoding,
+    text: &'a [u8],
+}
+
+impl<'a> EncodedWord<'a> {
+    #[inline]
+    fn new(raw: &'a [u8], label: &'a [u8], encoding: WordEncoding, text: &'a [u8]) -> Self {
+        Self { raw, charset: label.split(|&b| b == b'*').next().unwrap_or(label), encoding, text }
+    }
+
+    fn known_charset(&self) -> Option<Charset> {
+        Charset::for_label(str::from_utf8(self.charset).ok()?)
+    }
+
+    fn is_well_formed(&self) -> bool {
+        let text = self.text;
+        let text_conforms = match self.encoding {
+            WordEncoding::B => base64::is_clean(text),
+            WordEncoding::Q => text.iter().enumerate().all(|(index, &b)| match b {
+                b'=' => hex_pair(&text[index + 1..]).is_some(),
+                _ => b.is_ascii_graphic() && b != b'?',
+            }),
+        };
+        text_conforms && !text.is_empty() && !self.charset.is_empty() && self.raw.ends_with(b"?=")
+    }
 }
 
 /// `encoded-word = "=?" charset ["*" language] "?" encoding "?" encoded-text "?="` (RFC 2231 §5)
@@ -109,29 +132,6 @@ pub(crate) fn find_in_text(input: &[u8]) -> Option<(&[u8], EncodedWord<'_>, &[u8
             Some((&input[..start], word, rest))
         })
     })
-}
-
-impl<'a> EncodedWord<'a> {
-    #[inline]
-    fn new(raw: &'a [u8], label: &'a [u8], encoding: WordEncoding, text: &'a [u8]) -> Self {
-        Self { raw, charset: label.split(|&b| b == b'*').next().unwrap_or(label), encoding, text }
-    }
-
-    pub(super) fn known_charset(&self) -> Option<Charset> {
-        Charset::for_label(str::from_utf8(self.charset).ok()?)
-    }
-
-    pub(super) fn is_well_formed(&self) -> bool {
-        let text = self.text;
-        let text_conforms = match self.encoding {
-            WordEncoding::B => base64::is_clean(text),
-            WordEncoding::Q => text.iter().enumerate().all(|(index, &b)| match b {
-                b'=' => hex_pair(&text[index + 1..]).is_some(),
-                _ => b.is_ascii_graphic() && b != b'?',
-            }),
-        };
-        text_conforms && !text.is_empty() && !self.charset.is_empty() && self.raw.ends_with(b"?=")
-    }
 }
 
 /// The kind of text around an encoded word, which decides what it may hold and touch (§5).

@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use std::fmt;
 
 use reader::Reader;
-pub(crate) use reader::is_for_people;
+pub(crate) use reader::is_human_readable;
 pub(super) use reader::starts_parameter;
 use rfc2231::Occurrences;
 pub(crate) use rfc2231::{is_attribute_char, percent_encode};
@@ -46,7 +46,7 @@ impl<'a> Parameters<'a> {
     fn search(&self, name: &str) -> Option<Cow<'a, str>> {
         match &self.raw {
             Cow::Borrowed(raw) => match find_plain(raw, name) {
-                Some(value) => Some(rfc2231::decode(name.as_bytes(), value?, self.fallback)),
+                Some(value) => Some(reader::decode(name.as_bytes(), value?, self.fallback)),
                 None => find(raw, name).text(self.fallback),
             },
             Cow::Owned(raw) => find(raw, name).text(self.fallback).map(owned),
@@ -65,7 +65,15 @@ impl<'a> Parameters<'a> {
     }
 
     pub(super) fn written(&self) -> Vec<WrittenParameter> {
-        written_parameters(&self.raw)
+        let mut reader = Reader::new(&self.raw);
+        std::iter::from_fn(|| reader.next(&mut Findings::default()))
+            .map(|parameter| WrittenParameter {
+                name: parameter.name.to_vec(),
+                section: parameter.section_number(),
+                is_extended: parameter.is_extended,
+                value: parameter.bytes().into_owned(),
+            })
+            .collect()
     }
 
     /// Each name once, in the order of first mention.
@@ -86,10 +94,51 @@ impl<'a> Parameters<'a> {
     }
 }
 
+/// One `name=value` as the sender wrote it, for protocols that pass it on undecoded.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct WrittenParameter {
+    /// In the sender's case, without a section number or an asterisk.
+    pub(crate) name: Vec<u8>,
+    pub(crate) section: Option<u32>,
+    pub(crate) is_extended: bool,
+    /// Unquoted and unfolded, with its charset, percent escapes and encoded words left in it.
+    pub(crate) value: Vec<u8>,
+}
+
 pub(crate) fn check(raw: &[u8], fallback: Option<Charset>, findings: &mut Findings) {
     for (_, occurrences) in group(raw, findings) {
         occurrences.check(fallback, findings);
     }
+}
+
+/// The value of `name`, or its absence, in a list of `; name=token` and `; name="no escapes"`.
+///
+/// `None` if the list holds anything else that might change the answer.
+#[inline]
+pub(super) fn find_plain<'a>(raw: &'a [u8], name: &str) -> Option<Option<&'a [u8]>> {
+    let mut rest = trim_start(raw);
+    while !rest.is_empty() {
+        let (attribute, after) =
+            split_while(trim_start(rest.strip_prefix(b";")?), is_attribute_char);
+        let (value, after) = match after {
+            [] if attribute.is_empty() => break,
+            _ if attribute.is_empty() => return None,
+            [b'=', b'"', quoted @ ..] => {
+                let (value, after) = split_before(quoted, b' ', *b"\"\\");
+                (value, after.strip_prefix(b"\"")?)
+            }
+            [b'=', first, ..] if is_token(*first) => split_while(&after[1..], is_token),
+            _ => return None,
+        };
+        rest = trim_start(after);
+        if attribute.eq_ignore_ascii_case(name.as_bytes()) {
+            // Only an RFC 2231 form, which has an asterisk, can overrule the first value.
+            let is_final =
+                matches!(rest, [] | [b';', ..]) && split_before(rest, 0, *b"*").1.is_empty();
+            return is_final.then_some(Some(value));
+        }
+    }
+    Some(None)
 }
 
 fn find<'a>(raw: &'a [u8], name: &str) -> Occurrences<'a> {
@@ -160,56 +209,3 @@ impl PartialEq for Parameters<'_> {
 }
 
 impl Eq for Parameters<'_> {}
-
-/// The value of `name`, or its absence, in a list of `; name=token` and `; name="no escapes"`.
-///
-/// `None` if the list holds anything else that might change the answer.
-#[inline]
-pub(super) fn find_plain<'a>(raw: &'a [u8], name: &str) -> Option<Option<&'a [u8]>> {
-    let mut rest = trim_start(raw);
-    while !rest.is_empty() {
-        let (attribute, after) =
-            split_while(trim_start(rest.strip_prefix(b";")?), is_attribute_char);
-        let (value, after) = match after {
-            [] if attribute.is_empty() => break,
-            _ if attribute.is_empty() => return None,
-            [b'=', b'"', quoted @ ..] => {
-                let (value, after) = split_before(quoted, b' ', *b"\"\\");
-                (value, after.strip_prefix(b"\"")?)
-            }
-            [b'=', first, ..] if is_token(*first) => split_while(&after[1..], is_token),
-            _ => return None,
-        };
-        rest = trim_start(after);
-        if attribute.eq_ignore_ascii_case(name.as_bytes()) {
-            // Only an RFC 2231 form, which has an asterisk, can overrule the first value.
-            let is_final =
-                matches!(rest, [] | [b';', ..]) && split_before(rest, 0, *b"*").1.is_empty();
-            return is_final.then_some(Some(value));
-        }
-    }
-    Some(None)
-}
-
-/// One `name=value` as the sender wrote it, for protocols that pass it on undecoded.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct WrittenParameter {
-    /// In the sender's case, without a section number or an asterisk.
-    pub(crate) name: Vec<u8>,
-    pub(crate) section: Option<u32>,
-    pub(crate) is_extended: bool,
-    /// Unquoted and unfolded, with its charset, percent escapes and encoded words left in it.
-    pub(crate) value: Vec<u8>,
-}
-
-pub(super) fn written_parameters(raw: &[u8]) -> Vec<WrittenParameter> {
-    let mut reader = Reader::new(raw);
-    std::iter::from_fn(|| reader.next(&mut Findings::default()))
-        .map(|parameter| WrittenParameter {
-            name: parameter.name.to_vec(),
-            section: parameter.section_number(),
-            is_extended: parameter.is_extended,
-            value: parameter.bytes().into_owned(),
-        })
-        .collect()
-}

@@ -1,81 +1,21 @@
 //! Splitting a list of parameters, however it is punctuated.
 
+use std::borrow::Cow;
+
 use nom::Parser;
 use nom::combinator::opt;
 
 use super::rfc2231::{ParameterName, name};
+use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
-use crate::header::encoded_word::encoded_word;
+use crate::header::encoded_word::{self, encoded_word};
 use crate::header::lexer::Lexer;
 use crate::header::lexical::{
-    ESC, before, byte, fws, inside, is_space, quoted_string, skip_cfws, spanning, split_while,
-    trim, trim_start, whole,
+    ESC, before, byte, fws, inside, is_space, number, quoted_string, skip_cfws, spanning,
+    split_while, trim, trim_start, unescape, unfold, whole,
 };
 use crate::header::rfc2045::{self, is_token};
-
-/// One `name=value`, as it is written in the field.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct RawParameter<'a> {
-    pub(super) raw: &'a [u8],
-    pub(super) name: &'a [u8],
-    /// The digits of its section number.
-    pub(super) section: Option<&'a [u8]>,
-    pub(super) is_extended: bool,
-    /// The value, less any quotes around it.
-    pub(super) value: &'a [u8],
-    pub(super) is_quoted: bool,
-}
-
-impl<'a> RawParameter<'a> {
-    /// `value` has no quotes around it, whether or not it `is_quoted` in the field.
-    #[inline]
-    fn new(raw: &'a [u8], name: ParameterName<'a>, value: &'a [u8], is_quoted: bool) -> Self {
-        let ParameterName { attribute, section, is_extended } = name;
-        Self { raw, name: attribute, section, is_extended, value, is_quoted }
-    }
-}
-
-/// Whether senders put text for people in this parameter, and so encoded words.
-pub(crate) fn is_for_people(name: &[u8]) -> bool {
-    [&b"name"[..], b"title", b"description"].iter().any(|suffix| {
-        let start = name.len().checked_sub(suffix.len());
-        start.is_some_and(|start| name[start..].eq_ignore_ascii_case(suffix))
-    })
-}
-
-/// Reads a conforming parameter, up to the semicolon after it or the end.
-#[inline]
-fn conforming(input: &[u8]) -> Option<(&[u8], RawParameter<'_>)> {
-    let (rest, (attribute, written)) = rfc2045::parameter(input).ok()?;
-    let is_quoted = written.starts_with(b"\"");
-    let value = if is_quoted { inside(written) } else { written };
-    let mut found =
-        RawParameter::new(before(input, rest), whole(name, attribute)?, value, is_quoted);
-    let is_glued = !is_quoted && rest.starts_with(b"(") && is_for_people(found.name);
-    let rest = skip_cfws(rest);
-    if is_glued {
-        // `filename=Minutes(draft)` is a name and a comment to the grammar alone.
-        found.raw = trim(before(input, rest));
-        found.value = spanning(input, value, found.raw);
-    }
-    // The grammar would take half of a character in raw ISO-2022-JP for the closing quote.
-    (matches!(rest, [] | [b';', ..]) && !value.contains(&ESC)).then_some((rest, found))
-}
-
-/// Whether `input` starts with `name=`.
-pub(crate) fn starts_parameter(input: &[u8]) -> bool {
-    // `a =?utf-8?…` is a word and an encoded word.
-    matches!((name, opt(fws), byte(b'=')).parse_complete(input), Ok((rest, _)) if !rest.starts_with(b"?"))
-}
-
-/// A bare value less the apostrophes around it, or a closing quote that nothing opened.
-fn without_stray_quotes(value: &[u8]) -> &[u8] {
-    match value {
-        [b'\'', inner @ .., b'\''] if !inner.contains(&b'\'') => inner,
-        [inner @ .., b'"'] if !inner.contains(&b'"') => inner,
-        _ => value,
-    }
-}
+use crate::header::{charset, text};
 
 pub(super) struct Reader<'a> {
     lexer: Lexer<'a>,
@@ -197,7 +137,7 @@ impl<'a> Reader<'a> {
         let start = self.lexer.rest;
         self.lexer.skip_cfws();
         let token = self.lexer.run(is_token);
-        let is_glued = self.lexer.rest.starts_with(b"(") && is_for_people(name);
+        let is_glued = self.lexer.rest.starts_with(b"(") && is_human_readable(name);
         if !token.is_empty() && !is_glued && self.at_end_of_value() {
             return (token, token);
         }
@@ -230,5 +170,126 @@ impl<'a> Reader<'a> {
             }
             self.lexer.rest = rest;
         }
+    }
+}
+
+/// One `name=value`, as it is written in the field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct RawParameter<'a> {
+    pub(super) raw: &'a [u8],
+    pub(super) name: &'a [u8],
+    /// The digits of its section number.
+    pub(super) section: Option<&'a [u8]>,
+    pub(super) is_extended: bool,
+    /// The value, less any quotes around it.
+    pub(super) value: &'a [u8],
+    pub(super) is_quoted: bool,
+}
+
+impl<'a> RawParameter<'a> {
+    /// `value` has no quotes around it, whether or not it `is_quoted` in the field.
+    #[inline]
+    fn new(raw: &'a [u8], name: ParameterName<'a>, value: &'a [u8], is_quoted: bool) -> Self {
+        let ParameterName { attribute, section, is_extended } = name;
+        Self { raw, name: attribute, section, is_extended, value, is_quoted }
+    }
+
+    /// A number that is too long sorts last.
+    pub(super) fn section_number(&self) -> Option<u32> {
+        self.section.map(|digits| whole(number(1, 9), digits).unwrap_or(u32::MAX))
+    }
+
+    #[inline]
+    pub(super) fn bytes(&self) -> Cow<'a, [u8]> {
+        if self.is_quoted && !self.is_windows_path() {
+            unescape(self.value)
+        } else {
+            unfold(self.value)
+        }
+    }
+
+    #[inline]
+    pub(super) fn text(&self, fallback: Option<Charset>) -> Cow<'a, str> {
+        charset::decode_with(self.bytes(), |bytes| decode(self.name, bytes, fallback))
+    }
+
+    /// Whether the value is a path such as `C:\plans\a.pdf`, whose backslashes were not escaped.
+    fn is_windows_path(&self) -> bool {
+        let has_lone_backslash = |path: &[u8]| {
+            path.windows(3).any(|w| w[0] != b'\\' && w[1] == b'\\' && !matches!(w[2], b'\\' | b'"'))
+        };
+        matches!(
+            self.value,
+            [_, b':', b'\\', ..] | [b'\\', b'\\', ..] | [b'.', b'\\', ..] | [b'.', b'.', b'\\', ..]
+        ) && is_human_readable(self.name)
+            && has_lone_backslash(self.value)
+    }
+
+    pub(super) fn check(&self, fallback: Option<Charset>, findings: &mut Findings) {
+        if self.is_quoted && self.is_windows_path() {
+            findings.mark(Code::UnescapedBackslash, self.value);
+        }
+        if is_human_readable(self.name) && encoded_word::find_in_text(self.value).is_some() {
+            let is_legacy_name = self.name.eq_ignore_ascii_case(b"name");
+            let code = if is_legacy_name {
+                Code::EncodedNameParameter
+            } else {
+                Code::MisplacedEncodedWord
+            };
+            findings.mark(code, self.value);
+            encoded_word::decode(self.value, fallback, findings);
+        }
+    }
+}
+
+/// Whether senders put text for people in this parameter, and so encoded words.
+pub(crate) fn is_human_readable(name: &[u8]) -> bool {
+    [&b"name"[..], b"title", b"description"].iter().any(|suffix| {
+        let start = name.len().checked_sub(suffix.len());
+        start.is_some_and(|start| name[start..].eq_ignore_ascii_case(suffix))
+    })
+}
+
+/// The text of a value that names no charset.
+#[inline]
+pub(super) fn decode<'a>(name: &[u8], value: &'a [u8], fallback: Option<Charset>) -> Cow<'a, str> {
+    if is_human_readable(name) {
+        text::decoded(value, fallback)
+    } else {
+        charset::unlabelled(value, fallback)
+    }
+}
+
+/// Reads a conforming parameter, up to the semicolon after it or the end.
+#[inline]
+fn conforming(input: &[u8]) -> Option<(&[u8], RawParameter<'_>)> {
+    let (rest, (attribute, written)) = rfc2045::parameter(input).ok()?;
+    let is_quoted = written.starts_with(b"\"");
+    let value = if is_quoted { inside(written) } else { written };
+    let mut found =
+        RawParameter::new(before(input, rest), whole(name, attribute)?, value, is_quoted);
+    let is_glued = !is_quoted && rest.starts_with(b"(") && is_human_readable(found.name);
+    let rest = skip_cfws(rest);
+    if is_glued {
+        // `filename=Minutes(draft)` is a name and a comment to the grammar alone.
+        found.raw = trim(before(input, rest));
+        found.value = spanning(input, value, found.raw);
+    }
+    // The grammar would take half of a character in raw ISO-2022-JP for the closing quote.
+    (matches!(rest, [] | [b';', ..]) && !value.contains(&ESC)).then_some((rest, found))
+}
+
+/// Whether `input` starts with `name=`.
+pub(crate) fn starts_parameter(input: &[u8]) -> bool {
+    // `a =?utf-8?…` is a word and an encoded word.
+    matches!((name, opt(fws), byte(b'=')).parse_complete(input), Ok((rest, _)) if !rest.starts_with(b"?"))
+}
+
+/// A bare value less the apostrophes around it, or a closing quote that nothing opened.
+fn without_stray_quotes(value: &[u8]) -> &[u8] {
+    match value {
+        [b'\'', inner @ .., b'\''] if !inner.contains(&b'\'') => inner,
+        [inner @ .., b'"'] if !inner.contains(&b'"') => inner,
+        _ => value,
     }
 }

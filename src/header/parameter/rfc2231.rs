@@ -10,12 +10,12 @@ use nom::combinator::{not, opt};
 use nom::sequence::{preceded, terminated};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode, utf8_percent_encode};
 
-use super::reader::{RawParameter, is_for_people};
+use super::reader::{RawParameter, decode, is_human_readable};
 use crate::codec::charset::Charset;
 use crate::diagnostic::{Code, Findings};
-use crate::header::lexical::{Parsed, byte, hex_pair, number, unescape, unfold, whole};
+use crate::header::lexical::{Parsed, byte, hex_pair, unfold};
 use crate::header::rfc2045::{is_token, token};
-use crate::header::{charset, encoded_word, text};
+use crate::header::{charset, encoded_word};
 
 /// The plain value and the sections that a field gives under one name.
 #[derive(Debug, Default)]
@@ -23,32 +23,6 @@ pub(super) struct Occurrences<'a> {
     plain: Option<RawParameter<'a>>,
     /// The RFC 2231 sections with their numbers. An extended value in one piece has no number.
     sections: Vec<(Option<u32>, RawParameter<'a>)>,
-}
-
-/// The sections of a value, joined.
-struct Joined<'a> {
-    bytes: Vec<u8>,
-    /// The charset, which may be empty. `None` if the value does not start with one.
-    label: Option<&'a [u8]>,
-    first: RawParameter<'a>,
-    /// How many of the last bytes are an escape that the end of a section cut short.
-    cut: usize,
-}
-
-/// A known charset with one apostrophe after it, where two belong.
-fn charset_alone(input: &[u8]) -> Option<(&[u8], &[u8])> {
-    let (label, rest) = input.split_at(memchr::memchr(b'\'', input)?);
-    Charset::for_label(str::from_utf8(label).ok()?).map(|_| (&rest[1..], label))
-}
-
-/// The text of a value that names no charset.
-#[inline]
-pub(super) fn decode<'a>(name: &[u8], value: &'a [u8], fallback: Option<Charset>) -> Cow<'a, str> {
-    if is_for_people(name) {
-        text::decoded(value, fallback)
-    } else {
-        charset::unlabelled(value, fallback)
-    }
 }
 
 impl<'a> Occurrences<'a> {
@@ -115,6 +89,16 @@ impl<'a> Occurrences<'a> {
         self.sections.sort_by_key(|&(number, _)| number);
         Joined::new(&self.sections, findings)
     }
+}
+
+/// The sections of a value, joined.
+struct Joined<'a> {
+    bytes: Vec<u8>,
+    /// The charset, which may be empty. `None` if the value does not start with one.
+    label: Option<&'a [u8]>,
+    first: RawParameter<'a>,
+    /// How many of the last bytes are an escape that the end of a section cut short.
+    cut: usize,
 }
 
 impl<'a> Joined<'a> {
@@ -187,59 +171,16 @@ impl<'a> Joined<'a> {
             return charset::in_charset(&self.bytes, label, fallback);
         }
         let has_words =
-            is_for_people(self.first.name) && encoded_word::find_in_text(&self.bytes).is_some();
+            is_human_readable(self.first.name) && encoded_word::find_in_text(&self.bytes).is_some();
         let problem = has_words.then_some(Code::MisplacedEncodedWord);
         (decode(self.first.name, &self.bytes, fallback), problem)
     }
 }
 
-impl<'a> RawParameter<'a> {
-    /// A number that is too long sorts last.
-    pub(super) fn section_number(&self) -> Option<u32> {
-        self.section.map(|digits| whole(number(1, 9), digits).unwrap_or(u32::MAX))
-    }
-
-    #[inline]
-    pub(super) fn bytes(&self) -> Cow<'a, [u8]> {
-        if self.is_quoted && !self.is_windows_path() {
-            unescape(self.value)
-        } else {
-            unfold(self.value)
-        }
-    }
-
-    #[inline]
-    fn text(&self, fallback: Option<Charset>) -> Cow<'a, str> {
-        charset::decode_with(self.bytes(), |bytes| decode(self.name, bytes, fallback))
-    }
-
-    /// Whether the value is a path such as `C:\plans\a.pdf`, whose backslashes were not escaped.
-    fn is_windows_path(&self) -> bool {
-        let has_lone_backslash = |path: &[u8]| {
-            path.windows(3).any(|w| w[0] != b'\\' && w[1] == b'\\' && !matches!(w[2], b'\\' | b'"'))
-        };
-        matches!(
-            self.value,
-            [_, b':', b'\\', ..] | [b'\\', b'\\', ..] | [b'.', b'\\', ..] | [b'.', b'.', b'\\', ..]
-        ) && is_for_people(self.name)
-            && has_lone_backslash(self.value)
-    }
-
-    fn check(&self, fallback: Option<Charset>, findings: &mut Findings) {
-        if self.is_quoted && self.is_windows_path() {
-            findings.mark(Code::UnescapedBackslash, self.value);
-        }
-        if is_for_people(self.name) && encoded_word::find_in_text(self.value).is_some() {
-            let is_legacy_name = self.name.eq_ignore_ascii_case(b"name");
-            let code = if is_legacy_name {
-                Code::EncodedNameParameter
-            } else {
-                Code::MisplacedEncodedWord
-            };
-            findings.mark(code, self.value);
-            encoded_word::decode(self.value, fallback, findings);
-        }
-    }
+/// A known charset with one apostrophe after it, where two belong.
+fn charset_alone(input: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (label, rest) = input.split_at(memchr::memchr(b'\'', input)?);
+    Charset::for_label(str::from_utf8(label).ok()?).map(|_| (&rest[1..], label))
 }
 
 /// `attribute-char := <any (US-ASCII) CHAR except SPACE, CTLs, "*", "'", "%", or tspecials>`
@@ -284,7 +225,7 @@ pub(super) fn name(input: &[u8]) -> Parsed<'_, ParameterName<'_>> {
 }
 
 /// `[charset] "'" [language] "'"`, giving the charset
-pub(super) fn charset_and_language(input: &[u8]) -> Parsed<'_> {
+fn charset_and_language(input: &[u8]) -> Parsed<'_> {
     let part = || terminated(take_while(|b| is_token(b) && b != b'\''), byte(b'\''));
     terminated(part(), part()).parse_complete(input)
 }

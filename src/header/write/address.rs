@@ -127,7 +127,7 @@ pub(crate) fn wire_address<'t>(
     let fail = |kind: FieldErrorKind| kind.of(name, address);
     let is_plain =
         address.bytes().fold(true, |plain, b| plain & b.is_ascii_graphic() & (b != b'?'));
-    let Some((local_part, domain)) = grammar::halves(address.as_bytes()) else {
+    let Some((local_part, domain)) = grammar::split_addr_spec(address.as_bytes()) else {
         if let Some(quoted) = with_quoted_local_part(address) {
             return Ok(wire_address(name, &quoted, utf8)?.into_owned().into());
         }
@@ -172,7 +172,7 @@ pub(super) fn ascii_domain(_: &str) -> Result<String, FieldErrorKind> {
 
 /// `text` with a comma for each semicolon that ends no group, and with quotes around the names and
 /// local parts that need them.
-pub(super) fn normalized(text: &str) -> Cow<'_, str> {
+fn normalized(text: &str) -> Cow<'_, str> {
     let may_have_odd_name = text.contains(['(', ')', '[', ']', '"', '\\'])
         || text.split_once('@').is_some_and(|(_, rest)| rest.contains('<'));
     if !may_have_odd_name && !text.contains(';') && !has_stray_dot(text) {
@@ -194,25 +194,25 @@ pub(super) fn normalized(text: &str) -> Cow<'_, str> {
             // An address that lacks its comma is to be refused, and not to become a name.
             b'<' if has_address(&pending) && !is_repeated(&pending, lexer.rest) => joined(&pending),
             b':' if pending.iter().any(|it| it.is(b'@')) => joined(&pending),
-            b'<' | b':' => name(&pending),
-            _ => address(&pending),
+            b'<' | b':' => typed_name(&pending),
+            _ => typed_address(&pending),
         };
         pending.clear();
         out.push(if separator == b';' && !in_group { ',' } else { separator.into() });
         in_group = separator == b':' || in_group && separator != b';';
     }
-    (out + &address(&pending)).into()
+    (out + &typed_address(&pending)).into()
 }
 
 /// The address with its local part quoted, if a first, last or doubled dot is all that is wrong
 /// with it. Japanese carriers gave out such addresses for years.
-pub(super) fn with_quoted_local_part(address: &str) -> Option<String> {
+fn with_quoted_local_part(address: &str) -> Option<String> {
     let (local_part, domain) = address.rsplit_once('@')?;
     let is_words = local_part.bytes().all(|b| is_atext(b) || b == b'.')
         && local_part.bytes().any(is_atext)
-        && grammar::halves(address.as_bytes()).is_none();
+        && grammar::split_addr_spec(address.as_bytes()).is_none();
     let quoted = is_words.then(|| format!("\"{local_part}\"@{domain}"))?;
-    grammar::halves(quoted.as_bytes()).is_some().then_some(quoted)
+    grammar::split_addr_spec(quoted.as_bytes()).is_some().then_some(quoted)
 }
 
 fn has_stray_dot(text: &str) -> bool {
@@ -231,7 +231,7 @@ fn is_repeated(name: &[Lexeme<'_>], rest: &[u8]) -> bool {
 }
 
 /// The name as typed. Only quotes around all of it, comments apart, are syntax.
-fn name(lexemes: &[Lexeme<'_>]) -> String {
+fn typed_name(lexemes: &[Lexeme<'_>]) -> String {
     use LexemeKind::{Space, Unclosed, Word};
     if lexemes.iter().all(|it| matches!(it.kind, Space | Word | Unclosed)) {
         return joined(lexemes);
@@ -250,7 +250,7 @@ fn name(lexemes: &[Lexeme<'_>]) -> String {
     Quoted(&String::from_utf8_lossy(&words.collect::<Vec<_>>().concat())).to_string()
 }
 
-fn address(lexemes: &[Lexeme<'_>]) -> String {
+fn typed_address(lexemes: &[Lexeme<'_>]) -> String {
     let typed = joined(lexemes);
     with_quoted_local_part(typed.trim()).unwrap_or(typed)
 }

@@ -15,6 +15,34 @@ pub struct FieldError {
     kind: FieldErrorKind,
 }
 
+problem_and_remedy!(FieldError);
+
+impl FieldError {
+    /// The name of the field.
+    pub fn field(&self) -> &str {
+        &self.field
+    }
+
+    /// The value, or the part of it that is at fault.
+    pub fn value(&self) -> &str {
+        &self.value
+    }
+
+    /// What is wrong with it.
+    pub fn kind(&self) -> FieldErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn explain(&self) -> (String, String) {
+        let (shown, more) = match self.value.char_indices().nth(SHOWN_CHARACTERS) {
+            Some((cut, _)) => (&self.value[..cut], "…"),
+            None => (&self.value[..], ""),
+        };
+        let (problem, remedy) = self.kind.explain();
+        (format!("{}: {shown:?}{more} {problem}", self.field.escape_debug()), remedy)
+    }
+}
+
 /// What is wrong with the value of a [`FieldError`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{}; {}", self.problem(), self.remedy())]
@@ -61,6 +89,11 @@ pub enum FieldErrorKind {
 problem_and_remedy!(FieldErrorKind);
 
 impl FieldErrorKind {
+    #[cold]
+    pub(super) fn of(self, field: &str, value: &str) -> FieldError {
+        FieldError { field: field.to_owned(), value: value.to_owned(), kind: self }
+    }
+
     pub(crate) fn explain(&self) -> (String, String) {
         let (problem, remedy) = match self {
             Self::InvalidName => {
@@ -115,42 +148,5 @@ impl FieldErrorKind {
             }
         };
         (problem.into(), remedy.into())
-    }
-}
-
-impl FieldErrorKind {
-    #[cold]
-    pub(super) fn of(self, field: &str, value: &str) -> FieldError {
-        FieldError { field: field.to_owned(), value: value.to_owned(), kind: self }
-    }
-}
-
-impl FieldError {
-    /// The name of the field.
-    pub fn field(&self) -> &str {
-        &self.field
-    }
-
-    /// The value, or the part of it that is at fault.
-    pub fn value(&self) -> &str {
-        &self.value
-    }
-
-    /// What is wrong with it.
-    pub fn kind(&self) -> FieldErrorKind {
-        self.kind
-    }
-}
-
-problem_and_remedy!(FieldError);
-
-impl FieldError {
-    pub(crate) fn explain(&self) -> (String, String) {
-        let (shown, more) = match self.value.char_indices().nth(SHOWN_CHARACTERS) {
-            Some((cut, _)) => (&self.value[..cut], "…"),
-            None => (&self.value[..], ""),
-        };
-        let (problem, remedy) = self.kind.explain();
-        (format!("{}: {shown:?}{more} {problem}", self.field.escape_debug()), remedy)
     }
 }

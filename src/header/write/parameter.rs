@@ -7,7 +7,7 @@ use super::text::WordToEncode;
 use super::{FieldError, FieldErrorKind, require_one_line};
 use crate::header::content_type::is_boundary;
 use crate::header::parameter::{
-    is_attribute_char, is_for_people, needs_extended_form, percent_encode,
+    is_attribute_char, is_human_readable, needs_extended_form, percent_encode,
 };
 use crate::header::rfc2045::is_token;
 use crate::header::syntax::Syntax;
@@ -128,7 +128,7 @@ impl FieldWriter<'_> {
         } else if fits || value.is_empty() {
             let is_bare = !value.is_empty()
                 && value.bytes().all(is_attribute_char)
-                && !is_for_people(attribute.as_bytes());
+                && !is_human_readable(attribute.as_bytes());
             let quote = if is_bare { "" } else { "\"" };
             self.after_semicolon(&[attribute, "=", quote, value, quote]);
         } else {

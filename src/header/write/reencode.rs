@@ -113,7 +113,7 @@ fn with_parameters<'t>(
 /// percent-encoded in a comment, which only people read, and refused elsewhere.
 ///
 /// Received may hold no encoded word (RFC 2047 §5).
-pub(super) fn ascii_received(out: &mut Vec<u8>, name: &str, value: &str) -> Result<(), FieldError> {
+fn ascii_received(out: &mut Vec<u8>, name: &str, value: &str) -> Result<(), FieldError> {
     let lexemes: Vec<_> = Lexer::new(value.as_bytes()).collect();
     let date = lexemes.iter().rposition(|it| it.is(b';')).unwrap_or(lexemes.len());
     let mut ascii = String::new();

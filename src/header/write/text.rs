@@ -138,6 +138,27 @@ impl FieldWriter<'_> {
         }
         encode
     }
+
+    /// Writes `gap`, which is one blank, and then all of `text` in encoded words.
+    ///
+    /// A phrase that one word can hold gets one, even if that takes a fold after the colon.
+    fn encoded<'t>(&mut self, mut gap: &'t str, mut text: &'t str, is_phrase: bool) {
+        let fitting = if is_phrase { WordToEncode::fitting_phrase } else { WordToEncode::fitting };
+        while !text.is_empty() {
+            let mut word = fitting(text, self.room().saturating_sub(1));
+            if word.text.len() < text.len() {
+                let on_new_line = fitting(text, WIDTH - 1);
+                let saves_a_cut = is_phrase && on_new_line.text.len() == text.len();
+                if word.text.is_empty() || saves_a_cut || !self.is_at_start() {
+                    self.fold();
+                    word = on_new_line;
+                }
+            }
+            self.push(gap);
+            word.append_to(self.out);
+            (gap, text) = (" ", &text[word.text.len()..]);
+        }
+    }
 }
 
 /// The length of an encoded word with no text.
@@ -145,7 +166,7 @@ const OVERHEAD: usize = "=?utf-8?q??=".len();
 
 /// Whether `text` would be refused or misread if it were written as it is.
 #[inline]
-pub(super) fn needs_encoding(text: &str, utf8: bool) -> bool {
+fn needs_encoding(text: &str, utf8: bool) -> bool {
     let is_plain = |b: u8| matches!(b, b' '..=b'~') && b != b'?';
     // Some readers end a line at the Unicode separators.
     let is_unsafe = |c: char| c.is_control() && c != '\t' || matches!(c, '\u{2028}' | '\u{2029}');
@@ -213,27 +234,4 @@ impl<'t> WordToEncode<'t> {
 
 fn q_length(byte: u8) -> usize {
     if byte == b' ' || is_q_safe(byte) { 1 } else { 3 }
-}
-
-impl FieldWriter<'_> {
-    /// Writes `gap`, which is one blank, and then all of `text` in encoded words.
-    ///
-    /// A phrase that one word can hold gets one, even if that takes a fold after the colon.
-    pub(super) fn encoded<'t>(&mut self, mut gap: &'t str, mut text: &'t str, is_phrase: bool) {
-        let fitting = if is_phrase { WordToEncode::fitting_phrase } else { WordToEncode::fitting };
-        while !text.is_empty() {
-            let mut word = fitting(text, self.room().saturating_sub(1));
-            if word.text.len() < text.len() {
-                let on_new_line = fitting(text, WIDTH - 1);
-                let saves_a_cut = is_phrase && on_new_line.text.len() == text.len();
-                if word.text.is_empty() || saves_a_cut || !self.is_at_start() {
-                    self.fold();
-                    word = on_new_line;
-                }
-            }
-            self.push(gap);
-            word.append_to(self.out);
-            (gap, text) = (" ", &text[word.text.len()..]);
-        }
-    }
 }

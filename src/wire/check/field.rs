@@ -76,7 +76,7 @@ fn check_bytes(value: &[u8], findings: &mut Findings) {
 }
 
 /// RFC 2183 §2 also forbids a named zone in a date, but Outlook writes `GMT` on every attachment.
-pub(super) fn check_disposition(field: &Field<'_>, findings: &mut Findings) {
+fn check_disposition(field: &Field<'_>, findings: &mut Findings) {
     disposition::check(field.raw_value(), field.fallback(), findings);
     let is_malformed = |(name, value): (Cow<'_, str>, Cow<'_, str>)| match &*name {
         "size" => value.is_empty() || !value.bytes().all(|byte| byte.is_ascii_digit()),
@@ -88,7 +88,7 @@ pub(super) fn check_disposition(field: &Field<'_>, findings: &mut Findings) {
     }
 }
 
-pub(super) fn check_encoding(field: &Field<'_>, findings: &mut Findings) {
+fn check_encoding(field: &Field<'_>, findings: &mut Findings) {
     let code = match whole(rfc2045::encoding, field.raw_value()) {
         Some(Mechanism::Extension(name)) if whole(rfc2045::x_token, name).is_some() => {
             Code::PrivateEncoding
@@ -101,7 +101,7 @@ pub(super) fn check_encoding(field: &Field<'_>, findings: &mut Findings) {
 }
 
 /// RFC 2045 §4 asks for the very text `1.0`, so `01.00` will not do.
-pub(super) fn check_version(field: &Field<'_>, findings: &mut Findings) {
+fn check_version(field: &Field<'_>, findings: &mut Findings) {
     if !matches!(whole(rfc2045::version, field.raw_value()), Some((b"1", b"0"))) {
         findings.mark(Code::InvalidMimeVersion, trim(field.raw_value()));
     }

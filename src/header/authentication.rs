@@ -160,7 +160,7 @@ fn authres_payload(value: &[u8]) -> AuthenticationResults {
         None => authserv_id = Some(reader.value().into_string()).filter(|id| !id.is_empty()),
     }
     while reader.pass_semicolon() {
-        // What is no result is `none`, or a domain that Microsoft puts between results.
+        // An item that is no result is skipped: `none`, or a domain that Microsoft puts there.
         results.extend(reader.resinfo());
     }
     AuthenticationResults { instance, authserv_id, results }
@@ -364,7 +364,8 @@ impl TagList {
         self.iter().find(|&(it, _)| it == name).map(|(_, value)| value)
     }
 
-    /// The same with no white space, as base64 values and lists of fields are meant to be read.
+    /// The value that [`get`](Self::get) gives, without any white space. Base64 values and lists of
+    /// field names are meant to be read so.
     pub fn compact(&self, name: &str) -> Option<String> {
         Some(self.get(name)?.replace(FWS, ""))
     }

@@ -6,7 +6,8 @@ use crate::codec::charset::{self, Charset, Hints};
 use crate::diagnostic::Code;
 use crate::simd::text::{ascii, into_string};
 
-/// Runs `decode` on bytes that may be owned. The text borrows only where both of them do.
+/// Runs `decode` on bytes that may be owned. The result is borrowed only if `bytes` is, and
+/// `decode` changes nothing.
 #[inline]
 pub(crate) fn decode_with<'a>(
     bytes: Cow<'a, [u8]>,
@@ -24,7 +25,8 @@ pub(crate) fn as_utf8(bytes: &[u8]) -> Option<&str> {
     ascii(bytes).or_else(|| str::from_utf8(bytes).ok())
 }
 
-/// Bytes that name no charset: UTF-8 if they are, else `fallback`, else a detected charset.
+/// Decodes bytes that have no charset label: as UTF-8 if valid, else as `fallback`, else by
+/// detection.
 #[inline]
 pub(crate) fn unlabelled(bytes: &[u8], fallback: Option<Charset>) -> Cow<'_, str> {
     match as_utf8(bytes) {
@@ -39,7 +41,8 @@ pub(super) fn into_text(bytes: Cow<'_, [u8]>, fallback: Option<Charset>) -> Cow<
     decode_with(bytes, |bytes| unlabelled(bytes, fallback))
 }
 
-/// Bytes in the charset that `label` names, and what was wrong if they are not.
+/// Decodes bytes in the charset that `label` names. The code says what was wrong with the label or
+/// the bytes.
 pub(crate) fn in_charset<'a>(
     bytes: &'a [u8],
     label: &[u8],
@@ -54,7 +57,7 @@ pub(crate) fn in_charset<'a>(
     let hints = Hints {
         label: str::from_utf8(label).ok().filter(|label| !label.is_empty()),
         declared_within: None,
-        // The charset of a body is no guide if a field could not be written in it.
+        // The fallback is often the body's charset, but no field is written in UTF-16 or UTF-32.
         fallback: fallback.filter(|charset| !charset.is_wide()),
     };
     let decoded = charset::decode(bytes, hints);

@@ -34,8 +34,8 @@ pub struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
-    /// `raw` has its colon at the index `colon`, and starts at `offset` in the message. `charset`
-    /// is for 8-bit text that is not UTF-8.
+    /// A view of `raw`, which has its colon at the index `colon` and starts at `offset` in the
+    /// message. `charset` decodes 8-bit text that is not UTF-8.
     #[inline]
     pub(crate) fn new(
         raw: &'a [u8],
@@ -117,7 +117,7 @@ impl<'a> Field<'a> {
         iter::from_fn(move || reader.next_mailbox())
     }
 
-    /// The value as a date, if it is unmistakably one.
+    /// The value as a date. `None` if it is not one, or is ambiguous, as `3/4/2024` is.
     #[inline]
     pub fn date(&self) -> Option<DateTime> {
         date::parse(self.raw_value())
@@ -154,7 +154,7 @@ impl<'a> Field<'a> {
         TransferEncoding::parse(self.raw_value())
     }
 
-    /// The value as a major and a minor version.
+    /// The value as that of MIME-Version: the major and the minor number.
     pub fn mime_version(&self) -> Option<(u32, u32)> {
         // Text after the version, as in `1.0; Windows-1252`, is ignored.
         let (_, (major, minor)) = rfc2045::version(self.raw_value()).ok()?;

@@ -10,7 +10,7 @@ use super::{content_type, disposition, rfc2045, write};
 use crate::diagnostic::{Findings, Severity};
 use crate::error::problem_and_remedy;
 
-/// Text that is not the value of a field that it was parsed as.
+/// The error from parsing a string as a [`Mailbox`], a [`ContentType`] or another field value.
 ///
 /// ```
 /// use mimewright::header::{ContentType, Mailbox};

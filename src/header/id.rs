@@ -30,13 +30,15 @@ pub(crate) struct Reader<'a> {
     has_brackets: Option<bool>,
     /// Further ids that encoded words held, last first.
     decoded: Vec<Vec<u8>>,
-    /// Set once encoded words have held no id, because each try costs a pass over them.
+    /// Whether some encoded words decoded to text that is no id. No more are tried after that,
+    /// since each try is a pass over them.
     has_phrases: bool,
-    /// Set once the obsolete grammar has failed, because each failure may cost a pass over the rest.
+    /// Whether the obsolete grammar has failed. A failure may scan to the end of the field, so
+    /// after that it is given one id at a time.
     damaged: bool,
 }
 
-/// What a field holds.
+/// How many ids a field holds, and which grammar reads them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     /// One id.
@@ -89,7 +91,8 @@ impl<'a> Reader<'a> {
         Some(charset::into_text(id, self.fallback))
     }
 
-    /// A fast path: with no space, quote, comment or literal in it, an id reads the same, valid or not.
+    /// The fast path: takes an id in brackets that holds no space, quote, comment or domain
+    /// literal. The grammar and recovery both give such an id as it stands, so it needs no check.
     #[inline]
     fn plain_id(&mut self) -> Option<&'a str> {
         let content =
@@ -152,7 +155,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A reply must cite an id as it was received, so a malformed id in a list is a lesser fault.
+    /// The code for a malformed id. In a list it is a lesser fault, because a reply must cite an id
+    /// as it was received.
     fn malformed(&self) -> Code {
         if self.kind == Kind::List { Code::InvalidCitedId } else { Code::InvalidId }
     }

@@ -14,7 +14,8 @@ pub(crate) enum LexemeKind {
     Space,
     Comment,
     Quoted,
-    /// A run of `atext` and dots, or else an encoded word or raw ISO-2022-JP, whatever it holds.
+    /// A run of `atext` and dots. An encoded word or a run of raw ISO-2022-JP is also one word,
+    /// even if it holds punctuation.
     Word,
     /// A quote or parenthesis that nothing closes.
     Unclosed,
@@ -41,7 +42,8 @@ impl Lexeme<'_> {
 #[derive(Clone, Debug)]
 pub(crate) struct Lexer<'a> {
     pub(crate) rest: &'a [u8],
-    // Finding that an opener is unclosed takes a pass over the rest, so it is done only once.
+    // These are cleared at the first unclosed quote or comment. Finding one scans to the end of the
+    // input, so doing it again would take quadratic time.
     quotes_close: bool,
     comments_close: bool,
 }

@@ -257,7 +257,7 @@ pub(crate) fn hex_pair(input: &[u8]) -> Option<u8> {
 #[inline]
 pub(crate) fn lower_case(token: &[u8]) -> Cow<'_, str> {
     let text = ascii(token).unwrap_or_default();
-    // Unlike `any`, a fold has no branch, and so takes many bytes at a time.
+    // `Iterator::fold` has no early exit, so unlike `any` it compiles to vector code.
     if token.iter().fold(false, |found, byte| found | byte.is_ascii_uppercase()) {
         Cow::Owned(text.to_ascii_lowercase())
     } else {
@@ -357,8 +357,8 @@ pub(crate) fn split_before<const N: usize>(
     limit: u8,
     stops: [u8; N],
 ) -> (&[u8], &[u8]) {
-    // A subtraction sets the top bit of a byte that is too small. Its borrow can spoil only the
-    // bytes after that one.
+    // Subtracting `limit` from each byte of the word sets the top bit of those below it. A borrow
+    // can also set that of a later byte, but only the first match is used.
     let less_than = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word;
     let mut at = 0;
     while let Some(chunk) = input[at..].first_chunk() {

@@ -136,7 +136,8 @@ fn take_word<'a>(lexer: &mut Lexer<'a>) -> &'a [u8] {
 /// The index of `word` in [`KEYWORDS`], in any case.
 #[inline]
 fn keyword(word: &[u8]) -> Option<usize> {
-    // The first two and the last two letters cover a keyword, and compare as one number.
+    // No keyword has more than four letters, so the first two, the last two and the length identify
+    // it. The letters are compared as one `u32`.
     let key = |word: &[u8]| {
         let (&[a, b], &[c, d]) = (word.first_chunk()?, word.last_chunk()?);
         Some((u32::from_le_bytes([a, b, c, d]) | 0x2020_2020, word.len()))
@@ -147,7 +148,8 @@ fn keyword(word: &[u8]) -> Option<usize> {
 
 #[inline]
 fn split_and_read_date(value: &[u8]) -> (&[u8], Option<DateTime>) {
-    // A usual date closes no comment or quoted string, so none is open at the semicolon before it.
+    // The fast path accepts no date that closes a comment or quoted string. So if it accepts, the
+    // last semicolon is outside both, and the value needs no lexing.
     if let Some(semicolon) = memchr::memrchr(b';', value)
         && let Some(date) = date::parse_plain(&value[semicolon + 1..])
     {
@@ -171,9 +173,10 @@ pub(crate) fn split(value: &[u8]) -> (&[u8], Option<&[u8]>) {
     (trace, Some(&rest[1..]))
 }
 
-/// The last address in `clause`, since the name that the client chose comes first.
+/// The IP address of the sending host in the `from` clause. The last one is taken, since the name
+/// that the client chose comes first.
 ///
-/// An address that is marked as the client's greeting is passed over.
+/// An address after `HELO` or `EHLO` is passed over.
 fn last_ip(mut clause: &[u8]) -> Option<IpAddr> {
     // Only a word with a dot or a colon can be an address.
     while let Some(mark) = memchr::memrchr2(b'.', b':', clause) {

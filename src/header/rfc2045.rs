@@ -12,7 +12,7 @@
 //!
 //! For speed, tables of common literal values come before `content` and `encoding`, and a fast path
 //! before `parameter`. A value that a rule rejects goes to the recovery in the file of its type.
-//! Productions that describe a whole header or a body are only quoted, with the code that keeps them.
+//! Productions of a whole header or a body are only quoted, with the module that implements them.
 
 use std::borrow::Cow;
 
@@ -67,7 +67,7 @@ pub(crate) fn encoding(input: &[u8]) -> Parsed<'_, Mechanism<'_>> {
 
 // `entity-headers := [ content CRLF ] [ encoding CRLF ] [ id CRLF ] [ description CRLF ]
 //                    *( MIME-extension-field CRLF )`
-// The order does not count, so this says that each field occurs once: `check/entity/header.rs`.
+// The order does not count, so this says only that each field occurs once. `wire::check` checks it.
 
 /// `extension-token := ietf-token / x-token`
 fn extension_token(registered: Registry) -> impl Fn(&[u8]) -> Parsed<'_> {
@@ -125,7 +125,8 @@ pub(crate) fn mime_extension_field(input: &[u8]) -> Parsed<'_> {
 
 // `MIME-message-headers := entity-headers fields version CRLF`
 // `MIME-part-headers := entity-headers [fields]`
-// These say that only a message needs a MIME-Version field: `check/entity/message_header.rs`.
+// These say that a message needs a MIME-Version field, and a part does not. `wire::check` checks
+// it.
 
 /// `parameter := attribute "=" value`
 #[inline]
@@ -144,7 +145,7 @@ pub(crate) fn parameter(input: &[u8]) -> Parsed<'_, (&[u8], &[u8])> {
 
 /// `subtype := extension-token / iana-token`
 pub(crate) fn subtype(input: &[u8]) -> Parsed<'_> {
-    // The subtypes that RFCs define are registered like all others.
+    // The list of `ietf-token`s is empty, because `iana_token` accepts those subtypes too.
     alt((extension_token(&[]), iana_token)).parse_complete(input)
 }
 

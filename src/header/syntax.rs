@@ -18,7 +18,7 @@ pub(crate) enum Syntax {
     MimeVersion,
     ListId,
     Urls,
-    /// A signature, which may cover its own white space.
+    /// A signature such as DKIM's. It may sign its own white space, so it must not be refolded.
     Signature,
     /// Read by programs, so that an encoded word would break it.
     Structured,

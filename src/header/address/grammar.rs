@@ -21,7 +21,7 @@ pub(crate) struct RawMailbox<'a> {
     pub(crate) comment: Option<&'a [u8]>,
 }
 
-/// A step through an address list. Groups do not nest, so the list can be read flat.
+/// A mailbox or the start of a group. Groups do not nest, so a list is read without recursion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ListEntry<'a> {
     Mailbox(RawMailbox<'a>),

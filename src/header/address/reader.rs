@@ -21,8 +21,8 @@ pub(crate) struct Reader<'a> {
     passed: Passed<'a>,
     /// The name of the group that is open.
     group: Option<&'a [u8]>,
-    /// Set once the grammar has failed. From then on it sees one item at a time, because each
-    /// failure on the whole rest might cost a pass over it.
+    /// Whether the grammar has failed. After that it is given one item at a time: a failure may
+    /// scan to the end of the field, so repeated failures would take quadratic time.
     damaged: bool,
     /// Whether punctuation was missing or out of place.
     mispunctuated: bool,
@@ -62,7 +62,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A reader for what a caller typed.
+    /// A reader that decodes no encoded words, for text that a caller typed or IMAP passes on.
     pub(crate) fn verbatim(text: &'a str) -> Self {
         Self { verbatim: true, ..Self::new(text.as_bytes(), None) }
     }
@@ -278,8 +278,8 @@ struct PlainMailbox<'a> {
     address: &'a str,
 }
 
-/// Reads `a@b`, `a@b (Comment)`, `<a@b>`, `Plain Words <a@b>` or `"No escapes" <a@b>`, up to a
-/// comma or the end.
+/// The fast path: reads `a@b`, `a@b (Comment)`, `<a@b>`, `Plain Words <a@b>` or
+/// `"No escapes" <a@b>` in one pass, up to a comma or the end. A test compares it with the grammar.
 #[inline]
 fn plain_mailbox(input: &[u8]) -> Option<(&[u8], PlainMailbox<'_>)> {
     let (name, address, rest) = match input {
@@ -294,7 +294,7 @@ fn plain_mailbox(input: &[u8]) -> Option<(&[u8], PlainMailbox<'_>)> {
         },
     };
     let rest = trim_start(rest);
-    // An apostrophe there closes quotes around the address.
+    // An address that ends in an apostrophe may be Outlook's `'a@b'`, which needs recovery.
     if !matches!(rest, [] | [b',', ..]) || address.ends_with(b"'") {
         return None;
     }
@@ -317,7 +317,7 @@ fn plain_bracketed<'a>(name: &'a [u8], input: &'a [u8]) -> Option<Pieces<'a>> {
 
 #[inline]
 fn plain_bare(input: &[u8]) -> Option<Pieces<'_>> {
-    // The lexer would take this for the start of an encoded word, which may hold a comma.
+    // To the lexer, a leading `=?` starts an encoded word, which may hold a comma.
     let (address, rest) = plain_addr_spec(input).filter(|_| !input.starts_with(b"=?"))?;
     let [b' ', b'(', comment @ ..] = rest else {
         return Some((&input[..0], address, rest));

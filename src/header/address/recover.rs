@@ -29,13 +29,14 @@ struct Seen<'a> {
     unclosed: Option<&'a [u8]>,
 }
 
-/// Whether `rest` is one `name <address>`, so that a colon in it belongs to the name.
+/// Whether the unread input is a single `name <address>`. A colon in it then opens no group, as in
+/// `Support: Billing <b@example.com>`.
 pub(super) fn is_last_mailbox(rest: &[u8]) -> bool {
     memchr::memchr2(b',', b';', rest).is_none() && rest.trim_ascii_end().ends_with(b">")
 }
 
-/// Whether the grammar, which knows no encoded words, found the end of `entry` inside one.
-/// `rest` is what it left of `input`.
+/// Whether `entry` ends inside an encoded word, as at the colon of `=?utf-8?q?Re:_Kim?= <a@b>`: the
+/// address grammar knows no encoded words. `entry` was read from `input`, leaving `rest`.
 pub(super) fn cuts_an_encoded_word(entry: &ListEntry<'_>, input: &[u8], rest: &[u8]) -> bool {
     if matches!(entry, ListEntry::Mailbox(mailbox) if !mailbox.address.starts_with(b"=?")) {
         return false;
@@ -47,12 +48,14 @@ pub(super) fn cuts_an_encoded_word(entry: &ListEntry<'_>, input: &[u8], rest: &[
     lexer.rest.len() != rest.len()
 }
 
-/// What Outlook's `'kim@example.org'` holds. The grammar allows it, but no domain ends in `'`.
+/// The address inside Outlook's `'kim@example.org'`. The grammar takes the apostrophes for part of
+/// the address, but no real domain ends in one.
 pub(super) fn inside_apostrophes(address: &[u8]) -> Option<&[u8]> {
     address.strip_prefix(b"'")?.strip_suffix(b"'").filter(|inner| inner.contains(&b'@'))
 }
 
-/// Takes the next item. Words with no address go with a `name <address>` after their comma.
+/// Takes the next item. Words with no address are joined to a `name <address>` that follows their
+/// comma, so that `Roe, Kim <kim@example.org>` is one item.
 pub(super) fn take_item<'a>(lexer: &mut Lexer<'a>, may_open_group: bool) -> DamagedItem<'a> {
     let start = lexer.rest;
     let first = scan(lexer, may_open_group);
@@ -86,7 +89,8 @@ pub(super) fn take_item<'a>(lexer: &mut Lexer<'a>, may_open_group: bool) -> Dama
 /// Moves to the next separator, or past the colon of a group.
 fn scan<'a>(lexer: &mut Lexer<'a>, mut may_open_group: bool) -> Seen<'a> {
     let mut scan = Seen { starts_with_angle: lexer.rest.starts_with(b"<"), ..Seen::default() };
-    // Inside brackets a separator counts only after a whole address, when `>` was forgotten.
+    // A comma or semicolon inside `<…>` separates only after a whole address, where the sender
+    // forgot the `>`, as in `<a@b, c@d>`.
     let mut shielded = false;
     let mut after_word = false;
     loop {

@@ -85,7 +85,7 @@ fn one_of_names<'a, const N: usize>(names: &[&str; N], input: &'a [u8]) -> Parse
     let key = |name: &[u8]| u32::from_le_bytes([name[0], name[1], name[2], 0]) | 0x20_20_20;
     let (name, rest) = input.split_at_checked(3).ok_or(MISMATCH)?;
     let mut found = None;
-    // A search that stopped at the match would be mispredicted.
+    // The loop has no early exit, because that branch would often be mispredicted.
     for (index, known) in names.iter().enumerate() {
         found = if key(known.as_bytes()) == key(name) { Some(index) } else { found };
     }
@@ -144,8 +144,10 @@ fn obs_zone(name: &[u8]) -> Option<i32> {
     }
 }
 
-/// Reads `Tue, 12 Mar 2024 09:15:00 +0100 (CET)`. The day name and the comment are optional, and
-/// the zone may be `GMT`. What this accepts holds no quote, and no parenthesis without its partner.
+/// The fast path: reads `Tue, 12 Mar 2024 09:15:00 +0100 (CET)` in one pass. The day name and the
+/// comment are optional, and the zone may be `GMT`. A test compares it with the grammar.
+///
+/// Received relies on an accepted date holding no quote and no unmatched parenthesis.
 #[inline]
 pub(super) fn plain_date_time(value: &[u8]) -> Option<Components> {
     let (weekday, rest) = match trim_start(value) {

@@ -28,7 +28,7 @@ const DAY_NAMES: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 const MONTH_NAMES: [&str; 12] =
     ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
-/// A moment, and the offset from UTC of the clock that told it.
+/// A point in time, with the sender's offset from UTC.
 ///
 /// It displays in the form of RFC 3339, and is parsed from that or from the form of RFC 5322.
 /// Values are ordered by the moment first; the same moment at two offsets is two values.
@@ -156,13 +156,13 @@ impl DateTime {
     }
 }
 
-/// Reads a date if it has the usual form, which holds no quote and no unmatched parenthesis.
+/// Reads a date by the fast path alone, which accepts no quote and no unmatched parenthesis.
 #[inline]
 pub(super) fn parse_plain(value: &[u8]) -> Option<DateTime> {
     grammar::plain_date_time(value)?.resolve()
 }
 
-/// Reads a date in any form that is unmistakable.
+/// Reads a date in any form that is unambiguous.
 pub(crate) fn parse(value: &[u8]) -> Option<DateTime> {
     parse_plain(value).or_else(|| parse_any(value))
 }

@@ -26,7 +26,7 @@ struct PartialDate {
     afternoon: Option<bool>,
     numeric_zone: Option<i32>,
     named_zone: Option<i32>,
-    /// Whether dots part the numbers, as they do only where the day comes first.
+    /// Whether dots separate the numbers, as in `12.03.2024`. The day then comes first.
     dotted: bool,
 }
 
@@ -101,7 +101,7 @@ impl PartialDate {
 
     fn word(&mut self, word: &[u8], next: &[u8], month: Option<u32>) {
         if let Some(month) = month {
-            // The last one wins, since `mar` is also Tuesday in several languages.
+            // The last month name wins: in `mar, 2 Apr 2024`, `mar` is Tuesday.
             if !self.has_date() {
                 self.month = Some(month);
             }
@@ -128,7 +128,7 @@ impl PartialDate {
     }
 }
 
-/// `a.m.` or `p.m.`, and whether it is the second.
+/// `a.m.` or `p.m.`, giving `true` for `p.m.`
 fn half_of_day(input: &[u8]) -> Parsed<'_, bool> {
     terminated(one_of("AaPp"), tag_no_case(".m"))
         .map(|half| "Pp".contains(half))
@@ -161,8 +161,8 @@ fn offset(input: &[u8], has_date: bool) -> Parsed<'_, i32> {
         .parse_complete(rest)
 }
 
-/// How the names start in Dutch, French, German, Italian, Portuguese, Spanish and the Nordic
-/// languages, where that differs from English.
+/// The starts of month names in Dutch, French, German, Italian, Portuguese, Spanish and the Nordic
+/// languages, where they differ from English. Some mailers write dates in the user's language.
 #[rustfmt::skip]
 const LOCAL_MONTHS: &[(&str, u32)] = &[
     ("ene", 1), ("gen", 1), ("fev", 2), ("fév", 2), ("mär", 3), ("mrz", 3), ("mrt", 3), ("maar", 3),

@@ -153,7 +153,7 @@ fn has_bits_left_over(text: &[u8]) -> bool {
 }
 
 impl EncodedWord<'_> {
-    /// Whether the bytes of `next` go on from those of this word.
+    /// Whether `next` continues this word, so that their bytes are joined before they are decoded.
     fn joins(&self, next: &Self) -> bool {
         // A word of UTF-7 ends its shift, and one of UTF-16 may have its own byte-order mark.
         let stands_alone = next.charset.ends_with(b"-7")
@@ -192,6 +192,9 @@ fn decode_q(mut text: &[u8]) -> Vec<u8> {
     bytes
 }
 
+/// The fast path: decodes well-formed UTF-8 words, as current mailers write them, into one buffer.
+/// A test compares it with [`decode()`].
+///
 /// `None` unless `input` is ASCII and each `=?` in it starts such a word.
 pub(crate) fn decode_plain_utf8(input: &[u8]) -> Option<Cow<'_, str>> {
     let text = plain_ascii(input)?;
@@ -223,7 +226,7 @@ pub(crate) fn decode_plain_utf8(input: &[u8]) -> Option<Cow<'_, str>> {
         }
         word = next;
     }
-    // An escape sequence means that the label is wrong.
+    // An ESC byte suggests ISO-2022-JP that is labelled UTF-8, which the full decoder handles.
     let has_escape = !split_before(&out, 0, [ESC]).1.is_empty();
     String::from_utf8(out).ok().filter(|_| !has_escape).map(Cow::Owned)
 }

@@ -105,7 +105,7 @@ fn encoded_text(input: &[u8]) -> Parsed<'_> {
     for mark in memchr::memchr_iter(b'?', input) {
         if input.get(mark + 1) == Some(&b'=') {
             end = Some(mark);
-            // In `Why?=20?=` the first is a question mark and an escape.
+            // In `Why?=20?=` the first `?=` is a question mark and the start of the escape `=20`.
             if hex_pair(&input[mark + 2..]).is_none() {
                 break;
             }
@@ -124,7 +124,7 @@ pub(crate) fn find(input: &[u8]) -> Option<(&[u8], EncodedWord<'_>, &[u8])> {
     })
 }
 
-/// As [`find`], in text for people, whose last word may be cut short.
+/// Like [`find`], but also finds a last word that has lost its `?=`, as in a truncated Subject.
 pub(crate) fn find_in_text(input: &[u8]) -> Option<(&[u8], EncodedWord<'_>, &[u8])> {
     find(input).or_else(|| {
         memchr::memchr_iter(b'=', input).find_map(|start| {
@@ -148,7 +148,7 @@ impl Context {
             || match self {
                 Self::Text => false,
                 Self::Comment => b"()".contains(&byte),
-                // A word in quotes has been reported already.
+                // An encoded word inside quotes is reported by `check`, and so not again here.
                 Self::Phrase => b"()\"".contains(&byte),
             }
     }

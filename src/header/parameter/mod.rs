@@ -111,9 +111,11 @@ pub(crate) fn check(raw: &[u8], fallback: Option<Charset>, findings: &mut Findin
     }
 }
 
-/// The value of `name`, or its absence, in a list of `; name=token` and `; name="no escapes"`.
+/// The fast path: looks up `name` in a list of `; name=token` and `; name="no escapes"`. A test
+/// compares it with the grammar.
 ///
-/// `None` if the list holds anything else that might change the answer.
+/// `Some(None)` if the parameter is absent. `None` if the list holds anything else that might
+/// change the answer.
 #[inline]
 pub(super) fn find_plain<'a>(raw: &'a [u8], name: &str) -> Option<Option<&'a [u8]>> {
     let mut rest = trim_start(raw);

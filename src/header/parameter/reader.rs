@@ -19,7 +19,8 @@ use crate::header::{charset, text};
 
 pub(super) struct Reader<'a> {
     lexer: Lexer<'a>,
-    /// Set once the grammar has failed, because each failure might cost a pass over the rest.
+    /// Whether the grammar has failed. Recovery then reads the rest: a failure may scan to the end
+    /// of the field, so repeated failures would take quadratic time.
     damaged: bool,
 }
 
@@ -194,7 +195,7 @@ impl<'a> RawParameter<'a> {
         Self { raw, name: attribute, section, is_extended, value, is_quoted }
     }
 
-    /// A number that is too long sorts last.
+    /// The section number. One of more than nine digits is `u32::MAX`, and so sorts last.
     pub(super) fn section_number(&self) -> Option<u32> {
         self.section.map(|digits| whole(number(1, 9), digits).unwrap_or(u32::MAX))
     }
@@ -242,7 +243,8 @@ impl<'a> RawParameter<'a> {
     }
 }
 
-/// Whether senders put text for people in this parameter, and so encoded words.
+/// Whether a parameter holds text for people, as `filename` and `title` do. Senders put encoded
+/// words in these, though RFC 2047 §5 forbids it.
 pub(crate) fn is_human_readable(name: &[u8]) -> bool {
     [&b"name"[..], b"title", b"description"].iter().any(|suffix| {
         let start = name.len().checked_sub(suffix.len());
@@ -271,7 +273,8 @@ fn conforming(input: &[u8]) -> Option<(&[u8], RawParameter<'_>)> {
     let is_glued = !is_quoted && rest.starts_with(b"(") && is_human_readable(found.name);
     let rest = skip_cfws(rest);
     if is_glued {
-        // `filename=Minutes(draft)` is a name and a comment to the grammar alone.
+        // The grammar takes `(draft)` in `filename=Minutes(draft)` for a comment, but the sender
+        // meant it as part of the name.
         found.raw = trim(before(input, rest));
         found.value = spanning(input, value, found.raw);
     }
@@ -281,7 +284,7 @@ fn conforming(input: &[u8]) -> Option<(&[u8], RawParameter<'_>)> {
 
 /// Whether `input` starts with `name=`.
 pub(crate) fn starts_parameter(input: &[u8]) -> bool {
-    // `a =?utf-8?…` is a word and an encoded word.
+    // In `a =?utf-8?…` the `=` starts an encoded word, so `a` is no parameter name.
     matches!((name, opt(fws), byte(b'=')).parse_complete(input), Ok((rest, _)) if !rest.starts_with(b"?"))
 }
 

@@ -97,7 +97,8 @@ struct Joined<'a> {
     /// The charset, which may be empty. `None` if the value does not start with one.
     label: Option<&'a [u8]>,
     first: RawParameter<'a>,
-    /// How many of the last bytes are an escape that the end of a section cut short.
+    /// The length of an unfinished escape, `%` or `%C`, at the end of `bytes`. The next section may
+    /// complete it.
     cut: usize,
 }
 
@@ -157,7 +158,7 @@ impl<'a> Joined<'a> {
         self.bytes.extend(percent_decode(&unfolded));
         conforms &= unfolded.iter().enumerate().all(|(at, &byte)| match byte {
             b'%' => hex_pair(&unfolded[at + 1..]).is_some(),
-            // The reader has reported parentheses that end the value.
+            // Parentheses that end the value are already reported as `UnquotedParentheses`.
             b'(' | b')' => unfolded.ends_with(b")"),
             _ => is_attribute_char(byte),
         });
@@ -177,7 +178,8 @@ impl<'a> Joined<'a> {
     }
 }
 
-/// A known charset with one apostrophe after it, where two belong.
+/// Splits a damaged value such as `utf-8'text`, which lacks its second apostrophe, into the text
+/// and the charset. The charset must be a known one.
 fn charset_alone(input: &[u8]) -> Option<(&[u8], &[u8])> {
     let (label, rest) = input.split_at(memchr::memchr(b'\'', input)?);
     Charset::for_label(str::from_utf8(label).ok()?).map(|_| (&rest[1..], label))

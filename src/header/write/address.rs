@@ -76,7 +76,8 @@ impl FieldWriter<'_> {
     }
 }
 
-/// Reads the addresses that a caller wrote out, with no guess and no decoding.
+/// Parses an address list that a caller typed. Damage is an error, and encoded words are not
+/// decoded.
 pub(crate) fn parse_addresses<'t>(
     name: &str,
     text: &'t str,
@@ -191,7 +192,8 @@ fn normalized(text: &str) -> Cow<'_, str> {
             }
         };
         out += &match separator {
-            // An address that lacks its comma is to be refused, and not to become a name.
+            // In `a@b Bo <c@d>` a comma is missing. The text stays unquoted, so that it is refused
+            // and `a@b` does not become part of a name.
             b'<' if has_address(&pending) && !is_repeated(&pending, lexer.rest) => joined(&pending),
             b':' if pending.iter().any(|it| it.is(b'@')) => joined(&pending),
             b'<' | b':' => typed_name(&pending),

@@ -48,9 +48,9 @@ impl FieldError {
 #[error("{}; {}", self.problem(), self.remedy())]
 #[non_exhaustive]
 pub enum FieldErrorKind {
-    /// The name of the field is not one.
+    /// The field name is empty, starts with `--`, or holds a colon or anything but visible ASCII.
     InvalidName,
-    /// The value could add a field or end the header.
+    /// The value holds a line break or NUL, which could add a field or end the header.
     LineBreak,
     /// The value has a piece that can be neither folded nor encoded.
     TooLong,

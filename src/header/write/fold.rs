@@ -4,7 +4,7 @@ use super::{FieldError, FieldErrorKind};
 use crate::header::encoded_word;
 use crate::limits::MAX_LINE;
 
-/// The length that lines are folded to. RFC 5322 allows 78, but RFC 2047 only this.
+/// The length that lines are folded to. RFC 5322 allows 78, but RFC 2047 only 76.
 pub(super) const WIDTH: usize = encoded_word::MAX_LINE;
 
 /// Appends one field to `out`, with the value that `write` gives. On an error `out` is as it was.
@@ -47,7 +47,7 @@ pub(super) struct FieldWriter<'o> {
 }
 
 impl<'o> FieldWriter<'o> {
-    /// For a value that starts at the end of `out`, on a new line.
+    /// A writer that takes the end of `out` for the start of both a line and a value.
     #[inline]
     pub(super) fn at_start(out: &'o mut Vec<u8>) -> Self {
         Self { line_start: out.len(), value_start: out.len(), out }
@@ -133,7 +133,8 @@ fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t')
 }
 
-/// Each word of `text`, after the white space before it. The last word takes in any after it.
+/// Splits `text` into pairs of white space and the word after it. Trailing white space goes with
+/// the last word.
 pub(super) fn spaced_words(mut text: &str) -> impl Iterator<Item = (&str, &str)> {
     std::iter::from_fn(move || {
         let length =

@@ -96,7 +96,8 @@ pub(crate) fn field(
                 disposition::check(trimmed.as_bytes(), None, findings)
             })?;
             let parsed = Disposition::parse(trimmed.as_bytes(), None);
-            // Sizes and dates are checked as written, since the value may not be ASCII before.
+            // The size and dates are checked in the encoded field. In the caller's value, the check
+            // would also object to a file name that is not ASCII.
             let mut field = Vec::new();
             with_parsed_parameters(&mut field, name, parsed.kind(), parsed.parameters())?;
             require_conforming(name, value, |findings| {
@@ -119,7 +120,7 @@ fn holds_envelope_address(name: &str) -> bool {
     ["Return-Path", "Delivered-To"].iter().any(|it| name.eq_ignore_ascii_case(it))
 }
 
-/// Writes a date. `name` is taken on trust.
+/// Writes a date. `name` is not checked.
 pub(crate) fn date(out: &mut Vec<u8>, name: &str, date: DateTime) {
     for piece in [name.as_bytes(), b": ", &date.to_wire(), b"\r\n"] {
         out.extend_from_slice(piece);
@@ -148,7 +149,8 @@ pub(crate) fn ids(
     })
 }
 
-/// Whether an id that was received can be cited as it is, valid or not. Threading outranks syntax.
+/// Whether a received id can be copied safely into References or In-Reply-To. It need not be valid,
+/// since a changed or missing id breaks the thread.
 pub(crate) fn can_cite(id: &str, utf8: bool) -> bool {
     let is_unsafe = |c: char| c.is_control() || matches!(c, '<' | '>') || !utf8 && !c.is_ascii();
     !id.is_empty() && !id.contains(is_unsafe) && id.len() + " <>".len() <= MAX_LINE
@@ -187,7 +189,7 @@ pub(crate) fn ready_made<'f>(
     Ok((name, text))
 }
 
-/// Writes a Message-ID of `digits` at the domain of `address`, which is taken on trust.
+/// Writes a Message-ID of `digits` at the domain of `address`, which is not checked.
 pub(crate) fn generated_message_id(
     out: &mut Vec<u8>,
     digits: &[u8],

@@ -122,7 +122,7 @@ impl FieldWriter<'_> {
             if quoted.len() <= room + 2 {
                 self.after_semicolon(&[attribute, "=", &quoted]);
             } else {
-                // Readers lose their place when a section ends in an escape.
+                // Some mail readers misparse a quoted section that ends in a backslash escape.
                 self.extended(attribute, value);
             }
         } else if fits || value.is_empty() {

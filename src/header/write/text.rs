@@ -127,7 +127,7 @@ impl FieldWriter<'_> {
     /// Only an encoded name is ever folded, because GMime takes a fold into any other. Tells
     /// whether it was encoded, for then white space must follow.
     pub(super) fn phrase(&mut self, name: &str, utf8: bool) -> bool {
-        // Escapes may double the length.
+        // A quoted name is not folded, and backslash escapes may double its length.
         let encode = needs_encoding(name, utf8) || name.len() > (MAX_LINE - WIDTH) / 2;
         if encode {
             self.encoded(" ", name, true);
@@ -139,9 +139,10 @@ impl FieldWriter<'_> {
         encode
     }
 
-    /// Writes `gap`, which is one blank, and then all of `text` in encoded words.
+    /// Writes `gap`, one space or tab, and then all of `text` in encoded words.
     ///
-    /// A phrase that one word can hold gets one, even if that takes a fold after the colon.
+    /// A display name that fits in one encoded word is never split, even if that takes a fold
+    /// straight after the colon.
     fn encoded<'t>(&mut self, mut gap: &'t str, mut text: &'t str, is_phrase: bool) {
         let fitting = if is_phrase { WordToEncode::fitting_phrase } else { WordToEncode::fitting };
         while !text.is_empty() {
@@ -174,7 +175,7 @@ fn needs_encoding(text: &str, utf8: bool) -> bool {
         && (!utf8 && !text.is_ascii() || text.contains("=?") || text.contains(is_unsafe))
 }
 
-/// The start of a text, as one encoded word.
+/// The prefix of a text that fits in one encoded word, and the encoding chosen for it.
 #[derive(Clone, Copy)]
 pub(super) struct WordToEncode<'t> {
     pub(super) text: &'t str,

@@ -1,4 +1,4 @@
-//! The first layer: what is wrong with one field, whatever header it is in.
+//! Checks the value of one field, by the grammar that its name calls for.
 
 use std::borrow::Cow;
 
@@ -12,7 +12,7 @@ use crate::header::{
 };
 
 impl Field<'_> {
-    /// Reports what is wrong with the value, by the grammar that the name calls for.
+    /// Reports what is wrong with the value, whatever header the field is in.
     pub(crate) fn check(&self, findings: &mut Findings) {
         if !findings.wanted() {
             return;
@@ -75,7 +75,8 @@ fn check_bytes(value: &[u8], findings: &mut Findings) {
     }
 }
 
-/// RFC 2183 §2 also forbids a named zone in a date, but Outlook writes `GMT` on every attachment.
+/// Checks the syntax, the size and the dates. RFC 2183 §2 also forbids a named zone in a date, but
+/// that passes, since Outlook writes `GMT` on every attachment.
 fn check_disposition(field: &Field<'_>, findings: &mut Findings) {
     disposition::check(field.raw_value(), field.fallback(), findings);
     let is_malformed = |(name, value): (Cow<'_, str>, Cow<'_, str>)| match &*name {
@@ -100,7 +101,7 @@ fn check_encoding(field: &Field<'_>, findings: &mut Findings) {
     findings.mark(code, trim(field.raw_value()));
 }
 
-/// RFC 2045 §4 asks for the very text `1.0`, so `01.00` will not do.
+/// RFC 2045 §4 asks for exactly the text `1.0`, so `01.00` is invalid.
 fn check_version(field: &Field<'_>, findings: &mut Findings) {
     if !matches!(whole(rfc2045::version, field.raw_value()), Some((b"1", b"0"))) {
         findings.mark(Code::InvalidMimeVersion, trim(field.raw_value()));

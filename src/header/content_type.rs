@@ -177,6 +177,8 @@ fn essence<'a>(value: &'a [u8], main_type: &[u8], subtype: &[u8]) -> Cow<'a, str
 
 /// Splits a value that [`rfc2045::content`] rejects.
 fn recover<'a>(value: &'a [u8], findings: &mut Findings) -> (Option<Cow<'a, str>>, &'a [u8]) {
+    #[cfg(test)]
+    super::tests::note_recovery();
     let two_tokens = |input| {
         preceded(cfws, separated_pair(token, (cfws, byte(b'/'), cfws), token))
             .map(|(main_type, subtype)| essence(value, main_type, subtype))

@@ -72,6 +72,8 @@ impl<'a> Reader<'a> {
         {
             return Some(id);
         }
+        #[cfg(test)]
+        super::tests::note_recovery();
         if let Some(id) = self.plain_id() {
             return Some(Cow::Borrowed(id));
         }

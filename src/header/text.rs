@@ -56,7 +56,11 @@ pub(crate) fn unstructured(raw: &[u8], fallback: Option<Charset>) -> Cow<'_, str
 pub(super) fn description(raw: &[u8], fallback: Option<Charset>) -> Cow<'_, str> {
     match whole(rfc2045::description, raw) {
         Some(text) => decode_with(text, |bytes| decoded(bytes, fallback)),
-        None => unstructured(raw, fallback),
+        None => {
+            #[cfg(test)]
+            super::tests::note_recovery();
+            unstructured(raw, fallback)
+        }
     }
 }
 

@@ -68,6 +68,8 @@ impl TransferEncoding {
     /// Reads a value that [`rfc2045::encoding`] rejects, such as `8-bit` or `"base64";`. It goes by
     /// the letters and digits of the first item, or else of that item's first word.
     pub(super) fn recover(value: &[u8]) -> Self {
+        #[cfg(test)]
+        super::tests::note_recovery();
         let (item, _) = split_while(skip_cfws(value), |b| !matches!(b, b';' | b',' | b'('));
         let (word, _) = split_while(item, |b| b > b' ');
         let by_letters = |name: &[u8]| {

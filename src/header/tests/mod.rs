@@ -3,6 +3,8 @@
 mod fields;
 mod mime_fields;
 
+use std::cell::Cell;
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -20,6 +22,41 @@ pub(super) fn findings(raw: &str) -> Vec<(Code, &str)> {
     let mut findings = Findings::keeping(usize::MAX).within(raw.as_bytes());
     field(raw).check(&mut findings);
     findings.take().iter().map(|finding| (finding.code(), &raw[finding.span()])).collect()
+}
+
+thread_local!(static HAS_RECOVERED: Cell<bool> = const { Cell::new(false) });
+
+/// Called by the recovery behind each production of RFC 2045.
+pub(super) fn note_recovery() {
+    HAS_RECOVERED.set(true);
+}
+
+/// Recovery would give the same values, and so hide a production that rejects too much.
+#[test]
+fn conforming_mime_fields_are_read_without_recovery() {
+    type Read = fn(crate::Header<'_>) -> String;
+    let media: Read = |it| it.content_type().to_string();
+    let encoding: Read = |it| format!("{:?}", it.transfer_encoding());
+    let id: Read = |it| it.content_id().unwrap().into();
+    let text: Read = |it| it.field("Content-Description").unwrap().text().into();
+    for (read, field, expected, is_damaged) in [
+        (media, "Type: Audio/Ogg (a); b=\"c\"", "audio/ogg; b=c", false),
+        (media, "Type: Message/News", "message/news", false),
+        (media, "Type: Font/Woff2", "font/woff2", false),
+        (media, "Type: X-World/X-Vrml", "x-world/x-vrml", false),
+        (media, "Type: \"audio/ogg\"", "audio/ogg", true),
+        (encoding, "Transfer-Encoding: BASE64 (a)", "Base64", false),
+        (encoding, "Transfer-Encoding: x-uue", "Uuencode", false),
+        (encoding, "Transfer-Encoding: 8-bit", "EightBit", true),
+        (id, "ID: <a@example.com>", "a@example.com", false),
+        (id, "ID: a@example.com", "a@example.com", true),
+        (text, "Description: A\r\n plan", "A plan", false),
+    ] {
+        HAS_RECOVERED.set(false);
+        let raw = format!("Content-{field}\r\n\r\n");
+        assert_eq!(read(crate::Message::parse(raw.as_bytes()).unwrap().header()), expected);
+        assert_eq!(HAS_RECOVERED.get(), is_damaged, "{field}");
+    }
 }
 
 /// The same cases on every run, and no files left behind.

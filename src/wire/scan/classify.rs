@@ -37,14 +37,10 @@ impl Scanner {
         if outline.encoding == TransferEncoding::Unknown {
             return Ok(());
         }
-        // Nearly every leaf is text, and its parameters do not matter here.
-        let is_text = field.is_some_and(|field| {
-            matches!(field.raw_value(), [b' ', b't', b'e', b'x', b't', b'/', b'a'..=b'z', ..])
-        });
-        let content_type = field.filter(|_| !is_text).and_then(|field| field.content_type());
+        let content_type = field.and_then(|field| field.content_type());
         outline.shape = match &content_type {
             Some(content_type) => shape_of(content_type),
-            None if outline.place == Place::DigestPart && !is_text => Shape::Message,
+            None if outline.place == Place::DigestPart => Shape::Message,
             None => Shape::Text,
         };
         match (outline.shape, field, &content_type) {

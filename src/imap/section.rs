@@ -1,7 +1,7 @@
-//! Section numbers, and the bytes that a section stands for (RFC 9051 §6.4.5.1).
+//! Section numbers, and the bytes and size of what a section stands for (RFC 9051 §6.4.5.1).
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::iter::successors;
 use std::str::FromStr;
@@ -14,11 +14,11 @@ use nom::combinator::{not, opt, success, value};
 use nom::multi::{length_data, separated_list1};
 use nom::sequence::{delimited, preceded, terminated};
 
-use super::error::FetchError;
-use super::size::BodySizes;
+use super::FetchError;
 use crate::header::TransferEncoding;
 use crate::header::lexical::{Parsed, byte, inside, quoted_string, unescape, whole};
 use crate::header::text::Quoted;
+use crate::wire::entity::canonical::Piece;
 use crate::wire::scan::Shape;
 use crate::wire::{Entity, Message};
 
@@ -243,5 +243,65 @@ impl fmt::Display for Section {
             }
         }));
         f.pad(&pieces.join("."))
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Size {
+    pub(super) bytes: usize,
+    pub(super) lines: usize,
+    /// Whether the body ends with a closing delimiter, whose line break also starts an outer
+    /// delimiter. Servers count that break in both, so that the body ends with a whole line.
+    pub(super) shares_line_break: bool,
+}
+
+impl Size {
+    fn add(&mut self, bytes: &[u8]) {
+        self.bytes += bytes.len();
+        self.lines += memchr::memchr_iter(b'\n', bytes).count();
+    }
+}
+
+/// The sizes of the bodies of one message. Measuring a container measures all that is in it, so
+/// nesting costs nothing more.
+#[derive(Default)]
+pub(super) struct BodySizes(HashMap<usize, Size>);
+
+impl BodySizes {
+    pub(super) fn of(&mut self, entity: Entity<'_>) -> Size {
+        if !self.0.contains_key(&entity.index) {
+            self.measure(entity);
+        }
+        self.0[&entity.index]
+    }
+
+    fn measure(&mut self, entity: Entity<'_>) {
+        let (mut total, mut starts, mut last_close) = (Size::default(), Vec::new(), None);
+        for piece in entity.pieces() {
+            match piece {
+                Piece::Start { delimiter, header, .. } => {
+                    total.add(&delimiter);
+                    total.add(&header);
+                    starts.push(total);
+                }
+                Piece::End { entity, rest } => {
+                    total.add(&rest);
+                    let (node, start) = (entity.node(), starts.pop().unwrap_or_default());
+                    if let Some(close) = node.close().filter(|_| !node.outline.is_encoded()) {
+                        last_close = Some(close.end);
+                    }
+                    let mut size = Size {
+                        bytes: total.bytes - start.bytes,
+                        lines: total.lines - start.lines,
+                        shares_line_break: last_close == Some(node.end)
+                            && node.end < entity.buffer().len(),
+                    };
+                    if size.shares_line_break {
+                        size.add(b"\r\n");
+                    }
+                    self.0.insert(entity.index, size);
+                }
+            }
+        }
     }
 }

@@ -1,11 +1,10 @@
-//! BODY and BODYSTRUCTURE (RFC 9051 §7.5.2).
+//! BODY and BODYSTRUCTURE, with their parameter lists (RFC 9051 §7.5.2).
 
 use super::envelope::{Envelope, unfolded};
-use super::parameters::{self, Parameter, join_sections};
-use super::section::is_multipart;
-use super::size::BodySizes;
+use super::section::{BodySizes, is_multipart};
 use super::wire::{self, spaced};
 use crate::header::lexical::{skip_cfws, split_while};
+use crate::header::parameter::WrittenParameter;
 use crate::header::rfc2045::is_token;
 use crate::header::{ContentType, Field};
 use crate::wire::Entity;
@@ -187,7 +186,7 @@ impl<'a> BodyStructure<'a> {
         let (main_type, subtype) = self.media_type();
         wire::string(out, main_type);
         wire::string(spaced(out), subtype);
-        parameters::write(spaced(out), &self.parameters());
+        write(spaced(out), &self.parameters());
         wire::nstring(spaced(out), self.id());
         wire::nstring(spaced(out), self.description());
         wire::string(spaced(out), self.encoding());
@@ -210,13 +209,13 @@ impl<'a> BodyStructure<'a> {
     /// `body-ext-mpart` or `body-ext-1part`
     fn write_extensions(&self, out: &mut Vec<u8>) {
         if is_multipart(self.0) {
-            parameters::write(spaced(out), &self.parameters());
+            write(spaced(out), &self.parameters());
         } else {
             wire::nstring(spaced(out), self.md5());
         }
         wire::list(spaced(out), self.disposition().as_slice(), b"", |out, (kind, list)| {
             wire::string(out, kind);
-            parameters::write(spaced(out), list);
+            write(spaced(out), list);
         });
         wire::list(spaced(out), &self.languages(), b" ", |out, tag| wire::string(out, tag));
         wire::nstring(spaced(out), self.location());
@@ -228,4 +227,61 @@ fn as_written(keyword: &str, field: Option<Field<'_>>) -> String {
     let start = field.and_then(|field| skip_cfws(field.raw_value()).get(..keyword.len()));
     let written = start.filter(|it| it.eq_ignore_ascii_case(keyword.as_bytes()));
     String::from_utf8_lossy(written.unwrap_or(keyword.as_bytes())).into_owned()
+}
+
+/// A parameter of a type or disposition, as IMAP gives it.
+///
+/// RFC 2231 sections are joined. A name that ends in `*` has a value that still starts with its
+/// charset and has percent escapes, which the client decodes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// The name, in the sender's case.
+    pub name: String,
+    /// The value, without its quoting.
+    pub value: Vec<u8>,
+}
+
+/// The plain parameters in order, then those of RFC 2231 by name.
+pub(super) fn join_sections(written: Vec<WrittenParameter>) -> Vec<Parameter> {
+    let (plain, mut sections): (Vec<_>, Vec<_>) =
+        written.into_iter().partition(|it| it.section.is_none() && !it.is_extended);
+    let key = |it: &WrittenParameter| (it.name.to_ascii_lowercase(), it.section.unwrap_or(0));
+    sections.sort_by_cached_key(key);
+    sections.dedup_by_key(|it| key(it));
+    let plain = plain.into_iter().map(|it| Parameter { name: name_of(&it), value: it.value });
+    let joined = sections.chunk_by(|a, b| a.name.eq_ignore_ascii_case(&b.name)).map(join);
+    plain.chain(joined).collect()
+}
+
+fn join(sections: &[WrittenParameter]) -> Parameter {
+    let is_extended = sections.iter().any(|it| it.is_extended);
+    let mut joined = Parameter { name: name_of(&sections[0]), value: Vec::new() };
+    if is_extended {
+        joined.name.push('*');
+        if !sections[0].is_extended {
+            joined.value.extend_from_slice(b"''");
+        }
+    }
+    for section in sections {
+        for &byte in &section.value {
+            joined.value.push(byte);
+            if byte == b'%' && is_extended && !section.is_extended {
+                joined.value.extend_from_slice(b"25");
+            }
+        }
+    }
+    joined
+}
+
+fn name_of(parameter: &WrittenParameter) -> String {
+    String::from_utf8_lossy(&parameter.name).into_owned()
+}
+
+/// `body-fld-param = "(" string SP string *(SP string SP string) ")" / nil`
+pub(super) fn write(out: &mut Vec<u8>, parameters: &[Parameter]) {
+    wire::list(out, parameters, b" ", |out, parameter| {
+        wire::string(out, &parameter.name);
+        wire::string(spaced(out), &parameter.value);
+    });
 }

@@ -24,11 +24,20 @@ mod maildir;
 mod mbox;
 #[cfg(feature = "msg")]
 pub(crate) mod msg;
-mod path_error;
 mod status;
+
+use std::io;
+use std::path::Path;
 
 pub use auxiliary::is_auxiliary;
 pub use emlx::{Emlx, is_emlx};
 pub use maildir::{Maildir, MaildirEntry, MaildirFlag, MaildirWriter, is_maildir};
 pub use mbox::{MboxEntry, MboxReader, MboxWriter, is_mbox, without_from_line};
 pub use status::{is_deleted, status_flags};
+
+use crate::error::at_path;
+
+/// Turns an error into one of the same kind that names `path`, and has the first as its source.
+pub(super) fn at(path: &Path) -> impl Fn(io::Error) -> io::Error {
+    |source| at_path(path, source)
+}

@@ -1,4 +1,7 @@
-//! Tells whether S/MIME content is signed or encrypted.
+//! Tells whether S/MIME content is signed or encrypted, and opens opaque signed-data.
+//!
+//! Of CMS signed-data (RFC 5652 §5), in DER or BER, only the way to the content is read. Nothing is
+//! verified.
 
 use crate::limits::Limit;
 use crate::wire::scan::{Options, Shape};

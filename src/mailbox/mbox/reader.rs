@@ -5,15 +5,11 @@ use std::fmt;
 use std::io::{self, ErrorKind, Read};
 use std::iter::FusedIterator;
 
-use super::buffer::ReadBuffer;
-use super::bytes::MessageBytes;
-use super::entry::{Frame, MboxEntry};
-use super::length;
-use super::quoting::{self, FROM};
+use super::buffer::{MessageBytes, ReadBuffer, TextFormat};
 use super::separator::{
-    BYTE_ORDER_MARK, LOOK_AHEAD, Surroundings, first_line, has_date, is_separator,
+    self, BYTE_ORDER_MARK, FROM, LOOK_AHEAD, Surroundings, first_line, has_date, is_separator,
 };
-use super::text_format::TextFormat;
+use super::{Frame, MboxEntry};
 use crate::mailbox::lines::{BLANK_LINE_SIZE, lines, without_blank_line};
 use crate::simd::mbox::find_from_or_length;
 
@@ -94,7 +90,7 @@ impl<R: Read> MboxReader<R> {
             return Ok(None);
         };
         let after_blank_line = std::mem::take(&mut self.after_blank_line);
-        let (text, noted_size) = length::split_note(frame.text());
+        let (text, noted_size) = separator::split_note(frame.text());
         let is_dateless = *self.is_dateless.get_or_insert_with(|| !has_date(text));
         let (start, mut passed) = (self.buffer.offset(), Passed::default());
         let separator = self.find_separator(has_cr_lines, &mut passed)?;
@@ -122,7 +118,7 @@ impl<R: Read> MboxReader<R> {
         let (lines, format) = (unquoted.as_deref_mut().unwrap_or_default(), self.buffer.format());
         if !lines.is_empty() || noted_size.is_some() || format != TextFormat::default() {
             let mut message = bytes.into_vec();
-            quoting::unquote(&mut message, lines);
+            separator::unquote(&mut message, lines);
             let line_end = if has_cr_lines { b"\r" } else { b"\n" };
             if message.ends_with(line_end) && noted_size == Some(message.len() - 1) {
                 message.pop();
@@ -205,7 +201,7 @@ impl<R: Read> MboxReader<R> {
                 passed.may_have_length = true;
                 continue;
             }
-            let start = quoting::line_start(bytes, at, if has_cr_lines { b'\r' } else { b'\n' });
+            let start = separator::line_start(bytes, at, if has_cr_lines { b'\r' } else { b'\n' });
             if let Some(start) = start.filter(|&start| start < at) {
                 passed.quoted_lines.push(start);
             } else if at > 0 && (start.is_some() || bytes[at - 1] == b'\n') {
@@ -221,13 +217,13 @@ impl<R: Read> MboxReader<R> {
 
     /// The extent that Content-Length gives, if it is credible and reaches to `separator` or beyond.
     fn declared_extent(&mut self, separator: usize) -> io::Result<Option<Extent>> {
-        let reach = separator..=separator.saturating_add(length::MAX_REACH);
-        let Some(end) = length::declared_end(&self.buffer.bytes()[..separator])
+        let reach = separator..=separator.saturating_add(separator::MAX_REACH);
+        let Some(end) = separator::declared_end(&self.buffer.bytes()[..separator])
             .filter(|end| reach.contains(end))
         else {
             return Ok(None);
         };
-        let next = length::next_start(
+        let next = separator::next_start(
             self.buffer.fill(end + 2 * LOOK_AHEAD)?,
             end,
             self.is_dateless == Some(true),

@@ -1,10 +1,19 @@
-//! Tells the `From ` lines that separate messages from those that are prose.
+//! Where one message of an mbox ends and the next starts. Three things decide that:
+//!
+//! - Separators: the `From ` lines that start a message, as opposed to those that are prose.
+//! - Quoting: the `>` that keeps a `From ` line in a body from being read as a separator (mboxrd).
+//! - A stated length: the Content-Length field, or a size note such as `size=1234` after the date
+//!   of the `From ` line, where readers allow more text. We write that note for the few messages
+//!   whose end the format cannot mark: those with no final line break, or with a Content-Length
+//!   that is too large.
 
 use std::borrow::Cow;
+use std::io::{self, Write};
 
-use super::quoting::{FROM, lines_to_quote, write_quoted};
-use super::text_format::{Normalizer, swap_line_ends};
-use crate::mailbox::lines::{field, lines};
+use super::buffer::{Normalizer, swap_line_ends};
+use crate::mailbox::lines::{
+    BLANK_LINE_SIZE, field, is_blank, lines, value_of, without_blank_line,
+};
 
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// How many bytes settle whether a line is a separator: itself and the start of the header.
@@ -253,4 +262,103 @@ fn is_weekday(word: &[u8]) -> bool {
 fn is_one_of(names: &[u8], word: &[u8]) -> bool {
     let word = <[u8; 3]>::try_from(word).map(|it| it.map(|byte| byte.to_ascii_lowercase()));
     word.is_ok_and(|word| names.as_chunks().0.contains(&word))
+}
+
+pub(super) const FROM: &[u8] = b"From ";
+
+/// Where the line starts, if the `From ` at `at` has nothing but `>` before it on its line.
+pub(super) fn line_start(message: &[u8], at: usize, line_end: u8) -> Option<usize> {
+    let start = at - message[..at].iter().rev().take_while(|&&byte| byte == b'>').count();
+    (start == 0 || message[start - 1] == line_end).then_some(start)
+}
+
+/// Where each line that needs a `>` starts.
+pub(super) fn lines_to_quote(message: &[u8]) -> impl Iterator<Item = usize> {
+    memchr::memmem::find_iter(message, FROM).filter_map(|at| line_start(message, at, b'\n'))
+}
+
+/// Writes `message` with a `>` before each of the `lines`.
+pub(super) fn write_quoted(
+    message: &[u8],
+    lines: impl IntoIterator<Item = usize>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut written = 0;
+    for start in lines {
+        out.write_all(&message[written..start])?;
+        out.write_all(b">")?;
+        written = start;
+    }
+    out.write_all(&message[written..])
+}
+
+/// Takes the first byte from each of the `lines`, and moves them to where they then start.
+pub(super) fn unquote(message: &mut Vec<u8>, lines: &mut [usize]) {
+    for removed in 0..lines.len() {
+        let end = lines.get(removed + 1).copied().unwrap_or(message.len());
+        let start = lines[removed];
+        message.copy_within(start + 1..end, start - removed);
+        lines[removed] = start - removed;
+    }
+    message.truncate(message.len() - lines.len());
+}
+
+const NOTE: &str = " size=";
+/// How far past a separator Content-Length may reach. Checking it means buffering that much.
+pub(super) const MAX_REACH: usize = 4 << 20;
+
+/// Where the header ends, if a blank line ends it, and its Content-Length.
+fn declared(message: &[u8]) -> (Option<usize>, Option<usize>) {
+    let (mut header_size, mut length) = (0, None);
+    for line in lines(message) {
+        header_size += line.len();
+        if is_blank(line) {
+            return (Some(header_size), length);
+        }
+        if let Some(value) = value_of(line, "Content-Length") {
+            length = value.parse().ok();
+        }
+    }
+    (None, length)
+}
+
+/// Where the body ends according to Content-Length.
+pub(super) fn declared_end(message: &[u8]) -> Option<usize> {
+    let (header_size, length) = declared(message);
+    header_size?.checked_add(length?)
+}
+
+/// Whether Content-Length reaches past the message, and so could take in those that follow.
+pub(super) fn is_overstated(message: &[u8]) -> bool {
+    let (header_size, length) = declared(message);
+    // The blank line after a message that is all header would end that header.
+    length.is_some_and(|length| header_size.is_none_or(|size| length > message.len() - size))
+}
+
+/// Where the next message starts, if nothing but blank lines lies between the offset `end` and
+/// a separator or the end of `bytes`.
+pub(super) fn next_start(bytes: &[u8], end: usize, is_dateless: bool) -> Option<usize> {
+    let after = bytes.get(end..)?;
+    let gap = lines(&after[..after.len().min(2 * BLANK_LINE_SIZE)]).take(4);
+    let next = end + gap.take_while(|line| is_blank(line)).map(<[u8]>::len).sum::<usize>();
+    let (before, line) = bytes.split_at(next);
+    let around =
+        Surroundings { after_blank_line: without_blank_line(before).len() < next, is_dateless };
+    (line.is_empty() || before.ends_with(b"\n") && is_separator(line, around)).then_some(next)
+}
+
+/// Splits a `From ` line, given without its line break, into its text and the size that it notes.
+pub(super) fn split_note(line: &[u8]) -> (&[u8], Option<usize>) {
+    let digits = line.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
+    let (before, digits) = line.split_at(line.len() - digits);
+    let noted = before
+        .strip_suffix(NOTE.as_bytes())
+        .and_then(|text| Some((text, Some(str::from_utf8(digits).ok()?.parse().ok()?))));
+    noted.unwrap_or((line, None))
+}
+
+/// The note for the `From ` line of `message`, which is empty for nearly all.
+pub(super) fn note_for(message: &[u8]) -> String {
+    let is_needed = message.last().is_some_and(|&byte| byte != b'\n') || is_overstated(message);
+    if is_needed { format!("{NOTE}{}", message.len()) } else { String::new() }
 }

@@ -6,9 +6,10 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use jiff::Timestamp;
 
-use super::entry::MboxEntry;
-use super::separator::{LOOK_AHEAD, Surroundings, is_thunderbirds, separates, without_from_line};
-use super::{length, quoting};
+use super::MboxEntry;
+use super::separator::{
+    self, LOOK_AHEAD, Surroundings, is_thunderbirds, separates, without_from_line,
+};
 use crate::mailbox::status::is_deleted;
 use crate::wire::Message;
 
@@ -45,8 +46,8 @@ impl<W: Write> MboxWriter<W> {
     /// Those of the writer, and [`ErrorKind::InvalidInput`] for a sender or time that
     /// does not fit in a `From ` line.
     pub fn append(&mut self, sender: &str, time: SystemTime, message: &[u8]) -> io::Result<()> {
-        let is_overstated = length::is_overstated(message);
-        let note = if is_overstated { length::note_for(message) } else { String::new() };
+        let is_overstated = separator::is_overstated(message);
+        let note = if is_overstated { separator::note_for(message) } else { String::new() };
         self.writer.write_all((from_line(sender, time)? + &note + "\n").as_bytes())?;
         self.write_message(message)
     }
@@ -90,7 +91,7 @@ impl<W: Write> MboxWriter<W> {
     pub fn rewrite(&mut self, entry: &MboxEntry, message: &[u8]) -> io::Result<()> {
         let mut stored = entry.stored(message)?;
         let line_end = memchr::memchr2(b'\r', b'\n', &stored).unwrap_or_default();
-        let (text, note) = length::split_note(&stored[..line_end]);
+        let (text, note) = separator::split_note(&stored[..line_end]);
         let (text_end, mut spaces) = (text.len(), 0);
         while self.is_false_end_at_separator(&stored, entry.around.is_dateless) {
             if line_end + spaces >= LOOK_AHEAD / 2 {
@@ -102,9 +103,9 @@ impl<W: Write> MboxWriter<W> {
             spaces += 1;
         }
         let start = memchr::memchr(b'\n', &stored).map_or(stored.len(), |at| at + 1);
-        let overstated = length::declared_end(&stored[start..])
+        let overstated = separator::declared_end(&stored[start..])
             .and_then(|end| end.checked_sub(stored.len() - start))
-            .filter(|reach| (1..=length::MAX_REACH).contains(reach));
+            .filter(|reach| (1..=separator::MAX_REACH).contains(reach));
         self.offset += stored.len() as u64;
         if let Some(reach) = overstated.filter(|_| note.is_none() && !entry.has_cr_lines) {
             self.false_ends.insert(self.offset + reach as u64);
@@ -119,14 +120,14 @@ impl<W: Write> MboxWriter<W> {
     fn is_false_end_at_separator(&self, stored: &[u8], is_dateless: bool) -> bool {
         let mut ends = self.false_ends.range(..=self.offset + stored.len() as u64);
         ends.any(|end| {
-            length::next_start(stored, (end - self.offset) as usize, is_dateless).is_some()
+            separator::next_start(stored, (end - self.offset) as usize, is_dateless).is_some()
         })
     }
 
     /// Uses the given `From ` line, unless a reader would not take it for a separator.
     fn append_under(&mut self, given: &[u8], message: &[u8]) -> io::Result<()> {
-        let ending = length::note_for(message) + "\n";
-        let mut line = [length::split_note(given).0, ending.as_bytes()].concat();
+        let ending = separator::note_for(message) + "\n";
+        let mut line = [separator::split_note(given).0, ending.as_bytes()].concat();
         if !separates(&line, message, Surroundings { after_blank_line: true, is_dateless: false }) {
             line = (derived_from_line(message)? + &ending).into_bytes();
         }
@@ -135,7 +136,7 @@ impl<W: Write> MboxWriter<W> {
     }
 
     fn write_message(&mut self, message: &[u8]) -> io::Result<()> {
-        quoting::write_quoted(message, quoting::lines_to_quote(message), &mut self.writer)?;
+        separator::write_quoted(message, separator::lines_to_quote(message), &mut self.writer)?;
         let ends_a_line = message.last().is_none_or(|&byte| byte == b'\n');
         self.writer.write_all(if ends_a_line { b"\n" } else { b"\n\n" })
     }

@@ -1,11 +1,19 @@
-//! Writes the `Content-*` fields and the body of a converted message.
+//! Writes the `Content-*` fields, the body and the attachments of a converted message.
 
-use super::attachment::{File, link_images};
-use super::error::MsgError;
+use std::collections::{HashMap, HashSet};
+
+use percent_encoding::percent_decode_str;
+
+use super::MsgError;
 use crate::codec::line_ends::to_crlf;
 use crate::compose::{Builder, Part, Transport, is_content_field};
-use crate::header::DateTime;
+use crate::header::{ContentType, DateTime, write};
+use crate::html;
+use crate::package::mapi::FileDescription;
 use crate::package::smime::SmimeType;
+use crate::reading::Attachment;
+use crate::reading::attachment::OCTET_STREAM;
+use crate::simd::line_ends::find_bare;
 use crate::wire::Message;
 use crate::wire::scan::HeaderBuf;
 
@@ -76,4 +84,95 @@ fn content_of(entity: &[u8]) -> Vec<u8> {
     out.extend_from_slice(b"\r\n");
     out.extend_from_slice(body);
     out
+}
+
+pub(super) const MESSAGE: &str = "message/rfc822";
+
+/// A file, or an embedded message that has been converted.
+pub(super) struct File {
+    pub description: FileDescription,
+    /// The URL by which the HTML may cite it instead of by its content id.
+    pub location: Option<String>,
+    pub bytes: Vec<u8>,
+}
+
+impl File {
+    /// The attachment, with the first of its possible types and names that can be written.
+    pub fn attachment(&self) -> Attachment<'_> {
+        let FileDescription { name, media_type, content_id, inline } = &self.description;
+        let name = name.as_deref().unwrap_or_default().replace(char::is_control, " ");
+        let guessed = Attachment::bytes(&*name, b"").content_type().essence().to_owned();
+        let types = media_type.as_deref().into_iter().chain([&*guessed, OCTET_STREAM]);
+        let is_writable = |media_type: &&str| {
+            let trial = Attachment::bytes(&*name, b"").with_content_type(media_type);
+            self.stays_exact_as(media_type) && Part::from(trial).to_vec().is_ok()
+        };
+        let attachment = match types.into_iter().find(is_writable) {
+            Some(media_type) => {
+                Attachment::bytes(name.clone(), &*self.bytes).with_content_type(media_type)
+            }
+            None => Attachment::bytes("", &*self.bytes),
+        };
+        match content_id {
+            Some(id) if *inline => attachment.inline(&**id),
+            _ => attachment,
+        }
+    }
+
+    /// An attached message is written as CRLF lines and without a `From ` line, and a multipart
+    /// cannot be given as bytes at all.
+    fn stays_exact_as(&self, media_type: &str) -> bool {
+        let Some(parsed) = ContentType::parse(media_type.as_bytes(), None) else {
+            return false;
+        };
+        let bytes = &*self.bytes;
+        match parsed.main_type() {
+            "multipart" => false,
+            "message" => {
+                bytes.first().is_some_and(u8::is_ascii_alphabetic)
+                    && !bytes.starts_with(b"From ")
+                    && find_bare(bytes).is_none()
+            }
+            _ => true,
+        }
+    }
+}
+
+/// Makes inline the files that the HTML cites, and no others, since Outlook lists the rest as
+/// attachments. A file that is cited by its location, or by an id that MIME does not allow, gets
+/// a new id, and the HTML is rewritten to match.
+pub(super) fn link_images(html: Option<String>, files: &mut [File]) -> Option<String> {
+    let (mut by_url, mut ids) = (HashMap::new(), HashSet::new());
+    for (index, file) in files.iter_mut().enumerate() {
+        let FileDescription { content_id, inline, .. } = &mut file.description;
+        let cid = content_id.as_ref().map(|id| format!("cid:{id}"));
+        for url in cid.iter().chain(&file.location) {
+            by_url.entry(comparable(url)).or_insert(index);
+        }
+        // An id that reads the same in a URL needs no escaping there.
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "@.-_$+=!~*".contains(c);
+        let is_usable = content_id.as_ref().is_some_and(|id| {
+            id.chars().all(is_plain)
+                && write::ids(&mut Vec::new(), "Content-ID", &[id], false).is_ok()
+                && ids.insert(id.clone())
+        });
+        if !is_usable {
+            *content_id = Some(format!("file{}@msg.invalid", index + 1));
+        }
+        *inline = false;
+    }
+    let html = html?;
+    let linked = html::rewrite_urls(&html, |url| {
+        let file = &mut files[*by_url.get(&comparable(url))?].description;
+        file.inline = true;
+        // Repeating a long id for each use of a short location could multiply the size of the HTML.
+        let id = file.content_id.as_ref().filter(|id| id.len() <= url.len() + 80)?;
+        Some(format!("cid:{id}")).filter(|new| new != url)
+    });
+    Some(html::with_charset(&linked, "utf-8").into_owned())
+}
+
+/// Outlook matches URLs without regard to case or escapes.
+fn comparable(url: &str) -> String {
+    percent_decode_str(url).decode_utf8_lossy().to_lowercase()
 }

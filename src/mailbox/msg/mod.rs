@@ -1,18 +1,25 @@
 //! Outlook .msg files ([MS-OXMSG]), converted to MIME ([MS-OXCMAIL]).
+//!
+//! This file walks a message and those embedded in it, and joins the header and content of each.
 
-mod attachment;
+mod addresses;
 mod code_page;
 mod compound;
 mod content;
-mod convert;
-mod error;
 mod header;
 mod id;
-mod item;
-mod ole;
 
-pub use error::MsgError;
+use std::error::Error;
+use std::io;
+use std::path::Path;
 
+use compound::{CompoundFile, Name, Names, Storage, StorageKind};
+use content::{File, MESSAGE};
+
+use crate::codec::Charset;
+use crate::error::{ParseError, problem_and_remedy};
+use crate::limits::{Limit, LimitError, Limits};
+use crate::package::mapi::{BodyForms, FileDescription, Properties, Value};
 use crate::wire::Parser;
 
 /// Whether a file that starts with these bytes may be an .msg file. Eight bytes are enough.
@@ -61,7 +68,7 @@ impl Msg {
         if !is_msg(file) {
             return Err(MsgError::NotMsg);
         }
-        let (bytes, omissions) = convert::convert(file, parser)?;
+        let (bytes, omissions) = convert(file, parser)?;
         Ok(Self { bytes, omissions })
     }
 
@@ -78,5 +85,282 @@ impl Msg {
     /// A sentence for the user on each thing that was not carried over. The wording may change.
     pub fn omissions(&self) -> &[String] {
         &self.omissions
+    }
+}
+
+/// Why a file was not converted from Outlook's .msg format.
+#[derive(Debug, thiserror::Error)]
+#[error("{}; {}", self.problem(), self.remedy())]
+#[non_exhaustive]
+pub enum MsgError {
+    /// It is another kind of file.
+    NotMsg,
+    /// It is cut short, or its structure is broken.
+    Damaged(#[source] io::Error),
+    /// It is past a limit, or the message that it becomes is.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+}
+
+problem_and_remedy!(MsgError);
+
+impl MsgError {
+    pub(crate) fn explain(&self) -> (String, String) {
+        match self {
+            Self::NotMsg => (
+                "the input is not an Outlook .msg file, but perhaps another Office file".into(),
+                "give the mail that it came in".into(),
+            ),
+            Self::Damaged(error) => (
+                format!("the .msg file is damaged or cut short ({error})"),
+                "save it from Outlook again".into(),
+            ),
+            Self::Limit(error) => error.explain(),
+        }
+    }
+}
+
+impl MsgError {
+    pub(super) fn damaged(cause: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
+        Self::Damaged(io::Error::new(io::ErrorKind::InvalidData, cause))
+    }
+}
+
+impl From<MsgError> for io::Error {
+    fn from(error: MsgError) -> Self {
+        Self::new(io::ErrorKind::InvalidData, error)
+    }
+}
+
+/// The values of `ATTACH_METHOD` for an ordinary file and for an OLE object.
+const BY_VALUE: u32 = 1;
+const OLE_OBJECT: u32 = 6;
+
+struct MsgConverter<'a> {
+    file: CompoundFile<'a>,
+    names: Names,
+    parser: Parser,
+    limits: Limits,
+    attachment_count: usize,
+    omissions: Vec<String>,
+}
+
+/// The MIME message, and a sentence on each thing that it lacks.
+pub(super) fn convert(file: &[u8], parser: &Parser) -> Result<(Vec<u8>, Vec<String>), MsgError> {
+    let mut limits = parser.options.limits;
+    limits.check(Limit::MessageSize, file.len())?;
+    // The conversion recurses, and the builder nests no deeper than the default.
+    limits.set(Limit::Depth, limits.get(Limit::Depth).min(Limit::Depth.default_value()));
+    let mut file = CompoundFile::open(file)?;
+    let top = Storage::read(&mut file, Path::new("/"), StorageKind::TopMessage)?;
+    if top.is_empty() {
+        return Err(MsgError::NotMsg);
+    }
+    let mut converter = MsgConverter {
+        names: Names::read(&mut file)?,
+        file,
+        parser: parser.clone().strict(false),
+        limits,
+        attachment_count: 0,
+        omissions: Vec::new(),
+    };
+    let bytes = converter.message(&top, parser.options.fallback, 0)?;
+    Ok((bytes, converter.omissions))
+}
+
+impl MsgConverter<'_> {
+    /// Converts a message that lies inside `nesting` others, whose strings are in `outer_charset`.
+    fn message(
+        &mut self,
+        storage: &Storage,
+        outer_charset: Option<Charset>,
+        nesting: usize,
+    ) -> Result<Vec<u8>, MsgError> {
+        // Each message around this one adds a multipart and a message/rfc822 entity.
+        self.limits.check(Limit::Depth, 2 * nesting)?;
+        let properties = storage.properties(code_page::of_strings(storage).or(outer_charset));
+        let mut files = Vec::new();
+        for path in &storage.attachments {
+            files.extend(self.attachment(path, properties.charset, nesting)?);
+        }
+
+        let mut omissions = Vec::new();
+        let class = Class::new(properties.text(id::MESSAGE_CLASS));
+        omissions.extend(class.omission());
+        if storage.values().any(|(id, _)| matches!(self.names.get(id), Some(Name::VotingButtons))) {
+            omissions.push("its voting buttons are left out".into());
+        }
+        let mut bytes = self.header(storage, &properties, &mut omissions)?;
+        bytes.extend(content(&properties, &class, files, nesting, &mut omissions)?);
+        if let Err(ParseError::Limit(error)) = self.parser.parse(&bytes) {
+            return Err(error.into());
+        }
+        self.report(&properties, nesting, omissions);
+        Ok(bytes)
+    }
+
+    fn header(
+        &mut self,
+        storage: &Storage,
+        properties: &Properties<'_>,
+        omissions: &mut Vec<String>,
+    ) -> Result<Vec<u8>, MsgError> {
+        let read = |path| Storage::read(&mut self.file, path, StorageKind::RecipientOrAttachment);
+        let recipients: Vec<_> =
+            storage.recipients.iter().map(|it| &**it).map(read).collect::<Result<_, _>>()?;
+        let recipients: Vec<_> =
+            recipients.iter().map(|it| it.properties(properties.charset)).collect();
+        let named = storage.values().filter_map(|(id, value)| Some((self.names.get(id)?, value)));
+        let source =
+            header::HeaderSource { properties, recipients: &recipients, named: named.collect() };
+        header::write(&source, &self.limits, omissions)
+    }
+
+    /// `None` for an attachment that has no content in the file.
+    fn attachment(
+        &mut self,
+        path: &Path,
+        charset: Option<Charset>,
+        nesting: usize,
+    ) -> Result<Option<File>, MsgError> {
+        self.attachment_count += 1;
+        self.limits.check(Limit::Entities, self.attachment_count)?;
+        let storage = Storage::read(&mut self.file, path, StorageKind::RecipientOrAttachment)?;
+        let properties = storage.properties(charset);
+        let mut description = FileDescription::read(&properties);
+        let label = description.name.clone().unwrap_or_else(|| "attachment".into());
+        let method = properties.number(id::ATTACH_METHOD).unwrap_or(BY_VALUE);
+        let bytes = match &storage.object {
+            None => properties.get(id::ATTACH_DATA).map(Value::bytes).map(<[u8]>::to_vec),
+            Some(object) if method == OLE_OBJECT => {
+                compound::file_in(&mut self.file, object, &label)?.map(|(name, bytes)| {
+                    description.name = Some(name);
+                    bytes
+                })
+            }
+            Some(object) => {
+                let message = Storage::read(&mut self.file, object, StorageKind::EmbeddedMessage)?;
+                description.name = description.name.map(|name| as_eml(&name));
+                description.media_type = Some(MESSAGE.into());
+                Some(self.message(&message, charset, nesting + 1)?)
+            }
+        };
+        let link = [id::ATTACH_LONG_PATHNAME, id::ATTACH_PATHNAME]
+            .into_iter()
+            .find_map(|id| properties.text(id));
+        // A link has no data, or empty data.
+        let Some(bytes) = bytes.filter(|bytes| !bytes.is_empty() || method == BY_VALUE) else {
+            self.omissions.push(match (link, storage.object.is_some()) {
+                (_, true) => format!("the embedded object {label:?} is left out: it is not a file"),
+                (Some(link), _) => {
+                    format!("the attachment {label:?} is left out: it is only a link to {link:?}")
+                }
+                (None, _) => {
+                    format!("the attachment {label:?} is left out: the file has no content for it")
+                }
+            });
+            return Ok(None);
+        };
+        Ok(Some(File {
+            description,
+            location: properties.text(id::ATTACH_CONTENT_LOCATION),
+            bytes,
+        }))
+    }
+
+    /// Adds the omissions of one message, which they name if it is an embedded one.
+    fn report(&mut self, message: &Properties<'_>, nesting: usize, omissions: Vec<String>) {
+        let subject = message.text(id::SUBJECT).unwrap_or_default();
+        let subject: String = subject.chars().take(60).collect();
+        self.omissions.extend(omissions.into_iter().map(|omission| match nesting {
+            0 => omission,
+            _ => format!("in the attached message {subject:?}, {omission}"),
+        }));
+    }
+}
+
+/// The `Content-*` fields, the blank line and the body.
+fn content(
+    properties: &Properties<'_>,
+    class: &Class,
+    files: Vec<File>,
+    nesting: usize,
+    omissions: &mut Vec<String>,
+) -> Result<Vec<u8>, MsgError> {
+    let BodyForms { text, html, has_damaged_rtf, is_rich_text, .. } = BodyForms::read(properties);
+    let text = text.or_else(|| properties.text(id::REPORT_TEXT));
+    let is_content = |file: &File| match file.description.media_type.as_deref() {
+        // Some writers keep the plain class. Beside a body, the file is one that was sent along.
+        Some("multipart/signed") if text.is_none() && html.is_none() => true,
+        media_type => class.is_secured() && media_type != Some(MESSAGE),
+    };
+    if let [only] = &files[..]
+        && is_content(only)
+        && let Some(content) = content::secured(&only.bytes)?
+    {
+        return Ok(content);
+    }
+    if has_damaged_rtf {
+        omissions.push("the RTF body is damaged, so some of the text may be missing".into());
+    }
+    if is_rich_text {
+        omissions.push(
+            "the body is rich text: its words are kept, but not its formatting or pictures".into(),
+        );
+    }
+    content::ordinary(text, html, files, nesting as u64)
+}
+
+/// The file name for an embedded message, which Outlook labels with its subject.
+fn as_eml(label: &str) -> String {
+    let is_mail =
+        |extension: &str| ["msg", "eml"].iter().any(|it| extension.eq_ignore_ascii_case(it));
+    let stem = label.rsplit_once('.').filter(|(_, extension)| is_mail(extension));
+    format!("{}.eml", stem.map_or(label, |(stem, _)| stem))
+}
+
+/// The class of each kind that is not mail, what it is, and what MIME has no place for.
+const OTHER_KINDS: [(&str, &str, &str); 9] = [
+    ("ipm.appointment", "an appointment", "times, place and recurrence"),
+    ("ipm.ole.class", "one date of a recurring appointment", "times and place"),
+    ("ipm.schedule", "a message about a meeting", "times, place and recurrence"),
+    ("ipm.contact", "a contact", "addresses, phone numbers and other details"),
+    ("ipm.distlist", "a contact group", "members"),
+    ("ipm.task", "a task", "dates and progress"),
+    ("ipm.activity", "a journal entry", "times and other details"),
+    ("ipm.stickynote", "a note", "colour and position"),
+    ("report.", "a delivery or read report", "status for each recipient"),
+];
+
+/// A message class such as `IPM.Note.SMIME`, in lower case ([MS-OXCMSG] §2.2.1.3).
+pub(super) struct Class(String);
+
+impl Class {
+    pub fn new(class: Option<String>) -> Self {
+        Self(class.map_or("ipm.note".into(), |it| it.to_ascii_lowercase()))
+    }
+
+    /// Whether the item's one attachment is its signed or encrypted content ([MS-OXOSMIME]).
+    /// The class of a report repeats that of the mail which it is about.
+    pub fn is_secured(&self) -> bool {
+        !self.0.starts_with("report.")
+            && self.0.split('.').any(|word| matches!(word, "smime" | "secure" | "multipartsigned"))
+    }
+
+    /// What is lost of an item that is not mail.
+    pub fn omission(&self) -> Option<String> {
+        let class = &*self.0;
+        if class == "ipm" || ["ipm.note", "ipm.post"].iter().any(|it| class.starts_with(it)) {
+            return None;
+        }
+        Some(match OTHER_KINDS.iter().find(|kind| class.starts_with(kind.0)) {
+            Some((_, what, lost)) => {
+                format!("this is {what}: its subject, text and files are kept, but not its {lost}")
+            }
+            None if self.is_secured() => return None,
+            None => format!(
+                "this is an item of class {class:?}: only its subject, text and files are kept"
+            ),
+        })
     }
 }

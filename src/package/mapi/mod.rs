@@ -1,13 +1,9 @@
 //! MAPI properties, in which both TNEF and .msg files describe a message ([MS-OXPROPS]).
 
-mod body;
-mod file;
 pub(crate) mod id;
 
-pub(crate) use body::BodyForms;
-pub(crate) use file::FileDescription;
-
 use super::cursor::Cursor;
+use super::rtf::{self, OriginalFormat};
 use crate::codec::charset::{self, Charset, Hints};
 use crate::html::meta_charset;
 
@@ -89,4 +85,115 @@ impl<'a> Properties<'a> {
     pub fn is_set(&self, id: u16) -> bool {
         self.number(id).is_some_and(|value| value & 0xffff != 0)
     }
+}
+
+/// The forms of a body. `text` and `html` have `\n` line ends, and are never blank.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct BodyForms {
+    pub text: Option<String>,
+    pub html: Option<String>,
+    /// Decompressed, to at most eight times its stored size.
+    pub rtf: Option<Vec<u8>>,
+    /// Whether the compressed RTF ends early or fails its checksum.
+    pub has_damaged_rtf: bool,
+    /// Whether the body was written as RTF, whose formatting `text` lacks.
+    pub is_rich_text: bool,
+}
+
+impl BodyForms {
+    pub(crate) fn read(properties: &Properties<'_>) -> Self {
+        let html = properties.get(id::HTML).and_then(|html| match html {
+            Value::Binary(bytes) => {
+                let page = properties.number(id::INTERNET_CODEPAGE);
+                let meta = page.and_then(|page| overruling_meta(bytes, page));
+                html.text(meta.or(page.and_then(Charset::from_code_page)))
+            }
+            _ => html.text(properties.charset),
+        });
+        let with_lf = |text: String| unless_blank(text.replace("\r\n", "\n"));
+        let compressed = properties.get(id::RTF_COMPRESSED).map(Value::bytes);
+        let expanded = compressed.filter(|bytes| !bytes.is_empty()).map(rtf::decompress);
+        let mut body = Self {
+            text: properties.text(id::BODY).and_then(with_lf),
+            html: html.and_then(with_lf),
+            has_damaged_rtf: expanded.as_ref().is_some_and(|it| !it.is_intact),
+            rtf: expanded.map(|it| it.rtf).filter(|rtf| !rtf.is_empty()),
+            is_rich_text: false,
+        };
+        if let (None, Some(rtf)) = (&body.html, &body.rtf) {
+            let (origin, content) = rtf::read(rtf);
+            let content = unless_blank(content);
+            body.is_rich_text = origin == OriginalFormat::RichText && content.is_some();
+            match origin {
+                OriginalFormat::Html => body.html = content,
+                OriginalFormat::PlainText | OriginalFormat::RichText => {
+                    body.text = body.text.or(content)
+                }
+            }
+        }
+        body
+    }
+}
+
+/// The charset of the `meta` element, if the code page is only a writer's default. Outlook leaves a
+/// stale `meta` when it converts a body, so the bytes must fit that and not look Western.
+fn overruling_meta(html: &[u8], page: u32) -> Option<Charset> {
+    const DEFAULTS: [u32; 3] = [1252, 20127, 28591];
+    if !DEFAULTS.contains(&page) {
+        return None;
+    }
+    let meta = meta_charset(html)?;
+    let (western, text) = (Charset::from_code_page(1252)?.decode(html), meta.decode(html));
+    let overrules = text != western
+        && !text.contains(char::REPLACEMENT_CHARACTER)
+        && Charset::detect(html).decode(html) != western;
+    overrules.then_some(meta)
+}
+
+fn unless_blank(text: String) -> Option<String> {
+    (!text.trim().is_empty()).then_some(text)
+}
+
+/// The bit of `ATTACH_FLAGS` for a file that the HTML shows.
+const RENDERED_IN_BODY: u32 = 4;
+
+/// What the properties of an attachment say about its file.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct FileDescription {
+    pub name: Option<String>,
+    pub media_type: Option<String>,
+    /// Without angle brackets.
+    pub content_id: Option<String>,
+    pub inline: bool,
+}
+
+impl FileDescription {
+    pub(crate) fn read(properties: &Properties<'_>) -> Self {
+        let content_id = properties.text(id::ATTACH_CONTENT_ID);
+        let inline = properties.number(id::ATTACH_FLAGS).unwrap_or(0) & RENDERED_IN_BODY != 0
+            || (content_id.is_some() && properties.is_set(id::ATTACHMENT_HIDDEN));
+        Self {
+            name: properties.text(id::ATTACH_LONG_FILENAME).or_else(|| fuller_name(properties)),
+            media_type: properties.text(id::ATTACH_MIME_TAG),
+            content_id: content_id.map(|id| id.trim_matches(['<', '>', ' ']).to_owned()),
+            inline,
+        }
+    }
+}
+
+/// The display name in place of a short name such as `QUARTE~1.PDF`, but never with another
+/// extension, since that says what the file is.
+fn fuller_name(properties: &Properties<'_>) -> Option<String> {
+    let (short, shown) = (properties.text(id::ATTACH_FILENAME), properties.text(id::DISPLAY_NAME));
+    let (Some(short), Some(shown)) = (&short, &shown) else { return short.or(shown) };
+    let (stem, extension) = short.rsplit_once('.').unwrap_or((short, ""));
+    let is_short = stem.chars().count() <= 8 && extension.len() <= 3;
+    let shown_extension = shown.rsplit_once('.').map_or("", |it| it.1).to_lowercase();
+    Some(if is_short && shown_extension.starts_with(&extension.to_lowercase()) {
+        shown.clone()
+    } else if is_short && stem.contains('~') {
+        format!("{shown}.{extension}")
+    } else {
+        short.clone()
+    })
 }

@@ -6,9 +6,11 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use super::{entry_id, on_one_line};
+use super::header::on_one_line;
+use super::id;
+use crate::codec::Charset;
 use crate::header::{Address, Group, Mailbox, write};
-use crate::mailbox::msg::id;
+use crate::package::cursor::{Cursor, Damaged};
 use crate::package::mapi::{Properties, Value};
 
 /// The longest path that SMTP allows (RFC 5321 §4.5.3.1.3).
@@ -51,9 +53,8 @@ impl Person {
         let from_key = properties
             .text(role.search_key)
             .and_then(|key| Some(key.strip_prefix("SMTP:")?.to_lowercase()));
-        let from_entry = properties
-            .get(role.entry_id)
-            .and_then(|it| entry_id::address(it.bytes(), properties.charset));
+        let from_entry =
+            properties.get(role.entry_id).and_then(|it| address(it.bytes(), properties.charset));
         let addresses = [
             properties.text(role.smtp_address),
             properties.text(role.address),
@@ -157,8 +158,7 @@ pub(super) fn recipients(
 pub(super) fn reply_to(message: &Properties<'_>, directory: &Directory) -> Vec<Address<'static>> {
     let entries = message.get(id::REPLY_RECIPIENT_ENTRIES).map(Value::bytes).unwrap_or_default();
     let mut names = names(message, id::REPLY_RECIPIENT_NAMES).into_iter();
-    let people = entry_id::list(entries)
-        .map(|it| Person::new(names.next(), entry_id::address(it, message.charset)));
+    let people = list(entries).map(|it| Person::new(names.next(), address(it, message.charset)));
     people.filter_map(|person| person.into_address(directory)).collect()
 }
 
@@ -197,4 +197,44 @@ fn encapsulated(name: &str) -> Option<String> {
         }
     }
     Some(address + "@exchange.invalid")
+}
+
+/// The provider of an entry that spells out its address.
+const ONE_OFF: [u8; 16] = *b"\x81\x2b\x1f\xa4\xbe\xa3\x10\x19\x9d\x6e\x00\xdd\x01\x0f\x54\x02";
+/// The provider of an entry in Exchange's address book.
+const ADDRESS_BOOK: [u8; 16] = *b"\xdc\xa7\x40\xc8\xc0\x42\x10\x1a\xb4\xb9\x08\x00\x2b\x2f\xe1\x82";
+/// The flag of a one-off entry whose strings are UTF-16.
+const UNICODE: u16 = 0x8000;
+
+/// The SMTP address or Exchange name in an entry id, the binary form in which Outlook refers to a
+/// person ([MS-OXCDATA] §2.2.5).
+pub(super) fn address(entry: &[u8], charset: Option<Charset>) -> Option<String> {
+    address_value(Cursor::new(entry)).ok()?.text(charset)
+}
+
+fn address_value(mut input: Cursor<'_>) -> Result<Value<'_>, Damaged> {
+    let (_flags, provider) = (input.u32()?, input.array()?);
+    match provider {
+        ONE_OFF => {
+            let (_version, flags) = (input.u16()?, input.u16()?);
+            let mut string = || match flags & UNICODE {
+                0 => input.terminated::<1>().map(Value::Narrow),
+                _ => input.terminated::<2>().map(Value::Wide),
+            };
+            let (_name, _address_type) = (string()?, string()?);
+            string()
+        }
+        ADDRESS_BOOK => {
+            let (_version, _kind) = (input.u32()?, input.u32()?);
+            input.terminated::<1>().map(Value::Narrow)
+        }
+        _ => Err(Damaged),
+    }
+}
+
+/// The entry ids in a flat list, as far as it is whole ([MS-OXCDATA] §2.3.3).
+pub(super) fn list(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    // The count and the total size come first.
+    let mut input = Cursor::new(bytes.get(8..).unwrap_or_default());
+    std::iter::from_fn(move || input.length().and_then(|size| input.take_padded(size)).ok())
 }

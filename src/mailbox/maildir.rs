@@ -1,14 +1,12 @@
-//! The Maildir format: a file for each message. This file lists one, and `writer` adds to one.
-
-mod writer;
+//! Lists and adds to a Maildir, which has a file for each message.
 
 use std::ffi::OsStr;
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
-use std::{fs, io, slice, vec};
+use std::time::{SystemTime, UNIX_EPOCH};
+use std::{fs, process, slice, vec};
 
-pub use writer::MaildirWriter;
-
-use super::path_error::at;
+use super::at;
 
 /// Whether `path` is a folder with `cur` and `new` in it.
 ///
@@ -160,4 +158,113 @@ pub enum MaildirFlag {
 
 fn is_hidden(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(b".")
+}
+
+/// What stands between the name of a file and its flags. Windows allows no colon.
+const FLAGS_MARK: &str = if cfg!(windows) { ";2," } else { ":2," };
+
+/// Adds messages to a Maildir.
+///
+/// Each is written in `tmp` and then moved, so a reader never sees half of one, and no file is
+/// ever replaced. A [`Maildir`](super::Maildir) lists them in the order in which they were added.
+///
+/// ```
+/// use mimewright::mailbox::{Maildir, MaildirWriter};
+///
+/// # let folder = tempfile::tempdir()?;
+/// let mut writer = MaildirWriter::create(&folder)?;
+/// writer.add(&b"Subject: Unread\n\n"[..])?;
+/// writer.add_with_flags(&b"Subject: Read and answered\n\n"[..], "RS")?;
+/// assert_eq!(Maildir::open(&folder)?.entries().len(), 2);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct MaildirWriter {
+    root: PathBuf,
+    sync: bool,
+    /// The microseconds since 1970 in the last name. They never repeat or go back.
+    last_time: u128,
+}
+
+impl MaildirWriter {
+    /// Opens the Maildir at `path`, and makes the folders that it lacks.
+    ///
+    /// # Errors
+    ///
+    /// If they cannot be made, or `path` is a folder that is neither empty nor a Maildir.
+    pub fn create(path: impl AsRef<Path>) -> io::Result<Self> {
+        let root = path.as_ref().to_owned();
+        let is_own =
+            |item: &fs::DirEntry| ["tmp", "new", "cur"].iter().any(|it| item.file_name() == *it);
+        let has_others = fs::read_dir(&root).is_ok_and(|it| !it.flatten().all(|it| is_own(&it)));
+        if has_others && !is_maildir(&root) {
+            let text = format!("{root:?} is not a Maildir; give one, or a new or empty folder");
+            return Err(io::Error::new(ErrorKind::AlreadyExists, text));
+        }
+        for folder in ["tmp", "new", "cur"].map(|name| root.join(name)) {
+            fs::create_dir_all(&folder).map_err(at(&folder))?;
+        }
+        Ok(Self { root, sync: true, last_time: 0 })
+    }
+
+    /// Whether to wait until each message is on the disk, as is the default. Turning that off is
+    /// much faster, and suits a copy that can be made again after a power failure.
+    #[must_use]
+    pub fn sync(mut self, sync: bool) -> Self {
+        self.sync = sync;
+        self
+    }
+
+    /// Adds a message to `new`, byte for byte, and returns its path.
+    ///
+    /// # Errors
+    ///
+    /// If reading or writing fails. No part of the message is then left behind.
+    pub fn add(&mut self, message: impl Read) -> io::Result<PathBuf> {
+        self.deliver(message, "new", "")
+    }
+
+    /// Adds a message to `cur`, with the letters of these [flags](super::MaildirEntry::flags).
+    /// Characters other than ASCII letters are left out.
+    ///
+    /// # Errors
+    ///
+    /// As [`add`](Self::add).
+    pub fn add_with_flags(&mut self, message: impl Read, flags: &str) -> io::Result<PathBuf> {
+        let letters = ('A'..='Z').chain('a'..='z').filter(|&letter| flags.contains(letter));
+        self.deliver(message, "cur", &FLAGS_MARK.chars().chain(letters).collect::<String>())
+    }
+
+    fn deliver(
+        &mut self,
+        mut message: impl Read,
+        folder: &str,
+        flags: &str,
+    ) -> io::Result<PathBuf> {
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        self.last_time = now.as_micros().max(self.last_time + 1);
+        let (seconds, micros) = (self.last_time / 1_000_000, self.last_time % 1_000_000);
+        // A random ending takes the place of the usual host name.
+        let prefix = format!("{seconds}.M{micros:06}P{}.", process::id());
+        let tmp = self.root.join("tmp");
+        let mut file = tempfile::Builder::new()
+            .prefix(&prefix)
+            .rand_bytes(8)
+            .tempfile_in(&tmp)
+            .map_err(at(&tmp))?;
+        io::copy(&mut message, file.as_file_mut())?;
+        if self.sync {
+            file.as_file().sync_all().map_err(at(file.path()))?;
+        }
+        let mut name = file.path().file_name().unwrap_or_default().to_owned();
+        name.push(flags);
+        let folder = self.root.join(folder);
+        let path = folder.join(name);
+        file.persist_noclobber(&path).map_err(|failure| at(&path)(failure.error))?;
+        // The new name is on the disk only once its folder is.
+        if self.sync && cfg!(unix) {
+            fs::File::open(&folder).and_then(|it| it.sync_all()).map_err(at(&folder))?;
+        }
+        Ok(path)
+    }
 }

@@ -1,0 +1,300 @@
+//! Writes the header of a converted message, apart from the fields that describe its content.
+//!
+//! The fields that the mail arrived with, which Outlook keeps as one string, come first. Properties
+//! supply those that they lack ([MS-OXCMAIL] §2.1.3.2).
+
+use std::collections::HashSet;
+
+use super::addresses::{self, Directory};
+use super::compound::Name;
+use super::{MsgError, id};
+use crate::codec::rfc4648::{self, Alphabet};
+use crate::diagnostic::{Code, Severity};
+use crate::header::{Address, DateTime, Field, Group, write};
+use crate::limits::{Limit, Limits};
+use crate::package::cursor::Cursor;
+use crate::package::mapi::{Properties, Value};
+use crate::wire::Message;
+use crate::wire::check::is_single_use;
+
+/// What a header is made from.
+pub(super) struct HeaderSource<'s, 'a> {
+    pub properties: &'s Properties<'a>,
+    pub recipients: &'s [Properties<'a>],
+    pub named: Vec<(&'s Name, Value<'a>)>,
+}
+
+/// The fields, with CRLF line ends and no blank line after them.
+pub(super) fn write(
+    source: &HeaderSource<'_, '_>,
+    limits: &Limits,
+    omissions: &mut Vec<String>,
+) -> Result<Vec<u8>, MsgError> {
+    let mut header = NewHeader::default();
+    let transport = source.properties.text(id::TRANSPORT_MESSAGE_HEADERS).unwrap_or_default();
+    limits.check(Limit::HeaderSize, transport.len())?;
+    let originals = fields(&transport);
+    limits.check(Limit::Fields, originals.len())?;
+    for (name, value) in originals {
+        header.add_original(name, &value);
+    }
+    add_missing(source, &mut header, omissions);
+    header.bytes.extend_from_slice(b"MIME-Version: 1.0\r\n");
+    Ok(header.bytes)
+}
+
+/// A header that is being written.
+#[derive(Default)]
+struct NewHeader {
+    bytes: Vec<u8>,
+    /// In lower case.
+    names: HashSet<String>,
+}
+
+impl NewHeader {
+    fn has(&self, name: &str) -> bool {
+        self.names.contains(&name.to_ascii_lowercase())
+    }
+
+    fn push(&mut self, name: &str, field: &[u8]) {
+        self.names.insert(name.to_ascii_lowercase());
+        self.bytes.extend_from_slice(field);
+    }
+
+    /// Adds a field whose `value` is in its wire form. It stays as it is if it conforms, and is
+    /// otherwise written anew. What cannot be mended is kept as text under `X-Original-` and its name.
+    fn add_original(&mut self, name: &str, value: &str) {
+        if describes_content(name) {
+            return;
+        }
+        let raw = format!("{name}:{value}\r\n");
+        let is_repeated = is_single_use(name) && self.has(name);
+        match conforming(&raw).filter(|_| !is_repeated) {
+            Some(field) => self.push(name, &field),
+            None => self.add_text(&format!("X-Original-{name}"), value.replace("\r\n", "").trim()),
+        }
+    }
+
+    /// Adds an unstructured field.
+    fn add_text(&mut self, name: &str, text: &str) {
+        let mut field = Vec::new();
+        if write::unstructured(&mut field, name, &on_one_line(text), false).is_ok() {
+            self.push(name, &field);
+        }
+    }
+}
+
+/// A form of the field that has no error.
+fn conforming(raw: &str) -> Option<Vec<u8>> {
+    let is_plain = raw.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\t' | b'\r' | b'\n'));
+    if is_plain && has_no_error(raw.as_bytes()) {
+        return Some(raw.into());
+    }
+    let header = Message::parse(raw.as_bytes()).ok()?;
+    let field = header.header().fields().next()?;
+    // Raw UTF-8 (RFC 6532) is for what has no other form, such as an address.
+    let rewritten = [false, true].into_iter().find_map(|utf8| {
+        let mut out = Vec::new();
+        (write::reencode(&mut out, field, utf8).is_ok() && has_no_error(&out)).then_some(out)
+    });
+    rewritten.or_else(|| (is_plain && names_an_id(field)).then(|| raw.into()))
+}
+
+/// Replies cite an id as it is, so even a malformed one is worth more than a clean header.
+fn names_an_id(field: Field<'_>) -> bool {
+    ["Message-ID", "In-Reply-To", "References"].iter().any(|name| field.is(name))
+        && field.ids().next().is_some()
+        && field.raw().split(|&byte| byte == b'\n').all(|line| line.len() < 900)
+}
+
+fn has_no_error(field: &[u8]) -> bool {
+    let is_about_others =
+        |code| matches!(code, Code::MissingFrom | Code::MissingDate | Code::MissingSender);
+    Message::parse(&[field, b"\r\n"].concat()).is_ok_and(|message| {
+        let diagnostics = message.diagnostics();
+        diagnostics.iter().all(|it| it.severity() != Severity::Error || is_about_others(it.code()))
+    })
+}
+
+/// Text without the control characters that no field may hold.
+pub(super) fn on_one_line(text: &str) -> String {
+    text.replace("\r\n", " ").replace(|c: char| c.is_control() && c != '\t', " ")
+}
+
+/// Each field's name, and all after its colon, with CRLF in its folds.
+pub(super) fn fields(header: &str) -> Vec<(&str, String)> {
+    let mut fields: Vec<(&str, String)> = Vec::new();
+    for line in header.lines().flat_map(|line| line.trim_end_matches('\r').split('\r')) {
+        let field = line.split_once(':').filter(|(name, _)| is_field_name(name));
+        match (field, fields.last_mut()) {
+            (Some((name, value)), _) => fields.push((name, value.into())),
+            // Exchange puts a title above the fields.
+            (None, None) => {}
+            // Below them, it may repeat the headers of the parts.
+            (None, Some(_)) if line.is_empty() => break,
+            (None, Some(_)) if line.trim().is_empty() => {}
+            (None, Some((_, value))) => {
+                value.extend([if line.starts_with([' ', '\t']) { "\r\n" } else { "\r\n " }, line]);
+            }
+        }
+    }
+    fields
+}
+
+pub(super) fn is_field_name(name: &str) -> bool {
+    !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_graphic() && byte != b':')
+}
+
+/// Whether a field is about the body as it arrived, and so would be false of the new one.
+pub(super) fn describes_content(name: &str) -> bool {
+    match name.to_ascii_lowercase().as_str() {
+        "content-language" | "content-class" => false,
+        "mime-version" | "lines" | "x-ms-tnef-correlator" => true,
+        name => name.starts_with("content-"),
+    }
+}
+
+/// The seconds from 1601, where Windows starts to count, to 1970.
+const UNIX_EPOCH: i64 = 11_644_473_600;
+/// The start of the year 4500, which Outlook writes for "none".
+const NO_TIME: i64 = 79_839_000_000;
+
+/// Properties that hold the value of a field in its wire form.
+const WIRE_VALUES: [(&str, u16); 6] = [
+    ("Message-ID", id::INTERNET_MESSAGE_ID),
+    ("In-Reply-To", id::IN_REPLY_TO_ID),
+    ("References", id::INTERNET_REFERENCES),
+    ("List-Help", id::LIST_HELP),
+    ("List-Subscribe", id::LIST_SUBSCRIBE),
+    ("List-Unsubscribe", id::LIST_UNSUBSCRIBE),
+];
+
+/// Adds each field that `header` lacks. From and Date are required, so they are always added.
+fn add_missing(source: &HeaderSource<'_, '_>, header: &mut NewHeader, omissions: &mut Vec<String>) {
+    let properties = source.properties;
+    let has_originals = !header.bytes.is_empty();
+    if !header.has("Date") {
+        let date = date(properties).unwrap_or_else(|| {
+            omissions.push("the file gives no date, so the Date field says 1 January 1970".into());
+            DateTime::from(std::time::UNIX_EPOCH)
+        });
+        write::date(&mut header.bytes, "Date", date);
+        header.names.insert("date".into());
+    }
+    add_people(source, header);
+    let normalized = || {
+        let prefix = properties.text(id::SUBJECT_PREFIX).unwrap_or_default();
+        Some(prefix + &properties.text(id::NORMALIZED_SUBJECT)?)
+    };
+    if !header.has("Subject")
+        && let Some(subject) = properties.text(id::SUBJECT).or_else(normalized)
+    {
+        header.add_text("Subject", &subject);
+    }
+    for (name, id) in WIRE_VALUES {
+        if !header.has(name)
+            && let Some(value) = properties.text(id)
+        {
+            header.add_original(name, &format!(" {}", on_one_line(&value).trim()));
+        }
+    }
+    // For mail that arrived, Outlook makes up some of these, and has the others from its header.
+    if !has_originals {
+        add_outlook_fields(properties, header);
+    }
+    add_named(source, header);
+}
+
+fn date(properties: &Properties<'_>) -> Option<DateTime> {
+    let times = [
+        id::CLIENT_SUBMIT_TIME,
+        id::MESSAGE_DELIVERY_TIME,
+        id::CREATION_TIME,
+        id::LAST_MODIFICATION_TIME,
+    ];
+    times.into_iter().find_map(|id| {
+        let ticks = i64::from_le_bytes(Cursor::new(properties.get(id)?.bytes()).array().ok()?);
+        let seconds = ticks / 10_000_000 - UNIX_EPOCH;
+        DateTime::from_timestamp(seconds, 0).filter(|_| seconds < NO_TIME)
+    })
+}
+
+fn add_people(source: &HeaderSource<'_, '_>, header: &mut NewHeader) {
+    let properties = source.properties;
+    let directory = Directory::of(properties, source.recipients);
+    if !header.has("From") {
+        let (author, sender) = addresses::author_and_sender(properties, &directory);
+        // A group in From is how a message says that it has no author's address (RFC 6854).
+        let author = author.unwrap_or_else(|| Group::new("Unknown sender", []).into());
+        let receipt_to =
+            properties.is_set(id::READ_RECEIPT_REQUESTED) && !author.mailboxes().is_empty();
+        let author = [author];
+        add_addresses(header, "From", &author);
+        add_addresses(header, "Sender", sender.as_slice());
+        add_addresses(
+            header,
+            "Disposition-Notification-To",
+            if receipt_to { &author } else { &[] },
+        );
+        add_addresses(header, "Reply-To", &addresses::reply_to(properties, &directory));
+    }
+    let has_recipients = header.has("To") || header.has("Cc");
+    let [to, cc, bcc] = addresses::recipients(properties, source.recipients, &directory);
+    if !has_recipients {
+        add_addresses(header, "To", &to);
+        add_addresses(header, "Cc", &cc);
+    }
+    add_addresses(header, "Bcc", &bcc);
+}
+
+fn add_addresses(header: &mut NewHeader, name: &str, list: &[Address<'_>]) {
+    let mut field = Vec::new();
+    // Raw UTF-8 (RFC 6532) is only for an address that has no other form.
+    let mut write = |utf8| write::addresses(&mut field, name, list, utf8).is_ok();
+    if !list.is_empty() && !header.has(name) && (write(false) || write(true)) {
+        header.push(name, &field);
+    }
+}
+
+fn add_outlook_fields(properties: &Properties<'_>, header: &mut NewHeader) {
+    let index = properties
+        .get(id::CONVERSATION_INDEX)
+        .map(|it| rfc4648::encode(it.bytes(), Alphabet::Base64));
+    let word = |id, words: &[&str]| {
+        let word = words.get(usize::try_from(properties.number(id)?).ok()?)?;
+        Some((*word).to_owned())
+    };
+    let fields = [
+        ("Thread-Topic", properties.text(id::CONVERSATION_TOPIC)),
+        ("Thread-Index", index.and_then(|it| String::from_utf8(it).ok())),
+        ("Importance", word(id::IMPORTANCE, &["low", "", "high"])),
+        (
+            "Sensitivity",
+            word(id::SENSITIVITY, &["", "Personal", "Private", "Company-Confidential"]),
+        ),
+    ];
+    for (name, text) in fields {
+        if let Some(text) = text.filter(|text| !text.is_empty()) {
+            header.add_text(name, &text);
+        }
+    }
+}
+
+fn add_named(source: &HeaderSource<'_, '_>, header: &mut NewHeader) {
+    let mut keywords = Vec::new();
+    for (name, value) in &source.named {
+        let text = || value.text(source.properties.charset).map(|text| on_one_line(&text));
+        match name {
+            Name::Keywords => keywords.extend(text()),
+            Name::Field(name)
+                if is_field_name(name) && !describes_content(name) && !header.has(name) =>
+            {
+                text().into_iter().for_each(|text| header.add_original(name, &format!(" {text}")));
+            }
+            _ => {}
+        }
+    }
+    if !keywords.is_empty() && !header.has("Keywords") {
+        header.add_text("Keywords", &keywords.join(", "));
+    }
+}

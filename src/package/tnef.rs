@@ -1,0 +1,307 @@
+//! The body and files inside `winmail.dat` (TNEF, [MS-OXTNEF]).
+
+use std::mem::take;
+
+use super::cursor::{Cursor, Damaged};
+use super::mapi::{self, FileDescription, Properties, Value, id};
+use crate::codec::charset::Charset;
+
+const SIGNATURE: u32 = 0x223e_9f78;
+/// The interface id before an attached object that is itself a TNEF stream.
+const MESSAGE_INTERFACE: &[u8] = b"\x07\x03\x02\0\0\0\0\0\xc0\0\0\0\0\0\0\x46";
+
+mod attribute {
+    pub const BODY: u16 = 0x800c;
+    pub const FILE_DATA: u16 = 0x800f;
+    pub const FILE_TITLE: u16 = 0x8010;
+    pub const FILE_START: u16 = 0x9002;
+    pub const MESSAGE_PROPERTIES: u16 = 0x9003;
+    pub const FILE_PROPERTIES: u16 = 0x9005;
+    pub const CODE_PAGE: u16 = 0x9007;
+}
+
+/// What a TNEF stream holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Tnef<'a> {
+    pub body: mapi::BodyForms,
+    /// An attached message is a TNEF stream of its own, and is left packed.
+    pub files: Vec<(FileDescription, &'a [u8])>,
+}
+
+/// The attributes of one attachment.
+#[derive(Default)]
+struct FileAttributes<'a> {
+    data: Option<&'a [u8]>,
+    title: Option<&'a [u8]>,
+    properties: Properties<'a>,
+}
+
+/// Reads a whole stream.
+pub(crate) fn unpack(bytes: &[u8]) -> Result<Tnef<'_>, Damaged> {
+    let mut input = Cursor::new(bytes);
+    if input.u32()? != SIGNATURE {
+        return Err(Damaged);
+    }
+    let _legacy_key = input.u16()?;
+
+    let (mut message, mut text) = (Properties::default(), None);
+    let (mut files, mut file) = (Vec::new(), FileAttributes::default());
+    // Gateways leave a line break or padding after the last attribute.
+    while !input.rest().iter().all(|byte| b"\0\r\n ".contains(byte)) {
+        let (id, value) = next_attribute(&mut input)?;
+        match id {
+            attribute::CODE_PAGE => {
+                message.charset = Charset::from_code_page(Cursor::new(value?).u32()?);
+            }
+            attribute::BODY => text = Some(value?),
+            attribute::MESSAGE_PROPERTIES => read(value?, &mut message)?,
+            attribute::FILE_START => files.extend(take(&mut file).into_file(message.charset)),
+            attribute::FILE_TITLE => file.title = Some(value?),
+            attribute::FILE_DATA => file.data = Some(value?),
+            attribute::FILE_PROPERTIES => read(value?, &mut file.properties)?,
+            _ => {}
+        }
+    }
+    files.extend(file.into_file(message.charset));
+    if let Some(text) = text {
+        message.push(id::BODY, Value::Narrow(text));
+    }
+    Ok(Tnef { body: mapi::BodyForms::read(&message), files })
+}
+
+/// An attribute's id and value. A bad checksum matters only if the value is used.
+type Attribute<'a> = (u16, Result<&'a [u8], Damaged>);
+
+fn next_attribute<'a>(input: &mut Cursor<'a>) -> Result<Attribute<'a>, Damaged> {
+    let [1 | 2] = input.array()? else {
+        return Err(Damaged);
+    };
+    let (id, _kind, length) = (input.u16()?, input.u16()?, input.length()?);
+    let value = input.take(length)?;
+    let sum = value.iter().fold(0_u16, |sum, &byte| sum.wrapping_add(byte.into()));
+    Ok((id, if input.u16()? == sum { Ok(value) } else { Err(Damaged) }))
+}
+
+impl<'a> FileAttributes<'a> {
+    /// `None` if there is no data, as with a link to a file elsewhere.
+    fn into_file(mut self, charset: Option<Charset>) -> Option<(FileDescription, &'a [u8])> {
+        // Beside an object, the data attribute holds only a placeholder.
+        let (interface, data) = match self.properties.get(id::ATTACH_DATA) {
+            Some(Value::Object(object)) => object.split_at_checked(MESSAGE_INTERFACE.len())?,
+            value => (&[][..], self.data.or(value.map(Value::bytes))?),
+        };
+        self.properties.charset = charset;
+        let mut file = FileDescription::read(&self.properties);
+        if self.properties.text(id::ATTACH_LONG_FILENAME).is_none() {
+            file.name = self.title.and_then(|it| Value::Narrow(it).text(charset)).or(file.name);
+        }
+        if interface == MESSAGE_INTERFACE {
+            file.name = file.name.map(|name| name + ".tnef");
+            file.media_type = Some("application/ms-tnef".into());
+        }
+        Some((file, data))
+    }
+}
+
+/// The bit of a type that makes it a list.
+const MULTIPLE: u16 = 0x1000;
+/// From this id on, a property carries a name as well.
+const FIRST_NAMED: u16 = 0x8000;
+const GUID_SIZE: usize = 16;
+
+/// Reads the list of MAPI properties in an attribute, and adds those with one value and a fixed id.
+pub(super) fn read<'a>(list: &'a [u8], properties: &mut Properties<'a>) -> Result<(), Damaged> {
+    let mut input = Cursor::new(list);
+    // Every round consumes input, so a false count soon ends in an error.
+    for _ in 0..input.u32()? {
+        let (kind, id) = (input.u16()?, input.u16()?);
+        if id >= FIRST_NAMED {
+            skip_name(&mut input)?;
+        }
+        let is_list = kind & MULTIPLE != 0;
+        let kind = ValueLayout::of(kind & !MULTIPLE)?;
+        let count =
+            if is_list || matches!(kind, ValueLayout::Sized(_)) { input.u32()? } else { 1 };
+        for _ in 0..count {
+            let value = kind.read(&mut input)?;
+            if !is_list && id < FIRST_NAMED {
+                properties.push(id, value);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// How the values of a type are stored.
+enum ValueLayout<'a> {
+    Fixed(usize),
+    Sized(fn(&'a [u8]) -> Value<'a>),
+}
+
+impl<'a> ValueLayout<'a> {
+    fn of(number: u16) -> Result<Self, Damaged> {
+        Ok(match number {
+            // Null, short, long, float, error, boolean.
+            0x01..=0x04 | 0x0a | 0x0b => Self::Fixed(4),
+            // Double, currency, two kinds of time, 64-bit integer.
+            0x05..=0x07 | 0x14 | 0x40 => Self::Fixed(8),
+            0x48 => Self::Fixed(GUID_SIZE),
+            0x0d => Self::Sized(Value::Object),
+            0x1e => Self::Sized(Value::Narrow),
+            0x1f => Self::Sized(Value::Wide),
+            0x102 => Self::Sized(Value::Binary),
+            _ => return Err(Damaged),
+        })
+    }
+
+    fn read(&self, input: &mut Cursor<'a>) -> Result<Value<'a>, Damaged> {
+        match *self {
+            Self::Fixed(size) => input.take(size).map(Value::Fixed),
+            Self::Sized(value) => {
+                let size = input.length()?;
+                input.take_padded(size).map(value)
+            }
+        }
+    }
+}
+
+fn skip_name(input: &mut Cursor<'_>) -> Result<(), Damaged> {
+    input.take(GUID_SIZE)?;
+    let (is_string, number_or_size) = (input.u32()? != 0, input.length()?);
+    if is_string {
+        input.take_padded(number_or_size)?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::attribute::*;
+    use super::{Damaged, FileDescription, MESSAGE_INTERFACE, SIGNATURE, id, unpack};
+
+    const LONG: u16 = 0x03;
+    const OBJECT: u16 = 0x0d;
+    const NARROW: u16 = 0x1e;
+    const WIDE: u16 = 0x1f;
+    const BINARY: u16 = 0x102;
+
+    fn size(length: usize) -> [u8; 4] {
+        u32::try_from(length).unwrap().to_le_bytes()
+    }
+
+    fn stream(attributes: &[(u16, &[u8])]) -> Vec<u8> {
+        let mut out = [&SIGNATURE.to_le_bytes()[..], &[1, 0]].concat();
+        for (id, value) in attributes {
+            let sum: u32 = value.iter().copied().map(u32::from).sum();
+            out.extend(
+                [
+                    &[1],
+                    &id.to_le_bytes()[..],
+                    &[6, 0],
+                    &size(value.len()),
+                    value,
+                    &sum.to_le_bytes()[..2],
+                ]
+                .concat(),
+            );
+        }
+        out
+    }
+
+    fn list(properties: &[(u16, u16, &[u8])]) -> Vec<u8> {
+        let mut out = size(properties.len()).to_vec();
+        for &(kind, id, value) in properties {
+            out.extend([kind.to_le_bytes(), id.to_le_bytes()].concat());
+            if [OBJECT, NARROW, WIDE, BINARY].contains(&kind) {
+                out.extend([size(1), size(value.len())].concat());
+            }
+            out.extend(value);
+            out.resize(out.len().next_multiple_of(4), 0);
+        }
+        out
+    }
+
+    fn two_files() -> Vec<u8> {
+        let name: Vec<u8> = "Лого 1.png\0".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let named = [&[7; 16][..], &size(1), &size(2), b"x\0\0\0", &size(9)].concat();
+        let properties = list(&[
+            (LONG, 0x8001, &named),
+            (0x1000 | LONG, 0x6000, &[size(2), size(5), size(6)].concat()),
+            (WIDE, id::ATTACH_LONG_FILENAME, &name),
+            (NARROW, id::ATTACH_MIME_TAG, b"image/png\0"),
+            (NARROW, id::ATTACH_CONTENT_ID, b"logo@example.com\0"),
+            (LONG, id::ATTACH_FLAGS, &size(4)),
+        ]);
+        stream(&[
+            (CODE_PAGE, &size(1251)),
+            (BODY, b"\xc4\xe0\r\n\0"),
+            (FILE_START, b""),
+            (FILE_DATA, b""),
+            (FILE_TITLE, b"\xdf.txt\0"),
+            (FILE_START, b""),
+            (FILE_TITLE, b"LOGO~1.PNG\0"),
+            (FILE_DATA, b"pixels"),
+            (FILE_PROPERTIES, &properties),
+        ])
+    }
+
+    #[test]
+    fn files_have_their_best_names() {
+        let bytes = [&two_files()[..], b"\r\n"].concat();
+        let tnef = unpack(&bytes).unwrap();
+        assert_eq!(tnef.body.text.as_deref(), Some("Да\n"));
+        let [(empty, data), logo] = &tnef.files[..] else { panic!("{tnef:?}") };
+        assert_eq!((empty.name.as_deref(), data.len(), empty.inline), (Some("Я.txt"), 0, false));
+        let expected = FileDescription {
+            name: Some("Лого 1.png".into()),
+            media_type: Some("image/png".into()),
+            content_id: Some("logo@example.com".into()),
+            inline: true,
+        };
+        assert_eq!(*logo, (expected, &b"pixels"[..]));
+    }
+
+    #[test]
+    fn an_attached_message_stays_packed() {
+        let inner = two_files();
+        let object = [MESSAGE_INTERFACE, &inner].concat();
+        let properties =
+            list(&[(NARROW, id::DISPLAY_NAME, b"Plan\0"), (OBJECT, id::ATTACH_DATA, &object)]);
+        let bytes = stream(&[(FILE_START, b""), (FILE_PROPERTIES, &properties)]);
+        let (file, data) = &unpack(&bytes).unwrap().files[0];
+        assert_eq!((file.name.as_deref(), *data), (Some("Plan.tnef"), &*inner));
+    }
+
+    #[test]
+    fn html_is_read_in_the_internet_code_page() {
+        let properties = list(&[
+            (BINARY, id::HTML, b"<p>\xe4\xc1"),
+            (LONG, id::INTERNET_CODEPAGE, &size(20866)),
+        ]);
+        let bytes = stream(&[(CODE_PAGE, &size(1251)), (MESSAGE_PROPERTIES, &properties)]);
+        assert_eq!(unpack(&bytes).unwrap().body.html.as_deref(), Some("<p>Да"));
+    }
+
+    #[test]
+    fn cut_rtf_is_noticed_and_costs_no_file() {
+        let rtf = [&size(99), &size(99), &b"LZFu"[..], &size(0), b"\x01\x00\x04ha"].concat();
+        let properties = list(&[(BINARY, id::RTF_COMPRESSED, &rtf)]);
+        let bytes =
+            stream(&[(MESSAGE_PROPERTIES, &properties), (FILE_START, b""), (FILE_DATA, b"x")]);
+        let winmail = crate::Winmail::parse(&bytes).unwrap();
+        assert!(winmail.has_damaged_rtf());
+        assert_eq!(winmail.text().unwrap(), "ha");
+        assert_eq!(winmail.into_attachments().len(), 1);
+    }
+
+    #[test]
+    fn damage_is_reported() {
+        let whole = two_files();
+        let mut flipped = whole.clone();
+        flipped[whole.len() - 4] ^= 1;
+        let false_count = stream(&[(MESSAGE_PROPERTIES, &[0xff; 4])]);
+        for bytes in [b"", &b"not TNEF"[..], &whole[..whole.len() - 1], &flipped, &false_count] {
+            assert_eq!(unpack(bytes), Err(Damaged));
+        }
+    }
+}

@@ -1,8 +1,8 @@
 //! A body without its header, as HTTP carries one.
 //!
 //! [`Message::parse_body`] reads a body whose Content-Type comes from elsewhere, and
-//! [`Part::to_body`] and [`Draft::to_body`] write one. Unlike those of mail, its parts keep their
-//! exact bytes, line ends included.
+//! [`Part::to_body`] and [`Draft::to_body`] write one. Unlike the parts of mail, its parts keep
+//! their exact bytes, line ends included.
 //!
 //! ```
 //! use mimewright::{Message, Part};
@@ -45,6 +45,7 @@ impl Parser {
     }
 }
 
+/// # Bodies without a header
 impl Message<'static> {
     /// Parses a body without its header, as [`Parser::parse_body`] does.
     ///
@@ -69,7 +70,7 @@ impl Body {
             Some(field) => unlabelled(&unfold(trim(field.raw_value())), None).into_owned(),
             None => root.content_type().to_string(),
         };
-        // No field will be there to name a transfer encoding.
+        // The body is decoded, since no Content-Transfer-Encoding field will be sent with it.
         let is_encoded = root.node().outline.is_encoded();
         let bytes = if is_encoded { root.decoded().into_owned() } else { root.raw_body().to_vec() };
         Self { content_type, bytes }
@@ -85,7 +86,7 @@ impl Body {
         &self.bytes
     }
 
-    /// The same bytes, without a copy.
+    /// Takes the [bytes](Self::bytes).
     pub fn into_bytes(self) -> Vec<u8> {
         self.bytes
     }

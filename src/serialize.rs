@@ -11,7 +11,7 @@ use crate::reading::Attachment;
 use crate::report::{DeliveryReport, RecipientStatus};
 use crate::wire::{Entity, Message};
 
-/// Raised only if a key changes its meaning, which is promised not to happen.
+/// The version of the JSON. It would rise if a key changed its meaning, which we promise not to do.
 const SCHEMA: u32 = 1;
 
 macro_rules! object {
@@ -20,30 +20,6 @@ macro_rules! object {
         $(map.serialize_entry($key, &$value)?;)*
         map.end()
     }};
-}
-
-/// A list that is made as it is written.
-struct List<F>(F);
-
-impl<I: Iterator<Item: Serialize>, F: Fn() -> I> Serialize for List<F> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.0())
-    }
-}
-
-struct Parameters<'a>(Entity<'a>);
-
-impl Serialize for Parameters<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.content_type().parameters())
-    }
-}
-
-fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().fold(String::new(), |mut hex, byte| {
-        let _ = write!(hex, "{byte:02x}");
-        hex
-    })
 }
 
 impl Serialize for Message<'_> {
@@ -155,4 +131,28 @@ impl Serialize for Diagnostic {
             "rfc": code.rfc(),
         })
     }
+}
+
+/// A list that is made as it is written.
+struct List<F>(F);
+
+impl<I: Iterator<Item: Serialize>, F: Fn() -> I> Serialize for List<F> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0())
+    }
+}
+
+struct Parameters<'a>(Entity<'a>);
+
+impl Serialize for Parameters<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.content_type().parameters())
+    }
+}
+
+fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().fold(String::new(), |mut hex, byte| {
+        let _ = write!(hex, "{byte:02x}");
+        hex
+    })
 }

@@ -8,7 +8,7 @@ use crate::header::{self, Mailbox, address};
 use crate::wire::Header;
 use crate::wire::scan::is_blank;
 
-/// What stands for a half of an address that the sender left out, since NIL would mark a group.
+/// The placeholders for a missing local part or domain. NIL cannot be used, since it marks a group.
 const MISSING_LOCAL_PART: &[u8] = b"MISSING_MAILBOX";
 const MISSING_DOMAIN: &[u8] = b"MISSING_DOMAIN";
 
@@ -141,8 +141,8 @@ fn write_address(out: &mut Vec<u8>, address: &Address) {
     out.push(b')');
 }
 
-/// The value of the first field with this name, on one line. One that starts on the line after the
-/// name keeps the blank of that fold, as it does in Dovecot.
+/// The unfolded value of the first field with this name. A value that starts on the line after the
+/// name keeps the leading white space of that line, as it does in Dovecot.
 pub(super) fn unfolded(header: Header<'_>, name: &str) -> Option<Vec<u8>> {
     Some(unfold(split_while(header.field(name)?.raw_value(), is_blank).1).into_owned())
 }

@@ -30,7 +30,7 @@ use nom::sequence::{delimited, preceded, separated_pair};
 
 pub use envelope::{Address, Envelope};
 pub use section::Section;
-use section::{section_binary, section_spec};
+use section::{rfc822_section, section_binary, section_spec};
 pub use structure::{BodyStructure, Parameter};
 
 use crate::error::problem_and_remedy;
@@ -82,7 +82,7 @@ impl FetchItem {
         }
     }
 
-    /// Whether fetching it sets the `\Seen` flag.
+    /// Whether fetching this item sets the `\Seen` flag.
     pub fn sets_seen(&self) -> bool {
         match &self.0 {
             Item::Content { is_peek, .. } => !is_peek,
@@ -91,7 +91,7 @@ impl FetchItem {
         }
     }
 
-    /// Its value for `message`, as a server sends it. A section that is not there is empty.
+    /// The item's value for `message`, as a server sends it. A section that is not there is empty.
     ///
     /// # Errors
     ///
@@ -129,6 +129,50 @@ impl FetchItem {
     }
 }
 
+impl FromStr for FetchItem {
+    type Err = FetchError;
+
+    fn from_str(text: &str) -> Result<Self, FetchError> {
+        let item = whole(fetch_att, text.as_bytes());
+        item.map(Self).ok_or_else(|| FetchError::Syntax { text: text.into() })
+    }
+}
+
+/// Why a FETCH item cannot be answered.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}; {}", self.problem(), self.remedy())]
+#[non_exhaustive]
+pub enum FetchError {
+    /// The text is not a section, or not a FETCH item about the content of a message. A server
+    /// answers `BAD`.
+    #[non_exhaustive]
+    Syntax {
+        /// The text that was given.
+        text: String,
+    },
+    /// The part cannot be decoded. A server answers `NO [UNKNOWN-CTE]`.
+    UnknownEncoding,
+}
+
+problem_and_remedy!(FetchError);
+
+impl FetchError {
+    pub(crate) fn explain(&self) -> (String, String) {
+        match self {
+            Self::Syntax { text } => (
+                format!("{text:?} is no FETCH item or section of a message"),
+                "write an item like BODYSTRUCTURE or BODY[1.2]<0.100>, \
+                 and a section like 1.2 or HEADER"
+                    .into(),
+            ),
+            Self::UnknownEncoding => (
+                "the part has an unknown transfer encoding".into(),
+                "fetch it with BODY instead of BINARY".into(),
+            ),
+        }
+    }
+}
+
 fn cut(bytes: &[u8], partial: Option<Partial>) -> &[u8] {
     let (start, length) = partial.unwrap_or((0, u64::MAX));
     let at_most =
@@ -140,7 +184,7 @@ fn cut(bytes: &[u8], partial: Option<Partial>) -> &[u8] {
 /// `fetch-att`, less the items that the store answers
 fn fetch_att(input: &[u8]) -> Parsed<'_, Item> {
     let binary_size = delimited(tag_no_case("BINARY.SIZE["), section_binary, byte(b']'));
-    let rfc822 = consumed(Section::of_rfc822).map(|(name, section): (&[u8], _)| {
+    let rfc822 = consumed(rfc822_section).map(|(name, section): (&[u8], _)| {
         Item::Rfc822(String::from_utf8_lossy(name).to_ascii_uppercase(), section)
     });
     alt((
@@ -174,47 +218,4 @@ fn content(input: &[u8]) -> Parsed<'_, Item> {
 fn partial(input: &[u8]) -> Parsed<'_, Partial> {
     let range = separated_pair(number64, byte(b'.'), preceded(not(byte(b'0')), number64));
     delimited(byte(b'<'), range, byte(b'>')).parse_complete(input)
-}
-
-impl FromStr for FetchItem {
-    type Err = FetchError;
-
-    fn from_str(text: &str) -> Result<Self, FetchError> {
-        let item = whole(fetch_att, text.as_bytes());
-        item.map(Self).ok_or_else(|| FetchError::Syntax { text: text.into() })
-    }
-}
-
-/// Why a FETCH item cannot be answered.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}; {}", self.problem(), self.remedy())]
-#[non_exhaustive]
-pub enum FetchError {
-    /// The text is no item about the content of a message, or no section. A server answers `BAD`.
-    #[non_exhaustive]
-    Syntax {
-        /// The text that was given.
-        text: String,
-    },
-    /// The part cannot be decoded. A server answers `NO [UNKNOWN-CTE]`.
-    UnknownEncoding,
-}
-
-problem_and_remedy!(FetchError);
-
-impl FetchError {
-    pub(crate) fn explain(&self) -> (String, String) {
-        match self {
-            Self::Syntax { text } => (
-                format!("{text:?} is no FETCH item or section of a message"),
-                "write an item like BODYSTRUCTURE or BODY[1.2]<0.100>, \
-                 and a section like 1.2 or HEADER"
-                    .into(),
-            ),
-            Self::UnknownEncoding => (
-                "the part has an unknown transfer encoding".into(),
-                "fetch it with BODY instead of BINARY".into(),
-            ),
-        }
-    }
 }

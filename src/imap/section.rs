@@ -47,7 +47,7 @@ pub struct Section {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Specifier {
     Header,
-    /// The names are in upper case.
+    /// `HEADER.FIELDS` or `HEADER.FIELDS.NOT`, with the names in upper case.
     Fields {
         names: Vec<String>,
         is_negated: bool,
@@ -71,7 +71,8 @@ impl Section {
     /// The entity whose header or body this is, or `None` if the message has no such section.
     /// For `2.HEADER` and `2.TEXT` it is the message inside part 2.
     pub fn entity<'m>(&self, message: &'m Message<'_>) -> Option<Entity<'m>> {
-        // The message that the next number counts in, if it does not count in a multipart.
+        // `inner_message` is the message directly inside `part`, if any. The next number selects a
+        // part of that message, and otherwise a part of `part`.
         let (mut part, mut inner_message) = (message.root(), Some(message.root()));
         for &number in &self.numbers {
             part = match inner_message.unwrap_or(part) {
@@ -119,103 +120,6 @@ impl Section {
             _ => Ok(self.bytes(message)),
         }
     }
-
-    /// The section that an item of IMAP4rev1 such as `RFC822.HEADER` stands for.
-    pub(super) fn of_rfc822(input: &[u8]) -> Parsed<'_, Self> {
-        let header = value(Specifier::Header, tag_no_case(".HEADER"));
-        let specifier = opt(header.or(value(Specifier::Text, tag_no_case(".TEXT"))));
-        preceded(tag_no_case("RFC822"), specifier)
-            .map(|specifier| Self { numbers: Vec::new(), specifier })
-            .parse_complete(input)
-    }
-}
-
-/// Whether IMAP counts parts in `entity`. Its grammar has no multipart without any.
-pub(super) fn is_multipart(entity: Entity<'_>) -> bool {
-    entity.node().outline.shape == Shape::Multipart && entity.children().next().is_some()
-}
-
-fn body(entity: Entity<'_>) -> Cow<'_, [u8]> {
-    let mut body = entity.canonical_body();
-    if !entity.is_leaf() && BodySizes::default().of(entity).shares_line_break {
-        body.to_mut().extend_from_slice(b"\r\n");
-    }
-    body
-}
-
-/// The header of a part. Its blank line is left out if the next delimiter starts with that.
-fn mime_header(part: Entity<'_>) -> Cow<'_, [u8]> {
-    let header = part.canonical_header();
-    let is_blank_last =
-        part.raw_body().is_empty() && part.span().end > part.node().outline.header.end;
-    if is_blank_last { part.before_delimiter(header) } else { header }
-}
-
-/// The header with only the fields that have these `names`, or with all but those.
-fn subset(entity: Entity<'_>, names: &[String], is_negated: bool) -> Vec<u8> {
-    let (outline, buffer) = (&entity.node().outline, entity.buffer());
-    let names: HashSet<_> = names.iter().collect();
-    let (mut kept, mut at) = (Vec::new(), outline.start);
-    for field in entity.header().fields() {
-        if names.contains(&field.name().to_ascii_uppercase()) {
-            kept.extend(if is_negated { &buffer[at..field.span().start] } else { field.raw() });
-            at = field.span().end;
-        }
-    }
-    // The blank line stays, and a line that is no field has none of the names.
-    kept.extend(&buffer[if is_negated { at } else { outline.header.end }..outline.body]);
-    entity.with_crlf(&kept).into_owned()
-}
-
-/// `[section-spec]`, where `section-spec = section-msgtext / (section-part ["." section-text])`
-/// and `section-text = section-msgtext / "MIME"`
-pub(super) fn section_spec(input: &[u8]) -> Parsed<'_, Section> {
-    let section_text = section_msgtext.or(value(Specifier::Mime, tag_no_case("MIME")));
-    let numbered = (section_part, opt(preceded(byte(b'.'), section_text)));
-    alt((numbered, (success(Vec::new()), opt(section_msgtext))))
-        .map(|(numbers, specifier)| Section { numbers, specifier })
-        .parse_complete(input)
-}
-
-/// `[section-part]`, the inside of a `section-binary`
-pub(super) fn section_binary(input: &[u8]) -> Parsed<'_, Section> {
-    opt(section_part)
-        .map(|numbers| Section { numbers: numbers.unwrap_or_default(), specifier: None })
-        .parse_complete(input)
-}
-
-/// `section-part = nz-number *("." nz-number)`
-fn section_part(input: &[u8]) -> Parsed<'_, Vec<usize>> {
-    let nz_number = preceded(not(byte(b'0')), number).map_res(usize::try_from);
-    separated_list1(byte(b'.'), nz_number).parse_complete(input)
-}
-
-/// `section-msgtext = "HEADER" / "HEADER.FIELDS" [".NOT"] SP header-list / "TEXT"`, where
-/// `header-list = "(" header-fld-name *(SP header-fld-name) ")"`
-fn section_msgtext(input: &[u8]) -> Parsed<'_, Specifier> {
-    let header_list = delimited(tag(" ("), separated_list1(byte(b' '), header_fld_name), tag(")"));
-    let fields = preceded(tag_no_case("HEADER.FIELDS"), (opt(tag_no_case(".NOT")), header_list))
-        .map(|(negation, names)| Specifier::Fields { names, is_negated: negation.is_some() });
-    let header = value(Specifier::Header, tag_no_case("HEADER"));
-    alt((fields, header, value(Specifier::Text, tag_no_case("TEXT")))).parse_complete(input)
-}
-
-/// `header-fld-name = astring`. It must be printable, since the response repeats it.
-fn header_fld_name(input: &[u8]) -> Parsed<'_, String> {
-    let length = delimited(tag("{"), terminated(number64, opt(tag("+"))), tag("}\r\n"));
-    let literal = length_data(length.map_res(usize::try_from)).map(Cow::Borrowed);
-    let quoted = quoted_string.map(|it| unescape(inside(it)));
-    alt((take_while1(is_atom_char).map(Cow::Borrowed), quoted, literal))
-        .map_opt(|name: Cow<'_, [u8]>| {
-            let is_printable = name.iter().all(|byte| matches!(byte, b' '..=b'~'));
-            String::from_utf8(name.to_ascii_uppercase()).ok().filter(|_| is_printable)
-        })
-        .parse_complete(input)
-}
-
-/// `ATOM-CHAR = <any CHAR except atom-specials>`
-fn is_atom_char(byte: u8) -> bool {
-    byte.is_ascii_graphic() && !br#"(){%*"\]"#.contains(&byte)
 }
 
 impl FromStr for Section {
@@ -246,20 +150,42 @@ impl fmt::Display for Section {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Size {
-    pub(super) bytes: usize,
-    pub(super) lines: usize,
-    /// Whether the body ends with a closing delimiter, whose line break also starts an outer
-    /// delimiter. Servers count that break in both, so that the body ends with a whole line.
-    pub(super) shares_line_break: bool,
+/// Whether IMAP treats `entity` as a multipart. Its grammar requires at least one part.
+pub(super) fn is_multipart(entity: Entity<'_>) -> bool {
+    entity.node().outline.shape == Shape::Multipart && entity.children().next().is_some()
 }
 
-impl Size {
-    fn add(&mut self, bytes: &[u8]) {
-        self.bytes += bytes.len();
-        self.lines += memchr::memchr_iter(b'\n', bytes).count();
+fn body(entity: Entity<'_>) -> Cow<'_, [u8]> {
+    let mut body = entity.canonical_body();
+    if !entity.is_leaf() && BodySizes::default().of(entity).shares_line_break {
+        body.to_mut().extend_from_slice(b"\r\n");
     }
+    body
+}
+
+/// What `BODY[n.MIME]` fetches. If the body is empty, the header's blank line may be the line break
+/// that belongs to the next delimiter, and is then left out.
+fn mime_header(part: Entity<'_>) -> Cow<'_, [u8]> {
+    let header = part.canonical_header();
+    let is_blank_last =
+        part.raw_body().is_empty() && part.span().end > part.node().outline.header.end;
+    if is_blank_last { part.before_delimiter(header) } else { header }
+}
+
+/// The header with only the fields that have these `names`, or with all but those.
+fn subset(entity: Entity<'_>, names: &[String], is_negated: bool) -> Vec<u8> {
+    let (outline, buffer) = (&entity.node().outline, entity.buffer());
+    let names: HashSet<_> = names.iter().collect();
+    let (mut kept, mut at) = (Vec::new(), outline.start);
+    for field in entity.header().fields() {
+        if names.contains(&field.name().to_ascii_uppercase()) {
+            kept.extend(if is_negated { &buffer[at..field.span().start] } else { field.raw() });
+            at = field.span().end;
+        }
+    }
+    // The blank line always stays. A line that is no field stays only in `HEADER.FIELDS.NOT`.
+    kept.extend(&buffer[if is_negated { at } else { outline.header.end }..outline.body]);
+    entity.with_crlf(&kept).into_owned()
 }
 
 /// The sizes of the bodies of one message. Measuring a container measures all that is in it, so
@@ -304,4 +230,80 @@ impl BodySizes {
             }
         }
     }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Size {
+    pub(super) bytes: usize,
+    pub(super) lines: usize,
+    /// Whether the body ends with a closing delimiter, whose line break also starts an outer
+    /// delimiter. Servers count that break in both, so that the body ends with a whole line.
+    shares_line_break: bool,
+}
+
+impl Size {
+    fn add(&mut self, bytes: &[u8]) {
+        self.bytes += bytes.len();
+        self.lines += memchr::memchr_iter(b'\n', bytes).count();
+    }
+}
+
+/// `[section-spec]`, where `section-spec = section-msgtext / (section-part ["." section-text])`
+/// and `section-text = section-msgtext / "MIME"`
+pub(super) fn section_spec(input: &[u8]) -> Parsed<'_, Section> {
+    let section_text = section_msgtext.or(value(Specifier::Mime, tag_no_case("MIME")));
+    let numbered = (section_part, opt(preceded(byte(b'.'), section_text)));
+    alt((numbered, (success(Vec::new()), opt(section_msgtext))))
+        .map(|(numbers, specifier)| Section { numbers, specifier })
+        .parse_complete(input)
+}
+
+/// The section that an item of IMAP4rev1 such as `RFC822.HEADER` stands for.
+pub(super) fn rfc822_section(input: &[u8]) -> Parsed<'_, Section> {
+    let header = value(Specifier::Header, tag_no_case(".HEADER"));
+    let specifier = opt(header.or(value(Specifier::Text, tag_no_case(".TEXT"))));
+    preceded(tag_no_case("RFC822"), specifier)
+        .map(|specifier| Section { numbers: Vec::new(), specifier })
+        .parse_complete(input)
+}
+
+/// `[section-part]`, the inside of a `section-binary`
+pub(super) fn section_binary(input: &[u8]) -> Parsed<'_, Section> {
+    opt(section_part)
+        .map(|numbers| Section { numbers: numbers.unwrap_or_default(), specifier: None })
+        .parse_complete(input)
+}
+
+/// `section-part = nz-number *("." nz-number)`
+fn section_part(input: &[u8]) -> Parsed<'_, Vec<usize>> {
+    let nz_number = preceded(not(byte(b'0')), number).map_res(usize::try_from);
+    separated_list1(byte(b'.'), nz_number).parse_complete(input)
+}
+
+/// `section-msgtext = "HEADER" / "HEADER.FIELDS" [".NOT"] SP header-list / "TEXT"`, where
+/// `header-list = "(" header-fld-name *(SP header-fld-name) ")"`
+fn section_msgtext(input: &[u8]) -> Parsed<'_, Specifier> {
+    let header_list = delimited(tag(" ("), separated_list1(byte(b' '), header_fld_name), tag(")"));
+    let fields = preceded(tag_no_case("HEADER.FIELDS"), (opt(tag_no_case(".NOT")), header_list))
+        .map(|(negation, names)| Specifier::Fields { names, is_negated: negation.is_some() });
+    let header = value(Specifier::Header, tag_no_case("HEADER"));
+    alt((fields, header, value(Specifier::Text, tag_no_case("TEXT")))).parse_complete(input)
+}
+
+/// `header-fld-name = astring`. It must be printable, since the response repeats it.
+fn header_fld_name(input: &[u8]) -> Parsed<'_, String> {
+    let length = delimited(tag("{"), terminated(number64, opt(tag("+"))), tag("}\r\n"));
+    let literal = length_data(length.map_res(usize::try_from)).map(Cow::Borrowed);
+    let quoted = quoted_string.map(|it| unescape(inside(it)));
+    alt((take_while1(is_atom_char).map(Cow::Borrowed), quoted, literal))
+        .map_opt(|name: Cow<'_, [u8]>| {
+            let is_printable = name.iter().all(|byte| matches!(byte, b' '..=b'~'));
+            String::from_utf8(name.to_ascii_uppercase()).ok().filter(|_| is_printable)
+        })
+        .parse_complete(input)
+}
+
+/// `ATOM-CHAR = <any CHAR except atom-specials>`
+fn is_atom_char(byte: u8) -> bool {
+    byte.is_ascii_graphic() && !br#"(){%*"\]"#.contains(&byte)
 }

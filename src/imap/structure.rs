@@ -134,13 +134,14 @@ impl<'a> BodyStructure<'a> {
         self.write(true)
     }
 
-    /// The same without extension data, which a server sends for `BODY`.
+    /// The list that a server sends for `BODY`: [`to_wire`](Self::to_wire) without the extension
+    /// data.
     pub fn to_basic_wire(&self) -> Vec<u8> {
         self.write(false)
     }
 
-    /// The declared type, even under an unknown encoding, unless it promises parts that are not
-    /// there: the grammar has no form for that.
+    /// The declared type, even under an unknown encoding. A multipart or message that did not open
+    /// gets the type of a leaf, since the grammar requires its parts.
     fn content_type(&self) -> ContentType<'a> {
         let header = self.0.header();
         match header.declared_type() {
@@ -186,7 +187,7 @@ impl<'a> BodyStructure<'a> {
         let (main_type, subtype) = self.media_type();
         wire::string(out, main_type);
         wire::string(spaced(out), subtype);
-        write(spaced(out), &self.parameters());
+        write_parameters(spaced(out), &self.parameters());
         wire::nstring(spaced(out), self.id());
         wire::nstring(spaced(out), self.description());
         wire::string(spaced(out), self.encoding());
@@ -209,24 +210,17 @@ impl<'a> BodyStructure<'a> {
     /// `body-ext-mpart` or `body-ext-1part`
     fn write_extensions(&self, out: &mut Vec<u8>) {
         if is_multipart(self.0) {
-            write(spaced(out), &self.parameters());
+            write_parameters(spaced(out), &self.parameters());
         } else {
             wire::nstring(spaced(out), self.md5());
         }
         wire::list(spaced(out), self.disposition().as_slice(), b"", |out, (kind, list)| {
             wire::string(out, kind);
-            write(spaced(out), list);
+            write_parameters(spaced(out), list);
         });
         wire::list(spaced(out), &self.languages(), b" ", |out, tag| wire::string(out, tag));
         wire::nstring(spaced(out), self.location());
     }
-}
-
-/// A `keyword` in the case that it has at the start of `field`, if it stands there.
-fn as_written(keyword: &str, field: Option<Field<'_>>) -> String {
-    let start = field.and_then(|field| skip_cfws(field.raw_value()).get(..keyword.len()));
-    let written = start.filter(|it| it.eq_ignore_ascii_case(keyword.as_bytes()));
-    String::from_utf8_lossy(written.unwrap_or(keyword.as_bytes())).into_owned()
 }
 
 /// A parameter of a type or disposition, as IMAP gives it.
@@ -243,7 +237,7 @@ pub struct Parameter {
 }
 
 /// The plain parameters in order, then those of RFC 2231 by name.
-pub(super) fn join_sections(written: Vec<WrittenParameter>) -> Vec<Parameter> {
+fn join_sections(written: Vec<WrittenParameter>) -> Vec<Parameter> {
     let (plain, mut sections): (Vec<_>, Vec<_>) =
         written.into_iter().partition(|it| it.section.is_none() && !it.is_extended);
     let key = |it: &WrittenParameter| (it.name.to_ascii_lowercase(), it.section.unwrap_or(0));
@@ -279,9 +273,16 @@ fn name_of(parameter: &WrittenParameter) -> String {
 }
 
 /// `body-fld-param = "(" string SP string *(SP string SP string) ")" / nil`
-pub(super) fn write(out: &mut Vec<u8>, parameters: &[Parameter]) {
+fn write_parameters(out: &mut Vec<u8>, parameters: &[Parameter]) {
     wire::list(out, parameters, b" ", |out, parameter| {
         wire::string(out, &parameter.name);
         wire::string(spaced(out), &parameter.value);
     });
+}
+
+/// A `keyword` in the case that it has at the start of `field`, if it stands there.
+fn as_written(keyword: &str, field: Option<Field<'_>>) -> String {
+    let start = field.and_then(|field| skip_cfws(field.raw_value()).get(..keyword.len()));
+    let written = start.filter(|it| it.eq_ignore_ascii_case(keyword.as_bytes()));
+    String::from_utf8_lossy(written.unwrap_or(keyword.as_bytes())).into_owned()
 }

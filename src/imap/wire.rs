@@ -1,6 +1,6 @@
 //! Writes the strings and lists of IMAP (RFC 9051 §4), so that no text can break out of one.
 
-/// What stands for a NUL, which only a `literal8` may hold. It keeps the size right.
+/// The byte that replaces a NUL, which only a `literal8` may hold. Replacing keeps the size right.
 const NUL_SUBSTITUTE: u8 = 0x80;
 
 /// `string = quoted / literal`. 8-bit text is a literal, which IMAP4rev1 clients read too.

@@ -1,4 +1,4 @@
-//! Tells the mail in the folders of Thunderbird and Apple Mail from what they keep beside it.
+//! Recognises the files that Thunderbird and Apple Mail keep beside their mail, such as indexes.
 
 use std::ffi::OsStr;
 use std::path::Path;
@@ -14,7 +14,7 @@ const NAMES: &str = "msgFilterRules.dat rules.dat popstate.dat hostinfo.dat filt
 /// Whether a search for mail should pass over this file or folder: an index, a file of settings,
 /// an empty mailbox, or what [`Emlx`](super::Emlx) puts back into its messages.
 ///
-/// Of a Thunderbird profile, that is all but its `Mail`, `ImapMail` and `News` folders.
+/// In a Thunderbird profile, everything but the `Mail`, `ImapMail` and `News` folders is auxiliary.
 pub fn is_auxiliary(path: impl AsRef<Path>) -> bool {
     let path = path.as_ref();
     let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else {
@@ -31,7 +31,8 @@ pub fn is_auxiliary(path: impl AsRef<Path>) -> bool {
         || is_empty_mbox(path)
 }
 
-/// Whether this is an empty file that is named as a mailbox is, and not as a message.
+/// Whether `path` is an empty mbox: an empty file with no extension, an mbox's extension, or a
+/// `.msf` index. An empty `a.eml` is not one.
 fn is_empty_mbox(path: &Path) -> bool {
     let is_mbox = |it: &OsStr| it.eq_ignore_ascii_case("mbox") || it.eq_ignore_ascii_case("mbx");
     let has_index = || {

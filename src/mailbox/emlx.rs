@@ -8,8 +8,8 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::at;
 use super::lines::{field, lines};
+use super::{at, is_hidden};
 use crate::codec::base64;
 use crate::codec::quoted_printable::{self, Mode};
 use crate::compose::is_content_field;
@@ -101,7 +101,7 @@ impl Emlx {
             let size = message.len();
             omissions.push(format!("the byte count is {count}, but all {size} bytes were kept"));
         }
-        let bytes = put_back(message, path, parser, &mut omissions)?;
+        let bytes = with_detached_files(message, path, parser, &mut omissions)?;
         Ok(Self { bytes, flags: flags(properties).unwrap_or_default(), omissions })
     }
 
@@ -133,12 +133,13 @@ fn split_count(file: &[u8]) -> Option<(usize, &[u8])> {
     Some((str::from_utf8(line.trim_ascii_end()).ok()?.parse().ok()?, &file[line.len()..]))
 }
 
-/// The count is wrong in a file whose line ends were converted, so the property list overrules it.
+/// The size of the message at the start of `rest`. `count` is wrong in a file whose line ends were
+/// converted, so the position of the property list overrules it.
 fn message_size(count: usize, rest: &[u8]) -> usize {
     let has_list = rest.trim_ascii_end().ends_with(b"</plist>");
     let last = memchr::memmem::rfind(rest, PROPERTY_LIST);
     let after = rest.get(count..).map(<[u8]>::trim_ascii_start);
-    // An XML file in the message may happen to start at a short count.
+    // Only the last `<?xml ` is the property list: a wrong count may point at an XML attachment.
     let is_list = |it: &[u8]| last == Some(rest.len() - it.len()) || it.starts_with(b"bplist");
     if after.is_some_and(|it| it.is_empty() || is_list(it)) {
         return count;
@@ -146,6 +147,7 @@ fn message_size(count: usize, rest: &[u8]) -> usize {
     last.filter(|_| has_list).unwrap_or(rest.len())
 }
 
+/// The Maildir flags that a property list stands for.
 fn flags(properties: &[u8]) -> Option<String> {
     let (_, after_key) = str::from_utf8(properties).ok()?.split_once("<key>flags</key>")?;
     let (digits, _) = after_key.trim_start().strip_prefix("<integer>")?.split_once('<')?;
@@ -153,25 +155,17 @@ fn flags(properties: &[u8]) -> Option<String> {
     Some(FLAG_BITS.iter().filter(|(_, bit)| bits >> bit & 1 == 1).map(|(flag, _)| flag).collect())
 }
 
-const MARK: &str = "X-Apple-Content-Length";
+/// The field that marks a detached part, and gives the length of the body that it had.
+const DETACHED_LENGTH: &str = "X-Apple-Content-Length";
 
-/// What takes the place of an empty body.
-enum Replacement {
-    /// Content that is in the part's transfer encoding already.
-    Encoded(Vec<u8>),
-    Decoded(Vec<u8>),
-    /// A line of text about a missing file.
-    Note(String),
-}
-
-/// The message with its files. Each that is missing is added to `omissions`.
-pub(super) fn put_back(
+/// The message with its detached files put back. Each missing file is added to `omissions`.
+fn with_detached_files(
     raw: &[u8],
     path: Option<&Path>,
     parser: &Parser,
     omissions: &mut Vec<String>,
 ) -> io::Result<Vec<u8>> {
-    if memchr::memmem::find(raw, MARK.as_bytes()).is_none() {
+    if memchr::memmem::find(raw, DETACHED_LENGTH.as_bytes()).is_none() {
         return Ok(raw.to_vec());
     }
     let message = parser.clone().strict(false).parse(raw)?;
@@ -190,7 +184,7 @@ pub(super) fn put_back(
         };
         if let Some(Replacement::Encoded(file) | Replacement::Decoded(file)) = &found
             && file.is_empty()
-            && has_content(part)
+            && had_content(part)
         {
             omissions.push(format!("the {what} is empty on disk; its download may have failed"));
         }
@@ -210,9 +204,9 @@ pub(super) fn put_back(
     Ok(out)
 }
 
-/// Whether the body that was detached was longer than a line break.
-fn has_content(part: Entity<'_>) -> bool {
-    part.header().field(MARK).is_some_and(|length| !matches!(&*length.text(), "1" | "2"))
+/// Whether a detached part's body was longer than a line break, by its X-Apple-Content-Length.
+fn had_content(part: Entity<'_>) -> bool {
+    part.header().field(DETACHED_LENGTH).is_some_and(|length| !matches!(&*length.text(), "1" | "2"))
 }
 
 /// The parts that lack their bodies, in order, each with its IMAP number (RFC 9051 §6.4.5).
@@ -223,7 +217,8 @@ fn detached_parts(root: Entity<'_>) -> impl Iterator<Item = (Entity<'_>, String)
         "" => child.to_string(),
         _ => format!("{number}.{child}"),
     };
-    // The parts of a message are numbered from it. If it has only one, that is its part 1.
+    // The parts of a multipart message are numbered directly below the message: 2.1, 2.2. The body
+    // of any other message is its part 1.
     let body_of = move |message, number: &str| {
         (message, if is_multipart(message) { number.to_owned() } else { below(number, 1) })
     };
@@ -232,12 +227,12 @@ fn detached_parts(root: Entity<'_>) -> impl Iterator<Item = (Entity<'_>, String)
         loop {
             let (entity, number) = stack.pop()?;
             let header = entity.header();
-            if header.field(MARK).is_some_and(|length| length.text() != "0")
+            if header.field(DETACHED_LENGTH).is_some_and(|length| length.text() != "0")
                 && entity.raw_body().trim_ascii().is_empty()
             {
                 return Some((entity, number));
             }
-            // Spans inside an encoded container do not count in the file.
+            // An encoded container is skipped: the spans of its parts are not offsets in the file.
             use TransferEncoding::{Binary, EightBit, SevenBit};
             if !matches!(header.transfer_encoding(), SevenBit | EightBit | Binary) {
                 continue;
@@ -252,9 +247,18 @@ fn detached_parts(root: Entity<'_>) -> impl Iterator<Item = (Entity<'_>, String)
     })
 }
 
+/// What takes the place of an empty body.
+enum Replacement {
+    /// Content that is in the part's transfer encoding already.
+    Encoded(Vec<u8>),
+    Decoded(Vec<u8>),
+    /// A line of text about a missing file.
+    Note(String),
+}
+
 fn write_part(part: Entity<'_>, replacement: Replacement, newline: &[u8], out: &mut Vec<u8>) {
     let is_dropped = |field: &Field<'_>| match replacement {
-        _ if field.is(MARK) => true,
+        _ if field.is(DETACHED_LENGTH) => true,
         Replacement::Encoded(_) => false,
         Replacement::Decoded(_) => field.is("Content-Transfer-Encoding"),
         Replacement::Note(_) => is_content_field(field.name()),
@@ -301,13 +305,13 @@ impl DetachedFiles {
     ) -> io::Result<Option<Replacement>> {
         let encoded = self.messages.join(format!("{}.{number}.emlxpart", self.id));
         if encoded.symlink_metadata().is_ok_and(|it| it.is_file()) {
-            return Ok(Some(Replacement::Encoded(read(&encoded, limits)?)));
+            return Ok(Some(Replacement::Encoded(read_limited(&encoded, limits)?)));
         }
         let folder = self.messages.join("../Attachments").join(&self.id).join(number);
         let Some(path) = file_in(&folder, part.filename().as_deref())? else {
             return Ok(None);
         };
-        let file = read(&path, limits)?;
+        let file = read_limited(&path, limits)?;
         // An attached message must not be encoded (RFC 2046 §5.2.1).
         let is_message = part
             .header()
@@ -329,19 +333,19 @@ fn file_in(folder: &Path, name: Option<&str>) -> io::Result<Option<PathBuf>> {
     let mut others = Vec::new();
     for item in fs::read_dir(folder).map_err(at(folder))? {
         let item = item.map_err(at(folder))?;
-        // A link could lead to any file of the person who unpacks an archive of mail.
+        // Links are skipped: one in an unpacked archive could lead to any file of the user.
         if !item.file_type().is_ok_and(|it| it.is_file()) {
             continue;
         } else if name.is_some_and(|name| item.file_name() == name) {
             return Ok(Some(item.path()));
-        } else if !item.file_name().as_encoded_bytes().starts_with(b".") {
+        } else if !is_hidden(&item.file_name()) {
             others.push(item.path());
         }
     }
     Ok(others.pop().filter(|_| others.is_empty()))
 }
 
-fn read(path: &Path, limits: &Limits) -> io::Result<Vec<u8>> {
+fn read_limited(path: &Path, limits: &Limits) -> io::Result<Vec<u8>> {
     let most = (limits.get(Limit::MessageSize) as u64).saturating_add(1);
     let mut bytes = Vec::new();
     File::open(path).and_then(|it| it.take(most).read_to_end(&mut bytes)).map_err(at(path))?;

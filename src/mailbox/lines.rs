@@ -11,7 +11,7 @@ pub(super) fn lines(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// Converting a CRLF file to CRLF once more gives CR CR LF.
+/// Whether `line` is only a line break. CR CR LF comes from converting a CRLF file to CRLF again.
 pub(super) fn is_blank(line: &[u8]) -> bool {
     matches!(line, b"\n" | b"\r\n" | b"\r\r\n")
 }
@@ -23,11 +23,6 @@ pub(super) fn without_blank_line(bytes: &[u8]) -> &[u8] {
         _ => return bytes,
     };
     if matches!(rest, [] | [.., b'\n']) { rest } else { bytes }
-}
-
-/// The lines before the first blank one.
-pub(super) fn header_lines(message: &[u8]) -> impl Iterator<Item = &[u8]> {
-    lines(message).take_while(|line| !is_blank(line))
 }
 
 /// What follows the colon, if `line` starts a field with this name.

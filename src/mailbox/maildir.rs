@@ -1,12 +1,11 @@
 //! Lists and adds to a Maildir, which has a file for each message.
 
-use std::ffi::OsStr;
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 use std::{fs, process, slice, vec};
 
-use super::at;
+use super::{at, is_hidden};
 
 /// Whether `path` is a folder with `cur` and `new` in it.
 ///
@@ -130,7 +129,7 @@ impl MaildirEntry {
 
     fn name_and_flags(&self) -> (&[u8], &[u8]) {
         let name = self.path.file_name().unwrap_or_default().as_encoded_bytes();
-        // Where a colon is illegal, `;` or `!` stands in for it.
+        // File systems that forbid a colon have `;` or `!` in its place.
         match name.windows(3).rposition(|mark| matches!(mark, [b':' | b';' | b'!', b'2', b','])) {
             Some(at) => (&name[..at], &name[at + 3..]),
             None => (name, &[]),
@@ -142,22 +141,18 @@ impl MaildirEntry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum MaildirFlag {
-    /// It is still being written.
+    /// The message is still being written.
     Draft,
-    /// It was marked for attention.
+    /// The message was marked for attention.
     Flagged,
-    /// It was forwarded or resent.
+    /// The message was forwarded or resent.
     Passed,
-    /// It was answered.
+    /// The message was answered.
     Replied,
-    /// It was read.
+    /// The message was read.
     Seen,
-    /// It was marked for deletion.
+    /// The message was marked for deletion.
     Trashed,
-}
-
-fn is_hidden(name: &OsStr) -> bool {
-    name.as_encoded_bytes().starts_with(b".")
 }
 
 /// What stands between the name of a file and its flags. Windows allows no colon.
@@ -166,7 +161,7 @@ const FLAGS_MARK: &str = if cfg!(windows) { ";2," } else { ":2," };
 /// Adds messages to a Maildir.
 ///
 /// Each is written in `tmp` and then moved, so a reader never sees half of one, and no file is
-/// ever replaced. A [`Maildir`](super::Maildir) lists them in the order in which they were added.
+/// ever replaced. A [`Maildir`] lists them in the order in which they were added.
 ///
 /// ```
 /// use mimewright::mailbox::{Maildir, MaildirWriter};
@@ -182,7 +177,8 @@ const FLAGS_MARK: &str = if cfg!(windows) { ";2," } else { ":2," };
 pub struct MaildirWriter {
     root: PathBuf,
     sync: bool,
-    /// The microseconds since 1970 in the last name. They never repeat or go back.
+    /// The time in the last file name, in microseconds since 1970. It always rises, so that names
+    /// sort in the order of adding.
     last_time: u128,
 }
 
@@ -224,7 +220,7 @@ impl MaildirWriter {
         self.deliver(message, "new", "")
     }
 
-    /// Adds a message to `cur`, with the letters of these [flags](super::MaildirEntry::flags).
+    /// Adds a message to `cur`, with the letters of these [flags](MaildirEntry::flags).
     /// Characters other than ASCII letters are left out.
     ///
     /// # Errors

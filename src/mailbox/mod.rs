@@ -26,6 +26,7 @@ mod mbox;
 pub(crate) mod msg;
 mod status;
 
+use std::ffi::OsStr;
 use std::io;
 use std::path::Path;
 
@@ -37,7 +38,14 @@ pub use status::{is_deleted, status_flags};
 
 use crate::error::at_path;
 
-/// Turns an error into one of the same kind that names `path`, and has the first as its source.
-pub(super) fn at(path: &Path) -> impl Fn(io::Error) -> io::Error {
+/// The longest address that SMTP allows in a path (RFC 5321 §4.5.3.1.3).
+const MAX_ADDRESS: usize = 256;
+
+/// A function for `map_err` that adds `path` to an I/O error.
+fn at(path: &Path) -> impl Fn(io::Error) -> io::Error {
     |source| at_path(path, source)
+}
+
+fn is_hidden(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(b".")
 }

@@ -1,6 +1,6 @@
 //! What mail programs note in the header of a stored message: read, answered, deleted.
 
-use super::lines::{header_lines, value_of};
+use super::lines::{is_blank, lines, value_of};
 
 /// The bit of X-Mozilla-Status for a message that waits for the folder to be compacted.
 const EXPUNGED: u32 = 0x0008;
@@ -41,11 +41,11 @@ pub fn is_deleted(message: &[u8]) -> bool {
 /// assert_eq!(mimewright::mailbox::status_flags(b"Status: RO\nX-Status: A\n\n"), "RS");
 /// ```
 pub fn status_flags(message: &[u8]) -> String {
-    let letters = ["Status", "X-Status"].map(|name| field(message, name).unwrap_or_default());
-    // The same names are used for other things, such as the status of a delivery.
+    let letters = ["Status", "X-Status"].map(|name| field_value(message, name).unwrap_or_default());
+    // Only flag letters count: a Status field may mean something else, as `5.1.1` in a bounce.
     let is_flags = |value: &&str| value.chars().all(|letter| "ROAFTDNU ".contains(letter));
     let has = |letter| letters.into_iter().filter(is_flags).any(|value| value.contains(letter));
-    let mozilla = field(message, "X-Mozilla-Status");
+    let mozilla = field_value(message, "X-Mozilla-Status");
     let mozilla = mozilla.and_then(|hex| u32::from_str_radix(hex, 16).ok()).unwrap_or(0);
     let flags = [
         ('D', has('T')),
@@ -58,6 +58,11 @@ pub fn status_flags(message: &[u8]) -> String {
     flags.into_iter().filter_map(|(flag, is_set)| is_set.then_some(flag)).collect()
 }
 
-fn field<'a>(message: &'a [u8], name: &str) -> Option<&'a str> {
+fn field_value<'a>(message: &'a [u8], name: &str) -> Option<&'a str> {
     header_lines(message).find_map(|line| value_of(line, name))
+}
+
+/// The lines before the first blank one.
+fn header_lines(message: &[u8]) -> impl Iterator<Item = &[u8]> {
+    lines(message).take_while(|line| !is_blank(line))
 }

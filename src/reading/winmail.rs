@@ -10,8 +10,9 @@ use crate::package::{mapi, tnef};
 
 /// What Outlook packed into a `winmail.dat` (TNEF) part.
 ///
-/// [`Message::attachments`](crate::Message::attachments) lists its files, and [`text`](crate::Message::text) and [`html`](crate::Message::html) fall back
-/// on its body, so few programs need this.
+/// [`Message::attachments`](crate::Message::attachments) lists its files, and
+/// [`text`](crate::Message::text) and [`html`](crate::Message::html) fall back on its body, so few
+/// programs need this.
 #[derive(Clone, Debug)]
 pub struct Winmail {
     body: mapi::BodyForms,

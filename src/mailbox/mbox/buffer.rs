@@ -16,14 +16,14 @@ use crate::wire::scan::file_type::{sniff, to_utf16};
 
 /// How much is read at a time. It fits the processor's cache, where it is then searched.
 const CHUNK: usize = 32 * 1024;
-/// From this size on, a message is given the buffer itself, so that it is in memory only once.
+/// The size from which a message takes over the whole buffer, so that it is in memory only once.
 const LARGE: usize = 1 << 20;
 
 pub(super) struct ReadBuffer<R> {
     reader: R,
     storage: Arc<Vec<u8>>,
-    /// Whether a message has outlived the next read. From then on messages are copied out, since
-    /// each that a caller keeps would otherwise keep a whole buffer.
+    /// Whether messages are copied out of `storage` instead of sharing it. It is set once a caller
+    /// keeps a message past the next read, since each kept message would hold on to a whole buffer.
     copies_messages: bool,
     /// The part of `storage` that has been read and not consumed.
     start: usize,
@@ -99,7 +99,7 @@ impl<R: Read> ReadBuffer<R> {
     fn read_chunk(&mut self) -> io::Result<()> {
         self.copies_messages |= Arc::strong_count(&self.storage) > 1;
         let storage = Arc::make_mut(&mut self.storage);
-        // Moving no more than was consumed keeps the total linear.
+        // Unread bytes move to the front only once as many are consumed, so the time is linear.
         if self.start >= self.end - self.start {
             storage.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
@@ -127,6 +127,7 @@ impl<R: Read> ReadBuffer<R> {
     }
 }
 
+/// The bytes of a message, which share the reader's buffer unless they had to be copied.
 #[derive(Clone)]
 pub(super) enum MessageBytes {
     InBuffer(Arc<Vec<u8>>, Range<usize>),
@@ -167,10 +168,8 @@ impl fmt::Debug for MessageBytes {
     }
 }
 
-/// How many bytes settle the format.
-const SAMPLE: usize = 1024;
-
-/// The default is the usual format: 8-bit text with LF or CRLF.
+/// The encoding and line ends of an mbox file. The default is the normalized format: 8-bit text
+/// with LF or CRLF.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct TextFormat {
     utf16: Option<&'static Encoding>,
@@ -178,7 +177,7 @@ pub(super) struct TextFormat {
 }
 
 impl TextFormat {
-    /// Converts from the usual format to this one. `with_mark` adds a byte-order mark to UTF-16.
+    /// Converts normalized bytes to this format. `with_mark` adds a byte-order mark to UTF-16.
     pub fn restore(self, mut bytes: Vec<u8>, with_mark: bool) -> Vec<u8> {
         self.swap_line_ends(&mut bytes);
         match self.utf16 {
@@ -205,14 +204,17 @@ pub(super) fn swap_line_ends(bytes: &mut [u8]) {
     ends.for_each(|byte| *byte ^= b'\r' ^ b'\n');
 }
 
-/// Converts a file to the usual format, piece by piece.
+/// How many bytes at the start of a file decide its format.
+const SAMPLE: usize = 1024;
+
+/// Converts a file to the normalized format, piece by piece.
 pub(super) struct Normalizer {
     pub format: TextFormat,
     decoder: Option<Decoder>,
 }
 
 impl Normalizer {
-    /// For the file that starts with these bytes.
+    /// A normalizer for the file that starts with these bytes.
     pub fn of(start: &[u8]) -> Self {
         let start = &start[..start.len().min(SAMPLE)];
         let utf16 = sniff(start).ok().flatten();
@@ -235,7 +237,7 @@ impl Normalizer {
     }
 }
 
-/// One message of a file in `format`, in the usual format.
+/// Normalizes one message of a file that is in `format`.
 pub(super) fn normalized(message: &[u8], format: TextFormat) -> Cow<'_, [u8]> {
     if format == TextFormat::default() {
         return message.into();

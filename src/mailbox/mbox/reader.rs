@@ -7,7 +7,8 @@ use std::iter::FusedIterator;
 
 use super::buffer::{MessageBytes, ReadBuffer, TextFormat};
 use super::separator::{
-    self, BYTE_ORDER_MARK, FROM, LOOK_AHEAD, Surroundings, first_line, has_date, is_separator,
+    BYTE_ORDER_MARK, FROM, LOOK_AHEAD, MAX_LENGTH_REACH, Surroundings, content_length_end,
+    from_line_start, has_date, is_separator, look_ahead, separator_after, split_size_note, unquote,
 };
 use super::{Frame, MboxEntry};
 use crate::mailbox::lines::{BLANK_LINE_SIZE, lines, without_blank_line};
@@ -47,22 +48,6 @@ pub struct MboxReader<R> {
     is_dateless: Option<bool>,
 }
 
-/// What the search for a separator passed on its way.
-#[derive(Default)]
-struct Passed {
-    /// Where each quoted `From ` line starts.
-    quoted_lines: Vec<usize>,
-    /// Few messages have a Content-Length, and looking for it line by line is slow.
-    may_have_length: bool,
-}
-
-/// Where a message ends in the buffer, and where the next `From ` line starts.
-#[derive(Clone, Copy)]
-struct Extent {
-    end: usize,
-    next: usize,
-}
-
 impl<R: Read> MboxReader<R> {
     /// Reads from `reader`, which needs no buffer of its own.
     pub fn new(reader: R) -> Self {
@@ -84,21 +69,21 @@ impl<R: Read> MboxReader<R> {
         self
     }
 
-    /// The outer error ends the reading, and the inner concerns one message.
+    /// Reads the next entry. The outer error ends the reading, and the inner concerns one message.
     fn read_entry(&mut self) -> io::Result<Option<io::Result<MboxEntry>>> {
         let Some((offset, mut frame, has_cr_lines)) = self.read_from_line()? else {
             return Ok(None);
         };
         let after_blank_line = std::mem::take(&mut self.after_blank_line);
-        let (text, noted_size) = separator::split_note(frame.text());
+        let (text, noted_size) = split_size_note(frame.text());
         let is_dateless = *self.is_dateless.get_or_insert_with(|| !has_date(text));
-        let (start, mut passed) = (self.buffer.offset(), Passed::default());
-        let separator = self.find_separator(has_cr_lines, &mut passed)?;
+        let (start, mut observed) = (self.buffer.offset(), Observed::default());
+        let separator = self.find_separator(has_cr_lines, &mut observed)?;
         if self.buffer.offset() > start {
             self.buffer.consume(separator);
             return Ok(Some(Err(self.too_large(offset))));
         }
-        let heeds_length = passed.may_have_length && noted_size.is_none() && !has_cr_lines;
+        let heeds_length = observed.may_have_length && noted_size.is_none() && !has_cr_lines;
         let declared = if heeds_length { self.declared_extent(separator)? } else { None };
         let Extent { end, next } = declared.unwrap_or_else(|| {
             let blank = blank_line_at_end(&self.buffer.bytes()[..separator], has_cr_lines);
@@ -113,12 +98,12 @@ impl<R: Read> MboxReader<R> {
         let mut bytes = self.buffer.take(end);
         self.buffer.consume(next - end);
 
-        // A writer that left a separator in the body quoted nothing.
-        let mut unquoted = (next == separator).then_some(passed.quoted_lines);
+        // If Content-Length overruled a separator, the writer did not quote: each `>` is content.
+        let mut unquoted = (next == separator).then_some(observed.quoted_lines);
         let (lines, format) = (unquoted.as_deref_mut().unwrap_or_default(), self.buffer.format());
         if !lines.is_empty() || noted_size.is_some() || format != TextFormat::default() {
             let mut message = bytes.into_vec();
-            separator::unquote(&mut message, lines);
+            unquote(&mut message, lines);
             let line_end = if has_cr_lines { b"\r" } else { b"\n" };
             if message.ends_with(line_end) && noted_size == Some(message.len() - 1) {
                 message.pop();
@@ -146,7 +131,7 @@ impl<R: Read> MboxReader<R> {
         io::Error::new(ErrorKind::FileTooLarge, text)
     }
 
-    /// Where the `From ` line is, the line, and whether it ends in a bare CR.
+    /// Consumes a `From ` line. Returns its offset, the line, and whether it ends in a bare CR.
     fn read_from_line(&mut self) -> io::Result<Option<(u64, Frame, bool)>> {
         if self.buffer.fill(LOOK_AHEAD)?.starts_with(BYTE_ORDER_MARK) {
             self.buffer.consume(BYTE_ORDER_MARK.len());
@@ -159,7 +144,7 @@ impl<R: Read> MboxReader<R> {
             return Ok(None);
         }
         // The first line of a file may hold anything.
-        let (start, length) = first_line(bytes).unwrap_or_else(|| {
+        let (start, length) = look_ahead(bytes).unwrap_or_else(|| {
             let line = lines(&bytes[..bytes.len().min(LOOK_AHEAD)]).next().unwrap_or_default();
             (line.into(), line.len())
         });
@@ -176,15 +161,16 @@ impl<R: Read> MboxReader<R> {
 
     /// Where the next separator or the end of the input lies in the buffer.
     ///
-    /// Past the size limit, what has been searched is consumed. A bare CR ends a line only in a
-    /// message whose `From ` line ends so, which no sender can bring about.
-    fn find_separator(&mut self, has_cr_lines: bool, passed: &mut Passed) -> io::Result<usize> {
+    /// Once a message is past the size limit, the searched bytes are consumed, which bounds memory.
+    /// A bare CR ends a line only if `has_cr_lines`. That depends on the `From ` line, which the
+    /// store writes, so a sender cannot use a CR to split a message.
+    fn find_separator(&mut self, has_cr_lines: bool, observed: &mut Observed) -> io::Result<usize> {
         let mut searched = 0;
         loop {
             if searched > self.max_message_size.saturating_add(LOOK_AHEAD) {
                 self.buffer.consume(searched - BLANK_LINE_SIZE);
                 searched = BLANK_LINE_SIZE;
-                passed.quoted_lines.clear();
+                observed.quoted_lines.clear();
             }
             let wanted = searched + LOOK_AHEAD;
             let bytes = self.buffer.fill(wanted)?;
@@ -198,12 +184,12 @@ impl<R: Read> MboxReader<R> {
             let at = searched + found;
             searched = at + 1;
             if bytes[at] != FROM[0] {
-                passed.may_have_length = true;
+                observed.may_have_length = true;
                 continue;
             }
-            let start = separator::line_start(bytes, at, if has_cr_lines { b'\r' } else { b'\n' });
+            let start = from_line_start(bytes, at, if has_cr_lines { b'\r' } else { b'\n' });
             if let Some(start) = start.filter(|&start| start < at) {
-                passed.quoted_lines.push(start);
+                observed.quoted_lines.push(start);
             } else if at > 0 && (start.is_some() || bytes[at - 1] == b'\n') {
                 let (before, line) = self.buffer.fill(at + LOOK_AHEAD)?.split_at(at);
                 let after_blank_line = blank_line_at_end(before, has_cr_lines) > 0;
@@ -217,27 +203,18 @@ impl<R: Read> MboxReader<R> {
 
     /// The extent that Content-Length gives, if it is credible and reaches to `separator` or beyond.
     fn declared_extent(&mut self, separator: usize) -> io::Result<Option<Extent>> {
-        let reach = separator..=separator.saturating_add(separator::MAX_REACH);
-        let Some(end) = separator::declared_end(&self.buffer.bytes()[..separator])
-            .filter(|end| reach.contains(end))
+        let reach = separator..=separator.saturating_add(MAX_LENGTH_REACH);
+        let Some(end) =
+            content_length_end(&self.buffer.bytes()[..separator]).filter(|end| reach.contains(end))
         else {
             return Ok(None);
         };
-        let next = separator::next_start(
+        let next = separator_after(
             self.buffer.fill(end + 2 * LOOK_AHEAD)?,
             end,
             self.is_dateless == Some(true),
         );
         Ok(next.map(|next| Extent { end, next }))
-    }
-}
-
-/// The size of the last line of `bytes` if it is blank, and otherwise zero.
-fn blank_line_at_end(bytes: &[u8], has_cr_lines: bool) -> usize {
-    match bytes {
-        _ if !has_cr_lines => bytes.len() - without_blank_line(bytes).len(),
-        [.., b'\r' | b'\n', b'\r' | b'\n'] => 1,
-        _ => 0,
     }
 }
 
@@ -260,5 +237,30 @@ impl<R: Read> FusedIterator for MboxReader<R> {}
 impl<R> fmt::Debug for MboxReader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("MboxReader").field("offset", &self.buffer.offset()).finish_non_exhaustive()
+    }
+}
+
+/// What the search for the next separator saw inside the message.
+#[derive(Default)]
+struct Observed {
+    /// Where each quoted `From ` line starts.
+    quoted_lines: Vec<usize>,
+    /// Whether Content-Length may occur. Few messages have it, and a search line by line is slow.
+    may_have_length: bool,
+}
+
+/// Where a message ends in the buffer, and where the next `From ` line starts.
+#[derive(Clone, Copy)]
+struct Extent {
+    end: usize,
+    next: usize,
+}
+
+/// The size of the last line of `bytes` if it is blank, and otherwise zero.
+fn blank_line_at_end(bytes: &[u8], has_cr_lines: bool) -> usize {
+    match bytes {
+        _ if !has_cr_lines => bytes.len() - without_blank_line(bytes).len(),
+        [.., b'\r' | b'\n', b'\r' | b'\n'] => 1,
+        _ => 0,
     }
 }

@@ -15,13 +15,15 @@ use crate::mailbox::lines::{
     BLANK_LINE_SIZE, field, is_blank, lines, value_of, without_blank_line,
 };
 
+pub(super) const FROM: &[u8] = b"From ";
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// How many bytes settle whether a line is a separator: itself and the start of the header.
 pub(super) const LOOK_AHEAD: usize = 1024;
 
 const WEEKDAYS: &[u8] = b"montuewedthufrisatsun";
 const MONTHS: &[u8] = b"janfebmaraprmayjunjulaugsepoctnovdec";
-/// Fields that show a header to be one, besides the families in `KNOWN_PREFIXES`.
+/// The well-known fields. One of them, or one with a `KNOWN_PREFIXES` name, is evidence that a
+/// header follows a `From ` line, and not prose with a colon.
 const KNOWN_FIELDS: &str = "Return-Path Received Received-SPF Delivered-To Delivery-Date \
     Envelope-To Authentication-Results DKIM-Signature DomainKey-Signature From Sender Reply-To To \
     Cc Bcc Date Subject Message-ID In-Reply-To References MIME-Version Status User-Agent Path \
@@ -42,7 +44,7 @@ pub fn is_mbox(start: &[u8]) -> bool {
     let mut text = start[..start.len().min(4 * LOOK_AHEAD)].to_vec();
     Normalizer::of(start).convert(&mut text, 0, false);
     let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&text).trim_ascii_start();
-    starts_with_from_line(&first_line(text).map_or(text.into(), |(start, _)| start))
+    starts_with_from_line(&look_ahead(text).map_or(text.into(), |(start, _)| start))
 }
 
 /// A message without the `From ` line that some programs save on top of it.
@@ -58,18 +60,14 @@ pub fn without_from_line(message: &[u8]) -> &[u8] {
     }
 }
 
-/// Whether `line` is a separator as Thunderbird writes it, with `-` or nothing for the sender.
-pub(super) fn is_thunderbirds(line: &[u8]) -> bool {
-    matches!(words(line)[..], [_] | [_, b"-", ..])
-}
-
-pub(super) fn has_date(line: &[u8]) -> bool {
-    line.strip_prefix(FROM).is_some_and(has_sender_and_date)
-}
-
-/// At the top of a file there is no prose to mistake for a `From ` line.
+/// Whether a file starts with a `From ` line. The test is laxer than [`is_separator`], since the
+/// top of a file has no prose to mistake for one.
 fn starts_with_from_line(bytes: &[u8]) -> bool {
-    split(bytes).is_some_and(|(line, next)| {
+    let Some(rest) = bytes[..bytes.len().min(LOOK_AHEAD)].strip_prefix(FROM) else {
+        return false;
+    };
+    memchr::memchr(b'\n', rest).is_some_and(|end| {
+        let (line, next) = (&rest[..end], &rest[end + 1..]);
         // `From : …` is a field in the obsolete syntax.
         !line.trim_ascii_start().starts_with(b":")
             && (has_sender_and_date(line) || field(next).is_some())
@@ -84,11 +82,14 @@ pub(super) struct Surroundings {
     pub is_dateless: bool,
 }
 
-/// Whether `bytes` start with a separator. The less the line itself proves, the more
-/// its neighbours must.
+/// Whether `bytes` start with a separator.
+///
+/// A line with a sender and a date needs only a blank line before it or a field after it. A line
+/// with less, such as `From kim`, needs more evidence, such as both the blank line and a well-known
+/// field.
 pub(super) fn is_separator(bytes: &[u8], around: Surroundings) -> bool {
     let Surroundings { after_blank_line, is_dateless } = around;
-    let Some((bytes, length)) = first_line(bytes) else {
+    let Some((bytes, length)) = look_ahead(bytes) else {
         return false;
     };
     let (line, next) = bytes.split_at(length);
@@ -119,20 +120,21 @@ pub(super) fn is_separator(bytes: &[u8], around: Surroundings) -> bool {
     }
 }
 
-/// Whether `line` would be read as the start of `message`, whose lines end as its own does.
-pub(super) fn separates(line: &[u8], message: &[u8], around: Surroundings) -> bool {
+/// Whether a reader would take `line`, with its LF, for a separator if `message` were under it.
+pub(super) fn would_separate(line: &[u8], message: &[u8], around: Surroundings) -> bool {
     let (mut bytes, start) = (line.to_vec(), &message[..message.len().min(LOOK_AHEAD)]);
     // Writing to a `Vec` cannot fail.
-    let _ = write_quoted(start, lines_to_quote(start), &mut bytes);
-    matches!(first_line(&bytes), Some((Cow::Borrowed(_), _))) && is_separator(&bytes, around)
+    let _ = write_quoted(start, &mut bytes);
+    matches!(look_ahead(&bytes), Some((Cow::Borrowed(_), _))) && is_separator(&bytes, around)
 }
 
-/// The look-ahead from a `From ` line on, and the length of that line with its LF.
+/// The first [`LOOK_AHEAD`] bytes, which start with a `From ` line, and the length of that line
+/// with its line break. `None` if the line has no end, or has a bare CR that no field follows.
 ///
-/// Old Thunderbird folders hold messages with CR line ends among others. For those the look-ahead
-/// is owned, and has CR and LF exchanged. `None` if the line has no end, or another bare CR.
+/// Old Thunderbird folders mix messages with CR line ends among the others. For such a message the
+/// result is `Cow::Owned`, with CR and LF exchanged.
 #[inline]
-pub(super) fn first_line(bytes: &[u8]) -> Option<(Cow<'_, [u8]>, usize)> {
+pub(super) fn look_ahead(bytes: &[u8]) -> Option<(Cow<'_, [u8]>, usize)> {
     let bytes = &bytes[..bytes.len().min(LOOK_AHEAD)];
     let end = memchr::memchr2(b'\r', b'\n', bytes)?;
     let last = end + bytes[end..].iter().take_while(|&&byte| byte == b'\r').count();
@@ -145,8 +147,8 @@ pub(super) fn first_line(bytes: &[u8]) -> Option<(Cow<'_, [u8]>, usize)> {
     Some((swapped.into(), end + 1))
 }
 
-/// Whether `count` well-known fields come before any line that is no part of a header. Fields that
-/// fill the look-ahead, which `is_cut` says, will do too.
+/// Whether `bytes` start with a header that has `count` well-known fields. If `is_cut`, the bytes
+/// end with the look-ahead, and a header that fills them counts too.
 fn has_known_fields(bytes: &[u8], mut count: usize, is_cut: bool) -> bool {
     for line in lines(bytes) {
         match field(line) {
@@ -159,13 +161,6 @@ fn has_known_fields(bytes: &[u8], mut count: usize, is_cut: bool) -> bool {
     is_cut
 }
 
-/// What follows `From ` on its line, and the bytes after that line.
-fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
-    let rest = bytes[..bytes.len().min(LOOK_AHEAD)].strip_prefix(FROM)?;
-    let end = memchr::memchr(b'\n', rest)?;
-    Some((&rest[..end], &rest[end + 1..]))
-}
-
 fn is_known_field(name: &str) -> bool {
     let has =
         |prefix: &str| name.get(..prefix.len()).is_some_and(|it| it.eq_ignore_ascii_case(prefix));
@@ -175,6 +170,15 @@ fn is_known_field(name: &str) -> bool {
 
 fn words(line: &[u8]) -> Vec<&[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).collect()
+}
+
+/// Whether `line` is a separator as Thunderbird writes it, with `-` or nothing for the sender.
+pub(super) fn is_thunderbirds(line: &[u8]) -> bool {
+    matches!(words(line)[..], [_] | [_, b"-", ..])
+}
+
+pub(super) fn has_date(line: &[u8]) -> bool {
+    line.strip_prefix(FROM).is_some_and(has_sender_and_date)
 }
 
 /// Whether a sender is followed by a whole date, in the order of `asctime` or of RFC 5322.
@@ -258,27 +262,26 @@ fn is_weekday(word: &[u8]) -> bool {
     is_one_of(WEEKDAYS, word.strip_suffix(b",").unwrap_or(word))
 }
 
-/// `names` have three lower-case letters each.
+/// Whether `word` is one of `names`, which are three lower-case letters each, in any case.
 fn is_one_of(names: &[u8], word: &[u8]) -> bool {
     let word = <[u8; 3]>::try_from(word).map(|it| it.map(|byte| byte.to_ascii_lowercase()));
     word.is_ok_and(|word| names.as_chunks().0.contains(&word))
 }
 
-pub(super) const FROM: &[u8] = b"From ";
-
 /// Where the line starts, if the `From ` at `at` has nothing but `>` before it on its line.
-pub(super) fn line_start(message: &[u8], at: usize, line_end: u8) -> Option<usize> {
+pub(super) fn from_line_start(message: &[u8], at: usize, line_end: u8) -> Option<usize> {
     let start = at - message[..at].iter().rev().take_while(|&&byte| byte == b'>').count();
     (start == 0 || message[start - 1] == line_end).then_some(start)
 }
 
-/// Where each line that needs a `>` starts.
-pub(super) fn lines_to_quote(message: &[u8]) -> impl Iterator<Item = usize> {
-    memchr::memmem::find_iter(message, FROM).filter_map(|at| line_start(message, at, b'\n'))
+/// Writes `message` with one more `>` before each `From ` line, whether quoted already or not.
+pub(super) fn write_quoted(message: &[u8], out: &mut impl Write) -> io::Result<()> {
+    let lines = memchr::memmem::find_iter(message, FROM);
+    write_quoted_at(message, lines.filter_map(|at| from_line_start(message, at, b'\n')), out)
 }
 
-/// Writes `message` with a `>` before each of the `lines`.
-pub(super) fn write_quoted(
+/// Writes `message` with a `>` at each of the offsets `lines`.
+pub(super) fn write_quoted_at(
     message: &[u8],
     lines: impl IntoIterator<Item = usize>,
     out: &mut impl Write,
@@ -292,7 +295,7 @@ pub(super) fn write_quoted(
     out.write_all(&message[written..])
 }
 
-/// Takes the first byte from each of the `lines`, and moves them to where they then start.
+/// Removes the `>` at each of the offsets `lines`, and updates those offsets to match.
 pub(super) fn unquote(message: &mut Vec<u8>, lines: &mut [usize]) {
     for removed in 0..lines.len() {
         let end = lines.get(removed + 1).copied().unwrap_or(message.len());
@@ -303,12 +306,25 @@ pub(super) fn unquote(message: &mut Vec<u8>, lines: &mut [usize]) {
     message.truncate(message.len() - lines.len());
 }
 
-const NOTE: &str = " size=";
 /// How far past a separator Content-Length may reach. Checking it means buffering that much.
-pub(super) const MAX_REACH: usize = 4 << 20;
+pub(super) const MAX_LENGTH_REACH: usize = 4 << 20;
+
+/// Where the body ends according to Content-Length.
+pub(super) fn content_length_end(message: &[u8]) -> Option<usize> {
+    let (header_size, length) = header_size_and_length(message);
+    header_size?.checked_add(length?)
+}
+
+/// Whether Content-Length reaches past the message, and so could take in those that follow.
+pub(super) fn overstates_length(message: &[u8]) -> bool {
+    let (header_size, length) = header_size_and_length(message);
+    // A header with no blank line overstates any length: the blank line that the mbox adds would
+    // end it, and the body would be counted from there.
+    length.is_some_and(|length| header_size.is_none_or(|size| length > message.len() - size))
+}
 
 /// Where the header ends, if a blank line ends it, and its Content-Length.
-fn declared(message: &[u8]) -> (Option<usize>, Option<usize>) {
+fn header_size_and_length(message: &[u8]) -> (Option<usize>, Option<usize>) {
     let (mut header_size, mut length) = (0, None);
     for line in lines(message) {
         header_size += line.len();
@@ -322,22 +338,9 @@ fn declared(message: &[u8]) -> (Option<usize>, Option<usize>) {
     (None, length)
 }
 
-/// Where the body ends according to Content-Length.
-pub(super) fn declared_end(message: &[u8]) -> Option<usize> {
-    let (header_size, length) = declared(message);
-    header_size?.checked_add(length?)
-}
-
-/// Whether Content-Length reaches past the message, and so could take in those that follow.
-pub(super) fn is_overstated(message: &[u8]) -> bool {
-    let (header_size, length) = declared(message);
-    // The blank line after a message that is all header would end that header.
-    length.is_some_and(|length| header_size.is_none_or(|size| length > message.len() - size))
-}
-
 /// Where the next message starts, if nothing but blank lines lies between the offset `end` and
 /// a separator or the end of `bytes`.
-pub(super) fn next_start(bytes: &[u8], end: usize, is_dateless: bool) -> Option<usize> {
+pub(super) fn separator_after(bytes: &[u8], end: usize, is_dateless: bool) -> Option<usize> {
     let after = bytes.get(end..)?;
     let gap = lines(&after[..after.len().min(2 * BLANK_LINE_SIZE)]).take(4);
     let next = end + gap.take_while(|line| is_blank(line)).map(<[u8]>::len).sum::<usize>();
@@ -347,18 +350,20 @@ pub(super) fn next_start(bytes: &[u8], end: usize, is_dateless: bool) -> Option<
     (line.is_empty() || before.ends_with(b"\n") && is_separator(line, around)).then_some(next)
 }
 
+const SIZE_NOTE: &str = " size=";
+
 /// Splits a `From ` line, given without its line break, into its text and the size that it notes.
-pub(super) fn split_note(line: &[u8]) -> (&[u8], Option<usize>) {
+pub(super) fn split_size_note(line: &[u8]) -> (&[u8], Option<usize>) {
     let digits = line.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
     let (before, digits) = line.split_at(line.len() - digits);
     let noted = before
-        .strip_suffix(NOTE.as_bytes())
+        .strip_suffix(SIZE_NOTE.as_bytes())
         .and_then(|text| Some((text, Some(str::from_utf8(digits).ok()?.parse().ok()?))));
     noted.unwrap_or((line, None))
 }
 
-/// The note for the `From ` line of `message`, which is empty for nearly all.
-pub(super) fn note_for(message: &[u8]) -> String {
-    let is_needed = message.last().is_some_and(|&byte| byte != b'\n') || is_overstated(message);
-    if is_needed { format!("{NOTE}{}", message.len()) } else { String::new() }
+/// The size note for the `From ` line of `message`. Nearly all messages need none, and get `""`.
+pub(super) fn size_note(message: &[u8]) -> String {
+    let is_needed = message.last().is_some_and(|&byte| byte != b'\n') || overstates_length(message);
+    if is_needed { format!("{SIZE_NOTE}{}", message.len()) } else { String::new() }
 }

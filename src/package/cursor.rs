@@ -1,6 +1,6 @@
 //! Checked reading of little-endian binary data.
 
-/// Binary data is cut short, fails a checksum, or is of another format.
+/// The error for binary data that is cut short, fails a checksum, or is of another format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Damaged;
 
@@ -19,7 +19,7 @@ impl<'a> Cursor<'a> {
         self.0.split_off(..length).ok_or(Damaged)
     }
 
-    /// Takes `length` bytes, and skips what padding to a multiple of four is there.
+    /// Takes `length` bytes, and skips the padding to a multiple of four, which may be cut short.
     pub fn take_padded(&mut self, length: usize) -> Result<&'a [u8], Damaged> {
         let bytes = self.take(length)?;
         self.take(self.0.len().min(length.next_multiple_of(4) - length))?;
@@ -47,6 +47,7 @@ impl<'a> Cursor<'a> {
         self.array().map(u32::from_le_bytes)
     }
 
+    /// Reads a 32-bit size.
     pub fn length(&mut self) -> Result<usize, Damaged> {
         self.u32()?.try_into().map_err(|_| Damaged)
     }

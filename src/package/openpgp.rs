@@ -1,7 +1,8 @@
 //! Recognises OpenPGP data by its outer form (RFC 9580 §4.2, §6.2). Nothing is verified.
 
+/// The tag of a signature packet.
 const SIGNATURE: u8 = 2;
-/// The packets that an encrypted message starts with: session keys, a marker, or the data.
+/// The tags of the packets that can start ciphertext: session keys, a marker, or the data.
 const ENCRYPTED: [u8; 6] = [1, 3, 9, 10, 18, 20];
 
 /// Whether `bytes` are signatures and nothing else.
@@ -24,12 +25,13 @@ pub(crate) fn is_ciphertext(bytes: &[u8]) -> bool {
         || starts_with_armor(bytes)
 }
 
-/// What follows the armor may be a gateway's footer.
+/// Whether the first line opens ASCII armor. The end is not checked: a gateway may add a footer.
 pub(crate) fn starts_with_armor(bytes: &[u8]) -> bool {
     let first = bytes.trim_ascii_start().split(|byte| b"\r\n".contains(byte)).next();
-    first.is_some_and(|line| is_marker(line.trim_ascii(), b"-----BEGIN"))
+    first.is_some_and(|line| is_armor_line(line.trim_ascii(), b"-----BEGIN"))
 }
 
+/// The tag of the packet that starts with this byte, in the legacy or the current format.
 fn tag(first: u8) -> Option<u8> {
     match first {
         ..0x80 => None,
@@ -57,15 +59,17 @@ fn is_armor(bytes: &[u8]) -> bool {
     let lines = bytes.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii);
     let mut is_inside = false;
     let fits = |line: &[u8]| {
-        let fits = is_inside || is_marker(line, b"-----BEGIN");
-        is_inside = !is_marker(line, b"-----END");
+        let fits = is_inside || is_armor_line(line, b"-----BEGIN");
+        is_inside = !is_armor_line(line, b"-----END");
         fits && !line.contains(&0)
     };
     !bytes.trim_ascii().is_empty() && lines.filter(|line| !line.is_empty()).all(fits)
 }
 
-/// RFC 2015 calls a signature a message too, and some senders of S/MIME use the same form (PEM).
-fn is_marker(line: &[u8], start: &[u8]) -> bool {
+/// Whether `line` is an armor line that begins with `start`, such as `-----BEGIN PGP MESSAGE-----`.
+///
+/// RFC 2015 labels a signature `PGP MESSAGE` too, and some S/MIME senders use this form (PEM).
+fn is_armor_line(line: &[u8], start: &[u8]) -> bool {
     matches!(
         line.strip_prefix(start),
         Some(b" PGP SIGNATURE-----" | b" PGP MESSAGE-----" | b" PKCS7-----" | b" CMS-----")

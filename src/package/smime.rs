@@ -46,8 +46,8 @@ impl SmimeType {
 
     /// Whether the type, or else the name, says that a leaf is S/MIME (RFC 8551 §3.10).
     ///
-    /// A document such as `deed.pdf.p7m` counts here, so that it can be verified or decrypted. The
-    /// reading's rule is narrower: it asks whether the content should stand for the leaf.
+    /// A document such as `deed.pdf.p7m` counts here, so that it can be verified or decrypted.
+    /// `Description::is_smime`, which decides whether to show the content, is narrower.
     pub(crate) fn is_claimed_by(header: Header<'_>) -> bool {
         match header.content_type().essence() {
             "application/pkcs7-mime" | "application/x-pkcs7-mime" => true,
@@ -58,7 +58,7 @@ impl SmimeType {
         }
     }
 
-    /// What such a leaf holds. Its parameter is optional, and often wrong.
+    /// What an S/MIME leaf holds. Its content outranks `smime-type`, which is often wrong.
     pub(crate) fn of(header: Header<'_>, content: &[u8]) -> Option<Self> {
         let label = header.content_type().parameter("smime-type").unwrap_or_default();
         // A bundle of certificates is signed-data with no content and no signer.
@@ -70,20 +70,12 @@ impl SmimeType {
     }
 }
 
-const INTEGER: u8 = 0x02;
-const OCTET_STRING: u8 = 0x04;
-const OBJECT_IDENTIFIER: u8 = 0x06;
-const SEQUENCE: u8 = 0x30;
-const SET: u8 = 0x31;
-const EXPLICIT_0: u8 = 0xA0;
-const CONSTRUCTED: u8 = 0x20;
-
-/// The signed entity. `None` for other kinds of CMS, for a signed file that is no MIME entity, and
-/// past a limit.
+/// Parses the entity inside signed-data. `None` for other kinds of CMS, for a signed file that is
+/// no MIME entity, and past a limit.
 pub(crate) fn open(cms: &[u8], mut options: Options) -> Option<Message<'static>> {
     let levels_left = options.limits.get(Limit::EncodedDepth).checked_sub(1)?;
     options.limits.set(Limit::EncodedDepth, levels_left);
-    let inner = Message::build(content(cms)?.into(), options).ok()?;
+    let inner = Message::build(signed_content(cms)?.into(), options).ok()?;
     let is_labelled = inner.header().declared_type().is_some();
     let is_prose = || {
         let is_binary = |c: char| c.is_control() && !c.is_whitespace();
@@ -94,7 +86,7 @@ pub(crate) fn open(cms: &[u8], mut options: Options) -> Option<Message<'static>>
 }
 
 impl Entity<'_> {
-    /// Whether it is opaque S/MIME whose content can be read, wherever it stands.
+    /// Whether this is opaque S/MIME whose signed content can be read, at any place in the message.
     pub(crate) fn has_unverified_content(&self) -> bool {
         let is_whole = self.parent().is_none_or(|it| it.node().outline.shape == Shape::Message);
         Description::of(self.header()).is_smime(is_whole)
@@ -108,9 +100,11 @@ pub(crate) fn has_trailer(cms: &[u8]) -> bool {
     ber.element(SEQUENCE).is_some() && ber.0.iter().any(|&it| it != 0 && !it.is_ascii_whitespace())
 }
 
+/// The `eContent` of signed-data, whose structure is:
+///
 /// `ContentInfo { contentType, [0] SignedData { version, digestAlgorithms,
 /// EncapsulatedContentInfo { eContentType, [0] eContent }, … } }`
-fn content(cms: &[u8]) -> Option<Vec<u8>> {
+fn signed_content(cms: &[u8]) -> Option<Vec<u8>> {
     let mut ber = Ber(cms);
     ber.enter(SEQUENCE)?;
     (ber.element(OBJECT_IDENTIFIER)? == SmimeType::Signed.identifier()).then_some(())?;
@@ -139,6 +133,15 @@ fn content(cms: &[u8]) -> Option<Vec<u8>> {
     Some(joined)
 }
 
+// The BER tags, and the bit that marks an element as made of other elements.
+const INTEGER: u8 = 0x02;
+const OCTET_STRING: u8 = 0x04;
+const OBJECT_IDENTIFIER: u8 = 0x06;
+const SEQUENCE: u8 = 0x30;
+const SET: u8 = 0x31;
+const EXPLICIT_0: u8 = 0xA0;
+const CONSTRUCTED: u8 = 0x20;
+
 /// The unread rest of BER data (X.690 §8.1).
 struct Ber<'a>(&'a [u8]);
 
@@ -146,17 +149,12 @@ impl<'a> Ber<'a> {
     /// Reads a tag and a length, which is `None` if it is indefinite.
     fn head(&mut self) -> Option<(u8, Option<usize>)> {
         let (tag, first) = (*self.0.split_off_first()?, *self.0.split_off_first()?);
-        let length =
-            match first {
-                ..0x80 => Some(first.into()),
-                0x80 => None,
-                _ => {
-                    let mut digits = self.0.split_off(..usize::from(first & 0x7F))?.iter();
-                    Some(digits.try_fold(0usize, |sum, &it| {
-                        Some(sum.checked_mul(256)? + usize::from(it))
-                    })?)
-                }
-            };
+        let append = |sum: usize, &digit: &u8| Some(sum.checked_mul(256)? + usize::from(digit));
+        let length = match first {
+            ..0x80 => Some(first.into()),
+            0x80 => None,
+            _ => Some(self.0.split_off(..usize::from(first & 0x7F))?.iter().try_fold(0, append)?),
+        };
         Some((tag, length))
     }
 

@@ -3,13 +3,16 @@
 use std::mem::take;
 
 use super::cursor::{Cursor, Damaged};
-use super::mapi::{self, FileDescription, Properties, Value, id};
+use super::mapi::{
+    BodyForms, FileDescription, GUID_SIZE, Properties, Value, ValueLayout, id, kind,
+};
 use crate::codec::charset::Charset;
 
 const SIGNATURE: u32 = 0x223e_9f78;
 /// The interface id before an attached object that is itself a TNEF stream.
 const MESSAGE_INTERFACE: &[u8] = b"\x07\x03\x02\0\0\0\0\0\xc0\0\0\0\0\0\0\x46";
 
+/// The ids of the attributes that are read.
 mod attribute {
     pub const BODY: u16 = 0x800c;
     pub const FILE_DATA: u16 = 0x800f;
@@ -23,17 +26,9 @@ mod attribute {
 /// What a TNEF stream holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Tnef<'a> {
-    pub body: mapi::BodyForms,
-    /// An attached message is a TNEF stream of its own, and is left packed.
+    pub body: BodyForms,
+    /// The attachments. An attached message is a TNEF stream of its own, and is left packed.
     pub files: Vec<(FileDescription, &'a [u8])>,
-}
-
-/// The attributes of one attachment.
-#[derive(Default)]
-struct FileAttributes<'a> {
-    data: Option<&'a [u8]>,
-    title: Option<&'a [u8]>,
-    properties: Properties<'a>,
 }
 
 /// Reads a whole stream.
@@ -54,11 +49,11 @@ pub(crate) fn unpack(bytes: &[u8]) -> Result<Tnef<'_>, Damaged> {
                 message.charset = Charset::from_code_page(Cursor::new(value?).u32()?);
             }
             attribute::BODY => text = Some(value?),
-            attribute::MESSAGE_PROPERTIES => read(value?, &mut message)?,
+            attribute::MESSAGE_PROPERTIES => read_properties(value?, &mut message)?,
             attribute::FILE_START => files.extend(take(&mut file).into_file(message.charset)),
             attribute::FILE_TITLE => file.title = Some(value?),
             attribute::FILE_DATA => file.data = Some(value?),
-            attribute::FILE_PROPERTIES => read(value?, &mut file.properties)?,
+            attribute::FILE_PROPERTIES => read_properties(value?, &mut file.properties)?,
             _ => {}
         }
     }
@@ -66,7 +61,7 @@ pub(crate) fn unpack(bytes: &[u8]) -> Result<Tnef<'_>, Damaged> {
     if let Some(text) = text {
         message.push(id::BODY, Value::Narrow(text));
     }
-    Ok(Tnef { body: mapi::BodyForms::read(&message), files })
+    Ok(Tnef { body: BodyForms::read(&message), files })
 }
 
 /// An attribute's id and value. A bad checksum matters only if the value is used.
@@ -82,87 +77,58 @@ fn next_attribute<'a>(input: &mut Cursor<'a>) -> Result<Attribute<'a>, Damaged> 
     Ok((id, if input.u16()? == sum { Ok(value) } else { Err(Damaged) }))
 }
 
+/// The attributes of one attachment.
+#[derive(Default)]
+struct FileAttributes<'a> {
+    data: Option<&'a [u8]>,
+    title: Option<&'a [u8]>,
+    properties: Properties<'a>,
+}
+
 impl<'a> FileAttributes<'a> {
-    /// `None` if there is no data, as with a link to a file elsewhere.
+    /// The file and its bytes. `None` if it has none, as with a link to a file elsewhere.
     fn into_file(mut self, charset: Option<Charset>) -> Option<(FileDescription, &'a [u8])> {
-        // Beside an object, the data attribute holds only a placeholder.
+        // An attached object is in the properties, and the data attribute is then a placeholder.
         let (interface, data) = match self.properties.get(id::ATTACH_DATA) {
             Some(Value::Object(object)) => object.split_at_checked(MESSAGE_INTERFACE.len())?,
             value => (&[][..], self.data.or(value.map(Value::bytes))?),
         };
         self.properties.charset = charset;
-        let mut file = FileDescription::read(&self.properties);
-        if self.properties.text(id::ATTACH_LONG_FILENAME).is_none() {
-            file.name = self.title.and_then(|it| Value::Narrow(it).text(charset)).or(file.name);
-        }
+        let mut file = FileDescription::read(&self.properties, self.title.map(Value::Narrow));
         if interface == MESSAGE_INTERFACE {
-            file.name = file.name.map(|name| name + ".tnef");
-            file.media_type = Some("application/ms-tnef".into());
+            file.mark_as_tnef();
         }
         Some((file, data))
     }
 }
 
-/// The bit of a type that makes it a list.
-const MULTIPLE: u16 = 0x1000;
-/// From this id on, a property carries a name as well.
-const FIRST_NAMED: u16 = 0x8000;
-const GUID_SIZE: usize = 16;
-
 /// Reads the list of MAPI properties in an attribute, and adds those with one value and a fixed id.
-pub(super) fn read<'a>(list: &'a [u8], properties: &mut Properties<'a>) -> Result<(), Damaged> {
+fn read_properties<'a>(list: &'a [u8], properties: &mut Properties<'a>) -> Result<(), Damaged> {
     let mut input = Cursor::new(list);
-    // Every round consumes input, so a false count soon ends in an error.
+    // Each property consumes input, so a count that is too large soon ends in an error.
     for _ in 0..input.u32()? {
         let (kind, id) = (input.u16()?, input.u16()?);
-        if id >= FIRST_NAMED {
+        if id >= id::FIRST_NAMED {
             skip_name(&mut input)?;
         }
-        let is_list = kind & MULTIPLE != 0;
-        let kind = ValueLayout::of(kind & !MULTIPLE)?;
-        let count =
-            if is_list || matches!(kind, ValueLayout::Sized(_)) { input.u32()? } else { 1 };
+        let is_list = kind & kind::MULTIPLE != 0;
+        let layout = ValueLayout::of(kind & !kind::MULTIPLE).ok_or(Damaged)?;
+        let has_count = is_list || matches!(layout, ValueLayout::Variable(_));
+        let count = if has_count { input.u32()? } else { 1 };
         for _ in 0..count {
-            let value = kind.read(&mut input)?;
-            if !is_list && id < FIRST_NAMED {
+            let value = match layout {
+                ValueLayout::Fixed(size) => Value::Fixed(input.take(size)?),
+                ValueLayout::Variable(value) => {
+                    let size = input.length()?;
+                    value(input.take_padded(size)?)
+                }
+            };
+            if !is_list && id < id::FIRST_NAMED {
                 properties.push(id, value);
             }
         }
     }
     Ok(())
-}
-
-/// How the values of a type are stored.
-enum ValueLayout<'a> {
-    Fixed(usize),
-    Sized(fn(&'a [u8]) -> Value<'a>),
-}
-
-impl<'a> ValueLayout<'a> {
-    fn of(number: u16) -> Result<Self, Damaged> {
-        Ok(match number {
-            // Null, short, long, float, error, boolean.
-            0x01..=0x04 | 0x0a | 0x0b => Self::Fixed(4),
-            // Double, currency, two kinds of time, 64-bit integer.
-            0x05..=0x07 | 0x14 | 0x40 => Self::Fixed(8),
-            0x48 => Self::Fixed(GUID_SIZE),
-            0x0d => Self::Sized(Value::Object),
-            0x1e => Self::Sized(Value::Narrow),
-            0x1f => Self::Sized(Value::Wide),
-            0x102 => Self::Sized(Value::Binary),
-            _ => return Err(Damaged),
-        })
-    }
-
-    fn read(&self, input: &mut Cursor<'a>) -> Result<Value<'a>, Damaged> {
-        match *self {
-            Self::Fixed(size) => input.take(size).map(Value::Fixed),
-            Self::Sized(value) => {
-                let size = input.length()?;
-                input.take_padded(size).map(value)
-            }
-        }
-    }
 }
 
 fn skip_name(input: &mut Cursor<'_>) -> Result<(), Damaged> {
@@ -177,13 +143,8 @@ fn skip_name(input: &mut Cursor<'_>) -> Result<(), Damaged> {
 #[cfg(test)]
 mod tests {
     use super::attribute::*;
+    use super::kind::*;
     use super::{Damaged, FileDescription, MESSAGE_INTERFACE, SIGNATURE, id, unpack};
-
-    const LONG: u16 = 0x03;
-    const OBJECT: u16 = 0x0d;
-    const NARROW: u16 = 0x1e;
-    const WIDE: u16 = 0x1f;
-    const BINARY: u16 = 0x102;
 
     fn size(length: usize) -> [u8; 4] {
         u32::try_from(length).unwrap().to_le_bytes()
@@ -226,7 +187,7 @@ mod tests {
         let named = [&[7; 16][..], &size(1), &size(2), b"x\0\0\0", &size(9)].concat();
         let properties = list(&[
             (LONG, 0x8001, &named),
-            (0x1000 | LONG, 0x6000, &[size(2), size(5), size(6)].concat()),
+            (MULTIPLE | LONG, 0x6000, &[size(2), size(5), size(6)].concat()),
             (WIDE, id::ATTACH_LONG_FILENAME, &name),
             (NARROW, id::ATTACH_MIME_TAG, b"image/png\0"),
             (NARROW, id::ATTACH_CONTENT_ID, b"logo@example.com\0"),

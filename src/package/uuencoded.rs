@@ -10,7 +10,7 @@ use crate::simd::find_line_start;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Block {
     pub name: Range<usize>,
-    /// From the `begin` line through the line break after `end`.
+    /// The whole block, from the `begin` line through the line break after `end`.
     pub range: Range<usize>,
 }
 

@@ -7,112 +7,11 @@ use std::collections::HashMap;
 use std::fmt::Write;
 
 use super::header::on_one_line;
-use super::id;
 use crate::codec::Charset;
 use crate::header::{Address, Group, Mailbox, write};
+use crate::mailbox::MAX_ADDRESS;
 use crate::package::cursor::{Cursor, Damaged};
-use crate::package::mapi::{Properties, Value};
-
-/// The longest path that SMTP allows (RFC 5321 §4.5.3.1.3).
-const LONGEST_ADDRESS: usize = 256;
-
-/// The ids of the properties that describe the person in one role. 0 stands for none.
-struct RoleIds {
-    name: u16,
-    /// An address of any type.
-    address: u16,
-    smtp_address: u16,
-    /// The type, a colon and the address, in upper case.
-    search_key: u16,
-    entry_id: u16,
-}
-
-const fn role([name, address, smtp_address, search_key, entry_id]: [u16; 5]) -> RoleIds {
-    RoleIds { name, address, smtp_address, search_key, entry_id }
-}
-
-const RECIPIENT: RoleIds = role([0x3001, 0x3003, 0x39fe, 0x300b, 0x0fff]);
-const SENT_REPRESENTING: RoleIds = role([0x0042, 0x0065, 0x5d02, 0x003b, 0x0041]);
-const SENDER: RoleIds = role([0x0c1a, 0x0c1f, 0x5d01, 0x0c1d, 0x0c19]);
-const RECEIVED_BY: RoleIds = role([0x0040, 0x0076, 0x5d07, 0x0051, 0x003f]);
-const RECEIVED_REPRESENTING: RoleIds = role([0x0044, 0x0078, 0x5d08, 0x0052, 0x0043]);
-const CREATOR: RoleIds = role([0x3ff8, 0x4023, 0x5d0a, 0, 0x3ff9]);
-const LAST_MODIFIER: RoleIds = role([0x3ffa, 0x4025, 0x5d0b, 0, 0x3ffb]);
-
-#[derive(Default)]
-struct Person {
-    name: Option<String>,
-    /// An address that can be written.
-    smtp_address: Option<String>,
-    /// An Exchange name, or whatever else stands for an address.
-    other_address: Option<String>,
-}
-
-impl Person {
-    fn read(properties: &Properties<'_>, role: &RoleIds) -> Self {
-        let from_key = properties
-            .text(role.search_key)
-            .and_then(|key| Some(key.strip_prefix("SMTP:")?.to_lowercase()));
-        let from_entry =
-            properties.get(role.entry_id).and_then(|it| address(it.bytes(), properties.charset));
-        let addresses = [
-            properties.text(role.smtp_address),
-            properties.text(role.address),
-            from_entry,
-            from_key,
-        ];
-        Self::new(properties.text(role.name), addresses.into_iter().flatten())
-    }
-
-    fn new(name: Option<String>, addresses: impl IntoIterator<Item = String>) -> Self {
-        let mut person = Self { name: name.and_then(|it| tidy(&it)), ..Self::default() };
-        for address in addresses.into_iter().filter_map(|it| tidy(&it)) {
-            let slot = if is_smtp(&address) {
-                &mut person.smtp_address
-            } else {
-                &mut person.other_address
-            };
-            slot.get_or_insert(address);
-        }
-        person
-    }
-
-    /// A mailbox, or an empty group for someone who has only a name.
-    fn into_address(self, directory: &Directory) -> Option<Address<'static>> {
-        let Self { name, smtp_address, other_address } = self;
-        let address = smtp_address
-            .or_else(|| directory.0.get(&other_address.as_ref()?.to_lowercase()).cloned())
-            .or_else(|| name.clone().filter(|name| is_smtp(name)))
-            .or_else(|| encapsulated(other_address.as_ref()?));
-        Some(match (name, address, other_address) {
-            (Some(name), Some(address), _) if name != address => {
-                Mailbox::new(address).with_name(name).into()
-            }
-            (_, Some(address), _) => Mailbox::new(address).into(),
-            (Some(name), None, Some(other)) if name != other => {
-                Group::new(format!("{name} ({other})"), []).into()
-            }
-            (name, None, other) => Group::new(name.or(other)?, []).into(),
-        })
-    }
-}
-
-/// The SMTP addresses that a message gives for Exchange names, which are in lower case here.
-pub(super) struct Directory(HashMap<String, String>);
-
-impl Directory {
-    pub fn of(message: &Properties<'_>, recipients: &[Properties<'_>]) -> Self {
-        let roles =
-            [LAST_MODIFIER, CREATOR, RECEIVED_REPRESENTING, RECEIVED_BY, SENDER, SENT_REPRESENTING];
-        let people = recipients.iter().map(|it| Person::read(it, &RECIPIENT));
-        let people = roles.iter().map(|role| Person::read(message, role)).chain(people);
-        Self(
-            people
-                .filter_map(|it| Some((it.other_address?.to_lowercase(), it.smtp_address?)))
-                .collect(),
-        )
-    }
-}
+use crate::package::mapi::{Properties, Value, id};
 
 /// The author, and the mailbox that sent the message for them if it is another.
 pub(super) fn author_and_sender(
@@ -158,18 +57,120 @@ pub(super) fn recipients(
 pub(super) fn reply_to(message: &Properties<'_>, directory: &Directory) -> Vec<Address<'static>> {
     let entries = message.get(id::REPLY_RECIPIENT_ENTRIES).map(Value::bytes).unwrap_or_default();
     let mut names = names(message, id::REPLY_RECIPIENT_NAMES).into_iter();
-    let people = list(entries).map(|it| Person::new(names.next(), address(it, message.charset)));
+    let people = entry_ids(entries)
+        .map(|it| Person::new(names.next(), address_in_entry(it, message.charset)));
     people.filter_map(|person| person.into_address(directory)).collect()
 }
 
-/// No header has room for more, and each name costs many times its bytes.
+/// The most names that a list is split into. No header holds more, and each costs much memory.
 const MOST_NAMES: usize = 1000;
 
+/// The names in a property such as `DISPLAY_TO`, which separates them by semicolons.
 fn names(message: &Properties<'_>, id: u16) -> Vec<String> {
     message.text(id).unwrap_or_default().splitn(MOST_NAMES, ';').map(str::to_owned).collect()
 }
 
-/// Outlook puts single quotes around a name that it took from an address.
+/// The SMTP addresses that a message gives for Exchange names, which are in lower case here.
+pub(super) struct Directory(HashMap<String, String>);
+
+impl Directory {
+    pub fn of(message: &Properties<'_>, recipients: &[Properties<'_>]) -> Self {
+        let roles =
+            [LAST_MODIFIER, CREATOR, RECEIVED_REPRESENTING, RECEIVED_BY, SENDER, SENT_REPRESENTING];
+        let people = recipients.iter().map(|it| Person::read(it, &RECIPIENT));
+        let people = roles.iter().map(|role| Person::read(message, role)).chain(people);
+        Self(
+            people
+                .filter_map(|it| Some((it.other_address?.to_lowercase(), it.smtp_address?)))
+                .collect(),
+        )
+    }
+}
+
+/// The ids of the properties that describe the person in one role. 0 stands for none.
+struct RoleIds {
+    name: u16,
+    /// An address of any type.
+    address: u16,
+    smtp_address: u16,
+    /// The type, a colon and the address, in upper case.
+    search_key: u16,
+    entry_id: u16,
+}
+
+const fn role([name, address, smtp_address, search_key, entry_id]: [u16; 5]) -> RoleIds {
+    RoleIds { name, address, smtp_address, search_key, entry_id }
+}
+
+const RECIPIENT: RoleIds = role([0x3001, 0x3003, 0x39fe, 0x300b, 0x0fff]);
+const SENT_REPRESENTING: RoleIds = role([0x0042, 0x0065, 0x5d02, 0x003b, 0x0041]);
+const SENDER: RoleIds = role([0x0c1a, 0x0c1f, 0x5d01, 0x0c1d, 0x0c19]);
+const RECEIVED_BY: RoleIds = role([0x0040, 0x0076, 0x5d07, 0x0051, 0x003f]);
+const RECEIVED_REPRESENTING: RoleIds = role([0x0044, 0x0078, 0x5d08, 0x0052, 0x0043]);
+const CREATOR: RoleIds = role([0x3ff8, 0x4023, 0x5d0a, 0, 0x3ff9]);
+const LAST_MODIFIER: RoleIds = role([0x3ffa, 0x4025, 0x5d0b, 0, 0x3ffb]);
+
+#[derive(Default)]
+struct Person {
+    name: Option<String>,
+    /// An internet address that is valid in a header.
+    smtp_address: Option<String>,
+    /// An Exchange name, or whatever else stands for an address.
+    other_address: Option<String>,
+}
+
+impl Person {
+    fn read(properties: &Properties<'_>, role: &RoleIds) -> Self {
+        let from_key = properties
+            .text(role.search_key)
+            .and_then(|key| Some(key.strip_prefix("SMTP:")?.to_lowercase()));
+        let from_entry = properties
+            .get(role.entry_id)
+            .and_then(|it| address_in_entry(it.bytes(), properties.charset));
+        let addresses = [
+            properties.text(role.smtp_address),
+            properties.text(role.address),
+            from_entry,
+            from_key,
+        ];
+        Self::new(properties.text(role.name), addresses.into_iter().flatten())
+    }
+
+    fn new(name: Option<String>, addresses: impl IntoIterator<Item = String>) -> Self {
+        let mut person = Self { name: name.and_then(|it| tidy(&it)), ..Self::default() };
+        for address in addresses.into_iter().filter_map(|it| tidy(&it)) {
+            let slot = if is_smtp(&address) {
+                &mut person.smtp_address
+            } else {
+                &mut person.other_address
+            };
+            slot.get_or_insert(address);
+        }
+        person
+    }
+
+    /// A mailbox, or an empty group for someone who has only a name.
+    fn into_address(self, directory: &Directory) -> Option<Address<'static>> {
+        let Self { name, smtp_address, other_address } = self;
+        let address = smtp_address
+            .or_else(|| directory.0.get(&other_address.as_ref()?.to_lowercase()).cloned())
+            .or_else(|| name.clone().filter(|name| is_smtp(name)))
+            .or_else(|| encapsulated(other_address.as_ref()?));
+        Some(match (name, address, other_address) {
+            (Some(name), Some(address), _) if name != address => {
+                Mailbox::new(address).with_name(name).into()
+            }
+            (_, Some(address), _) => Mailbox::new(address).into(),
+            (Some(name), None, Some(other)) if name != other => {
+                Group::new(format!("{name} ({other})"), []).into()
+            }
+            (name, None, other) => Group::new(name.or(other)?, []).into(),
+        })
+    }
+}
+
+/// A name or address without the angle brackets or single quotes around it. Outlook puts those
+/// quotes around a name that it took from an address.
 fn tidy(text: &str) -> Option<String> {
     let text = on_one_line(text);
     let unwrap = |(open, close)| text.trim().strip_prefix(open)?.strip_suffix(close);
@@ -179,13 +180,14 @@ fn tidy(text: &str) -> Option<String> {
 
 fn is_smtp(address: &str) -> bool {
     !address.starts_with('/')
-        && address.len() <= LONGEST_ADDRESS
+        && address.len() <= MAX_ADDRESS
         && write::wire_address("To", address, true).is_ok()
 }
 
-/// An Exchange name as Exchange itself writes it in mail ([MS-OXCMAIL] §2.1.3.1.8).
+/// An Exchange name in the `IMCEAEX-…` form in which Exchange writes it in mail ([MS-OXCMAIL]
+/// §2.1.3.1.8).
 fn encapsulated(name: &str) -> Option<String> {
-    if !name.starts_with('/') || name.len() > LONGEST_ADDRESS {
+    if !name.starts_with('/') || name.len() > MAX_ADDRESS {
         return None;
     }
     let mut address = String::from("IMCEAEX-");
@@ -208,7 +210,7 @@ const UNICODE: u16 = 0x8000;
 
 /// The SMTP address or Exchange name in an entry id, the binary form in which Outlook refers to a
 /// person ([MS-OXCDATA] §2.2.5).
-pub(super) fn address(entry: &[u8], charset: Option<Charset>) -> Option<String> {
+fn address_in_entry(entry: &[u8], charset: Option<Charset>) -> Option<String> {
     address_value(Cursor::new(entry)).ok()?.text(charset)
 }
 
@@ -233,7 +235,7 @@ fn address_value(mut input: Cursor<'_>) -> Result<Value<'_>, Damaged> {
 }
 
 /// The entry ids in a flat list, as far as it is whole ([MS-OXCDATA] §2.3.3).
-pub(super) fn list(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+fn entry_ids(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     // The count and the total size come first.
     let mut input = Cursor::new(bytes.get(8..).unwrap_or_default());
     std::iter::from_fn(move || input.length().and_then(|size| input.take_padded(size)).ok())

@@ -10,21 +10,43 @@ use std::path::{Path, PathBuf};
 use super::MsgError;
 use crate::codec::Charset;
 use crate::package::cursor::{Cursor, Damaged};
-use crate::package::mapi::{Properties, Value};
+use crate::package::mapi::code_page::charset_of_strings;
+use crate::package::mapi::{Properties, Value, ValueLayout, id, kind};
 
 pub(super) struct CompoundFile<'a>(cfb::CompoundFile<io::Cursor<&'a [u8]>>);
 
 impl<'a> CompoundFile<'a> {
     pub fn open(file: &'a [u8]) -> Result<Self, MsgError> {
         let opened = cfb::CompoundFile::open(io::Cursor::new(file)).map_err(MsgError::Damaged)?;
-        if !fit_in(file) {
+        if !chains_fit_in(file) {
             return Err(MsgError::damaged("its streams overlap"));
         }
         Ok(Self(opened))
     }
 
+    /// The name and bytes of the file in an OLE object ([MS-OLEDS]), if it wraps one. Rich-text mail
+    /// embeds pictures and documents in such objects. `label` is what Outlook calls the object.
+    pub fn ole_file(
+        &mut self,
+        object: &Path,
+        label: &str,
+    ) -> Result<Option<(String, Vec<u8>)>, MsgError> {
+        if let Some(package) = self.stream(&object.join("\u{1}Ole10Native"))? {
+            return Ok(read_package(&package)
+                .ok()
+                .or_else(|| Some(with_extension(label, package.get(4..)?.to_vec()))));
+        }
+        // Pictures and PDF documents are in `CONTENTS`, and Office documents in `Package`.
+        for name in ["CONTENTS", "Package"] {
+            if let Some(bytes) = self.stream(&object.join(name))? {
+                return Ok(Some(with_extension(label, bytes)));
+            }
+        }
+        Ok(None)
+    }
+
     /// The bytes of a stream, if there is one at `path`.
-    pub fn stream(&mut self, path: &Path) -> Result<Option<Vec<u8>>, MsgError> {
+    fn stream(&mut self, path: &Path) -> Result<Option<Vec<u8>>, MsgError> {
         if !self.0.is_stream(path) {
             return Ok(None);
         }
@@ -48,23 +70,10 @@ const VALUE_PREFIX: &str = "__substg1.0_";
 const RECIPIENT_PREFIX: &str = "__recip_version1.0_";
 const ATTACHMENT_PREFIX: &str = "__attach_version1.0_";
 
-/// The property types.
-mod kind {
-    pub const SHORT: u16 = 0x02;
-    pub const LONG: u16 = 0x03;
-    pub const BOOLEAN: u16 = 0x0b;
-    pub const OBJECT: u16 = 0x0d;
-    pub const NARROW: u16 = 0x1e;
-    pub const WIDE: u16 = 0x1f;
-    pub const TIME: u16 = 0x40;
-    pub const BINARY: u16 = 0x102;
-    /// The bit that makes a type a list.
-    pub const MULTIPLE: u16 = 0x1000;
-}
-
-/// What a storage holds. Each is numbered with the size of the header before its fixed values.
+/// What a storage describes. The number of each variant is the size of the header that precedes the
+/// fixed-size values in such a storage.
 #[derive(Clone, Copy)]
-pub(crate) enum StorageKind {
+pub(super) enum StorageKind {
     TopMessage = 32,
     EmbeddedMessage = 24,
     RecipientOrAttachment = 8,
@@ -72,8 +81,8 @@ pub(crate) enum StorageKind {
 
 /// The storage of a message, a recipient or an attachment ([MS-OXMSG] §2.1).
 #[derive(Default)]
-pub(crate) struct Storage {
-    /// Sixteen bytes for each property: its type, its id, flags and a value.
+pub(super) struct Storage {
+    /// The fixed-size properties, in sixteen bytes each: type, id, flags and value.
     fixed: Vec<u8>,
     /// The id, type and bytes of each string and binary value. A list has an entry for each item.
     streams: Vec<(u16, u16, Vec<u8>)>,
@@ -84,7 +93,7 @@ pub(crate) struct Storage {
 }
 
 impl Storage {
-    pub(in crate::mailbox::msg) fn read(
+    pub fn read(
         file: &mut CompoundFile<'_>,
         path: &Path,
         kind: StorageKind,
@@ -119,16 +128,25 @@ impl Storage {
     }
 
     /// The id and value of each string and binary property. A list gives each of its items.
-    pub(in crate::mailbox::msg) fn values(&self) -> impl Iterator<Item = (u16, Value<'_>)> {
-        self.streams.iter().filter_map(|(id, kind, bytes)| match *kind {
-            kind::NARROW => Some((*id, Value::Narrow(bytes))),
-            kind::WIDE => Some((*id, Value::Wide(bytes))),
-            kind::BINARY | kind::OBJECT => Some((*id, Value::Binary(bytes))),
-            _ => None,
+    pub fn values(&self) -> impl Iterator<Item = (u16, Value<'_>)> + Clone {
+        self.streams.iter().filter_map(|(id, kind, bytes)| {
+            // An object in a stream has no interface id before its data.
+            match ValueLayout::of(if *kind == kind::OBJECT { kind::BINARY } else { *kind })? {
+                ValueLayout::Variable(value) => Some((*id, value(bytes))),
+                ValueLayout::Fixed(_) => None,
+            }
         })
     }
 
-    pub(in crate::mailbox::msg) fn properties(&self, charset: Option<Charset>) -> Properties<'_> {
+    /// The properties of a message, whose strings are in its own charset or else in `fallback`.
+    pub fn message_properties(&self, fallback: Option<Charset>) -> Properties<'_> {
+        let mut properties = self.properties(None);
+        let values = self.values().map(|(_, value)| value);
+        properties.charset = charset_of_strings(&properties, values).or(fallback);
+        properties
+    }
+
+    pub fn properties(&self, charset: Option<Charset>) -> Properties<'_> {
         let mut properties = Properties::default();
         properties.charset = charset;
         // A string may be there in both forms, and only the wide one has all its characters.
@@ -153,20 +171,21 @@ fn tag(name: &str) -> Option<(u16, u16)> {
     Some((id?, if item.is_empty() { kind? } else { kind? & !kind::MULTIPLE }))
 }
 
-const FIRST_ID: u16 = 0x8000;
-/// In bytes. Many entries may share one name, so a long one could cost much.
+/// The most bytes in the name of a property. Many entries may share one name, and each copies it.
 const LONGEST_NAME: usize = 256;
 
 /// The number that stands for the property set `PS_PUBLIC_STRINGS`.
 const PUBLIC_STRINGS: u16 = 2;
 /// From this number on, a property set is listed by its GUID.
 const FIRST_LISTED: u16 = 3;
+/// The GUIDs of the property sets `PS_INTERNET_HEADERS` and `PSETID_Common`.
 const INTERNET_HEADERS: &[u8; 16] = b"\x86\x03\x02\0\0\0\0\0\xc0\0\0\0\0\0\0\x46";
 const COMMON: &[u8; 16] = b"\x08\x20\x06\0\0\0\0\0\xc0\0\0\0\0\0\0\x46";
+/// `PidLidVerbStream`, which holds the voting buttons.
 const VERB_STREAM: usize = 0x8520;
 
 /// The named properties that matter to the conversion.
-pub(crate) enum Name {
+pub(super) enum Name {
     /// A header field that has no property of its own.
     Field(String),
     /// Outlook's categories.
@@ -175,17 +194,17 @@ pub(crate) enum Name {
 }
 
 /// The named properties, whose ids each file chooses for itself ([MS-OXMSG] §2.2.3).
-pub(crate) struct Names(HashMap<u16, Name>);
+pub(super) struct Names(HashMap<u16, Name>);
 
 impl Names {
-    pub(in crate::mailbox::msg) fn read(file: &mut CompoundFile<'_>) -> Result<Self, MsgError> {
+    pub fn read(file: &mut CompoundFile<'_>) -> Result<Self, MsgError> {
         let mut stream = |number: u8| {
             let path = format!("/__nameid_version1.0/__substg1.0_000{number}0102");
             file.stream(Path::new(&path)).map(Option::unwrap_or_default)
         };
         let (guids, entries, strings) = (stream(2)?, stream(3)?, stream(4)?);
         let named = entries.as_chunks::<8>().0.iter();
-        Ok(Self(named.filter_map(|entry| read_entry(entry, &guids, &strings)).collect()))
+        Ok(Self(named.filter_map(|entry| read_name(entry, &guids, &strings)).collect()))
     }
 
     pub fn get(&self, id: u16) -> Option<&Name> {
@@ -193,7 +212,7 @@ impl Names {
     }
 }
 
-fn read_entry(entry: &[u8], guids: &[u8], strings: &[u8]) -> Option<(u16, Name)> {
+fn read_name(entry: &[u8], guids: &[u8], strings: &[u8]) -> Option<(u16, Name)> {
     let mut entry = Cursor::new(entry);
     let (number_or_offset, set_and_kind, index) =
         (entry.length().ok()?, entry.u16().ok()?, entry.u16().ok()?);
@@ -211,7 +230,7 @@ fn read_entry(entry: &[u8], guids: &[u8], strings: &[u8]) -> Option<(u16, Name)>
         (false, Some(COMMON)) if number_or_offset == VERB_STREAM => Name::VotingButtons,
         _ => return None,
     };
-    Some((FIRST_ID.checked_add(index)?, name))
+    Some((id::FIRST_NAMED.checked_add(index)?, name))
 }
 
 const DIRECTORY_ENTRY_SIZE: usize = 128;
@@ -225,7 +244,7 @@ const MINI_SECTOR_SIZE: usize = 64;
 ///
 /// A stream is a chain of sectors, and `cfb` follows the whole chain to read any of it. It does not
 /// notice when thousands of streams claim one long chain, which would take quadratic time and memory.
-pub(super) fn fit_in(file: &[u8]) -> bool {
+fn chains_fit_in(file: &[u8]) -> bool {
     let sector_size = 1 << file[30];
     let sector = |index: usize| file.chunks(sector_size).nth(index.checked_add(1)?);
     let sector_count = file.len() / sector_size;
@@ -273,7 +292,7 @@ fn number_at(bytes: &[u8], offset: usize) -> usize {
     bytes.get(offset..).and_then(|rest| numbers(rest).next()).unwrap_or(usize::MAX)
 }
 
-/// How files start, and their extensions.
+/// The magic numbers of common files, and their extensions.
 const SIGNATURES: [(&[u8], &str); 6] = [
     (b"BM", "bmp"),
     (b"%PDF", "pdf"),
@@ -283,28 +302,8 @@ const SIGNATURES: [(&[u8], &str); 6] = [
     (b"PK", "zip"),
 ];
 
-/// The name and bytes of the file that the object wraps, if it wraps one. `label` is what Outlook
-/// calls the object. Rich-text mail embeds pictures and documents so ([MS-OLEDS]).
-pub(super) fn file_in(
-    file: &mut CompoundFile<'_>,
-    object: &Path,
-    label: &str,
-) -> Result<Option<(String, Vec<u8>)>, MsgError> {
-    if let Some(package) = file.stream(&object.join("\u{1}Ole10Native"))? {
-        return Ok(unpack(&package)
-            .ok()
-            .or_else(|| Some(named(label, package.get(4..)?.to_vec()))));
-    }
-    // Pictures and PDF documents use the first name, and Office documents the second.
-    for name in ["CONTENTS", "Package"] {
-        if let Some(bytes) = file.stream(&object.join(name))? {
-            return Ok(Some(named(label, bytes)));
-        }
-    }
-    Ok(None)
-}
-
-fn named(label: &str, bytes: Vec<u8>) -> (String, Vec<u8>) {
+/// A file named `label`, with the extension for its magic number if the label has none.
+fn with_extension(label: &str, bytes: Vec<u8>) -> (String, Vec<u8>) {
     let known = SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature));
     match known.filter(|_| !label.contains('.')) {
         Some((_, extension)) => (format!("{label}.{extension}"), bytes),
@@ -313,7 +312,7 @@ fn named(label: &str, bytes: Vec<u8>) -> (String, Vec<u8>) {
 }
 
 /// Reads what Windows' Object Packager writes around any file.
-fn unpack(package: &[u8]) -> Result<(String, Vec<u8>), Damaged> {
+fn read_package(package: &[u8]) -> Result<(String, Vec<u8>), Damaged> {
     let mut input = Cursor::new(package);
     let (_size, 2) = (input.u32()?, input.u16()?) else {
         return Err(Damaged);

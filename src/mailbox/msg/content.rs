@@ -9,7 +9,7 @@ use crate::codec::line_ends::to_crlf;
 use crate::compose::{Builder, Part, Transport, is_content_field};
 use crate::header::{ContentType, DateTime, write};
 use crate::html;
-use crate::package::mapi::FileDescription;
+use crate::package::mapi::{BodyForms, FileDescription, Properties, id};
 use crate::package::smime::SmimeType;
 use crate::reading::Attachment;
 use crate::reading::attachment::OCTET_STREAM;
@@ -17,9 +17,51 @@ use crate::simd::line_ends::find_bare;
 use crate::wire::Message;
 use crate::wire::scan::HeaderBuf;
 
-/// A body with its files. Messages inside each other need different values of `seed`, so that
-/// their boundaries differ.
-pub(super) fn ordinary(
+/// A file, or an embedded message that has been converted.
+pub(super) struct File {
+    pub description: FileDescription,
+    /// The URL by which the HTML may cite it instead of by its content id.
+    pub location: Option<String>,
+    pub bytes: Vec<u8>,
+}
+
+/// The `Content-*` fields, the blank line and the body. `is_secured` comes from the message class.
+///
+/// Messages inside each other need different values of `seed`, so that their boundaries differ.
+pub(super) fn write(
+    properties: &Properties<'_>,
+    is_secured: bool,
+    files: Vec<File>,
+    seed: u64,
+    omissions: &mut Vec<String>,
+) -> Result<Vec<u8>, MsgError> {
+    let BodyForms { text, html, has_damaged_rtf, is_rich_text, .. } = BodyForms::read(properties);
+    let text = text.or_else(|| properties.text(id::REPORT_TEXT));
+    let is_whole_content = |file: &File| match file.description.media_type.as_deref() {
+        // Some writers give signed mail the class of plain mail. If the message has a body, though,
+        // a signed file is an ordinary attachment.
+        Some("multipart/signed") if text.is_none() && html.is_none() => true,
+        media_type => is_secured && media_type != Some("message/rfc822"),
+    };
+    if let [only] = &files[..]
+        && is_whole_content(only)
+        && let Some(content) = secured(&only.bytes)?
+    {
+        return Ok(content);
+    }
+    if has_damaged_rtf {
+        omissions.push("the RTF body is damaged, so some of the text may be missing".into());
+    }
+    if is_rich_text {
+        omissions.push(
+            "the body is rich text: its words are kept, but not its formatting or pictures".into(),
+        );
+    }
+    ordinary(text, html, files, seed)
+}
+
+/// The content of a message that is neither signed nor encrypted: its body and its files.
+fn ordinary(
     text: Option<String>,
     html: Option<String>,
     mut files: Vec<File>,
@@ -46,7 +88,7 @@ pub(super) fn ordinary(
 
 /// Signed or encrypted content, which Outlook keeps as the only attachment: either a whole MIME
 /// entity, or the CMS data of an application/pkcs7-mime one ([MS-OXOSMIME] §2.1).
-pub(super) fn secured(bytes: &[u8]) -> Result<Option<Vec<u8>>, MsgError> {
+fn secured(bytes: &[u8]) -> Result<Option<Vec<u8>>, MsgError> {
     let start = &bytes[..bytes.len().min(32)];
     let is_named = |it: &SmimeType| memchr::memmem::find(start, it.identifier()).is_some();
     if let Some(smime_type) = SmimeType::ALL.into_iter().find(is_named) {
@@ -63,7 +105,8 @@ pub(super) fn secured(bytes: &[u8]) -> Result<Option<Vec<u8>>, MsgError> {
     Ok(has_type.then(|| content_of(entity)))
 }
 
-/// The builder wants an author and makes up a date and an id. None of them is used.
+/// Builds a message and keeps only its content. The author and date are there because the builder
+/// requires the one and would read the clock for the other.
 fn build(builder: Builder<'_>) -> Result<Vec<u8>, MsgError> {
     let builder = builder.from("nobody@msg.invalid").date(DateTime::from(std::time::UNIX_EPOCH));
     let raw = builder.build().map_err(MsgError::damaged)?.to_vec().map_err(MsgError::damaged)?;
@@ -86,62 +129,10 @@ fn content_of(entity: &[u8]) -> Vec<u8> {
     out
 }
 
-pub(super) const MESSAGE: &str = "message/rfc822";
-
-/// A file, or an embedded message that has been converted.
-pub(super) struct File {
-    pub description: FileDescription,
-    /// The URL by which the HTML may cite it instead of by its content id.
-    pub location: Option<String>,
-    pub bytes: Vec<u8>,
-}
-
-impl File {
-    /// The attachment, with the first of its possible types and names that can be written.
-    pub fn attachment(&self) -> Attachment<'_> {
-        let FileDescription { name, media_type, content_id, inline } = &self.description;
-        let name = name.as_deref().unwrap_or_default().replace(char::is_control, " ");
-        let guessed = Attachment::bytes(&*name, b"").content_type().essence().to_owned();
-        let types = media_type.as_deref().into_iter().chain([&*guessed, OCTET_STREAM]);
-        let is_writable = |media_type: &&str| {
-            let trial = Attachment::bytes(&*name, b"").with_content_type(media_type);
-            self.stays_exact_as(media_type) && Part::from(trial).to_vec().is_ok()
-        };
-        let attachment = match types.into_iter().find(is_writable) {
-            Some(media_type) => {
-                Attachment::bytes(name.clone(), &*self.bytes).with_content_type(media_type)
-            }
-            None => Attachment::bytes("", &*self.bytes),
-        };
-        match content_id {
-            Some(id) if *inline => attachment.inline(&**id),
-            _ => attachment,
-        }
-    }
-
-    /// An attached message is written as CRLF lines and without a `From ` line, and a multipart
-    /// cannot be given as bytes at all.
-    fn stays_exact_as(&self, media_type: &str) -> bool {
-        let Some(parsed) = ContentType::parse(media_type.as_bytes(), None) else {
-            return false;
-        };
-        let bytes = &*self.bytes;
-        match parsed.main_type() {
-            "multipart" => false,
-            "message" => {
-                bytes.first().is_some_and(u8::is_ascii_alphabetic)
-                    && !bytes.starts_with(b"From ")
-                    && find_bare(bytes).is_none()
-            }
-            _ => true,
-        }
-    }
-}
-
 /// Makes inline the files that the HTML cites, and no others, since Outlook lists the rest as
 /// attachments. A file that is cited by its location, or by an id that MIME does not allow, gets
 /// a new id, and the HTML is rewritten to match.
-pub(super) fn link_images(html: Option<String>, files: &mut [File]) -> Option<String> {
+fn link_images(html: Option<String>, files: &mut [File]) -> Option<String> {
     let (mut by_url, mut ids) = (HashMap::new(), HashSet::new());
     for (index, file) in files.iter_mut().enumerate() {
         let FileDescription { content_id, inline, .. } = &mut file.description;
@@ -172,7 +163,49 @@ pub(super) fn link_images(html: Option<String>, files: &mut [File]) -> Option<St
     Some(html::with_charset(&linked, "utf-8").into_owned())
 }
 
-/// Outlook matches URLs without regard to case or escapes.
+/// A URL in lower case and without percent escapes, since Outlook ignores both when it matches one.
 fn comparable(url: &str) -> String {
     percent_decode_str(url).decode_utf8_lossy().to_lowercase()
+}
+
+impl File {
+    /// The attachment, with the first of its possible types and names that can be written.
+    fn attachment(&self) -> Attachment<'_> {
+        let FileDescription { name, media_type, content_id, inline } = &self.description;
+        let name = name.as_deref().unwrap_or_default().replace(char::is_control, " ");
+        let guessed = Attachment::bytes(&*name, b"").content_type().essence().to_owned();
+        let types = media_type.as_deref().into_iter().chain([&*guessed, OCTET_STREAM]);
+        let is_writable = |media_type: &&str| {
+            let trial = Attachment::bytes(&*name, b"").with_content_type(media_type);
+            self.stays_exact_as(media_type) && Part::from(trial).to_vec().is_ok()
+        };
+        let attachment = match types.into_iter().find(is_writable) {
+            Some(media_type) => {
+                Attachment::bytes(name.clone(), &*self.bytes).with_content_type(media_type)
+            }
+            None => Attachment::bytes("", &*self.bytes),
+        };
+        match content_id {
+            Some(id) if *inline => attachment.inline(&**id),
+            _ => attachment,
+        }
+    }
+
+    /// Whether the builder would keep the exact bytes under `media_type`. It rewrites an attached
+    /// message to CRLF lines with no `From ` line, and takes no multipart as bytes.
+    fn stays_exact_as(&self, media_type: &str) -> bool {
+        let Some(parsed) = ContentType::parse(media_type.as_bytes(), None) else {
+            return false;
+        };
+        let bytes = &*self.bytes;
+        match parsed.main_type() {
+            "multipart" => false,
+            "message" => {
+                bytes.first().is_some_and(u8::is_ascii_alphabetic)
+                    && !bytes.starts_with(b"From ")
+                    && find_bare(bytes).is_none()
+            }
+            _ => true,
+        }
+    }
 }

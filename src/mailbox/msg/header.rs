@@ -5,15 +5,15 @@
 
 use std::collections::HashSet;
 
+use super::MsgError;
 use super::addresses::{self, Directory};
 use super::compound::Name;
-use super::{MsgError, id};
 use crate::codec::rfc4648::{self, Alphabet};
 use crate::diagnostic::{Code, Severity};
 use crate::header::{Address, DateTime, Field, Group, write};
 use crate::limits::{Limit, Limits};
 use crate::package::cursor::Cursor;
-use crate::package::mapi::{Properties, Value};
+use crate::package::mapi::{Properties, Value, id};
 use crate::wire::Message;
 use crate::wire::check::is_single_use;
 
@@ -33,7 +33,7 @@ pub(super) fn write(
     let mut header = NewHeader::default();
     let transport = source.properties.text(id::TRANSPORT_MESSAGE_HEADERS).unwrap_or_default();
     limits.check(Limit::HeaderSize, transport.len())?;
-    let originals = fields(&transport);
+    let originals = original_fields(&transport);
     limits.check(Limit::Fields, originals.len())?;
     for (name, value) in originals {
         header.add_original(name, &value);
@@ -43,86 +43,9 @@ pub(super) fn write(
     Ok(header.bytes)
 }
 
-/// A header that is being written.
-#[derive(Default)]
-struct NewHeader {
-    bytes: Vec<u8>,
-    /// In lower case.
-    names: HashSet<String>,
-}
-
-impl NewHeader {
-    fn has(&self, name: &str) -> bool {
-        self.names.contains(&name.to_ascii_lowercase())
-    }
-
-    fn push(&mut self, name: &str, field: &[u8]) {
-        self.names.insert(name.to_ascii_lowercase());
-        self.bytes.extend_from_slice(field);
-    }
-
-    /// Adds a field whose `value` is in its wire form. It stays as it is if it conforms, and is
-    /// otherwise written anew. What cannot be mended is kept as text under `X-Original-` and its name.
-    fn add_original(&mut self, name: &str, value: &str) {
-        if describes_content(name) {
-            return;
-        }
-        let raw = format!("{name}:{value}\r\n");
-        let is_repeated = is_single_use(name) && self.has(name);
-        match conforming(&raw).filter(|_| !is_repeated) {
-            Some(field) => self.push(name, &field),
-            None => self.add_text(&format!("X-Original-{name}"), value.replace("\r\n", "").trim()),
-        }
-    }
-
-    /// Adds an unstructured field.
-    fn add_text(&mut self, name: &str, text: &str) {
-        let mut field = Vec::new();
-        if write::unstructured(&mut field, name, &on_one_line(text), false).is_ok() {
-            self.push(name, &field);
-        }
-    }
-}
-
-/// A form of the field that has no error.
-fn conforming(raw: &str) -> Option<Vec<u8>> {
-    let is_plain = raw.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\t' | b'\r' | b'\n'));
-    if is_plain && has_no_error(raw.as_bytes()) {
-        return Some(raw.into());
-    }
-    let header = Message::parse(raw.as_bytes()).ok()?;
-    let field = header.header().fields().next()?;
-    // Raw UTF-8 (RFC 6532) is for what has no other form, such as an address.
-    let rewritten = [false, true].into_iter().find_map(|utf8| {
-        let mut out = Vec::new();
-        (write::reencode(&mut out, field, utf8).is_ok() && has_no_error(&out)).then_some(out)
-    });
-    rewritten.or_else(|| (is_plain && names_an_id(field)).then(|| raw.into()))
-}
-
-/// Replies cite an id as it is, so even a malformed one is worth more than a clean header.
-fn names_an_id(field: Field<'_>) -> bool {
-    ["Message-ID", "In-Reply-To", "References"].iter().any(|name| field.is(name))
-        && field.ids().next().is_some()
-        && field.raw().split(|&byte| byte == b'\n').all(|line| line.len() < 900)
-}
-
-fn has_no_error(field: &[u8]) -> bool {
-    let is_about_others =
-        |code| matches!(code, Code::MissingFrom | Code::MissingDate | Code::MissingSender);
-    Message::parse(&[field, b"\r\n"].concat()).is_ok_and(|message| {
-        let diagnostics = message.diagnostics();
-        diagnostics.iter().all(|it| it.severity() != Severity::Error || is_about_others(it.code()))
-    })
-}
-
-/// Text without the control characters that no field may hold.
-pub(super) fn on_one_line(text: &str) -> String {
-    text.replace("\r\n", " ").replace(|c: char| c.is_control() && c != '\t', " ")
-}
-
-/// Each field's name, and all after its colon, with CRLF in its folds.
-pub(super) fn fields(header: &str) -> Vec<(&str, String)> {
+/// Splits the header that the mail arrived with into names and values. A value is all that follows
+/// the colon, with CRLF in its folds.
+fn original_fields(header: &str) -> Vec<(&str, String)> {
     let mut fields: Vec<(&str, String)> = Vec::new();
     for line in header.lines().flat_map(|line| line.trim_end_matches('\r').split('\r')) {
         let field = line.split_once(':').filter(|(name, _)| is_field_name(name));
@@ -130,7 +53,7 @@ pub(super) fn fields(header: &str) -> Vec<(&str, String)> {
             (Some((name, value)), _) => fields.push((name, value.into())),
             // Exchange puts a title above the fields.
             (None, None) => {}
-            // Below them, it may repeat the headers of the parts.
+            // Below the fields, Exchange may repeat the headers of the parts.
             (None, Some(_)) if line.is_empty() => break,
             (None, Some(_)) if line.trim().is_empty() => {}
             (None, Some((_, value))) => {
@@ -141,12 +64,12 @@ pub(super) fn fields(header: &str) -> Vec<(&str, String)> {
     fields
 }
 
-pub(super) fn is_field_name(name: &str) -> bool {
+fn is_field_name(name: &str) -> bool {
     !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_graphic() && byte != b':')
 }
 
 /// Whether a field is about the body as it arrived, and so would be false of the new one.
-pub(super) fn describes_content(name: &str) -> bool {
+fn describes_content(name: &str) -> bool {
     match name.to_ascii_lowercase().as_str() {
         "content-language" | "content-class" => false,
         "mime-version" | "lines" | "x-ms-tnef-correlator" => true,
@@ -154,8 +77,8 @@ pub(super) fn describes_content(name: &str) -> bool {
     }
 }
 
-/// The seconds from 1601, where Windows starts to count, to 1970.
-const UNIX_EPOCH: i64 = 11_644_473_600;
+/// The seconds from 1601, the epoch of Windows, to 1970.
+const SECONDS_BEFORE_1970: i64 = 11_644_473_600;
 /// The start of the year 4500, which Outlook writes for "none".
 const NO_TIME: i64 = 79_839_000_000;
 
@@ -198,7 +121,7 @@ fn add_missing(source: &HeaderSource<'_, '_>, header: &mut NewHeader, omissions:
             header.add_original(name, &format!(" {}", on_one_line(&value).trim()));
         }
     }
-    // For mail that arrived, Outlook makes up some of these, and has the others from its header.
+    // In received mail only the header has true values for these: Outlook makes up the others.
     if !has_originals {
         add_outlook_fields(properties, header);
     }
@@ -214,7 +137,7 @@ fn date(properties: &Properties<'_>) -> Option<DateTime> {
     ];
     times.into_iter().find_map(|id| {
         let ticks = i64::from_le_bytes(Cursor::new(properties.get(id)?.bytes()).array().ok()?);
-        let seconds = ticks / 10_000_000 - UNIX_EPOCH;
+        let seconds = ticks / 10_000_000 - SECONDS_BEFORE_1970;
         DateTime::from_timestamp(seconds, 0).filter(|_| seconds < NO_TIME)
     })
 }
@@ -229,31 +152,18 @@ fn add_people(source: &HeaderSource<'_, '_>, header: &mut NewHeader) {
         let receipt_to =
             properties.is_set(id::READ_RECEIPT_REQUESTED) && !author.mailboxes().is_empty();
         let author = [author];
-        add_addresses(header, "From", &author);
-        add_addresses(header, "Sender", sender.as_slice());
-        add_addresses(
-            header,
-            "Disposition-Notification-To",
-            if receipt_to { &author } else { &[] },
-        );
-        add_addresses(header, "Reply-To", &addresses::reply_to(properties, &directory));
+        header.add_addresses("From", &author);
+        header.add_addresses("Sender", sender.as_slice());
+        header.add_addresses("Disposition-Notification-To", if receipt_to { &author } else { &[] });
+        header.add_addresses("Reply-To", &addresses::reply_to(properties, &directory));
     }
     let has_recipients = header.has("To") || header.has("Cc");
     let [to, cc, bcc] = addresses::recipients(properties, source.recipients, &directory);
     if !has_recipients {
-        add_addresses(header, "To", &to);
-        add_addresses(header, "Cc", &cc);
+        header.add_addresses("To", &to);
+        header.add_addresses("Cc", &cc);
     }
-    add_addresses(header, "Bcc", &bcc);
-}
-
-fn add_addresses(header: &mut NewHeader, name: &str, list: &[Address<'_>]) {
-    let mut field = Vec::new();
-    // Raw UTF-8 (RFC 6532) is only for an address that has no other form.
-    let mut write = |utf8| write::addresses(&mut field, name, list, utf8).is_ok();
-    if !list.is_empty() && !header.has(name) && (write(false) || write(true)) {
-        header.push(name, &field);
-    }
+    header.add_addresses("Bcc", &bcc);
 }
 
 fn add_outlook_fields(properties: &Properties<'_>, header: &mut NewHeader) {
@@ -280,6 +190,7 @@ fn add_outlook_fields(properties: &Properties<'_>, header: &mut NewHeader) {
     }
 }
 
+/// Adds the fields that named properties hold, and the categories as Keywords.
 fn add_named(source: &HeaderSource<'_, '_>, header: &mut NewHeader) {
     let mut keywords = Vec::new();
     for (name, value) in &source.named {
@@ -297,4 +208,93 @@ fn add_named(source: &HeaderSource<'_, '_>, header: &mut NewHeader) {
     if !keywords.is_empty() && !header.has("Keywords") {
         header.add_text("Keywords", &keywords.join(", "));
     }
+}
+
+/// A header that is being written.
+#[derive(Default)]
+struct NewHeader {
+    bytes: Vec<u8>,
+    /// The names of its fields, in lower case.
+    names: HashSet<String>,
+}
+
+impl NewHeader {
+    fn has(&self, name: &str) -> bool {
+        self.names.contains(&name.to_ascii_lowercase())
+    }
+
+    fn push(&mut self, name: &str, field: &[u8]) {
+        self.names.insert(name.to_ascii_lowercase());
+        self.bytes.extend_from_slice(field);
+    }
+
+    /// Adds a field whose `value` is in its wire form. It stays as it is if it conforms, and is
+    /// otherwise written anew. What cannot be mended is kept as text under `X-Original-` and its name.
+    fn add_original(&mut self, name: &str, value: &str) {
+        if describes_content(name) {
+            return;
+        }
+        let raw = format!("{name}:{value}\r\n");
+        let is_repeated = is_single_use(name) && self.has(name);
+        match conforming(&raw).filter(|_| !is_repeated) {
+            Some(field) => self.push(name, &field),
+            None => self.add_text(&format!("X-Original-{name}"), value.replace("\r\n", "").trim()),
+        }
+    }
+
+    /// Adds an address field, unless the list is empty or the header has that field.
+    fn add_addresses(&mut self, name: &str, list: &[Address<'_>]) {
+        let mut field = Vec::new();
+        // Raw UTF-8 (RFC 6532) is only for an address that has no other form.
+        let mut write = |utf8| write::addresses(&mut field, name, list, utf8).is_ok();
+        if !list.is_empty() && !self.has(name) && (write(false) || write(true)) {
+            self.push(name, &field);
+        }
+    }
+
+    /// Adds an unstructured field.
+    fn add_text(&mut self, name: &str, text: &str) {
+        let mut field = Vec::new();
+        if write::unstructured(&mut field, name, &on_one_line(text), false).is_ok() {
+            self.push(name, &field);
+        }
+    }
+}
+
+/// The field `raw` if it has no error, or else a re-encoded form that has none.
+fn conforming(raw: &str) -> Option<Vec<u8>> {
+    let is_plain = raw.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\t' | b'\r' | b'\n'));
+    if is_plain && has_no_error(raw.as_bytes()) {
+        return Some(raw.into());
+    }
+    let header = Message::parse(raw.as_bytes()).ok()?;
+    let field = header.header().fields().next()?;
+    // Raw UTF-8 (RFC 6532) is for what has no other form, such as an address.
+    let rewritten = [false, true].into_iter().find_map(|utf8| {
+        let mut out = Vec::new();
+        (write::reencode(&mut out, field, utf8).is_ok() && has_no_error(&out)).then_some(out)
+    });
+    rewritten.or_else(|| (is_plain && names_an_id(field)).then(|| raw.into()))
+}
+
+/// Whether a field holds a message id and has no overlong line. Such a field is kept even if it is
+/// malformed, since replies cite the id as it is.
+fn names_an_id(field: Field<'_>) -> bool {
+    ["Message-ID", "In-Reply-To", "References"].iter().any(|name| field.is(name))
+        && field.ids().next().is_some()
+        && field.raw().split(|&byte| byte == b'\n').all(|line| line.len() < 900)
+}
+
+fn has_no_error(field: &[u8]) -> bool {
+    let is_about_others =
+        |code| matches!(code, Code::MissingFrom | Code::MissingDate | Code::MissingSender);
+    Message::parse(&[field, b"\r\n"].concat()).is_ok_and(|message| {
+        let diagnostics = message.diagnostics();
+        diagnostics.iter().all(|it| it.severity() != Severity::Error || is_about_others(it.code()))
+    })
+}
+
+/// Text without the control characters that no field may hold.
+pub(super) fn on_one_line(text: &str) -> String {
+    text.replace("\r\n", " ").replace(|c: char| c.is_control() && c != '\t', " ")
 }

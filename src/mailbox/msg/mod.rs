@@ -3,23 +3,21 @@
 //! This file walks a message and those embedded in it, and joins the header and content of each.
 
 mod addresses;
-mod code_page;
 mod compound;
 mod content;
 mod header;
-mod id;
 
 use std::error::Error;
 use std::io;
 use std::path::Path;
 
 use compound::{CompoundFile, Name, Names, Storage, StorageKind};
-use content::{File, MESSAGE};
+use content::File;
 
 use crate::codec::Charset;
 use crate::error::{ParseError, problem_and_remedy};
 use crate::limits::{Limit, LimitError, Limits};
-use crate::package::mapi::{BodyForms, FileDescription, Properties, Value};
+use crate::package::mapi::{FileDescription, Properties, Value, id};
 use crate::wire::Parser;
 
 /// Whether a file that starts with these bytes may be an .msg file. Eight bytes are enough.
@@ -53,8 +51,8 @@ impl Msg {
     ///
     /// # Errors
     ///
-    /// If they are no .msg file, are damaged, or are past a [`Limit`](crate::Limit). A bad address
-    /// or field is no error.
+    /// If the bytes are not an .msg file, are damaged, or are past a [`Limit`]. A bad address or
+    /// field is not an error.
     pub fn parse(file: &[u8]) -> Result<Self, MsgError> {
         Self::parse_with(file, &Parser::new())
     }
@@ -68,8 +66,7 @@ impl Msg {
         if !is_msg(file) {
             return Err(MsgError::NotMsg);
         }
-        let (bytes, omissions) = convert(file, parser)?;
-        Ok(Self { bytes, omissions })
+        convert(file, parser)
     }
 
     /// The MIME message, with CRLF line ends.
@@ -93,11 +90,11 @@ impl Msg {
 #[error("{}; {}", self.problem(), self.remedy())]
 #[non_exhaustive]
 pub enum MsgError {
-    /// It is another kind of file.
+    /// The input is another kind of file.
     NotMsg,
-    /// It is cut short, or its structure is broken.
+    /// The file is cut short, or its structure is broken.
     Damaged(#[source] io::Error),
-    /// It is past a limit, or the message that it becomes is.
+    /// The file, or the MIME message made from it, is past a limit.
     #[error(transparent)]
     Limit(#[from] LimitError),
 }
@@ -118,10 +115,8 @@ impl MsgError {
             Self::Limit(error) => error.explain(),
         }
     }
-}
 
-impl MsgError {
-    pub(super) fn damaged(cause: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
+    fn damaged(cause: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
         Self::Damaged(io::Error::new(io::ErrorKind::InvalidData, cause))
     }
 }
@@ -136,17 +131,7 @@ impl From<MsgError> for io::Error {
 const BY_VALUE: u32 = 1;
 const OLE_OBJECT: u32 = 6;
 
-struct MsgConverter<'a> {
-    file: CompoundFile<'a>,
-    names: Names,
-    parser: Parser,
-    limits: Limits,
-    attachment_count: usize,
-    omissions: Vec<String>,
-}
-
-/// The MIME message, and a sentence on each thing that it lacks.
-pub(super) fn convert(file: &[u8], parser: &Parser) -> Result<(Vec<u8>, Vec<String>), MsgError> {
+fn convert(file: &[u8], parser: &Parser) -> Result<Msg, MsgError> {
     let mut limits = parser.options.limits;
     limits.check(Limit::MessageSize, file.len())?;
     // The conversion recurses, and the builder nests no deeper than the default.
@@ -165,11 +150,21 @@ pub(super) fn convert(file: &[u8], parser: &Parser) -> Result<(Vec<u8>, Vec<Stri
         omissions: Vec::new(),
     };
     let bytes = converter.message(&top, parser.options.fallback, 0)?;
-    Ok((bytes, converter.omissions))
+    Ok(Msg { bytes, omissions: converter.omissions })
+}
+
+struct MsgConverter<'a> {
+    file: CompoundFile<'a>,
+    names: Names,
+    parser: Parser,
+    limits: Limits,
+    attachment_count: usize,
+    omissions: Vec<String>,
 }
 
 impl MsgConverter<'_> {
-    /// Converts a message that lies inside `nesting` others, whose strings are in `outer_charset`.
+    /// Converts a message that is embedded `nesting` levels deep. `outer_charset` is the charset of
+    /// the message around it.
     fn message(
         &mut self,
         storage: &Storage,
@@ -178,7 +173,7 @@ impl MsgConverter<'_> {
     ) -> Result<Vec<u8>, MsgError> {
         // Each message around this one adds a multipart and a message/rfc822 entity.
         self.limits.check(Limit::Depth, 2 * nesting)?;
-        let properties = storage.properties(code_page::of_strings(storage).or(outer_charset));
+        let properties = storage.message_properties(outer_charset);
         let mut files = Vec::new();
         for path in &storage.attachments {
             files.extend(self.attachment(path, properties.charset, nesting)?);
@@ -191,11 +186,12 @@ impl MsgConverter<'_> {
             omissions.push("its voting buttons are left out".into());
         }
         let mut bytes = self.header(storage, &properties, &mut omissions)?;
-        bytes.extend(content(&properties, &class, files, nesting, &mut omissions)?);
+        let seed = nesting as u64;
+        bytes.extend(content::write(&properties, class.is_secured(), files, seed, &mut omissions)?);
         if let Err(ParseError::Limit(error)) = self.parser.parse(&bytes) {
             return Err(error.into());
         }
-        self.report(&properties, nesting, omissions);
+        self.add_omissions(&properties, nesting, omissions);
         Ok(bytes)
     }
 
@@ -216,7 +212,7 @@ impl MsgConverter<'_> {
         header::write(&source, &self.limits, omissions)
     }
 
-    /// `None` for an attachment that has no content in the file.
+    /// Reads the attachment at `path`. `None`, with an omission, if the file has no content for it.
     fn attachment(
         &mut self,
         path: &Path,
@@ -227,21 +223,20 @@ impl MsgConverter<'_> {
         self.limits.check(Limit::Entities, self.attachment_count)?;
         let storage = Storage::read(&mut self.file, path, StorageKind::RecipientOrAttachment)?;
         let properties = storage.properties(charset);
-        let mut description = FileDescription::read(&properties);
+        let mut description = FileDescription::read(&properties, None);
         let label = description.name.clone().unwrap_or_else(|| "attachment".into());
         let method = properties.number(id::ATTACH_METHOD).unwrap_or(BY_VALUE);
         let bytes = match &storage.object {
             None => properties.get(id::ATTACH_DATA).map(Value::bytes).map(<[u8]>::to_vec),
             Some(object) if method == OLE_OBJECT => {
-                compound::file_in(&mut self.file, object, &label)?.map(|(name, bytes)| {
+                self.file.ole_file(object, &label)?.map(|(name, bytes)| {
                     description.name = Some(name);
                     bytes
                 })
             }
             Some(object) => {
                 let message = Storage::read(&mut self.file, object, StorageKind::EmbeddedMessage)?;
-                description.name = description.name.map(|name| as_eml(&name));
-                description.media_type = Some(MESSAGE.into());
+                description.mark_as_eml();
                 Some(self.message(&message, charset, nesting + 1)?)
             }
         };
@@ -268,8 +263,8 @@ impl MsgConverter<'_> {
         }))
     }
 
-    /// Adds the omissions of one message, which they name if it is an embedded one.
-    fn report(&mut self, message: &Properties<'_>, nesting: usize, omissions: Vec<String>) {
+    /// Adds the omissions of one message. Those of an embedded message begin with its subject.
+    fn add_omissions(&mut self, message: &Properties<'_>, nesting: usize, omissions: Vec<String>) {
         let subject = message.text(id::SUBJECT).unwrap_or_default();
         let subject: String = subject.chars().take(60).collect();
         self.omissions.extend(omissions.into_iter().map(|omission| match nesting {
@@ -279,47 +274,8 @@ impl MsgConverter<'_> {
     }
 }
 
-/// The `Content-*` fields, the blank line and the body.
-fn content(
-    properties: &Properties<'_>,
-    class: &Class,
-    files: Vec<File>,
-    nesting: usize,
-    omissions: &mut Vec<String>,
-) -> Result<Vec<u8>, MsgError> {
-    let BodyForms { text, html, has_damaged_rtf, is_rich_text, .. } = BodyForms::read(properties);
-    let text = text.or_else(|| properties.text(id::REPORT_TEXT));
-    let is_content = |file: &File| match file.description.media_type.as_deref() {
-        // Some writers keep the plain class. Beside a body, the file is one that was sent along.
-        Some("multipart/signed") if text.is_none() && html.is_none() => true,
-        media_type => class.is_secured() && media_type != Some(MESSAGE),
-    };
-    if let [only] = &files[..]
-        && is_content(only)
-        && let Some(content) = content::secured(&only.bytes)?
-    {
-        return Ok(content);
-    }
-    if has_damaged_rtf {
-        omissions.push("the RTF body is damaged, so some of the text may be missing".into());
-    }
-    if is_rich_text {
-        omissions.push(
-            "the body is rich text: its words are kept, but not its formatting or pictures".into(),
-        );
-    }
-    content::ordinary(text, html, files, nesting as u64)
-}
-
-/// The file name for an embedded message, which Outlook labels with its subject.
-fn as_eml(label: &str) -> String {
-    let is_mail =
-        |extension: &str| ["msg", "eml"].iter().any(|it| extension.eq_ignore_ascii_case(it));
-    let stem = label.rsplit_once('.').filter(|(_, extension)| is_mail(extension));
-    format!("{}.eml", stem.map_or(label, |(stem, _)| stem))
-}
-
-/// The class of each kind that is not mail, what it is, and what MIME has no place for.
+/// The items that are not mail: the start of the class, what to call the item, and the details that
+/// MIME has no place for.
 const OTHER_KINDS: [(&str, &str, &str); 9] = [
     ("ipm.appointment", "an appointment", "times, place and recurrence"),
     ("ipm.ole.class", "one date of a recurring appointment", "times and place"),
@@ -333,22 +289,22 @@ const OTHER_KINDS: [(&str, &str, &str); 9] = [
 ];
 
 /// A message class such as `IPM.Note.SMIME`, in lower case ([MS-OXCMSG] §2.2.1.3).
-pub(super) struct Class(String);
+struct Class(String);
 
 impl Class {
-    pub fn new(class: Option<String>) -> Self {
+    fn new(class: Option<String>) -> Self {
         Self(class.map_or("ipm.note".into(), |it| it.to_ascii_lowercase()))
     }
 
     /// Whether the item's one attachment is its signed or encrypted content ([MS-OXOSMIME]).
     /// The class of a report repeats that of the mail which it is about.
-    pub fn is_secured(&self) -> bool {
+    fn is_secured(&self) -> bool {
         !self.0.starts_with("report.")
             && self.0.split('.').any(|word| matches!(word, "smime" | "secure" | "multipartsigned"))
     }
 
-    /// What is lost of an item that is not mail.
-    pub fn omission(&self) -> Option<String> {
+    /// A sentence on what the conversion loses, if the item is not mail.
+    fn omission(&self) -> Option<String> {
         let class = &*self.0;
         if class == "ipm" || ["ipm.note", "ipm.post"].iter().any(|it| class.starts_with(it)) {
             return None;

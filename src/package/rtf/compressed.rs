@@ -6,7 +6,7 @@ const WINDOW: usize = 4096;
 /// The stored size counts these bytes of the header: the full size, the method and the checksum.
 const COUNTED_HEADER: usize = 12;
 
-/// What the format puts in the window before the first byte.
+/// The initial dictionary: the text that is in the window before the first byte is read.
 const PRELOAD: &[u8; 207] = b"{\\rtf1\\ansi\\mac\\deff0\\deftab720{\\fonttbl;}\
     {\\f0\\fnil \\froman \\fswiss \\fmodern \\fscript \\fdecor MS Sans SerifSymbolArial\
     Times New RomanCourier{\\colortbl\\red0\\green0\\blue0\r\n\
@@ -14,17 +14,17 @@ const PRELOAD: &[u8; 207] = b"{\\rtf1\\ansi\\mac\\deff0\\deftab720{\\fonttbl;}\
 
 /// As much of an RTF document as could be decompressed.
 #[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Expanded {
+pub(crate) struct Decompressed {
     pub rtf: Vec<u8>,
     /// False if the data ends early, fails its checksum or has an unknown method.
     pub is_intact: bool,
 }
 
-pub(crate) fn decompress(bytes: &[u8]) -> Expanded {
+pub(crate) fn decompress(bytes: &[u8]) -> Decompressed {
     read_header_and_data(Cursor::new(bytes)).unwrap_or_default()
 }
 
-fn read_header_and_data(mut input: Cursor<'_>) -> Result<Expanded, Damaged> {
+fn read_header_and_data(mut input: Cursor<'_>) -> Result<Decompressed, Damaged> {
     let (stored_size, size, method, checksum) =
         (input.length()?, input.length()?, input.array()?, input.u32()?);
     let data = input.rest();
@@ -41,7 +41,7 @@ fn read_header_and_data(mut input: Cursor<'_>) -> Result<Expanded, Damaged> {
     };
     rtf.truncate(size);
     rtf.shrink_to_fit();
-    Ok(Expanded { rtf, is_intact })
+    Ok(Decompressed { rtf, is_intact })
 }
 
 /// CRC-32 without its two inversions ([MS-OXRTFCP] §2.1.3.2).
@@ -50,9 +50,9 @@ fn crc(data: &[u8]) -> u32 {
     data.iter().fold(0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), shift))
 }
 
-/// Each bit of a control byte announces a literal byte or a copy from the window.
+/// Undoes LZFu: each bit of a control byte announces a literal byte or a copy from the window.
 fn expand(mut input: Cursor<'_>) -> Vec<u8> {
-    // The output doubles as the window, so a whole window of zeros goes before it.
+    // Copies read from `out` itself, so it starts as a window of zeros and the dictionary.
     let mut out = vec![0; WINDOW];
     out.extend(PRELOAD);
     let start = out.len();

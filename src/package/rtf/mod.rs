@@ -13,8 +13,15 @@ pub(super) use compressed::decompress;
 
 use crate::codec::Charset;
 
-/// Deeper groups share the state of the one around them.
+/// How many nested groups have a state of their own. Deeper groups share that of the innermost.
 const MAX_DEPTH: usize = 256;
+
+/// The HTML that a document wraps, or else its text. Lines end in `\n`.
+pub(super) fn read(rtf: &[u8]) -> (OriginalFormat, String) {
+    let mut reader = RtfReader::default();
+    Tokens(rtf).for_each(|token| reader.token(token));
+    (reader.origin, reader.output.finish())
+}
 
 /// What a body was before Outlook stored it as RTF.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,11 +32,38 @@ pub(super) enum OriginalFormat {
     Html,
 }
 
-/// The HTML that a document wraps, or else its text. Lines end in `\n`.
-pub(super) fn read(rtf: &[u8]) -> (OriginalFormat, String) {
-    let mut reader = RtfReader::default();
-    Tokens(rtf).for_each(|token| reader.token(token));
-    (reader.origin, reader.output.finish())
+#[derive(Default)]
+struct RtfReader {
+    output: RtfText,
+    instruction: RtfText,
+    /// The target of the link whose text is being read, and the depth of that text's group.
+    link: Option<(String, usize)>,
+    group: GroupState,
+    outer: Vec<GroupState>,
+    /// How many open groups lie past `MAX_DEPTH`.
+    excess_depth: usize,
+    /// Whether the last token was `\*`.
+    after_ignorable: bool,
+    fallback_left: i32,
+    origin: OriginalFormat,
+    document_encoding: Option<&'static Encoding>,
+    /// The encoding of the bytes since the last control word or brace, once it has been looked up.
+    run_encoding: Option<&'static Encoding>,
+    default_font: Option<i32>,
+    fonts: HashMap<i32, &'static Encoding>,
+}
+
+/// The state that a group inherits, and restores when it ends.
+#[derive(Clone, Copy, Default)]
+struct GroupState {
+    destination: Destination,
+    /// Inside `\htmlrtf`: text that the original HTML did not have.
+    rtf_only: bool,
+    invisible: bool,
+    font: Option<i32>,
+    /// The value of `\uc`: how many fallback characters follow each `\u` for readers that lack
+    /// Unicode. In `\u8364?` the fallback is `?`.
+    fallback_length: Option<i32>,
 }
 
 /// Where the text of a group goes.
@@ -44,50 +78,17 @@ enum Destination {
     Skipped,
 }
 
-/// The state that a group inherits, and restores when it ends.
-#[derive(Clone, Copy, Default)]
-struct GroupState {
-    destination: Destination,
-    /// Inside `\htmlrtf`: text that the original HTML did not have.
-    rtf_only: bool,
-    invisible: bool,
-    font: Option<i32>,
-    /// How many characters follow `\u` for readers that lack Unicode.
-    substitutes: Option<i32>,
-}
-
-#[derive(Default)]
-struct RtfReader {
-    output: RtfText,
-    instruction: RtfText,
-    /// The target of the link whose text is being read, and the depth of that text's group.
-    link: Option<(String, usize)>,
-    group: GroupState,
-    outer: Vec<GroupState>,
-    /// How many open groups lie past `MAX_DEPTH`.
-    excess_depth: usize,
-    /// Whether the last token was `\*`.
-    after_optional: bool,
-    substitutes_left: i32,
-    origin: OriginalFormat,
-    document_encoding: Option<&'static Encoding>,
-    /// The encoding of the bytes since the last control word or brace, once it has been looked up.
-    run_encoding: Option<&'static Encoding>,
-    default_font: Option<i32>,
-    fonts: HashMap<i32, &'static Encoding>,
-}
-
 impl RtfReader {
     fn token(&mut self, token: Token<'_>) {
         if !matches!(token, Token::Byte(_)) {
             self.run_encoding = None;
         }
-        let optional = std::mem::take(&mut self.after_optional);
+        let is_ignorable = std::mem::take(&mut self.after_ignorable);
         match token {
             Token::Open => self.open(),
             Token::Close => self.close(),
             _ if self.group.destination == Destination::Skipped => {}
-            Token::Optional => self.after_optional = true,
+            Token::Ignorable => self.after_ignorable = true,
             Token::Word(b"htmltag", _) if self.origin == OriginalFormat::Html => {
                 self.group.destination = Destination::HtmlTag
             }
@@ -95,16 +96,16 @@ impl RtfReader {
                 self.instruction = RtfText::default();
                 self.group.destination = Destination::FieldInstruction;
             }
-            Token::Word(..) if optional => self.group.destination = Destination::Skipped,
-            // A control word counts as one of the substitutes for a `\u` character.
-            Token::Word(name, number) if self.substitutes_left > 0 => {
-                self.substitutes_left -= 1;
+            Token::Word(..) if is_ignorable => self.group.destination = Destination::Skipped,
+            // A control word counts as one of the fallback characters after a `\u`.
+            Token::Word(name, number) if self.fallback_left > 0 => {
+                self.fallback_left -= 1;
                 if character(name).is_none() {
                     self.word(name, number);
                 }
             }
             Token::Word(name, number) => self.word(name, number),
-            _ if self.substitutes_left > 0 => self.substitutes_left -= 1,
+            _ if self.fallback_left > 0 => self.fallback_left -= 1,
             Token::Char(c) => self.push(c),
             Token::Byte(byte) if self.is_shown() => {
                 let encoding = self.run_encoding.unwrap_or_else(|| self.encoding());
@@ -116,7 +117,7 @@ impl RtfReader {
     }
 
     fn open(&mut self) {
-        self.substitutes_left = 0;
+        self.fallback_left = 0;
         if self.outer.len() < MAX_DEPTH {
             self.outer.push(self.group);
         } else {
@@ -125,7 +126,7 @@ impl RtfReader {
     }
 
     fn close(&mut self) {
-        self.substitutes_left = 0;
+        self.fallback_left = 0;
         if self.excess_depth > 0 {
             self.excess_depth -= 1;
         } else {
@@ -156,13 +157,13 @@ impl RtfReader {
             (b"fcharset", Some(number)) => {
                 self.fonts.extend(self.group.font.zip(font_encoding(number)))
             }
-            (b"uc", _) => self.group.substitutes = number,
+            (b"uc", _) => self.group.fallback_length = number,
             (b"u", Some(unit)) => {
                 // Units above 32767 are written as negative numbers.
                 if self.is_shown() {
                     self.sink().push_utf16(unit as u16);
                 }
-                self.substitutes_left = self.group.substitutes.unwrap_or(1);
+                self.fallback_left = self.group.fallback_length.unwrap_or(1);
             }
             (b"fldrslt", _) => {
                 let instruction = std::mem::take(&mut self.instruction).finish();
@@ -269,19 +270,19 @@ fn font_encoding(number: i32) -> Option<&'static Encoding> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Token<'a> {
+enum Token<'a> {
     Open,
     Close,
     /// A control word and its parameter.
     Word(&'a [u8], Option<i32>),
     /// `\*`: the group may be skipped by a reader that does not know its first word.
-    Optional,
+    Ignorable,
     /// A byte of text in the current code page.
     Byte(u8),
     Char(char),
 }
 
-pub(super) struct Tokens<'a>(pub &'a [u8]);
+struct Tokens<'a>(&'a [u8]);
 
 impl<'a> Iterator for Tokens<'a> {
     type Item = Token<'a>;
@@ -325,7 +326,7 @@ impl<'a> Tokens<'a> {
 
     fn symbol(&mut self) -> Option<Token<'a>> {
         Some(match *self.0.split_off_first()? {
-            b'*' => Token::Optional,
+            b'*' => Token::Ignorable,
             b'\'' => {
                 let digits = str::from_utf8(self.0.split_off(..2)?).unwrap_or_default();
                 Token::Byte(u8::from_str_radix(digits, 16).unwrap_or(b'?'))
@@ -344,7 +345,7 @@ const BATCH: usize = 4096;
 
 /// Collects the text of a document, which mixes code-page bytes with UTF-16 units.
 #[derive(Default)]
-pub(super) struct RtfText {
+struct RtfText {
     text: String,
     /// Bytes that have not been decoded yet, and their decoder. A character may take several.
     bytes: Vec<u8>,
@@ -352,14 +353,15 @@ pub(super) struct RtfText {
     /// The first half of a surrogate pair, since `\u` writes each half by itself.
     high_surrogate: Option<u16>,
     after_cr: bool,
-    /// The slashes that `text` ended with when it was last asked, so that none is passed twice.
+    /// The run of slashes that ended `text` at the last call of `before_last_slashes`. It keeps
+    /// many links after a long run from taking quadratic time.
     slashes: Range<usize>,
 }
 
 impl RtfText {
-    /// Adds a byte. Its encoding is taken on trust: a run between two control words is too short
-    /// to detect a charset in, and trying would cost far more than reading it.
-    pub fn push_byte(&mut self, byte: u8, encoding: &'static Encoding) {
+    /// Adds a byte in `encoding`. No charset is detected: the run between two control words is too
+    /// short for that, and trying would cost far more than reading it.
+    fn push_byte(&mut self, byte: u8, encoding: &'static Encoding) {
         if std::mem::replace(&mut self.after_cr, byte == b'\r') && byte == b'\n' {
             return;
         }
@@ -373,13 +375,13 @@ impl RtfText {
         }
     }
 
-    pub fn push_char(&mut self, c: char) {
+    fn push_char(&mut self, c: char) {
         self.flush();
         self.after_cr = false;
         self.text.push(c);
     }
 
-    pub fn push_utf16(&mut self, unit: u16) {
+    fn push_utf16(&mut self, unit: u16) {
         let high = self.high_surrogate.take();
         if (0xd800..0xdc00).contains(&unit) && high.is_none() {
             self.flush();
@@ -392,7 +394,7 @@ impl RtfText {
     }
 
     /// The text so far, without the slashes at its end.
-    pub fn before_last_slashes(&mut self) -> &str {
+    fn before_last_slashes(&mut self) -> &str {
         self.flush();
         let new = self.text[self.slashes.end..].trim_end_matches('/');
         if !new.is_empty() {
@@ -402,7 +404,7 @@ impl RtfText {
         &self.text[..self.slashes.start]
     }
 
-    pub fn finish(mut self) -> String {
+    fn finish(mut self) -> String {
         self.flush();
         self.text.shrink_to_fit();
         self.text

@@ -1,22 +1,24 @@
-//! Finds the charset of the strings in a file that was not saved as Unicode.
+//! Finds the charset of the strings of a message that was not saved as Unicode.
+//!
+//! A TNEF stream states its code page in an attribute, so only .msg files need this.
 
-use super::compound::Storage;
-use super::id;
+use super::{Properties, Value, id};
 use crate::codec::Charset;
-use crate::package::mapi::Value;
 
 const UTF_8: u32 = 65001;
 
-/// Few files name the code page of their strings. It is the Windows one for the language of the
-/// mail, which the charset that it travelled in shows, or else the locale of its author.
-pub(super) fn of_strings(message: &Storage) -> Option<Charset> {
-    let properties = message.properties(None);
-    let is_utf8 = || {
-        let is_valid = |value| !matches!(value, Value::Narrow(it) if str::from_utf8(it).is_err());
-        message.values().all(|(_, value)| is_valid(value))
-    };
+/// The charset of the 8-bit strings among a message's `values`.
+///
+/// Few messages name their code page. Outlook uses the Windows code page for the language of the
+/// mail, so it is inferred from the charset that the mail travelled in, or else from the locale of
+/// its author: KOI8-R means 1251.
+pub(crate) fn charset_of_strings<'a>(
+    properties: &Properties<'_>,
+    values: impl Iterator<Item = Value<'a>> + Clone,
+) -> Option<Charset> {
+    let is_valid = |value| !matches!(value, Value::Narrow(it) if str::from_utf8(it).is_err());
     let of_page = |id| match properties.number(id)? {
-        UTF_8 => is_utf8().then_some(UTF_8),
+        UTF_8 => values.clone().all(is_valid).then_some(UTF_8),
         page => windows_page(page),
     };
     let page = of_page(id::MESSAGE_CODEPAGE)
@@ -44,7 +46,7 @@ fn windows_page(page: u32) -> Option<u32> {
     })
 }
 
-/// The low ten bits of a locale id are its language ([MS-LCID]).
+/// The Windows code page for a locale id, whose low ten bits are its language ([MS-LCID]).
 fn page_of_locale(locale: u32) -> Option<u32> {
     Some(match (locale & 0x3ff, locale & 0xffff) {
         (0x00, _) => return None,

@@ -1,23 +1,33 @@
 //! Adding to the end of a document: a footer, a quote, or the other pieces of a split body.
 
+use std::borrow::Cow;
+
 use super::balance::{Balancer, with_end_tags};
-use super::legible::overrides;
 use super::quote::quotable;
 use super::syntax::search::find_all;
 use super::syntax::{Markup, TagKind, Token, Tokens};
 use super::text::{end_tags_to_show, is_hidden};
 
-/// The document with `addition` as a visible block of its own, below all that it shows.
+/// The style of an added block that takes the look of the body.
+const BLOCK_STYLE: &str = "clear:both";
+
+/// The style of a footer: black on white, whatever the document's styles say. An inline
+/// `!important` outranks every style sheet. `all` undoes the rarer ways of hiding text, and the
+/// common ones are spelt out for programs that drop `all`.
+const FOOTER_STYLE: &str = "all:initial!important;display:block!important;clear:both!important;\
+    padding:8px!important;font:14px sans-serif!important;color:#000!important;\
+    background:#fff!important";
+
+/// The document with `addition` as a block of its own, below all that it shows.
 ///
 /// A fragment is added as it is. A whole document keeps its look, as a quote does.
 pub(crate) fn append(document: &str, addition: &str) -> String {
-    let is_frame = |token: Token| matches!(token.markup, Markup::Start(tag) if tag.element.kind == TagKind::Frame);
-    let style = overrides(document);
-    if Tokens::new(addition.as_bytes()).any(is_frame) {
-        append_blocks(document, &style, [quotable(addition)])
-    } else {
-        append_blocks(document, &style, [addition])
-    }
+    append_blocks(document, BLOCK_STYLE, [as_fragment(addition)])
+}
+
+/// Like [`append`], but the block sets its own look, so that it is legible in any document.
+pub(crate) fn append_footer(document: &str, footer: &str) -> String {
+    append_blocks(document, FOOTER_STYLE, [as_fragment(footer)])
 }
 
 /// The pieces of a split body as one document. Nothing in a later piece affects another.
@@ -31,11 +41,17 @@ pub(crate) fn join(pieces: &[&str]) -> String {
         // Most list mail is HTML with a plain footer, for which reading it all would cost too much.
         let mut out = String::with_capacity(pieces.iter().map(|piece| piece.len() + 32).sum());
         out.push_str(&first[..end]);
-        push_blocks(&mut out, "", rest);
+        push_blocks(&mut out, BLOCK_STYLE, rest);
         out + &first[end..]
     } else {
-        append_blocks(first, "", rest.iter().map(|piece| quotable(piece)))
+        append_blocks(first, BLOCK_STYLE, rest.iter().map(|piece| quotable(piece)))
     }
+}
+
+fn as_fragment(html: &str) -> Cow<'_, str> {
+    let is_document = Tokens::new(html.as_bytes())
+        .any(|it| matches!(it.markup, Markup::Start(tag) if tag.element.kind == TagKind::Frame));
+    if is_document { quotable(html).into() } else { html.into() }
 }
 
 /// Whether line breaks are the only markup.
@@ -64,7 +80,7 @@ fn end_of_plain_tail(html: &str) -> Option<usize> {
 
 fn push_blocks(html: &mut String, style: &str, blocks: impl IntoIterator<Item = impl AsRef<str>>) {
     for block in blocks {
-        html.extend(["\n<div style=\"clear:both", style, "\">", block.as_ref(), "</div>"]);
+        html.extend(["\n<div style=\"", style, "\">", block.as_ref(), "</div>"]);
     }
 }
 

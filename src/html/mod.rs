@@ -3,9 +3,7 @@
 mod append;
 pub(crate) mod balance;
 pub(crate) mod charset;
-mod colour;
 pub(crate) mod css;
-mod legible;
 pub(crate) mod plain;
 pub(crate) mod quote;
 pub(crate) mod syntax;
@@ -16,7 +14,7 @@ pub(crate) mod urls;
 
 #[cfg(feature = "page")]
 pub use crate::page::Page;
-pub(crate) use append::{append, join};
+pub(crate) use append::{append, append_footer, join};
 pub(crate) use charset::{meta_charset, with_charset};
 pub(crate) use plain::from_text;
 pub(crate) use quote::quotable;

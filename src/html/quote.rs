@@ -7,7 +7,6 @@ use std::fmt::Write;
 use oxiri::{Iri, IriRef};
 
 use super::balance::Balancer;
-use super::colour::legacy_colour;
 use super::css::{self, Declaration, ROOT_SUFFIX, RootNames};
 use super::syntax::{Markup, Tag, TagKind, Tokens, decode_attribute, push_attribute};
 use super::urls::{base_url, rewrite_urls};
@@ -189,5 +188,21 @@ impl<'a> RootStyle<'a> {
         push_attribute(&mut html, "style", &window);
         html.extend([">", &root, "<div", &body, ">", &content, "</div>", root_end, "</div>"]);
         html
+    }
+}
+
+/// The colour of an attribute such as `bgcolor` in CSS, which needs the `#` and all six digits.
+fn legacy_colour(value: &str) -> Option<String> {
+    let is_hex = |text: &str| text.bytes().all(|it| it.is_ascii_hexdigit());
+    let digits = value.trim_start_matches('#');
+    if digits.is_empty() {
+        None
+    } else if value.bytes().all(|it| it.is_ascii_alphabetic()) && !is_hex(value)
+        || value.len() == 4 && digits.len() == 3 && is_hex(digits)
+    {
+        Some(value.to_owned())
+    } else {
+        let digits = digits.chars().map(|it| if it.is_ascii_hexdigit() { it } else { '0' });
+        Some(std::iter::once('#').chain(digits).chain(['0'; 6]).take(7).collect())
     }
 }

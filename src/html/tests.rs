@@ -6,7 +6,10 @@ use proptest::test_runner::RngSeed;
 use super::charset::declared_charset;
 use super::*;
 
-const FOOTER: &str = "\n<div style=\"clear:both\">F</div>";
+const BLOCK: &str = "\n<div style=\"clear:both\">F</div>";
+const FOOTER: &str = "\n<div style=\"all:initial!important;display:block!important;\
+    clear:both!important;padding:8px!important;font:14px sans-serif!important;\
+    color:#000!important;background:#fff!important\">F</div>";
 
 #[test]
 fn a_footer_goes_below_all_that_is_shown() {
@@ -23,7 +26,8 @@ fn a_footer_goes_below_all_that_is_shown() {
         ("<title>a<p>b</p><title>c</title>", "<title>a</title><p>b</p><title>c</title>", ""),
         ("<title/>a<textarea>b", "<title/></title>a<textarea>b</textarea>", ""),
     ] {
-        let expected = [before, FOOTER, after].concat();
+        assert_eq!(append_footer(html, "F"), [before, FOOTER, after].concat());
+        let expected = [before, BLOCK, after].concat();
         assert_eq!(append(html, "F"), expected);
         assert_eq!(join(&[html, "F"]), expected);
     }
@@ -38,32 +42,31 @@ fn a_footer_follows_elements_that_only_a_repair_would_close() {
         (&("<q>".repeat(200) + "<a href=''>"), "</q></a>"),
         (&"<div hidden>".repeat(500), &*"</div>".repeat(500)),
     ] {
-        let appended = append(html, "F");
+        let appended = append_footer(html, "F");
         assert!(appended.ends_with(&[end_tags, FOOTER].concat()), "{appended}");
         assert_eq!(to_text(&appended), "F\n");
     }
 }
 
 #[test]
-fn a_footer_overrides_only_the_styles_that_would_hide_it() {
+fn only_a_footer_sets_its_own_look_and_does_so_in_any_document() {
     let dark_theme = "@media (prefers-color-scheme: dark) {body {background: #111";
-    for (html, needs_colours, needs_size) in [
-        ("<body bgcolor=FFFFEE text=navy style='font: 12px/1.4 serif'>", false, false),
-        ("<body bgcolor=black text=white>", false, false),
-        ("<style>.a, p div, [hidden] {display: none; color: #fff}</style>", false, false),
-        (&format!("<style>{dark_theme}; color: #eee}}}}</style>"), false, false),
-        (&format!("<style>{dark_theme}}}}}</style>"), true, false),
-        ("<body bgcolor=#000000>", true, false),
-        ("<body background=cid:night>", true, false),
-        ("<style>DIV {color: rgb(250, 250, 250) !important}</style>", true, false),
-        ("<style>#a {background: #036}</style><body id=a>", true, false),
-        ("<body style='font-size:0;background:#eee'>", false, true),
-        ("<style>body > div {display: none}</style>", false, true),
+    for html in [
+        "<body bgcolor=FFFFEE text=navy style='font: 12px/1.4 serif'>",
+        "<body bgcolor=black text=white>",
+        "<style>.a, p div, [hidden] {display: none; color: #fff}</style>",
+        &format!("<style>{dark_theme}; color: #eee}}}}</style>"),
+        &format!("<style>{dark_theme}}}}}</style>"),
+        "<body bgcolor=#000000>",
+        "<body background=cid:night>",
+        "<style>DIV {color: rgb(250, 250, 250) !important}</style>",
+        "<style>#a {background: #036}</style><body id=a>",
+        "<body style='font-size:0;background:#eee'>",
+        "<style>body > div {display: none}</style>",
     ] {
-        let added = &append(html, "F")[html.len()..];
-        let found = (added.contains("background:#fff"), added.contains("display:block"));
-        assert_eq!(found, (needs_colours, needs_size), "{html}");
-        assert_eq!(added == FOOTER, found == (false, false), "{html}");
+        assert_eq!(append_footer(html, "F"), [html, FOOTER].concat());
+        assert_eq!(to_text(&append_footer(html, "F")), "F\n", "{html}");
+        assert_eq!(append(html, "F"), [html, BLOCK].concat());
     }
 }
 
@@ -71,7 +74,7 @@ fn a_footer_overrides_only_the_styles_that_would_hide_it() {
 fn a_plain_piece_is_joined_to_a_long_document() {
     let start = "<p>é word</p>".repeat(100);
     let joined = join(&[&format!("{start}</body></html>\r\n"), "F"]);
-    assert_eq!(joined, format!("{start}{FOOTER}</body></html>\r\n"));
+    assert_eq!(joined, format!("{start}{BLOCK}</body></html>\r\n"));
     let cut_short = format!("{start}<img src='{}", "x".repeat(1000));
     assert!(to_text(&join(&[&cut_short, "F"])).ends_with("\nF\n"));
 }
@@ -168,7 +171,7 @@ proptest! {
 
     #[test]
     fn a_footer_is_a_line_of_its_own_and_costs_no_word(soup in SOUP, trap in TRAP) {
-        let text = to_text(&append(&format!("{soup}{trap}"), "F"));
+        let text = to_text(&append_footer(&format!("{soup}{trap}"), "F"));
         prop_assert_eq!(text.lines().last(), Some("F"));
         prop_assert_eq!(text.matches('é').count(), soup.matches('é').count());
     }

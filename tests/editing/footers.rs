@@ -68,6 +68,18 @@ fn the_footer_is_a_visible_block_however_the_html_ends() {
 }
 
 #[test]
+fn the_footer_is_black_on_white_in_any_html() {
+    for page in ["noon", "<body bgcolor=black text=white>noon"] {
+        let edited = with_footer(&html(page));
+        let edited = edited.html().unwrap();
+        assert!(
+            edited.contains("color:#000!important;background:#fff!important\">Adieu"),
+            "{edited}"
+        );
+    }
+}
+
+#[test]
 fn the_meta_charset_agrees_with_the_new_label() {
     for meta in
         ["charset=latin1", "http-equiv=3DContent-Type content=3D'text/html; charset=3Dlatin1'"]

@@ -53,7 +53,7 @@ fn with_footers(draft: &Draft<'_>, text: &str, fragment: &str) -> Option<Vec<(us
         let with_footer = |&(number, format): &(usize, Format)| {
             let (node, old) = (view.node(number), reading.text_of(number));
             guard::may_rewrite(draft, node, old).then(|| match format {
-                Format::Html => (node, html::append(old, fragment)),
+                Format::Html => (node, html::append_footer(old, fragment)),
                 _ => (node, below_text(old, view.header(number), text)),
             })
         };

@@ -1,19 +1,17 @@
-//! A message as HTML that is safe to show.
+//! A message as HTML that is safe to show: its fields, its body with images, and its downloads.
 
-mod files;
-mod frame;
-mod mask;
-mod policy;
 mod sanitise;
 mod styles;
 
-use std::collections::BTreeSet;
-use std::fmt;
+use std::collections::{BTreeSet, HashMap};
+use std::fmt::{self, Write};
 
-use files::PageFiles;
-
+use crate::codec::rfc4648::{self, Alphabet};
+use crate::header::Field;
+use crate::html::syntax::{Mode, push_attribute, push_escaped};
 use crate::html::urls::rewrite_urls;
 use crate::reading::Attachment;
+use crate::reading::attachment::OCTET_STREAM;
 use crate::wire::Message;
 
 /// A URL that loads nothing, for an image that is not shown.
@@ -107,9 +105,9 @@ impl<'a> Page<'a> {
         let mut downloads = String::new();
         for download in files.downloads() {
             body.sources.extend(download.picture.as_deref().and_then(source_of));
-            frame::push_download(&mut downloads, &download);
+            push_download(&mut downloads, &download);
         }
-        without_controls(frame::page(self.message, &document, &body, downloads))
+        without_controls(page(self.message, &document, &body, downloads))
     }
 
     /// Only the sanitised body, as one element for a UTF-8 page of your own.
@@ -121,12 +119,12 @@ impl<'a> Page<'a> {
 
     fn safe_body(&self, document: &str, files: &mut PageFiles<'_>) -> SafeBody {
         let mut index_of = files.indexes();
-        let mark = move |url: &str| Some(format!("{}{}", policy::ATTACHMENT, index_of(url)?));
+        let mark = move |url: &str| Some(format!("{}{}", sanitise::ATTACHMENT, index_of(url)?));
         let size = document.len().min(self.stored_size);
         let marked = sanitise::sanitise(&rewrite_urls(document, mark), size);
         let mut body = SafeBody::default();
         let html = rewrite_urls(&marked, |url| {
-            let url = if let Some(remote) = url.strip_prefix(policy::REMOTE) {
+            let url = if let Some(remote) = url.strip_prefix(sanitise::REMOTE) {
                 let url = (self.remote_url)(remote);
                 body.has_blocked_images |= url.is_none();
                 // An image may be redirected to any other host.
@@ -136,7 +134,7 @@ impl<'a> Page<'a> {
                 }
                 url
             } else {
-                let index = url.strip_prefix(policy::ATTACHMENT)?.parse().ok();
+                let index = url.strip_prefix(sanitise::ATTACHMENT)?.parse().ok();
                 index.and_then(|index| files.image_url(index))
             };
             body.sources.extend(url.as_deref().and_then(source_of));
@@ -171,4 +169,208 @@ fn source_of(url: &str) -> Option<String> {
 fn without_controls(html: String) -> String {
     let is_control = |c: char| c.is_control() && !c.is_ascii_whitespace();
     if html.contains(is_control) { html.replace(is_control, "\u{fffd}") } else { html }
+}
+
+/// A `data:` URL is written again wherever its image is used. Images are left out once they come to
+/// this many times the size of the message.
+const MAX_GROWTH: usize = 32;
+
+pub struct PageFiles<'a> {
+    message: &'a Message<'a>,
+    /// Those that the body could cite, by their index among all.
+    citable: HashMap<usize, Attachment<'a>>,
+    own_url: Option<&'a AttachmentUrl<'a>>,
+    /// The URL of each attachment that the body shows.
+    shown: HashMap<usize, String>,
+    allowance: usize,
+}
+
+/// An attachment in the list below the body.
+pub struct Download {
+    pub index: usize,
+    pub name: String,
+    pub size: usize,
+    pub url: String,
+    /// The URL of an image that the sender wants shown, but that the body does not cite.
+    pub picture: Option<String>,
+}
+
+impl<'a> PageFiles<'a> {
+    pub fn of(message: &'a Message<'a>, own_url: Option<&'a AttachmentUrl<'a>>) -> Self {
+        let citable = message.attachments().enumerate().filter(|it| it.1.can_be_cited()).collect();
+        let (shown, allowance) = (HashMap::new(), message.raw().len().saturating_mul(MAX_GROWTH));
+        Self { message, citable, own_url, shown, allowance }
+    }
+
+    /// A function from a URL in the body to the index of the attachment that it means.
+    pub fn indexes(&self) -> impl FnMut(&str) -> Option<usize> {
+        let indexes: HashMap<_, _> =
+            self.citable.iter().map(|(&index, it)| (identity(it), index)).collect();
+        self.message.reading().cited_files(move |file| indexes.get(&identity(&file)).copied())
+    }
+
+    pub fn image_url(&mut self, index: usize) -> Option<String> {
+        let attachment = self.citable.get(&index)?;
+        let url = self.shown.entry(index).or_insert_with(|| {
+            url_of(self.own_url, index, attachment, image_type(attachment).as_deref())
+        });
+        if self.own_url.is_none() {
+            self.allowance = self.allowance.checked_sub(url.len())?;
+        }
+        Some(url.clone())
+    }
+
+    /// All attachments but the inline images that the body shows.
+    pub fn downloads(&self) -> impl Iterator<Item = Download> {
+        self.message.attachments().enumerate().filter_map(|(index, attachment)| {
+            let attachment = &attachment;
+            let image = image_type(attachment).filter(|_| attachment.is_inline());
+            (image.is_none() || !self.shown.contains_key(&index)).then(|| Download {
+                index,
+                name: attachment.safe_filename(),
+                size: attachment.size().unwrap_or(0),
+                url: url_of(self.own_url, index, attachment, None),
+                picture: image.map(|it| url_of(self.own_url, index, attachment, Some(&it))),
+            })
+        })
+    }
+}
+
+/// Where the entity of an attachment lies, and its Content-ID, which tells apart those packed in one.
+type Identity = (Option<usize>, Option<String>);
+
+fn identity(attachment: &Attachment<'_>) -> Identity {
+    let address = attachment.entity().map(|entity| entity.raw_body().as_ptr().addr());
+    (address, attachment.content_id().map(str::to_owned))
+}
+
+fn image_type(attachment: &Attachment<'_>) -> Option<String> {
+    let media = attachment.content_type().essence().to_owned();
+    let is_plain = |it: u8| it.is_ascii_alphanumeric() || b"+-.".contains(&it);
+    media.strip_prefix("image/")?.bytes().all(is_plain).then_some(media)
+}
+
+/// Without a type, a browser saves the file and never opens it as a document.
+fn url_of(
+    own_url: Option<&AttachmentUrl<'_>>,
+    index: usize,
+    attachment: &Attachment<'_>,
+    media: Option<&str>,
+) -> String {
+    if let Some(own_url) = own_url {
+        return own_url(index, attachment);
+    }
+    let content = rfc4648::encode(&attachment.content().unwrap_or_default(), Alphabet::Base64);
+    format!("data:{};base64,{}", media.unwrap_or(OCTET_STREAM), String::from_utf8_lossy(&content))
+}
+
+/// Each selector starts at the body, so that none reaches into the mail.
+const STYLE: &str = "\
+html{background:#fff;color:#000}
+body{margin:0}
+body>header,body>footer{font:14px/1.5 system-ui,sans-serif;padding:12px 16px;background:#f4f5f7;\
+color:#1c1e21;overflow:hidden;overflow-wrap:anywhere}
+body>header{border-bottom:1px solid #d4d7dc}
+body>footer{border-top:1px solid #d4d7dc}
+body>header h1{font-size:20px;margin:0 0 6px}
+body>header dl{display:grid;grid-template-columns:max-content 1fr;gap:0 12px;margin:0}
+body>header dt,body>header p,body>footer small{color:#5b616b}
+body>header dd{margin:0;max-height:9em;overflow:auto}
+body>header p{margin:6px 0 0}
+body>main{margin:16px}
+body>footer ul{margin:0;padding:0;list-style:none}
+body>footer img{display:block;max-width:100%;margin:8px 0}
+";
+
+pub fn page(
+    message: &Message<'_>,
+    document: &str,
+    body: &SafeBody,
+    mut downloads: String,
+) -> String {
+    let sources = body.sources.iter().filter(|it| *it != "data:");
+    let sources: String = sources.flat_map(|source| [" ", source]).collect();
+    let mut subject = String::new();
+    push_escaped(&mut subject, &message.subject().unwrap_or_default());
+    let mut page = format!(
+        "{}\n<html><head><meta charset=\"utf-8\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; \
+         img-src data:{sources}; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'\">\n\
+         <meta http-equiv=\"X-DNS-Prefetch-Control\" content=\"off\">\n\
+         <meta name=\"referrer\" content=\"no-referrer\">\n\
+         <meta name=\"viewport\" content=\"width=device-width\">\n\
+         <title>{subject}</title>\n<style>\n{STYLE}</style></head>\n\
+         <body><header><h1 dir=\"auto\">{subject}</h1>\n<dl>\n",
+        doctype_like(document),
+    );
+    for name in ["From", "Reply-To", "To", "Cc", "Bcc", "Date"] {
+        for field in message.header().fields_named(name) {
+            page.extend(["<dt>", name, "</dt><dd>"]);
+            push_value(&mut page, &field, name != "Date");
+            page.push_str("</dd>\n");
+        }
+    }
+    page.push_str("</dl>");
+    if body.has_blocked_images {
+        page.push_str("<p>Remote images are not shown.</p>");
+    }
+    page.extend(["</header>\n<main>", &body.html, "</main>\n"]);
+    if !downloads.is_empty() {
+        // The downloads hold every file, so the rest is put before them and they are not copied.
+        downloads.insert_str(0, &(page + "<footer><ul>\n"));
+        page = downloads + "</ul></footer>\n";
+    }
+    page + "</body></html>\n"
+}
+
+/// A name is set in bold and apart, so that one which looks like an address is not taken for it.
+fn push_value(page: &mut String, field: &Field<'_>, has_addresses: bool) {
+    let mut separator = "";
+    for mailbox in has_addresses.then(|| field.mailboxes()).into_iter().flatten() {
+        page.push_str(std::mem::replace(&mut separator, ", "));
+        if let Some(name) = mailbox.name().filter(|name| !name.is_empty()) {
+            page.push_str("<b dir=\"auto\">");
+            push_escaped(page, &without_overrides(name));
+            page.push_str("</b> ");
+        }
+        push_escaped(page, &format!("<{}>", without_overrides(mailbox.address())));
+    }
+    if separator.is_empty() {
+        push_escaped(page, &field.text());
+    }
+}
+
+/// Text without the characters that reorder what follows them.
+fn without_overrides(text: &str) -> String {
+    text.replace(|c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}'), "")
+}
+
+pub fn push_download(list: &mut String, download: &Download) {
+    let _ = write!(list, "<li id=\"{}{}\">", sanitise::DOWNLOAD_ID, download.index);
+    if let Some(picture) = &download.picture {
+        list.push_str("<img alt=\"\"");
+        push_attribute(list, "src", picture);
+        list.push('>');
+    }
+    list.push_str("<a dir=\"auto\"");
+    push_attribute(list, "download", &download.name);
+    push_attribute(list, "href", &download.url);
+    list.push('>');
+    push_escaped(list, &download.name);
+    let size = match download.size {
+        size @ ..1000 => format!("{size} B"),
+        size @ ..1_000_000 => format!("{} kB", size / 1000),
+        size => format!("{:.1} MB", size as f64 / 1e6),
+    };
+    list.extend(["</a> <small>", &size, "</small></li>\n"]);
+}
+
+/// A doctype that puts a browser in the mode that the mail's does.
+/// In another mode, sliced images get gaps and sizes without a unit are ignored.
+fn doctype_like(document: &str) -> &'static str {
+    match Mode::of(document) {
+        Mode::Quirks => "<!DOCTYPE html PUBLIC \"-//W3C//DTD HTML 4.01 Transitional//EN\">",
+        Mode::LimitedQuirks => "<!DOCTYPE html PUBLIC \"-//W3C//DTD XHTML 1.0 Transitional//EN\">",
+        Mode::Standards => "<!DOCTYPE html>",
+    }
 }

@@ -1,12 +1,15 @@
 //! Sanitising a document with ammonia.
+//!
+//! The sanitiser leaves no image with a URL that loads. It writes marks in their place, which the
+//! page then resolves, so that one that is missed loads nothing.
 
 use std::borrow::Cow;
 
 use ammonia::{Builder, UrlRelative};
 
-use super::mask::{masked, push_unmasked, unmasked};
-use super::{policy, styles};
+use super::styles;
 use crate::html::quote::Quote;
+use crate::html::syntax::search::has_at;
 use crate::html::syntax::{
     Element, Markup, Tag, TagKind, Tokens, decode, decode_attribute, is_office_data, push_escaped,
 };
@@ -38,7 +41,7 @@ const DEEP_ELEMENTS: &str =
 const MAX_ATTRIBUTES: usize = 64;
 
 /// A safe fragment that looks as `document` does, and draws nothing outside its own box.
-/// Its images have the marks of [`policy`] for URLs.
+/// Its images have the marks for URLs.
 /// `size` is that of the input, to which the memory used stays in proportion.
 pub fn sanitise(document: &str, size: usize) -> String {
     let mut html = String::from(
@@ -74,7 +77,7 @@ fn clean(mut markup: String) -> String {
         .add_generic_attributes(ATTRIBUTES.split(' '))
         .add_tag_attributes("a", ["href", "name"])
         .add_tag_attributes("img", ["src"])
-        .url_schemes(policy::SCHEMES.into())
+        .url_schemes(SCHEMES.into())
         .url_relative(UrlRelative::PassThrough);
     // A tree that the parser has repaired can parse differently once written. The second is stable.
     markup = with_plain_elements(&markup);
@@ -88,10 +91,10 @@ fn clean(mut markup: String) -> String {
 
 fn filter<'a>(element: &str, attribute: &str, value: &'a str) -> Option<Cow<'a, str>> {
     match (element, attribute) {
-        (_, "href") => policy::link(value),
-        (_, "src" | "background") => policy::image(value),
+        (_, "href") => link(value),
+        (_, "src" | "background") => image(value),
         (_, "style") => Some(styles::declarations(value).into()),
-        (_, "id") | ("a", "name") => Some(format!("{}{value}", policy::SENDER_ID).into()),
+        (_, "id") | ("a", "name") => Some(format!("{}{value}", SENDER_ID).into()),
         _ => Some(value.into()),
     }
 }
@@ -189,5 +192,94 @@ fn push_start_tag(out: &mut String, html: &str, tag: &Tag, prefix: &str) {
     out.push('>');
     if tag.is_self_closed && tag.element.kind == TagKind::Foreign {
         out.push_str("</span>");
+    }
+}
+
+/// The mark of an attachment, before its index.
+pub const ATTACHMENT: &str = "attachment:";
+/// The mark of a remote image, before its URL.
+pub const REMOTE: &str = "remote:";
+/// The start of each of the sender's ids, which keeps them apart from those of the page.
+pub const SENDER_ID: &str = "mail-";
+/// The start of the id of each download.
+pub const DOWNLOAD_ID: &str = "download-";
+
+/// The schemes that [`image`] and [`link`] look at.
+pub const SCHEMES: [&str; 8] =
+    ["attachment", "data", "ftp", "http", "https", "mailto", "sms", "tel"];
+
+fn has_scheme(url: &str, schemes: &[&str]) -> bool {
+    let scheme = url.split_once(':').map_or("", |(scheme, _)| scheme);
+    schemes.iter().any(|it| it.eq_ignore_ascii_case(scheme))
+}
+
+/// A URL as a browser reads it, which ignores the line breaks and tabs inside.
+fn tidy(url: &str) -> Cow<'_, str> {
+    let url = url.trim_ascii();
+    let is_ignored = |c| matches!(c, '\t' | '\r' | '\n');
+    let url =
+        if url.contains(is_ignored) { url.replace(is_ignored, "").into() } else { Cow::from(url) };
+    if url.starts_with("//") { format!("https:{url}").into() } else { url }
+}
+
+pub fn image(url: &str) -> Option<Cow<'_, str>> {
+    let url = tidy(url);
+    let is_embedded = has_at(url.as_bytes(), 0, b"data:image/");
+    if has_scheme(&url, &["http", "https"]) {
+        Some(format!("{REMOTE}{url}").into())
+    } else {
+        (is_embedded || url.starts_with(ATTACHMENT)).then_some(url)
+    }
+}
+
+pub fn link(url: &str) -> Option<Cow<'_, str>> {
+    let url = tidy(url);
+    if let Some(index) = url.strip_prefix(ATTACHMENT) {
+        Some(format!("#{DOWNLOAD_ID}{index}").into())
+    } else if let Some(id) = url.strip_prefix('#') {
+        Some(format!("#{SENDER_ID}{id}").into())
+    } else {
+        has_scheme(&url, &["http", "https", "ftp", "mailto", "sms", "tel"]).then_some(url)
+    }
+}
+
+/// What is added to a code point to mask it.
+///
+/// At each `&` and each of U+0080 to U+00BF, html5ever's serialiser searches the whole rest of the
+/// text or attribute value. So private-use characters take their place while it runs.
+const OFFSET: u32 = 0x10_ff00;
+
+fn is_slow(character: char) -> bool {
+    matches!(character, '&' | '\u{80}'..='\u{bf}')
+}
+
+fn behind(mask: char) -> Option<char> {
+    char::from_u32(u32::from(mask).checked_sub(OFFSET)?).filter(|&it| is_slow(it))
+}
+
+/// Masks decoded text. A character that would be taken for a mask becomes U+FFFD.
+pub fn masked(text: &str) -> Cow<'_, str> {
+    let mask = |character| match character {
+        _ if is_slow(character) => char::from_u32(u32::from(character) + OFFSET),
+        _ => behind(character).is_none().then_some(character),
+    };
+    if text.chars().all(|it| mask(it) == Some(it)) {
+        return text.into();
+    }
+    text.chars().map(|it| mask(it).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+pub fn unmasked(text: &str) -> String {
+    text.chars().map(|it| behind(it).unwrap_or(it)).collect()
+}
+
+/// Appends masked markup as the serialiser would have written it unmasked.
+pub fn push_unmasked(html: &mut String, markup: &str) {
+    for character in markup.chars() {
+        match behind(character) {
+            Some('&') => html.push_str("&amp;"),
+            Some('\u{a0}') => html.push_str("&nbsp;"),
+            other => html.push(other.unwrap_or(character)),
+        }
     }
 }

@@ -1,9 +1,9 @@
-//! Setting words into lines, with quote marks and list indents before them.
+//! Setting words into lines, with quote marks, list markers and the targets of links.
 //!
 //! Spaces and breaks are owed until the next word, so none is left dangling.
 
-use crate::html::syntax::decode_reference;
-use crate::html::syntax::search::{first, splat, word_at};
+use crate::html::syntax::search::{first, has_at, splat, word_at};
+use crate::html::syntax::{decode_attribute, decode_reference};
 use crate::simd::Block;
 
 /// Deeper levels add nothing to the margin.
@@ -307,4 +307,79 @@ fn plain_run_end(bytes: &[u8], mut at: usize, end: usize) -> usize {
         }
     }
     at.min(end)
+}
+
+/// A link whose text is being written.
+pub struct Link<'a> {
+    /// The `href`, not yet decoded.
+    pub target: &'a str,
+    /// The length of the output before its text.
+    pub start: usize,
+    /// How many elements were open around it.
+    pub depth: usize,
+}
+
+impl Link<'_> {
+    /// Appends ` <target>`, unless the link has no text or its text says the same.
+    pub fn finish(&self, lines: &mut Lines) {
+        let Some(label) = lines.out.get(self.start..).filter(|label| !label.is_empty()) else {
+            return;
+        };
+        let mut url = decode_attribute(self.target);
+        // Without an early exit, the test is vectorised.
+        if url.bytes().fold(false, |found, byte| found | !(b' '..0x7f).contains(&byte)) {
+            url.to_mut().retain(|c| !c.is_control());
+        }
+        if leads_elsewhere(&url) && !says(label, &url) {
+            lines.out.extend([" <", &url, ">"]);
+        }
+    }
+}
+
+/// Whether a link is of use outside the document.
+fn leads_elsewhere(url: &str) -> bool {
+    let starts_with = |start: &&str| has_at(url.as_bytes(), 0, start.as_bytes());
+    !url.is_empty() && !["#", "javascript:", "data:", "cid:"].iter().any(starts_with)
+}
+
+/// Whether `label` ends with the address that `url` is, as a word of its own.
+fn says(label: &str, url: &str) -> bool {
+    const SCHEMES: [&str; 4] = ["https://", "http://", "mailto:", "tel:"];
+    let address = SCHEMES.iter().find_map(|scheme| url.strip_prefix(scheme)).unwrap_or(url);
+    let (label, address) = (label.trim_end_matches('/'), address.trim_end_matches('/'));
+    let split = label.len().checked_sub(address.len()).and_then(|at| label.split_at_checked(at));
+    split.is_some_and(|(before, ending)| {
+        ending.eq_ignore_ascii_case(address) && {
+            let before = SCHEMES.iter().find_map(|it| before.strip_suffix(it)).unwrap_or(before);
+            before.is_empty() || before.ends_with([' ', '\t', '\n'])
+        }
+    })
+}
+
+/// An open list.
+pub struct List {
+    /// The number of the next item, if items are numbered.
+    pub next: Option<i32>,
+    /// The `type` attribute: `a`, `A`, `i`, `I`, or anything else for digits.
+    pub numerals: u8,
+}
+
+impl List {
+    /// The marker of the next item, which may have a number of its own. `None` for a bullet.
+    pub fn marker(&mut self, own_number: Option<i32>) -> Option<String> {
+        let number = own_number.filter(|_| self.next.is_some()).or(self.next)?;
+        self.next = Some(number.saturating_add(1));
+        let mut marker = match (self.numerals.to_ascii_lowercase(), number) {
+            (b'a', 1..=26) => char::from(b'a' - 1 + number as u8).to_string(),
+            (b'i', 1..=39) => {
+                let units = ["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"];
+                "x".repeat(number as usize / 10) + units[number as usize % 10]
+            }
+            _ => number.to_string(),
+        };
+        if self.numerals.is_ascii_uppercase() {
+            marker.make_ascii_uppercase();
+        }
+        Some(marker + ". ")
+    }
 }

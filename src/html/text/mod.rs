@@ -2,18 +2,20 @@
 
 mod hiding;
 mod lines;
-mod link;
-mod list;
-mod render;
 mod style;
 mod table;
 #[cfg(test)]
 mod tests;
 
-use hiding::Means;
-use render::Renderer;
+use hiding::{Means, Overrides};
+use lines::{Gap, Lines, Link, List};
+use style::{AttributeName, Display, Noted, Style};
+use table::Tables;
 
-use super::syntax::Tag;
+use super::syntax::{
+    Element, Ending, Markup, OpenElements, Span, Tag, TagKind, Tokens, decode, decode_attribute,
+    is_office_data,
+};
 
 /// What a reader would see of `html`, as plain text with unwrapped lines.
 ///
@@ -81,4 +83,601 @@ pub(super) fn is_hidden(html: &str, tag: &Tag) -> bool {
     let mut attributes = style::Noted::default();
     tag.for_each_attribute(html.as_bytes(), |it| attributes.note(html.as_bytes(), it));
     attributes.style(html).hidden_by.on(html, tag) != Means::NONE
+}
+
+/// Deeper elements only part words, which bounds the memory for them. Browsers stop at 512.
+const MAX_DEPTH: usize = 2048;
+
+pub struct Renderer<'a> {
+    html: &'a str,
+    tokens: Tokens<'a>,
+    pub lines: Lines,
+    /// Whether an image has been shown.
+    pub has_image: bool,
+    pub has_unclosed_comment: bool,
+    /// What the style sheets may show. They are read when the first hidden element is met.
+    pub overrides: Option<Overrides>,
+    /// Whether an element counts as hidden unless it is certainly shown, and not the reverse.
+    pub hides_in_doubt: bool,
+    /// The `select`, `svg` or `math` whose end tag is still to come. What is in it nests by other
+    /// rules, which are not followed.
+    unsure_until: Option<TagKind>,
+    attributes: Noted,
+    /// The blocks, and only those inline elements that change something.
+    open: OpenElements<OpenBox>,
+    /// For each inline element that is open but not in `open`, the depth that it would have. That
+    /// is 1 if it began in shown content, and so is around whatever is hidden now.
+    plain_depths: [u16; Element::IDS],
+    inherited: Inherited,
+    /// The depth of the element with which the hidden content began, if it is inline.
+    hidden_inline: Option<usize>,
+    tables: Tables,
+    lists: Vec<List>,
+    link: Option<Link<'a>>,
+    /// Where the content of the last `pre` starts. A line break there does not count.
+    pre_start: usize,
+}
+
+/// What an element passes on to all inside it.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Inherited {
+    hidden_by: Means,
+    keeps_lines: bool,
+    is_struck: bool,
+}
+
+impl Inherited {
+    /// Whether it is hidden so that no element inside can show.
+    #[inline(always)]
+    fn is_removed(self) -> bool {
+        self.hidden_by.has_any(Means::FINAL)
+    }
+}
+
+struct OpenBox {
+    element: Element,
+    name: Span,
+    /// What holds again when it ends.
+    outer: Inherited,
+    inner: Inherited,
+    is_flex: bool,
+    /// The line breaks around it.
+    breaks: u8,
+    gap_after: Gap,
+}
+
+impl<'a> Renderer<'a> {
+    pub fn new(html: &'a str) -> Self {
+        Self {
+            html,
+            tokens: Tokens::new(html.as_bytes()),
+            lines: Lines::for_input_of(html.len()),
+            has_image: false,
+            has_unclosed_comment: false,
+            overrides: None,
+            hides_in_doubt: false,
+            unsure_until: None,
+            attributes: Noted::default(),
+            open: OpenElements::default(),
+            plain_depths: [0; Element::IDS],
+            inherited: Inherited::default(),
+            hidden_inline: None,
+            tables: Tables::default(),
+            lists: Vec::new(),
+            link: None,
+            pre_start: usize::MAX,
+        }
+    }
+
+    /// Renders until the output has grown to `length` bytes, or has an image if `stops_at_image`.
+    /// Gives whether there may be more.
+    pub fn run(&mut self, length: usize, stops_at_image: bool) -> bool {
+        let bytes = self.html.as_bytes();
+        let mut tokens = self.tokens.clone();
+        while self.lines.out.len() < length && !(stops_at_image && self.has_image) {
+            self.attributes.clear();
+            let Some(token) = tokens.next_with(|it| self.attributes.note(bytes, it)) else {
+                return false;
+            };
+            match token.markup {
+                Markup::Text => self.text(token.span),
+                Markup::Start(tag) => self.start(&tag, token.span.end),
+                Markup::End(tag) => self.end(&tag),
+                // SVG and MathML have no raw elements, so a tag in their `style` is a tag.
+                Markup::Raw(tag, content) if self.is_in_foreign() && self.has_tag(&content) => {
+                    tokens.reenter(&tag, &content);
+                }
+                Markup::Raw(tag, content) => self.raw(&tag, content),
+                Markup::UnclosedComment => self.has_unclosed_comment = true,
+                Markup::Comment | Markup::Unfinished => {}
+            }
+        }
+        self.tokens = tokens;
+        true
+    }
+
+    pub fn finish(mut self) -> String {
+        self.close_beyond(0);
+        self.finish_link();
+        self.lines.finish()
+    }
+
+    /// The names of the elements to close, innermost first, before more text is shown and no link.
+    pub fn unfinished(&self) -> impl Iterator<Item = &'a str> {
+        let depth = if self.is_shown() { 0 } else { self.open.depth() };
+        let open = (1..=depth).rev().filter_map(|depth| self.open.get(depth));
+        open.map(|open| &self.html[open.name.clone()]).chain(self.link.as_ref().map(|_| "a"))
+    }
+
+    fn is_shown(&self) -> bool {
+        self.inherited.hidden_by == Means::NONE
+    }
+
+    #[inline(always)]
+    fn is_in_foreign(&self) -> bool {
+        self.open.depth_of_kind(TagKind::Foreign) > 0
+    }
+
+    fn has_tag(&self, content: &Span) -> bool {
+        let is_tag =
+            |pair: &[u8]| pair[0] == b'<' && (pair[1].is_ascii_alphabetic() || pair[1] == b'/');
+        self.html.as_bytes()[content.clone()].windows(2).any(is_tag)
+    }
+
+    /// The style of the element that has just started, hiding it only if nothing may show it.
+    #[inline(always)]
+    fn style(&mut self, tag: &Tag) -> Style {
+        let mut style = self.attributes.style(self.html);
+        if style.hides() {
+            style.hidden_by = self.certain(tag, style.hidden_by);
+        }
+        style
+    }
+
+    #[cold]
+    fn certain(&mut self, tag: &Tag, means: Means) -> Means {
+        let (html, kind) = (self.html, tag.element.kind);
+        // One that is self-closed would hide all that follows.
+        if tag.is_self_closed && !kind.is_void() {
+            return Means::NONE;
+        } else if self.hides_in_doubt {
+            return means;
+        }
+        // A browser ignores the style of these, or ends them where we would not.
+        let is_doubtful = kind == TagKind::Form && self.is_between_cells()
+            || matches!(kind, TagKind::Object | TagKind::Foreign)
+            || self.unsure_until.is_some();
+        if is_doubtful {
+            return Means::NONE;
+        }
+        means.on(html, tag)
+            - self.overrides.get_or_insert_with(|| Overrides::of(html)).on(html, tag)
+    }
+
+    fn is_between_cells(&self) -> bool {
+        let of = |kind| self.open.depth_of_kind(kind);
+        of(TagKind::Table) > of(TagKind::Cell).max(of(TagKind::Caption))
+    }
+
+    #[inline(always)]
+    fn text(&mut self, span: Span) {
+        if self.inherited == Inherited::default() {
+            self.lines.text(self.html, span.start, span.end, true);
+        } else if self.is_shown() {
+            self.styled_text(span);
+        } else {
+            self.lines.gap(Gap::Edge);
+        }
+    }
+
+    fn styled_text(&mut self, span: Span) {
+        self.lines.is_struck = self.inherited.is_struck;
+        if self.inherited.keeps_lines {
+            let mut text = &self.html[span.clone()];
+            if span.start == self.pre_start {
+                text = text.strip_prefix('\r').unwrap_or(text);
+                text = text.strip_prefix('\n').unwrap_or(text);
+            }
+            self.lines.preformatted(&decode(text));
+        } else {
+            self.lines.text(self.html, span.start, span.end, true);
+        }
+        self.lines.is_struck = false;
+    }
+
+    #[inline(never)]
+    fn raw(&mut self, tag: &Tag, content: Span) {
+        let kind = tag.element.kind;
+        if kind >= TagKind::Fallback
+            && let Some(depth) = self.open.depth_before(kind)
+        {
+            self.close_beyond(depth);
+        }
+        if matches!(kind, TagKind::Textarea | TagKind::Verbatim) && self.shows(tag).is_some() {
+            let text = self.html[content].trim_start_matches(['\r', '\n']);
+            let text = if kind == TagKind::Textarea { decode(text) } else { text.into() };
+            self.lines.boundary(2);
+            self.lines.preformatted(&text);
+            self.lines.boundary(2);
+        }
+    }
+
+    /// The style of an element that holds no others, if it is shown.
+    #[inline(always)]
+    fn shows(&mut self, tag: &Tag) -> Option<Style> {
+        let style = self.style(tag);
+        ((self.inherited.hidden_by - style.undoes) | style.hidden_by == Means::NONE)
+            .then_some(style)
+    }
+
+    #[inline(always)]
+    fn start(&mut self, tag: &Tag, end: usize) {
+        let kind = tag.element.kind;
+        // An element of HTML ends the SVG or MathML around it.
+        if self.is_in_foreign()
+            && !self.hides_in_doubt
+            && !matches!(kind, TagKind::Unknown | TagKind::Link | TagKind::Foreign)
+        {
+            self.close_beyond(self.open.depth_of_kind(TagKind::Foreign) - 1);
+        }
+        if kind <= TagKind::Link {
+            return self.start_inline(tag);
+        }
+        let Some(depth) = self.open.depth_before(kind) else {
+            return self.lines.gap(Gap::Space);
+        };
+        self.close_beyond(depth);
+        if kind.is_void() {
+            if kind == TagKind::Void && (tag.is(self.html, "col") || tag.is(self.html, "colgroup"))
+            {
+                self.close_beyond(self.open.depth_before(TagKind::RowGroup).unwrap_or(depth));
+            } else if let Some(style) = self.shows(tag) {
+                self.void(kind, style);
+            }
+            return;
+        }
+        // A browser ignores a form inside another.
+        if depth >= MAX_DEPTH || kind == TagKind::Form && self.open.depth_of_kind(kind) > 0 {
+            return self.edge(u8::from(!kind.is_inline()), Gap::Edge);
+        }
+        let mut style = self.style(tag);
+        if matches!(kind, TagKind::Select | TagKind::Foreign) && !tag.is_self_closed {
+            self.unsure_until.get_or_insert(kind);
+        }
+        let (mut breaks, mut gap) = (0, Gap::None);
+        match kind {
+            TagKind::Superscript => style.is_raised = true,
+            TagKind::Subscript => gap = Gap::Subscript,
+            TagKind::Xml if tag.is_self_closed || !is_office_data(self.html, end) => {
+                return self.start_inline(tag);
+            }
+            TagKind::Xml => style.hidden_by = Means::DISPLAY,
+            TagKind::Foreign => self.has_image |= self.is_shown() && !style.hides(),
+            TagKind::Template if !tag.is_self_closed => style.hidden_by = Means::DISPLAY,
+            TagKind::Option | TagKind::Object | TagKind::Button | TagKind::Select => {
+                gap = Gap::Space
+            }
+            TagKind::Paragraph | TagKind::List if style.is_tight || self.is_tight(kind) => {
+                breaks = 1
+            }
+            TagKind::Paragraph | TagKind::List | TagKind::Heading | TagKind::Quote => breaks = 2,
+            TagKind::Pre => {
+                style.keeps_lines.get_or_insert(true);
+                (breaks, self.pre_start) = (2, end);
+            }
+            TagKind::RowGroup | TagKind::Row | TagKind::Cell => {}
+            _ => breaks = 1,
+        }
+        if kind == TagKind::Div {
+            match style.display {
+                Display::Inline => breaks = 0,
+                Display::Cell => (breaks, gap) = (0, Gap::Space),
+                _ => {}
+            }
+        }
+        if !self.push(tag, style, breaks, gap).is_removed() {
+            self.enter(tag);
+        }
+    }
+
+    #[inline(always)]
+    fn start_inline(&mut self, tag: &Tag) {
+        if tag.element.kind == TagKind::Link {
+            // A link ends the one before it, which may be hidden.
+            self.end(tag);
+            let outer = self.open.depth_of(tag.element);
+            if self.open.get(outer).is_some_and(|it| it.inner.hidden_by != it.outer.hidden_by) {
+                self.close_beyond(outer - 1);
+            }
+            let (start, depth) = (self.lines.out.len(), self.open.depth());
+            let target = self.attributes.get(self.html, AttributeName::Href);
+            self.lines.struck_end = None;
+            self.link = target.map(|target| Link { target, start, depth });
+        }
+        if !self.is_shown() && tag.is(self.html, "nobr") {
+            self.end(tag);
+        }
+        let is_in_flex = self.open.get(self.open.depth()).is_some_and(|parent| parent.is_flex);
+        // One that changes nothing is followed only so that its end tag closes no other.
+        let has_twin = self.open.depth_of(tag.element) > 0;
+        if !has_twin {
+            *self.plain_depth(tag) = if self.is_shown() { 1 } else { self.open.depth() as u16 + 1 };
+        }
+        if self.attributes.is_styled() | has_twin | is_in_flex | tag.element.is_struck() {
+            self.start_styled_inline(tag, has_twin, is_in_flex);
+        }
+    }
+
+    #[inline(always)]
+    fn plain_depth(&mut self, tag: &Tag) -> &mut u16 {
+        &mut self.plain_depths[usize::from(tag.element.id) % Element::IDS]
+    }
+
+    fn start_styled_inline(&mut self, tag: &Tag, has_twin: bool, is_in_flex: bool) {
+        let mut style = self.style(tag);
+        let is_struck = style.is_struck.unwrap_or(tag.element.is_struck()) && !tag.is_self_closed;
+        style.is_struck = is_struck.then_some(true);
+        let is_plain = style == Style::default() && !has_twin && !is_in_flex;
+        if is_plain || self.open.depth() >= MAX_DEPTH {
+            return;
+        }
+        if self.is_of_other_name(tag) {
+            return;
+        }
+        if !has_twin {
+            *self.plain_depth(tag) = 0;
+        }
+        if is_in_flex {
+            style.display = Display::Box;
+        }
+        self.push(tag, style, 0, Gap::None);
+    }
+
+    /// Whether an element of another name is open that shares the id of this tag, as `dd` and `dt`
+    /// do, and all that HTML does not define. Only one name is followed at a time.
+    #[inline(always)]
+    fn is_of_other_name(&self, tag: &Tag) -> bool {
+        matches!(tag.element.kind, TagKind::Unknown | TagKind::Definition)
+            && (self.open.get(self.open.depth_of(tag.element)))
+                .is_some_and(|open| !tag.is(self.html, &self.html[open.name.clone()]))
+    }
+
+    /// Whether a paragraph or list is set without blank lines around it.
+    fn is_tight(&self, kind: TagKind) -> bool {
+        let is_from_word = |class: &str| class.as_bytes().windows(3).any(|it| it == b"Mso");
+        self.open.depth_of_kind(TagKind::Item) > 0
+            || kind == TagKind::Paragraph
+                && self.attributes.get(self.html, AttributeName::Class).is_some_and(is_from_word)
+    }
+
+    /// Opens an element, and gives what holds inside it.
+    #[inline(always)]
+    fn push(&mut self, tag: &Tag, style: Style, mut breaks: u8, mut gap: Gap) -> Inherited {
+        let (element, name, outer) = (tag.element, tag.name.clone(), self.inherited);
+        let is_table_part = element.kind.is_table_part() && self.unsure_until.is_none();
+        let parent = self.open.get(self.open.depth()).filter(|_| is_table_part);
+        let from = parent.map_or(outer, |parent| parent.inner);
+        let inner = Inherited {
+            hidden_by: (from.hidden_by - style.undoes) | style.hidden_by,
+            keeps_lines: style.keeps_lines.unwrap_or(from.keeps_lines),
+            is_struck: from.is_struck | (style.is_struck == Some(true)),
+        };
+        if outer.hidden_by == Means::NONE && inner.hidden_by != Means::NONE {
+            self.hidden_inline = element.kind.is_inline().then(|| self.open.depth() + 1);
+        }
+        // A browser moves what stands between cells to before the table, out of reach of its style.
+        if !(TagKind::Table..=TagKind::Row).contains(&element.kind) {
+            self.inherited = inner;
+        }
+        if element.kind.is_inline() {
+            match style.display {
+                Display::Block | Display::Flex => breaks = 1,
+                Display::Box => gap = Gap::Edge,
+                Display::Cell => gap = Gap::Space,
+                _ if style.is_raised => gap = Gap::Superscript,
+                _ => {}
+            }
+        }
+        if inner.is_removed() {
+            (breaks, gap) = (0, Gap::None);
+        }
+        self.edge(breaks, gap);
+        let gap_after = match gap {
+            Gap::Superscript => Gap::Edge,
+            Gap::Subscript => Gap::AfterSubscript,
+            _ => gap,
+        };
+        let is_flex = style.display == Display::Flex;
+        self.open
+            .push(element, OpenBox { element, name, outer, inner, is_flex, breaks, gap_after });
+        inner
+    }
+
+    #[inline(always)]
+    fn edge(&mut self, breaks: u8, gap: Gap) {
+        if breaks > 0 {
+            self.lines.boundary(breaks.into());
+        }
+        self.lines.gap(gap);
+    }
+
+    #[inline(always)]
+    fn void(&mut self, kind: TagKind, style: Style) {
+        let attribute = |name| self.attributes.get(self.html, name);
+        let label = match kind {
+            TagKind::Break => return self.lines.line_break(),
+            TagKind::Frame => return self.lines.boundary(1),
+            TagKind::Rule => {
+                self.tables.keep_as_prose();
+                self.lines.boundary(1);
+                self.lines.word("---");
+                return self.lines.boundary(1);
+            }
+            TagKind::Image => attribute(AttributeName::Alt),
+            TagKind::Input => {
+                match &*attribute(AttributeName::Type).unwrap_or_default().to_ascii_lowercase() {
+                    "hidden" => return,
+                    "password" | "checkbox" | "radio" | "file" | "range" | "color" => None,
+                    "image" => attribute(AttributeName::Alt),
+                    _ => attribute(AttributeName::Value),
+                }
+            }
+            _ => return,
+        };
+        self.has_image |= kind == TagKind::Image;
+        let gap = if style.display == Display::Block { Gap::Space } else { Gap::Edge };
+        self.lines.gap(gap);
+        if let Some(label) = label.filter(|label| !label.is_empty()) {
+            let label = decode_attribute(label);
+            self.lines.text(&label, 0, label.len(), false);
+            self.lines.gap(gap);
+        }
+    }
+
+    /// Begins a table, a list or a quote, or a part of one.
+    #[inline(always)]
+    fn enter(&mut self, tag: &Tag) {
+        let (html, attributes) = (self.html, &self.attributes);
+        match tag.element.kind {
+            TagKind::Table => self.tables.start_table(
+                attributes
+                    .get(html, AttributeName::Border)
+                    .is_some_and(|width| !width.starts_with('0')),
+                matches!(attributes.get(html, AttributeName::Role), Some("presentation" | "none")),
+            ),
+            TagKind::RowGroup | TagKind::Row | TagKind::Caption => {
+                self.tables.end_row(&mut self.lines)
+            }
+            TagKind::Cell => {
+                let span = |name| attributes.number(html, name).unwrap_or(1);
+                let (columns, rows) = (span(AttributeName::Colspan), span(AttributeName::Rowspan));
+                // A target written later would fall between two cells.
+                if self.link.as_ref().is_some_and(|link| link.start < self.lines.out.len()) {
+                    self.finish_link();
+                }
+                self.tables.start_cell(&mut self.lines, tag.is(html, "th"), columns, rows);
+            }
+            TagKind::Heading => self.tables.note_heading(),
+            TagKind::Quote => {
+                self.tables.keep_as_prose();
+                self.lines.indent("> ");
+            }
+            TagKind::List => self.lists.push(List {
+                next: tag
+                    .is(html, "ol")
+                    .then(|| attributes.number(html, AttributeName::Start).unwrap_or(1)),
+                numerals: attributes
+                    .get(html, AttributeName::Type)
+                    .and_then(|it| it.bytes().next())
+                    .unwrap_or(0),
+            }),
+            TagKind::Item => {
+                let own_number = attributes.number(html, AttributeName::Value);
+                let marker = self.lists.last_mut().and_then(|list| list.marker(own_number));
+                self.tables.note_item();
+                self.lines.indent(marker.as_deref().unwrap_or("- "));
+            }
+            _ => {}
+        }
+    }
+
+    #[inline(always)]
+    fn end(&mut self, tag: &Tag) {
+        let (kind, depth) = (tag.element.kind, self.open.depth_of(tag.element));
+        if kind == TagKind::Link {
+            self.finish_link();
+        }
+        self.unsure_until.take_if(|it| *it == kind);
+        if kind.is_inline() && depth == 0 {
+            let depth = usize::from(std::mem::take(self.plain_depth(tag)));
+            // It ends a hidden element inside it, which would otherwise swallow the rest.
+            if !self.is_shown() && kind != TagKind::Unknown && depth > 0 {
+                self.end_hidden_inline(depth);
+            }
+            return;
+        }
+        if self.is_of_other_name(tag) {
+            return;
+        }
+        match self.open.ending(kind, depth) {
+            Ending::Closes(depth) => self.close_beyond(depth - 1),
+            // Left open, a hidden element would swallow the rest of the text.
+            Ending::Misnested(depth) => match self.open.get(depth) {
+                Some(open) if open.inner != open.outer => self.close_beyond(depth - 1),
+                _ => {
+                    self.open.forget(depth);
+                    if !self.is_shown() {
+                        self.end_hidden_inline(depth);
+                    }
+                }
+            },
+            Ending::Stray if !self.is_shown() && self.ends_hidden(kind, depth) => {}
+            Ending::Stray if self.inherited.is_removed() => {}
+            Ending::Stray => match kind {
+                TagKind::Break => self.lines.line_break(),
+                TagKind::Paragraph | TagKind::Frame => self.lines.boundary(1),
+                _ => {}
+            },
+        }
+    }
+
+    /// Closes the inline elements that a browser ends together with the one at `depth`.
+    #[cold]
+    fn end_hidden_inline(&mut self, depth: usize) {
+        let hidden = self
+            .hidden_inline
+            .filter(|&it| it >= depth && it > self.open.depth_of_kind(TagKind::Table));
+        self.close_beyond(hidden.map_or(self.open.block().max(depth - 1), |hidden| hidden - 1));
+    }
+
+    /// Follows an end tag that is stray only by our simpler rules, since something is hidden.
+    #[cold]
+    fn ends_hidden(&mut self, kind: TagKind, depth: usize) -> bool {
+        let table = self.open.depth_of_kind(TagKind::Table);
+        let kept = match kind {
+            // Its start tag was implied.
+            TagKind::RowGroup | TagKind::Row => self.open.depth_before(kind),
+            // A button stands between.
+            _ if depth > table.max(self.open.depth_of_kind(TagKind::Template)) => Some(depth - 1),
+            _ => None,
+        };
+        kept.inspect(|&kept| self.close_beyond(kept)).is_some()
+    }
+
+    #[inline(always)]
+    fn close_beyond(&mut self, depth: usize) {
+        if self.open.depth() > depth {
+            self.close_some_beyond(depth);
+        }
+    }
+
+    fn close_some_beyond(&mut self, depth: usize) {
+        while let Some((kind, open)) = self.open.pop_beyond(depth) {
+            if self.link.as_ref().is_some_and(|link| link.depth > self.open.depth()) {
+                self.finish_link();
+            }
+            self.inherited = open.outer;
+            // A browser opens formatting again that another element has cut short.
+            if kind.is_formatting() && self.open.depth() > depth {
+                self.plain_depths[usize::from(open.element.id) % Element::IDS] = 1;
+            }
+            match kind {
+                _ if open.inner.is_removed() => {}
+                TagKind::Cell => self.tables.end_cell(&mut self.lines),
+                TagKind::Row | TagKind::RowGroup => self.tables.end_row(&mut self.lines),
+                TagKind::Table => self.tables.end_table(&mut self.lines),
+                TagKind::Quote | TagKind::Item => self.lines.outdent(),
+                TagKind::List => drop(self.lists.pop()),
+                _ => {}
+            }
+            self.edge(open.breaks, open.gap_after);
+        }
+    }
+
+    #[inline]
+    fn finish_link(&mut self) {
+        if let Some(link) = self.link.take() {
+            link.finish(&mut self.lines);
+        }
+    }
 }

@@ -8,7 +8,137 @@ use std::ops::{BitOr, BitOrAssign, Sub};
 
 use crate::html::css::{self, Declaration};
 use crate::html::syntax::search::{find_all, has_at};
-use crate::html::syntax::{Tag, TagKind, decode_attribute};
+use crate::html::syntax::{Element, OpenElements, Tag, TagKind, decode_attribute};
+
+/// Decides where the hidden content of a document begins and ends.
+///
+/// A hidden element that stays open longer than in a browser would swallow visible text. So more
+/// of the browser's rules for end tags apply within hidden content than the layout needs.
+pub struct HiddenContent {
+    /// Whether an element counts as hidden unless it is certainly shown, and not the reverse.
+    pub hides_in_doubt: bool,
+    /// What the style sheets may show. They are read when the first hidden element is met.
+    overrides: Option<Overrides>,
+    /// The `select`, `svg` or `math` whose end tag is still to come. Its content nests by rules
+    /// that are not implemented, so nothing in it counts as hidden.
+    unsure_until: Option<TagKind>,
+    /// The depth of the element with which the hidden content began, if that is inline.
+    inline_start: Option<usize>,
+    /// By element id, the depth of each open inline element that is left off the stack of open
+    /// elements because it changes no text, or 0. One that began in shown content has depth 1,
+    /// since it surrounds whatever is hidden.
+    unstacked: [u16; Element::IDS],
+}
+
+impl HiddenContent {
+    pub fn new() -> Self {
+        Self {
+            hides_in_doubt: false,
+            overrides: None,
+            unsure_until: None,
+            inline_start: None,
+            unstacked: [0; Element::IDS],
+        }
+    }
+
+    /// Of the `means` that an element's attributes declare, those that are sure to hide it.
+    #[cold]
+    pub fn confirm<T>(
+        &mut self,
+        means: Means,
+        html: &str,
+        tag: &Tag,
+        open: &OpenElements<T>,
+    ) -> Means {
+        let kind = tag.element.kind;
+        // `<span hidden/>` is meant to be empty. Left open, it would hide all that follows.
+        if tag.is_self_closed && !kind.is_void() {
+            return Means::NONE;
+        } else if self.hides_in_doubt {
+            return means;
+        }
+        // A browser empties a form between cells, and has rules of its own for objects and SVG.
+        let of = |kind| open.depth_of_kind(kind);
+        let is_between_cells = of(TagKind::Table) > of(TagKind::Cell).max(of(TagKind::Caption));
+        if kind == TagKind::Form && is_between_cells
+            || matches!(kind, TagKind::Object | TagKind::Foreign)
+            || !self.knows_nesting()
+        {
+            return Means::NONE;
+        }
+        means.on(html, tag)
+            - self.overrides.get_or_insert_with(|| Overrides::of(html)).on(html, tag)
+    }
+
+    /// Whether a decision so far has rested on the style sheets.
+    pub fn depends_on_sheets(&self) -> bool {
+        self.overrides.is_some()
+    }
+
+    /// Whether elements nest here by the rules of [`OpenElements`].
+    #[inline(always)]
+    pub fn knows_nesting(&self) -> bool {
+        self.unsure_until.is_none()
+    }
+
+    #[inline(always)]
+    pub fn note_start(&mut self, tag: &Tag) {
+        if matches!(tag.element.kind, TagKind::Select | TagKind::Foreign) && !tag.is_self_closed {
+            self.unsure_until.get_or_insert(tag.element.kind);
+        }
+    }
+
+    #[inline(always)]
+    pub fn note_end(&mut self, kind: TagKind) {
+        self.unsure_until.take_if(|it| *it == kind);
+    }
+
+    /// Begins hidden content with the element at `depth`.
+    #[inline(always)]
+    pub fn begin(&mut self, kind: TagKind, depth: usize) {
+        self.inline_start = kind.is_inline().then_some(depth);
+    }
+
+    #[inline(always)]
+    pub fn note_unstacked(&mut self, element: Element, depth: usize) {
+        self.unstacked[usize::from(element.id) % Element::IDS] = depth as u16;
+    }
+
+    /// Ends an inline element that is not on the stack, and gives its depth. Unknown elements share
+    /// one id, so theirs cannot be told.
+    #[inline(always)]
+    pub fn take_unstacked(&mut self, element: Element) -> Option<usize> {
+        let depth = std::mem::take(&mut self.unstacked[usize::from(element.id) % Element::IDS]);
+        (depth > 0 && element.kind != TagKind::Unknown).then_some(depth.into())
+    }
+
+    /// How many elements stay open when the inline element at `depth` ends within hidden content.
+    /// In `<font><span hidden>x</font>a`, a browser ends the `span` too.
+    #[cold]
+    pub fn depth_after_inline<T>(&self, depth: usize, open: &OpenElements<T>) -> usize {
+        let table = open.depth_of_kind(TagKind::Table);
+        let start = self.inline_start.filter(|&start| start >= depth && start > table);
+        start.map_or(open.block().max(depth - 1), |start| start - 1)
+    }
+
+    /// How many elements stay open after an end tag within hidden content, if [`OpenElements`] calls
+    /// the tag stray but a browser may obey it. `depth` is that of the element which it names.
+    #[cold]
+    pub fn depth_after_stray<T>(
+        kind: TagKind,
+        depth: usize,
+        open: &OpenElements<T>,
+    ) -> Option<usize> {
+        let of = |kind| open.depth_of_kind(kind);
+        match kind {
+            // The start tag was implied, as in `<table><td hidden></tr>`.
+            TagKind::RowGroup | TagKind::Row => open.depth_before(kind),
+            // An open button does not stop the end tag, as in `<div hidden><button></div>`.
+            _ if depth > of(TagKind::Table).max(of(TagKind::Template)) => Some(depth - 1),
+            _ => None,
+        }
+    }
+}
 
 /// A set of the means by which an element is hidden.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

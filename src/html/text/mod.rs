@@ -7,7 +7,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use hiding::{Means, Overrides};
+use hiding::{HiddenContent, Means};
 use lines::{Gap, Lines, Link, List};
 use style::{AttributeName, Display, Noted, Style};
 use table::Tables;
@@ -51,7 +51,7 @@ pub(crate) fn to_text_up_to(html: &str, characters: usize, is_cut: bool) -> Stri
         }
         length = text.len().saturating_mul(2);
     }
-    let is_unsure = renderer.has_unclosed_comment || is_cut && renderer.overrides.is_some();
+    let is_unsure = renderer.has_unclosed_comment || is_cut && renderer.hidden.depends_on_sheets();
     if is_unsure { String::new() } else { renderer.lines.finish() }
 }
 
@@ -73,7 +73,7 @@ pub(crate) fn is_blank(html: &str) -> bool {
 /// The end tags that `html` needs so that text after it is neither hidden nor part of a link.
 pub(super) fn end_tags_to_show(html: &str) -> String {
     let mut renderer = Renderer::new(html);
-    renderer.hides_in_doubt = true;
+    renderer.hidden.hides_in_doubt = true;
     renderer.run(usize::MAX, false);
     renderer.unfinished().flat_map(|name| ["</", name, ">"]).collect()
 }
@@ -95,22 +95,11 @@ pub struct Renderer<'a> {
     /// Whether an image has been shown.
     pub has_image: bool,
     pub has_unclosed_comment: bool,
-    /// What the style sheets may show. They are read when the first hidden element is met.
-    pub overrides: Option<Overrides>,
-    /// Whether an element counts as hidden unless it is certainly shown, and not the reverse.
-    pub hides_in_doubt: bool,
-    /// The `select`, `svg` or `math` whose end tag is still to come. What is in it nests by other
-    /// rules, which are not followed.
-    unsure_until: Option<TagKind>,
+    hidden: HiddenContent,
     attributes: Noted,
     /// The blocks, and only those inline elements that change something.
     open: OpenElements<OpenBox>,
-    /// For each inline element that is open but not in `open`, the depth that it would have. That
-    /// is 1 if it began in shown content, and so is around whatever is hidden now.
-    plain_depths: [u16; Element::IDS],
     inherited: Inherited,
-    /// The depth of the element with which the hidden content began, if it is inline.
-    hidden_inline: Option<usize>,
     tables: Tables,
     lists: Vec<List>,
     link: Option<Link<'a>>,
@@ -154,14 +143,10 @@ impl<'a> Renderer<'a> {
             lines: Lines::for_input_of(html.len()),
             has_image: false,
             has_unclosed_comment: false,
-            overrides: None,
-            hides_in_doubt: false,
-            unsure_until: None,
+            hidden: HiddenContent::new(),
             attributes: Noted::default(),
             open: OpenElements::default(),
-            plain_depths: [0; Element::IDS],
             inherited: Inherited::default(),
-            hidden_inline: None,
             tables: Tables::default(),
             lists: Vec::new(),
             link: None,
@@ -229,34 +214,9 @@ impl<'a> Renderer<'a> {
     fn style(&mut self, tag: &Tag) -> Style {
         let mut style = self.attributes.style(self.html);
         if style.hides() {
-            style.hidden_by = self.certain(tag, style.hidden_by);
+            style.hidden_by = self.hidden.confirm(style.hidden_by, self.html, tag, &self.open);
         }
         style
-    }
-
-    #[cold]
-    fn certain(&mut self, tag: &Tag, means: Means) -> Means {
-        let (html, kind) = (self.html, tag.element.kind);
-        // One that is self-closed would hide all that follows.
-        if tag.is_self_closed && !kind.is_void() {
-            return Means::NONE;
-        } else if self.hides_in_doubt {
-            return means;
-        }
-        // A browser ignores the style of these, or ends them where we would not.
-        let is_doubtful = kind == TagKind::Form && self.is_between_cells()
-            || matches!(kind, TagKind::Object | TagKind::Foreign)
-            || self.unsure_until.is_some();
-        if is_doubtful {
-            return Means::NONE;
-        }
-        means.on(html, tag)
-            - self.overrides.get_or_insert_with(|| Overrides::of(html)).on(html, tag)
-    }
-
-    fn is_between_cells(&self) -> bool {
-        let of = |kind| self.open.depth_of_kind(kind);
-        of(TagKind::Table) > of(TagKind::Cell).max(of(TagKind::Caption))
     }
 
     #[inline(always)]
@@ -306,8 +266,7 @@ impl<'a> Renderer<'a> {
     #[inline(always)]
     fn shows(&mut self, tag: &Tag) -> Option<Style> {
         let style = self.style(tag);
-        ((self.inherited.hidden_by - style.undoes) | style.hidden_by == Means::NONE)
-            .then_some(style)
+        (style.hidden_within(self.inherited.hidden_by) == Means::NONE).then_some(style)
     }
 
     #[inline(always)]
@@ -315,7 +274,7 @@ impl<'a> Renderer<'a> {
         let kind = tag.element.kind;
         // An element of HTML ends the SVG or MathML around it.
         if self.is_in_foreign()
-            && !self.hides_in_doubt
+            && !self.hidden.hides_in_doubt
             && !matches!(kind, TagKind::Unknown | TagKind::Link | TagKind::Foreign)
         {
             self.close_beyond(self.open.depth_of_kind(TagKind::Foreign) - 1);
@@ -341,9 +300,7 @@ impl<'a> Renderer<'a> {
             return self.edge(u8::from(!kind.is_inline()), Gap::Edge);
         }
         let mut style = self.style(tag);
-        if matches!(kind, TagKind::Select | TagKind::Foreign) && !tag.is_self_closed {
-            self.unsure_until.get_or_insert(kind);
-        }
+        self.hidden.note_start(tag);
         let (mut breaks, mut gap) = (0, Gap::None);
         match kind {
             TagKind::Superscript => style.is_raised = true,
@@ -401,16 +358,14 @@ impl<'a> Renderer<'a> {
         // One that changes nothing is followed only so that its end tag closes no other.
         let has_twin = self.open.depth_of(tag.element) > 0;
         if !has_twin {
-            *self.plain_depth(tag) = if self.is_shown() { 1 } else { self.open.depth() as u16 + 1 };
+            self.hidden.note_unstacked(
+                tag.element,
+                if self.is_shown() { 1 } else { self.open.depth() + 1 },
+            );
         }
         if self.attributes.is_styled() | has_twin | is_in_flex | tag.element.is_struck() {
             self.start_styled_inline(tag, has_twin, is_in_flex);
         }
-    }
-
-    #[inline(always)]
-    fn plain_depth(&mut self, tag: &Tag) -> &mut u16 {
-        &mut self.plain_depths[usize::from(tag.element.id) % Element::IDS]
     }
 
     fn start_styled_inline(&mut self, tag: &Tag, has_twin: bool, is_in_flex: bool) {
@@ -425,7 +380,7 @@ impl<'a> Renderer<'a> {
             return;
         }
         if !has_twin {
-            *self.plain_depth(tag) = 0;
+            self.hidden.note_unstacked(tag.element, 0);
         }
         if is_in_flex {
             style.display = Display::Box;
@@ -454,16 +409,16 @@ impl<'a> Renderer<'a> {
     #[inline(always)]
     fn push(&mut self, tag: &Tag, style: Style, mut breaks: u8, mut gap: Gap) -> Inherited {
         let (element, name, outer) = (tag.element, tag.name.clone(), self.inherited);
-        let is_table_part = element.kind.is_table_part() && self.unsure_until.is_none();
+        let is_table_part = element.kind.is_table_part() && self.hidden.knows_nesting();
         let parent = self.open.get(self.open.depth()).filter(|_| is_table_part);
         let from = parent.map_or(outer, |parent| parent.inner);
         let inner = Inherited {
-            hidden_by: (from.hidden_by - style.undoes) | style.hidden_by,
+            hidden_by: style.hidden_within(from.hidden_by),
             keeps_lines: style.keeps_lines.unwrap_or(from.keeps_lines),
             is_struck: from.is_struck | (style.is_struck == Some(true)),
         };
         if outer.hidden_by == Means::NONE && inner.hidden_by != Means::NONE {
-            self.hidden_inline = element.kind.is_inline().then(|| self.open.depth() + 1);
+            self.hidden.begin(element.kind, self.open.depth() + 1);
         }
         // A browser moves what stands between cells to before the table, out of reach of its style.
         if !(TagKind::Table..=TagKind::Row).contains(&element.kind) {
@@ -587,12 +542,12 @@ impl<'a> Renderer<'a> {
         if kind == TagKind::Link {
             self.finish_link();
         }
-        self.unsure_until.take_if(|it| *it == kind);
+        self.hidden.note_end(kind);
         if kind.is_inline() && depth == 0 {
-            let depth = usize::from(std::mem::take(self.plain_depth(tag)));
-            // It ends a hidden element inside it, which would otherwise swallow the rest.
-            if !self.is_shown() && kind != TagKind::Unknown && depth > 0 {
-                self.end_hidden_inline(depth);
+            if let Some(depth) = self.hidden.take_unstacked(tag.element)
+                && !self.is_shown()
+            {
+                self.close_beyond(self.hidden.depth_after_inline(depth, &self.open));
             }
             return;
         }
@@ -607,41 +562,27 @@ impl<'a> Renderer<'a> {
                 _ => {
                     self.open.forget(depth);
                     if !self.is_shown() {
-                        self.end_hidden_inline(depth);
+                        self.close_beyond(self.hidden.depth_after_inline(depth, &self.open));
                     }
                 }
             },
-            Ending::Stray if !self.is_shown() && self.ends_hidden(kind, depth) => {}
-            Ending::Stray if self.inherited.is_removed() => {}
-            Ending::Stray => match kind {
-                TagKind::Break => self.lines.line_break(),
-                TagKind::Paragraph | TagKind::Frame => self.lines.boundary(1),
-                _ => {}
-            },
+            Ending::Stray => self.stray_end(kind, depth),
         }
     }
 
-    /// Closes the inline elements that a browser ends together with the one at `depth`.
-    #[cold]
-    fn end_hidden_inline(&mut self, depth: usize) {
-        let hidden = self
-            .hidden_inline
-            .filter(|&it| it >= depth && it > self.open.depth_of_kind(TagKind::Table));
-        self.close_beyond(hidden.map_or(self.open.block().max(depth - 1), |hidden| hidden - 1));
-    }
-
-    /// Follows an end tag that is stray only by our simpler rules, since something is hidden.
-    #[cold]
-    fn ends_hidden(&mut self, kind: TagKind, depth: usize) -> bool {
-        let table = self.open.depth_of_kind(TagKind::Table);
-        let kept = match kind {
-            // Its start tag was implied.
-            TagKind::RowGroup | TagKind::Row => self.open.depth_before(kind),
-            // A button stands between.
-            _ if depth > table.max(self.open.depth_of_kind(TagKind::Template)) => Some(depth - 1),
-            _ => None,
-        };
-        kept.inspect(|&kept| self.close_beyond(kept)).is_some()
+    #[inline(always)]
+    fn stray_end(&mut self, kind: TagKind, depth: usize) {
+        if !self.is_shown()
+            && let Some(depth) = HiddenContent::depth_after_stray(kind, depth, &self.open)
+        {
+            return self.close_beyond(depth);
+        }
+        match kind {
+            _ if self.inherited.is_removed() => {}
+            TagKind::Break => self.lines.line_break(),
+            TagKind::Paragraph | TagKind::Frame => self.lines.boundary(1),
+            _ => {}
+        }
     }
 
     #[inline(always)]
@@ -659,7 +600,7 @@ impl<'a> Renderer<'a> {
             self.inherited = open.outer;
             // A browser opens formatting again that another element has cut short.
             if kind.is_formatting() && self.open.depth() > depth {
-                self.plain_depths[usize::from(open.element.id) % Element::IDS] = 1;
+                self.hidden.note_unstacked(open.element, 1);
             }
             match kind {
                 _ if open.inner.is_removed() => {}

@@ -184,4 +184,10 @@ impl Style {
     pub fn hides(&self) -> bool {
         self.hidden_by != Means::NONE
     }
+
+    /// The means that hide the element, where `outer` hide its parent.
+    #[inline(always)]
+    pub fn hidden_within(&self, outer: Means) -> Means {
+        (outer - self.undoes) | self.hidden_by
+    }
 }

@@ -1,4 +1,4 @@
-//! Adding to the end of a document: a footer, a quote, or the other pieces of a split body.
+//! Appends blocks to a document, such as a footer or a quote, so that nothing in it hides them.
 
 use std::borrow::Cow;
 
@@ -30,7 +30,7 @@ pub(crate) fn append_footer(document: &str, footer: &str) -> String {
     append_blocks(document, FOOTER_STYLE, [as_fragment(footer)])
 }
 
-/// The pieces of a split body as one document. Nothing in a later piece affects another.
+/// Several documents as one. The styles of a later piece affect no other piece.
 pub(crate) fn join(pieces: &[&str]) -> String {
     let [first, rest @ ..] = pieces else { return String::new() };
     if rest.is_empty() {
@@ -38,13 +38,46 @@ pub(crate) fn join(pieces: &[&str]) -> String {
     } else if rest.iter().all(|piece| is_only_text(piece))
         && let Some(end) = end_of_plain_tail(first)
     {
-        // Most list mail is HTML with a plain footer, for which reading it all would cost too much.
+        // Fast path for the commonest case, HTML and the plain footer of a mailing list: only the
+        // last tags of the first piece are read.
         let mut out = String::with_capacity(pieces.iter().map(|piece| piece.len() + 32).sum());
         out.push_str(&first[..end]);
         push_blocks(&mut out, BLOCK_STYLE, rest);
         out + &first[end..]
     } else {
         append_blocks(first, BLOCK_STYLE, rest.iter().map(|piece| quotable(piece)))
+    }
+}
+
+/// Keeps the bytes of `html`, and adds the end tags without which the blocks would be hidden.
+fn append_blocks(
+    html: &str,
+    style: &str,
+    blocks: impl IntoIterator<Item = impl AsRef<str>>,
+) -> String {
+    let html = &*with_end_tags(html);
+    let mut end = ContentEnd::default();
+    Tokens::new(html.as_bytes()).for_each(|token| end.follow(html, &token));
+    let end = end.0.unwrap_or(html.len());
+    let mut balancer = Balancer::new(html);
+    for token in Tokens::new(html.as_bytes()).take_while(|token| token.span.start < end) {
+        balancer.write(&token);
+        balancer.out.clear();
+    }
+    let mut out = html[..end].to_owned();
+    balancer.interrupted().for_each(|name| out.extend(["</", name, ">"]));
+    balancer.close_all();
+    out.push_str(&balancer.out);
+    // The balancer's end tags suit its own repaired output. The original bytes, which are kept, can
+    // leave further elements open.
+    out.push_str(&end_tags_to_show(&out));
+    push_blocks(&mut out, style, blocks);
+    out + &html[end..]
+}
+
+fn push_blocks(html: &mut String, style: &str, blocks: impl IntoIterator<Item = impl AsRef<str>>) {
+    for block in blocks {
+        html.extend(["\n<div style=\"", style, "\">", block.as_ref(), "</div>"]);
     }
 }
 
@@ -76,37 +109,6 @@ fn end_of_plain_tail(html: &str) -> Option<usize> {
         }
     }
     Some(start.unwrap_or(0) + end.0.unwrap_or(tail.len()))
-}
-
-fn push_blocks(html: &mut String, style: &str, blocks: impl IntoIterator<Item = impl AsRef<str>>) {
-    for block in blocks {
-        html.extend(["\n<div style=\"", style, "\">", block.as_ref(), "</div>"]);
-    }
-}
-
-/// Keeps the bytes of `html`, and adds the end tags without which the blocks would be hidden.
-fn append_blocks(
-    html: &str,
-    style: &str,
-    blocks: impl IntoIterator<Item = impl AsRef<str>>,
-) -> String {
-    let html = &*with_end_tags(html);
-    let mut end = ContentEnd::default();
-    Tokens::new(html.as_bytes()).for_each(|token| end.follow(html, &token));
-    let end = end.0.unwrap_or(html.len());
-    let mut balancer = Balancer::new(html);
-    for token in Tokens::new(html.as_bytes()).take_while(|token| token.span.start < end) {
-        balancer.write(&token);
-        balancer.out.clear();
-    }
-    let mut out = html[..end].to_owned();
-    balancer.interrupted().for_each(|name| out.extend(["</", name, ">"]));
-    balancer.close_all();
-    out.push_str(&balancer.out);
-    // The balancer takes its own repairs as made, but the kept bytes lack them.
-    out.push_str(&end_tags_to_show(&out));
-    push_blocks(&mut out, style, blocks);
-    out + &html[end..]
 }
 
 /// Where the content ends: before the last `</body>` or `</html>` tags if only white space and

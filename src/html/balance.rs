@@ -1,7 +1,7 @@
-//! Writing tokens so that each element is closed once, by its own end tag.
+//! Balances tags, so that each element is closed once, by its own end tag.
 //!
-//! The output shows as the input did, but a browser has nothing left to repair in it. So no end
-//! tag in it closes an element around it, and nothing in it stays open.
+//! The output looks the same as the input, but a browser has nothing left to repair in it. So it
+//! can be put inside another document: it closes no element around it, and leaves none open.
 
 use std::borrow::Cow;
 
@@ -25,68 +25,21 @@ pub(super) struct Balancer<'a> {
     /// Formatting elements that a block has cut short, each with the depth of the cell or other
     /// scope that it is in. The outermost is last.
     interrupted: Vec<(usize, Unclosed<'a>)>,
-    /// How many more bytes of start tags may be repeated, here or by a browser.
-    allowance: usize,
+    /// The bytes of start tags that may still be repeated when formatting elements are reopened,
+    /// here or by a browser. The limit keeps the output linear in size.
+    repeat_budget: usize,
     /// Whether the last text ended within a word.
     is_in_word: bool,
-    /// Whether a tag that ends a word has been left out since then.
-    owes_word_end: bool,
+    /// Whether a tag that separates words has been left out since the last text.
+    has_pending_word_break: bool,
 }
 
 #[derive(Clone, Copy)]
 struct Unclosed<'a> {
     element: Element,
-    /// Empty once its end tag has been written.
+    /// The tag name, which is emptied when the end tag is written.
     name: &'a str,
     start_tag: &'a str,
-}
-
-/// Whether a token is a whole element that lacks the end tag which a browser would wait for.
-fn lacks_end_tag(html: &str, token: &Token) -> bool {
-    match &token.markup {
-        Markup::Raw(_, content) => content.end == token.span.end,
-        Markup::Start(tag) if tag.is_self_closed && !tag.element.kind.is_void() => {
-            tag.element.kind == TagKind::Template || is_hidden(html, tag)
-        }
-        _ => false,
-    }
-}
-
-/// The document with an end tag after each element that would otherwise swallow the rest of it in a
-/// browser, as `<title/>` does, and with each comment closed.
-pub(crate) fn with_end_tags(html: &str) -> Cow<'_, str> {
-    let (mut out, mut copied) = (String::new(), 0);
-    let mut is_in_foreign = false;
-    for token in Tokens::new(html.as_bytes()) {
-        match &token.markup {
-            // Nothing ends this element, so it becomes one that shows the same.
-            Markup::Raw(tag, content) if tag.is(html, "plaintext") => {
-                out.extend([&html[copied..token.span.start], "<pre>"]);
-                push_escaped(&mut out, &html[content.clone()]);
-                out.push_str("</pre>");
-                copied = token.span.end;
-            }
-            Markup::Start(tag) | Markup::End(tag) if tag.element.kind == TagKind::Foreign => {
-                is_in_foreign = matches!(token.markup, Markup::Start(_)) && !tag.is_self_closed;
-            }
-            Markup::UnclosedComment => {
-                out.extend([&html[copied..token.span.end], "-->"]);
-                copied = token.span.end;
-            }
-            // It is text only at the very end: with more after it, it would start a comment.
-            Markup::Text if &html[token.span.clone()] == "</" => {
-                out.extend([&html[copied..token.span.start], "&lt;/"]);
-                copied = token.span.end;
-            }
-            Markup::Start(_) if is_in_foreign => {}
-            Markup::Start(tag) | Markup::Raw(tag, _) if lacks_end_tag(html, &token) => {
-                out.extend([&html[copied..token.span.end], "</", &html[tag.name.clone()], ">"]);
-                copied = token.span.end;
-            }
-            _ => {}
-        }
-    }
-    if copied == 0 { html.into() } else { (out + &html[copied..]).into() }
 }
 
 impl<'a> Balancer<'a> {
@@ -97,9 +50,9 @@ impl<'a> Balancer<'a> {
             out: String::with_capacity(html.len()),
             open: OpenElements::default(),
             interrupted: Vec::new(),
-            allowance: 2 * html.len() + 4096,
+            repeat_budget: 2 * html.len() + 4096,
             is_in_word: false,
-            owes_word_end: false,
+            has_pending_word_break: false,
         }
     }
 
@@ -109,14 +62,18 @@ impl<'a> Balancer<'a> {
         match &token.markup {
             Markup::Text => {
                 if !source.trim_ascii().is_empty() {
-                    self.resume();
+                    self.reopen_formatting();
                 }
                 // Programs that take each tag for the end of a word must find the same words.
                 let starts_word = !source.starts_with(|c: char| c.is_ascii_whitespace());
-                if std::mem::take(&mut self.owes_word_end) && self.is_in_word && starts_word {
+                if std::mem::take(&mut self.has_pending_word_break)
+                    && self.is_in_word
+                    && starts_word
+                {
                     self.out.push_str("<wbr>");
                 }
-                // Only the first character can be `<`, which must not join what comes to follow it.
+                // A `<` can only be first in a text token. Unescaped, it could form a tag with the
+                // text that comes next in the output.
                 match source.strip_prefix('<') {
                     Some(rest) => self.out.extend(["&lt;", rest]),
                     None => self.out.push_str(source),
@@ -141,7 +98,6 @@ impl<'a> Balancer<'a> {
         }
     }
 
-    /// Closes all that is open.
     pub fn close_all(&mut self) {
         self.close_beyond(0);
     }
@@ -151,18 +107,19 @@ impl<'a> Balancer<'a> {
         self.interrupted.iter().map(|(_, open)| open.name)
     }
 
+    /// Notes that a tag is left out.
     fn omit(&mut self, kind: TagKind) {
-        self.owes_word_end |= !(TagKind::Inline..=TagKind::Subscript).contains(&kind);
+        self.has_pending_word_break |= !(TagKind::Inline..=TagKind::Subscript).contains(&kind);
     }
 
-    /// Gives the depth of the element, if it stays open.
+    /// Writes a start tag. Returns the depth of the element, if it stays open.
     fn start(&mut self, tag: &Tag, start_tag: &'a str) -> Option<usize> {
         let (element, kind) = (tag.element, tag.element.kind);
         let name = &self.html[tag.name.clone()];
         let is_nested_form = kind == TagKind::Form && self.open.depth_of(element) > 0;
         if matches!(kind, TagKind::Frame | TagKind::Metadata)
             || is_nested_form
-            || !self.make_room(tag)
+            || !self.close_implied(tag)
         {
             self.omit(kind);
             return None;
@@ -171,7 +128,7 @@ impl<'a> Balancer<'a> {
             self.end(element, name);
         }
         if kind <= TagKind::Input {
-            self.resume();
+            self.reopen_formatting();
         }
         let limit = if kind.is_inline() { MAX_INLINE_DEPTH } else { MAX_DEPTH };
         if !kind.is_void() && self.open.depth() >= limit {
@@ -186,11 +143,12 @@ impl<'a> Balancer<'a> {
         })
     }
 
-    /// Closes what a start tag closes. Gives whether the tag has a place here.
-    fn make_room(&mut self, tag: &Tag) -> bool {
+    /// Writes the end tags that a start tag implies, as `<li>` implies `</li>`. Returns false if a
+    /// browser ignores the start tag here.
+    fn close_implied(&mut self, tag: &Tag) -> bool {
         let is_column = tag.is(self.html, "col") || tag.is(self.html, "colgroup");
         let kind = if is_column { TagKind::RowGroup } else { tag.element.kind };
-        // The elements of HTML mean something else in SVG, or end it.
+        // An HTML element inside SVG would end the SVG or change its own meaning.
         while !matches!(kind, TagKind::Unknown | TagKind::Link | TagKind::Foreign)
             && !tag.is(self.html, "image")
             && let Some(outside) = self.open.depth_of_kind(TagKind::Foreign).checked_sub(1)
@@ -198,7 +156,7 @@ impl<'a> Balancer<'a> {
             self.close_beyond(outside);
         }
         let fits_paragraph = kind == TagKind::Table && self.mode == Mode::Quirks;
-        // Closing one element can bare another that the tag closes too.
+        // After one element is closed, the tag may imply the end of the next.
         loop {
             let paragraph = self.open.depth_of_kind(TagKind::Paragraph);
             match self.open.depth_before(kind) {
@@ -237,8 +195,10 @@ impl<'a> Balancer<'a> {
     fn end_around_block(&mut self, depth: usize) {
         let inside = (depth..=self.open.depth()).filter_map(|depth| self.open.get(depth));
         let cost: usize = inside.map(|open| open.start_tag.len()).sum();
-        let Some(allowance) = self.allowance.checked_sub(cost) else { return self.close(depth) };
-        self.allowance = allowance;
+        let Some(repeat_budget) = self.repeat_budget.checked_sub(cost) else {
+            return self.close(depth);
+        };
+        self.repeat_budget = repeat_budget;
         self.write_end_tag(depth);
         self.open.forget(depth);
     }
@@ -248,7 +208,7 @@ impl<'a> Balancer<'a> {
         if matches!(kind, TagKind::Style | TagKind::Script | TagKind::Title) {
             return self.omit(kind);
         }
-        self.make_room(tag);
+        self.close_implied(tag);
         let (name, text) = (&self.html[tag.name.clone()], &self.html[content.clone()]);
         let name = if kind == TagKind::Verbatim { "pre" } else { name };
         self.out.extend(["<", name, &self.html[tag.name.end..content.start]]);
@@ -260,14 +220,15 @@ impl<'a> Balancer<'a> {
         self.out.extend(["</", name, ">"]);
     }
 
-    /// Opens again the formatting elements that a block has cut short.
-    fn resume(&mut self) {
+    /// Reopens the formatting elements that a block has cut short. The standard calls this
+    /// reconstructing the active formatting elements (§13.2.4.3).
+    fn reopen_formatting(&mut self) {
         let scope = self.open.scope();
         while let Some((_, open)) = self.interrupted.pop_if(|(at, _)| *at == scope) {
-            if let Some(allowance) = self.allowance.checked_sub(open.start_tag.len())
+            if let Some(repeat_budget) = self.repeat_budget.checked_sub(open.start_tag.len())
                 && self.open.depth() < MAX_INLINE_DEPTH
             {
-                self.allowance = allowance;
+                self.repeat_budget = repeat_budget;
                 self.out.push_str(open.start_tag);
                 self.open.push(open.element, open);
             }
@@ -306,5 +267,53 @@ impl<'a> Balancer<'a> {
             self.is_in_word &= open.element.kind.is_inline();
             self.out.extend(["</", std::mem::take(&mut open.name), ">"]);
         }
+    }
+}
+
+/// The document with an end tag after each element that would otherwise swallow the rest of it in a
+/// browser, as `<title/>` does, and with each comment closed.
+pub(crate) fn with_end_tags(html: &str) -> Cow<'_, str> {
+    let (mut out, mut copied) = (String::new(), 0);
+    let mut is_in_foreign = false;
+    for token in Tokens::new(html.as_bytes()) {
+        match &token.markup {
+            // `plaintext` has no end tag, so it becomes a `pre`, which looks the same.
+            Markup::Raw(tag, content) if tag.is(html, "plaintext") => {
+                out.extend([&html[copied..token.span.start], "<pre>"]);
+                push_escaped(&mut out, &html[content.clone()]);
+                out.push_str("</pre>");
+                copied = token.span.end;
+            }
+            Markup::Start(tag) | Markup::End(tag) if tag.element.kind == TagKind::Foreign => {
+                is_in_foreign = matches!(token.markup, Markup::Start(_)) && !tag.is_self_closed;
+            }
+            Markup::UnclosedComment => {
+                out.extend([&html[copied..token.span.end], "-->"]);
+                copied = token.span.end;
+            }
+            // `</` is text only at the very end. With more after it, it would start a comment.
+            Markup::Text if &html[token.span.clone()] == "</" => {
+                out.extend([&html[copied..token.span.start], "&lt;/"]);
+                copied = token.span.end;
+            }
+            Markup::Start(_) if is_in_foreign => {}
+            Markup::Start(tag) | Markup::Raw(tag, _) if lacks_end_tag(html, &token) => {
+                out.extend([&html[copied..token.span.end], "</", &html[tag.name.clone()], ">"]);
+                copied = token.span.end;
+            }
+            _ => {}
+        }
+    }
+    if copied == 0 { html.into() } else { (out + &html[copied..]).into() }
+}
+
+/// Whether a token is a whole element that lacks the end tag which a browser would wait for.
+fn lacks_end_tag(html: &str, token: &Token) -> bool {
+    match &token.markup {
+        Markup::Raw(_, content) => content.end == token.span.end,
+        Markup::Start(tag) if tag.is_self_closed && !tag.element.kind.is_void() => {
+            tag.element.kind == TagKind::Template || is_hidden(html, tag)
+        }
+        _ => false,
     }
 }

@@ -9,45 +9,7 @@ use crate::codec::Charset;
 /// How far into a document a declaration is looked for. Mail has longer heads than web pages.
 const WINDOW: usize = 16 * 1024;
 
-/// The spans of the declared labels. The whole tag is searched, since senders misplace the quotes
-/// of `content="text/html; charset=…"` in every way.
-fn labels(html: &[u8]) -> impl Iterator<Item = Span> {
-    // The tokenizer need not go beyond the last tag that could be one.
-    let last =
-        find_all(html, 0..html.len(), b'<').filter(|at| has_at(html, at + 1, b"meta")).last();
-    Tokens::new(html).take_while(move |token| Some(token.span.start) <= last).filter_map(
-        move |token| {
-            let Markup::Start(tag) = token.markup else { return None };
-            let is = |span: Span, word: &str| html[span].eq_ignore_ascii_case(word.as_bytes());
-            if tag.element.kind != TagKind::Metadata
-                || !is(tag.name.clone(), "meta")
-                || tag.attribute(html, "name").is_some_and(|name| !is(name, "content-type"))
-                    && tag.attribute(html, "charset").is_none()
-            {
-                return None;
-            }
-            let tag = &html[..token.span.end];
-            token.span.filter(|&at| has_at(tag, at, b"charset")).find_map(|at| {
-                let equals = skip_space(tag, at + "charset".len());
-                let value =
-                    (tag.get(equals) == Some(&b'=')).then(|| skip_space(tag, equals + 1))?;
-                let start =
-                    skip_space(tag, value + usize::from(matches!(tag[value], b'"' | b'\'')));
-                let is_in_label = |it: &&u8| it.is_ascii_alphanumeric() || b"-_.:".contains(it);
-                let length = tag[start..].iter().take_while(is_in_label).count();
-                (length > 0).then_some(start..start + length)
-            })
-        },
-    )
-}
-
-/// The label in the first `meta` element that declares a charset.
-pub(super) fn declared_charset(html: &[u8]) -> Option<Cow<'_, str>> {
-    let span = labels(&html[..html.len().min(WINDOW)]).next()?;
-    Some(String::from_utf8_lossy(&html[span]))
-}
-
-/// The charset that the label names.
+/// The charset that the first `meta` declaration names.
 pub(crate) fn meta_charset(html: &[u8]) -> Option<Charset> {
     // Were the text UTF-16, the element could not have been read as ASCII.
     Charset::for_label(&declared_charset(html)?).filter(|charset| !charset.is_wide())
@@ -85,4 +47,42 @@ pub(crate) fn with_utf8_declared(html: &str) -> String {
         html.insert_str(at, META);
     }
     html
+}
+
+/// The label in the first `meta` element that declares a charset.
+pub(super) fn declared_charset(html: &[u8]) -> Option<Cow<'_, str>> {
+    let span = labels(&html[..html.len().min(WINDOW)]).next()?;
+    Some(String::from_utf8_lossy(&html[span]))
+}
+
+/// The spans of the declared labels. The whole tag is searched, since senders misplace the quotes
+/// of `content="text/html; charset=…"` in every way.
+fn labels(html: &[u8]) -> impl Iterator<Item = Span> {
+    // The tokenizer need not go beyond the last `<meta`.
+    let last =
+        find_all(html, 0..html.len(), b'<').filter(|at| has_at(html, at + 1, b"meta")).last();
+    Tokens::new(html).take_while(move |token| Some(token.span.start) <= last).filter_map(
+        move |token| {
+            let Markup::Start(tag) = token.markup else { return None };
+            let is = |span: Span, word: &str| html[span].eq_ignore_ascii_case(word.as_bytes());
+            if tag.element.kind != TagKind::Metadata
+                || !is(tag.name.clone(), "meta")
+                || tag.attribute(html, "name").is_some_and(|name| !is(name, "content-type"))
+                    && tag.attribute(html, "charset").is_none()
+            {
+                return None;
+            }
+            let tag = &html[..token.span.end];
+            token.span.filter(|&at| has_at(tag, at, b"charset")).find_map(|at| {
+                let equals = skip_space(tag, at + "charset".len());
+                let value =
+                    (tag.get(equals) == Some(&b'=')).then(|| skip_space(tag, equals + 1))?;
+                let start =
+                    skip_space(tag, value + usize::from(matches!(tag[value], b'"' | b'\'')));
+                let is_in_label = |it: &&u8| it.is_ascii_alphanumeric() || b"-_.:".contains(it);
+                let length = tag[start..].iter().take_while(is_in_label).count();
+                (length > 0).then_some(start..start + length)
+            })
+        },
+    )
 }

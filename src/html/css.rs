@@ -1,4 +1,4 @@
-//! As much of CSS as it takes to find its URLs, declarations and rules, and to confine a style sheet.
+//! Reads CSS declarations, blocks and URLs, and confines a style sheet to one element.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -8,35 +8,236 @@ use super::syntax::Span;
 use super::syntax::search::{has_at, skip_space};
 use crate::simd::Block;
 
-/// Where the piece at `at` ends: a comment, a string, an escape, an unquoted URL, or one byte.
-fn piece_end(css: &[u8], at: usize) -> usize {
-    match css[at..] {
-        [b'/', b'*', ..] => {
-            memchr::memmem::find(&css[at + 2..], b"*/").map_or(css.len(), |length| at + length + 4)
+/// The declarations of a `style` attribute or a rule, as a browser divides them (CSS Syntax §5.4.5).
+#[inline(always)]
+pub(crate) fn declarations(mut css: &str) -> impl Iterator<Item = Declaration<'_>> {
+    std::iter::from_fn(move || {
+        while !css.is_empty() {
+            let (text, rest) = css.split_at(find_outside(css, b";"));
+            css = rest.get(1..).unwrap_or_default();
+            if let Some(declaration) = Declaration::of(text.trim_ascii()) {
+                return Some(declaration);
+            }
         }
-        [quote @ (b'"' | b'\''), ..] => unescaped(css, at + 1, &[quote, b'\n', b'\r', 0x0c]) + 1,
-        [b'\\', ..] => at + 2,
-        [b'(', ..] if is_unquoted_url(css, at) => unescaped(css, at, b")") + 1,
-        _ => at + 1,
+        None
+    })
+}
+
+/// Visits each block of a style sheet, in whatever rule or at-rule it is nested, with its prelude
+/// and its own declarations.
+pub(super) fn for_each_block(sheet: &str, mut visit: impl FnMut(&str, &[Declaration<'_>])) {
+    let sheet = without_comments(sheet);
+    let (mut rest, mut open, mut found) = (&*sheet, Vec::new(), Vec::new());
+    while !rest.is_empty() || !open.is_empty() {
+        let (piece, after) = rest.split_at(find_outside(rest, b"{};"));
+        rest = after.get(1..).unwrap_or_default();
+        if after.starts_with('{') {
+            open.push((piece.trim_ascii(), found.len()));
+            continue;
+        }
+        found.extend(Declaration::of(piece.trim_ascii()));
+        if let Some((prelude, first)) = open.pop_if(|_| !after.starts_with(';')) {
+            visit(prelude, &found[first..]);
+            found.truncate(first);
+        }
     }
-    .min(css.len())
 }
 
-/// The position of the first of `stops` that no backslash escapes, or the length of `css`.
-fn unescaped(css: &[u8], mut at: usize, stops: &[u8]) -> usize {
-    while let Some(byte) = css.get(at).filter(|byte| !stops.contains(byte)) {
-        at += if *byte == b'\\' { 2 } else { 1 };
+/// One `name: value` of a `style` attribute or a rule.
+#[derive(Clone, Copy)]
+pub(crate) struct Declaration<'a> {
+    /// The source text, without its semicolon.
+    pub text: &'a str,
+    colon: usize,
+}
+
+impl<'a> Declaration<'a> {
+    #[inline(always)]
+    fn of(text: &'a str) -> Option<Self> {
+        let name = text.bytes().take_while(|&byte| is_plain(byte)).count();
+        let colon = match text.as_bytes().get(name)? {
+            b':' => name,
+            _ => find_colon(text)?,
+        };
+        Some(Self { text, colon })
     }
-    at.min(css.len())
+
+    /// The property, in lower case and without comments or escapes.
+    #[inline]
+    pub fn name(&self) -> Cow<'a, str> {
+        normalised(&self.text[..self.colon])
+    }
+
+    /// The value, in lower case and without comments or escapes, and whether it is `!important`.
+    pub fn value(&self) -> (Cow<'a, str>, bool) {
+        let value = normalised(self.text[self.colon + 1..].trim_ascii_start());
+        let before =
+            value.strip_suffix("important").and_then(|it| it.trim_ascii_end().strip_suffix('!'));
+        match (before.map(|it| it.trim_ascii_end().len()), value) {
+            (None, value) => (value, false),
+            (Some(length), Cow::Borrowed(value)) => (value[..length].into(), true),
+            (Some(length), value) => (value[..length].to_owned().into(), true),
+        }
+    }
 }
 
-fn follows(css: &[u8], at: usize, word: &[u8]) -> bool {
-    at.checked_sub(word.len()).is_some_and(|start| has_at(css, start, word))
+#[inline(never)]
+fn find_colon(text: &str) -> Option<usize> {
+    Some(find_outside(text, b":")).filter(|&colon| colon < text.len())
 }
 
-fn is_unquoted_url(css: &[u8], parenthesis: usize) -> bool {
-    follows(css, parenthesis, b"url")
-        && !matches!(css.get(skip_space(css, parenthesis + 1)), Some(b'"' | b'\''))
+/// Whether a byte of a property name needs no normalising.
+#[inline(always)]
+fn is_plain(byte: u8) -> bool {
+    byte.is_ascii_lowercase() | (byte == b'-')
+}
+
+#[inline]
+fn normalised(text: &str) -> Cow<'_, str> {
+    if !text
+        .bytes()
+        .fold(false, |found, it| found | it.is_ascii_uppercase() | (it == b'/') | (it == b'\\'))
+    {
+        return text.trim_ascii().into();
+    }
+    unescape(without_comments(text).trim_ascii()).to_ascii_lowercase().into()
+}
+
+/// The pieces of a list, each trimmed.
+pub(super) fn split(mut css: &str, separator: u8) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let end = (!css.is_empty()).then(|| find_outside(css, &[separator]))?;
+        let piece = css[..end].trim_ascii();
+        css = css.get(end + 1..).unwrap_or_default();
+        Some(piece)
+    })
+}
+
+/// The last compound of a selector, which describes the element that is styled.
+pub(super) fn subject(mut selector: &str) -> &str {
+    while let Some(later) = selector.get(find_outside(selector, b" \t\r\n>+~") + 1..) {
+        selector = later;
+    }
+    selector
+}
+
+/// Rewrites a style sheet to apply only within the element of class `scope`, which replaces `body`,
+/// and to the element around it, which replaces `html`.
+///
+/// `@media` and `@supports` are kept. Other at-rules, such as `@import` and `@font-face`, are dropped.
+pub(super) fn confine(sheet: &str, scope: &str, names: &RootNames) -> String {
+    let sheet = without_comments(sheet);
+    let (mut css, mut rest, mut open_groups) = (String::new(), &*sheet, 0usize);
+    loop {
+        rest = rest.trim_start();
+        if let Some(after) = rest.strip_prefix("<!--").or(rest.strip_prefix("-->")) {
+            rest = after;
+            continue;
+        }
+        let is_at_rule = rest.starts_with('@');
+        let end = find_outside(rest, if is_at_rule { b"{};" } else { b"{}" });
+        let (prelude, Some(&stop)) = (rest[..end].trim_ascii(), rest.as_bytes().get(end)) else {
+            break;
+        };
+        rest = &rest[end + 1..];
+        let is_group =
+            ["@media", "@supports"].iter().any(|it| has_at(prelude.as_bytes(), 0, it.as_bytes()));
+        if stop == b'{' && is_group && is_self_contained(prelude) {
+            css.extend([prelude, "{\n"]);
+            open_groups += 1;
+        } else if stop == b'{' {
+            let end = find_outside(rest, b"}");
+            if !is_at_rule && is_self_contained(prelude) {
+                push_rule(&mut css, prelude, &rest[..end], scope, names);
+            }
+            rest = rest.get(end + 1..).unwrap_or_default();
+        } else if stop == b'}' && open_groups > 0 {
+            css.push_str("}\n");
+            open_groups -= 1;
+        }
+    }
+    css.extend(std::iter::repeat_n("}\n", open_groups));
+    css.replace('<', "\\3c ")
+}
+
+/// The element that replaces `html` has the class of the scope with this suffix.
+pub(super) const ROOT_SUFFIX: &str = "-root";
+
+/// The characters that end a name in a selector.
+const NAME_ENDS: &str = " \t\r\n>+~.#[:";
+
+/// The classes and ids of the `html` and `body` elements, each as a selector in lower case.
+pub(super) struct RootNames(BTreeSet<String>);
+
+impl RootNames {
+    pub fn new(classes: &str, id: &str) -> Self {
+        let classes = classes.split_ascii_whitespace().map(|class| format!(".{class}"));
+        let ids = id.split_ascii_whitespace().map(|id| format!("#{id}"));
+        Self(classes.chain(ids).map(|name| name.to_ascii_lowercase()).collect())
+    }
+
+    /// Whether `selector` starts with one of these classes or ids.
+    fn has_first_of(&self, selector: &str) -> bool {
+        let mut ends = selector.match_indices(|c| NAME_ENDS.contains(c)).map(|(at, _)| at);
+        let end = ends.find(|&at| at > 0).unwrap_or(selector.len());
+        self.0.contains(&selector[..end].to_ascii_lowercase())
+    }
+}
+
+fn push_rule(css: &mut String, selectors: &str, block: &str, scope: &str, names: &RootNames) {
+    if selectors.is_empty() || split(selectors, b',').any(str::is_empty) {
+        return;
+    }
+    for (index, selector) in split(selectors, b',').enumerate() {
+        css.push_str(if index == 0 { "" } else { "," });
+        push_selector(css, selector, scope, names);
+    }
+    css.push('{');
+    for Declaration { text, .. } in declarations(block) {
+        if is_self_contained(text) {
+            css.extend([text, ";"]);
+        }
+    }
+    css.push_str("}\n");
+}
+
+fn push_selector(css: &mut String, mut selector: &str, scope: &str, names: &RootNames) {
+    let (mut qualifiers, mut combinator, mut is_in_body) = (String::new(), " ", false);
+    while let Some(after) = after_root(selector) {
+        is_in_body |= has_at(selector.as_bytes(), 0, b"body");
+        let (own, later) = after.split_at(find_outside(after, b" \t\r\n>+~"));
+        qualifiers.push_str(own);
+        selector = later.trim_ascii_start();
+        if let Some(child) = selector.strip_prefix('>').map(str::trim_ascii_start) {
+            (selector, combinator) = (child, ">");
+        } else {
+            combinator = " ";
+        }
+    }
+    let suffix = if selector.is_empty() && !is_in_body { ROOT_SUFFIX } else { "" };
+    css.extend([".", scope, suffix, &qualifiers]);
+    if !selector.is_empty() {
+        css.extend([combinator, selector]);
+    }
+    // A class may be that of the body as well as of elements in it.
+    if !is_in_body && names.has_first_of(selector) {
+        css.extend([",.", scope, &qualifiers, selector]);
+    }
+}
+
+/// The rest of a selector that starts with the root or the body.
+fn after_root(selector: &str) -> Option<&str> {
+    let bytes = selector.as_bytes();
+    let root = ["html", "body", ":root"].into_iter().find(|it| has_at(bytes, 0, it.as_bytes()))?;
+    let rest = &selector[root.len()..];
+    (rest.is_empty() || rest.starts_with(|c| NAME_ENDS.contains(c))).then_some(rest)
+}
+
+/// Whether a browser ends this selector or declaration where we do, whatever follows it.
+fn is_self_contained(css: &str) -> bool {
+    !css.contains(['{', '}'])
+        && !css.contains("/*")
+        && find_outside(&format!("{css};"), b";") == css.len()
 }
 
 /// The spans of the URLs in `url(…)` and after `@import`, without quotes and not yet unescaped.
@@ -62,7 +263,7 @@ pub(super) fn urls(css: &str) -> Vec<Span> {
     spans
 }
 
-/// A quick test that most styles fail.
+/// Whether `css` has `url(` or `@import`. Most styles have neither, and need no scan.
 pub(super) fn may_have_urls(css: &[u8]) -> bool {
     memchr::memchr2_iter(b'(', b'@', css)
         .any(|at| follows(css, at, b"url") || has_at(css, at, b"@import"))
@@ -100,6 +301,19 @@ pub(crate) fn push_url(css: &mut String, url: &str) {
     }
 }
 
+fn without_comments(css: &str) -> String {
+    let (bytes, mut kept, mut copied, mut at) = (css.as_bytes(), String::new(), 0, 0);
+    while at < bytes.len() {
+        let end = piece_end(bytes, at);
+        if bytes[at..].starts_with(b"/*") {
+            kept.extend([&css[copied..at], " "]);
+            copied = end;
+        }
+        at = end;
+    }
+    kept + &css[copied..]
+}
+
 /// The position of the first of `stops` outside brackets and strings, or the length of `css`.
 #[inline(always)]
 fn find_outside(css: &str, stops: &[u8]) -> usize {
@@ -119,7 +333,8 @@ fn find_outside(css: &str, stops: &[u8]) -> usize {
 
 /// Where the piece at `at` ends, with all that is inside it if it is a bracket.
 fn block_end(css: &[u8], mut at: usize) -> usize {
-    // The closer that is due, and those of the brackets around it, which few values have.
+    // The closing bracket that comes next, and those of the enclosing brackets. Keeping the first
+    // apart spares most values an allocation.
     let (mut closer, mut outer) = (None, Vec::new());
     while let Some(&byte) = css.get(at) {
         match byte {
@@ -137,270 +352,33 @@ fn block_end(css: &[u8], mut at: usize) -> usize {
     at
 }
 
-/// One `name: value` of a `style` attribute or a rule.
-#[derive(Clone, Copy)]
-pub(crate) struct Declaration<'a> {
-    /// As written, without its semicolon.
-    pub text: &'a str,
-    colon: usize,
-}
-
-impl<'a> Declaration<'a> {
-    #[inline(always)]
-    fn of(text: &'a str) -> Option<Self> {
-        let name = text.bytes().take_while(|&byte| is_plain(byte)).count();
-        let colon = match text.as_bytes().get(name)? {
-            b':' => name,
-            _ => find_colon(text)?,
-        };
-        Some(Self { text, colon })
-    }
-
-    /// The property, in lower case and without comments or escapes.
-    #[inline]
-    pub fn name(&self) -> Cow<'a, str> {
-        plain(&self.text[..self.colon])
-    }
-
-    /// The value in the same form, and whether it is `!important`.
-    pub fn value(&self) -> (Cow<'a, str>, bool) {
-        let value = plain(self.text[self.colon + 1..].trim_ascii_start());
-        let before =
-            value.strip_suffix("important").and_then(|it| it.trim_ascii_end().strip_suffix('!'));
-        match (before.map(|it| it.trim_ascii_end().len()), value) {
-            (None, value) => (value, false),
-            (Some(length), Cow::Borrowed(value)) => (value[..length].into(), true),
-            (Some(length), value) => (value[..length].to_owned().into(), true),
+/// Where the piece at `at` ends: a comment, a string, an escape, an unquoted URL, or one byte.
+fn piece_end(css: &[u8], at: usize) -> usize {
+    match css[at..] {
+        [b'/', b'*', ..] => {
+            memchr::memmem::find(&css[at + 2..], b"*/").map_or(css.len(), |length| at + length + 4)
         }
+        [quote @ (b'"' | b'\''), ..] => unescaped(css, at + 1, &[quote, b'\n', b'\r', 0x0c]) + 1,
+        [b'\\', ..] => at + 2,
+        [b'(', ..] if is_unquoted_url(css, at) => unescaped(css, at, b")") + 1,
+        _ => at + 1,
     }
+    .min(css.len())
 }
 
-#[inline(never)]
-fn find_colon(text: &str) -> Option<usize> {
-    Some(find_outside(text, b":")).filter(|&colon| colon < text.len())
-}
-
-/// Whether a byte of a name or a value reads as it is written.
-#[inline(always)]
-fn is_plain(byte: u8) -> bool {
-    byte.is_ascii_lowercase() | (byte == b'-')
-}
-
-#[inline]
-fn plain(text: &str) -> Cow<'_, str> {
-    if !text
-        .bytes()
-        .fold(false, |found, it| found | it.is_ascii_uppercase() | (it == b'/') | (it == b'\\'))
-    {
-        return text.trim_ascii().into();
+/// The position of the first of `stops` that no backslash escapes, or the length of `css`.
+fn unescaped(css: &[u8], mut at: usize, stops: &[u8]) -> usize {
+    while let Some(byte) = css.get(at).filter(|byte| !stops.contains(byte)) {
+        at += if *byte == b'\\' { 2 } else { 1 };
     }
-    unescape(without_comments(text).trim_ascii()).to_ascii_lowercase().into()
+    at.min(css.len())
 }
 
-/// The declarations of a `style` attribute or a rule, as a browser divides them (CSS Syntax §5.4.5).
-#[inline(always)]
-pub(crate) fn declarations(mut css: &str) -> impl Iterator<Item = Declaration<'_>> {
-    std::iter::from_fn(move || {
-        while !css.is_empty() {
-            let (text, rest) = css.split_at(find_outside(css, b";"));
-            css = rest.get(1..).unwrap_or_default();
-            if let Some(declaration) = Declaration::of(text.trim_ascii()) {
-                return Some(declaration);
-            }
-        }
-        None
-    })
+fn follows(css: &[u8], at: usize, word: &[u8]) -> bool {
+    at.checked_sub(word.len()).is_some_and(|start| has_at(css, start, word))
 }
 
-/// The pieces of a list, each trimmed.
-pub(super) fn split(mut css: &str, separator: u8) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        let end = (!css.is_empty()).then(|| find_outside(css, &[separator]))?;
-        let piece = css[..end].trim_ascii();
-        css = css.get(end + 1..).unwrap_or_default();
-        Some(piece)
-    })
-}
-
-fn without_comments(css: &str) -> String {
-    let (bytes, mut kept, mut copied, mut at) = (css.as_bytes(), String::new(), 0, 0);
-    while at < bytes.len() {
-        let end = piece_end(bytes, at);
-        if bytes[at..].starts_with(b"/*") {
-            kept.extend([&css[copied..at], " "]);
-            copied = end;
-        }
-        at = end;
-    }
-    kept + &css[copied..]
-}
-
-/// Whether a browser ends this selector or declaration where we do, whatever follows it.
-fn is_self_contained(css: &str) -> bool {
-    !css.contains(['{', '}'])
-        && !css.contains("/*")
-        && find_outside(&format!("{css};"), b";") == css.len()
-}
-
-/// A piece of a style sheet.
-pub(super) enum SheetItem<'a> {
-    /// An `@media` or `@supports` rule, up to its brace.
-    GroupStart(&'a str),
-    GroupEnd,
-    Rule {
-        selectors: &'a str,
-        declarations: &'a str,
-    },
-}
-
-/// Visits the style rules and the groups around them, each of which ends. Other at-rules are left
-/// out, such as `@import` and `@font-face`.
-pub(super) fn for_each_item(sheet: &str, mut visit: impl FnMut(SheetItem<'_>)) {
-    let sheet = without_comments(sheet);
-    let (mut rest, mut open_groups) = (&*sheet, 0usize);
-    loop {
-        rest = rest.trim_start();
-        if let Some(after) = rest.strip_prefix("<!--").or(rest.strip_prefix("-->")) {
-            rest = after;
-            continue;
-        }
-        let is_at_rule = rest.starts_with('@');
-        let end = find_outside(rest, if is_at_rule { b"{};" } else { b"{}" });
-        let (prelude, Some(&stop)) = (rest[..end].trim_ascii(), rest.as_bytes().get(end)) else {
-            break;
-        };
-        rest = &rest[end + 1..];
-        let is_group =
-            ["@media", "@supports"].iter().any(|it| has_at(prelude.as_bytes(), 0, it.as_bytes()));
-        if stop == b'{' && is_group && is_self_contained(prelude) {
-            visit(SheetItem::GroupStart(prelude));
-            open_groups += 1;
-        } else if stop == b'{' {
-            let end = find_outside(rest, b"}");
-            if !is_at_rule && is_self_contained(prelude) {
-                visit(SheetItem::Rule { selectors: prelude, declarations: &rest[..end] });
-            }
-            rest = rest.get(end + 1..).unwrap_or_default();
-        } else if stop == b'}' && open_groups > 0 {
-            visit(SheetItem::GroupEnd);
-            open_groups -= 1;
-        }
-    }
-    (0..open_groups).for_each(|_| visit(SheetItem::GroupEnd));
-}
-
-/// Visits each block of a style sheet, in whatever rule or at-rule it is nested, with its prelude
-/// and its own declarations.
-pub(super) fn for_each_block(sheet: &str, mut visit: impl FnMut(&str, &[Declaration<'_>])) {
-    let sheet = without_comments(sheet);
-    let (mut rest, mut open, mut found) = (&*sheet, Vec::new(), Vec::new());
-    while !rest.is_empty() || !open.is_empty() {
-        let (piece, after) = rest.split_at(find_outside(rest, b"{};"));
-        rest = after.get(1..).unwrap_or_default();
-        if after.starts_with('{') {
-            open.push((piece.trim_ascii(), found.len()));
-            continue;
-        }
-        found.extend(Declaration::of(piece.trim_ascii()));
-        if let Some((prelude, first)) = open.pop_if(|_| !after.starts_with(';')) {
-            visit(prelude, &found[first..]);
-            found.truncate(first);
-        }
-    }
-}
-
-/// The last compound of a selector, which describes the element that is styled.
-pub(super) fn subject(mut selector: &str) -> &str {
-    while let Some(later) = selector.get(find_outside(selector, b" \t\r\n>+~") + 1..) {
-        selector = later;
-    }
-    selector
-}
-
-/// The classes and ids of the `html` and `body` elements, each as a selector in lower case.
-#[derive(Default)]
-pub(super) struct RootNames(BTreeSet<String>);
-
-impl RootNames {
-    pub fn add(&mut self, classes: &str, id: &str) {
-        for (mark, names) in [('.', classes), ('#', id)] {
-            let names = names.split_ascii_whitespace();
-            self.0.extend(names.map(|name| format!("{mark}{}", name.to_ascii_lowercase())));
-        }
-    }
-
-    /// Whether `selector` starts with one of them.
-    pub fn has_first_of(&self, selector: &str) -> bool {
-        let mut ends = selector.match_indices(|c| NAME_ENDS.contains(c)).map(|(at, _)| at);
-        let end = ends.find(|&at| at > 0).unwrap_or(selector.len());
-        self.0.contains(&selector[..end].to_ascii_lowercase())
-    }
-}
-
-/// What can follow a name in a selector.
-const NAME_ENDS: &str = " \t\r\n>+~.#[:";
-
-/// What follows the scope in the class of the element that stands for `html`.
-pub(super) const ROOT_SUFFIX: &str = "-root";
-
-/// Rewrites a style sheet to apply only within the element of class `scope`, which stands for the
-/// body and has the `names`, and to the element around it that stands for `html`.
-pub(super) fn confine(sheet: &str, scope: &str, names: &RootNames) -> String {
-    let mut css = String::new();
-    for_each_item(sheet, |item| match item {
-        SheetItem::GroupStart(prelude) => css.extend([prelude, "{\n"]),
-        SheetItem::GroupEnd => css.push_str("}\n"),
-        SheetItem::Rule { selectors, declarations } => {
-            if !selectors.is_empty() && !split(selectors, b',').any(str::is_empty) {
-                for (index, selector) in split(selectors, b',').enumerate() {
-                    css.push_str(if index == 0 { "" } else { "," });
-                    push_selector(&mut css, selector, scope, names);
-                }
-                push_declarations(&mut css, declarations);
-            }
-        }
-    });
-    css.replace('<', "\\3c ")
-}
-
-fn push_selector(css: &mut String, mut selector: &str, scope: &str, names: &RootNames) {
-    let (mut qualifiers, mut combinator, mut is_in_body) = (String::new(), " ", false);
-    while let Some(after) = after_root(selector) {
-        is_in_body |= has_at(selector.as_bytes(), 0, b"body");
-        let (own, later) = after.split_at(find_outside(after, b" \t\r\n>+~"));
-        qualifiers.push_str(own);
-        selector = later.trim_ascii_start();
-        if let Some(child) = selector.strip_prefix('>').map(str::trim_ascii_start) {
-            (selector, combinator) = (child, ">");
-        } else {
-            combinator = " ";
-        }
-    }
-    let suffix = if selector.is_empty() && !is_in_body { ROOT_SUFFIX } else { "" };
-    css.extend([".", scope, suffix, &qualifiers]);
-    if !selector.is_empty() {
-        css.extend([combinator, selector]);
-    }
-    // A class may be that of the body as well as of elements in it.
-    if !is_in_body && names.has_first_of(selector) {
-        css.extend([",.", scope, &qualifiers, selector]);
-    }
-}
-
-fn push_declarations(css: &mut String, block: &str) {
-    css.push('{');
-    for Declaration { text, .. } in declarations(block) {
-        if is_self_contained(text) {
-            css.extend([text, ";"]);
-        }
-    }
-    css.push_str("}\n");
-}
-
-/// The rest of a selector that starts with the root or the body.
-fn after_root(selector: &str) -> Option<&str> {
-    let bytes = selector.as_bytes();
-    let root = ["html", "body", ":root"].into_iter().find(|it| has_at(bytes, 0, it.as_bytes()))?;
-    let rest = &selector[root.len()..];
-    (rest.is_empty() || rest.starts_with(|c| NAME_ENDS.contains(c))).then_some(rest)
+fn is_unquoted_url(css: &[u8], parenthesis: usize) -> bool {
+    follows(css, parenthesis, b"url")
+        && !matches!(css.get(skip_space(css, parenthesis + 1)), Some(b'"' | b'\''))
 }

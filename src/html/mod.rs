@@ -1,4 +1,4 @@
-//! HTML mail: as plain text, with its URLs rewritten, and as a page that is safe to show.
+//! HTML as plain text, with its URLs rewritten, or as a page that is safe to show.
 
 mod append;
 pub(crate) mod balance;

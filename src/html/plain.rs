@@ -38,11 +38,11 @@ pub(crate) fn document_from_text(text: &str) -> String {
          </style></head><body>\
          <div dir=\"auto\" style=\"white-space:pre-wrap;overflow-wrap:anywhere;font-family:monospace\">",
     );
-    // A quote costs far more than its `>`, so past this many the marks stay text.
-    let (mut open, mut allowance) = (0, 1000 + text.len() / 64);
+    // A `blockquote` is far longer than its `>`. Once the budget is spent, marks stay text.
+    let (mut open, mut quote_budget) = (0, 1000 + text.len() / 64);
     for line in text.lines() {
-        let (depth, line) = unquoted(line, MAX_QUOTE_DEPTH.min(open + allowance));
-        allowance -= depth.saturating_sub(open);
+        let (depth, line) = unquoted(line, MAX_QUOTE_DEPTH.min(open + quote_budget));
+        quote_budget -= depth.saturating_sub(open);
         html.extend((depth..open).map(|_| "</blockquote>"));
         html.extend((open..depth).map(|_| "<blockquote type=\"cite\">"));
         open = depth;

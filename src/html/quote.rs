@@ -1,4 +1,4 @@
-//! A document as a fragment that looks the same inside another, and reaches nothing outside itself.
+//! Turns a document into a fragment that looks the same inside another, and affects nothing there.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -11,21 +11,21 @@ use super::css::{self, Declaration, ROOT_SUFFIX, RootNames};
 use super::syntax::{Markup, Tag, TagKind, Tokens, decode_attribute, push_attribute};
 use super::urls::{base_url, rewrite_urls};
 
-/// A document taken apart.
-pub(crate) struct Quote {
-    /// The content, in the elements that stand for the window and the body.
-    pub markup: String,
-    /// The style sheets as one, confined to the body.
-    pub sheet: String,
-    /// The class of the element that stands for the body.
-    #[cfg_attr(not(feature = "page"), expect(dead_code))]
-    pub scope: String,
-}
-
 /// A balanced fragment that shows as `document` does. It is not sanitised.
 pub(crate) fn quotable(document: &str) -> String {
     let Quote { markup, sheet, .. } = Quote::of(document);
     if sheet.is_empty() { markup } else { format!("<style>\n{sheet}</style>{markup}") }
+}
+
+/// A document as a fragment, with its style sheets apart from its markup.
+pub(crate) struct Quote {
+    /// The content, inside the `div`s that replace the viewport and `body`.
+    pub markup: String,
+    /// The style sheets as one, confined to the body.
+    pub sheet: String,
+    /// The class of the `div` that replaces `body`.
+    #[cfg_attr(not(feature = "page"), expect(dead_code))]
+    pub scope: String,
 }
 
 impl Quote {
@@ -40,14 +40,15 @@ impl Quote {
                     let style = tag.attribute(html.as_bytes(), "style");
                     if let Some(style) = style.map(|it| decode_attribute(&html[it])) {
                         body.has_styles = true;
-                        body.has_placed_boxes |= css::declarations(&style).any(places_box);
+                        body.has_positioned_boxes |= css::declarations(&style).any(positions_box);
                     }
                 }
                 Markup::Raw(tag, content) if tag.element.kind == TagKind::Style => {
                     let sheet = &html[content.clone()];
                     body.has_styles = true;
                     css::for_each_block(sheet, |_, declarations| {
-                        body.has_placed_boxes |= declarations.iter().copied().any(places_box);
+                        body.has_positioned_boxes |=
+                            declarations.iter().copied().any(positions_box);
                     });
                     sheets.push(match tag.attribute(html.as_bytes(), "media") {
                         Some(media) => format!("@media {} {{{sheet}}}", &html[media]),
@@ -66,8 +67,7 @@ impl Quote {
         if !sheets.is_empty() || body.has_text_colours() {
             sheets.insert(0, body.default_rules());
         }
-        let mut names = RootNames::default();
-        names.add(body.get("class"), body.get("id"));
+        let names = RootNames::new(body.get("class"), body.get("id"));
         let sheet: String = sheets.iter().map(|it| css::confine(it, &scope, &names)).collect();
         let markup = body.wrap(balancer.out, if sheets.is_empty() { "" } else { &scope }, &sheet);
         Self { markup, sheet, scope }
@@ -80,28 +80,28 @@ fn with_absolute_urls(html: &str) -> Cow<'_, str> {
         return html.into();
     };
     // A long base must not multiply the size of the document.
-    let mut allowance = 4 * html.len();
+    let mut budget = 4 * html.len();
     rewrite_urls(html, |url| {
         if url.starts_with('#') || url.split('/').next().is_some_and(|it| it.contains(':')) {
             return None;
         }
-        allowance = allowance.checked_sub(base.len())?;
+        budget = budget.checked_sub(base.len())?;
         Some(base.resolve(&IriRef::parse(url.replace(' ', "%20")).ok()?).ok()?.into_inner())
     })
 }
 
-fn places_box(declaration: Declaration<'_>) -> bool {
+fn positions_box(declaration: Declaration<'_>) -> bool {
     declaration.name() == "position" && matches!(&*declaration.value().0, "absolute" | "fixed")
 }
 
-/// What the `html` and `body` tags say, and what the styles call for.
+/// The attributes of `html` and `body`, and the facts about styles that decide how to wrap a quote.
 #[derive(Default)]
 struct RootStyle<'a> {
     attributes: BTreeMap<&'static str, Cow<'a, str>>,
     root_style: Option<Cow<'a, str>>,
     has_styles: bool,
-    /// Whether some element may be placed outside the flow, where it adds no height.
-    has_placed_boxes: bool,
+    /// Whether some element may be positioned out of flow, where it adds no height.
+    has_positioned_boxes: bool,
 }
 
 impl<'a> RootStyle<'a> {
@@ -132,26 +132,27 @@ impl<'a> RootStyle<'a> {
             || css::declarations(self.get("style")).any(|it| it.name().ends_with("color"))
     }
 
-    /// In a document without a doctype, tables take their colour from the real body.
+    /// The rules that come before the document's own. In quirks mode a table takes its colour from
+    /// the real `body`, so it must be told to inherit.
     fn default_rules(&self) -> String {
         let link = legacy_colour(self.get("link")).map(|colour| format!("a{{color:{colour}}}"));
         format!("table{{color:inherit}}{}", link.unwrap_or_default())
     }
 
-    /// Puts `content` into an element for the body, and that into one for the window. No rule of
-    /// the document's can select the outer one, which clips whatever is placed beyond it.
-    /// An element for `html` goes between the two, if that has styles.
+    /// Wraps `content` in a `div` that replaces `body`, and that in one that acts as the viewport.
+    /// No rule of the document can select the outer one, which clips what is positioned beyond it.
+    /// If `html` has styles, a `div` for it goes between the two.
     fn wrap(&self, content: String, scope: &str, sheet: &str) -> String {
-        let mut window = String::new();
+        let mut viewport = String::new();
         for (attribute, property) in [("bgcolor", "background-color"), ("text", "color")] {
             if let Some(colour) = legacy_colour(self.get(attribute)) {
-                let _ = write!(window, "{property}:{colour};");
+                let _ = write!(viewport, "{property}:{colour};");
             }
         }
         if !self.get("background").is_empty() {
-            window.push_str("background-image:url(");
-            css::push_url(&mut window, self.get("background"));
-            window.push_str(");");
+            viewport.push_str("background-image:url(");
+            css::push_url(&mut viewport, self.get("background"));
+            viewport.push_str(");");
         }
         let (mut root, mut root_end) = (String::new(), "");
         let root_class = format!("{scope}{ROOT_SUFFIX}");
@@ -163,17 +164,18 @@ impl<'a> RootStyle<'a> {
                 format!("{root_class} {}", self.get("class")).trim(),
             );
             push_attribute(&mut root, "style", self.root_style.as_deref().unwrap_or(""));
-            // The colours of the body's attributes outrank those of the root, but not its rules.
+            // `bgcolor` and `text` outrank the styles of `html` but not those of `body`, so they
+            // get a `div` between the two.
             root.push_str("><div");
-            push_attribute(&mut root, "style", &window);
+            push_attribute(&mut root, "style", &viewport);
             root.push('>');
             root_end = "</div></div>";
         }
         if self.has_styles {
-            window.push_str("position:relative;contain:paint;overflow:auto;");
+            viewport.push_str("position:relative;contain:paint;overflow:auto;");
         }
-        if self.has_placed_boxes {
-            window.push_str("min-height:100vh;");
+        if self.has_positioned_boxes {
+            viewport.push_str("min-height:100vh;");
         }
         let mut body = String::new();
         push_attribute(&mut body, "class", format!("{scope} {}", self.get("class")).trim());
@@ -181,11 +183,11 @@ impl<'a> RootStyle<'a> {
         for name in ["id", "dir", "lang"] {
             push_attribute(&mut body, name, self.get(name));
         }
-        if window.is_empty() && body.is_empty() {
+        if viewport.is_empty() && body.is_empty() {
             return content;
         }
         let mut html = String::from("<div");
-        push_attribute(&mut html, "style", &window);
+        push_attribute(&mut html, "style", &viewport);
         html.extend([">", &root, "<div", &body, ">", &content, "</div>", root_end, "</div>"]);
         html
     }

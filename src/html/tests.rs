@@ -159,7 +159,7 @@ fn what_only_looks_like_an_image_cites_nothing() {
 /// Words among tags that are misnested, stray and unclosed.
 const SOUP: &str = "(</?(a|b|p|div|li|td|tr|table|pre|blockquote|body|html|select|svg|o:p|h1)>\
     |<(title|style|div hidden)/>|é| ){0,24}";
-/// What would swallow or hide anything after it.
+/// Endings of a document that would swallow or hide what is appended.
 const TRAP: &str =
     "(<!--|<!--a>|<a b='|<style>|<textarea>|<plaintext>|<template>|<(b|p|td) hidden>x|<|)";
 

@@ -6,6 +6,8 @@ mod styles;
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::{self, Write};
 
+use sanitise::{ATTACHMENT_PLACEHOLDER, DOWNLOAD_ID_PREFIX, REMOTE_PLACEHOLDER, sanitise};
+
 use crate::codec::rfc4648::{self, Alphabet};
 use crate::header::Field;
 use crate::html::syntax::{Mode, push_attribute, push_escaped};
@@ -79,7 +81,7 @@ impl<'a> Page<'a> {
         self
     }
 
-    /// Gives the URL at which you serve each attachment, in place of a `data:` URL with its content.
+    /// Sets the URL at which you serve each attachment, in place of a `data:` URL with its content.
     /// The number is its index in [`Message::attachments`].
     pub fn attachment_urls(
         mut self,
@@ -89,7 +91,7 @@ impl<'a> Page<'a> {
         self
     }
 
-    /// Gives the size of the file that the message was converted from, such as a compressed .msg.
+    /// Sets the size of the file that the message was converted from, such as a compressed .msg.
     /// The page then takes memory in proportion to that file, and not to the larger message.
     pub fn stored_size(mut self, bytes: usize) -> Self {
         self.stored_size = self.stored_size.min(bytes);
@@ -104,10 +106,10 @@ impl<'a> Page<'a> {
         let mut body = self.safe_body(&document, &mut files);
         let mut downloads = String::new();
         for download in files.downloads() {
-            body.sources.extend(download.picture.as_deref().and_then(source_of));
+            body.sources.extend(download.picture.as_deref().and_then(csp_source));
             push_download(&mut downloads, &download);
         }
-        without_controls(page(self.message, &document, &body, downloads))
+        without_controls(whole_page(self.message, &document, &body, downloads))
     }
 
     /// Only the sanitised body, as one element for a UTF-8 page of your own.
@@ -119,12 +121,13 @@ impl<'a> Page<'a> {
 
     fn safe_body(&self, document: &str, files: &mut PageFiles<'_>) -> SafeBody {
         let mut index_of = files.indexes();
-        let mark = move |url: &str| Some(format!("{}{}", sanitise::ATTACHMENT, index_of(url)?));
+        let placeholder =
+            move |url: &str| Some(format!("{ATTACHMENT_PLACEHOLDER}{}", index_of(url)?));
         let size = document.len().min(self.stored_size);
-        let marked = sanitise::sanitise(&rewrite_urls(document, mark), size);
+        let sanitised = sanitise(&rewrite_urls(document, placeholder), size);
         let mut body = SafeBody::default();
-        let html = rewrite_urls(&marked, |url| {
-            let url = if let Some(remote) = url.strip_prefix(sanitise::REMOTE) {
+        let html = rewrite_urls(&sanitised, |url| {
+            let url = if let Some(remote) = url.strip_prefix(REMOTE_PLACEHOLDER) {
                 let url = (self.remote_url)(remote);
                 body.has_blocked_images |= url.is_none();
                 // An image may be redirected to any other host.
@@ -134,10 +137,10 @@ impl<'a> Page<'a> {
                 }
                 url
             } else {
-                let index = url.strip_prefix(sanitise::ATTACHMENT)?.parse().ok();
+                let index = url.strip_prefix(ATTACHMENT_PLACEHOLDER)?.parse().ok();
                 index.and_then(|index| files.image_url(index))
             };
-            body.sources.extend(url.as_deref().and_then(source_of));
+            body.sources.extend(url.as_deref().and_then(csp_source));
             Some(url.unwrap_or_else(|| NO_IMAGE.into()))
         });
         body.html = html.into_owned();
@@ -152,7 +155,7 @@ impl fmt::Debug for Page<'_> {
 }
 
 /// The narrowest source in a content security policy that allows `url`.
-fn source_of(url: &str) -> Option<String> {
+fn csp_source(url: &str) -> Option<String> {
     let start = url.find(['/', '?', '#', ':']).unwrap_or(url.len());
     let (scheme, rest) = url.split_at(start + usize::from(url[start..].starts_with(':')));
     let host = rest.strip_prefix("//").and_then(|rest| rest.split(['/', '?', '#']).next());
@@ -175,53 +178,55 @@ fn without_controls(html: String) -> String {
 /// this many times the size of the message.
 const MAX_GROWTH: usize = 32;
 
-pub struct PageFiles<'a> {
+/// The attachments of a page: as the images of its body, and as downloads.
+struct PageFiles<'a> {
     message: &'a Message<'a>,
-    /// Those that the body could cite, by their index among all.
+    /// The attachments that a URL in the body could refer to, by their index among all attachments.
     citable: HashMap<usize, Attachment<'a>>,
     own_url: Option<&'a AttachmentUrl<'a>>,
     /// The URL of each attachment that the body shows.
     shown: HashMap<usize, String>,
-    allowance: usize,
+    data_url_budget: usize,
 }
 
 /// An attachment in the list below the body.
-pub struct Download {
-    pub index: usize,
-    pub name: String,
-    pub size: usize,
-    pub url: String,
+struct Download {
+    index: usize,
+    name: String,
+    size: usize,
+    url: String,
     /// The URL of an image that the sender wants shown, but that the body does not cite.
-    pub picture: Option<String>,
+    picture: Option<String>,
 }
 
 impl<'a> PageFiles<'a> {
-    pub fn of(message: &'a Message<'a>, own_url: Option<&'a AttachmentUrl<'a>>) -> Self {
+    fn of(message: &'a Message<'a>, own_url: Option<&'a AttachmentUrl<'a>>) -> Self {
         let citable = message.attachments().enumerate().filter(|it| it.1.can_be_cited()).collect();
-        let (shown, allowance) = (HashMap::new(), message.raw().len().saturating_mul(MAX_GROWTH));
-        Self { message, citable, own_url, shown, allowance }
+        let (shown, data_url_budget) =
+            (HashMap::new(), message.raw().len().saturating_mul(MAX_GROWTH));
+        Self { message, citable, own_url, shown, data_url_budget }
     }
 
     /// A function from a URL in the body to the index of the attachment that it means.
-    pub fn indexes(&self) -> impl FnMut(&str) -> Option<usize> {
+    fn indexes(&self) -> impl FnMut(&str) -> Option<usize> {
         let indexes: HashMap<_, _> =
             self.citable.iter().map(|(&index, it)| (identity(it), index)).collect();
         self.message.reading().cited_files(move |file| indexes.get(&identity(&file)).copied())
     }
 
-    pub fn image_url(&mut self, index: usize) -> Option<String> {
+    fn image_url(&mut self, index: usize) -> Option<String> {
         let attachment = self.citable.get(&index)?;
         let url = self.shown.entry(index).or_insert_with(|| {
             url_of(self.own_url, index, attachment, image_type(attachment).as_deref())
         });
         if self.own_url.is_none() {
-            self.allowance = self.allowance.checked_sub(url.len())?;
+            self.data_url_budget = self.data_url_budget.checked_sub(url.len())?;
         }
         Some(url.clone())
     }
 
     /// All attachments but the inline images that the body shows.
-    pub fn downloads(&self) -> impl Iterator<Item = Download> {
+    fn downloads(&self) -> impl Iterator<Item = Download> {
         self.message.attachments().enumerate().filter_map(|(index, attachment)| {
             let attachment = &attachment;
             let image = image_type(attachment).filter(|_| attachment.is_inline());
@@ -236,7 +241,8 @@ impl<'a> PageFiles<'a> {
     }
 }
 
-/// Where the entity of an attachment lies, and its Content-ID, which tells apart those packed in one.
+/// The key of an attachment: the address of its entity, and its Content-ID, which tells apart the
+/// files packed in one entity, such as a winmail.dat.
 type Identity = (Option<usize>, Option<String>);
 
 fn identity(attachment: &Attachment<'_>) -> Identity {
@@ -250,7 +256,8 @@ fn image_type(attachment: &Attachment<'_>) -> Option<String> {
     media.strip_prefix("image/")?.bytes().all(is_plain).then_some(media)
 }
 
-/// Without a type, a browser saves the file and never opens it as a document.
+/// The caller's URL for an attachment, or else a `data:` URL. Without `media` that is of type
+/// `application/octet-stream`, which a browser saves and never opens as a document.
 fn url_of(
     own_url: Option<&AttachmentUrl<'_>>,
     index: usize,
@@ -264,25 +271,7 @@ fn url_of(
     format!("data:{};base64,{}", media.unwrap_or(OCTET_STREAM), String::from_utf8_lossy(&content))
 }
 
-/// Each selector starts at the body, so that none reaches into the mail.
-const STYLE: &str = "\
-html{background:#fff;color:#000}
-body{margin:0}
-body>header,body>footer{font:14px/1.5 system-ui,sans-serif;padding:12px 16px;background:#f4f5f7;\
-color:#1c1e21;overflow:hidden;overflow-wrap:anywhere}
-body>header{border-bottom:1px solid #d4d7dc}
-body>footer{border-top:1px solid #d4d7dc}
-body>header h1{font-size:20px;margin:0 0 6px}
-body>header dl{display:grid;grid-template-columns:max-content 1fr;gap:0 12px;margin:0}
-body>header dt,body>header p,body>footer small{color:#5b616b}
-body>header dd{margin:0;max-height:9em;overflow:auto}
-body>header p{margin:6px 0 0}
-body>main{margin:16px}
-body>footer ul{margin:0;padding:0;list-style:none}
-body>footer img{display:block;max-width:100%;margin:8px 0}
-";
-
-pub fn page(
+fn whole_page(
     message: &Message<'_>,
     document: &str,
     body: &SafeBody,
@@ -306,7 +295,7 @@ pub fn page(
     for name in ["From", "Reply-To", "To", "Cc", "Bcc", "Date"] {
         for field in message.header().fields_named(name) {
             page.extend(["<dt>", name, "</dt><dd>"]);
-            push_value(&mut page, &field, name != "Date");
+            push_field_value(&mut page, &field, name != "Date");
             page.push_str("</dd>\n");
         }
     }
@@ -323,17 +312,18 @@ pub fn page(
     page + "</body></html>\n"
 }
 
-/// A name is set in bold and apart, so that one which looks like an address is not taken for it.
-fn push_value(page: &mut String, field: &Field<'_>, has_addresses: bool) {
+/// Appends the value of a field. Display names are set in bold, so that one which looks like an
+/// address is not taken for the address.
+fn push_field_value(page: &mut String, field: &Field<'_>, has_addresses: bool) {
     let mut separator = "";
     for mailbox in has_addresses.then(|| field.mailboxes()).into_iter().flatten() {
         page.push_str(std::mem::replace(&mut separator, ", "));
         if let Some(name) = mailbox.name().filter(|name| !name.is_empty()) {
             page.push_str("<b dir=\"auto\">");
-            push_escaped(page, &without_overrides(name));
+            push_escaped(page, &without_bidi_controls(name));
             page.push_str("</b> ");
         }
-        push_escaped(page, &format!("<{}>", without_overrides(mailbox.address())));
+        push_escaped(page, &format!("<{}>", without_bidi_controls(mailbox.address())));
     }
     if separator.is_empty() {
         push_escaped(page, &field.text());
@@ -341,12 +331,12 @@ fn push_value(page: &mut String, field: &Field<'_>, has_addresses: bool) {
 }
 
 /// Text without the characters that reorder what follows them.
-fn without_overrides(text: &str) -> String {
+fn without_bidi_controls(text: &str) -> String {
     text.replace(|c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}'), "")
 }
 
-pub fn push_download(list: &mut String, download: &Download) {
-    let _ = write!(list, "<li id=\"{}{}\">", sanitise::DOWNLOAD_ID, download.index);
+fn push_download(list: &mut String, download: &Download) {
+    let _ = write!(list, "<li id=\"{DOWNLOAD_ID_PREFIX}{}\">", download.index);
     if let Some(picture) = &download.picture {
         list.push_str("<img alt=\"\"");
         push_attribute(list, "src", picture);
@@ -374,3 +364,22 @@ fn doctype_like(document: &str) -> &'static str {
         Mode::Standards => "<!DOCTYPE html>",
     }
 }
+
+/// The page's own style sheet. Each selector starts at the root or `body`, so that none matches an
+/// element of the mail.
+const STYLE: &str = "\
+html{background:#fff;color:#000}
+body{margin:0}
+body>header,body>footer{font:14px/1.5 system-ui,sans-serif;padding:12px 16px;background:#f4f5f7;\
+color:#1c1e21;overflow:hidden;overflow-wrap:anywhere}
+body>header{border-bottom:1px solid #d4d7dc}
+body>footer{border-top:1px solid #d4d7dc}
+body>header h1{font-size:20px;margin:0 0 6px}
+body>header dl{display:grid;grid-template-columns:max-content 1fr;gap:0 12px;margin:0}
+body>header dt,body>header p,body>footer small{color:#5b616b}
+body>header dd{margin:0;max-height:9em;overflow:auto}
+body>header p{margin:6px 0 0}
+body>main{margin:16px}
+body>footer ul{margin:0;padding:0;list-style:none}
+body>footer img{display:block;max-width:100%;margin:8px 0}
+";

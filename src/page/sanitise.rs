@@ -1,7 +1,8 @@
-//! Sanitising a document with ammonia.
+//! Sanitises a document with ammonia, and decides which of its URLs a page may keep.
 //!
-//! The sanitiser leaves no image with a URL that loads. It writes marks in their place, which the
-//! page then resolves, so that one that is missed loads nothing.
+//! Each image URL that would make a request is replaced by a placeholder, such as
+//! `remote:https://…`. The page resolves the placeholders afterwards, and one that it misses loads
+//! nothing.
 
 use std::borrow::Cow;
 
@@ -16,7 +17,16 @@ use crate::html::syntax::{
 use crate::html::text::to_text;
 use crate::html::urls::srcset_urls;
 
-/// None of the elements that the page itself is made of is here, so no end tag can close one.
+/// The start of the placeholder for an attachment. Its index follows.
+pub const ATTACHMENT_PLACEHOLDER: &str = "attachment:";
+/// The start of the placeholder for a remote image. Its URL follows.
+pub const REMOTE_PLACEHOLDER: &str = "remote:";
+/// The start of each of the sender's ids, which keeps them apart from those of the page.
+pub const SENDER_ID_PREFIX: &str = "mail-";
+/// The start of the id of each download.
+pub const DOWNLOAD_ID_PREFIX: &str = "download-";
+
+/// The allowed elements. The page itself is made of others, so no end tag in a mail can close them.
 const ELEMENTS: &str = "a abbr acronym address b bdi bdo big blockquote br caption center cite code \
     col colgroup dd del details dfn dir div dl dt em figcaption figure font h1 h2 h3 h4 h5 h6 hr i \
     img ins kbd li mark menu nobr ol p pre q rp rt ruby s samp small span strike strong sub \
@@ -26,12 +36,16 @@ const ATTRIBUTES: &str = "align alt background bgcolor border bordercolor cellpa
     class clear color colspan dir face frame height hidden hspace id lang noshade nowrap open \
     reversed role rowspan rules size span start style title type valign value vspace width";
 
+/// The schemes that ammonia lets through, for [`image_url`] and [`link_url`] to decide on.
+const SCHEMES: [&str; 8] = ["attachment", "data", "ftp", "http", "https", "mailto", "sms", "tel"];
+
 /// An element around each table while it is sanitised. The parser knows no quirks mode, and would
 /// otherwise end a paragraph at a table inside it.
 const TABLE_GUARD: &str = "object";
 
-/// The parser compares each formatting element with all open ones of its name. So those inside
-/// this many others have a prefix while they are sanitised, which makes them ordinary elements.
+/// html5ever compares each new formatting element with all open ones of its name, which is
+/// quadratic. Beyond this depth they are renamed while they are sanitised, `b` to `x-b`, so that it
+/// takes them for ordinary elements.
 const MAX_FORMATTING: usize = 8;
 const DEEP_PREFIX: &str = "x-";
 const DEEP_ELEMENTS: &str =
@@ -40,9 +54,8 @@ const DEEP_ELEMENTS: &str =
 /// The parser takes quadratic time over the attributes of one tag.
 const MAX_ATTRIBUTES: usize = 64;
 
-/// A safe fragment that looks as `document` does, and draws nothing outside its own box.
-/// Its images have the marks for URLs.
-/// `size` is that of the input, to which the memory used stays in proportion.
+/// A safe fragment that looks as `document` does, and draws nothing outside its own box. Its images
+/// have placeholders for URLs. The memory used stays in proportion to `size`.
 pub fn sanitise(document: &str, size: usize) -> String {
     let mut html = String::from(
         "<article style=\"display:block;position:relative;contain:paint;overflow:auto\">",
@@ -68,7 +81,7 @@ pub fn sanitise(document: &str, size: usize) -> String {
     html + "</section></article>"
 }
 
-/// The safe part of balanced markup, masked.
+/// The safe part of balanced markup, still masked (see [`MASK_OFFSET`]).
 fn clean(mut markup: String) -> String {
     let mut cleaner = Builder::empty();
     cleaner
@@ -79,24 +92,60 @@ fn clean(mut markup: String) -> String {
         .add_tag_attributes("img", ["src"])
         .url_schemes(SCHEMES.into())
         .url_relative(UrlRelative::PassThrough);
-    // A tree that the parser has repaired can parse differently once written. The second is stable.
+    // Markup is cleaned twice: a tree that the parser has repaired can parse differently once it is
+    // written (mutation XSS). The result of the second pass is stable.
     markup = with_plain_elements(&markup);
     markup = cleaner.clean(&markup).to_string();
     cleaner.rm_tags([TABLE_GUARD]).attribute_filter(|element, attribute, value| {
-        Some(masked(&filter(element, attribute, &unmasked(value))?).into_owned().into())
+        Some(masked(&safe_attribute(element, attribute, &unmasked(value))?).into_owned().into())
     });
     markup = cleaner.clean(&markup).to_string();
     if markup.contains("<x-") { markup.replace("<x-", "<").replace("</x-", "</") } else { markup }
 }
 
-fn filter<'a>(element: &str, attribute: &str, value: &'a str) -> Option<Cow<'a, str>> {
+fn safe_attribute<'a>(element: &str, attribute: &str, value: &'a str) -> Option<Cow<'a, str>> {
     match (element, attribute) {
-        (_, "href") => link(value),
-        (_, "src" | "background") => image(value),
+        (_, "href") => link_url(value),
+        (_, "src" | "background") => image_url(value),
         (_, "style") => Some(styles::declarations(value).into()),
-        (_, "id") | ("a", "name") => Some(format!("{}{value}", SENDER_ID).into()),
+        (_, "id") | ("a", "name") => Some(format!("{SENDER_ID_PREFIX}{value}").into()),
         _ => Some(value.into()),
     }
+}
+
+pub fn image_url(url: &str) -> Option<Cow<'_, str>> {
+    let url = normalised_url(url);
+    let is_embedded = has_at(url.as_bytes(), 0, b"data:image/");
+    if has_scheme(&url, &["http", "https"]) {
+        Some(format!("{REMOTE_PLACEHOLDER}{url}").into())
+    } else {
+        (is_embedded || url.starts_with(ATTACHMENT_PLACEHOLDER)).then_some(url)
+    }
+}
+
+fn link_url(url: &str) -> Option<Cow<'_, str>> {
+    let url = normalised_url(url);
+    if let Some(index) = url.strip_prefix(ATTACHMENT_PLACEHOLDER) {
+        Some(format!("#{DOWNLOAD_ID_PREFIX}{index}").into())
+    } else if let Some(id) = url.strip_prefix('#') {
+        Some(format!("#{SENDER_ID_PREFIX}{id}").into())
+    } else {
+        has_scheme(&url, &["http", "https", "ftp", "mailto", "sms", "tel"]).then_some(url)
+    }
+}
+
+/// A URL as a browser reads it, which ignores the line breaks and tabs inside.
+fn normalised_url(url: &str) -> Cow<'_, str> {
+    let url = url.trim_ascii();
+    let is_ignored = |c| matches!(c, '\t' | '\r' | '\n');
+    let url =
+        if url.contains(is_ignored) { url.replace(is_ignored, "").into() } else { Cow::from(url) };
+    if url.starts_with("//") { format!("https:{url}").into() } else { url }
+}
+
+fn has_scheme(url: &str, schemes: &[&str]) -> bool {
+    let scheme = url.split_once(':').map_or("", |(scheme, _)| scheme);
+    schemes.iter().any(|it| it.eq_ignore_ascii_case(scheme))
 }
 
 /// Replaces elements that are not allowed by plain ones that show the same words, since merely
@@ -195,73 +244,16 @@ fn push_start_tag(out: &mut String, html: &str, tag: &Tag, prefix: &str) {
     }
 }
 
-/// The mark of an attachment, before its index.
-pub const ATTACHMENT: &str = "attachment:";
-/// The mark of a remote image, before its URL.
-pub const REMOTE: &str = "remote:";
-/// The start of each of the sender's ids, which keeps them apart from those of the page.
-pub const SENDER_ID: &str = "mail-";
-/// The start of the id of each download.
-pub const DOWNLOAD_ID: &str = "download-";
-
-/// The schemes that [`image`] and [`link`] look at.
-pub const SCHEMES: [&str; 8] =
-    ["attachment", "data", "ftp", "http", "https", "mailto", "sms", "tel"];
-
-fn has_scheme(url: &str, schemes: &[&str]) -> bool {
-    let scheme = url.split_once(':').map_or("", |(scheme, _)| scheme);
-    schemes.iter().any(|it| it.eq_ignore_ascii_case(scheme))
-}
-
-/// A URL as a browser reads it, which ignores the line breaks and tabs inside.
-fn tidy(url: &str) -> Cow<'_, str> {
-    let url = url.trim_ascii();
-    let is_ignored = |c| matches!(c, '\t' | '\r' | '\n');
-    let url =
-        if url.contains(is_ignored) { url.replace(is_ignored, "").into() } else { Cow::from(url) };
-    if url.starts_with("//") { format!("https:{url}").into() } else { url }
-}
-
-pub fn image(url: &str) -> Option<Cow<'_, str>> {
-    let url = tidy(url);
-    let is_embedded = has_at(url.as_bytes(), 0, b"data:image/");
-    if has_scheme(&url, &["http", "https"]) {
-        Some(format!("{REMOTE}{url}").into())
-    } else {
-        (is_embedded || url.starts_with(ATTACHMENT)).then_some(url)
-    }
-}
-
-pub fn link(url: &str) -> Option<Cow<'_, str>> {
-    let url = tidy(url);
-    if let Some(index) = url.strip_prefix(ATTACHMENT) {
-        Some(format!("#{DOWNLOAD_ID}{index}").into())
-    } else if let Some(id) = url.strip_prefix('#') {
-        Some(format!("#{SENDER_ID}{id}").into())
-    } else {
-        has_scheme(&url, &["http", "https", "ftp", "mailto", "sms", "tel"]).then_some(url)
-    }
-}
-
-/// What is added to a code point to mask it.
-///
-/// At each `&` and each of U+0080 to U+00BF, html5ever's serialiser searches the whole rest of the
-/// text or attribute value. So private-use characters take their place while it runs.
-const OFFSET: u32 = 0x10_ff00;
-
-fn is_slow(character: char) -> bool {
-    matches!(character, '&' | '\u{80}'..='\u{bf}')
-}
-
-fn behind(mask: char) -> Option<char> {
-    char::from_u32(u32::from(mask).checked_sub(OFFSET)?).filter(|&it| is_slow(it))
-}
+/// Masking works around html5ever's serialiser, which is quadratic: at each `&` and each of U+0080
+/// to U+00BF, it searches the whole rest of the text or attribute value. While it runs, these
+/// characters are moved by this offset into a private-use plane.
+const MASK_OFFSET: u32 = 0x10_ff00;
 
 /// Masks decoded text. A character that would be taken for a mask becomes U+FFFD.
-pub fn masked(text: &str) -> Cow<'_, str> {
+fn masked(text: &str) -> Cow<'_, str> {
     let mask = |character| match character {
-        _ if is_slow(character) => char::from_u32(u32::from(character) + OFFSET),
-        _ => behind(character).is_none().then_some(character),
+        _ if is_slow(character) => char::from_u32(u32::from(character) + MASK_OFFSET),
+        _ => masked_by(character).is_none().then_some(character),
     };
     if text.chars().all(|it| mask(it) == Some(it)) {
         return text.into();
@@ -269,17 +261,25 @@ pub fn masked(text: &str) -> Cow<'_, str> {
     text.chars().map(|it| mask(it).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
-pub fn unmasked(text: &str) -> String {
-    text.chars().map(|it| behind(it).unwrap_or(it)).collect()
+fn unmasked(text: &str) -> String {
+    text.chars().map(|it| masked_by(it).unwrap_or(it)).collect()
 }
 
 /// Appends masked markup as the serialiser would have written it unmasked.
-pub fn push_unmasked(html: &mut String, markup: &str) {
+fn push_unmasked(html: &mut String, markup: &str) {
     for character in markup.chars() {
-        match behind(character) {
+        match masked_by(character) {
             Some('&') => html.push_str("&amp;"),
             Some('\u{a0}') => html.push_str("&nbsp;"),
             other => html.push(other.unwrap_or(character)),
         }
     }
+}
+
+fn is_slow(character: char) -> bool {
+    matches!(character, '&' | '\u{80}'..='\u{bf}')
+}
+
+fn masked_by(mask: char) -> Option<char> {
+    char::from_u32(u32::from(mask).checked_sub(MASK_OFFSET)?).filter(|&it| is_slow(it))
 }

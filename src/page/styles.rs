@@ -2,7 +2,7 @@
 
 use cssparser::{ParseError, Parser, ToCss, Token};
 
-use super::sanitise;
+use super::sanitise::{SENDER_ID_PREFIX, image_url};
 use crate::html::css::{self, push_url};
 
 /// The functions that load and run nothing, each without a vendor's prefix.
@@ -132,7 +132,7 @@ fn push_token(
         Token::ParenthesisBlock => push_block(css, ')')?,
         Token::SquareBracketBlock => push_block(css, ']')?,
         Token::IDHash(id) if context == SheetPart::Selector => {
-            Token::IDHash(format!("{}{id}", sanitise::SENDER_ID).into()).to_css(css).ok()?;
+            Token::IDHash(format!("{SENDER_ID_PREFIX}{id}").into()).to_css(css).ok()?;
         }
         // Old mail writes colours such as `00ff00`, which are lost if read as numbers.
         Token::Number { .. } | Token::Dimension { .. } if !text.contains('\\') => {
@@ -151,7 +151,7 @@ fn push_token(
 }
 
 fn push_image(css: &mut String, url: &str) {
-    let Some(url) = sanitise::image(url) else { return css.push_str(" none ") };
+    let Some(url) = image_url(url) else { return css.push_str(" none ") };
     css.push_str("url(");
     push_url(css, &url);
     css.push(')');

@@ -15,34 +15,10 @@ use std::ops::Range;
 
 pub(crate) use element::{Element, TagKind};
 pub(super) use element::{Ending, OpenElements};
-pub(crate) use reference::{decode, decode_attribute, decode_reference};
+pub(crate) use reference::{
+    decode, decode_attribute, decode_reference, push_attribute, push_escaped,
+};
 use search::{below, equal, find, first, has_at, skip_space, splat, word_at};
-
-/// Appends `text` in a form that is safe between tags and inside double quotes.
-pub(crate) fn push_escaped(html: &mut String, text: &str) {
-    let mut copied = 0;
-    for (at, byte) in text.bytes().enumerate() {
-        let reference = match byte {
-            b'&' => "&amp;",
-            b'<' => "&lt;",
-            b'>' => "&gt;",
-            b'"' => "&quot;",
-            _ => continue,
-        };
-        html.extend([&text[copied..at], reference]);
-        copied = at + 1;
-    }
-    html.push_str(&text[copied..]);
-}
-
-/// Appends ` name="value"`, unless the value is empty.
-pub(crate) fn push_attribute(html: &mut String, name: &str, value: &str) {
-    if !value.is_empty() {
-        html.extend([" ", name, "=\""]);
-        push_escaped(html, value);
-        html.push('"');
-    }
-}
 
 /// A range of bytes in the document. Its ends are never inside a UTF-8 character.
 pub type Span = Range<usize>;
@@ -91,7 +67,7 @@ impl Tag {
         html.as_bytes()[self.name.clone()].eq_ignore_ascii_case(name.as_bytes())
     }
 
-    /// Reads the attributes again.
+    /// Visits the attributes, which are parsed anew on each call.
     pub fn for_each_attribute(&self, html: &[u8], visit: impl FnMut(Attribute)) {
         read_attributes(html, self.name.end, visit);
     }
@@ -138,8 +114,8 @@ impl<'a> Tokens<'a> {
         Self { html, at, never_closed: 0 }
     }
 
-    /// For looking ahead as far as the first comment or raw element. It seeks the end of neither,
-    /// since each look would repeat a search that is in vain.
+    /// Tokens for a look-ahead that stops at the first comment or raw element. Their ends are not
+    /// sought, since repeating a failed search for each look-ahead would be quadratic.
     pub fn peeking_at(html: &'a [u8], at: usize) -> Self {
         Self { html, at, never_closed: u64::MAX }
     }
@@ -175,8 +151,7 @@ impl<'a> Tokens<'a> {
         Some(Token { span: start..end, markup })
     }
 
-    /// The comment at `start`, and where it ends. All that only looks like a tag, such as a
-    /// doctype, is one.
+    /// The comment at `start`, and where it ends. A doctype, `<?…>` or `</ …>` counts as one too.
     #[inline(never)]
     fn comment(&mut self, start: usize) -> Option<(Markup, usize)> {
         let inside = &self.html[start + 2..];
@@ -207,7 +182,7 @@ impl<'a> Tokens<'a> {
         let is_sought = self.never_closed & bit == 0 && !name.eq_ignore_ascii_case(b"plaintext");
         match is_sought.then(|| end_of_raw(html, start, name, kind)).flatten() {
             Some(RawEnd::Tag(close)) => return (Markup::Raw(tag, start..close.start), close.end),
-            Some(RawEnd::Twin) => {}
+            Some(RawEnd::SecondStart) => {}
             None => self.never_closed |= bit,
         }
         let mut end = html.len();
@@ -248,11 +223,12 @@ fn name_end(html: &[u8], at: usize, ends: u64) -> usize {
     run_end(html, at, ends, |word| !word & splat(0x40))
 }
 
-/// The position of the first byte of `ends`, all of which `suspects` marks.
+/// The position of the first byte that is in the set `ends`. `candidates` marks the bytes of a word
+/// that may be in the set, and misses none.
 #[inline(always)]
-fn run_end(html: &[u8], mut at: usize, ends: u64, suspects: impl Fn(u64) -> u64) -> usize {
+fn run_end(html: &[u8], mut at: usize, ends: u64, candidates: impl Fn(u64) -> u64) -> usize {
     loop {
-        let marks = suspects(word_at(html, at));
+        let marks = candidates(word_at(html, at));
         at += first(marks);
         match html.get(at) {
             None => return html.len(),
@@ -300,8 +276,8 @@ fn read_attributes(
 /// What ends the search for the end tag of a raw element.
 enum RawEnd {
     Tag(Span),
-    /// Another `title` or `style` starts first, so the next end tag is that one's.
-    Twin,
+    /// A second `title` or `style` starts before any end tag, so the first is never closed.
+    SecondStart,
 }
 
 fn end_of_raw(html: &[u8], start: usize, name: &[u8], kind: TagKind) -> Option<RawEnd> {
@@ -311,7 +287,7 @@ fn end_of_raw(html: &[u8], start: usize, name: &[u8], kind: TagKind) -> Option<R
     };
     // A script may write another script, from within a comment (§13.2.5.20–31).
     let (mut in_comment, mut in_inner_script) = (false, false);
-    let mut heeds_twin = matches!(kind, TagKind::Title | TagKind::Style);
+    let mut stops_at_second_start = matches!(kind, TagKind::Title | TagKind::Style);
     for at in memchr::memchr2_iter(b'<', b'>', &html[start..]).map(|at| start + at) {
         if html[at] == b'>' {
             if html[..at].ends_with(b"--") {
@@ -326,13 +302,13 @@ fn end_of_raw(html: &[u8], start: usize, name: &[u8], kind: TagKind) -> Option<R
         } else if kind == TagKind::Script {
             in_inner_script |= in_comment && has_name_at(at + 1);
             in_comment |= html[at..].starts_with(b"<!--");
-        } else if heeds_twin && has_name_at(at + 1) {
-            // The comments of a style sheet may speak of tags.
+        } else if stops_at_second_start && has_name_at(at + 1) {
+            // A `<style>` within a CSS comment starts nothing.
             let last = |mark| memchr::memmem::rfind(&html[start..at], mark);
             if last(b"/*") <= last(b"*/") {
-                return Some(RawEnd::Twin);
+                return Some(RawEnd::SecondStart);
             }
-            heeds_twin = false;
+            stops_at_second_start = false;
         }
     }
     None

@@ -1,55 +1,38 @@
-//! Character references (WHATWG HTML §13.2.5.72–80).
+//! Decodes character references (WHATWG HTML §13.2.5.72–80), and escapes text with them.
 
 use std::borrow::Cow;
 
-/// The named references of the HTML Standard §13.5, © WHATWG (Apple, Google, Mozilla, Microsoft),
-/// CC BY 4.0. An entry is a name, then `;` if the semicolon is needed or `:` if it is not, then
-/// one or two code points in hexadecimal, joined by `+`.
-const NAMED: &[u8] = include_bytes!("references.txt");
-
-const LONGEST_NAME: usize = 31;
-const LONGEST_WITHOUT_SEMICOLON: usize = 6;
-const SLOTS: usize = 4096;
-const EMPTY: u16 = u16::MAX;
-
-/// A hash table, with open addressing, of where each entry of [`NAMED`] starts.
-static INDEX: [u16; SLOTS] = {
-    let mut index = [EMPTY; SLOTS];
-    let mut at = 0;
-    while at < NAMED.len() {
-        let start = at;
-        while NAMED[at].is_ascii_alphanumeric() {
-            at += 1;
-        }
-        let mut slot = slot_of(NAMED.split_at(at).0.split_at(start).1);
-        while index[slot] != EMPTY {
-            slot = (slot + 1) % SLOTS;
-        }
-        index[slot] = start as u16;
-        while at < NAMED.len() && !NAMED[at].is_ascii_whitespace() {
-            at += 1;
-        }
-        while at < NAMED.len() && NAMED[at].is_ascii_whitespace() {
-            at += 1;
-        }
+/// Appends `text` in a form that is safe between tags and inside double quotes.
+pub fn push_escaped(html: &mut String, text: &str) {
+    let mut copied = 0;
+    for (at, byte) in text.bytes().enumerate() {
+        let reference = match byte {
+            b'&' => "&amp;",
+            b'<' => "&lt;",
+            b'>' => "&gt;",
+            b'"' => "&quot;",
+            _ => continue,
+        };
+        html.extend([&text[copied..at], reference]);
+        copied = at + 1;
     }
-    index
-};
-
-const fn slot_of(mut name: &[u8]) -> usize {
-    let mut hash = 0u32;
-    while let [byte, rest @ ..] = name {
-        hash = (hash ^ *byte as u32).wrapping_mul(0x9e37_79b1);
-        name = rest;
-    }
-    (hash >> (32 - SLOTS.ilog2())) as usize
+    html.push_str(&text[copied..]);
 }
 
-/// What a reference stands for.
+/// Appends ` name="value"`, unless the value is empty.
+pub fn push_attribute(html: &mut String, name: &str, value: &str) {
+    if !value.is_empty() {
+        html.extend([" ", name, "=\""]);
+        push_escaped(html, value);
+        html.push('"');
+    }
+}
+
+/// The one or two characters that a reference stands for.
 pub struct Reference {
     pub first: char,
     pub second: Option<char>,
-    /// How many bytes it takes.
+    /// The length of the reference in bytes.
     pub length: usize,
 }
 
@@ -58,7 +41,7 @@ pub fn decode(text: &str) -> Cow<'_, str> {
     decode_all(text, false)
 }
 
-/// The value of an attribute with its references decoded. The `&copy=1` of a URL is none.
+/// The value of an attribute with its references decoded. `&copy=1` in a URL stays as it is.
 pub fn decode_attribute(value: &str) -> Cow<'_, str> {
     decode_all(value, true)
 }
@@ -102,7 +85,7 @@ fn numeric(text: &[u8], start: usize, radix: u32) -> Option<Reference> {
     let (number, digits) = number(&text[start..], radix);
     let first = match u8::try_from(number) {
         Ok(0) => char::REPLACEMENT_CHARACTER,
-        // Senders mean the characters that Windows has at these numbers.
+        // These numbers are read as Windows-1252, and not as C1 controls (§13.2.5.80).
         Ok(byte @ 0x80..=0x9f) => {
             encoding_rs::WINDOWS_1252.decode_without_bom_handling(&[byte]).0.chars().next()?
         }
@@ -145,4 +128,47 @@ fn look_up(name: &[u8]) -> Option<&'static [u8]> {
         let rest = NAMED[usize::from(start)..].strip_prefix(name)?;
         matches!(rest.first(), Some(b';' | b':')).then_some(rest)
     })
+}
+
+/// The named references of the HTML Standard §13.5, © WHATWG (Apple, Google, Mozilla, Microsoft),
+/// CC BY 4.0. An entry is a name, then `;` if the semicolon is needed or `:` if it is not, then
+/// one or two code points in hexadecimal, joined by `+`.
+const NAMED: &[u8] = include_bytes!("references.txt");
+
+const LONGEST_NAME: usize = 31;
+const LONGEST_WITHOUT_SEMICOLON: usize = 6;
+const SLOTS: usize = 4096;
+const EMPTY: u16 = u16::MAX;
+
+/// A hash table, with open addressing, of where each entry of [`NAMED`] starts.
+static INDEX: [u16; SLOTS] = {
+    let mut index = [EMPTY; SLOTS];
+    let mut at = 0;
+    while at < NAMED.len() {
+        let start = at;
+        while NAMED[at].is_ascii_alphanumeric() {
+            at += 1;
+        }
+        let mut slot = slot_of(NAMED.split_at(at).0.split_at(start).1);
+        while index[slot] != EMPTY {
+            slot = (slot + 1) % SLOTS;
+        }
+        index[slot] = start as u16;
+        while at < NAMED.len() && !NAMED[at].is_ascii_whitespace() {
+            at += 1;
+        }
+        while at < NAMED.len() && NAMED[at].is_ascii_whitespace() {
+            at += 1;
+        }
+    }
+    index
+};
+
+const fn slot_of(mut name: &[u8]) -> usize {
+    let mut hash = 0u32;
+    while let [byte, rest @ ..] = name {
+        hash = (hash ^ *byte as u32).wrapping_mul(0x9e37_79b1);
+        name = rest;
+    }
+    (hash >> (32 - SLOTS.ilog2())) as usize
 }

@@ -18,7 +18,7 @@ pub struct HiddenContent {
     /// Whether an element counts as hidden unless it is certainly shown, and not the reverse.
     pub hides_in_doubt: bool,
     /// What the style sheets may show. They are read when the first hidden element is met.
-    overrides: Option<Overrides>,
+    overrides: Option<SheetOverrides>,
     /// The `select`, `svg` or `math` whose end tag is still to come. Its content nests by rules
     /// that are not implemented, so nothing in it counts as hidden.
     unsure_until: Option<TagKind>,
@@ -58,16 +58,14 @@ impl HiddenContent {
             return means;
         }
         // A browser empties a form between cells, and has rules of its own for objects and SVG.
-        let of = |kind| open.depth_of_kind(kind);
-        let is_between_cells = of(TagKind::Table) > of(TagKind::Cell).max(of(TagKind::Caption));
-        if kind == TagKind::Form && is_between_cells
+        if kind == TagKind::Form && open.is_between_cells()
             || matches!(kind, TagKind::Object | TagKind::Foreign)
             || !self.knows_nesting()
         {
             return Means::NONE;
         }
-        means.on(html, tag)
-            - self.overrides.get_or_insert_with(|| Overrides::of(html)).on(html, tag)
+        means.effective_on(html, tag)
+            - self.overrides.get_or_insert_with(|| SheetOverrides::of(html)).defeated_on(html, tag)
     }
 
     /// Whether a decision so far has rested on the style sheets.
@@ -140,7 +138,7 @@ impl HiddenContent {
     }
 }
 
-/// A set of the means by which an element is hidden.
+/// A set of ways to hide an element, such as `display: none` and `opacity: 0`.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Means(u8);
 
@@ -153,10 +151,10 @@ impl Means {
     const VISIBILITY: Self = Self(8);
     /// No height and `overflow: hidden`, on a box that the style makes a block.
     const CLIP: Self = Self(16);
-    /// The same without `display`, which hides only the elements that are blocks anyway.
+    /// No height and `overflow: hidden` without `display`, which hides only a block element.
     const CLIP_IF_BLOCK: Self = Self(32);
     const ANY_CLIP: Self = Self(Self::CLIP.0 | Self::CLIP_IF_BLOCK.0);
-    /// Those that no element inside can undo.
+    /// The means that no descendant can undo.
     pub const FINAL: Self = Self(Self::ATTRIBUTE.0 | Self::DISPLAY.0 | Self::OPACITY.0);
     const ALL: Self = Self(u8::MAX);
 
@@ -169,10 +167,12 @@ impl Means {
         if condition { self } else { Self::NONE }
     }
 
-    /// Those that work on this element.
-    pub fn on(self, html: &str, tag: &Tag) -> Self {
+    /// The means in this set that work on the element. An inline box, for one, has no height to
+    /// clip.
+    pub fn effective_on(self, html: &str, tag: &Tag) -> Self {
         let kind = tag.element.kind;
-        // A browser gives these padding, or lays them out by rules of their own.
+        // Tables, controls, images and the like have default padding or layout rules of their own,
+        // so a height of zero may not hide them.
         let is_special = kind >= TagKind::Table
             || kind.is_void()
             || kind.is_raw()
@@ -203,13 +203,160 @@ impl Sub for Means {
     }
 }
 
-/// Whether a value is the length zero. A percentage is not, since it may stand for `auto`.
-pub fn is_zero(value: &str) -> bool {
-    let unit = value.trim_start_matches(['0', '.']);
-    let number = &value[..value.len() - unit.len()];
-    number.ends_with('0')
-        && number.matches('.').count() <= 1
-        && matches!(unit, "" | "px" | "pt" | "em" | "rem" | "in" | "cm" | "mm")
+/// Collects the means of hiding from the declarations of one `style` attribute. A later value that
+/// is not known to hide is taken to show, even if a browser would ignore it.
+#[derive(Default)]
+pub struct InlineHiding {
+    has_attribute: bool,
+    /// For each [`Property`], whether it hides and whether that is `!important`.
+    values: [(bool, bool); 6],
+    /// Whether `display` makes a block, if it is there.
+    is_block: Option<bool>,
+    defeated: Means,
+    undone: Means,
+}
+
+impl InlineHiding {
+    pub fn new(has_attribute: bool) -> Self {
+        Self { has_attribute, ..Self::default() }
+    }
+
+    /// Returns whether the value outranks the earlier ones for its property.
+    fn set(&mut self, property: Property, value: &str, is_important: bool) -> bool {
+        let old = &mut self.values[property as usize];
+        let outranks = is_important || !old.1;
+        if outranks {
+            *old = (property.hides_with(value), is_important);
+        }
+        outranks
+    }
+
+    /// Returns whether the value outranks the earlier ones for its property.
+    pub fn declare_display(&mut self, value: &str, is_important: bool) -> bool {
+        let outranks = self.set(Property::Display, value, is_important);
+        let is_block = matches!(value, "block" | "inline-block" | "flex" | "none");
+        self.is_block = Some(is_block && self.is_block != Some(false));
+        self.defeated |= Means::ATTRIBUTE | Means::OPACITY.when(value == "contents");
+        outranks
+    }
+
+    #[inline]
+    pub fn declare(&mut self, name: &str, declaration: Declaration<'_>) {
+        self.undone |= undone_by(name, declaration);
+        match Property::named(name) {
+            Some(property) => {
+                let (value, is_important) = declaration.value();
+                self.set(property, &value, is_important);
+            }
+            None => self.defeated |= defeated_by(name, declaration),
+        }
+    }
+
+    /// The means that hide the element, and the means of its ancestors that it undoes.
+    pub fn conclude(self) -> (Means, Means) {
+        let [display, opacity, visibility, height, max_height, overflow] =
+            self.values.map(|it| it.0);
+        let clip =
+            self.is_block.map_or(Means::CLIP_IF_BLOCK, |is_block| Means::CLIP.when(is_block));
+        let means = Means::ATTRIBUTE.when(self.has_attribute)
+            | Means::DISPLAY.when(display)
+            | Means::OPACITY.when(opacity)
+            | Means::VISIBILITY.when(visibility)
+            | clip.when(overflow && (height || max_height));
+        (means - self.defeated, self.undone)
+    }
+}
+
+/// The means of hiding that the style sheets of a document may defeat.
+#[derive(Default)]
+struct SheetOverrides {
+    everywhere: Means,
+    /// The means defeated on elements with a given `.class`, `#id` or tag name, in lower case.
+    by_key: HashMap<String, Means>,
+}
+
+impl SheetOverrides {
+    /// Reads the style sheets. It searches for `<style` without tokenizing, which is faster, and
+    /// also finds the sheets in conditional comments.
+    fn of(html: &str) -> Self {
+        let (bytes, mut overrides, mut start) = (html.as_bytes(), Self::default(), None);
+        for at in find_all(bytes, 0..bytes.len(), b'<').chain([bytes.len()]) {
+            let starts = has_at(bytes, at + 1, b"style");
+            if (starts || at == bytes.len() || has_at(bytes, at + 1, b"/style"))
+                && let Some((_, sheet)) = start.take().and_then(|it| html[it..at].split_once('>'))
+            {
+                css::for_each_block(sheet, |prelude, block| overrides.add(prelude, block));
+            }
+            start = start.or(starts.then_some(at));
+        }
+        overrides
+    }
+
+    fn add(&mut self, selectors: &str, block: &[Declaration<'_>]) {
+        let mut defeated = Means::NONE;
+        for &declaration in block {
+            let name = declaration.name();
+            self.everywhere |= undone_by(&name, declaration);
+            let Some(property) = Property::named(&name) else {
+                defeated |= defeated_by(&name, declaration);
+                continue;
+            };
+            let (value, is_important) = declaration.value();
+            if !property.hides_with(&value) {
+                defeated |= property.means().when(is_important);
+                // Any rule outranks the browser's own, for `hidden` and for what is a block.
+                defeated |= (Means::ATTRIBUTE | Means::CLIP_IF_BLOCK).when(name == "display");
+                defeated |= Means::CLIP.when(name == "display" && is_important);
+                defeated |= Means::OPACITY.when(name == "display" && !value.ends_with("block"));
+            }
+        }
+        for selector in css::split(selectors, b',').filter(|_| defeated != Means::NONE) {
+            match key_of(css::subject(selector)).filter(|_| !selectors.starts_with('@')) {
+                Some(key) => *self.by_key.entry(key).or_default() |= defeated,
+                None => self.everywhere |= defeated,
+            }
+        }
+    }
+
+    /// The means that some rule may defeat on this element.
+    fn defeated_on(&self, html: &str, tag: &Tag) -> Means {
+        let mut means = self.everywhere;
+        if self.by_key.is_empty() {
+            return means;
+        }
+        let mut add = |key: String| {
+            means |= self.by_key.get(&key.to_ascii_lowercase()).copied().unwrap_or_default();
+        };
+        add(html[tag.name.clone()].to_owned());
+        for (mark, name) in [('.', "class"), ('#', "id")] {
+            let value =
+                decode_attribute(&html[tag.attribute(html.as_bytes(), name).unwrap_or_default()]);
+            value.split_ascii_whitespace().for_each(|word| add(format!("{mark}{word}")));
+        }
+        means
+    }
+}
+
+/// A class, id or tag name that an element needs in order to match a compound selector.
+fn key_of(compound: &str) -> Option<String> {
+    let name = |text: &str| {
+        let end =
+            text.find(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && !"-_".contains(c));
+        // A name with an escape is rare, and counts as unknown.
+        let (name, rest) = text.split_at(end.unwrap_or(text.len()));
+        (!name.is_empty() && !rest.starts_with(['\\', '|'])).then(|| name.to_ascii_lowercase())
+    };
+    let tag = name(compound);
+    let rest = compound[tag.as_ref().map_or(0, String::len)..].trim_start_matches('*');
+    // Mail for Yahoo has `td[class=wide]` in place of `td.wide`.
+    let marks = [(".", '.'), ("#", '#'), ("[class=", '.'), ("[class~=", '.'), ("[id=", '#')];
+    let own = marks.into_iter().find_map(|(start, mark)| {
+        let value = rest.strip_prefix(start)?.trim_start_matches(['"', '\'']);
+        let name = name(value)?;
+        let is_whole = start.len() == 1 || value[name.len()..].starts_with(['"', '\'', ' ', ']']);
+        is_whole.then(|| format!("{mark}{name}"))
+    });
+    own.or(tag)
 }
 
 /// The properties that hide, each with the value that does.
@@ -257,7 +404,8 @@ impl Property {
     }
 }
 
-/// The means that fail on an element with this declaration, which is of no [`Property`].
+/// The means that a declaration defeats on its own element, as `min-height` defeats `height: 0`.
+/// The declaration is not for a [`Property`].
 #[inline]
 fn defeated_by(name: &str, declaration: Declaration<'_>) -> Means {
     match name {
@@ -279,9 +427,9 @@ fn defeated_by(name: &str, declaration: Declaration<'_>) -> Means {
     }
 }
 
-/// The means of an element around it that do not reach an element with this declaration.
+/// The means of an ancestor that a declaration undoes, as `visibility: visible` does.
 #[inline]
-fn escaped_by(name: &str, declaration: Declaration<'_>) -> Means {
+fn undone_by(name: &str, declaration: Declaration<'_>) -> Means {
     let is_other_than = |values: &[&str]| !values.contains(&&*declaration.value().0);
     match name {
         "all" => Means::ALL - Means::FINAL,
@@ -291,157 +439,11 @@ fn escaped_by(name: &str, declaration: Declaration<'_>) -> Means {
     }
 }
 
-/// What the declarations of one `style` attribute have come to. A later value that is not known to
-/// hide is taken to show, even if a browser would ignore it.
-#[derive(Default)]
-pub struct Hiding {
-    has_attribute: bool,
-    /// For each [`Property`], whether it hides and whether that is `!important`.
-    values: [(bool, bool); 6],
-    /// Whether `display` makes a block, if it is there.
-    is_block: Option<bool>,
-    defeated: Means,
-    escaped: Means,
-}
-
-impl Hiding {
-    pub fn new(has_attribute: bool) -> Self {
-        Self { has_attribute, ..Self::default() }
-    }
-
-    /// Gives whether the value outranks those before it.
-    fn set(&mut self, property: Property, value: &str, is_important: bool) -> bool {
-        let old = &mut self.values[property as usize];
-        let outranks = is_important || !old.1;
-        if outranks {
-            *old = (property.hides_with(value), is_important);
-        }
-        outranks
-    }
-
-    /// Gives whether the value outranks those before it.
-    pub fn declare_display(&mut self, value: &str, is_important: bool) -> bool {
-        let outranks = self.set(Property::Display, value, is_important);
-        let is_block = matches!(value, "block" | "inline-block" | "flex" | "none");
-        self.is_block = Some(is_block && self.is_block != Some(false));
-        self.defeated |= Means::ATTRIBUTE | Means::OPACITY.when(value == "contents");
-        outranks
-    }
-
-    #[inline]
-    pub fn declare(&mut self, name: &str, declaration: Declaration<'_>) {
-        self.escaped |= escaped_by(name, declaration);
-        match Property::named(name) {
-            Some(property) => {
-                let (value, is_important) = declaration.value();
-                self.set(property, &value, is_important);
-            }
-            None => self.defeated |= defeated_by(name, declaration),
-        }
-    }
-
-    /// The means that hide the element, and those of an element around it that it undoes.
-    pub fn conclude(self) -> (Means, Means) {
-        let [display, opacity, visibility, height, max_height, overflow] =
-            self.values.map(|it| it.0);
-        let clip =
-            self.is_block.map_or(Means::CLIP_IF_BLOCK, |is_block| Means::CLIP.when(is_block));
-        let means = Means::ATTRIBUTE.when(self.has_attribute)
-            | Means::DISPLAY.when(display)
-            | Means::OPACITY.when(opacity)
-            | Means::VISIBILITY.when(visibility)
-            | clip.when(overflow && (height || max_height));
-        (means - self.defeated, self.escaped)
-    }
-}
-
-/// The means of hiding that the style sheets of a document may defeat.
-#[derive(Default)]
-pub struct Overrides {
-    everywhere: Means,
-    /// By the `.class`, `#id` or tag name that an element needs, in lower case.
-    by_key: HashMap<String, Means>,
-}
-
-impl Overrides {
-    /// Any `<style` counts, even in a comment for Outlook, which spares reading the other tags.
-    pub fn of(html: &str) -> Self {
-        let (bytes, mut overrides, mut start) = (html.as_bytes(), Self::default(), None);
-        for at in find_all(bytes, 0..bytes.len(), b'<').chain([bytes.len()]) {
-            let starts = has_at(bytes, at + 1, b"style");
-            if (starts || at == bytes.len() || has_at(bytes, at + 1, b"/style"))
-                && let Some((_, sheet)) = start.take().and_then(|it| html[it..at].split_once('>'))
-            {
-                css::for_each_block(sheet, |prelude, block| overrides.add(prelude, block));
-            }
-            start = start.or(starts.then_some(at));
-        }
-        overrides
-    }
-
-    fn add(&mut self, selectors: &str, block: &[Declaration<'_>]) {
-        let mut defeated = Means::NONE;
-        for &declaration in block {
-            let name = declaration.name();
-            self.everywhere |= escaped_by(&name, declaration);
-            let Some(property) = Property::named(&name) else {
-                defeated |= defeated_by(&name, declaration);
-                continue;
-            };
-            let (value, is_important) = declaration.value();
-            if !property.hides_with(&value) {
-                defeated |= property.means().when(is_important);
-                // Any rule outranks the browser's own, for `hidden` and for what is a block.
-                defeated |= (Means::ATTRIBUTE | Means::CLIP_IF_BLOCK).when(name == "display");
-                defeated |= Means::CLIP.when(name == "display" && is_important);
-                defeated |= Means::OPACITY.when(name == "display" && !value.ends_with("block"));
-            }
-        }
-        for selector in css::split(selectors, b',').filter(|_| defeated != Means::NONE) {
-            match key_of(css::subject(selector)).filter(|_| !selectors.starts_with('@')) {
-                Some(key) => *self.by_key.entry(key).or_default() |= defeated,
-                None => self.everywhere |= defeated,
-            }
-        }
-    }
-
-    /// The means that may fail on this element.
-    pub fn on(&self, html: &str, tag: &Tag) -> Means {
-        let mut means = self.everywhere;
-        if self.by_key.is_empty() {
-            return means;
-        }
-        let mut add = |key: String| {
-            means |= self.by_key.get(&key.to_ascii_lowercase()).copied().unwrap_or_default();
-        };
-        add(html[tag.name.clone()].to_owned());
-        for (mark, name) in [('.', "class"), ('#', "id")] {
-            let value =
-                decode_attribute(&html[tag.attribute(html.as_bytes(), name).unwrap_or_default()]);
-            value.split_ascii_whitespace().for_each(|word| add(format!("{mark}{word}")));
-        }
-        means
-    }
-}
-
-/// A class, id or tag name that an element needs in order to match a compound selector.
-fn key_of(compound: &str) -> Option<String> {
-    let name = |text: &str| {
-        let end =
-            text.find(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && !"-_".contains(c));
-        // A name with an escape is rare, and counts as unknown.
-        let (name, rest) = text.split_at(end.unwrap_or(text.len()));
-        (!name.is_empty() && !rest.starts_with(['\\', '|'])).then(|| name.to_ascii_lowercase())
-    };
-    let tag = name(compound);
-    let rest = compound[tag.as_ref().map_or(0, String::len)..].trim_start_matches('*');
-    // Mail for Yahoo has `td[class=wide]` in place of `td.wide`.
-    let marks = [(".", '.'), ("#", '#'), ("[class=", '.'), ("[class~=", '.'), ("[id=", '#')];
-    let own = marks.into_iter().find_map(|(start, mark)| {
-        let value = rest.strip_prefix(start)?.trim_start_matches(['"', '\'']);
-        let name = name(value)?;
-        let is_whole = start.len() == 1 || value[name.len()..].starts_with(['"', '\'', ' ', ']']);
-        is_whole.then(|| format!("{mark}{name}"))
-    });
-    own.or(tag)
+/// Whether a value is the length zero. A percentage is not, since it may stand for `auto`.
+pub fn is_zero(value: &str) -> bool {
+    let unit = value.trim_start_matches(['0', '.']);
+    let number = &value[..value.len() - unit.len()];
+    number.ends_with('0')
+        && number.matches('.').count() <= 1
+        && matches!(unit, "" | "px" | "pt" | "em" | "rem" | "in" | "cm" | "mm")
 }

@@ -1,6 +1,6 @@
-//! Setting words into lines, with quote marks, list markers and the targets of links.
+//! Writes words into lines, with quote marks, list markers and the targets of links.
 //!
-//! Spaces and breaks are owed until the next word, so none is left dangling.
+//! Spaces and line breaks stay pending until the next word, so that none trails the text.
 
 use crate::html::syntax::search::{first, has_at, splat, word_at};
 use crate::html::syntax::{decode_attribute, decode_reference};
@@ -19,8 +19,8 @@ pub struct Lines {
     margin: String,
     /// How long the margin was before each level.
     levels: Vec<u8>,
-    /// The length of the output from which lines get no margin, which keeps it in proportion to
-    /// the input.
+    /// The output length beyond which lines get no margin. Deep nesting could otherwise make the
+    /// output many times larger than the input.
     margin_limit: usize,
     /// Whether the words that come now are struck out.
     pub is_struck: bool,
@@ -28,7 +28,7 @@ pub struct Lines {
     pub struck_end: Option<usize>,
 }
 
-/// What is owed before the next word, and how many lines there are.
+/// The number of lines so far, and the white space that is pending before the next word.
 #[derive(Clone, Copy, Default)]
 pub struct Position {
     pub lines: usize,
@@ -40,19 +40,19 @@ pub struct Position {
     shared_margin: usize,
 }
 
-/// What parts the next word from the last, if they share a line. A later variant outranks an
-/// earlier one.
+/// The separator before the next word, if that stays on the same line. A later variant outranks an
+/// earlier one. All but `Space` are written only where two words would run together.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Gap {
     #[default]
     None,
-    /// A space between two digits.
+    /// The end of a subscript: a space between two digits.
     AfterSubscript,
-    /// `_` between two digits.
+    /// The start of a subscript: `_` between two digits.
     Subscript,
-    /// A space between two letters or digits.
+    /// The edge of an image or an inline box: a space between two letters or digits.
     Edge,
-    /// `^` between two letters or digits, except in an ordinal number.
+    /// The start of a superscript: `^` between two letters or digits, except in `1st` and the like.
     Superscript,
     Space,
 }
@@ -67,7 +67,7 @@ impl Lines {
         self.margin.is_empty() || self.out.len() < self.margin_limit
     }
 
-    /// Text in which white space collapses, with character references in it if `is_markup`.
+    /// Writes text in which white space collapses. If `is_markup`, its references are decoded.
     #[inline]
     pub fn text(&mut self, html: &str, mut at: usize, end: usize, is_markup: bool) {
         let bytes = html.as_bytes();
@@ -105,7 +105,7 @@ impl Lines {
             '\u{a0}' => self.position.spaces += 1,
             ' ' | '\t' | '\n' | '\r' | '\x0c' | '\u{2007}' => self.gap(Gap::Space),
             '\0' | '\u{ad}' | '\u{200b}' | '\u{2060}' | '\u{feff}' => {}
-            // These join letters or emoji. Alone, they are the padding of a newsletter's preview.
+            // Joiners matter within a word or an emoji. Newsletters use lone ones to pad a preview.
             '\u{34f}' | '\u{200c}' | '\u{200d}' if !self.is_in_word() => {}
             _ => self.word(character.encode_utf8(&mut [0; 4])),
         }
@@ -116,7 +116,7 @@ impl Lines {
         !self.out.is_empty() && breaks == 0 && spaces == 0 && gap != Gap::Space
     }
 
-    /// Text in which every space and line break counts.
+    /// Writes text in which every space and line break counts.
     pub fn preformatted(&mut self, mut text: &str) {
         loop {
             let end = memchr::memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len());
@@ -187,17 +187,17 @@ impl Lines {
         self.out
     }
 
-    /// Writes what is owed, and then `word`, which may have spaces inside it.
+    /// Writes the pending white space and then `word`, which may have spaces inside it.
     #[inline]
     pub fn word(&mut self, word: &str) {
         if self.is_struck {
             return self.struck_word(word);
         }
-        self.pay_before(word);
+        self.write_pending(word);
         self.out.push_str(word);
     }
 
-    /// Each line has its own pair of marks.
+    /// Writes `~~word~~`. Struck words that follow each other on a line share one pair of marks.
     #[cold]
     fn struck_word(&mut self, word: &str) {
         let joins = self.struck_end == Some(self.out.len())
@@ -206,7 +206,7 @@ impl Lines {
         if joins {
             self.out.truncate(self.out.len() - STRUCK.len());
         }
-        self.pay_before(word);
+        self.write_pending(word);
         if !joins && word.trim().is_empty() {
             return self.out.push_str(word);
         }
@@ -214,15 +214,14 @@ impl Lines {
         self.struck_end = Some(self.out.len());
     }
 
-    /// Writes the breaks and spaces that are owed.
     #[inline(always)]
-    fn pay_before(&mut self, word: &str) {
+    fn write_pending(&mut self, word: &str) {
         if self.position.breaks > 0 || self.out.is_empty() {
             self.start_line();
         } else if self.position.gap == Gap::Space {
             self.out.push(' ');
         } else if self.position.gap != Gap::None && self.position.spaces == 0 {
-            self.part_from(word);
+            self.separate_from(word);
         }
         for _ in 0..self.position.spaces {
             self.out.push(' ');
@@ -230,7 +229,7 @@ impl Lines {
         (self.position.spaces, self.position.gap) = (0, Gap::None);
     }
 
-    fn part_from(&mut self, word: &str) {
+    fn separate_from(&mut self, word: &str) {
         let (last, next) = (self.out.chars().next_back(), word.chars().next());
         let both = |test: fn(char) -> bool| last.is_some_and(test) && next.is_some_and(test);
         let is_ordinal = || {
@@ -330,7 +329,7 @@ impl Link<'_> {
         if url.bytes().fold(false, |found, byte| found | !(b' '..0x7f).contains(&byte)) {
             url.to_mut().retain(|c| !c.is_control());
         }
-        if leads_elsewhere(&url) && !says(label, &url) {
+        if leads_elsewhere(&url) && !shows_url(label, &url) {
             lines.out.extend([" <", &url, ">"]);
         }
     }
@@ -343,7 +342,7 @@ fn leads_elsewhere(url: &str) -> bool {
 }
 
 /// Whether `label` ends with the address that `url` is, as a word of its own.
-fn says(label: &str, url: &str) -> bool {
+fn shows_url(label: &str, url: &str) -> bool {
     const SCHEMES: [&str; 4] = ["https://", "http://", "mailto:", "tel:"];
     let address = SCHEMES.iter().find_map(|scheme| url.strip_prefix(scheme)).unwrap_or(url);
     let (label, address) = (label.trim_end_matches('/'), address.trim_end_matches('/'));

@@ -1,4 +1,4 @@
-//! HTML as plain text.
+//! HTML as plain text: follows the elements of a document to lay out its words.
 
 mod hiding;
 mod lines;
@@ -9,7 +9,7 @@ mod tests;
 
 use hiding::{HiddenContent, Means};
 use lines::{Gap, Lines, Link, List};
-use style::{AttributeName, Display, Noted, Style};
+use style::{AttributeName, Attributes, Display, Style};
 use table::Tables;
 
 use super::syntax::{
@@ -75,28 +75,28 @@ pub(super) fn end_tags_to_show(html: &str) -> String {
     let mut renderer = Renderer::new(html);
     renderer.hidden.hides_in_doubt = true;
     renderer.run(usize::MAX, false);
-    renderer.unfinished().flat_map(|name| ["</", name, ">"]).collect()
+    renderer.names_to_close().flat_map(|name| ["</", name, ">"]).collect()
 }
 
 /// Whether the attributes of a start tag hide its element.
 pub(super) fn is_hidden(html: &str, tag: &Tag) -> bool {
-    let mut attributes = style::Noted::default();
+    let mut attributes = Attributes::default();
     tag.for_each_attribute(html.as_bytes(), |it| attributes.note(html.as_bytes(), it));
-    attributes.style(html).hidden_by.on(html, tag) != Means::NONE
+    attributes.style(html).hidden_by.effective_on(html, tag) != Means::NONE
 }
 
-/// Deeper elements only part words, which bounds the memory for them. Browsers stop at 512.
+/// Elements deeper than this only separate words, which bounds the memory. Browsers stop at 512.
 const MAX_DEPTH: usize = 2048;
 
-pub struct Renderer<'a> {
+struct Renderer<'a> {
     html: &'a str,
     tokens: Tokens<'a>,
-    pub lines: Lines,
+    lines: Lines,
     /// Whether an image has been shown.
-    pub has_image: bool,
-    pub has_unclosed_comment: bool,
+    has_image: bool,
+    has_unclosed_comment: bool,
     hidden: HiddenContent,
-    attributes: Noted,
+    attributes: Attributes,
     /// The blocks, and only those inline elements that change something.
     open: OpenElements<OpenBox>,
     inherited: Inherited,
@@ -107,7 +107,7 @@ pub struct Renderer<'a> {
     pre_start: usize,
 }
 
-/// What an element passes on to all inside it.
+/// The style that an element passes on to its descendants.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Inherited {
     hidden_by: Means,
@@ -116,7 +116,7 @@ struct Inherited {
 }
 
 impl Inherited {
-    /// Whether it is hidden so that no element inside can show.
+    /// Whether the element is hidden in a way that no descendant can undo.
     #[inline(always)]
     fn is_removed(self) -> bool {
         self.hidden_by.has_any(Means::FINAL)
@@ -126,17 +126,17 @@ impl Inherited {
 struct OpenBox {
     element: Element,
     name: Span,
-    /// What holds again when it ends.
+    /// The style to restore when the element ends.
     outer: Inherited,
     inner: Inherited,
     is_flex: bool,
-    /// The line breaks around it.
+    /// The line breaks before and after the element.
     breaks: u8,
     gap_after: Gap,
 }
 
 impl<'a> Renderer<'a> {
-    pub fn new(html: &'a str) -> Self {
+    fn new(html: &'a str) -> Self {
         Self {
             html,
             tokens: Tokens::new(html.as_bytes()),
@@ -144,7 +144,7 @@ impl<'a> Renderer<'a> {
             has_image: false,
             has_unclosed_comment: false,
             hidden: HiddenContent::new(),
-            attributes: Noted::default(),
+            attributes: Attributes::default(),
             open: OpenElements::default(),
             inherited: Inherited::default(),
             tables: Tables::default(),
@@ -156,7 +156,7 @@ impl<'a> Renderer<'a> {
 
     /// Renders until the output has grown to `length` bytes, or has an image if `stops_at_image`.
     /// Gives whether there may be more.
-    pub fn run(&mut self, length: usize, stops_at_image: bool) -> bool {
+    fn run(&mut self, length: usize, stops_at_image: bool) -> bool {
         let bytes = self.html.as_bytes();
         let mut tokens = self.tokens.clone();
         while self.lines.out.len() < length && !(stops_at_image && self.has_image) {
@@ -181,14 +181,15 @@ impl<'a> Renderer<'a> {
         true
     }
 
-    pub fn finish(mut self) -> String {
+    fn finish(mut self) -> String {
         self.close_beyond(0);
         self.finish_link();
         self.lines.finish()
     }
 
-    /// The names of the elements to close, innermost first, before more text is shown and no link.
-    pub fn unfinished(&self) -> impl Iterator<Item = &'a str> {
+    /// The names of the elements to close, innermost first, for further text to be shown and to be
+    /// outside any link.
+    fn names_to_close(&self) -> impl Iterator<Item = &'a str> {
         let depth = if self.is_shown() { 0 } else { self.open.depth() };
         let open = (1..=depth).rev().filter_map(|depth| self.open.get(depth));
         open.map(|open| &self.html[open.name.clone()]).chain(self.link.as_ref().map(|_| "a"))
@@ -253,7 +254,9 @@ impl<'a> Renderer<'a> {
         {
             self.close_beyond(depth);
         }
-        if matches!(kind, TagKind::Textarea | TagKind::Verbatim) && self.shows(tag).is_some() {
+        if matches!(kind, TagKind::Textarea | TagKind::Verbatim)
+            && self.style_if_shown(tag).is_some()
+        {
             let text = self.html[content].trim_start_matches(['\r', '\n']);
             let text = if kind == TagKind::Textarea { decode(text) } else { text.into() };
             self.lines.boundary(2);
@@ -264,7 +267,7 @@ impl<'a> Renderer<'a> {
 
     /// The style of an element that holds no others, if it is shown.
     #[inline(always)]
-    fn shows(&mut self, tag: &Tag) -> Option<Style> {
+    fn style_if_shown(&mut self, tag: &Tag) -> Option<Style> {
         let style = self.style(tag);
         (style.hidden_within(self.inherited.hidden_by) == Means::NONE).then_some(style)
     }
@@ -290,7 +293,7 @@ impl<'a> Renderer<'a> {
             if kind == TagKind::Void && (tag.is(self.html, "col") || tag.is(self.html, "colgroup"))
             {
                 self.close_beyond(self.open.depth_before(TagKind::RowGroup).unwrap_or(depth));
-            } else if let Some(style) = self.shows(tag) {
+            } else if let Some(style) = self.style_if_shown(tag) {
                 self.void(kind, style);
             }
             return;
@@ -355,31 +358,29 @@ impl<'a> Renderer<'a> {
             self.end(tag);
         }
         let is_in_flex = self.open.get(self.open.depth()).is_some_and(|parent| parent.is_flex);
-        // One that changes nothing is followed only so that its end tag closes no other.
-        let has_twin = self.open.depth_of(tag.element) > 0;
-        if !has_twin {
+        // An element that changes no text stays off the stack, unless one with the same id is open:
+        // its end tag would then close that one.
+        let has_same_id = self.open.depth_of(tag.element) > 0;
+        if !has_same_id {
             self.hidden.note_unstacked(
                 tag.element,
                 if self.is_shown() { 1 } else { self.open.depth() + 1 },
             );
         }
-        if self.attributes.is_styled() | has_twin | is_in_flex | tag.element.is_struck() {
-            self.start_styled_inline(tag, has_twin, is_in_flex);
+        if self.attributes.is_styled() | has_same_id | is_in_flex | tag.element.is_struck() {
+            self.start_styled_inline(tag, has_same_id, is_in_flex);
         }
     }
 
-    fn start_styled_inline(&mut self, tag: &Tag, has_twin: bool, is_in_flex: bool) {
+    fn start_styled_inline(&mut self, tag: &Tag, has_same_id: bool, is_in_flex: bool) {
         let mut style = self.style(tag);
         let is_struck = style.is_struck.unwrap_or(tag.element.is_struck()) && !tag.is_self_closed;
         style.is_struck = is_struck.then_some(true);
-        let is_plain = style == Style::default() && !has_twin && !is_in_flex;
-        if is_plain || self.open.depth() >= MAX_DEPTH {
+        let is_plain = style == Style::default() && !has_same_id && !is_in_flex;
+        if is_plain || self.open.depth() >= MAX_DEPTH || self.is_of_other_name(tag) {
             return;
         }
-        if self.is_of_other_name(tag) {
-            return;
-        }
-        if !has_twin {
+        if !has_same_id {
             self.hidden.note_unstacked(tag.element, 0);
         }
         if is_in_flex {
@@ -388,8 +389,8 @@ impl<'a> Renderer<'a> {
         self.push(tag, style, 0, Gap::None);
     }
 
-    /// Whether an element of another name is open that shares the id of this tag, as `dd` and `dt`
-    /// do, and all that HTML does not define. Only one name is followed at a time.
+    /// Whether the innermost open element with the id of this tag has another name. `dd` and `dt`
+    /// share an id, as do all unknown elements, and only one name is tracked at a time.
     #[inline(always)]
     fn is_of_other_name(&self, tag: &Tag) -> bool {
         matches!(tag.element.kind, TagKind::Unknown | TagKind::Definition)
@@ -405,7 +406,7 @@ impl<'a> Renderer<'a> {
                 && self.attributes.get(self.html, AttributeName::Class).is_some_and(is_from_word)
     }
 
-    /// Opens an element, and gives what holds inside it.
+    /// Opens an element, and returns the style that its descendants inherit.
     #[inline(always)]
     fn push(&mut self, tag: &Tag, style: Style, mut breaks: u8, mut gap: Gap) -> Inherited {
         let (element, name, outer) = (tag.element, tag.name.clone(), self.inherited);
@@ -420,7 +421,8 @@ impl<'a> Renderer<'a> {
         if outer.hidden_by == Means::NONE && inner.hidden_by != Means::NONE {
             self.hidden.begin(element.kind, self.open.depth() + 1);
         }
-        // A browser moves what stands between cells to before the table, out of reach of its style.
+        // A browser moves text between cells to before the table (foster parenting), so that text
+        // does not inherit from the table.
         if !(TagKind::Table..=TagKind::Row).contains(&element.kind) {
             self.inherited = inner;
         }
@@ -506,7 +508,7 @@ impl<'a> Renderer<'a> {
             TagKind::Cell => {
                 let span = |name| attributes.number(html, name).unwrap_or(1);
                 let (columns, rows) = (span(AttributeName::Colspan), span(AttributeName::Rowspan));
-                // A target written later would fall between two cells.
+                // A link's target is written now, since it would otherwise fall between two cells.
                 if self.link.as_ref().is_some_and(|link| link.start < self.lines.out.len()) {
                     self.finish_link();
                 }
@@ -556,7 +558,7 @@ impl<'a> Renderer<'a> {
         }
         match self.open.ending(kind, depth) {
             Ending::Closes(depth) => self.close_beyond(depth - 1),
-            // Left open, a hidden element would swallow the rest of the text.
+            // A hidden or styled element is closed, or it would affect the rest of the text.
             Ending::Misnested(depth) => match self.open.get(depth) {
                 Some(open) if open.inner != open.outer => self.close_beyond(depth - 1),
                 _ => {

@@ -1,13 +1,13 @@
 //! What the attributes of an element mean for plain text.
 
-use super::hiding::{Hiding, Means, is_zero};
+use super::hiding::{InlineHiding, Means, is_zero};
 use crate::html::css;
 use crate::html::syntax::search::{key_at, key_of};
 use crate::html::syntax::{Attribute, Span, decode_attribute};
 
 /// The attributes of a start tag that matter, noted as the tokenizer passes them.
 #[derive(Default)]
-pub struct Noted {
+pub struct Attributes {
     /// A bit for each [`AttributeName`] that the tag has.
     present: u16,
     values: [Span; NAMES.len()],
@@ -35,33 +35,14 @@ const NAMES: [&str; 13] = [
     "value", "type", "",
 ];
 
-const fn slot_of(key: u64) -> usize {
-    (key.wrapping_mul(MULTIPLIER) >> 59) as usize
-}
-
-/// A number that gives each name a slot of its own.
-const MULTIPLIER: u64 = 0x1027_c4d1_c386_bbc5;
-
-/// For each slot, a name as a word and its place in [`NAMES`].
-static SLOTS: [(u64, usize); 32] = {
-    let mut slots = [(0, 0); 32];
-    let mut index = 0;
-    while index < NAMES.len() - 1 {
-        let key = key_of(NAMES[index]);
-        assert!(slots[slot_of(key)].0 == 0);
-        slots[slot_of(key)] = (key, index);
-        index += 1;
-    }
-    slots
-};
-
-impl Noted {
+impl Attributes {
     #[inline(always)]
     pub fn clear(&mut self) {
         self.present = 0;
     }
 
-    /// Takes no branch, since which attribute comes next cannot be predicted.
+    /// Records an attribute if it matters. The code is branch-free, since the CPU cannot predict
+    /// which attribute comes next.
     #[inline(always)]
     pub fn note(&mut self, html: &[u8], attribute: Attribute) {
         let key = key_at(html, attribute.name.start, attribute.name.len());
@@ -74,7 +55,7 @@ impl Noted {
     }
 
     #[inline(always)]
-    pub fn has(&self, name: AttributeName) -> bool {
+    fn has(&self, name: AttributeName) -> bool {
         self.present >> name as u8 & 1 != 0
     }
 
@@ -88,7 +69,7 @@ impl Noted {
         self.get(html, name)?.parse().ok()
     }
 
-    /// Whether it has an attribute that [`style`](Self::style) reads.
+    /// Whether the tag has a `style` or `hidden` attribute.
     #[inline(always)]
     pub fn is_styled(&self) -> bool {
         self.has(AttributeName::Style) | self.has(AttributeName::Hidden)
@@ -101,9 +82,9 @@ impl Noted {
 
     fn read_style(&self, html: &str) -> Style {
         let hidden = self.get(html, AttributeName::Hidden);
-        // A search in the page shows what is hidden until it is found.
+        // `hidden=until-found` does not count, since the browser's search reveals such content.
         let mut hiding =
-            Hiding::new(hidden.is_some_and(|it| !it.eq_ignore_ascii_case("until-found")));
+            InlineHiding::new(hidden.is_some_and(|it| !it.eq_ignore_ascii_case("until-found")));
         let (mut style, mut is_floated) = (Style::default(), false);
         let css = decode_attribute(self.get(html, AttributeName::Style).unwrap_or_default());
         for declaration in css::declarations(&css) {
@@ -136,9 +117,36 @@ impl Noted {
     }
 }
 
+/// The properties of an element's own style that show in plain text.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Style {
+    pub display: Display,
+    pub hidden_by: Means,
+    /// The means of an ancestor that do not hide this element.
+    pub undoes: Means,
+    pub keeps_lines: Option<bool>,
+    pub is_struck: Option<bool>,
+    pub is_raised: bool,
+    /// Whether the margin is zero, as when a word processor uses a paragraph for each line.
+    pub is_tight: bool,
+}
+
+impl Style {
+    #[inline(always)]
+    pub fn hides(&self) -> bool {
+        self.hidden_by != Means::NONE
+    }
+
+    /// The means that hide the element, where `outer` hide its parent.
+    #[inline(always)]
+    pub fn hidden_within(&self, outer: Means) -> Means {
+        (outer - self.undoes) | self.hidden_by
+    }
+}
+
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Display {
-    /// As is usual for the element.
+    /// The element's default.
     #[default]
     Usual,
     Inline,
@@ -164,30 +172,22 @@ impl Display {
     }
 }
 
-/// The properties of an element's own style that show in plain text.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Style {
-    pub display: Display,
-    pub hidden_by: Means,
-    /// The ways of hiding an element around it that do not reach this one.
-    pub undoes: Means,
-    pub keeps_lines: Option<bool>,
-    pub is_struck: Option<bool>,
-    pub is_raised: bool,
-    /// Whether it has no margin, as when a word processor uses a paragraph for each line.
-    pub is_tight: bool,
-}
-
-impl Style {
-    /// Whether it hides the element.
-    #[inline(always)]
-    pub fn hides(&self) -> bool {
-        self.hidden_by != Means::NONE
+/// The hash table of attribute names. Each slot holds the key of a name and its index in [`NAMES`].
+static SLOTS: [(u64, usize); 32] = {
+    let mut slots = [(0, 0); 32];
+    let mut index = 0;
+    while index < NAMES.len() - 1 {
+        let key = key_of(NAMES[index]);
+        assert!(slots[slot_of(key)].0 == 0);
+        slots[slot_of(key)] = (key, index);
+        index += 1;
     }
+    slots
+};
 
-    /// The means that hide the element, where `outer` hide its parent.
-    #[inline(always)]
-    pub fn hidden_within(&self, outer: Means) -> Means {
-        (outer - self.undoes) | self.hidden_by
-    }
+/// The multiplier of a perfect hash of [`NAMES`].
+const MULTIPLIER: u64 = 0x1027_c4d1_c386_bbc5;
+
+const fn slot_of(key: u64) -> usize {
+    (key.wrapping_mul(MULTIPLIER) >> 59) as usize
 }

@@ -5,7 +5,7 @@
 
 use super::lines::{Lines, Position};
 
-/// Spans are followed for this many columns.
+/// The number of columns for which `rowspan` is tracked, and the largest `colspan`.
 const COLUMNS: usize = 32;
 /// A row with more cells is prose, which bounds the memory for them.
 const MAX_CELLS: usize = 4096;
@@ -20,8 +20,8 @@ pub struct Tables {
     open: Vec<Table>,
     /// The cells with text of each open row.
     cells: Vec<Cell>,
-    /// How many tables and headings have begun. A row with one inside is likely to be layout.
-    landmarks: usize,
+    /// The count of tables and headings so far. A row during which it grows is likely to be layout.
+    tables_and_headings: usize,
     line: String,
 }
 
@@ -40,7 +40,7 @@ struct Table {
 struct Row {
     start: usize,
     position: Position,
-    landmarks: usize,
+    tables_and_headings: usize,
     first_cell: usize,
     columns: usize,
     /// The column of the open cell, and the length of the output and its lines before the cell.
@@ -57,7 +57,7 @@ struct Cell {
 
 impl Tables {
     pub fn start_table(&mut self, has_border: bool, is_marked_layout: bool) {
-        self.landmarks += 1;
+        self.tables_and_headings += 1;
         self.open.push(Table { is_marked_data: has_border, is_marked_layout, ..Table::default() });
     }
 
@@ -67,7 +67,7 @@ impl Tables {
     }
 
     pub fn note_heading(&mut self) {
-        self.landmarks += 1;
+        self.tables_and_headings += 1;
     }
 
     /// A list makes its row prose, except below a row of data in a table that is marked as a grid.
@@ -95,7 +95,7 @@ impl Tables {
         let row = table.row.get_or_insert(Row {
             start: lines.out.len(),
             position: lines.position,
-            landmarks: self.landmarks,
+            tables_and_headings: self.tables_and_headings,
             first_cell: self.cells.len(),
             columns: 0,
             cell: (0, 0, 0),
@@ -140,16 +140,16 @@ impl Tables {
         let Some(row) = table.row.take() else { return };
         table.covered = table.covered.map(|rows| rows.saturating_sub(1));
         let cells = &self.cells[row.first_cell..];
-        let has_landmark = self.landmarks > row.landmarks;
+        let has_table_or_heading = self.tables_and_headings > row.tables_and_headings;
         let is_grid = table.is_marked_data && !table.is_marked_layout || table.width == row.columns;
         let is_data = match cells {
             _ if row.is_prose || row.columns < 2 || !lines.has_all_margins() => false,
             [.., last] if last.end != lines.out.len() => false,
             _ if row.has_list && lines.out.len() - row.start > MAX_WRAPPED_CELL => false,
-            _ if has_landmark && lines.out.len() - row.start > MAX_NESTING_ROW => false,
-            [_, _, ..] if row.has_wrapped_cell => is_grid && !has_landmark,
+            _ if has_table_or_heading && lines.out.len() - row.start > MAX_NESTING_ROW => false,
+            [_, _, ..] if row.has_wrapped_cell => is_grid && !has_table_or_heading,
             [_, _, ..] => true,
-            [_] => is_grid && !row.has_wrapped_cell && !has_landmark,
+            [_] => is_grid && !row.has_wrapped_cell && !has_table_or_heading,
             [] => false,
         };
         if is_data {

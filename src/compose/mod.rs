@@ -8,12 +8,11 @@ mod draft;
 mod edit;
 mod error;
 pub mod partial;
-mod transport;
 mod write;
 
+pub use body::Transport;
 pub use build::{Builder, Part, Recipients};
 pub(crate) use draft::is_content_field;
 pub use draft::{Draft, Envelope};
 pub use edit::DraftEntity;
 pub use error::BuildError;
-pub use transport::Transport;

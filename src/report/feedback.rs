@@ -2,9 +2,8 @@
 
 use std::net::IpAddr;
 
-use super::address::without_brackets;
-use super::fields::{Fields, keyword, split_type};
-use super::parts::{returned_message_id, status_parts};
+use super::status::{Fields, keyword, split_type, without_brackets};
+use super::{returned_message_id, status_parts};
 use crate::header::DateTime;
 use crate::wire::Message;
 

@@ -1,19 +1,24 @@
-//! Turns a tree of parts into nodes of a draft.
+//! Turns a tree of parts into nodes of a draft, and checks what their media types require.
 
 use std::borrow::Cow;
 use std::mem::{replace, take};
 
+use super::attachment;
 use super::part::{LeafBody, Part, PartBody};
-use super::part_header::PartHeader;
-use super::{attachment, raw, type_rules};
-use crate::compose::body::{Fidelity, Leaf, MediaType, Placement};
-use crate::compose::draft::{DraftNode, HeaderBytes, NodeBody, new_boundary};
+use crate::codec::survey::Survey;
+use crate::compose::body::{Fidelity, Leaf, MediaType, Payload, Placement, domain_of};
+use crate::compose::draft::{
+    DraftNode, DraftTree, HeaderBytes, NodeBody, new_boundary, write_label,
+};
 use crate::compose::{BuildError, Draft, Transport};
-use crate::header::TransferEncoding;
+use crate::diagnostic::Code;
+use crate::header::content_type::is_registered_type;
+use crate::header::{TransferEncoding, write};
 use crate::limits::Limit;
 use crate::reading::attachment::source::Source;
-use crate::wire::check::{Domain, is_single_use};
-use crate::wire::scan::{HeaderBuf, LineEnd};
+use crate::wire::check::{Domain, forbids_encoding, is_single_use, required_parameters};
+use crate::wire::scan::{HeaderBuf, LineEnd, Options};
+use crate::wire::{Entity, Message};
 
 impl Part<'_> {
     /// The part alone, as 7bit: the bytes to sign, and then to give to [`Part::raw`].
@@ -166,7 +171,7 @@ impl<'d, 'a> Assembler<'d, 'a> {
             LeafBody::File(attachment) => attachment::prepare(*attachment, header, &self.placement),
         }?;
         leaf.check(&mut header.media)?;
-        type_rules::check_type(&header.media)?;
+        check_type(&header.media)?;
         let is_carried = |&label: &_| Domain::of_label(label) <= self.placement.transport.domain();
         let forced = header.forced.or(leaf.least_label.filter(is_carried));
         let rules = self.placement.rules(&header.media.essence, leaf.fidelity, forced);
@@ -211,8 +216,8 @@ impl<'d, 'a> Assembler<'d, 'a> {
                 reason: "a wider part inside it".into(),
             });
         }
-        type_rules::complete_multipart(media, &self.draft.tree, &children, domain)?;
-        type_rules::check_type(media)?;
+        complete_multipart(media, &self.draft.tree, &children, domain)?;
+        check_type(media)?;
         let Draft { tree, random, .. } = &mut *self.draft;
         let boundary = new_boundary(tree, index + 1, &self.placement.delimiters, random);
         *tree[index].body_mut() = NodeBody::multipart(&boundary);
@@ -230,8 +235,7 @@ impl<'d, 'a> Assembler<'d, 'a> {
     ) -> Result<Domain, BuildError> {
         let header = HeaderBuf::parse(&bytes, None);
         check_unrepeated(&fields, header.view().fields().map(|it| (it.name(), it.text())))?;
-        let (fields, payload) =
-            raw::prepare(bytes, &header, was_received, fields, &self.placement)?;
+        let (fields, payload) = prepare(bytes, &header, was_received, fields, &self.placement)?;
         let domain = Domain::of_label(payload.encoding);
         self.draft.tree.push(DraftNode::new(fields, NodeBody::New(payload.into()), parent));
         Ok(domain)
@@ -250,4 +254,171 @@ fn check_unrepeated<'f>(
         Some((name, value)) => Err(BuildError::conflict(name, &value, problem)),
         None => Ok(()),
     }
+}
+
+/// What the caller gave for the header of a part. Preparing the content completes it.
+pub(super) struct PartHeader<'a> {
+    pub(super) media: MediaType<'a>,
+    pub(super) forced: Option<TransferEncoding>,
+    /// The Content-Disposition and Content-ID of an attachment, already written.
+    pub(super) file_fields: Vec<u8>,
+    /// The caller's own fields.
+    pub(super) given: Vec<(Cow<'a, str>, Cow<'a, str>)>,
+}
+
+impl PartHeader<'_> {
+    pub(super) fn is_given(&self, name: &str) -> bool {
+        self.given.iter().any(|(it, _)| it.eq_ignore_ascii_case(name))
+    }
+
+    pub(super) fn write(
+        &self,
+        out: &mut Vec<u8>,
+        label: TransferEncoding,
+        utf8: bool,
+        legacy_names: bool,
+    ) -> Result<(), BuildError> {
+        self.media.write(out, legacy_names)?;
+        if label != TransferEncoding::SevenBit || !self.media.is("multipart") {
+            write_label(out, label);
+        }
+        out.extend_from_slice(&self.file_fields);
+        for (name, value) in &self.given {
+            write::field(out, name, value, utf8)?;
+        }
+        Ok(())
+    }
+}
+
+/// Refuses a type that is not registered, or that lacks a parameter.
+pub(super) fn check_type(media: &MediaType<'_>) -> Result<(), BuildError> {
+    let refuse = |problem| Err(BuildError::conflict("Content-Type", &media.essence, problem));
+    if !media.is("text") && !media.is("multipart") && !is_registered_type(media.main_type()) {
+        let remedy = "use application/octet-stream, or start it with x-";
+        return refuse(format!("has no registered top-level type; {remedy}"));
+    }
+    match required_parameters(&media.essence).iter().find(|name| media.get(name).is_none()) {
+        Some(name) => {
+            refuse(format!("lacks the parameter `{name}`; set it with `Part::parameter`"))
+        }
+        None if media.essence == "message/partial" => {
+            let mut field = Vec::new();
+            media.write(&mut field, false)?;
+            if has_fault(&field, Code::InvalidFragmentNumber) {
+                return refuse("has a wrong `number` or `total`; count fragments from 1".into());
+            }
+            Ok(())
+        }
+        None => Ok(()),
+    }
+}
+
+/// Sets the parameters that follow from the `parts` of a multipart, and checks those parts.
+/// `domain` is the widest among them.
+pub(super) fn complete_multipart(
+    media: &mut MediaType<'_>,
+    tree: &DraftTree<'_>,
+    parts: &[usize],
+    domain: Domain,
+) -> Result<(), BuildError> {
+    let type_of = |part: usize| tree[part].header().content_type().essence().to_owned();
+    let refuse = |problem: &str| Err(BuildError::conflict("Content-Type", &media.essence, problem));
+    let (name, value) = match (&*media.essence, parts) {
+        // RFC 2387 §3
+        ("multipart/related", [first, ..]) => match media.get("start") {
+            None => ("type", type_of(*first)),
+            Some(start) => match tree.part_with_id(parts.iter().copied(), start) {
+                Some(root) => ("type", type_of(root)),
+                None => return refuse("has a `start` that is no part's Content-ID; correct it"),
+            },
+        },
+        // RFC 1847 §2
+        ("multipart/signed", [_, _]) if domain > Domain::SevenBit => {
+            return refuse("may hold only 7bit content; sign what `Part::to_vec` gives");
+        }
+        ("multipart/signed", [_, control]) | ("multipart/encrypted", [control, _]) => {
+            ("protocol", type_of(*control))
+        }
+        ("multipart/signed" | "multipart/encrypted", _) => {
+            return refuse("needs exactly two parts; put the content in one multipart");
+        }
+        // RFC 6522 §3
+        ("multipart/report", [_, status, ..]) => match type_of(*status).strip_prefix("message/") {
+            Some(subtype) => ("report-type", subtype.to_owned()),
+            None => return Ok(()),
+        },
+        _ => return Ok(()),
+    };
+    if media.get(name).is_none() {
+        media.set(name, value);
+    }
+    Ok(())
+}
+
+/// Whether lint finds `code` in a message with these fields. It keeps each rule in one place, and
+/// is slow, so it serves only for fields that few messages have.
+pub(super) fn has_fault(fields: &[u8], code: Code) -> bool {
+    let message = Message::build([fields, b"\r\n"].concat().into(), Options::default());
+    message.is_ok_and(|it| it.diagnostics().iter().any(|it| it.code() == code))
+}
+
+const WHAT: &str = "a ready-made part";
+
+/// Divides `bytes`, which start with `header`, into fields, put after those `above`, and a body.
+/// The encoding of that body is the label that a container around the part needs.
+pub(super) fn prepare<'a>(
+    bytes: Cow<'a, [u8]>,
+    header: &HeaderBuf,
+    was_received: bool,
+    mut above: Vec<u8>,
+    placement: &Placement,
+) -> Result<(HeaderBytes<'a>, Payload<'a>), BuildError> {
+    let refuse = |problem| Err(BuildError::conflict("Content-Type", "Part::raw", problem));
+    let (end, body) = (header.outline.header.end, header.outline.body);
+    if end == body {
+        return refuse("has no blank line after its fields; give a whole entity, header and body");
+    }
+    let (of_bytes, reason) = domain_of(&Survey::of(&bytes), Fidelity::Data);
+    let domain = of_bytes.max(Domain::of_label(header.outline.label));
+    if domain > placement.transport.domain() {
+        let reason = format!("it has {reason}, and must be copied as it is");
+        return Err(BuildError::too_wide(placement.transport, WHAT, reason));
+    }
+    if placement.rules(WHAT, Fidelity::Data, None).holds_delimiter(&bytes, domain.label()) {
+        return refuse("holds the boundary of the multipart around it; put it in another one");
+    }
+    if !was_received {
+        if let Some(declared) = header.view().declared_type() {
+            check_type(&MediaType::read(&declared))?;
+        }
+        let parsed = Message::build(Cow::Borrowed(&bytes), Options::default());
+        parsed.map_err(BuildError::NotAMessage)?.entities().try_for_each(check_label)?;
+    }
+
+    above.extend_from_slice(&bytes[..end]);
+    let separator = LineEnd::leading(&bytes[end..body], false).map_or(&[][..], LineEnd::bytes);
+    let source = Source::Bytes(match bytes {
+        Cow::Borrowed(bytes) => bytes[body..].into(),
+        Cow::Owned(mut bytes) => bytes.split_off(body).into(),
+    });
+    let fields = HeaderBytes { separator: separator.into(), ..HeaderBytes::new(above) };
+    Ok((fields, Payload::new(source, Fidelity::Data, domain.label())))
+}
+
+/// Refuses a transfer encoding that the type forbids, or that the body is not in.
+fn check_label(entity: Entity<'_>) -> Result<(), BuildError> {
+    use TransferEncoding::{Base64, QuotedPrintable};
+    let header = entity.header();
+    let declared = header.declared_type().unwrap_or_else(|| header.content_type());
+    let (content_type, encoding) = (declared.essence().to_owned(), header.transfer_encoding());
+    if matches!(encoding, Base64 | QuotedPrintable) && forbids_encoding(&content_type) {
+        return Err(BuildError::EncodedComposite { content_type, encoding });
+    }
+    // Inside an encoded container, lines may end in any way.
+    let fidelity = if entity.node().buffer() == 0 { Fidelity::Data } else { Fidelity::Lines };
+    let (domain, reason) = domain_of(&Survey::of(entity.raw_body()), fidelity);
+    if domain > Domain::of_label(encoding) {
+        return Err(BuildError::DoesNotFit { content_type, encoding, reason: reason.into() });
+    }
+    Ok(())
 }

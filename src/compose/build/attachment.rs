@@ -2,8 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::part_header::PartHeader;
-use super::type_rules::check_type;
+use super::assemble::{PartHeader, check_type};
 use crate::compose::BuildError;
 use crate::compose::body::{Fidelity, Leaf, MediaType, Placement, load, name_charset, set_method};
 use crate::error::at_path;

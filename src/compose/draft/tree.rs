@@ -1,16 +1,21 @@
-//! The nodes of a draft: finding and walking them.
+//! The tree of a draft: finding its nodes, keeping containers true to their parts, and undoing a
+//! failed edit.
 
 use std::collections::BTreeMap;
 use std::io;
 use std::iter::successors;
+use std::mem::take;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use super::node::{DraftNode, NodeBody, Nodes, ReadNode};
-use super::undo::Checkpoint;
+use super::Draft;
+use super::fields::MIME_VERSION;
+use super::node::{Children, DraftNode, NodeBody, Nodes, ReadNode};
 use crate::compose::Transport;
 use crate::compose::body::Placement;
+use crate::header::TransferEncoding;
 use crate::limits::Limit;
+use crate::wire::check::Domain;
 use crate::wire::scan::{LineEnd, Options, Shape};
 use crate::wire::{Entity, Message};
 
@@ -266,4 +271,127 @@ impl IndexMut<usize> for DraftTree<'_> {
             _ => &mut self.nodes.added[index - first_added],
         }
     }
+}
+
+impl DraftTree<'_> {
+    /// Makes `children` the parts of `parent`.
+    pub(crate) fn adopt(&mut self, parent: usize, children: Children) {
+        for &child in &children.indices {
+            match self.untouched(child).and_then(|it| it.parent()).map(|it| it.index) {
+                Some(read_in) => {
+                    self.moved.insert(read_in, parent);
+                    self.nodes.read[child] = ReadNode::untouched();
+                }
+                None => self[child].parent = Some(parent),
+            }
+        }
+        self[parent].children = children;
+    }
+
+    /// Takes a part out of its multipart, unless it is the only one. Says whether it did.
+    pub(crate) fn detach(&mut self, index: usize) -> bool {
+        let has_others = |it: &Children| it.indices.len() - it.removed > 1;
+        let Some(parent) = self[index].parent.filter(|&it| has_others(&self[it].children)) else {
+            return false;
+        };
+        self[parent].children.removed += 1;
+        self[index].removed = true;
+        self.changed_inside(Some(parent), Domain::SevenBit);
+        true
+    }
+
+    /// Updates the headers of `container` and those around it, after a change in its body that
+    /// needs `domain`.
+    pub(crate) fn changed_inside(&mut self, container: Option<usize>, mut domain: Domain) {
+        self.edited = true;
+        let mut next = container;
+        while let Some(index) = next {
+            let encoding = self.encoded_container(index).map(|it| it.node().outline.label);
+            let node = &mut self[index];
+            let was_edited = std::mem::replace(&mut node.body_edited, true);
+            if !was_edited {
+                node.fields_mut().ensure_blank_line();
+                node.fields_mut().remove_measures();
+                node.declare_boundary();
+            }
+            if let Some(encoding) = encoding {
+                if encoding == TransferEncoding::Uuencode && !was_edited {
+                    node.fields_mut().set_label(TransferEncoding::Base64);
+                }
+                domain = Domain::SevenBit;
+            } else if domain > Domain::SevenBit && domain > node.domain() {
+                node.fields_mut().set_label(domain.label());
+            }
+            next = node.parent;
+        }
+    }
+
+    /// Updates the headers of a node and the containers around it, after it got a new body.
+    pub(crate) fn changed_body(&mut self, index: usize) {
+        self[index].body_edited = true;
+        self[index].fields_mut().remove_measures();
+        self.declare_mime(index);
+        self.changed_inside(self[index].parent, self[index].outer_domain());
+    }
+
+    /// Gives a message the MIME-Version that it needs once it has `Content-*` fields.
+    pub(crate) fn declare_mime(&mut self, index: usize) {
+        if self.is_message(index) && self[index].header().field("MIME-Version").is_none() {
+            self[index].fields_mut().set("MIME-Version", MIME_VERSION);
+        }
+    }
+}
+
+/// The nodes of a tree as they were at some moment.
+#[derive(Clone, Debug)]
+pub(super) struct Checkpoint<'a> {
+    /// How many nodes there were.
+    count: usize,
+    /// Those that have changed since. `None` for one that was untouched.
+    originals: BTreeMap<usize, Option<Box<DraftNode<'a>>>>,
+}
+
+impl<'a> Checkpoint<'a> {
+    /// To be called before the node at `index` changes.
+    pub(super) fn remember(&mut self, index: usize, nodes: &Nodes<'a>) {
+        if index < self.count {
+            self.originals.entry(index).or_insert_with(|| match nodes.read.get(index) {
+                Some(ReadNode::Untouched(_)) => None,
+                Some(ReadNode::Changed(node)) => Some(node.clone()),
+                None => Some(nodes.added[index - nodes.read.len()].clone().into()),
+            });
+        }
+    }
+}
+
+/// Runs `change`, and if it fails, puts the draft back as it was.
+pub(crate) fn atomically<'a, T, E>(
+    draft: &mut Draft<'a>,
+    change: impl FnOnce(&mut Draft<'a>) -> Result<T, E>,
+) -> Result<T, E> {
+    let (nodes, mut checkpoints) = (take(&mut draft.tree.nodes), take(&mut draft.tree.checkpoints));
+    let without_nodes = draft.clone();
+    checkpoints.push(Checkpoint { count: nodes.len(), originals: BTreeMap::new() });
+    (draft.tree.nodes, draft.tree.checkpoints) = (nodes, checkpoints);
+
+    let result = change(draft);
+    if let Some(checkpoint) = draft.tree.checkpoints.pop().filter(|_| result.is_err()) {
+        let changed = std::mem::replace(draft, without_nodes).tree;
+        (draft.tree.nodes, draft.tree.checkpoints) = (changed.nodes, changed.checkpoints);
+        let nodes = &mut draft.tree.nodes;
+        nodes.truncate(checkpoint.count);
+        for (index, node) in checkpoint.originals {
+            match (index.checked_sub(nodes.read.len()), node) {
+                (Some(added), Some(node)) => nodes.added[added] = *node,
+                (_, node) => {
+                    nodes.read[index] = node.map_or_else(ReadNode::untouched, ReadNode::Changed)
+                }
+            }
+        }
+        // A node that was made meanwhile may name a parent that is gone.
+        for node in nodes.read.iter_mut().filter(|it| matches!(it, ReadNode::Untouched(_))) {
+            *node = ReadNode::untouched();
+        }
+    }
+    result
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::view::with_reading;
-use super::{guard, leaf_ops, packed_body, tree_ops};
+use super::{guard, ops};
 use crate::compose::body::flow;
 use crate::compose::draft::ROOT;
 use crate::compose::{BuildError, Draft, Part};
@@ -22,8 +22,8 @@ pub(super) fn append(
         _ => Cow::Borrowed(text),
     };
     guard::check_unsealed(draft)?;
-    if let Some(body) = packed_body::unpack(draft, ROOT)? {
-        tree_ops::append_to_root(draft, body)?;
+    if let Some(body) = ops::unpack(draft, ROOT)? {
+        ops::append_to_root(draft, body)?;
     }
     let fragment = page.map_or_else(|| html::from_text(&text).into(), Cow::Borrowed);
     let Some(endings) = with_footers(draft, &text, &fragment) else {
@@ -32,11 +32,9 @@ pub(super) fn append(
             Some(page) => Part::multipart("alternative", [plain, Part::html(page.to_owned())]),
             None => plain,
         };
-        return tree_ops::append_to_root(draft, part);
+        return ops::append_to_root(draft, part);
     };
-    endings
-        .into_iter()
-        .try_for_each(|(node, new)| leaf_ops::set_text(draft, node, new.into(), true))
+    endings.into_iter().try_for_each(|(node, new)| ops::set_text(draft, node, new.into(), true))
 }
 
 /// Each leaf with which the body ends, and its text with the footer. `None` if there is no such

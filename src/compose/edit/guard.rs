@@ -1,10 +1,14 @@
-//! Refuses edits that would break a signature, or hide a message from the program that opens it.
+//! Keeps edits from breaking a signature, or a multipart whose type says what its parts are:
+//! encrypted, report and related.
 
-use super::view::with_reading;
+use Invariant::{Fixed, Related};
+
+use super::view::{View, with_reading};
 use crate::codec::Charset;
-use crate::compose::draft::ROOT;
+use crate::compose::body::MediaType;
+use crate::compose::draft::{DraftTree, ROOT, atomically};
 use crate::compose::{BuildError, Draft};
-use crate::reading::{Fate, ProtocolPart, children};
+use crate::reading::{Fate, Memo, ProtocolPart, Reading, children};
 
 /// Refuses a change inside the body of `container`, if a signature covers it.
 pub(super) fn check_inside(draft: &Draft<'_>, container: Option<usize>) -> Result<(), BuildError> {
@@ -44,4 +48,131 @@ pub(super) fn check_unsealed(draft: &Draft<'_>) -> Result<(), BuildError> {
         });
         what.map_or(Ok(()), |what| Err(BuildError::BreaksStructure { path, what }))
     })
+}
+
+/// What must stay true of a multipart.
+enum Invariant {
+    /// The parts of an encrypted message (RFC 1847 §2.2) or a report (RFC 6522 §3) have these
+    /// `types` where they matter, and no more of them are `surplus` than were.
+    Fixed { what: &'static str, types: Vec<String>, surplus: usize },
+    /// RFC 2387 §3: its parameters describe this root.
+    Related { root: usize, root_type: String },
+}
+
+/// Makes a `change` to the parts or types of `containers`. It is refused if it breaks an encrypted
+/// message or a report, and a multipart/related gets the parameters for its new root.
+pub(super) fn preserving<'a, T>(
+    draft: &mut Draft<'a>,
+    containers: impl IntoIterator<Item = usize>,
+    change: impl FnOnce(&mut Draft<'a>) -> Result<T, BuildError>,
+) -> Result<T, BuildError> {
+    let before = Invariants::of(&draft.tree, containers);
+    if before.0.is_empty() {
+        return change(draft);
+    }
+    atomically(draft, |draft| {
+        let result = change(draft)?;
+        before.restore(draft).map(|()| result)
+    })
+}
+
+/// What was true of some multiparts before a change, by their nodes.
+pub(super) struct Invariants(Vec<(usize, Invariant)>);
+
+impl Invariants {
+    pub(super) fn of(tree: &DraftTree<'_>, containers: impl IntoIterator<Item = usize>) -> Self {
+        let with_invariant = |index| Some((index, invariant(tree, index)?));
+        Self(containers.into_iter().filter_map(with_invariant).collect())
+    }
+
+    /// Makes them true again after the change. On an error the caller must undo that change.
+    pub(super) fn restore(self, draft: &mut Draft<'_>) -> Result<(), BuildError> {
+        for (index, old) in self.0 {
+            let new = invariant(&draft.tree, index);
+            match (old, new) {
+                (Related { root: old, root_type: old_type }, Some(Related { root, root_type }))
+                    if root != old || root_type != old_type =>
+                {
+                    describe_root(&mut draft.tree, index, root, root_type)?;
+                }
+                (
+                    Fixed { types: old, surplus: allowed, .. },
+                    Some(Fixed { types, surplus, .. }),
+                ) if types == old && surplus <= allowed => {}
+                (Fixed { what, .. }, _) if !draft.may_break_signatures => {
+                    return Err(BuildError::BreaksStructure { path: draft.tree.path(index), what });
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+fn invariant(tree: &DraftTree<'_>, index: usize) -> Option<Invariant> {
+    let content_type = tree[index].is_multipart().then(|| tree[index].header().content_type())?;
+    let type_of = |part: usize| tree[part].header().content_type().essence().to_owned();
+    let surplus = |most: usize| tree.children(index).skip(most).count();
+    match content_type.subtype() {
+        "encrypted" => {
+            let types = tree.children(index).take(2).map(type_of).collect();
+            Some(Fixed { what: "encrypted message", types, surplus: surplus(2) })
+        }
+        "report" => {
+            let required = required_parts(tree, index);
+            let mut types = vec![type_of(*required.first()?)];
+            // The reported message may be exchanged for its header, so its type is not held.
+            types.resize(required.len(), String::new());
+            Some(Fixed { what: "report", types, surplus: surplus(3) })
+        }
+        "related" => {
+            let start = content_type.parameter("start");
+            let named = start.and_then(|id| tree.part_with_id(tree.children(index), &id));
+            let root = named.or_else(|| tree.children(index).next())?;
+            Some(Related { root, root_type: type_of(root) })
+        }
+        _ => None,
+    }
+}
+
+/// The parts that a report cannot do without: the second, which programs read (RFC 6522 §3), and
+/// in an abuse report the third, which is the reported message (RFC 5965 §2).
+fn required_parts(tree: &DraftTree<'_>, report: usize) -> Vec<usize> {
+    let view = View::of_parts(tree, report);
+    let memo = Memo::new(&view);
+    let reading = Reading::new(&view, &memo);
+    let parts = children(&view, 0).skip(1).zip([ProtocolPart::Status, ProtocolPart::Reported]);
+    let required = parts.take_while(|&(part, kind)| reading.protocol_part(part) == Some(kind));
+    required.map(|(part, _)| view.node(part)).collect()
+}
+
+/// Makes multipart/mixed of a multipart that is signed or encrypted in name only.
+pub(super) fn relabel_as_mixed(tree: &mut DraftTree<'_>, index: usize) -> Result<(), BuildError> {
+    let mut media = MediaType::read(&tree[index].header().content_type());
+    media.essence = "multipart/mixed".into();
+    media.remove("protocol");
+    media.remove("micalg");
+    set_type(tree, index, &media)
+}
+
+fn set_type(tree: &mut DraftTree<'_>, index: usize, media: &MediaType) -> Result<(), BuildError> {
+    let mut field = Vec::new();
+    media.write(&mut field, false)?;
+    tree[index].fields_mut().set("Content-Type", &field);
+    Ok(())
+}
+
+fn describe_root(
+    tree: &mut DraftTree<'_>,
+    related: usize,
+    root: usize,
+    root_type: String,
+) -> Result<(), BuildError> {
+    let mut media = MediaType::read(&tree[related].header().content_type());
+    media.set("type", root_type);
+    if media.get("start").is_some_and(|id| tree.part_with_id([root], id).is_none()) {
+        media.remove("start");
+        media.remove("start-info");
+    }
+    set_type(tree, related, &media)
 }

@@ -1,16 +1,11 @@
 //! Changing a draft. The edits of the whole message are here, and those of one entity in `entity`.
 
 mod entity;
-mod entity_fields;
-mod field_rules;
 mod footer;
 mod guard;
-mod leaf_ops;
-mod packed_body;
+mod ops;
 mod reencode;
 mod strip;
-mod structure;
-mod tree_ops;
 mod view;
 
 pub use entity::DraftEntity;
@@ -52,7 +47,7 @@ impl<'a> Draft<'a> {
     /// [`Builder::build`](super::Builder::build).
     pub fn attach(&mut self, attachment: Attachment<'a>) -> Result<&mut Self, BuildError> {
         guard::check_unsealed(self)?;
-        tree_ops::append_to_root(self, attachment.into())?;
+        ops::append_to_root(self, attachment.into())?;
         Ok(self)
     }
 
@@ -137,7 +132,7 @@ impl<'a> Draft<'a> {
     /// Puts `part` in place of all the content. Replacing the [root](Self::root) would spare the
     /// parts that edits have added around it.
     pub(crate) fn replace_content(&mut self, part: Part<'a>) -> Result<(), BuildError> {
-        tree_ops::replace(self, ROOT, part)?;
+        ops::replace(self, ROOT, part)?;
         self.tree.wrapped_root = None;
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use super::guard;
-use super::leaf_ops::{self, leaf_of};
+use super::ops::{self, leaf_of};
 use crate::codec::line_ends::to_crlf;
 use crate::codec::survey::Survey;
 use crate::compose::body::{Fidelity, MediaType, domain_of, name_charset};
@@ -191,13 +191,7 @@ pub(super) fn encode_anew(
         }
     }
     let fidelity = if has_lines { Fidelity::Lines } else { Fidelity::Data };
-    leaf_ops::set_content(
-        draft,
-        index,
-        leaf_of(bytes, fidelity),
-        relabels.then_some(&media),
-        forced,
-    )
+    ops::set_content(draft, index, leaf_of(bytes, fidelity), relabels.then_some(&media), forced)
 }
 
 /// Whether the text of a leaf became UTF-8, under its old label, when a UTF-16 file was parsed.

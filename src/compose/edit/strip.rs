@@ -2,10 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::leaf_ops::{self, leaf_of};
-use super::structure::{Invariants, relabel_as_mixed};
+use super::guard::{self, Invariants, relabel_as_mixed};
+use super::ops::{self, leaf_of};
 use super::view::{View, with_reading};
-use super::{guard, packed_body, tree_ops};
 use crate::compose::body::Fidelity;
 use crate::compose::draft::{NodeBody, ROOT};
 use crate::compose::{BuildError, Draft, Part};
@@ -206,19 +205,19 @@ fn apply(
     for (node, change) in changes {
         match change {
             Change::Remove => remove(draft, node),
-            Change::SetText(text) => leaf_ops::set_text(draft, node, text.into(), true),
+            Change::SetText(text) => ops::set_text(draft, node, text.into(), true),
             Change::Unpack { mut kept, gives_body } => {
                 if gives_body {
-                    kept.splice(..0, packed_body::unpack(draft, root)?);
+                    kept.splice(..0, ops::unpack(draft, root)?);
                 }
                 match kept.is_empty() {
                     true => remove(draft, node),
-                    false => tree_ops::replace(draft, node, Part::multipart("mixed", kept)),
+                    false => ops::replace(draft, node, Part::multipart("mixed", kept)),
                 }
             }
-            Change::Replace(part) => tree_ops::replace(draft, node, part),
+            Change::Replace(part) => ops::replace(draft, node, part),
             Change::SetBytes(bytes, fidelity) => {
-                leaf_ops::set_content(draft, node, leaf_of(bytes, fidelity), None, None)
+                ops::set_content(draft, node, leaf_of(bytes, fidelity), None, None)
             }
             Change::Enter => Ok(()),
         }?;
@@ -241,5 +240,5 @@ fn remove(draft: &mut Draft<'_>, mut node: usize) -> Result<(), BuildError> {
         }
         node = parent;
     }
-    tree_ops::replace(draft, node, Part::text(""))
+    ops::replace(draft, node, Part::text(""))
 }

@@ -1,24 +1,30 @@
-//! The one writer: a draft becomes segments, which are encoded as they are put out.
+//! The one writer: a draft becomes segments, which are encoded as they are put out, either into one
+//! buffer or in chunks of bounded size.
 
-mod chunks;
-mod encoder;
 mod flatten;
-mod leaf;
 mod outline;
-mod segment;
+
+use std::borrow::Cow;
+use std::io::{self, Read, Write};
+
 #[cfg(feature = "tokio")]
-mod tokio_writer;
+use tokio::io::{AsyncReadExt, AsyncWrite, AsyncWriteExt};
 
-use std::io::{self, Write};
+pub(crate) use flatten::{bytes_in_memory, is_lines, read_leaf};
 
-use chunks::Chunks;
-pub(crate) use flatten::{bytes_in_memory, is_lines};
-pub(crate) use leaf::read_leaf;
-
+use super::body::{Fidelity, Payload, ShrinkCheck};
 use super::draft::ROOT;
 use super::{BuildError, Draft};
+use crate::codec::line_ends::Converter;
+use crate::codec::{base64, quoted_printable};
 use crate::diagnostic::Diagnostic;
+#[cfg(feature = "tokio")]
+use crate::error::at_path;
+use crate::header::TransferEncoding;
+#[cfg(feature = "tokio")]
+use crate::reading::attachment::source::Source;
 use crate::wire::Message;
+use crate::wire::scan::LineEnd;
 
 impl Draft<'_> {
     /// Writes the message, streaming the content of files and readers. It does its own buffering.
@@ -47,7 +53,7 @@ impl Draft<'_> {
     /// As [`write_to`](Self::write_to).
     #[cfg(feature = "tokio")]
     pub async fn write_to_async(&self, out: impl tokio::io::AsyncWrite + Unpin) -> io::Result<()> {
-        tokio_writer::write(&flatten::segments(self)?, out).await
+        write(&flatten::segments(self)?, out).await
     }
 
     /// The message as bytes.
@@ -56,7 +62,7 @@ impl Draft<'_> {
     ///
     /// If an attachment cannot be read, or its reader has been used.
     pub fn to_vec(&self) -> io::Result<Vec<u8>> {
-        segment::join(&flatten::segments(self)?)
+        join(&flatten::segments(self)?)
     }
 
     /// What [`Message::diagnostics`] would find in the written message, such as a From field that
@@ -85,5 +91,200 @@ impl Draft<'_> {
         // Writing to a `String` cannot fail.
         let _ = outline::write_outline(&mut out, &self.tree);
         out
+    }
+}
+
+pub(super) enum Segment<'d> {
+    Bytes(Cow<'d, [u8]>),
+    /// A body to be encoded, in lines with this end.
+    Payload(&'d Payload<'d>, LineEnd),
+}
+
+impl Segment<'_> {
+    pub(super) fn ends_in_cr(&self) -> bool {
+        match self {
+            Self::Bytes(bytes) => bytes.ends_with(b"\r"),
+            Self::Payload(payload, _) => {
+                payload.encoding == TransferEncoding::Binary
+                    && payload.source.held().ends_with(b"\r")
+            }
+        }
+    }
+}
+
+/// All of `segments` in one buffer.
+pub(super) fn join(segments: &[Segment<'_>]) -> io::Result<Vec<u8>> {
+    let size = |segment: &Segment<'_>| match segment {
+        Segment::Bytes(bytes) => bytes.len(),
+        // Enough for base64 and, as it is chosen only when smaller, for quoted-printable.
+        Segment::Payload(payload, _) => payload.source.held().len() / 5 * 7 + 512,
+    };
+    let mut out = Vec::with_capacity(segments.iter().map(size).sum());
+    for segment in segments {
+        match segment {
+            Segment::Bytes(bytes) => out.extend_from_slice(bytes),
+            Segment::Payload(payload, newline) => {
+                let encoder = BodyEncoder::new(payload.encoding, payload.fidelity, *newline);
+                encoder.whole(&payload.read_all()?, &mut out);
+            }
+        }
+    }
+    Ok(out)
+}
+
+/// How much is encoded at a time: whole base64 lines, and small enough to stay in the cache.
+pub(super) const CHUNK: usize = 57 * 768;
+
+pub(super) struct Chunks<'p> {
+    segments: std::slice::Iter<'p, Segment<'p>>,
+    current: Option<(Box<dyn Read + Send + 'p>, BodyEncoder, ShrinkCheck<'p>)>,
+    chunk: Vec<u8>,
+}
+
+impl<'p> Chunks<'p> {
+    /// Fails on a spent reader before anything is written.
+    pub(super) fn new(segments: &'p [Segment<'p>]) -> io::Result<Self> {
+        for segment in segments {
+            if let Segment::Payload(payload, _) = segment {
+                payload.source.check_unspent()?;
+            }
+        }
+        Ok(Self { segments: segments.iter(), current: None, chunk: Vec::new() })
+    }
+
+    /// Replaces the bytes of `out` by the next ones, and says whether there were any.
+    pub(super) fn fill(&mut self, out: &mut Vec<u8>) -> io::Result<bool> {
+        out.clear();
+        while out.len() < CHUNK {
+            if let Some((reader, encoder, check)) = &mut self.current {
+                self.chunk.clear();
+                reader.take(CHUNK as u64).read_to_end(&mut self.chunk)?;
+                check.count(self.chunk.len());
+                encoder.push(&self.chunk, out);
+                if let Some((_, encoder, check)) =
+                    self.current.take_if(|_| self.chunk.len() < CHUNK)
+                {
+                    check.finish()?;
+                    encoder.finish(out);
+                }
+                continue;
+            }
+            match self.segments.next() {
+                Some(Segment::Bytes(bytes)) if bytes.len() < CHUNK => out.extend_from_slice(bytes),
+                Some(Segment::Bytes(bytes)) => {
+                    self.current =
+                        Some((Box::new(&**bytes), BodyEncoder::VERBATIM, ShrinkCheck::default()))
+                }
+                Some(Segment::Payload(payload, newline)) => {
+                    let encoder = BodyEncoder::new(payload.encoding, payload.fidelity, *newline);
+                    let check = payload.shrink_check();
+                    self.current = Some((payload.source.open()?, encoder, check));
+                }
+                None => break,
+            }
+        }
+        Ok(!out.is_empty())
+    }
+}
+
+#[cfg(feature = "tokio")]
+pub(super) async fn write(
+    segments: &[Segment<'_>],
+    mut out: impl AsyncWrite + Unpin,
+) -> io::Result<()> {
+    Chunks::new(segments)?;
+    let is_file = |segment: &Segment<'_>| matches!(segment, Segment::Payload(it, _) if matches!(it.source, Source::File(_)));
+    let (mut buffer, mut chunk) = (Vec::new(), vec![0; CHUNK]);
+    for run in segments.chunk_by(|a, b| !is_file(a) && !is_file(b)) {
+        if let [Segment::Payload(payload, newline)] = run
+            && let Source::File(path) = &payload.source
+        {
+            let mut check = payload.shrink_check();
+            let mut file =
+                tokio::fs::File::open(path).await.map_err(|error| at_path(path, error))?;
+            let mut encoder = BodyEncoder::new(payload.encoding, payload.fidelity, *newline);
+            buffer.clear();
+            while let count @ 1.. = file.read(&mut chunk).await? {
+                check.count(count);
+                encoder.push(&chunk[..count], &mut buffer);
+                out.write_all(&buffer).await?;
+                buffer.clear();
+            }
+            check.finish()?;
+            encoder.finish(&mut buffer);
+            out.write_all(&buffer).await?;
+        } else {
+            let mut chunks = Chunks::new(run)?;
+            while chunks.fill(&mut buffer)? {
+                out.write_all(&buffer).await?;
+            }
+        }
+    }
+    out.flush().await
+}
+
+/// A transfer encoding, followed by a change of line ends where one is needed.
+pub(super) struct BodyEncoder {
+    codec: Codec,
+    lines: Option<Converter>,
+}
+
+enum Codec {
+    Identity,
+    Base64(base64::Encoder),
+    QuotedPrintable(quoted_printable::Encoder),
+}
+
+impl BodyEncoder {
+    pub(super) const VERBATIM: Self = Self { codec: Codec::Identity, lines: None };
+
+    pub(super) fn new(encoding: TransferEncoding, fidelity: Fidelity, newline: LineEnd) -> Self {
+        let codec = match encoding {
+            TransferEncoding::Binary => return Self::VERBATIM,
+            TransferEncoding::Base64 => Codec::Base64(base64::Encoder::new()),
+            TransferEncoding::QuotedPrintable => {
+                Codec::QuotedPrintable(quoted_printable::Encoder::new(fidelity.mode()))
+            }
+            _ => Codec::Identity,
+        };
+        let converts = newline != LineEnd::CrLf || matches!(codec, Codec::Identity);
+        Self { codec, lines: converts.then(|| Converter::new(newline.bytes(), false)) }
+    }
+
+    /// Encodes a whole body in one call.
+    pub(super) fn whole(mut self, input: &[u8], out: &mut Vec<u8>) {
+        if let Self { codec: Codec::QuotedPrintable(encoder), lines: None } = self {
+            return encoder.whole(input, out);
+        }
+        self.push(input, out);
+        self.finish(out);
+    }
+
+    pub(super) fn push(&mut self, input: &[u8], out: &mut Vec<u8>) {
+        let mut encoded = Vec::new();
+        let target = if self.lines.is_some() { &mut encoded } else { &mut *out };
+        match (&mut self.codec, &mut self.lines) {
+            (Codec::Identity, Some(lines)) => return lines.push(input, out),
+            (Codec::Identity, None) => target.extend_from_slice(input),
+            (Codec::Base64(encoder), _) => encoder.push(input, target),
+            (Codec::QuotedPrintable(encoder), _) => encoder.push(input, target),
+        }
+        if let Some(lines) = &mut self.lines {
+            lines.push(&encoded, out);
+        }
+    }
+
+    pub(super) fn finish(self, out: &mut Vec<u8>) {
+        let mut encoded = Vec::new();
+        let target = if self.lines.is_some() { &mut encoded } else { &mut *out };
+        match self.codec {
+            Codec::Identity => {}
+            Codec::Base64(encoder) => encoder.finish(target),
+            Codec::QuotedPrintable(encoder) => encoder.finish(target),
+        }
+        if let Some(mut lines) = self.lines {
+            lines.push(&encoded, out);
+            lines.finish(out);
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{Result, Write};
 
-use super::leaf::read_leaf;
+use super::flatten::read_leaf;
 use crate::compose::draft::{DraftTree, NodeBody};
 use crate::wire::{Entity, Header};
 

@@ -8,7 +8,7 @@ use crate::header::{FieldError, TransferEncoding};
 
 /// Why a message cannot be built or edited as asked. A failed edit leaves the draft as it was.
 ///
-/// The wording of the `reason`, `what` and `problem` fields may change.
+/// The wording of the `reason`, `what`, `problem` and `remedy` fields may change.
 #[derive(Debug, thiserror::Error)]
 #[error("{}; {}", self.problem(), self.remedy())]
 #[non_exhaustive]
@@ -69,8 +69,10 @@ pub enum BuildError {
         field: String,
         /// Its value.
         value: String,
-        /// What is wrong, and the remedy.
+        /// What is wrong and the remedy, joined by `; `.
         problem: String,
+        /// The remedy alone.
+        remedy: String,
     },
     /// The content of a `message/rfc822` part cannot be read as a message.
     NotAMessage(ParseError),
@@ -85,8 +87,10 @@ pub enum BuildError {
     WrongEntity {
         /// The path of the entity.
         path: String,
-        /// What is wrong, and the remedy.
+        /// What is wrong and the remedy, joined by `; `.
         problem: String,
+        /// The remedy alone.
+        remedy: String,
     },
     /// The edit would break the signature of a signed entity.
     #[non_exhaustive]
@@ -143,9 +147,8 @@ impl BuildError {
             Self::NotInCharset { charset, character } => {
                 (format!("Content-Type: charset {charset} cannot hold {character:?}"), "use UTF-8")
             }
-            Self::Conflict { field, value, problem } => {
-                let (problem, remedy) = problem.rsplit_once("; ").unwrap_or((problem, ""));
-                (format!("{field}: {value:?} {problem}"), remedy)
+            Self::Conflict { field, value, problem, remedy } => {
+                (format!("{field}: {value:?} {}", without_remedy(problem, remedy)), remedy)
             }
             Self::NotAMessage(error) => (
                 format!(
@@ -157,9 +160,8 @@ impl BuildError {
             Self::NoSuchEntity { path } => {
                 (format!("there is no entity {path:?}"), "`Message::outline` lists the paths")
             }
-            Self::WrongEntity { path, problem } => {
-                let (problem, remedy) = problem.rsplit_once("; ").unwrap_or((problem, ""));
-                (format!("entity {path} {problem}"), remedy)
+            Self::WrongEntity { path, problem, remedy } => {
+                (format!("entity {path} {}", without_remedy(problem, remedy)), remedy)
             }
             Self::BreaksSignature { path } => {
                 (format!("the edit would break the signature of entity {path}"), ANYWAY)
@@ -181,9 +183,7 @@ impl BuildError {
         };
         (problem, remedy.into())
     }
-}
 
-impl BuildError {
     pub(crate) fn too_wide(
         transport: Transport,
         what: impl Into<String>,
@@ -192,8 +192,23 @@ impl BuildError {
         Self::TooWide { what: what.into(), transport, reason: reason.into() }
     }
 
-    pub(crate) fn conflict(field: &str, value: &str, problem: impl Into<String>) -> Self {
-        Self::Conflict { field: field.to_owned(), value: value.to_owned(), problem: problem.into() }
+    /// `problem` continues a sentence that starts with the value, such as `is missing`.
+    pub(crate) fn conflict(field: &str, value: &str, problem: &str, remedy: &str) -> Self {
+        Self::Conflict {
+            field: field.to_owned(),
+            value: value.to_owned(),
+            problem: format!("{problem}; {remedy}"),
+            remedy: remedy.to_owned(),
+        }
+    }
+
+    /// `problem` continues a sentence that starts with the entity, such as `is not text`.
+    pub(crate) fn wrong_entity(path: String, problem: &str, remedy: &str) -> Self {
+        Self::WrongEntity {
+            path,
+            problem: format!("{problem}; {remedy}"),
+            remedy: remedy.to_owned(),
+        }
     }
 }
 
@@ -204,4 +219,9 @@ impl From<BuildError> for io::Error {
             error => Self::new(io::ErrorKind::InvalidInput, error),
         }
     }
+}
+
+/// The start of a `problem` field, which ends in `; ` and the remedy.
+fn without_remedy<'p>(problem: &'p str, remedy: &str) -> &'p str {
+    problem.strip_suffix(remedy).and_then(|it| it.strip_suffix("; ")).unwrap_or(problem)
 }

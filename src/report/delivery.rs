@@ -233,14 +233,12 @@ impl<'a> DeliveryReportBuilder<'a> {
     /// sender: mail from the null sender must get no report.
     pub fn into_builder(self) -> Result<Builder<'a>, BuildError> {
         let to = self.to.clone().or_else(|| self.original.return_path()).ok_or_else(|| {
-            BuildError::conflict("Return-Path", "", "is missing; give the envelope sender to `to`")
+            let remedy = "give the envelope sender to `to`";
+            BuildError::conflict("Return-Path", "", "is missing", remedy)
         })?;
         if matches!(to.trim(), "" | "<>") {
-            return Err(BuildError::conflict(
-                "Return-Path",
-                "<>",
-                "is the null sender; send no report",
-            ));
+            let problem = "is the null sender";
+            return Err(BuildError::conflict("Return-Path", "<>", problem, "send no report"));
         }
         let status = Part::new("message/delivery-status", self.status()?);
         let returned = self.returned();
@@ -263,11 +261,8 @@ impl<'a> DeliveryReportBuilder<'a> {
 
     fn status(&self) -> Result<String, BuildError> {
         if self.recipients.is_empty() {
-            return Err(BuildError::conflict(
-                "Final-Recipient",
-                "",
-                "is missing; add one with `recipient`",
-            ));
+            let remedy = "add one with `recipient`";
+            return Err(BuildError::conflict("Final-Recipient", "", "is missing", remedy));
         }
         let mut out = StatusWriter::default();
         if let Some(id) = &self.envelope_id {
@@ -384,17 +379,14 @@ impl DeliveryAttempt {
     pub(super) fn write(&self, out: &mut StatusWriter) -> Result<(), BuildError> {
         let (action, _, classes) = self.action.entry();
         if self.address.trim().is_empty() {
-            return Err(BuildError::conflict(
-                "Final-Recipient",
-                "",
-                "is empty; give the recipient's address",
-            ));
+            let remedy = "give the recipient's address";
+            return Err(BuildError::conflict("Final-Recipient", "", "is empty", remedy));
         }
         if !status_class(&self.status).is_some_and(|class| classes.contains(&class)) {
             let example = classes.last().unwrap_or(&"5");
-            let problem =
-                format!("is no code for the action {action}; give one like {example}.0.0");
-            return Err(BuildError::conflict("Status", &self.status, problem));
+            let problem = format!("is no code for the action {action}");
+            let remedy = format!("give one like {example}.0.0");
+            return Err(BuildError::conflict("Status", &self.status, &problem, &remedy));
         }
         if let Some(original) = &self.original_address {
             out.field("Original-Recipient", &status::write(original))?;
@@ -448,11 +440,8 @@ pub(super) fn write_other_fields(
     ];
     fields.iter().try_for_each(|(name, value)| {
         if OWN.iter().any(|own| own.eq_ignore_ascii_case(name)) {
-            return Err(BuildError::conflict(
-                name,
-                value,
-                "cannot be added by name; use the method for it",
-            ));
+            let problem = "cannot be added by name";
+            return Err(BuildError::conflict(name, value, problem, "use the method for it"));
         }
         out.field(name, value)
     })

@@ -177,35 +177,25 @@ impl<'a> ReadReceiptBuilder<'a> {
         let addresses: Vec<_> =
             mailboxes.map(|it| it.address().to_owned()).filter(|it| !it.is_empty()).collect();
         let Some(first) = addresses.first() else {
-            return Err(BuildError::conflict(
-                REQUEST,
-                "",
-                "is missing, so no receipt is wanted; send none",
-            ));
+            let problem = "is missing, so no receipt is wanted";
+            return Err(BuildError::conflict(REQUEST, "", problem, "send none"));
         };
         if self.original.read_receipt().is_some() {
-            return Err(BuildError::conflict(
-                REQUEST,
-                first,
-                "is in a receipt, which must get none; send none",
-            ));
+            let problem = "is in a receipt, which must get none";
+            return Err(BuildError::conflict(REQUEST, first, problem, "send none"));
         }
         if let Some(options) = header.field(OPTIONS).map(|field| field.text())
             && options.split(';').any(is_required)
         {
-            return Err(BuildError::conflict(
-                OPTIONS,
-                &options,
-                "requires an unknown option; send no receipt",
-            ));
+            let problem = "requires an unknown option";
+            return Err(BuildError::conflict(OPTIONS, &options, problem, "send no receipt"));
         }
         let sender = self.original.return_path().unwrap_or_default();
         match addresses.iter().find(|it| !is_same_address(it, &sender)) {
-            Some(other) if self.is_sent_automatically => Err(BuildError::conflict(
-                REQUEST,
-                other,
-                "is not the Return-Path; ask the reader first",
-            )),
+            Some(other) if self.is_sent_automatically => {
+                let problem = "is not the Return-Path";
+                Err(BuildError::conflict(REQUEST, other, problem, "ask the reader first"))
+            }
             _ => Ok(addresses),
         }
     }

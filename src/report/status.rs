@@ -239,15 +239,13 @@ impl StatusWriter {
             || name.len() > LINE
             || !name.bytes().all(is_name_byte)
         {
-            return Err(BuildError::conflict(
-                name,
-                name,
-                "is no field name; use letters, digits and hyphens",
-            ));
+            let remedy = "use letters, digits and hyphens";
+            return Err(BuildError::conflict(name, name, "is no field name", remedy));
         }
         if value.len() > LONGEST || !value.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
-            let problem = "does not fit a report; use at most 900 printable ASCII characters";
-            return Err(BuildError::conflict(name, value, problem));
+            let problem = "does not fit a report";
+            let remedy = "use at most 900 printable ASCII characters";
+            return Err(BuildError::conflict(name, value, problem, remedy));
         }
         self.0.extend([name, ": ", value.trim(), "\r\n"]);
         Ok(())

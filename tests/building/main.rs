@@ -2,6 +2,7 @@
 
 mod bodies;
 mod conformance;
+mod errors;
 mod fields;
 mod options;
 mod properties;

@@ -140,7 +140,7 @@ impl EncodingRules<'_> {
         let Some(encoding) = self.forced else {
             return Ok(());
         };
-        let problem = match encoding {
+        let (problem, remedy) = match encoding {
             Base64 | QuotedPrintable if forbids_encoding(self.essence) => {
                 return Err(BuildError::EncodedComposite {
                     content_type: self.essence.to_owned(),
@@ -148,7 +148,7 @@ impl EncodingRules<'_> {
                 });
             }
             EightBit | Binary if must_be_7bit(self.essence) || is_7bit_report(self.essence) => {
-                "is forbidden on this type; use 7bit"
+                ("is forbidden on this type", "use 7bit")
             }
             EightBit | Binary if Domain::of_label(encoding) > self.placement.transport.domain() => {
                 return Err(BuildError::too_wide(
@@ -158,9 +158,9 @@ impl EncodingRules<'_> {
                 ));
             }
             SevenBit | EightBit | Binary | Base64 | QuotedPrintable => return Ok(()),
-            _ => "cannot be written; use 7bit, 8bit, binary, quoted-printable or base64",
+            _ => ("cannot be written", "use 7bit, 8bit, binary, quoted-printable or base64"),
         };
-        Err(BuildError::conflict("Content-Transfer-Encoding", encoding.name(), problem))
+        Err(BuildError::conflict("Content-Transfer-Encoding", encoding.name(), problem, remedy))
     }
 
     fn encoding(self, bytes: &[u8], survey: &Survey) -> Result<TransferEncoding, BuildError> {

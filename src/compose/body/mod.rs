@@ -37,11 +37,8 @@ impl<'a> Leaf<'a> {
             None => Charset::UTF_8,
             Some(label) => {
                 Charset::for_label(label).filter(|it| !it.is_wide()).ok_or_else(|| {
-                    BuildError::conflict(
-                        "Content-Type",
-                        label,
-                        "is no charset for mail text; use UTF-8",
-                    )
+                    let problem = "is no charset for mail text";
+                    BuildError::conflict("Content-Type", label, problem, "use UTF-8")
                 })?
             }
         };
@@ -107,10 +104,10 @@ impl<'a> Leaf<'a> {
                 .in_memory()
                 .is_some_and(|it| HeaderBuf::parse(&it, None).view().content_id().is_some())
         };
-        let problem = if media.is("multipart") {
-            "cannot be given as bytes; use `Part::multipart` or `Part::raw`"
+        let (problem, remedy) = if media.is("multipart") {
+            ("cannot be given as bytes", "use `Part::multipart` or `Part::raw`")
         } else if media.essence == "message/external-body" && !has_inner_id() {
-            "has no Content-ID; add one to the fields in its body"
+            ("has no Content-ID", "add one to the fields in its body")
         } else {
             if media.essence == "text/calendar"
                 && let Some(bytes) = self.source.in_memory()
@@ -119,7 +116,7 @@ impl<'a> Leaf<'a> {
             }
             return Ok(());
         };
-        Err(BuildError::conflict("Content-Type", &media.essence, problem))
+        Err(BuildError::conflict("Content-Type", &media.essence, problem, remedy))
     }
 }
 
@@ -198,7 +195,8 @@ impl<'a> MediaType<'a> {
             None => Err(BuildError::conflict(
                 "Content-Type",
                 &text,
-                "is no media type; write it as type/subtype",
+                "is no media type",
+                "write it as type/subtype",
             )),
         }
     }

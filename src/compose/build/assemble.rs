@@ -105,20 +105,23 @@ impl<'d, 'a> Assembler<'d, 'a> {
         for (name, value) in take(&mut part.parameters) {
             media.set(name, value);
         }
-        let refuse = |value, problem| Err(BuildError::conflict("Content-Type", value, problem));
+
         match &part.body {
-            _ if self.depth + part.levels > Limit::Depth.default_value() => {
-                refuse(&media.essence, "is nested deeper than readers allow; flatten the tree")
-            }
-            PartBody::Raw { .. } if !is_bare => {
-                refuse("Part::raw", "is copied as it is; put its fields in its bytes")
-            }
-            PartBody::Parts(_) if !media.is("multipart") => refuse(
+            _ if self.depth + part.levels > Limit::Depth.default_value() => refuse_type(
                 &media.essence,
-                "cannot hold several parts; use a multipart type, or set it on one part",
+                "is nested deeper than readers allow",
+                "flatten the tree",
+            ),
+            PartBody::Raw { .. } if !is_bare => {
+                refuse_type("Part::raw", "is copied as it is", "put its fields in its bytes")
+            }
+            PartBody::Parts(_) if !media.is("multipart") => refuse_type(
+                &media.essence,
+                "cannot hold several parts",
+                "use a multipart type, or set it on one part",
             ),
             PartBody::Parts(parts) if parts.is_empty() => {
-                refuse(&media.essence, "has no parts; give it at least one")
+                refuse_type(&media.essence, "has no parts", "give it at least one")
             }
             PartBody::Parts(_) => {
                 self.placement.rules(&media.essence, Fidelity::Lines, part.encoding).check_forced()
@@ -249,9 +252,10 @@ fn check_unrepeated<'f>(
 ) -> Result<(), BuildError> {
     let header = std::cell::LazyCell::new(|| HeaderBuf::parse(fields, None));
     let mut single = own.filter(|(name, _)| !fields.is_empty() && is_single_use(name));
-    let problem = "would be a second such field in the message; set it on the builder alone";
+    let problem = "would be a second such field in the message";
+    let remedy = "set it on the builder alone";
     match single.find(|(name, _)| header.view().field(name).is_some()) {
-        Some((name, value)) => Err(BuildError::conflict(name, &value, problem)),
+        Some((name, value)) => Err(BuildError::conflict(name, &value, problem, remedy)),
         None => Ok(()),
     }
 }
@@ -292,20 +296,20 @@ impl PartHeader<'_> {
 
 /// Refuses a type that is not registered, or that lacks a parameter.
 pub(super) fn check_type(media: &MediaType<'_>) -> Result<(), BuildError> {
-    let refuse = |problem| Err(BuildError::conflict("Content-Type", &media.essence, problem));
+    let refuse = |problem: &str, remedy| refuse_type(&media.essence, problem, remedy);
     if !media.is("text") && !media.is("multipart") && !is_registered_type(media.main_type()) {
         let remedy = "use application/octet-stream, or start it with x-";
-        return refuse(format!("has no registered top-level type; {remedy}"));
+        return refuse("has no registered top-level type", remedy);
     }
     match required_parameters(&media.essence).iter().find(|name| media.get(name).is_none()) {
         Some(name) => {
-            refuse(format!("lacks the parameter `{name}`; set it with `Part::parameter`"))
+            refuse(&format!("lacks the parameter `{name}`"), "set it with `Part::parameter`")
         }
         None if media.essence == "message/partial" => {
             let mut field = Vec::new();
             media.write(&mut field, false)?;
             if has_fault(&field, Code::InvalidFragmentNumber) {
-                return refuse("has a wrong `number` or `total`; count fragments from 1".into());
+                return refuse("has a wrong `number` or `total`", "count fragments from 1");
             }
             Ok(())
         }
@@ -322,25 +326,25 @@ pub(super) fn complete_multipart(
     domain: Domain,
 ) -> Result<(), BuildError> {
     let type_of = |part: usize| tree[part].header().content_type().essence().to_owned();
-    let refuse = |problem: &str| Err(BuildError::conflict("Content-Type", &media.essence, problem));
+    let refuse = |problem, remedy| refuse_type(&media.essence, problem, remedy);
     let (name, value) = match (&*media.essence, parts) {
         // RFC 2387 §3
         ("multipart/related", [first, ..]) => match media.get("start") {
             None => ("type", type_of(*first)),
             Some(start) => match tree.part_with_id(parts.iter().copied(), start) {
                 Some(root) => ("type", type_of(root)),
-                None => return refuse("has a `start` that is no part's Content-ID; correct it"),
+                None => return refuse("has a `start` that is no part's Content-ID", "correct it"),
             },
         },
         // RFC 1847 §2
         ("multipart/signed", [_, _]) if domain > Domain::SevenBit => {
-            return refuse("may hold only 7bit content; sign what `Part::to_vec` gives");
+            return refuse("may hold only 7bit content", "sign what `Part::to_vec` gives");
         }
         ("multipart/signed", [_, control]) | ("multipart/encrypted", [control, _]) => {
             ("protocol", type_of(*control))
         }
         ("multipart/signed" | "multipart/encrypted", _) => {
-            return refuse("needs exactly two parts; put the content in one multipart");
+            return refuse("needs exactly two parts", "put the content in one multipart");
         }
         // RFC 6522 §3
         ("multipart/report", [_, status, ..]) => match type_of(*status).strip_prefix("message/") {
@@ -373,10 +377,13 @@ pub(super) fn prepare<'a>(
     mut above: Vec<u8>,
     placement: &Placement,
 ) -> Result<(HeaderBytes<'a>, Payload<'a>), BuildError> {
-    let refuse = |problem| Err(BuildError::conflict("Content-Type", "Part::raw", problem));
+    let refuse = |problem, remedy| refuse_type("Part::raw", problem, remedy);
     let (end, body) = (header.outline.header.end, header.outline.body);
     if end == body {
-        return refuse("has no blank line after its fields; give a whole entity, header and body");
+        return refuse(
+            "has no blank line after its fields",
+            "give a whole entity, header and body",
+        );
     }
     let (of_bytes, reason) = domain_of(&Survey::of(&bytes), Fidelity::Data);
     let domain = of_bytes.max(Domain::of_label(header.outline.label));
@@ -385,7 +392,7 @@ pub(super) fn prepare<'a>(
         return Err(BuildError::too_wide(placement.transport, WHAT, reason));
     }
     if placement.rules(WHAT, Fidelity::Data, None).holds_delimiter(&bytes, domain.label()) {
-        return refuse("holds the boundary of the multipart around it; put it in another one");
+        return refuse("holds the boundary of the multipart around it", "put it in another one");
     }
     if !was_received {
         if let Some(declared) = header.view().declared_type() {
@@ -421,4 +428,8 @@ fn check_label(entity: Entity<'_>) -> Result<(), BuildError> {
         return Err(BuildError::DoesNotFit { content_type, encoding, reason: reason.into() });
     }
     Ok(())
+}
+
+fn refuse_type<T>(value: &str, problem: &str, remedy: &str) -> Result<T, BuildError> {
+    Err(BuildError::conflict("Content-Type", value, problem, remedy))
 }

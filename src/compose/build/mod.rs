@@ -252,8 +252,9 @@ impl<'a> Builder<'a> {
         if let Some((name, value)) = resent
             && has_fault(draft.header().raw(), Code::IncompleteResent)
         {
-            let problem = "is in an incomplete block; give one Resent-From and one Resent-Date";
-            return Err(BuildError::conflict(&name, &value, problem));
+            let problem = "is in an incomplete block";
+            let remedy = "give one Resent-From and one Resent-Date";
+            return Err(BuildError::conflict(&name, &value, problem, remedy));
         }
         Ok(draft)
     }

@@ -47,7 +47,7 @@ impl<'d, 'a> DraftEntity<'d, 'a> {
     pub fn set_text(&mut self, text: impl Into<Cow<'a, str>>) -> Result<&mut Self, BuildError> {
         let index = self.content();
         if !self.draft.tree[index].header().outline.is_text() {
-            return Err(self.wrong("is not text; choose a text part, or replace this one"));
+            return Err(self.wrong("is not text", "choose a text part, or replace this one"));
         }
         ops::replace_text(self.draft, index, text.into())?;
         Ok(self)
@@ -59,7 +59,7 @@ impl<'d, 'a> DraftEntity<'d, 'a> {
     pub fn set_body(&mut self, content: impl IntoBytes<'a>) -> Result<&mut Self, BuildError> {
         let index = self.content();
         if self.draft.tree[index].is_container() {
-            return Err(self.wrong("is a container; choose a leaf inside it, or replace it"));
+            return Err(self.wrong("is a container", "choose a leaf inside it, or replace it"));
         }
         let header = self.draft.tree[index].header();
         let fidelity = if forbids_encoding(header.content_type().essence()) {
@@ -80,7 +80,7 @@ impl<'d, 'a> DraftEntity<'d, 'a> {
     pub fn add(&mut self, part: impl Into<Part<'a>>) -> Result<&mut Self, BuildError> {
         let index = self.content();
         if !self.draft.tree[index].is_multipart() {
-            return Err(self.wrong("is not a multipart; choose one, or attach to the draft"));
+            return Err(self.wrong("is not a multipart", "choose one, or attach to the draft"));
         }
         guard::preserving(self.draft, [index], |it| ops::append(it, index, part.into()))?;
         Ok(self)
@@ -97,8 +97,8 @@ impl<'d, 'a> DraftEntity<'d, 'a> {
     /// Removes a part. The last part of a multipart is replaced by an empty text.
     pub fn remove(self) -> Result<(), BuildError> {
         if self.draft.tree.is_message(self.index) {
-            return Err(self
-                .wrong("is a whole message; remove the part that holds it, or a part inside it"));
+            let remedy = "remove the part that holds it, or a part inside it";
+            return Err(self.wrong("is a whole message", remedy));
         }
         let parent = self.draft.tree[self.index].parent;
         guard::preserving(self.draft, parent, |it| ops::remove(it, self.index))
@@ -109,11 +109,8 @@ impl<'d, 'a> DraftEntity<'d, 'a> {
         self.draft.tree.content_of(self.index)
     }
 
-    pub(super) fn wrong(&self, problem: &str) -> BuildError {
-        BuildError::WrongEntity {
-            path: self.draft.tree.path(self.index),
-            problem: problem.to_owned(),
-        }
+    fn wrong(&self, problem: &str, remedy: &str) -> BuildError {
+        BuildError::wrong_entity(self.draft.tree.path(self.index), problem, remedy)
     }
 }
 
@@ -130,8 +127,9 @@ impl DraftEntity<'_, '_> {
         if name.eq_ignore_ascii_case("Content-Transfer-Encoding") {
             let encoding = TransferEncoding::parse(value.as_bytes());
             if self.draft.tree[self.index].is_container() {
-                let problem = "cannot be set on a container; re-encode the draft for a transport";
-                return Err(BuildError::conflict(name, value, problem));
+                let problem = "cannot be set on a container";
+                let remedy = "re-encode the draft for a transport";
+                return Err(BuildError::conflict(name, value, problem, remedy));
             }
             reencode::encode_anew(self.draft, self.index, Some(encoding))?;
             return Ok(self);
@@ -211,7 +209,7 @@ impl DraftEntity<'_, '_> {
     ) -> Result<&mut Self, BuildError> {
         let Some(old) = self.header().fields_named(name).nth(n) else {
             let count = self.header().fields_named(name).count();
-            return Err(self.wrong(&format!("has {count} {name:?} fields; count them from 0")));
+            return Err(self.wrong(&format!("has {count} {name:?} fields"), "count them from 0"));
         };
         // Of repeated fields the first counts, so that is the one which must suit the body.
         let first = self.header().fields_named(name).nth(usize::from(n == 0));
@@ -233,8 +231,9 @@ impl DraftEntity<'_, '_> {
         field: &[u8],
     ) -> Result<&mut Self, BuildError> {
         if is_single_use(name) && self.header().field(name).is_some() {
-            let problem = "would be a second such field; set the field instead";
-            return Err(BuildError::conflict(name, value, problem));
+            let problem = "would be a second such field";
+            let remedy = "set the field instead";
+            return Err(BuildError::conflict(name, value, problem, remedy));
         }
         self.change_field(name, value, field, |fields| fields.insert(at, field))
     }
@@ -299,9 +298,9 @@ pub(super) fn check_change(
         "content-transfer-encoding" => node.header().transfer_encoding() == new().outline.label,
         _ => true,
     };
-    let problem =
-        "says how the body is laid out, so it cannot change alone; replace the part instead";
-    if is_same { Ok(()) } else { Err(BuildError::conflict(name, value, problem)) }
+    let problem = "says how the body is laid out, so it cannot change alone";
+    let remedy = "replace the part instead";
+    if is_same { Ok(()) } else { Err(BuildError::conflict(name, value, problem, remedy)) }
 }
 
 /// Whether the body of an entity is divided as before under a `new` type, or under none.

@@ -156,11 +156,9 @@ pub(super) fn encode_anew(
     let header = draft.tree[index].header();
     let (outline, content_type) = (header.outline, header.content_type());
     if outline.label == TransferEncoding::Unknown {
-        let problem = "has an unknown transfer encoding, so it cannot be encoded anew; remove it, or keep the transport";
-        return Err(BuildError::WrongEntity {
-            path: draft.tree.path(index),
-            problem: problem.into(),
-        });
+        let problem = "has an unknown transfer encoding, so it cannot be encoded anew";
+        let remedy = "remove it, or keep the transport";
+        return Err(BuildError::wrong_entity(draft.tree.path(index), problem, remedy));
     }
     let (mut bytes, found) =
         read_leaf(&draft.tree, index, |entity| (entity.decoded().into_owned(), entity.charset()))?;

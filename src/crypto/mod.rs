@@ -6,8 +6,8 @@
 //! |---|---|
 //! | Sign | [`Draft::sign`](crate::Draft::sign), with a function that makes a [`Signature`] |
 //! | Encrypt | [`Draft::encrypt`](crate::Draft::encrypt), with one that makes a [`Ciphertext`] |
-//! | Verify | [`Message::signed`](crate::Message::signed), which gives the bytes to check |
-//! | Decrypt | [`Message::encrypted`](crate::Message::encrypted), then [`Encrypted::open`] |
+//! | Verify | [`Message::signed`], which gives the bytes to check |
+//! | Decrypt | [`Message::encrypted`], then [`Encrypted::open`] |
 
 mod protect;
 mod transport;
@@ -25,6 +25,69 @@ use crate::package::smime::SmimeType;
 use crate::reading::ProtocolPart;
 use crate::wire::scan::HeaderBuf;
 use crate::wire::{Entity, Message, Parser};
+
+/// # Signed and encrypted mail
+impl Message<'_> {
+    /// The unverified signature over the whole body of this message.
+    ///
+    /// It is `None` if anything that a reader would see lies outside the signature, as a list's
+    /// footer or a file in the place of the signature does, or if only an attached message is
+    /// signed. [`Entity::signed`] finds those.
+    pub fn signed(&self) -> Option<Signed<'_>> {
+        // A verifier skips text around OpenPGP armor, which the reader of a file would see.
+        let mut others = self.root().children().skip(1);
+        self.root()
+            .signed()
+            .filter(|_| others.all(|part| part.protocol_part() == Some(ProtocolPart::Signature)))
+    }
+
+    /// The encrypted body of this message, if all of the body is encrypted.
+    ///
+    /// PGP/MIME that Microsoft Exchange has rewritten as multipart/mixed counts too.
+    /// [`Entity::encrypted`] finds ciphertext among other parts. Anyone can put a captured one
+    /// there, to have its plaintext quoted back to them.
+    pub fn encrypted(&self) -> Option<Encrypted<'_>> {
+        let root = self.root();
+        let Some(third) = root.children().nth(2) else { return root.encrypted() };
+        // Only in Exchange's form is a third part ciphertext.
+        let rewritten = Encrypted { entity: root, protocol: Protocol::OpenPgp, ciphertext: third };
+        (third.protocol_part() == Some(ProtocolPart::Encrypted)).then_some(rewritten)
+    }
+}
+
+/// # Signed and encrypted parts
+impl<'a> Entity<'a> {
+    /// The unverified signature that this entity holds, if it is a multipart/signed or S/MIME's
+    /// opaque signed-data.
+    pub fn signed(&self) -> Option<Signed<'a>> {
+        if self.content_type() != "multipart/signed" {
+            let opaque = Signed { protocol: Protocol::Smime, content: None, signature: *self };
+            let is_opaque = SmimeType::is_claimed_by(self.header())
+                && SmimeType::of(self.header(), &self.decoded()) == Some(SmimeType::Signed);
+            return is_opaque.then_some(opaque);
+        }
+        let mut parts = self.children();
+        let (content, signature) = (parts.next()?, parts.next()?);
+        let protocol = Protocol::of_multipart(*self, signature);
+        Some(Signed { protocol, content: Some(content), signature })
+    }
+
+    /// The ciphertext that this entity holds, if it is encrypted.
+    pub fn encrypted(&self) -> Option<Encrypted<'a>> {
+        let (protocol, ciphertext) = if self.content_type() == "multipart/encrypted" {
+            let mut parts = self.children();
+            let protocol = Protocol::of_multipart(*self, parts.next()?);
+            (
+                protocol,
+                parts.next().filter(|it| it.protocol_part() == Some(ProtocolPart::Encrypted))?,
+            )
+        } else {
+            let kind = self.message.reading().protocol_part_anywhere(self.index);
+            (kind == Some(ProtocolPart::SmimeEnveloped)).then_some((Protocol::Smime, *self))?
+        };
+        Some(Encrypted { entity: *self, protocol, ciphertext })
+    }
+}
 
 /// An entity that claims to be signed (RFC 1847 §2.1, RFC 8551 §3.5). Anyone can make one: it means
 /// nothing until you have verified the [signature](Self::signature) and compared its signer with the author.
@@ -45,38 +108,6 @@ pub struct Signed<'a> {
     /// The first part of a multipart/signed.
     content: Option<Entity<'a>>,
     signature: Entity<'a>,
-}
-
-impl Message<'_> {
-    /// The unverified signature over the whole body of this message.
-    ///
-    /// It is `None` if anything that a reader would see lies outside the signature, as a list's
-    /// footer or a file in the place of the signature does, or if only an attached message is
-    /// signed. [`Entity::signed`] finds those.
-    pub fn signed(&self) -> Option<Signed<'_>> {
-        // A verifier skips text around OpenPGP armor, which the reader of a file would see.
-        let mut others = self.root().children().skip(1);
-        self.root()
-            .signed()
-            .filter(|_| others.all(|part| part.protocol_part() == Some(ProtocolPart::Signature)))
-    }
-}
-
-impl<'a> Entity<'a> {
-    /// The unverified signature that this entity holds, if it is a multipart/signed or S/MIME's
-    /// opaque signed-data.
-    pub fn signed(&self) -> Option<Signed<'a>> {
-        if self.content_type() != "multipart/signed" {
-            let opaque = Signed { protocol: Protocol::Smime, content: None, signature: *self };
-            let is_opaque = SmimeType::is_claimed_by(self.header())
-                && SmimeType::of(self.header(), &self.decoded()) == Some(SmimeType::Signed);
-            return is_opaque.then_some(opaque);
-        }
-        let mut parts = self.children();
-        let (content, signature) = (parts.next()?, parts.next()?);
-        let protocol = Protocol::of_multipart(*self, signature);
-        Some(Signed { protocol, content: Some(content), signature })
-    }
 }
 
 impl<'a> Signed<'a> {
@@ -128,39 +159,6 @@ pub struct Encrypted<'a> {
     ciphertext: Entity<'a>,
 }
 
-impl Message<'_> {
-    /// The encrypted body of this message, if all of the body is encrypted.
-    ///
-    /// PGP/MIME that Microsoft Exchange has rewritten as multipart/mixed counts too.
-    /// [`Entity::encrypted`] finds ciphertext among other parts. Anyone can put a captured one
-    /// there, to have its plaintext quoted back to them.
-    pub fn encrypted(&self) -> Option<Encrypted<'_>> {
-        let root = self.root();
-        let Some(third) = root.children().nth(2) else { return root.encrypted() };
-        // Only in Exchange's form is a third part ciphertext.
-        let rewritten = Encrypted { entity: root, protocol: Protocol::OpenPgp, ciphertext: third };
-        (third.protocol_part() == Some(ProtocolPart::Encrypted)).then_some(rewritten)
-    }
-}
-
-impl<'a> Entity<'a> {
-    /// The ciphertext that this entity holds, if it is encrypted.
-    pub fn encrypted(&self) -> Option<Encrypted<'a>> {
-        let (protocol, ciphertext) = if self.content_type() == "multipart/encrypted" {
-            let mut parts = self.children();
-            let protocol = Protocol::of_multipart(*self, parts.next()?);
-            (
-                protocol,
-                parts.next().filter(|it| it.protocol_part() == Some(ProtocolPart::Encrypted))?,
-            )
-        } else {
-            let kind = self.message.reading().protocol_part_anywhere(self.index);
-            (kind == Some(ProtocolPart::SmimeEnveloped)).then_some((Protocol::Smime, *self))?
-        };
-        Some(Encrypted { entity: *self, protocol, ciphertext })
-    }
-}
-
 impl<'a> Encrypted<'a> {
     /// The kind of decryption that it needs.
     pub fn protocol(&self) -> Protocol {
@@ -183,7 +181,7 @@ impl<'a> Encrypted<'a> {
     ///
     /// As [`Message::parse`].
     pub fn open(&self, plaintext: &[u8]) -> Result<Message<'static>, ParseError> {
-        let plaintext = unwrapped(plaintext);
+        let plaintext = without_wrapper(plaintext);
         let inner = HeaderBuf::parse(plaintext, None);
         let body = &plaintext[inner.outline.body..];
         let has_subject = inner.view().field("Subject").is_some();
@@ -209,7 +207,7 @@ impl<'a> Encrypted<'a> {
 
 /// A sender protects the fields of a message by wrapping all of it (RFC 8551 §3.1). A message that
 /// is forwarded instead is marked so, or as a file, or has the real subject above it.
-fn unwrapped(plaintext: &[u8]) -> &[u8] {
+fn without_wrapper(plaintext: &[u8]) -> &[u8] {
     let wrapper = HeaderBuf::parse(plaintext, None);
     let (header, media) = (wrapper.view(), wrapper.view().content_type());
     let is_forward = media.parameter("forwarded").is_some_and(|it| !it.eq_ignore_ascii_case("no"))
@@ -237,7 +235,7 @@ pub enum Protocol {
 impl Protocol {
     /// That of a multipart/signed or multipart/encrypted. Its `control` part has the same type as
     /// the parameter (RFC 1847 §2), and so serves where that is missing.
-    pub(super) fn of_multipart(multipart: Entity<'_>, control: Entity<'_>) -> Self {
+    fn of_multipart(multipart: Entity<'_>, control: Entity<'_>) -> Self {
         let parameter = multipart.content_type().parameter("protocol");
         let name = parameter.map_or_else(
             || control.content_type().essence().to_owned(),

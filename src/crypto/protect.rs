@@ -8,6 +8,7 @@ use crate::compose::{Draft, Part};
 use crate::header::TransferEncoding;
 use crate::package::smime::SmimeType;
 
+/// # Signing and encrypting
 impl Draft<'_> {
     /// Makes the content safe for transport, gives its exact bytes to `signer`, and wraps both in
     /// a multipart/signed. Fields other than `Content-*` stay outside, unsigned.
@@ -60,44 +61,9 @@ impl Draft<'_> {
     }
 }
 
-/// The hash function that a signature was made with, which the `micalg` parameter names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Digest {
-    /// SHA-224.
-    Sha224,
-    /// SHA-256.
-    Sha256,
-    /// SHA-384.
-    Sha384,
-    /// SHA-512.
-    Sha512,
-}
-
-impl Digest {
-    fn bits(self) -> u16 {
-        match self {
-            Self::Sha224 => 224,
-            Self::Sha256 => 256,
-            Self::Sha384 => 384,
-            Self::Sha512 => 512,
-        }
-    }
-}
-
-/// A detached signature, which the signer of [`Draft::sign`](crate::Draft::sign) returns.
+/// A detached signature, which the signer of [`Draft::sign`] returns.
 #[derive(Clone, Debug)]
 pub struct Signature(Output, Digest);
-
-/// Encrypted content, which the function given to [`Draft::encrypt`](crate::Draft::encrypt) returns.
-#[derive(Clone, Debug)]
-pub struct Ciphertext(Output);
-
-#[derive(Clone, Debug)]
-enum Output {
-    OpenPgp(Vec<u8>),
-    Smime(Vec<u8>),
-}
 
 impl Signature {
     /// An OpenPGP signature in ASCII armor.
@@ -111,7 +77,7 @@ impl Signature {
     }
 
     /// The multipart/signed of `content` and this signature.
-    pub(super) fn into_part(self, content: Vec<u8>) -> io::Result<Part<'static>> {
+    fn into_part(self, content: Vec<u8>) -> io::Result<Part<'static>> {
         let bits = self.1.bits();
         let (protocol, micalg, signature) = match self.0 {
             Output::OpenPgp(armored) => {
@@ -134,6 +100,10 @@ impl Signature {
     }
 }
 
+/// Encrypted content, which the function given to [`Draft::encrypt`] returns.
+#[derive(Clone, Debug)]
+pub struct Ciphertext(Output);
+
 impl Ciphertext {
     /// An OpenPGP message in ASCII armor.
     pub fn open_pgp(armored: impl Into<Vec<u8>>) -> Self {
@@ -145,7 +115,7 @@ impl Ciphertext {
         Self(Output::Smime(cms.into()))
     }
 
-    pub(super) fn into_part(self) -> io::Result<Part<'static>> {
+    fn into_part(self) -> io::Result<Part<'static>> {
         match self.0 {
             Output::OpenPgp(armored) => {
                 let control = "Content-Type: application/pgp-encrypted\r\n\r\nVersion: 1\r\n";
@@ -163,6 +133,37 @@ impl Ciphertext {
                 let part = cms_part("application/pkcs7-mime", "smime.p7m", cms);
                 Ok(part.parameter("smime-type", kind.name()))
             }
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Output {
+    OpenPgp(Vec<u8>),
+    Smime(Vec<u8>),
+}
+
+/// The hash function that a signature was made with, which the `micalg` parameter names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Digest {
+    /// SHA-224.
+    Sha224,
+    /// SHA-256.
+    Sha256,
+    /// SHA-384.
+    Sha384,
+    /// SHA-512.
+    Sha512,
+}
+
+impl Digest {
+    fn bits(self) -> u16 {
+        match self {
+            Self::Sha224 => 224,
+            Self::Sha256 => 256,
+            Self::Sha384 => 384,
+            Self::Sha512 => 512,
         }
     }
 }

@@ -10,13 +10,7 @@ use crate::wire::entity::canonical::{Piece, Visit};
 use crate::wire::scan::{Shape, is_blank};
 use crate::wire::{Entity, Parser};
 
-const LABEL: &str = "Content-Transfer-Encoding";
-
-/// Appends a field that has CRLF line ends, and ends its last line if that is not done.
-pub(super) fn push_field(out: &mut Vec<u8>, field: &[u8]) {
-    out.extend_from_slice(field.strip_suffix(b"\r\n").unwrap_or(field));
-    out.extend_from_slice(b"\r\n");
-}
+const TRANSFER_ENCODING: &str = "Content-Transfer-Encoding";
 
 /// The `Content-*` fields and the body of a draft, as one entity with CRLF line ends.
 pub(super) fn content_of(draft: &Draft<'_>) -> io::Result<Vec<u8>> {
@@ -86,8 +80,8 @@ fn encode_leaves(content: &[u8], may_break_signatures: bool) -> io::Result<Vec<u
         {
             let mut leaf = draft.entity(&entity.path())?;
             // Quoted-printable is refused for a text with a line that starts like a delimiter.
-            if leaf.set_field(LABEL, encoding.name()).is_err() {
-                leaf.set_field(LABEL, TransferEncoding::Base64.name())?;
+            if leaf.set_field(TRANSFER_ENCODING, encoding.name()).is_err() {
+                leaf.set_field(TRANSFER_ENCODING, TransferEncoding::Base64.name())?;
             }
         }
     }
@@ -118,6 +112,12 @@ fn safe_encoding(entity: Entity<'_>) -> Option<TransferEncoding> {
 fn is_signed_content(entity: Entity<'_>) -> bool {
     entity.node().number() == 1
         && entity.parent().is_some_and(|it| it.content_type() == "multipart/signed")
+}
+
+/// Appends a field that has CRLF line ends, and ends its last line if that is not done.
+pub(super) fn push_field(out: &mut Vec<u8>, field: &[u8]) {
+    out.extend_from_slice(field.strip_suffix(b"\r\n").unwrap_or(field));
+    out.extend_from_slice(b"\r\n");
 }
 
 /// Appends lines that cannot be encoded, without their last blanks and with `from` for `From `.

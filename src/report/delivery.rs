@@ -1,7 +1,9 @@
 //! Reads and builds delivery reports (RFC 3464, RFC 6533).
 
-use super::status::{self, Fields, StatusWriter, answer, keyword, one_line, split_type};
-use super::{returned_message_id, status_parts};
+use super::status::{
+    Fields, StatusWriter, keyword, one_line, read_address, split_type, typed_address,
+};
+use super::{answer, returned_message_id, status_parts};
 use crate::compose::{BuildError, Builder, Part, Transport};
 use crate::header::DateTime;
 use crate::wire::Message;
@@ -25,49 +27,7 @@ pub struct DeliveryReport {
     original_message_id: Option<String>,
 }
 
-/// The outcome of a delivery to one recipient.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct RecipientStatus {
-    fields: Fields,
-    address: String,
-    original_address: Option<String>,
-}
-
-impl Message<'_> {
-    /// The delivery report in this message, with the recipients of all its status parts. One
-    /// inside an attached message does not count, nor does a bounce that is only prose.
-    pub fn delivery_report(&self) -> Option<DeliveryReport> {
-        let types = &["message/delivery-status", "message/global-delivery-status"];
-        let mut parts = status_parts(self, types).peekable();
-        parts.peek()?;
-        let mut report = DeliveryReport {
-            fields: Fields::default(),
-            recipients: Vec::new(),
-            original_message_id: returned_message_id(self),
-        };
-        for part in parts {
-            let mut is_first = true;
-            Fields::read_groups(part, &PER_RECIPIENT, |fields| {
-                report.add(fields, std::mem::take(&mut is_first));
-            });
-        }
-        Some(report)
-    }
-}
-
 impl DeliveryReport {
-    fn add(&mut self, fields: Fields, is_first: bool) {
-        let Some(address) = status::recipient(&fields) else {
-            return self.fields.append(fields);
-        };
-        // The blank line between the fields of the message and the first recipient is often missing.
-        if is_first {
-            self.fields.append(fields.clone());
-        }
-        let original_address = fields.content("Original-Recipient").map(status::read);
-        self.recipients.push(RecipientStatus { fields, address, original_address });
-    }
-
     /// The recipients that it reports on.
     pub fn recipients(&self) -> &[RecipientStatus] {
         &self.recipients
@@ -92,6 +52,44 @@ impl DeliveryReport {
     pub fn field(&self, name: &str) -> Option<&str> {
         self.fields.text(name)
     }
+
+    pub(super) fn read(message: &Message<'_>) -> Option<Self> {
+        let types = &["message/delivery-status", "message/global-delivery-status"];
+        let mut parts = status_parts(message, types).peekable();
+        parts.peek()?;
+        let mut report = Self {
+            fields: Fields::default(),
+            recipients: Vec::new(),
+            original_message_id: returned_message_id(message),
+        };
+        for part in parts {
+            let mut is_first = true;
+            Fields::read_groups(part, &PER_RECIPIENT, |fields| {
+                report.add(fields, std::mem::take(&mut is_first));
+            });
+        }
+        Some(report)
+    }
+
+    fn add(&mut self, fields: Fields, is_first: bool) {
+        let Some(address) = fields.recipient() else {
+            return self.fields.append(fields);
+        };
+        // The blank line between the fields of the message and the first recipient is often missing.
+        if is_first {
+            self.fields.append(fields.clone());
+        }
+        let original_address = fields.content("Original-Recipient").map(read_address);
+        self.recipients.push(RecipientStatus { fields, address, original_address });
+    }
+}
+
+/// The outcome of a delivery to one recipient.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RecipientStatus {
+    fields: Fields,
+    address: String,
+    original_address: Option<String>,
 }
 
 impl RecipientStatus {
@@ -295,42 +293,13 @@ impl<'a> DeliveryReportBuilder<'a> {
     }
 }
 
-/// What a server did with a message for one recipient (RFC 3464 §2.3.3).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Action {
-    /// It has given up.
-    Failed,
-    /// It will try again.
-    Delayed,
-    /// It delivered the message.
-    Delivered,
-    /// It passed the message to a system that sends no reports.
-    Relayed,
-    /// It delivered the message to an alias, which sent it on to several addresses.
-    Expanded,
-}
-
-impl Action {
-    /// The keyword, what it means, and the classes of status code that go with it.
-    fn entry(self) -> (&'static str, &'static str, &'static [&'static str]) {
-        match self {
-            Self::Failed => ("failed", "could not be delivered to", &["4", "5"]),
-            Self::Delayed => ("delayed", "has not yet been delivered to", &["4"]),
-            Self::Delivered => ("delivered", "was delivered to", &["2"]),
-            Self::Relayed => ("relayed", "was passed on towards", &["2"]),
-            Self::Expanded => ("expanded", "was sent on to the members of", &["2"]),
-        }
-    }
-}
-
 /// How delivery to one recipient went, for
 /// [`DeliveryReportBuilder::recipient`](super::DeliveryReportBuilder::recipient).
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct DeliveryAttempt {
     address: String,
-    pub(super) action: Action,
+    action: Action,
     status: String,
     original_address: Option<String>,
     remote_mta: Option<String>,
@@ -376,7 +345,7 @@ impl DeliveryAttempt {
         self
     }
 
-    pub(super) fn write(&self, out: &mut StatusWriter) -> Result<(), BuildError> {
+    fn write(&self, out: &mut StatusWriter) -> Result<(), BuildError> {
         let (action, _, classes) = self.action.entry();
         if self.address.trim().is_empty() {
             let remedy = "give the recipient's address";
@@ -389,9 +358,9 @@ impl DeliveryAttempt {
             return Err(BuildError::conflict("Status", &self.status, &problem, &remedy));
         }
         if let Some(original) = &self.original_address {
-            out.field("Original-Recipient", &status::write(original))?;
+            out.field("Original-Recipient", &typed_address(original))?;
         }
-        out.field("Final-Recipient", &status::write(&self.address))?;
+        out.field("Final-Recipient", &typed_address(&self.address))?;
         out.field("Action", action)?;
         out.field("Status", &self.status)?;
         if let Some(host) = &self.remote_mta {
@@ -403,12 +372,41 @@ impl DeliveryAttempt {
         write_other_fields(&self.fields, out)
     }
 
-    pub(super) fn sentence(&self) -> String {
+    fn sentence(&self) -> String {
         let mut sentence = format!("Your message {} {}.\n", self.action.entry().1, self.address);
         if let Some(reply) = &self.diagnostic_code {
             sentence.extend(["The server said: ", &one_line(reply), "\n"]);
         }
         sentence
+    }
+}
+
+/// What a server did with a message for one recipient (RFC 3464 §2.3.3).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Action {
+    /// It has given up.
+    Failed,
+    /// It will try again.
+    Delayed,
+    /// It delivered the message.
+    Delivered,
+    /// It passed the message to a system that sends no reports.
+    Relayed,
+    /// It delivered the message to an alias, which sent it on to several addresses.
+    Expanded,
+}
+
+impl Action {
+    /// The keyword, what it means, and the classes of status code that go with it.
+    fn entry(self) -> (&'static str, &'static str, &'static [&'static str]) {
+        match self {
+            Self::Failed => ("failed", "could not be delivered to", &["4", "5"]),
+            Self::Delayed => ("delayed", "has not yet been delivered to", &["4"]),
+            Self::Delivered => ("delivered", "was delivered to", &["2"]),
+            Self::Relayed => ("relayed", "was passed on towards", &["2"]),
+            Self::Expanded => ("expanded", "was sent on to the members of", &["2"]),
+        }
     }
 }
 
@@ -423,7 +421,7 @@ fn status_class(status: &str) -> Option<&str> {
 }
 
 /// Writes the fields that the caller added by name.
-pub(super) fn write_other_fields(
+fn write_other_fields(
     fields: &[(String, String)],
     out: &mut StatusWriter,
 ) -> Result<(), BuildError> {

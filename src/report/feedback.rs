@@ -23,14 +23,6 @@ pub struct FeedbackReport {
     original_message_id: Option<String>,
 }
 
-impl Message<'_> {
-    /// The abuse report in this message. One inside an attached message does not count.
-    pub fn feedback_report(&self) -> Option<FeedbackReport> {
-        let fields = Fields::read_all(status_parts(self, &["message/feedback-report"]))?;
-        Some(FeedbackReport { fields, original_message_id: returned_message_id(self) })
-    }
-}
-
 impl FeedbackReport {
     /// `abuse`, `fraud`, `virus`, `other`, `not-spam` or `auth-failure`, or another word as it
     /// was written.
@@ -74,6 +66,11 @@ impl FeedbackReport {
     /// Every field with this name, such as `Reported-Domain` or `Reported-URI`.
     pub fn fields_named(&self, name: &str) -> impl Iterator<Item = &str> {
         self.fields.texts(name)
+    }
+
+    pub(super) fn read(message: &Message<'_>) -> Option<Self> {
+        let fields = Fields::read_all(status_parts(message, &["message/feedback-report"]))?;
+        Some(Self { fields, original_message_id: returned_message_id(message) })
     }
 }
 

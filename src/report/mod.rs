@@ -6,10 +6,6 @@
 //! | Delivery report | [`Message::delivery_report`] | [`DeliveryReportBuilder`] |
 //! | Read receipt | [`Message::read_receipt`] | [`ReadReceiptBuilder`] |
 //! | Abuse report | [`Message::feedback_report`] | |
-//!
-//! [`Message::delivery_report`]: crate::Message::delivery_report
-//! [`Message::read_receipt`]: crate::Message::read_receipt
-//! [`Message::feedback_report`]: crate::Message::feedback_report
 
 mod delivery;
 mod feedback;
@@ -21,18 +17,52 @@ pub use delivery::{
 };
 pub use feedback::FeedbackReport;
 pub use receipt::{Handling, ReadReceipt, ReadReceiptBuilder};
+use status::{citable_id, one_line};
 
+use crate::compose::Builder;
 use crate::reading::ProtocolPart;
 use crate::wire::scan::HeaderBuf;
 use crate::wire::{Entity, Message};
 
+/// # Reports
+impl Message<'_> {
+    /// The delivery report in this message, with the recipients of all its status parts. One
+    /// inside an attached message does not count, nor does a bounce that is only prose.
+    pub fn delivery_report(&self) -> Option<DeliveryReport> {
+        DeliveryReport::read(self)
+    }
+
+    /// The read receipt in this message. One inside an attached message does not count.
+    pub fn read_receipt(&self) -> Option<ReadReceipt> {
+        ReadReceipt::read(self)
+    }
+
+    /// The abuse report in this message. One inside an attached message does not count.
+    pub fn feedback_report(&self) -> Option<FeedbackReport> {
+        FeedbackReport::read(self)
+    }
+}
+
 /// The status parts of one of these `types`, outside attached messages.
-pub(super) fn status_parts<'m>(
+fn status_parts<'m>(
     message: &'m Message<'_>,
     types: &'static [&'static str],
 ) -> impl Iterator<Item = Entity<'m>> {
     own_parts(message, types).filter(|part| {
         message.reading().protocol_part_anywhere(part.index) == Some(ProtocolPart::Status)
+    })
+}
+
+/// The Message-ID of the message that a report returns, whole or as a header.
+fn returned_message_id(report: &Message<'_>) -> Option<String> {
+    let types =
+        &["message/rfc822", "message/global", "text/rfc822-headers", "message/global-headers"];
+    own_parts(report, types).find_map(|part| match part.children().next() {
+        Some(returned) => Some(returned.header().message_id()?.into_owned()),
+        None => {
+            let header = HeaderBuf::parse(part.decoded().trim_ascii_start(), None);
+            Some(header.view().message_id()?.into_owned())
+        }
     })
 }
 
@@ -43,15 +73,15 @@ fn own_parts<'m>(
     message.own_entities().filter(|it| types.contains(&it.content_type().essence()))
 }
 
-/// The Message-ID of the message that a report returns, whole or as a header.
-pub(super) fn returned_message_id(report: &Message<'_>) -> Option<String> {
-    let types =
-        &["message/rfc822", "message/global", "text/rfc822-headers", "message/global-headers"];
-    own_parts(report, types).find_map(|part| match part.children().next() {
-        Some(returned) => Some(returned.header().message_id()?.into_owned()),
-        None => {
-            let header = HeaderBuf::parse(part.decoded().trim_ascii_start(), None);
-            Some(header.view().message_id()?.into_owned())
-        }
-    })
+/// A message in the thread of `original`, whose subject starts with `topic`.
+fn answer<'a>(original: &Message<'_>, topic: &str) -> Builder<'a> {
+    let subject = match one_line(&original.subject().unwrap_or_default()) {
+        subject if subject.is_empty() => topic.to_owned(),
+        subject => format!("{topic}: {subject}"),
+    };
+    let builder = Message::builder().subject(subject);
+    match citable_id(original) {
+        Some(id) => builder.field("In-Reply-To", id.clone()).field("References", id),
+        None => builder,
+    }
 }

@@ -1,26 +1,22 @@
 //! Reads and builds read receipts (RFC 8098).
 
-use super::status::{self, Fields, StatusWriter, answer, citable_id, first_word, keyword};
-use super::status_parts;
+use super::status::{
+    Fields, StatusWriter, citable_id, first_word, keyword, read_address, typed_address,
+    without_brackets,
+};
+use super::{answer, status_parts};
 use crate::compose::{BuildError, Builder, Part};
 use crate::header::Mailbox;
 use crate::wire::Message;
+
+const REQUEST: &str = "Disposition-Notification-To";
+const OPTIONS: &str = "Disposition-Notification-Options";
 
 /// A notice that a message was displayed or otherwise dealt with.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ReadReceipt {
     fields: Fields,
     recipient: Option<String>,
-}
-
-impl Message<'_> {
-    /// The read receipt in this message. One inside an attached message does not count.
-    pub fn read_receipt(&self) -> Option<ReadReceipt> {
-        let types =
-            &["message/disposition-notification", "message/global-disposition-notification"];
-        let fields = Fields::read_all(status_parts(self, types))?;
-        Some(ReadReceipt { recipient: status::recipient(&fields), fields })
-    }
 }
 
 impl ReadReceipt {
@@ -31,7 +27,7 @@ impl ReadReceipt {
 
     /// The Message-ID that it is about, without angle brackets.
     pub fn original_message_id(&self) -> Option<&str> {
-        first_word(status::without_brackets(self.fields.content("Original-Message-ID")?))
+        first_word(without_brackets(self.fields.content("Original-Message-ID")?))
             .map(|id| id.trim_end_matches('>'))
     }
 
@@ -53,33 +49,12 @@ impl ReadReceipt {
     pub fn field(&self, name: &str) -> Option<&str> {
         self.fields.text(name)
     }
-}
 
-const REQUEST: &str = "Disposition-Notification-To";
-const OPTIONS: &str = "Disposition-Notification-Options";
-
-/// What became of a message: the `disposition-type` of RFC 8098 §3.2.6.2.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Handling {
-    /// It was shown to someone.
-    Displayed,
-    /// It was deleted, seen or not.
-    Deleted,
-    /// It was printed, forwarded or sent somewhere else, seen or not.
-    Dispatched,
-    /// A program dealt with it without showing it.
-    Processed,
-}
-
-impl Handling {
-    fn keyword(self) -> &'static str {
-        match self {
-            Self::Displayed => "displayed",
-            Self::Deleted => "deleted",
-            Self::Dispatched => "dispatched",
-            Self::Processed => "processed",
-        }
+    pub(super) fn read(message: &Message<'_>) -> Option<Self> {
+        let types =
+            &["message/disposition-notification", "message/global-disposition-notification"];
+        let fields = Fields::read_all(status_parts(message, types))?;
+        Some(Self { recipient: fields.recipient(), fields })
     }
 }
 
@@ -210,12 +185,12 @@ impl<'a> ReadReceiptBuilder<'a> {
             let value = if value.is_ascii() && value.contains(';') {
                 value.into_owned()
             } else {
-                status::write(&status::read(&value))
+                typed_address(&read_address(&value))
             };
             // The field is optional, so one that the original spoils is left out.
             out.field("Original-Recipient", &value).ok();
         }
-        out.field("Final-Recipient", &status::write(&self.reader))?;
+        out.field("Final-Recipient", &typed_address(&self.reader))?;
         if let Some(id) = citable_id(self.original) {
             out.field("Original-Message-ID", &id)?;
         }
@@ -224,6 +199,31 @@ impl<'a> ReadReceiptBuilder<'a> {
         let keyword = self.handling.keyword();
         out.field("Disposition", &format!("{action}-action/MDN-sent-{sent}; {keyword}"))?;
         Ok(out.0)
+    }
+}
+
+/// What became of a message: the `disposition-type` of RFC 8098 §3.2.6.2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Handling {
+    /// It was shown to someone.
+    Displayed,
+    /// It was deleted, seen or not.
+    Deleted,
+    /// It was printed, forwarded or sent somewhere else, seen or not.
+    Dispatched,
+    /// A program dealt with it without showing it.
+    Processed,
+}
+
+impl Handling {
+    fn keyword(self) -> &'static str {
+        match self {
+            Self::Displayed => "displayed",
+            Self::Deleted => "deleted",
+            Self::Dispatched => "dispatched",
+            Self::Processed => "processed",
+        }
     }
 }
 

@@ -4,44 +4,21 @@
 use std::fmt::Write;
 
 use crate::codec::line_ends::to_crlf;
-use crate::compose::{BuildError, Builder};
+use crate::compose::BuildError;
 use crate::header::charset::unlabelled;
 use crate::header::lexer::{LexemeKind, Lexer};
 use crate::header::rfc2045::is_token;
 use crate::header::{DateTime, Field, decode_words, write};
 use crate::wire::{Entity, Message};
 
+/// The length past which a line of free text is folded.
+const LINE: usize = 76;
+/// The longest value or word, which leaves room for a name in a line of 998 bytes.
+const LONGEST: usize = 900;
+
 /// One group of fields.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Fields(Vec<StatusField>);
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-struct StatusField {
-    name: Box<str>,
-    /// The value, unfolded and decoded.
-    text: Box<str>,
-    /// The value without its comments, if it has any.
-    content: Option<Box<str>>,
-}
-
-impl StatusField {
-    fn new(raw: &[u8], colon: usize) -> Self {
-        let field = Field::new(raw, colon, 0, None);
-        let value = field.raw_value();
-        // Comments go first, since an encoded word in one may hide a parenthesis.
-        let content = value.contains(&b'(').then(|| {
-            let pieces = Lexer::new(value)
-                .map(|it| if it.kind == LexemeKind::Comment { b" " } else { it.raw });
-            let bytes = pieces.collect::<Vec<&[u8]>>().concat();
-            decode_words(unlabelled(&bytes, None).trim()).into()
-        });
-        Self { name: field.name().into(), text: field.text().into(), content }
-    }
-
-    fn content(&self) -> &str {
-        self.content.as_deref().unwrap_or(&self.text)
-    }
-}
 
 impl Fields {
     /// The groups of a status part. One ends at a blank line or, where that was left out, when one
@@ -126,6 +103,43 @@ impl Fields {
     pub(super) fn date(&self, name: &str) -> Option<DateTime> {
         self.text(name)?.parse().ok()
     }
+
+    /// The address to which delivery was last tried, or else the one that the sender gave.
+    pub(super) fn recipient(&self) -> Option<String> {
+        let mut given = ["Final-Recipient", "Original-Recipient"]
+            .into_iter()
+            .filter_map(|name| self.content(name).map(read_address));
+        let first = given.next()?;
+        Some(if first.is_empty() { given.next().unwrap_or(first) } else { first })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct StatusField {
+    name: Box<str>,
+    /// The value, unfolded and decoded.
+    text: Box<str>,
+    /// The value without its comments, if it has any.
+    content: Option<Box<str>>,
+}
+
+impl StatusField {
+    fn new(raw: &[u8], colon: usize) -> Self {
+        let field = Field::new(raw, colon, 0, None);
+        let value = field.raw_value();
+        // Comments go first, since an encoded word in one may hide a parenthesis.
+        let content = value.contains(&b'(').then(|| {
+            let pieces = Lexer::new(value)
+                .map(|it| if it.kind == LexemeKind::Comment { b" " } else { it.raw });
+            let bytes = pieces.collect::<Vec<&[u8]>>().concat();
+            decode_words(unlabelled(&bytes, None).trim()).into()
+        });
+        Self { name: field.name().into(), text: field.text().into(), content }
+    }
+
+    fn content(&self) -> &str {
+        self.content.as_deref().unwrap_or(&self.text)
+    }
 }
 
 /// Where the colon is, if `line` starts a field.
@@ -158,20 +172,11 @@ pub(super) fn keyword<'w>(word: &'w str, known: &[&'w str]) -> &'w str {
     known.iter().find(|it| it.eq_ignore_ascii_case(word)).unwrap_or(&word)
 }
 
-/// The address to which delivery was last tried, or else the one that the sender gave.
-pub(super) fn recipient(fields: &Fields) -> Option<String> {
-    let mut given = ["Final-Recipient", "Original-Recipient"]
-        .into_iter()
-        .filter_map(|name| fields.content(name).map(read));
-    let first = given.next()?;
-    Some(if first.is_empty() { given.next().unwrap_or(first) } else { first })
-}
-
 /// The address in a value that has no comments.
-pub(super) fn read(content: &str) -> String {
+pub(super) fn read_address(content: &str) -> String {
     let (kind, address) = split_type(content);
     let address = without_brackets(address);
-    if kind.eq_ignore_ascii_case(b"utf-8") { unescape(address) } else { address.to_owned() }
+    if kind.eq_ignore_ascii_case(b"utf-8") { unescape_address(address) } else { address.to_owned() }
 }
 
 /// Takes off the angle brackets that many servers add, and any name before them.
@@ -182,7 +187,7 @@ pub(super) fn without_brackets(address: &str) -> &str {
     rest.trim_matches(['<', '>', ' '])
 }
 
-fn unescape(address: &str) -> String {
+fn unescape_address(address: &str) -> String {
     let mut pieces = address.split("\\x{");
     let mut plain = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
@@ -206,7 +211,7 @@ fn embedded_unicode_char(input: &str) -> Option<(char, &str)> {
 }
 
 /// The 7bit value for `address`: as `utf-8-addr-xtext` if it is not ASCII.
-pub(super) fn write(address: &str) -> String {
+pub(super) fn typed_address(address: &str) -> String {
     if address.is_ascii() {
         return format!("rfc822; {address}");
     }
@@ -221,11 +226,6 @@ pub(super) fn write(address: &str) -> String {
     }
     value
 }
-
-/// The length past which a line of free text is folded.
-const LINE: usize = 76;
-/// The longest value or word, which leaves room for a name in a line of 998 bytes.
-const LONGEST: usize = 900;
 
 /// The body of a status part, which must be 7bit (RFC 3464 §2.1).
 #[derive(Default)]
@@ -288,17 +288,4 @@ pub(super) fn one_line(text: &str) -> String {
 pub(super) fn citable_id(original: &Message<'_>) -> Option<String> {
     let id = original.message_id().filter(|id| id.len() + 2 <= LONGEST)?;
     Some(format!("<{}>", write::wire_id("References", &id, false).ok()?))
-}
-
-/// A message in the thread of `original`, whose subject starts with `topic`.
-pub(super) fn answer<'a>(original: &Message<'_>, topic: &str) -> Builder<'a> {
-    let subject = match one_line(&original.subject().unwrap_or_default()) {
-        subject if subject.is_empty() => topic.to_owned(),
-        subject => format!("{topic}: {subject}"),
-    };
-    let builder = Message::builder().subject(subject);
-    match citable_id(original) {
-        Some(id) => builder.field("In-Reply-To", id.clone()).field("References", id),
-        None => builder,
-    }
 }

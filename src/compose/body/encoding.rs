@@ -55,17 +55,20 @@ impl fmt::Display for Transport {
     }
 }
 
-/// The domain (7bit, 8bit or binary) of a body, and why it is not the next narrower one.
-pub(crate) fn domain_of(survey: &Survey, fidelity: Fidelity) -> (Domain, &'static str) {
-    match survey {
-        Survey { nul: true, .. } => (Domain::Binary, "NUL bytes"),
-        Survey { long_line: true, .. } => (Domain::Binary, "lines longer than 998 bytes"),
-        Survey { bare_cr: true, .. } => (Domain::Binary, "a CR that ends no line"),
-        Survey { bare_lf: true, .. } if fidelity != Fidelity::Lines => {
-            (Domain::Binary, "line ends that are not CRLF")
-        }
-        Survey { eight_bit: true, .. } => (Domain::EightBit, "8-bit bytes"),
-        _ => (Domain::SevenBit, "a wider label"),
+/// How exactly the bytes of a body must be kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fidelity {
+    /// Text, whose line breaks become CRLF.
+    Lines,
+    /// Exact bytes, which may go unencoded if they are CRLF lines.
+    Data,
+    /// Exact bytes, never sent as lines, so that saving the mail with other line ends is harmless.
+    File,
+}
+
+impl Fidelity {
+    pub(crate) fn mode(self) -> Mode {
+        if self == Self::Lines { Mode::Text } else { Mode::Binary }
     }
 }
 
@@ -220,20 +223,17 @@ impl EncodingRules<'_> {
     }
 }
 
-/// How exactly the bytes of a body must be kept.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fidelity {
-    /// Text, whose line breaks become CRLF.
-    Lines,
-    /// Exact bytes, which may go unencoded if they are CRLF lines.
-    Data,
-    /// Exact bytes, never sent as lines, so that saving the mail with other line ends is harmless.
-    File,
-}
-
-impl Fidelity {
-    pub(crate) fn mode(self) -> Mode {
-        if self == Self::Lines { Mode::Text } else { Mode::Binary }
+/// The domain (7bit, 8bit or binary) of a body, and why it is not the next narrower one.
+pub(crate) fn domain_of(survey: &Survey, fidelity: Fidelity) -> (Domain, &'static str) {
+    match survey {
+        Survey { nul: true, .. } => (Domain::Binary, "NUL bytes"),
+        Survey { long_line: true, .. } => (Domain::Binary, "lines longer than 998 bytes"),
+        Survey { bare_cr: true, .. } => (Domain::Binary, "a CR that ends no line"),
+        Survey { bare_lf: true, .. } if fidelity != Fidelity::Lines => {
+            (Domain::Binary, "line ends that are not CRLF")
+        }
+        Survey { eight_bit: true, .. } => (Domain::EightBit, "8-bit bytes"),
+        _ => (Domain::SevenBit, "a wider label"),
     }
 }
 
@@ -255,7 +255,9 @@ impl<'a> Payload<'a> {
 
     /// To be called before the source is read.
     pub(crate) fn shrink_check(&self) -> ShrinkCheck<'_> {
-        ShrinkCheck::new(&self.source, self.attached_length)
+        let path = path_of(&self.source);
+        let expected = path.map_or(0, length_on_disk).max(self.attached_length);
+        ShrinkCheck { path, expected, read: 0 }
     }
 
     pub(crate) fn read_all(&self) -> io::Result<Cow<'_, [u8]>> {
@@ -276,7 +278,7 @@ pub(crate) fn load(source: Source<'_>) -> io::Result<Source<'_>> {
     match source {
         Source::Bytes(_) | Source::Shared(_) => Ok(source),
         Source::File(_) => {
-            let payload = Payload::new(source, Fidelity::File, TransferEncoding::Binary);
+            let payload = Payload::new(source, Fidelity::File, Binary);
             Ok(Source::Bytes(payload.read_all()?.into_owned().into()))
         }
         _ => source.into_bytes().map(Source::Bytes),
@@ -291,12 +293,7 @@ pub(crate) struct ShrinkCheck<'p> {
     read: u64,
 }
 
-impl<'p> ShrinkCheck<'p> {
-    fn new(source: &'p Source<'_>, earlier_length: u64) -> Self {
-        let path = path_of(source);
-        Self { path, expected: path.map_or(0, length_on_disk).max(earlier_length), read: 0 }
-    }
-
+impl ShrinkCheck<'_> {
     pub(crate) fn count(&mut self, bytes: usize) {
         self.read += bytes as u64;
     }

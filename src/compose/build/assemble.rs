@@ -8,7 +8,7 @@ use super::part::{LeafBody, Part, PartBody};
 use crate::codec::survey::Survey;
 use crate::compose::body::{Fidelity, Leaf, MediaType, Payload, Placement, domain_of};
 use crate::compose::draft::{
-    DraftNode, DraftTree, HeaderBytes, NodeBody, new_boundary, write_label,
+    DraftNode, DraftTree, HeaderBytes, NodeBody, new_boundary, write_transfer_encoding,
 };
 use crate::compose::{BuildError, Draft, Transport};
 use crate::diagnostic::Code;
@@ -20,31 +20,6 @@ use crate::wire::check::{Domain, forbids_encoding, is_single_use, required_param
 use crate::wire::scan::{HeaderBuf, LineEnd, Options};
 use crate::wire::{Entity, Message};
 
-impl Part<'_> {
-    /// The part alone, as 7bit: the bytes to sign, and then to give to [`Part::raw`].
-    /// Each call chooses new boundaries.
-    ///
-    /// # Errors
-    ///
-    /// As [`Builder::build`](crate::Builder::build).
-    pub fn to_vec(&self) -> Result<Vec<u8>, BuildError> {
-        self.write_alone(Transport::SevenBit, false)
-    }
-
-    /// The part alone with the bytes of each leaf as they were given, as an HTTP body has them.
-    pub(crate) fn to_exact_vec(&self) -> Result<Vec<u8>, BuildError> {
-        self.write_alone(Transport::Binary, true)
-    }
-
-    fn write_alone(&self, transport: Transport, keeps_bytes: bool) -> Result<Vec<u8>, BuildError> {
-        let mut draft = Draft::empty(transport, None);
-        let mut assembler = Assembler::new(&mut draft);
-        assembler.placement.keeps_bytes = keeps_bytes;
-        assembler.add(&mut self.clone(), None, Vec::new())?;
-        draft.to_vec().map_err(BuildError::Io)
-    }
-}
-
 pub(crate) struct Assembler<'d, 'a> {
     draft: &'d mut Draft<'a>,
     placement: Placement,
@@ -53,7 +28,7 @@ pub(crate) struct Assembler<'d, 'a> {
 }
 
 impl<'d, 'a> Assembler<'d, 'a> {
-    pub(crate) fn new(draft: &'d mut Draft<'a>) -> Self {
+    pub(super) fn new(draft: &'d mut Draft<'a>) -> Self {
         Self::inside(draft, None, LineEnd::CrLf)
     }
 
@@ -140,25 +115,6 @@ impl<'d, 'a> Assembler<'d, 'a> {
         })
     }
 
-    /// Gives the node its header, and returns the domain that a container around it must allow.
-    fn write_fields(
-        &mut self,
-        index: usize,
-        header: &PartHeader<'_>,
-        label: TransferEncoding,
-        mut fields: Vec<u8>,
-    ) -> Result<Domain, BuildError> {
-        let utf8 = self.placement.transport.has_utf8_fields();
-        if fields.is_empty() {
-            fields = Vec::with_capacity(160);
-        }
-        header.write(&mut fields, label, utf8, self.draft.legacy_names)?;
-        let of_fields =
-            if utf8 && !fields.is_ascii() { Domain::EightBit } else { Domain::SevenBit };
-        self.draft.tree[index].fields_mut().bytes = fields.into();
-        Ok(Domain::of_label(label).max(of_fields))
-    }
-
     fn add_leaf(
         &mut self,
         body: &mut LeafBody<'a>,
@@ -168,7 +124,7 @@ impl<'d, 'a> Assembler<'d, 'a> {
         let leaf = match replace(body, LeafBody::Text(Cow::default())) {
             LeafBody::Text(text) => Leaf::text(text, &mut header.media),
             LeafBody::Bytes(bytes) if self.placement.keeps_bytes => {
-                Ok(Leaf::new(Source::Bytes(bytes), Fidelity::Data))
+                Ok(Leaf::in_memory(bytes, Fidelity::Data))
             }
             LeafBody::Bytes(bytes) => Leaf::bytes(Source::Bytes(bytes), &mut header.media),
             LeafBody::File(attachment) => attachment::prepare(*attachment, header, &self.placement),
@@ -182,10 +138,6 @@ impl<'d, 'a> Assembler<'d, 'a> {
         let label = payload.encoding;
         self.push(NodeBody::New(payload.into()), parent);
         Ok(label)
-    }
-
-    fn push(&mut self, body: NodeBody<'a>, parent: Option<usize>) -> usize {
-        self.draft.tree.push(DraftNode::new(HeaderBytes::new(Vec::new()), body, parent))
     }
 
     fn add_parts(
@@ -238,10 +190,80 @@ impl<'d, 'a> Assembler<'d, 'a> {
     ) -> Result<Domain, BuildError> {
         let header = HeaderBuf::parse(&bytes, None);
         check_unrepeated(&fields, header.view().fields().map(|it| (it.name(), it.text())))?;
-        let (fields, payload) = prepare(bytes, &header, was_received, fields, &self.placement)?;
+        let (fields, payload) = prepare_raw(bytes, &header, was_received, fields, &self.placement)?;
         let domain = Domain::of_label(payload.encoding);
         self.draft.tree.push(DraftNode::new(fields, NodeBody::New(payload.into()), parent));
         Ok(domain)
+    }
+
+    /// Gives the node its header, and returns the domain that a container around it must allow.
+    fn write_fields(
+        &mut self,
+        index: usize,
+        header: &PartHeader<'_>,
+        label: TransferEncoding,
+        mut fields: Vec<u8>,
+    ) -> Result<Domain, BuildError> {
+        let utf8 = self.placement.transport.has_utf8_fields();
+        if fields.is_empty() {
+            fields = Vec::with_capacity(160);
+        }
+        header.write(&mut fields, label, utf8, self.draft.legacy_names)?;
+        let of_fields =
+            if utf8 && !fields.is_ascii() { Domain::EightBit } else { Domain::SevenBit };
+        self.draft.tree[index].fields_mut().bytes = fields.into();
+        Ok(Domain::of_label(label).max(of_fields))
+    }
+
+    fn push(&mut self, body: NodeBody<'a>, parent: Option<usize>) -> usize {
+        self.draft.tree.push(DraftNode::new(HeaderBytes::new(Vec::new()), body, parent))
+    }
+}
+
+/// The bytes of `part` outside any message. `keeps_bytes` is as in [`Placement`].
+pub(super) fn write_alone(
+    part: &Part<'_>,
+    transport: Transport,
+    keeps_bytes: bool,
+) -> Result<Vec<u8>, BuildError> {
+    let mut draft = Draft::empty(transport, None);
+    let mut assembler = Assembler::new(&mut draft);
+    assembler.placement.keeps_bytes = keeps_bytes;
+    assembler.add(&mut part.clone(), None, Vec::new())?;
+    draft.to_vec().map_err(BuildError::Io)
+}
+
+/// What the caller gave for the header of a part. Preparing the content completes it.
+pub(super) struct PartHeader<'a> {
+    pub(super) media: MediaType<'a>,
+    pub(super) forced: Option<TransferEncoding>,
+    /// The Content-Disposition and Content-ID of an attachment, already written.
+    pub(super) file_fields: Vec<u8>,
+    /// The caller's own fields.
+    given: Vec<(Cow<'a, str>, Cow<'a, str>)>,
+}
+
+impl PartHeader<'_> {
+    pub(super) fn is_given(&self, name: &str) -> bool {
+        self.given.iter().any(|(it, _)| it.eq_ignore_ascii_case(name))
+    }
+
+    fn write(
+        &self,
+        out: &mut Vec<u8>,
+        label: TransferEncoding,
+        utf8: bool,
+        legacy_names: bool,
+    ) -> Result<(), BuildError> {
+        self.media.write(out, legacy_names)?;
+        if label != TransferEncoding::SevenBit || !self.media.is("multipart") {
+            write_transfer_encoding(out, label);
+        }
+        out.extend_from_slice(&self.file_fields);
+        for (name, value) in &self.given {
+            write::field(out, name, value, utf8)?;
+        }
+        Ok(())
     }
 }
 
@@ -260,40 +282,6 @@ fn check_unrepeated<'f>(
     }
 }
 
-/// What the caller gave for the header of a part. Preparing the content completes it.
-pub(super) struct PartHeader<'a> {
-    pub(super) media: MediaType<'a>,
-    pub(super) forced: Option<TransferEncoding>,
-    /// The Content-Disposition and Content-ID of an attachment, already written.
-    pub(super) file_fields: Vec<u8>,
-    /// The caller's own fields.
-    pub(super) given: Vec<(Cow<'a, str>, Cow<'a, str>)>,
-}
-
-impl PartHeader<'_> {
-    pub(super) fn is_given(&self, name: &str) -> bool {
-        self.given.iter().any(|(it, _)| it.eq_ignore_ascii_case(name))
-    }
-
-    pub(super) fn write(
-        &self,
-        out: &mut Vec<u8>,
-        label: TransferEncoding,
-        utf8: bool,
-        legacy_names: bool,
-    ) -> Result<(), BuildError> {
-        self.media.write(out, legacy_names)?;
-        if label != TransferEncoding::SevenBit || !self.media.is("multipart") {
-            write_label(out, label);
-        }
-        out.extend_from_slice(&self.file_fields);
-        for (name, value) in &self.given {
-            write::field(out, name, value, utf8)?;
-        }
-        Ok(())
-    }
-}
-
 /// Refuses a type that is not registered, or that lacks a parameter.
 pub(super) fn check_type(media: &MediaType<'_>) -> Result<(), BuildError> {
     let refuse = |problem: &str, remedy| refuse_type(&media.essence, problem, remedy);
@@ -308,7 +296,7 @@ pub(super) fn check_type(media: &MediaType<'_>) -> Result<(), BuildError> {
         None if media.essence == "message/partial" => {
             let mut field = Vec::new();
             media.write(&mut field, false)?;
-            if has_fault(&field, Code::InvalidFragmentNumber) {
+            if lint_finds(&field, Code::InvalidFragmentNumber) {
                 return refuse("has a wrong `number` or `total`", "count fragments from 1");
             }
             Ok(())
@@ -319,7 +307,7 @@ pub(super) fn check_type(media: &MediaType<'_>) -> Result<(), BuildError> {
 
 /// Sets the parameters that follow from the `parts` of a multipart, and checks those parts.
 /// `domain` is the widest among them.
-pub(super) fn complete_multipart(
+fn complete_multipart(
     media: &mut MediaType<'_>,
     tree: &DraftTree<'_>,
     parts: &[usize],
@@ -359,24 +347,16 @@ pub(super) fn complete_multipart(
     Ok(())
 }
 
-/// Whether lint finds `code` in a message with these fields. It keeps each rule in one place, and
-/// is slow, so it serves only for fields that few messages have.
-pub(super) fn has_fault(fields: &[u8], code: Code) -> bool {
-    let message = Message::build([fields, b"\r\n"].concat().into(), Options::default());
-    message.is_ok_and(|it| it.diagnostics().iter().any(|it| it.code() == code))
-}
-
-const WHAT: &str = "a ready-made part";
-
 /// Divides `bytes`, which start with `header`, into fields, put after those `above`, and a body.
 /// The encoding of that body is the label that a container around the part needs.
-pub(super) fn prepare<'a>(
+fn prepare_raw<'a>(
     bytes: Cow<'a, [u8]>,
     header: &HeaderBuf,
     was_received: bool,
     mut above: Vec<u8>,
     placement: &Placement,
 ) -> Result<(HeaderBytes<'a>, Payload<'a>), BuildError> {
+    const WHAT: &str = "a ready-made part";
     let refuse = |problem, remedy| refuse_type("Part::raw", problem, remedy);
     let (end, body) = (header.outline.header.end, header.outline.body);
     if end == body {
@@ -428,6 +408,13 @@ fn check_label(entity: Entity<'_>) -> Result<(), BuildError> {
         return Err(BuildError::DoesNotFit { content_type, encoding, reason: reason.into() });
     }
     Ok(())
+}
+
+/// Whether lint finds `code` in a message with these fields. It keeps each rule in one place, and
+/// is slow, so it serves only for fields that few messages have.
+pub(super) fn lint_finds(fields: &[u8], code: Code) -> bool {
+    let message = Message::build([fields, b"\r\n"].concat().into(), Options::default());
+    message.is_ok_and(|it| it.diagnostics().iter().any(|it| it.code() == code))
 }
 
 fn refuse_type<T>(value: &str, problem: &str, remedy: &str) -> Result<T, BuildError> {

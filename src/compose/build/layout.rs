@@ -34,7 +34,7 @@ impl<'a> BodyItems<'a> {
     pub(super) fn complete(&mut self, random: &mut Random) {
         // HTML in a body made by hand is not rewritten, so the ids that it cites must stay.
         if self.body.is_none() && !self.attachments.is_empty() {
-            complete_ids(&mut self.attachments, self.html.as_mut(), random);
+            complete_content_ids(&mut self.attachments, self.html.as_mut(), random);
         }
         if self.text_from_html && self.text.is_none() {
             self.text = self.html.as_deref().map(|page| html::to_text(page).into());
@@ -89,25 +89,16 @@ fn multipart<'a>(content_type: &'static str, parts: Vec<Part<'a>>) -> Part<'a> {
     Part::of(Some(content_type.into()), PartBody::Parts(parts))
 }
 
-/// An id that no other message has (RFC 2045 §7).
-pub(super) fn new_id(random: &mut Random) -> String {
-    random.token("", "@inline.invalid")
-}
-
-pub(super) fn is_valid(id: &str) -> bool {
-    write::ids(&mut Vec::new(), "Content-ID", &[id], false).is_ok()
-}
-
 /// People write `cid:logo`, but a Content-ID needs a domain. Replaces such ids, in `page` too.
-pub(super) fn complete_ids(
+fn complete_content_ids(
     attachments: &mut [Attachment<'_>],
     page: Option<&mut Cow<'_, str>>,
     random: &mut Random,
 ) {
     let mut renamed = HashMap::new();
     for id in attachments.iter_mut().filter_map(|it| it.content_id.as_mut()) {
-        if !is_valid(id) {
-            let new = new_id(random);
+        if !is_valid_content_id(id) {
+            let new = new_content_id(random);
             let old = std::mem::replace(id, new.clone().into());
             renamed.insert(old.trim_matches(['<', '>']).to_owned(), new);
         }
@@ -122,4 +113,13 @@ pub(super) fn complete_ids(
         renamed.get(id).or_else(decoded).map(|new| format!("cid:{new}"))
     });
     *page = rewritten.into_owned().into();
+}
+
+/// An id that no other message has (RFC 2045 §7).
+pub(super) fn new_content_id(random: &mut Random) -> String {
+    random.token("", "@inline.invalid")
+}
+
+pub(super) fn is_valid_content_id(id: &str) -> bool {
+    write::ids(&mut Vec::new(), "Content-ID", &[id], false).is_ok()
 }

@@ -10,9 +10,10 @@ mod recipients;
 use std::borrow::Cow;
 
 pub(crate) use assemble::Assembler;
-use assemble::has_fault;
+use assemble::lint_finds;
 use layout::BodyItems;
-use original::{Original, Purpose, list_addresses};
+use original::Original;
+pub(super) use original::{Purpose, list_addresses};
 pub use part::Part;
 use part::put_field;
 pub use recipients::Recipients;
@@ -24,6 +25,15 @@ use crate::diagnostic::Code;
 use crate::header::{Address, DateTime, Mailbox, write};
 use crate::reading::Attachment;
 use crate::wire::Message;
+
+/// Their names, in the order in which they are written. The constants below index this.
+const ADDRESS_FIELDS: [&str; 6] = ["From", "Sender", "Reply-To", "To", "Cc", "Bcc"];
+const FROM: usize = 0;
+const SENDER: usize = 1;
+const REPLY_TO: usize = 2;
+const TO: usize = 3;
+const CC: usize = 4;
+const BCC: usize = 5;
 
 /// Builds a message. Only an author is required, and every check happens in [`build`](Self::build).
 ///
@@ -45,7 +55,7 @@ use crate::wire::Message;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Builder<'a> {
-    header: TopFields<'a>,
+    header: MessageFields<'a>,
     items: BodyItems<'a>,
     original: Option<Box<Original<'a>>>,
     transport: Transport,
@@ -53,19 +63,7 @@ pub struct Builder<'a> {
     strict_filenames: bool,
 }
 
-impl Message<'_> {
-    /// Starts a new message.
-    pub fn builder<'a>() -> Builder<'a> {
-        Builder::default()
-    }
-}
-
 impl<'a> Builder<'a> {
-    fn address(mut self, field: usize, recipients: impl Into<Recipients<'a>>) -> Self {
-        self.header.addresses.push((field, recipients.into()));
-        self
-    }
-
     /// Adds authors. Of several, the first is the Sender unless that field is set.
     pub fn from(self, authors: impl Into<Recipients<'a>>) -> Self {
         self.address(FROM, authors)
@@ -84,6 +82,12 @@ impl<'a> Builder<'a> {
     /// Adds recipients who are in the [envelope](Draft::envelope) and not in the bytes.
     pub fn bcc(self, recipients: impl Into<Recipients<'a>>) -> Self {
         self.address(BCC, recipients)
+    }
+
+    /// Whether to write the Bcc field, as a copy for the Sent folder does.
+    pub fn keep_bcc(mut self, keep: bool) -> Self {
+        self.header.keep_bcc = keep;
+        self
     }
 
     /// Adds addresses that replies should go to.
@@ -123,14 +127,6 @@ impl<'a> Builder<'a> {
         self
     }
 
-    /// The former name of [`field`](Self::field).
-    #[deprecated(
-        note = "use `field`; this adds one field, whereas `Message::header` is all of them"
-    )]
-    pub fn header(self, name: impl Into<Cow<'a, str>>, value: impl Into<Cow<'a, str>>) -> Self {
-        self.field(name, value)
-    }
-
     /// Sets the plain text body. Line breaks of any kind become CRLF.
     pub fn text(mut self, text: impl Into<Cow<'a, str>>) -> Self {
         self.items.text = Some(text.into());
@@ -153,6 +149,12 @@ impl<'a> Builder<'a> {
     /// joins again to suit its window. Give each paragraph as one line.
     pub fn flowed(mut self, flowed: bool) -> Self {
         self.items.is_flowed = flowed;
+        self
+    }
+
+    /// Sends the text and HTML in this charset instead of UTF-8.
+    pub fn charset(mut self, charset: Charset) -> Self {
+        self.items.charset = Some(charset);
         self
     }
 
@@ -181,10 +183,36 @@ impl<'a> Builder<'a> {
         self
     }
 
-    /// Sends the text and HTML in this charset instead of UTF-8.
-    pub fn charset(mut self, charset: Charset) -> Self {
-        self.items.charset = Some(charset);
+    /// Whether to write non-ASCII file names by RFC 2231 alone. By default the `name` parameter
+    /// holds encoded words, which RFC 2047 forbids and some mail programs need.
+    pub fn strict_filenames(mut self, strict: bool) -> Self {
+        self.strict_filenames = strict;
         self
+    }
+
+    /// Whether a reply quotes the original, as it does by default. A forward always holds it.
+    pub fn quote(mut self, quote: bool) -> Self {
+        if let Some(original) = &mut self.original {
+            original.is_quoted = quote;
+        }
+        self
+    }
+
+    /// Sets the plain text above the original in a reply or forward, in place of
+    /// `On …, … wrote:` or the original's main fields.
+    pub fn attribution(mut self, text: impl Into<Cow<'a, str>>) -> Self {
+        if let Some(original) = &mut self.original {
+            original.attribution = Some(text.into());
+        }
+        self
+    }
+
+    /// What a reply will lack, in words for its author: a recipient whose address is invalid, an id
+    /// that cannot be cited, or the quote of encrypted content. Ask just before building.
+    pub fn omissions(&self) -> Vec<String> {
+        let Some(original) = &self.original else { return Vec::new() };
+        let mut lists = self.header.address_lists().unwrap_or_default();
+        original.omissions(&mut lists, self.transport.has_utf8_fields())
     }
 
     /// Says what the path to the recipient can carry; 7bit by default.
@@ -199,27 +227,6 @@ impl<'a> Builder<'a> {
     pub fn seed(mut self, seed: u64) -> Self {
         self.seed = Some(seed);
         self
-    }
-
-    /// Whether to write the Bcc field, as a copy for the Sent folder does.
-    pub fn keep_bcc(mut self, keep: bool) -> Self {
-        self.header.keep_bcc = keep;
-        self
-    }
-
-    /// Whether to write non-ASCII file names by RFC 2231 alone. By default the `name` parameter
-    /// holds encoded words, which RFC 2047 forbids and some mail programs need.
-    pub fn strict_filenames(mut self, strict: bool) -> Self {
-        self.strict_filenames = strict;
-        self
-    }
-
-    /// What a reply will lack, in words for its author: a recipient whose address is invalid, an id
-    /// that cannot be cited, or the quote of encrypted content. Ask just before building.
-    pub fn omissions(&self) -> Vec<String> {
-        let Some(original) = &self.original else { return Vec::new() };
-        let mut lists = self.header.address_lists().unwrap_or_default();
-        original.omissions(&mut lists, self.transport.has_utf8_fields())
     }
 
     /// Checks everything, and fixes the date, the id and the boundaries.
@@ -250,7 +257,7 @@ impl<'a> Builder<'a> {
         let resent = resent.cloned();
         Assembler::new(&mut draft).add(&mut root, None, fields)?;
         if let Some((name, value)) = resent
-            && has_fault(draft.header().raw(), Code::IncompleteResent)
+            && lint_finds(draft.header().raw(), Code::IncompleteResent)
         {
             let problem = "is in an incomplete block";
             let remedy = "give one Resent-From and one Resent-Date";
@@ -258,83 +265,31 @@ impl<'a> Builder<'a> {
         }
         Ok(draft)
     }
-}
 
-fn is_resent(name: &str) -> bool {
-    name.get(..7).is_some_and(|start| start.eq_ignore_ascii_case("Resent-"))
-}
-
-impl Message<'_> {
-    /// Starts a reply to the Reply-To or From addresses, in the same thread.
-    ///
-    /// The original is quoted below the text and HTML that you give. A reply to your own message
-    /// goes to its recipients.
-    ///
-    /// ```
-    /// use mimewright::Message;
-    ///
-    /// let raw = b"From: kim@example.org\r\nSubject: Plan\r\nMessage-ID: <1@example.org>\r\n\r\nNoon?\r\n";
-    /// let original = Message::parse(raw)?;
-    /// let sent = original.reply().from("zoe@example.com").text("Yes.\n").build()?.to_vec()?;
-    ///
-    /// let reply = Message::parse(&sent)?;
-    /// assert_eq!(reply.subject().unwrap(), "Re: Plan");
-    /// assert_eq!(reply.text().unwrap(), "Yes.\n\nkim@example.org wrote:\n> Noon?\n");
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn reply(&self) -> Builder<'_> {
-        self.follow_up(Purpose::Reply)
+    /// The former name of [`field`](Self::field).
+    #[deprecated(
+        note = "use `field`; this adds one field, whereas `Message::header` is all of them"
+    )]
+    pub fn header(self, name: impl Into<Cow<'a, str>>, value: impl Into<Cow<'a, str>>) -> Self {
+        self.field(name, value)
     }
 
-    /// Starts a [`reply`](Self::reply) with the other recipients in Cc, less yourself and repeats.
-    /// A Mail-Followup-To field replaces them all.
-    pub fn reply_all(&self) -> Builder<'_> {
-        self.follow_up(Purpose::ReplyAll)
+    /// Starts a reply to `message`, or a forward of it.
+    pub(super) fn following(message: &'a Message<'a>, purpose: Purpose) -> Self {
+        let original = Original { message, purpose, is_quoted: true, attribution: None };
+        let builder = Self::default().subject(original.subject());
+        Self { original: Some(Box::new(original)), ..builder }
     }
 
-    /// Starts a [`reply`](Self::reply) to the mailing list alone. `None` unless List-Post has a
-    /// `mailto:` address.
-    pub fn reply_to_list(&self) -> Option<Builder<'_>> {
-        (!list_addresses(self.header()).is_empty()).then(|| self.follow_up(Purpose::ReplyToList))
-    }
-
-    /// Starts a forward: the main fields and body below yours, and the attachments. An encrypted
-    /// original is attached whole.
-    /// To pass on the message untouched, attach [`Attachment::message`](crate::Attachment::message).
-    pub fn forward(&self) -> Builder<'_> {
-        self.follow_up(Purpose::Forward)
-    }
-
-    fn follow_up(&self, purpose: Purpose) -> Builder<'_> {
-        let original = Original::new(self, purpose);
-        let mut builder = Message::builder().subject(original.subject());
-        builder.original = Some(Box::new(original));
-        builder
-    }
-}
-
-impl<'a> Builder<'a> {
-    /// Whether a reply quotes the original, as it does by default. A forward always holds it.
-    pub fn quote(mut self, quote: bool) -> Self {
-        if let Some(original) = &mut self.original {
-            original.is_quoted = quote;
-        }
-        self
-    }
-
-    /// Sets the plain text above the original in a reply or forward, in place of
-    /// `On …, … wrote:` or the original's main fields.
-    pub fn attribution(mut self, text: impl Into<Cow<'a, str>>) -> Self {
-        if let Some(original) = &mut self.original {
-            original.attribution = Some(text.into());
-        }
+    fn address(mut self, field: usize, recipients: impl Into<Recipients<'a>>) -> Self {
+        self.header.addresses.push((field, recipients.into()));
         self
     }
 }
 
 /// What the caller has given for the header of the message.
 #[derive(Clone, Debug, Default)]
-struct TopFields<'a> {
+struct MessageFields<'a> {
     /// Each with the place of its field in [`ADDRESS_FIELDS`].
     addresses: Vec<(usize, Recipients<'a>)>,
     subject: Option<Cow<'a, str>>,
@@ -344,7 +299,7 @@ struct TopFields<'a> {
     keep_bcc: bool,
 }
 
-impl TopFields<'_> {
+impl MessageFields<'_> {
     /// The addresses that the caller gave for each of [`ADDRESS_FIELDS`].
     fn address_lists(&self) -> Result<[Vec<Address<'_>>; ADDRESS_FIELDS.len()], BuildError> {
         let mut lists: [Vec<_>; ADDRESS_FIELDS.len()] = Default::default();
@@ -413,16 +368,11 @@ impl TopFields<'_> {
     }
 }
 
-/// Their names, in the order in which they are written. The constants below index this.
-const ADDRESS_FIELDS: [&str; 6] = ["From", "Sender", "Reply-To", "To", "Cc", "Bcc"];
-const FROM: usize = 0;
-const SENDER: usize = 1;
-const REPLY_TO: usize = 2;
-const TO: usize = 3;
-const CC: usize = 4;
-const BCC: usize = 5;
-
 /// The mailboxes of a list, with groups flattened.
 fn mailboxes<'l, 'a>(list: &'l [Address<'a>]) -> impl Iterator<Item = &'l Mailbox<'a>> {
     list.iter().flat_map(Address::mailboxes)
+}
+
+fn is_resent(name: &str) -> bool {
+    name.get(..7).is_some_and(|start| start.eq_ignore_ascii_case("Resent-"))
 }

@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
-use super::layout::{BodyItems, is_valid, new_id};
+use super::layout::{BodyItems, is_valid_content_id, new_content_id};
 use super::{CC, FROM, TO, mailboxes};
 use crate::compose::body::lines;
 use crate::compose::draft::Random;
@@ -17,11 +17,17 @@ use crate::reading::attachment::source::Source;
 use crate::reading::{Attachment, Fate, ProtocolPart, Reading};
 use crate::wire::{Header, Message};
 
+/// About how many bytes of ids References may hold. Some providers refuse a field of 4 KB.
+const LONGEST_REFERENCES: usize = 1900;
+
+/// The characters of an id that would mean something else in a `cid:` URL (RFC 2392 §2).
+const ESCAPED_IN_URL: &AsciiSet = &CONTROLS.add(b'%').add(b'#').add(b'?');
+
 /// The message that a new one answers or passes on.
 #[derive(Clone, Debug)]
 pub(super) struct Original<'a> {
-    message: &'a Message<'a>,
-    purpose: Purpose,
+    pub(super) message: &'a Message<'a>,
+    pub(super) purpose: Purpose,
     /// Whether a reply quotes it.
     pub(super) is_quoted: bool,
     /// The caller's own words above the quote.
@@ -29,7 +35,7 @@ pub(super) struct Original<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Purpose {
+pub(crate) enum Purpose {
     Reply,
     ReplyAll,
     ReplyToList,
@@ -37,34 +43,81 @@ pub(super) enum Purpose {
 }
 
 impl<'a> Original<'a> {
-    pub(super) fn new(message: &'a Message<'a>, purpose: Purpose) -> Self {
-        Self { message, purpose, is_quoted: true, attribution: None }
-    }
-
-    fn is_forwarded(&self) -> bool {
-        self.purpose == Purpose::Forward
+    /// Puts the recipients that the original calls for (RFC 5322 §3.6.3) before the caller's in `lists`, which has one list for each address field. Returns the addresses that are left out because they cannot be written.
+    pub(super) fn add_recipients(&self, lists: &mut [Vec<Address<'_>>]) -> Vec<String> {
+        let original = self.message.header();
+        let own: HashSet<_> = mailboxes(&lists[FROM]).map(address_key).collect();
+        let is_own = |mailbox: &Mailbox<'_>| own.contains(&address_key(mailbox));
+        let followup = || original.fields_named("Mail-Followup-To").flat_map(|it| it.mailboxes());
+        let (to, cc) = match self.purpose {
+            Purpose::Forward => return Vec::new(),
+            Purpose::ReplyToList => (list_addresses(original), Vec::new()),
+            Purpose::Reply => (addressees(original, is_own), Vec::new()),
+            Purpose::ReplyAll if followup().next().is_some() => (followup().collect(), Vec::new()),
+            Purpose::ReplyAll => {
+                (addressees(original, is_own), original.to().chain(original.cc()).collect())
+            }
+        };
+        // A note to oneself is answered to oneself.
+        let is_note_to_self = to.iter().all(is_own);
+        let mut seen: HashSet<_> =
+            lists[TO..].iter().flat_map(|it| mailboxes(it)).map(address_key).collect();
+        let mut unusable = Vec::new();
+        for (field, found) in [(TO, to), (CC, cc)] {
+            // With nobody else to go to, a damaged address is kept so that building names it.
+            let is_needed = field == TO && lists[TO].is_empty();
+            let (wanted, damaged): (Vec<_>, Vec<_>) = found
+                .iter()
+                .map(writable)
+                .filter(|it| {
+                    (field == TO && is_note_to_self || !is_own(it)) && seen.insert(address_key(it))
+                })
+                .partition(|it| is_needed || is_usable(it));
+            lists[field].splice(..0, wanted.into_iter().map(Address::Mailbox));
+            unusable.extend(
+                damaged.iter().map(|it| it.address().to_owned()).filter(|it| !it.is_empty()),
+            );
+        }
+        unusable
     }
 
     pub(super) fn subject(&self) -> String {
         let old = one_line(&self.message.subject().unwrap_or_default());
-        subject(&old, self.is_forwarded())
+        prefixed_subject(&old, self.is_forwarded())
     }
 
-    /// Writes In-Reply-To and References, each if `is_wanted` says so of its name.
+    /// Writes In-Reply-To and References (RFC 5322 §3.6.4), unless `is_wanted` refuses the name. A forward gets only References.
     pub(super) fn write_thread(
         &self,
         out: &mut Vec<u8>,
         is_wanted: impl Fn(&str) -> bool,
         utf8: bool,
     ) -> Result<(), FieldError> {
-        let is_wanted =
-            |name: &str| is_wanted(name) && (name == "References" || !self.is_forwarded());
-        write_ids(out, self.message.header(), is_wanted, utf8)
-    }
-
-    /// Puts the recipients that the original calls for before those that the caller gave.
-    pub(super) fn add_recipients(&self, lists: &mut [Vec<Address<'_>>]) {
-        add(self.message.header(), self.purpose, lists);
+        let original = self.message.header();
+        let id = received_id(original).filter(|id| write::can_cite(id, utf8));
+        let mut thread: Vec<_> = original.references().collect();
+        if thread.is_empty() && original.in_reply_to().nth(1).is_none() {
+            thread.extend(original.in_reply_to());
+        }
+        thread.retain(|id| write::can_cite(id, utf8));
+        thread.extend(id.clone());
+        // RFC 5537 §3.4.4: the first id and the latest matter most.
+        if let [first, others @ ..] = &*thread {
+            let mut length = first.len();
+            let latest = others.iter().rev().take_while(|id| {
+                length += id.len() + "\r\n <>".len();
+                length <= LONGEST_REFERENCES
+            });
+            let dropped = others.len().saturating_sub(latest.count().max(1));
+            thread.drain(1..1 + dropped);
+        }
+        for (name, ids) in [("In-Reply-To", id.as_slice()), ("References", &thread)] {
+            if !ids.is_empty() && is_wanted(name) && (name == "References" || !self.is_forwarded())
+            {
+                write::cited_ids(out, name, ids)?;
+            }
+        }
+        Ok(())
     }
 
     /// Adds the original below the caller's text and HTML, with the files that go with it.
@@ -76,8 +129,8 @@ impl<'a> Original<'a> {
         let heading = match &self.attribution {
             Some(given) if given.is_empty() || given.ends_with('\n') => given.to_string(),
             Some(given) => format!("{given}\n"),
-            None if is_forwarded => summary(self.message.header()),
-            None => attribution(self.message.header()),
+            None if is_forwarded => forward_heading(self.message.header()),
+            None => reply_heading(self.message.header()),
         };
         let (old_text, old_page) = (self.message.text().unwrap_or_default(), self.message.html());
         if is_forwarded && old_page.is_some() && items.html.is_none() {
@@ -91,13 +144,13 @@ impl<'a> Original<'a> {
                 Some(page) => files.quotable(&page, random),
                 None => html::from_text(&old_text),
             };
-            let page = in_html(own, &heading, &old, is_forwarded);
+            let page = quote_in_html(own, &heading, &old, is_forwarded);
             let charset = items.charset.map_or("utf-8", |it| it.name());
             *own = html::with_charset(&page, charset).into_owned().into();
         }
         if items.text.is_some() || items.html.is_none() {
             let own = items.text.get_or_insert_default().to_mut();
-            in_text(own, &heading, &old_text, is_forwarded);
+            quote_in_text(own, &heading, &old_text, is_forwarded);
         }
         items.attachments.splice(..0, whole);
         files.add_to(items, takes_all);
@@ -109,7 +162,7 @@ impl<'a> Original<'a> {
             return Vec::new();
         }
         let header = self.message.header();
-        let unusable = add(header, self.purpose, lists).into_iter();
+        let unusable = self.add_recipients(lists).into_iter();
         let mut omissions: Vec<_> =
             unusable.map(|it| format!("{it:?} is no valid address, so it gets no reply")).collect();
         if let Some(id) = received_id(header).filter(|id| !write::can_cite(id, utf8)) {
@@ -123,6 +176,10 @@ impl<'a> Original<'a> {
             omissions.push("encrypted content cannot be quoted; decrypt the message first".into());
         }
         omissions
+    }
+
+    fn is_forwarded(&self) -> bool {
+        self.purpose == Purpose::Forward
     }
 
     /// The whole message, if a forward cannot carry its files one by one.
@@ -143,11 +200,6 @@ impl<'a> Original<'a> {
     }
 }
 
-/// A sender's text, made fit for a field.
-fn one_line(text: &str) -> String {
-    text.replace(char::is_control, " ").trim().to_owned()
-}
-
 /// The addresses in the first `mailto:` URL of List-Post that has any (RFC 2369 §3.4, RFC 6068).
 pub(crate) fn list_addresses(original: Header<'_>) -> Vec<Mailbox<'static>> {
     let addresses = |url: &str| {
@@ -162,55 +214,6 @@ pub(crate) fn list_addresses(original: Header<'_>) -> Vec<Mailbox<'static>> {
     urls.find_map(|url| addresses(&url)).unwrap_or_default()
 }
 
-/// `lists` holds what the caller gave for each address field. Returns the addresses that are left
-/// out because they cannot be written.
-pub(super) fn add(
-    original: Header<'_>,
-    purpose: Purpose,
-    lists: &mut [Vec<Address<'_>>],
-) -> Vec<String> {
-    let own: HashSet<_> = mailboxes(&lists[FROM]).map(key).collect();
-    let is_own = |mailbox: &Mailbox<'_>| own.contains(&key(mailbox));
-    let followup = || original.fields_named("Mail-Followup-To").flat_map(|it| it.mailboxes());
-    let (to, cc) = match purpose {
-        Purpose::Forward => return Vec::new(),
-        Purpose::ReplyToList => (list_addresses(original), Vec::new()),
-        Purpose::Reply => (addressees(original, is_own), Vec::new()),
-        Purpose::ReplyAll if followup().next().is_some() => (followup().collect(), Vec::new()),
-        Purpose::ReplyAll => {
-            (addressees(original, is_own), original.to().chain(original.cc()).collect())
-        }
-    };
-    // A note to oneself is answered to oneself.
-    let is_note_to_self = to.iter().all(is_own);
-    let mut seen: HashSet<_> = lists[TO..].iter().flat_map(|it| mailboxes(it)).map(key).collect();
-    let mut unusable = Vec::new();
-    for (field, found) in [(TO, to), (CC, cc)] {
-        // With nobody else to go to, a damaged address is kept so that building names it.
-        let is_needed = field == TO && lists[TO].is_empty();
-        let (wanted, damaged): (Vec<_>, Vec<_>) = found
-            .iter()
-            .map(cleaned)
-            .filter(|it| (field == TO && is_note_to_self || !is_own(it)) && seen.insert(key(it)))
-            .partition(|it| is_needed || is_usable(it));
-        lists[field].splice(..0, wanted.into_iter().map(Address::Mailbox));
-        unusable
-            .extend(damaged.iter().map(|it| it.address().to_owned()).filter(|it| !it.is_empty()));
-    }
-    unusable
-}
-
-fn cleaned(mailbox: &Mailbox<'_>) -> Mailbox<'static> {
-    Mailbox::new(without_root_dot(mailbox).to_owned())
-        .with_name(one_line(mailbox.name().unwrap_or_default()))
-}
-
-/// In the DNS `example.com.` is `example.com`, but mail allows only the latter.
-fn without_root_dot<'m>(mailbox: &'m Mailbox<'_>) -> &'m str {
-    let address = mailbox.address();
-    address.strip_suffix('.').filter(|it| it.contains('@')).unwrap_or(address)
-}
-
 /// Reply-To, or else From. For a message of one's own, those whom it went to.
 fn addressees<'a>(original: Header<'a>, is_own: impl Fn(&Mailbox<'_>) -> bool) -> Vec<Mailbox<'a>> {
     let mut to: Vec<_> = original.reply_to().collect();
@@ -223,13 +226,230 @@ fn addressees<'a>(original: Header<'a>, is_own: impl Fn(&Mailbox<'_>) -> bool) -
     to
 }
 
+fn writable(mailbox: &Mailbox<'_>) -> Mailbox<'static> {
+    Mailbox::new(without_root_dot(mailbox).to_owned())
+        .with_name(one_line(mailbox.name().unwrap_or_default()))
+}
+
+/// In the DNS `example.com.` is `example.com`, but mail allows only the latter.
+fn without_root_dot<'m>(mailbox: &'m Mailbox<'_>) -> &'m str {
+    let address = mailbox.address();
+    address.strip_suffix('.').filter(|it| it.contains('@')).unwrap_or(address)
+}
+
 /// The same for two ways of writing one address.
-fn key(mailbox: &Mailbox<'_>) -> String {
+fn address_key(mailbox: &Mailbox<'_>) -> String {
     without_root_dot(mailbox).to_lowercase().replace('"', "")
 }
 
 fn is_usable(mailbox: &Mailbox<'_>) -> bool {
     write::wire_address("To", mailbox.address(), true).is_ok()
+}
+
+/// The subject with one prefix, in place of all of its kind. Tags such as `[team]` stay, each once.
+fn prefixed_subject(old: &str, is_forwarded: bool) -> String {
+    let (own, known) =
+        if is_forwarded { ("Fwd:", FORWARD_PREFIXES) } else { ("Re:", REPLY_PREFIXES) };
+    // `rest` follows the last prefix, and `tags` came before that one. `unread` looks ahead.
+    let (mut tags, mut ahead, mut rest, mut unread) = (Vec::new(), Vec::new(), old, old);
+    loop {
+        let tag = split_tag(unread);
+        if let Some((tag, after)) = tag.filter(|(_, after)| !after.is_empty()) {
+            ahead.push(tag);
+            unread = after;
+        } else if let Some(after) =
+            after_prefix(unread, known).or_else(|| inside_brackets(unread, known))
+        {
+            tags.append(&mut ahead);
+            (rest, unread) = (after, after);
+        } else {
+            ahead.extend(tag.map(|(tag, _)| tag));
+            break;
+        }
+    }
+    let mut seen: HashSet<_> = ahead.into_iter().collect();
+    tags.retain(|&tag| seen.insert(tag));
+    [&[own], &*tags, &[rest]].concat().join(" ").trim_end().to_owned()
+}
+
+fn split_tag(text: &str) -> Option<(&str, &str)> {
+    let end = text.strip_prefix('[')?.find(['[', ']'])? + 2;
+    text[..end].ends_with(']').then(|| (&text[..end], text[end..].trim_start()))
+}
+
+/// The subject inside `[Fwd: …]` (RFC 5256 §2.1).
+fn inside_brackets<'t>(text: &'t str, known: &[&str]) -> Option<&'t str> {
+    after_prefix(text.strip_prefix('[')?.strip_suffix(']')?.trim_end(), known)
+}
+
+/// What follows a prefix such as `Re:`, `RE :`, `Re[2]:` or `Re^2:`.
+fn after_prefix<'t>(text: &'t str, known: &[&str]) -> Option<&'t str> {
+    let (prefix, rest) = text.split_once([':', '：'])?;
+    let is_trim = |c: char| c.is_ascii_digit() || c.is_whitespace() || "[]()^*".contains(c);
+    let word = prefix.trim_end_matches(is_trim);
+    // A bare number is no count: `R2: results` keeps its start.
+    let is_numbered = prefix[word.len()..].starts_with(|c: char| c.is_ascii_digit());
+    (!is_numbered && known.contains(&&*word.to_lowercase())).then(|| rest.trim_start())
+}
+
+/// The Message-ID with the blanks that reading takes out, since other programs compare ids as
+/// they stand. A fold is still taken out: a relay has forced that in.
+fn received_id(original: Header<'_>) -> Option<Cow<'_, str>> {
+    let as_written = || {
+        let field = str::from_utf8(original.field("Message-ID")?.raw()).ok()?;
+        let id = field.split_once(':')?.1.trim().strip_prefix('<')?.strip_suffix('>')?;
+        (id.trim().contains(' ') && write::can_cite(id, true)).then(|| id.trim().into())
+    };
+    as_written().or_else(|| original.message_id())
+}
+
+/// The line above the quote in a reply.
+fn reply_heading(original: Header<'_>) -> String {
+    let author = original.from().next().map_or("Someone".into(), |it| one_line(&it.to_string()));
+    match original.date() {
+        Some(date) => format!("On {}, {author} wrote:\n", date.to_rfc5322()),
+        None => format!("{author} wrote:\n"),
+    }
+}
+
+/// The main fields, above the body in a forward.
+fn forward_heading(original: Header<'_>) -> String {
+    let mut summary = String::from("---------- Forwarded message ----------\n");
+    for name in ["From", "Date", "Subject", "To", "Cc"] {
+        let values = original.fields_named(name).map(|field| one_line(&field.text()));
+        for value in values.filter(|value| !value.is_empty()) {
+            summary.extend([name, ": ", &value, "\n"]);
+        }
+    }
+    summary + "\n"
+}
+
+fn quote_in_text(own: &mut String, heading: &str, old: &str, is_forwarded: bool) {
+    if !own.is_empty() {
+        own.push_str(if own.ends_with('\n') { "\n" } else { "\n\n" });
+    }
+    own.push_str(heading);
+    for line in lines(old) {
+        let mark = match line.bytes().next() {
+            _ if is_forwarded => "",
+            None | Some(b'>') => ">",
+            Some(_) => "> ",
+        };
+        own.extend([mark, line, "\n"]);
+    }
+}
+
+/// `old` is a fragment that reaches nothing outside itself.
+fn quote_in_html(own: &str, heading: &str, old: &str, is_forwarded: bool) -> String {
+    let (open, close) =
+        if is_forwarded { ("", "") } else { ("<blockquote type=\"cite\">", "</blockquote>") };
+    html::append(own, &format!("<br>{}{open}{old}{close}", html::from_text(heading)))
+}
+
+struct OriginalFiles<'a> {
+    reading: Reading<'a>,
+    /// Each has an id that is valid and unique in the new message, or none.
+    files: Vec<Attachment<'a>>,
+    /// The ids of those and of the caller's files, without brackets.
+    taken: HashSet<String>,
+    /// The URLs that the quoted HTML cites.
+    cited: HashSet<String>,
+}
+
+impl<'a> OriginalFiles<'a> {
+    /// `own` are the caller's attachments, which keep their ids. Unless it `takes_all`, only files
+    /// that the HTML can cite are kept.
+    fn of(reading: Reading<'a>, own: &[Attachment<'_>], takes_all: bool) -> Self {
+        let bare = |id: &str| id.trim_matches(['<', '>']).to_owned();
+        let mut taken: HashSet<_> =
+            own.iter().filter_map(Attachment::content_id).map(bare).collect();
+        // A signature means nothing in another message.
+        let kept = reading
+            .fates()
+            .filter(|&(index, _)| reading.protocol_part(index) != Some(ProtocolPart::Signature));
+        let mut files: Vec<_> = kept
+            .flat_map(|(index, _)| reading.files(index))
+            .filter(|it| takes_all || it.can_be_cited())
+            .collect();
+        for file in &mut files {
+            file.content_id.take_if(|id| !is_valid_content_id(id) || !taken.insert(bare(id)));
+        }
+        Self { reading, files, taken, cited: HashSet::new() }
+    }
+
+    /// The original's HTML as a fragment that cites each file by its id in the new message.
+    fn quotable(&mut self, page: &str, random: &mut Random) -> String {
+        let places: HashMap<_, _> = self.files.iter().map(identity).zip(0..).collect();
+        let mut place_of = self.reading.cited_files(|file| places.get(&identity(&file)).copied());
+        let rewritten = html::rewrite_urls(page, |url| {
+            let file: &mut Attachment<'_> = &mut self.files[place_of(url)?];
+            // An original that was built with the same seed has the ids that would come next.
+            while file.content_id.is_none() {
+                let id = new_content_id(random);
+                file.content_id = self.taken.insert(id.clone()).then(|| id.into());
+            }
+            let id = file.content_id()?;
+            Some(cid_url(id)).filter(|new| new != url)
+        });
+        let fragment = html::quotable(&rewritten);
+        self.cited = html::cited_urls(&fragment).map(Into::into).collect();
+        fragment
+    }
+
+    /// Puts the files that go along before the caller's: all, or only those that the quote shows.
+    fn add_to(self, items: &mut BodyItems<'a>, takes_all: bool) {
+        let mut carried = Vec::new();
+        for mut file in self.files {
+            let is_cited = file.content_id().is_some_and(|id| self.cited.contains(&cid_url(id)));
+            let is_shown =
+                is_cited && (file.is_inline() || file.content_type().main_type() == "image");
+            if !is_shown && !takes_all {
+                continue;
+            }
+            if let Some(calendar) = invitation(&file).filter(|_| items.invitation.is_none()) {
+                items.invitation = Some(calendar.into());
+                continue;
+            }
+            // An inline file with an id is laid out beside the HTML, where only what it shows is seen.
+            if file.content_id.is_some() {
+                file.inline = is_shown;
+            }
+            // Out of its place in the original, a part needs a name to be opened by.
+            if !is_shown && file.filename.is_none() && file.content_type() != "message/rfc822" {
+                file.filename = Some(file.safe_filename().into());
+            }
+            carried.push(file);
+        }
+        items.attachments.splice(..0, carried);
+    }
+}
+
+/// The text of a calendar part that is a rendering of the message, and no file sent along.
+fn invitation(file: &Attachment<'_>) -> Option<String> {
+    let Source::Entity(entity) = file.source else {
+        return None;
+    };
+    (entity.protocol_part() == Some(ProtocolPart::Invitation))
+        .then(|| entity.text())?
+        .map(Into::into)
+}
+
+fn cid_url(id: &str) -> String {
+    format!("cid:{}", utf8_percent_encode(id, ESCAPED_IN_URL))
+}
+
+/// Where the content of a file lies, which tells it from all others of its message.
+fn identity(file: &Attachment<'_>) -> (usize, usize) {
+    let bytes = match &file.source {
+        Source::Entity(entity) => entity.raw(),
+        source => source.held(),
+    };
+    (bytes.as_ptr().addr(), bytes.len())
+}
+
+/// A sender's text, made fit for a field.
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ").trim().to_owned()
 }
 
 /// What mail programs put before the subject of a reply, in lower case.
@@ -290,240 +510,3 @@ const FORWARD_PREFIXES: &[&str] = &[
     "転送",
     "전달",
 ];
-
-/// About how many bytes of ids References may hold. Some providers refuse a field of 4 KB.
-const LONGEST_REFERENCES: usize = 1900;
-
-/// The subject with one prefix, in place of all of its kind. Tags such as `[team]` stay, each once.
-pub(super) fn subject(old: &str, is_forwarded: bool) -> String {
-    let (own, known) =
-        if is_forwarded { ("Fwd:", FORWARD_PREFIXES) } else { ("Re:", REPLY_PREFIXES) };
-    // `rest` follows the last prefix, and `tags` came before that one. `unread` looks ahead.
-    let (mut tags, mut ahead, mut rest, mut unread) = (Vec::new(), Vec::new(), old, old);
-    loop {
-        let tag = split_tag(unread);
-        if let Some((tag, after)) = tag.filter(|(_, after)| !after.is_empty()) {
-            ahead.push(tag);
-            unread = after;
-        } else if let Some(after) = after_prefix(unread, known).or_else(|| unwrapped(unread, known))
-        {
-            tags.append(&mut ahead);
-            (rest, unread) = (after, after);
-        } else {
-            ahead.extend(tag.map(|(tag, _)| tag));
-            break;
-        }
-    }
-    let mut seen: HashSet<_> = ahead.into_iter().collect();
-    tags.retain(|&tag| seen.insert(tag));
-    [&[own], &*tags, &[rest]].concat().join(" ").trim_end().to_owned()
-}
-
-fn split_tag(text: &str) -> Option<(&str, &str)> {
-    let end = text.strip_prefix('[')?.find(['[', ']'])? + 2;
-    text[..end].ends_with(']').then(|| (&text[..end], text[end..].trim_start()))
-}
-
-/// The subject inside `[Fwd: …]` (RFC 5256 §2.1).
-fn unwrapped<'t>(text: &'t str, known: &[&str]) -> Option<&'t str> {
-    after_prefix(text.strip_prefix('[')?.strip_suffix(']')?.trim_end(), known)
-}
-
-/// What follows a prefix such as `Re:`, `RE :`, `Re[2]:` or `Re^2:`.
-fn after_prefix<'t>(text: &'t str, known: &[&str]) -> Option<&'t str> {
-    let (prefix, rest) = text.split_once([':', '：'])?;
-    let is_trim = |c: char| c.is_ascii_digit() || c.is_whitespace() || "[]()^*".contains(c);
-    let word = prefix.trim_end_matches(is_trim);
-    // A bare number is no count: `R2: results` keeps its start.
-    let is_numbered = prefix[word.len()..].starts_with(|c: char| c.is_ascii_digit());
-    (!is_numbered && known.contains(&&*word.to_lowercase())).then(|| rest.trim_start())
-}
-
-/// The Message-ID with the blanks that reading takes out, since other programs compare ids as
-/// they stand. A fold is still taken out: a relay has forced that in.
-pub(super) fn received_id(original: Header<'_>) -> Option<Cow<'_, str>> {
-    let as_written = || {
-        let field = str::from_utf8(original.field("Message-ID")?.raw()).ok()?;
-        let id = field.split_once(':')?.1.trim().strip_prefix('<')?.strip_suffix('>')?;
-        (id.trim().contains(' ') && write::can_cite(id, true)).then(|| id.trim().into())
-    };
-    as_written().or_else(|| original.message_id())
-}
-
-pub(super) fn write_ids(
-    out: &mut Vec<u8>,
-    original: Header<'_>,
-    is_wanted: impl Fn(&str) -> bool,
-    utf8: bool,
-) -> Result<(), FieldError> {
-    let id = received_id(original).filter(|id| write::can_cite(id, utf8));
-    let mut thread: Vec<_> = original.references().collect();
-    if thread.is_empty() && original.in_reply_to().nth(1).is_none() {
-        thread.extend(original.in_reply_to());
-    }
-    thread.retain(|id| write::can_cite(id, utf8));
-    thread.extend(id.clone());
-    // RFC 5537 §3.4.4: the first id and the latest matter most.
-    if let [first, others @ ..] = &*thread {
-        let mut length = first.len();
-        let latest = others.iter().rev().take_while(|id| {
-            length += id.len() + "\r\n <>".len();
-            length <= LONGEST_REFERENCES
-        });
-        let dropped = others.len().saturating_sub(latest.count().max(1));
-        thread.drain(1..1 + dropped);
-    }
-    for (name, ids) in [("In-Reply-To", id.as_slice()), ("References", &thread)] {
-        if !ids.is_empty() && is_wanted(name) {
-            write::cited_ids(out, name, ids)?;
-        }
-    }
-    Ok(())
-}
-
-/// The line above the quote in a reply.
-pub(super) fn attribution(original: Header<'_>) -> String {
-    let author = original.from().next().map_or("Someone".into(), |it| one_line(&it.to_string()));
-    match original.date() {
-        Some(date) => format!("On {}, {author} wrote:\n", date.to_rfc5322()),
-        None => format!("{author} wrote:\n"),
-    }
-}
-
-/// The main fields, above the body in a forward.
-pub(super) fn summary(original: Header<'_>) -> String {
-    let mut summary = String::from("---------- Forwarded message ----------\n");
-    for name in ["From", "Date", "Subject", "To", "Cc"] {
-        let values = original.fields_named(name).map(|field| one_line(&field.text()));
-        for value in values.filter(|value| !value.is_empty()) {
-            summary.extend([name, ": ", &value, "\n"]);
-        }
-    }
-    summary + "\n"
-}
-
-pub(super) fn in_text(own: &mut String, heading: &str, old: &str, is_forwarded: bool) {
-    if !own.is_empty() {
-        own.push_str(if own.ends_with('\n') { "\n" } else { "\n\n" });
-    }
-    own.push_str(heading);
-    for line in lines(old) {
-        let mark = match line.bytes().next() {
-            _ if is_forwarded => "",
-            None | Some(b'>') => ">",
-            Some(_) => "> ",
-        };
-        own.extend([mark, line, "\n"]);
-    }
-}
-
-/// `old` is a fragment that reaches nothing outside itself.
-pub(super) fn in_html(own: &str, heading: &str, old: &str, is_forwarded: bool) -> String {
-    let (open, close) =
-        if is_forwarded { ("", "") } else { ("<blockquote type=\"cite\">", "</blockquote>") };
-    html::append(own, &format!("<br>{}{open}{old}{close}", html::from_text(heading)))
-}
-
-/// The characters of an id that would mean something else in a `cid:` URL (RFC 2392 §2).
-const ESCAPED_IN_URL: &AsciiSet = &CONTROLS.add(b'%').add(b'#').add(b'?');
-
-pub(super) struct OriginalFiles<'a> {
-    reading: Reading<'a>,
-    /// Each has an id that is valid and unique in the new message, or none.
-    files: Vec<Attachment<'a>>,
-    /// The ids of those and of the caller's files, without brackets.
-    taken: HashSet<String>,
-    /// The URLs that the quoted HTML cites.
-    cited: HashSet<String>,
-}
-
-impl<'a> OriginalFiles<'a> {
-    /// `own` are the caller's attachments, which keep their ids. Unless it `takes_all`, only files
-    /// that the HTML can cite are kept.
-    pub(super) fn of(reading: Reading<'a>, own: &[Attachment<'_>], takes_all: bool) -> Self {
-        let bare = |id: &str| id.trim_matches(['<', '>']).to_owned();
-        let mut taken: HashSet<_> =
-            own.iter().filter_map(Attachment::content_id).map(bare).collect();
-        // A signature means nothing in another message.
-        let kept = reading
-            .fates()
-            .filter(|&(index, _)| reading.protocol_part(index) != Some(ProtocolPart::Signature));
-        let mut files: Vec<_> = kept
-            .flat_map(|(index, _)| reading.files(index))
-            .filter(|it| takes_all || it.can_be_cited())
-            .collect();
-        for file in &mut files {
-            file.content_id.take_if(|id| !is_valid(id) || !taken.insert(bare(id)));
-        }
-        Self { reading, files, taken, cited: HashSet::new() }
-    }
-
-    /// The original's HTML as a fragment that cites each file by its id in the new message.
-    pub(super) fn quotable(&mut self, page: &str, random: &mut Random) -> String {
-        let places: HashMap<_, _> = self.files.iter().map(identity).zip(0..).collect();
-        let mut place_of = self.reading.cited_files(|file| places.get(&identity(&file)).copied());
-        let rewritten = html::rewrite_urls(page, |url| {
-            let file: &mut Attachment<'_> = &mut self.files[place_of(url)?];
-            // An original that was built with the same seed has the ids that would come next.
-            while file.content_id.is_none() {
-                let id = new_id(random);
-                file.content_id = self.taken.insert(id.clone()).then(|| id.into());
-            }
-            let id = file.content_id()?;
-            Some(cid_url(id)).filter(|new| new != url)
-        });
-        let fragment = html::quotable(&rewritten);
-        self.cited = html::cited_urls(&fragment).map(Into::into).collect();
-        fragment
-    }
-
-    /// Puts the files that go along before the caller's: all, or only those that the quote shows.
-    pub(super) fn add_to(self, items: &mut BodyItems<'a>, takes_all: bool) {
-        let mut carried = Vec::new();
-        for mut file in self.files {
-            let is_cited = file.content_id().is_some_and(|id| self.cited.contains(&cid_url(id)));
-            let is_shown =
-                is_cited && (file.is_inline() || file.content_type().main_type() == "image");
-            if !is_shown && !takes_all {
-                continue;
-            }
-            if let Some(calendar) = invitation(&file).filter(|_| items.invitation.is_none()) {
-                items.invitation = Some(calendar.into());
-                continue;
-            }
-            // An inline file with an id is laid out beside the HTML, where only what it shows is seen.
-            if file.content_id.is_some() {
-                file.inline = is_shown;
-            }
-            // Out of its place in the original, a part needs a name to be opened by.
-            if !is_shown && file.filename.is_none() && file.content_type() != "message/rfc822" {
-                file.filename = Some(file.safe_filename().into());
-            }
-            carried.push(file);
-        }
-        items.attachments.splice(..0, carried);
-    }
-}
-
-/// The text of a calendar part that is a rendering of the message, and no file sent along.
-fn invitation(file: &Attachment<'_>) -> Option<String> {
-    let Source::Entity(entity) = file.source else {
-        return None;
-    };
-    (entity.protocol_part() == Some(ProtocolPart::Invitation))
-        .then(|| entity.text())?
-        .map(Into::into)
-}
-
-fn cid_url(id: &str) -> String {
-    format!("cid:{}", utf8_percent_encode(id, ESCAPED_IN_URL))
-}
-
-/// Where the content of a file lies, which tells it from all others of its message.
-fn identity(file: &Attachment<'_>) -> (usize, usize) {
-    let bytes = match &file.source {
-        Source::Entity(entity) => entity.raw(),
-        source => source.held(),
-    };
-    (bytes.as_ptr().addr(), bytes.len())
-}

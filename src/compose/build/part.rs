@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
+use super::assemble::write_alone;
 use crate::codec::Charset;
+use crate::compose::{BuildError, Transport};
 use crate::header::TransferEncoding;
 use crate::limits::Limit;
 use crate::reading::{Attachment, IntoBytes};
@@ -60,29 +62,6 @@ pub(super) enum LeafBody<'a> {
 }
 
 impl<'a> Part<'a> {
-    pub(super) fn of(content_type: Option<Cow<'a, str>>, mut body: PartBody<'a>) -> Self {
-        let mut levels = 1;
-        if let PartBody::Parts(parts) = &mut body {
-            levels += parts.iter().map(|part| part.levels).max().unwrap_or(0);
-            // Building will refuse this tree. Cutting it short keeps its drop off the stack limit.
-            if levels > Limit::Depth.default_value() {
-                parts.clear();
-            }
-        }
-        Self {
-            content_type,
-            parameters: Vec::new(),
-            fields: Vec::new(),
-            encoding: None,
-            body,
-            levels,
-        }
-    }
-
-    pub(super) fn of_text(essence: &'static str, text: Cow<'a, str>) -> Self {
-        Self::of(Some(essence.into()), PartBody::Leaf(LeafBody::Text(text)))
-    }
-
     /// `text/plain`. Line breaks of any kind become CRLF.
     pub fn text(text: impl Into<Cow<'a, str>>) -> Self {
         Self::of_text("text/plain", text.into())
@@ -115,11 +94,6 @@ impl<'a> Part<'a> {
         Self::of(None, PartBody::Raw { bytes: entity.into_cow(), was_received: false })
     }
 
-    /// [`raw`](Self::raw) for the content of a message, whose own defects are no reason to refuse it.
-    pub(crate) fn copied(entity: impl IntoBytes<'a>) -> Self {
-        Self::of(None, PartBody::Raw { bytes: entity.into_cow(), was_received: true })
-    }
-
     /// Sets a parameter of the Content-Type.
     pub fn parameter(
         mut self,
@@ -141,14 +115,6 @@ impl<'a> Part<'a> {
         self
     }
 
-    /// The former name of [`field`](Self::field).
-    #[deprecated(
-        note = "use `field`; this adds one field, whereas `Entity::header` is all of them"
-    )]
-    pub fn header(self, name: impl Into<Cow<'a, str>>, value: impl Into<Cow<'a, str>>) -> Self {
-        self.field(name, value)
-    }
-
     /// Adds a field. One that may occur only once replaces what was there.
     pub fn field(mut self, name: impl Into<Cow<'a, str>>, value: impl Into<Cow<'a, str>>) -> Self {
         let (name, value) = (name.into(), value.into());
@@ -160,6 +126,57 @@ impl<'a> Part<'a> {
             put_field(&mut self.fields, name, value);
         }
         self
+    }
+
+    /// The part alone, as 7bit: the bytes to sign, and then to give to [`Part::raw`].
+    /// Each call chooses new boundaries.
+    ///
+    /// # Errors
+    ///
+    /// As [`Builder::build`](crate::Builder::build).
+    pub fn to_vec(&self) -> Result<Vec<u8>, BuildError> {
+        write_alone(self, Transport::SevenBit, false)
+    }
+
+    /// The former name of [`field`](Self::field).
+    #[deprecated(
+        note = "use `field`; this adds one field, whereas `Entity::header` is all of them"
+    )]
+    pub fn header(self, name: impl Into<Cow<'a, str>>, value: impl Into<Cow<'a, str>>) -> Self {
+        self.field(name, value)
+    }
+
+    /// The part alone with the bytes of each leaf as they were given, as an HTTP body has them.
+    pub(crate) fn to_exact_vec(&self) -> Result<Vec<u8>, BuildError> {
+        write_alone(self, Transport::Binary, true)
+    }
+
+    /// [`raw`](Self::raw) for the content of a message, whose own defects are no reason to refuse it.
+    pub(crate) fn copied(entity: impl IntoBytes<'a>) -> Self {
+        Self::of(None, PartBody::Raw { bytes: entity.into_cow(), was_received: true })
+    }
+
+    pub(super) fn of(content_type: Option<Cow<'a, str>>, mut body: PartBody<'a>) -> Self {
+        let mut levels = 1;
+        if let PartBody::Parts(parts) = &mut body {
+            levels += parts.iter().map(|part| part.levels).max().unwrap_or(0);
+            // Building will refuse this tree. Cutting it short keeps its drop off the stack limit.
+            if levels > Limit::Depth.default_value() {
+                parts.clear();
+            }
+        }
+        Self {
+            content_type,
+            parameters: Vec::new(),
+            fields: Vec::new(),
+            encoding: None,
+            body,
+            levels,
+        }
+    }
+
+    pub(super) fn of_text(essence: &'static str, text: Cow<'a, str>) -> Self {
+        Self::of(Some(essence.into()), PartBody::Leaf(LeafBody::Text(text)))
     }
 }
 

@@ -131,14 +131,14 @@ impl HeaderBytes<'_> {
     }
 
     /// Removes the fields that measure the body, which are wrong once it changes.
-    pub(crate) fn remove_measures(&mut self) {
+    pub(crate) fn remove_size_and_checksum(&mut self) {
         let measures = ["Content-Length", "Content-MD5", "Lines"];
         self.replace(|it| measures.iter().any(|name| it.is(name)), &[]);
     }
 
-    pub(crate) fn set_label(&mut self, encoding: TransferEncoding) {
+    pub(crate) fn set_transfer_encoding(&mut self, encoding: TransferEncoding) {
         let mut field = Vec::new();
-        write_label(&mut field, encoding);
+        write_transfer_encoding(&mut field, encoding);
         self.set("Content-Transfer-Encoding", &field);
     }
 
@@ -164,7 +164,7 @@ pub(crate) fn with_line_ends(lines: &[u8], newline: LineEnd) -> Vec<u8> {
     out
 }
 
-pub(crate) fn write_label(out: &mut Vec<u8>, encoding: TransferEncoding) {
+pub(crate) fn write_transfer_encoding(out: &mut Vec<u8>, encoding: TransferEncoding) {
     for piece in ["Content-Transfer-Encoding: ", encoding.name(), "\r\n"] {
         out.extend_from_slice(piece.as_bytes());
     }

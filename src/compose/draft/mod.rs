@@ -10,7 +10,9 @@ use std::{fmt, io};
 
 use encoding_rs::Encoding;
 
-pub(crate) use fields::{HeaderBytes, MIME_VERSION, is_content_field, with_line_ends, write_label};
+pub(crate) use fields::{
+    HeaderBytes, MIME_VERSION, is_content_field, with_line_ends, write_transfer_encoding,
+};
 pub(crate) use node::{DraftNode, NodeBody};
 pub(crate) use random::{HAS_CLOCK_AND_RANDOMNESS, Random, new_boundary};
 pub(crate) use tree::{DraftTree, ROOT, atomically};
@@ -49,33 +51,22 @@ pub struct Draft<'a> {
     pub(crate) may_break_signatures: bool,
 }
 
-impl Message<'_> {
-    /// A draft of this message, to be changed and written back.
-    ///
-    /// It borrows the message until [`Draft::into_owned`].
-    pub fn edit(&self) -> Draft<'_> {
-        // A body without its header came over HTTP or the like, which carries any bytes.
-        let transport =
-            if self.options.detached { Transport::Binary } else { Transport::default() };
-        let mut draft = Draft::empty(transport, Some(0));
-        draft.random.absorb(self.header().raw());
-        (draft.tree, draft.utf16) = (DraftTree::of_message(self), self.utf16);
-        draft
+/// # The header and the envelope
+impl<'a> Draft<'a> {
+    /// The fields of the message, with all edits so far.
+    pub fn header(&self) -> Header<'_> {
+        self.tree[ROOT].header()
     }
-}
 
-impl Draft<'_> {
-    pub(super) fn empty(transport: Transport, seed: Option<u64>) -> Self {
-        Self {
-            tree: DraftTree::new(),
-            utf16: None,
-            hidden_recipients: Vec::new(),
-            transport,
-            legacy_names: true,
-            random: Random::new(seed),
-            crlf: false,
-            may_break_signatures: false,
-        }
+    /// The Message-ID, without angle brackets. Replies and bounces cite it.
+    pub fn message_id(&self) -> Option<String> {
+        self.header().message_id().map(Into::into)
+    }
+
+    /// The addresses to send it with, Bcc recipients included. If it has `Resent-` fields, they
+    /// are those of the latest resending.
+    pub fn envelope(&self) -> Envelope {
+        Envelope::of(&self.tree, &self.hidden_recipients)
     }
 
     /// A draft that borrows nothing, so that a function can parse a message and return its reply.
@@ -110,34 +101,27 @@ impl Draft<'_> {
         })
     }
 
-    /// The fields of the message, with all edits so far.
-    pub fn header(&self) -> Header<'_> {
-        self.tree[ROOT].header()
+    pub(super) fn empty(transport: Transport, seed: Option<u64>) -> Self {
+        Self {
+            tree: DraftTree::new(),
+            utf16: None,
+            hidden_recipients: Vec::new(),
+            transport,
+            legacy_names: true,
+            random: Random::new(seed),
+            crlf: false,
+            may_break_signatures: false,
+        }
     }
 
-    /// The Message-ID, without angle brackets. Replies and bounces cite it.
-    pub fn message_id(&self) -> Option<String> {
-        self.header().message_id().map(Into::into)
-    }
-
-    /// The addresses to send it with, Bcc recipients included. If it has `Resent-` fields, they
-    /// are those of the latest resending.
-    pub fn envelope(&self) -> Envelope {
-        Envelope::of(&self.tree, &self.hidden_recipients)
-    }
-
-    /// Whether to write every line with CRLF, as SMTP needs, whatever line ends the file had.
-    /// Content that is not made of lines stays as it is. A built message has CRLF anyway.
-    pub fn use_crlf(&mut self, crlf: bool) -> &mut Self {
-        self.crlf = crlf;
-        self
-    }
-
-    /// Whether to allow edits that break a signature, an encrypted message, a report or a
-    /// fragment, which are otherwise refused.
-    pub fn allow_breaking_signatures(&mut self, allow: bool) -> &mut Self {
-        self.may_break_signatures = allow;
-        self
+    pub(super) fn of_message(message: &'a Message<'a>) -> Self {
+        // A body without its header came over HTTP or the like, which carries any bytes.
+        let transport =
+            if message.options.detached { Transport::Binary } else { Transport::default() };
+        let mut draft = Self::empty(transport, Some(0));
+        draft.random.absorb(message.header().raw());
+        (draft.tree, draft.utf16) = (DraftTree::of_message(message), message.utf16);
+        draft
     }
 }
 
@@ -177,7 +161,7 @@ impl Envelope {
         self.needs_utf8
     }
 
-    pub(super) fn of(tree: &DraftTree<'_>, hidden_recipients: &[String]) -> Self {
+    fn of(tree: &DraftTree<'_>, hidden_recipients: &[String]) -> Self {
         let header = tree[ROOT].header();
         let resent = latest_resending(header);
         let (prefix, fields, hidden_recipients) = if resent.is_empty() {

@@ -27,55 +27,6 @@ pub(crate) struct DraftNode<'a> {
     pub(crate) body_edited: bool,
 }
 
-/// The nodes of a draft: one for each entity that was read, and then those that were added.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Nodes<'a> {
-    pub(super) read: Vec<ReadNode<'a>>,
-    pub(super) added: Vec<DraftNode<'a>>,
-}
-
-/// A part can be five bytes of input, so its node is made only when it is needed.
-#[derive(Clone, Debug)]
-pub(super) enum ReadNode<'a> {
-    /// It borrows nothing, since a cell that did would make the lifetime of a draft invariant.
-    Untouched(OnceLock<Box<DraftNode<'static>>>),
-    Changed(Box<DraftNode<'a>>),
-}
-
-impl ReadNode<'_> {
-    pub(super) fn untouched() -> Self {
-        Self::Untouched(OnceLock::new())
-    }
-}
-
-impl<'a> Nodes<'a> {
-    pub(crate) fn len(&self) -> usize {
-        self.read.len() + self.added.len()
-    }
-
-    /// Drops the nodes that were added since there were `count`.
-    pub(crate) fn truncate(&mut self, count: usize) {
-        self.added.truncate(count - self.read.len());
-    }
-
-    /// The nodes that were added since there were `count`.
-    pub(crate) fn added_since(&mut self, count: usize) -> &mut [DraftNode<'a>] {
-        &mut self.added[count - self.read.len()..]
-    }
-
-    pub(super) fn into_owned(self) -> io::Result<Nodes<'static>> {
-        let read = self.read.into_iter().map(|node| match node {
-            ReadNode::Untouched(node) => Ok(ReadNode::Untouched(node)),
-            ReadNode::Changed(node) => Ok(ReadNode::Changed(node.into_owned()?.into())),
-        });
-        let added = self.added.into_iter().map(DraftNode::into_owned);
-        Ok(Nodes {
-            read: read.collect::<io::Result<_>>()?,
-            added: added.collect::<io::Result<_>>()?,
-        })
-    }
-}
-
 #[derive(Clone, Debug)]
 struct ParsedHeader {
     header: HeaderBuf,

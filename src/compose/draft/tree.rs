@@ -6,11 +6,11 @@ use std::io;
 use std::iter::successors;
 use std::mem::take;
 use std::ops::{Index, IndexMut};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Draft;
 use super::fields::MIME_VERSION;
-use super::node::{Children, DraftNode, NodeBody, Nodes, ReadNode};
+use super::node::{Children, DraftNode, NodeBody};
 use crate::compose::Transport;
 use crate::compose::body::Placement;
 use crate::header::TransferEncoding;
@@ -31,15 +31,15 @@ pub(crate) struct DraftTree<'a> {
     /// Change a node by indexing the tree, which keeps the checkpoints.
     pub(crate) nodes: Nodes<'a>,
     /// For a container of the original whose parts were moved, the node that now holds them.
-    pub(super) moved: BTreeMap<usize, usize>,
+    moved: BTreeMap<usize, usize>,
     /// The parsed message that the draft was made from.
     original: Option<Parsed<'a>>,
     /// The node that took over the root's content when that was wrapped in a multipart/mixed.
     pub(crate) wrapped_root: Option<usize>,
     /// Whether anything has changed since the message was read or built.
-    pub(super) edited: bool,
+    edited: bool,
     /// One for each change in progress that may have to be undone, the outermost first.
-    pub(super) checkpoints: Vec<Checkpoint<'a>>,
+    checkpoints: Vec<Checkpoint<'a>>,
 }
 
 #[derive(Clone, Debug)]
@@ -111,13 +111,6 @@ impl<'a> DraftTree<'a> {
 
     pub(crate) fn is_removed(&self, index: usize) -> bool {
         self.untouched(index).is_none() && self[index].removed
-    }
-
-    fn read_node(&self, index: usize) -> Box<DraftNode<'static>> {
-        let original = self.original().expect("only a parsed message has nodes that were read");
-        let mut node = DraftNode::of_entity(original.entity_at(index));
-        node.parent = node.parent.map(|parent| *self.moved.get(&parent).unwrap_or(&parent));
-        node.into()
     }
 
     /// The [origin](Self::origin) of a leaf whose body is unchanged.
@@ -245,35 +238,7 @@ impl<'a> DraftTree<'a> {
             keeps_bytes,
         }
     }
-}
 
-impl<'a> Index<usize> for DraftTree<'a> {
-    type Output = DraftNode<'a>;
-
-    fn index(&self, index: usize) -> &Self::Output {
-        match self.nodes.read.get(index) {
-            Some(ReadNode::Untouched(node)) => node.get_or_init(|| self.read_node(index)),
-            Some(ReadNode::Changed(node)) => node,
-            None => &self.nodes.added[index - self.nodes.read.len()],
-        }
-    }
-}
-
-impl IndexMut<usize> for DraftTree<'_> {
-    fn index_mut(&mut self, index: usize) -> &mut Self::Output {
-        self.checkpoints.iter_mut().for_each(|it| it.remember(index, &self.nodes));
-        if self.untouched(index).is_some() {
-            self.nodes.read[index] = ReadNode::Changed(self.read_node(index));
-        }
-        let first_added = self.nodes.read.len();
-        match self.nodes.read.get_mut(index) {
-            Some(ReadNode::Changed(node)) => node,
-            _ => &mut self.nodes.added[index - first_added],
-        }
-    }
-}
-
-impl DraftTree<'_> {
     /// Makes `children` the parts of `parent`.
     pub(crate) fn adopt(&mut self, parent: usize, children: Children) {
         for &child in &children.indices {
@@ -311,16 +276,16 @@ impl DraftTree<'_> {
             let was_edited = std::mem::replace(&mut node.body_edited, true);
             if !was_edited {
                 node.fields_mut().ensure_blank_line();
-                node.fields_mut().remove_measures();
+                node.fields_mut().remove_size_and_checksum();
                 node.declare_boundary();
             }
             if let Some(encoding) = encoding {
                 if encoding == TransferEncoding::Uuencode && !was_edited {
-                    node.fields_mut().set_label(TransferEncoding::Base64);
+                    node.fields_mut().set_transfer_encoding(TransferEncoding::Base64);
                 }
                 domain = Domain::SevenBit;
             } else if domain > Domain::SevenBit && domain > node.domain() {
-                node.fields_mut().set_label(domain.label());
+                node.fields_mut().set_transfer_encoding(domain.label());
             }
             next = node.parent;
         }
@@ -329,7 +294,7 @@ impl DraftTree<'_> {
     /// Updates the headers of a node and the containers around it, after it got a new body.
     pub(crate) fn changed_body(&mut self, index: usize) {
         self[index].body_edited = true;
-        self[index].fields_mut().remove_measures();
+        self[index].fields_mut().remove_size_and_checksum();
         self.declare_mime(index);
         self.changed_inside(self[index].parent, self[index].outer_domain());
     }
@@ -340,27 +305,87 @@ impl DraftTree<'_> {
             self[index].fields_mut().set("MIME-Version", MIME_VERSION);
         }
     }
+
+    fn read_node(&self, index: usize) -> Box<DraftNode<'static>> {
+        let original = self.original().expect("only a parsed message has nodes that were read");
+        let mut node = DraftNode::of_entity(original.entity_at(index));
+        node.parent = node.parent.map(|parent| *self.moved.get(&parent).unwrap_or(&parent));
+        node.into()
+    }
 }
 
-/// The nodes of a tree as they were at some moment.
-#[derive(Clone, Debug)]
-pub(super) struct Checkpoint<'a> {
-    /// How many nodes there were.
-    count: usize,
-    /// Those that have changed since. `None` for one that was untouched.
-    originals: BTreeMap<usize, Option<Box<DraftNode<'a>>>>,
-}
+impl<'a> Index<usize> for DraftTree<'a> {
+    type Output = DraftNode<'a>;
 
-impl<'a> Checkpoint<'a> {
-    /// To be called before the node at `index` changes.
-    pub(super) fn remember(&mut self, index: usize, nodes: &Nodes<'a>) {
-        if index < self.count {
-            self.originals.entry(index).or_insert_with(|| match nodes.read.get(index) {
-                Some(ReadNode::Untouched(_)) => None,
-                Some(ReadNode::Changed(node)) => Some(node.clone()),
-                None => Some(nodes.added[index - nodes.read.len()].clone().into()),
-            });
+    fn index(&self, index: usize) -> &Self::Output {
+        match self.nodes.read.get(index) {
+            Some(ReadNode::Untouched(node)) => node.get_or_init(|| self.read_node(index)),
+            Some(ReadNode::Changed(node)) => node,
+            None => &self.nodes.added[index - self.nodes.read.len()],
         }
+    }
+}
+
+impl IndexMut<usize> for DraftTree<'_> {
+    fn index_mut(&mut self, index: usize) -> &mut Self::Output {
+        self.checkpoints.iter_mut().for_each(|it| it.remember(index, &self.nodes));
+        if self.untouched(index).is_some() {
+            self.nodes.read[index] = ReadNode::Changed(self.read_node(index));
+        }
+        let first_added = self.nodes.read.len();
+        match self.nodes.read.get_mut(index) {
+            Some(ReadNode::Changed(node)) => node,
+            _ => &mut self.nodes.added[index - first_added],
+        }
+    }
+}
+
+/// The nodes of a draft: one for each entity that was read, and then those that were added.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Nodes<'a> {
+    read: Vec<ReadNode<'a>>,
+    added: Vec<DraftNode<'a>>,
+}
+
+impl<'a> Nodes<'a> {
+    pub(crate) fn len(&self) -> usize {
+        self.read.len() + self.added.len()
+    }
+
+    /// Drops the nodes that were added since there were `count`.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.added.truncate(count - self.read.len());
+    }
+
+    /// The nodes that were added since there were `count`.
+    pub(crate) fn added_since(&mut self, count: usize) -> &mut [DraftNode<'a>] {
+        &mut self.added[count - self.read.len()..]
+    }
+
+    fn into_owned(self) -> io::Result<Nodes<'static>> {
+        let read = self.read.into_iter().map(|node| match node {
+            ReadNode::Untouched(node) => Ok(ReadNode::Untouched(node)),
+            ReadNode::Changed(node) => Ok(ReadNode::Changed(node.into_owned()?.into())),
+        });
+        let added = self.added.into_iter().map(DraftNode::into_owned);
+        Ok(Nodes {
+            read: read.collect::<io::Result<_>>()?,
+            added: added.collect::<io::Result<_>>()?,
+        })
+    }
+}
+
+/// A part can be five bytes of input, so its node is made only when it is needed.
+#[derive(Clone, Debug)]
+enum ReadNode<'a> {
+    /// It borrows nothing, since a cell that did would make the lifetime of a draft invariant.
+    Untouched(OnceLock<Box<DraftNode<'static>>>),
+    Changed(Box<DraftNode<'a>>),
+}
+
+impl ReadNode<'_> {
+    fn untouched() -> Self {
+        Self::Untouched(OnceLock::new())
     }
 }
 
@@ -394,4 +419,26 @@ pub(crate) fn atomically<'a, T, E>(
         }
     }
     result
+}
+
+/// The nodes of a tree as they were at some moment.
+#[derive(Clone, Debug)]
+struct Checkpoint<'a> {
+    /// How many nodes there were.
+    count: usize,
+    /// Those that have changed since. `None` for one that was untouched.
+    originals: BTreeMap<usize, Option<Box<DraftNode<'a>>>>,
+}
+
+impl<'a> Checkpoint<'a> {
+    /// To be called before the node at `index` changes.
+    fn remember(&mut self, index: usize, nodes: &Nodes<'a>) {
+        if index < self.count {
+            self.originals.entry(index).or_insert_with(|| match nodes.read.get(index) {
+                Some(ReadNode::Untouched(_)) => None,
+                Some(ReadNode::Changed(node)) => Some(node.clone()),
+                None => Some(nodes.added[index - nodes.read.len()].clone().into()),
+            });
+        }
+    }
 }

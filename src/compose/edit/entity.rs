@@ -2,9 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::ops::{self, leaf_of};
-use super::{guard, reencode};
-use crate::compose::body::{Fidelity, MediaType, correct_charset};
+use super::{guard, ops, reencode};
+use crate::compose::body::{Fidelity, Leaf, MediaType, correct_charset};
 use crate::compose::draft::{DraftTree, HeaderBytes, ROOT, is_content_field};
 use crate::compose::{BuildError, Draft, Part};
 use crate::header::{ContentType, TransferEncoding, write};
@@ -35,9 +34,91 @@ pub struct DraftEntity<'d, 'a> {
     pub(super) index: usize,
 }
 
-impl<'d, 'a> DraftEntity<'d, 'a> {
-    pub(super) fn new(draft: &'d mut Draft<'a>, index: usize) -> Self {
-        Self { draft, index }
+impl<'a> DraftEntity<'_, 'a> {
+    /// Its fields, with all edits so far.
+    pub fn header(&self) -> Header<'_> {
+        self.draft.tree[self.index].header()
+    }
+
+    /// Sets a field in place of all with its name, or adds it at the end.
+    /// Setting the Content-Transfer-Encoding of a leaf encodes its body anew.
+    pub fn set_field(&mut self, name: &str, value: &str) -> Result<&mut Self, BuildError> {
+        let field = self.written(name, value)?;
+        if name.eq_ignore_ascii_case("Content-Transfer-Encoding") {
+            let encoding = TransferEncoding::parse(value.as_bytes());
+            if self.draft.tree[self.index].is_container() {
+                let problem = "cannot be set on a container";
+                let remedy = "re-encode the draft for a transport";
+                return Err(BuildError::conflict(name, value, problem, remedy));
+            }
+            reencode::encode_anew(self.draft, self.index, Some(encoding))?;
+            return Ok(self);
+        }
+        self.change_field(name, value, &field, |fields| fields.set(name, &field))?;
+        Ok(self.forget_hidden_recipients(name))
+    }
+
+    /// Adds a field above all others, as a Received field goes.
+    pub fn prepend_field(&mut self, name: &str, value: &str) -> Result<&mut Self, BuildError> {
+        self.insert_field(0, name, value, &self.written(name, value)?)
+    }
+
+    /// Adds a field below all others, and keeps any with its name.
+    pub fn append_field(&mut self, name: &str, value: &str) -> Result<&mut Self, BuildError> {
+        let end = self.draft.tree[self.index].fields().bytes.len();
+        self.insert_field(end, name, value, &self.written(name, value)?)
+    }
+
+    /// Adds a ready-made field, such as a DKIM signature, above all others. Its name, spacing and
+    /// folds are kept byte for byte, and its lines end as those of the message do.
+    ///
+    /// ```
+    /// let message = mimewright::Message::parse(b"Subject: Plan\r\n\r\n")?;
+    /// let mut draft = message.edit();
+    /// draft.root().prepend_raw_field("x-seal:v=1;\r\n\tb=AAAA\r\n")?;
+    /// assert!(draft.to_vec()?.starts_with(b"x-seal:v=1;\r\n\tb=AAAA\r\nSubject"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn prepend_raw_field<'f>(
+        &mut self,
+        field: impl IntoBytes<'f>,
+    ) -> Result<&mut Self, BuildError> {
+        let (given, mut field) = (field.into_cow(), Vec::new());
+        let (name, value) = write::ready_made(&mut field, &given)?;
+        self.insert_field(0, name, &value, &field)
+    }
+
+    /// Removes all fields with this name, if there are any.
+    pub fn remove_field(&mut self, name: &str) -> Result<&mut Self, BuildError> {
+        if let Some(value) = self.header().field(name).map(|it| it.text().into_owned()) {
+            self.change_field(name, &value, &[], |fields| fields.set(name, &[]))?;
+        }
+        Ok(self.forget_hidden_recipients(name))
+    }
+
+    /// Removes one of the fields with this name. `n` counts them from 0, as
+    /// [`Header::fields_named`] lists them.
+    ///
+    /// ```
+    /// let message = mimewright::Message::parse(b"X-Tag: a\nX-Tag: b\nX-Tag: c\n\n")?;
+    /// let mut draft = message.edit();
+    /// let n = draft.header().fields_named("X-Tag").position(|it| it.text() == "b").unwrap();
+    /// draft.root().remove_nth_field("X-Tag", n)?.replace_nth_field("X-Tag", 1, "d")?;
+    /// assert_eq!(draft.to_vec()?, b"X-Tag: a\nX-Tag: d\n\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn remove_nth_field(&mut self, name: &str, n: usize) -> Result<&mut Self, BuildError> {
+        self.change_nth_field(name, n, &[])
+    }
+
+    /// Gives one of the fields with this name a new value, in its place. `n` counts them from 0.
+    pub fn replace_nth_field(
+        &mut self,
+        name: &str,
+        n: usize,
+        value: &str,
+    ) -> Result<&mut Self, BuildError> {
+        self.change_nth_field(name, n, &self.written(name, value)?)
     }
 
     /// Replaces the body of a `text/*` leaf. Its charset and encoding change to suit.
@@ -67,7 +148,7 @@ impl<'d, 'a> DraftEntity<'d, 'a> {
         } else {
             Fidelity::File
         };
-        let leaf = leaf_of(content.into_cow(), fidelity);
+        let leaf = Leaf::in_memory(content.into_cow(), fidelity);
         let old = MediaType::read(&header.content_type());
         let mut media = old.clone();
         correct_charset(&mut media, leaf.source.held());
@@ -102,103 +183,6 @@ impl<'d, 'a> DraftEntity<'d, 'a> {
         }
         let parent = self.draft.tree[self.index].parent;
         guard::preserving(self.draft, parent, |it| ops::remove(it, self.index))
-    }
-
-    /// The node that holds the content which this entity had when it was read or built.
-    fn content(&self) -> usize {
-        self.draft.tree.content_of(self.index)
-    }
-
-    fn wrong(&self, problem: &str, remedy: &str) -> BuildError {
-        BuildError::wrong_entity(self.draft.tree.path(self.index), problem, remedy)
-    }
-}
-
-impl DraftEntity<'_, '_> {
-    /// Its fields, with all edits so far.
-    pub fn header(&self) -> Header<'_> {
-        self.draft.tree[self.index].header()
-    }
-
-    /// Sets a field in place of all with its name, or adds it at the end.
-    /// Setting the Content-Transfer-Encoding of a leaf encodes its body anew.
-    pub fn set_field(&mut self, name: &str, value: &str) -> Result<&mut Self, BuildError> {
-        let field = self.written(name, value)?;
-        if name.eq_ignore_ascii_case("Content-Transfer-Encoding") {
-            let encoding = TransferEncoding::parse(value.as_bytes());
-            if self.draft.tree[self.index].is_container() {
-                let problem = "cannot be set on a container";
-                let remedy = "re-encode the draft for a transport";
-                return Err(BuildError::conflict(name, value, problem, remedy));
-            }
-            reencode::encode_anew(self.draft, self.index, Some(encoding))?;
-            return Ok(self);
-        }
-        self.change_field(name, value, &field, |fields| fields.set(name, &field))?;
-        Ok(self.forget_hidden_recipients(name))
-    }
-
-    /// Adds a field above all others, as a Received field goes.
-    pub fn prepend_field(&mut self, name: &str, value: &str) -> Result<&mut Self, BuildError> {
-        self.insert_field(0, name, value, &self.written(name, value)?)
-    }
-
-    /// Adds a ready-made field, such as a DKIM signature, above all others. Its name, spacing and
-    /// folds are kept byte for byte, and its lines end as those of the message do.
-    ///
-    /// ```
-    /// let message = mimewright::Message::parse(b"Subject: Plan\r\n\r\n")?;
-    /// let mut draft = message.edit();
-    /// draft.root().prepend_raw_field("x-seal:v=1;\r\n\tb=AAAA\r\n")?;
-    /// assert!(draft.to_vec()?.starts_with(b"x-seal:v=1;\r\n\tb=AAAA\r\nSubject"));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn prepend_raw_field<'f>(
-        &mut self,
-        field: impl IntoBytes<'f>,
-    ) -> Result<&mut Self, BuildError> {
-        let (given, mut field) = (field.into_cow(), Vec::new());
-        let (name, value) = write::ready_made(&mut field, &given)?;
-        self.insert_field(0, name, &value, &field)
-    }
-
-    /// Adds a field below all others, and keeps any with its name.
-    pub fn append_field(&mut self, name: &str, value: &str) -> Result<&mut Self, BuildError> {
-        let end = self.draft.tree[self.index].fields().bytes.len();
-        self.insert_field(end, name, value, &self.written(name, value)?)
-    }
-
-    /// Removes all fields with this name, if there are any.
-    pub fn remove_field(&mut self, name: &str) -> Result<&mut Self, BuildError> {
-        if let Some(value) = self.header().field(name).map(|it| it.text().into_owned()) {
-            self.change_field(name, &value, &[], |fields| fields.set(name, &[]))?;
-        }
-        Ok(self.forget_hidden_recipients(name))
-    }
-
-    /// Removes one of the fields with this name. `n` counts them from 0, as
-    /// [`Header::fields_named`] lists them.
-    ///
-    /// ```
-    /// let message = mimewright::Message::parse(b"X-Tag: a\nX-Tag: b\nX-Tag: c\n\n")?;
-    /// let mut draft = message.edit();
-    /// let n = draft.header().fields_named("X-Tag").position(|it| it.text() == "b").unwrap();
-    /// draft.root().remove_nth_field("X-Tag", n)?.replace_nth_field("X-Tag", 1, "d")?;
-    /// assert_eq!(draft.to_vec()?, b"X-Tag: a\nX-Tag: d\n\n");
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn remove_nth_field(&mut self, name: &str, n: usize) -> Result<&mut Self, BuildError> {
-        self.change_nth_field(name, n, &[])
-    }
-
-    /// Gives one of the fields with this name a new value, in its place. `n` counts them from 0.
-    pub fn replace_nth_field(
-        &mut self,
-        name: &str,
-        n: usize,
-        value: &str,
-    ) -> Result<&mut Self, BuildError> {
-        self.change_nth_field(name, n, &self.written(name, value)?)
     }
 
     fn change_nth_field(
@@ -247,7 +231,7 @@ impl DraftEntity<'_, '_> {
         change: impl FnOnce(&mut HeaderBytes<'_>),
     ) -> Result<&mut Self, BuildError> {
         let (index, parent) = (self.index, self.draft.tree[self.index].parent);
-        check_change(self.draft, index, name, value, new)?;
+        check_field_change(self.draft, index, name, value, new)?;
         let is_mime = is_content_field(name) && !name.eq_ignore_ascii_case("Content-Length");
         let containers = [Some(index), parent].into_iter().flatten().filter(|_| is_mime);
         guard::preserving(self.draft, containers, |draft| {
@@ -277,10 +261,19 @@ impl DraftEntity<'_, '_> {
         write::field(&mut field, name, value, self.draft.transport.has_utf8_fields())?;
         Ok(field)
     }
+
+    /// The node that holds the content which this entity had when it was read or built.
+    fn content(&self) -> usize {
+        self.draft.tree.content_of(self.index)
+    }
+
+    fn wrong(&self, problem: &str, remedy: &str) -> BuildError {
+        BuildError::wrong_entity(self.draft.tree.path(self.index), problem, remedy)
+    }
 }
 
 /// Checks that the field `name` of an entity may become `new`, which is empty for a removal.
-pub(super) fn check_change(
+fn check_field_change(
     draft: &Draft<'_>,
     index: usize,
     name: &str,

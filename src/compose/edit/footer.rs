@@ -21,8 +21,8 @@ pub(super) fn append(
         None if text.is_empty() => return Ok(()),
         _ => Cow::Borrowed(text),
     };
-    guard::check_unsealed(draft)?;
-    if let Some(body) = ops::unpack(draft, ROOT)? {
+    guard::check_may_append(draft)?;
+    if let Some(body) = ops::unpack_body(draft, ROOT)? {
         ops::append_to_root(draft, body)?;
     }
     let fragment = page.map_or_else(|| html::from_text(&text).into(), Cow::Borrowed);

@@ -32,7 +32,7 @@ pub(super) fn may_rewrite(draft: &Draft<'_>, leaf: usize, text: &str) -> bool {
 }
 
 /// Refuses to add to a message that mail programs decrypt, open or join only in its present form.
-pub(super) fn check_unsealed(draft: &Draft<'_>) -> Result<(), BuildError> {
+pub(super) fn check_may_append(draft: &Draft<'_>) -> Result<(), BuildError> {
     if draft.may_break_signatures {
         return Ok(());
     }
@@ -50,15 +50,6 @@ pub(super) fn check_unsealed(draft: &Draft<'_>) -> Result<(), BuildError> {
     })
 }
 
-/// What must stay true of a multipart.
-enum Invariant {
-    /// The parts of an encrypted message (RFC 1847 §2.2) or a report (RFC 6522 §3) have these
-    /// `types` where they matter, and no more of them are `surplus` than were.
-    Fixed { what: &'static str, types: Vec<String>, surplus: usize },
-    /// RFC 2387 §3: its parameters describe this root.
-    Related { root: usize, root_type: String },
-}
-
 /// Makes a `change` to the parts or types of `containers`. It is refused if it breaks an encrypted
 /// message or a report, and a multipart/related gets the parameters for its new root.
 pub(super) fn preserving<'a, T>(
@@ -74,6 +65,15 @@ pub(super) fn preserving<'a, T>(
         let result = change(draft)?;
         before.restore(draft).map(|()| result)
     })
+}
+
+/// What must stay true of a multipart.
+enum Invariant {
+    /// The parts of an encrypted message (RFC 1847 §2.2) or a report (RFC 6522 §3) have these
+    /// `types` where they matter, and no more of them are `surplus` than were.
+    Fixed { what: &'static str, types: Vec<String>, surplus: usize },
+    /// RFC 2387 §3: its parameters describe this root.
+    Related { root: usize, root_type: String },
 }
 
 /// What was true of some multiparts before a change, by their nodes.
@@ -155,13 +155,6 @@ pub(super) fn relabel_as_mixed(tree: &mut DraftTree<'_>, index: usize) -> Result
     set_type(tree, index, &media)
 }
 
-fn set_type(tree: &mut DraftTree<'_>, index: usize, media: &MediaType) -> Result<(), BuildError> {
-    let mut field = Vec::new();
-    media.write(&mut field, false)?;
-    tree[index].fields_mut().set("Content-Type", &field);
-    Ok(())
-}
-
 fn describe_root(
     tree: &mut DraftTree<'_>,
     related: usize,
@@ -175,4 +168,11 @@ fn describe_root(
         media.remove("start-info");
     }
     set_type(tree, related, &media)
+}
+
+fn set_type(tree: &mut DraftTree<'_>, index: usize, media: &MediaType) -> Result<(), BuildError> {
+    let mut field = Vec::new();
+    media.write(&mut field, false)?;
+    tree[index].fields_mut().set("Content-Type", &field);
+    Ok(())
 }

@@ -9,16 +9,16 @@ mod strip;
 mod view;
 
 pub use entity::DraftEntity;
-use strip::Stripper;
 
 use super::draft::{ROOT, atomically};
 use super::{BuildError, Draft, Part, Transport};
 use crate::reading::Attachment;
 
+/// # Editing
 impl<'a> Draft<'a> {
     /// The message itself, to be edited.
     pub fn root(&mut self) -> DraftEntity<'_, 'a> {
-        DraftEntity::new(self, ROOT)
+        DraftEntity { draft: self, index: ROOT }
     }
 
     /// The entity with this [path](crate::Entity::path), to be edited.
@@ -30,7 +30,7 @@ impl<'a> Draft<'a> {
     /// If there is no such entity, or it has been removed.
     pub fn entity(&mut self, path: &str) -> Result<DraftEntity<'_, 'a>, BuildError> {
         match self.tree.find(path) {
-            Some(index) => Ok(DraftEntity::new(self, index)),
+            Some(index) => Ok(DraftEntity { draft: self, index }),
             None => Err(BuildError::NoSuchEntity { path: path.to_owned() }),
         }
     }
@@ -46,7 +46,7 @@ impl<'a> Draft<'a> {
     /// If the message is encrypted, opaque S/MIME or a fragment, and as
     /// [`Builder::build`](super::Builder::build).
     pub fn attach(&mut self, attachment: Attachment<'a>) -> Result<&mut Self, BuildError> {
-        guard::check_unsealed(self)?;
+        guard::check_may_append(self)?;
         ops::append_to_root(self, attachment.into())?;
         Ok(self)
     }
@@ -99,7 +99,7 @@ impl<'a> Draft<'a> {
         &mut self,
         mut unwanted: impl FnMut(&Attachment<'_>) -> bool,
     ) -> Result<usize, BuildError> {
-        atomically(self, |draft| Stripper::new(&mut unwanted, false).strip(draft))
+        atomically(self, |draft| strip::strip(draft, &mut unwanted, false))
     }
 
     /// [`remove_attachments`](Self::remove_attachments), also from the attached messages that stay.
@@ -111,7 +111,7 @@ impl<'a> Draft<'a> {
         &mut self,
         mut unwanted: impl FnMut(&Attachment<'_>) -> bool,
     ) -> Result<usize, BuildError> {
-        atomically(self, |draft| Stripper::new(&mut unwanted, true).strip(draft))
+        atomically(self, |draft| strip::strip(draft, &mut unwanted, true))
     }
 
     /// Encodes the bodies and fields that `transport` cannot carry, and leaves the rest as it is.
@@ -127,6 +127,13 @@ impl<'a> Draft<'a> {
     pub fn reencode(&mut self, transport: Transport) -> Result<&mut Self, BuildError> {
         atomically(self, |draft| reencode::reencode(draft, transport))?;
         Ok(self)
+    }
+
+    /// Whether to allow edits that break a signature, an encrypted message, a report or a
+    /// fragment, which are otherwise refused.
+    pub fn allow_breaking_signatures(&mut self, allow: bool) -> &mut Self {
+        self.may_break_signatures = allow;
+        self
     }
 
     /// Puts `part` in place of all the content. Replacing the [root](Self::root) would spare the

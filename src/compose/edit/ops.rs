@@ -7,7 +7,7 @@ use std::mem::take;
 
 use super::guard;
 use super::view::with_reading;
-use crate::compose::body::{Fidelity, Leaf, MediaType};
+use crate::compose::body::{Leaf, MediaType};
 use crate::compose::build::Assembler;
 use crate::compose::draft::{
     DraftNode, HeaderBytes, NodeBody, ROOT, atomically, is_content_field, new_boundary,
@@ -16,32 +16,9 @@ use crate::compose::write::read_leaf;
 use crate::compose::{BuildError, Draft, Part};
 use crate::header::TransferEncoding;
 use crate::html;
-use crate::reading::attachment::source::Source;
 use crate::reading::{Format, unflowed};
 use crate::wire::check::forbids_encoding;
 use crate::wire::scan::LineEnd;
-
-/// Builds the nodes of a part, with `newline` as their line end, and returns the outermost.
-/// Its parent does not list it yet.
-fn assemble<'a>(
-    draft: &mut Draft<'a>,
-    mut part: Part<'a>,
-    parent: Option<usize>,
-    newline: LineEnd,
-) -> Result<usize, BuildError> {
-    guard::check_inside(draft, parent)?;
-    let first = draft.tree.nodes.len();
-    let added = Assembler::inside(draft, parent, newline).add(&mut part, parent, Vec::new());
-    added.inspect_err(|_| draft.tree.nodes.truncate(first))?;
-    for node in draft.tree.nodes.added_since(first) {
-        let fields = node.fields_mut();
-        let written = take(&mut fields.bytes);
-        (fields.newline, fields.separator) = (newline, newline.bytes().into());
-        fields.cr_breaks = newline == LineEnd::Cr;
-        fields.insert(0, &written);
-    }
-    Ok(first)
-}
 
 /// Adds a last part to a multipart.
 pub(super) fn append<'a>(
@@ -117,7 +94,7 @@ pub(super) fn wrap(draft: &mut Draft<'_>, index: usize, essence: &str) -> Result
     let node = &mut tree[index];
     let body = node.set_body(NodeBody::multipart(&boundary));
     let outer = node.fields_mut();
-    outer.remove_measures();
+    outer.remove_size_and_checksum();
     let fields = HeaderBytes {
         prologue: Default::default(),
         bytes: outer.replace(|it| is_content_field(it.name()), &field).into(),
@@ -137,6 +114,28 @@ pub(super) fn wrap(draft: &mut Draft<'_>, index: usize, essence: &str) -> Result
     tree.changed_inside(Some(index), tree[inner].outer_domain());
     tree.changed_body(index);
     Ok(())
+}
+
+/// Builds the nodes of a part, with `newline` as their line end, and returns the outermost.
+/// Its parent does not list it yet.
+fn assemble<'a>(
+    draft: &mut Draft<'a>,
+    mut part: Part<'a>,
+    parent: Option<usize>,
+    newline: LineEnd,
+) -> Result<usize, BuildError> {
+    guard::check_inside(draft, parent)?;
+    let first = draft.tree.nodes.len();
+    let added = Assembler::inside(draft, parent, newline).add(&mut part, parent, Vec::new());
+    added.inspect_err(|_| draft.tree.nodes.truncate(first))?;
+    for node in draft.tree.nodes.added_since(first) {
+        let fields = node.fields_mut();
+        let written = take(&mut fields.bytes);
+        (fields.newline, fields.separator) = (newline, newline.bytes().into());
+        fields.cr_breaks = newline == LineEnd::Cr;
+        fields.insert(0, &written);
+    }
+    Ok(first)
 }
 
 /// Gives a leaf new content and the label for it. Its other fields stay, but for a new `media`.
@@ -170,7 +169,7 @@ pub(super) fn set_content<'a>(
         node.fields_mut().set("Content-Type", &field);
     }
     if is_relabelled {
-        node.fields_mut().set_label(payload.encoding);
+        node.fields_mut().set_transfer_encoding(payload.encoding);
     }
     node.set_body(NodeBody::New(payload.into()));
     draft.tree.changed_body(index);
@@ -232,18 +231,13 @@ pub(super) fn replace_text<'a>(
     set_text(draft, index, text, is_flowed)
 }
 
-/// A leaf of bytes in memory.
-pub(super) fn leaf_of<'a>(bytes: impl Into<Cow<'a, [u8]>>, fidelity: Fidelity) -> Leaf<'a> {
-    Leaf::new(Source::Bytes(bytes.into()), fidelity)
-}
-
 /// Moves a body that is in no part, such as that of a `winmail.dat`, into parts. Such a body is
 /// shown only while the message has no other, so a footer would hide it, and it would go with its
 /// package.
 ///
 /// Puts that body into the last plain text part of the message at `root`, or beside it. If there
 /// is no such part that may change, returns the body as a part for the caller to add.
-pub(super) fn unpack(
+pub(super) fn unpack_body(
     draft: &mut Draft<'_>,
     root: usize,
 ) -> Result<Option<Part<'static>>, BuildError> {

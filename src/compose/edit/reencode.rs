@@ -2,11 +2,10 @@
 
 use std::cell::LazyCell;
 
-use super::guard;
-use super::ops::{self, leaf_of};
+use super::{guard, ops};
 use crate::codec::line_ends::to_crlf;
 use crate::codec::survey::Survey;
-use crate::compose::body::{Fidelity, MediaType, domain_of, name_charset};
+use crate::compose::body::{Fidelity, Leaf, MediaType, domain_of, name_charset};
 use crate::compose::draft::{NodeBody, with_line_ends};
 use crate::compose::write::{is_lines, read_leaf};
 use crate::compose::{BuildError, Draft, Transport};
@@ -141,7 +140,7 @@ fn narrow_label(draft: &mut Draft<'_>, index: usize) -> Result<(), BuildError> {
     let (parent, widest) = (draft.tree[index].parent, draft.transport.domain());
     // A label that is merely too wide is no reason to break a signature.
     if draft.tree[index].domain() > widest && guard::check_inside(draft, parent).is_ok() {
-        draft.tree[index].fields_mut().set_label(widest.label());
+        draft.tree[index].fields_mut().set_transfer_encoding(widest.label());
         draft.tree.changed_inside(parent, Domain::SevenBit);
     }
     Ok(())
@@ -189,7 +188,13 @@ pub(super) fn encode_anew(
         }
     }
     let fidelity = if has_lines { Fidelity::Lines } else { Fidelity::Data };
-    ops::set_content(draft, index, leaf_of(bytes, fidelity), relabels.then_some(&media), forced)
+    ops::set_content(
+        draft,
+        index,
+        Leaf::in_memory(bytes, fidelity),
+        relabels.then_some(&media),
+        forced,
+    )
 }
 
 /// Whether the text of a leaf became UTF-8, under its old label, when a UTF-16 file was parsed.

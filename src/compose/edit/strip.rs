@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::guard::{self, Invariants, relabel_as_mixed};
-use super::ops::{self, leaf_of};
+use super::ops;
 use super::view::{View, with_reading};
-use crate::compose::body::Fidelity;
+use crate::compose::body::{Fidelity, Leaf};
 use crate::compose::draft::{NodeBody, ROOT};
 use crate::compose::{BuildError, Draft, Part};
 use crate::package::uuencoded;
@@ -13,8 +13,17 @@ use crate::reading::{Attachment, Fate, ProtocolPart, Reading, Tree, children};
 use crate::wire::Message;
 use crate::wire::scan::Shape;
 
+/// Removes the `unwanted` files, and returns how many. An error leaves `draft` half changed.
+pub(super) fn strip(
+    draft: &mut Draft<'_>,
+    unwanted: &mut dyn FnMut(&Attachment<'_>) -> bool,
+    is_recursive: bool,
+) -> Result<usize, BuildError> {
+    Stripper { unwanted, is_recursive, count: 0 }.strip(draft)
+}
+
 /// What to remove, and how many files have been found to go.
-pub(super) struct Stripper<'f> {
+struct Stripper<'f> {
     unwanted: &'f mut dyn FnMut(&Attachment<'_>) -> bool,
     is_recursive: bool,
     count: usize,
@@ -37,30 +46,23 @@ enum Change {
     Enter,
 }
 
-impl<'f> Stripper<'f> {
-    pub(super) fn new(
-        unwanted: &'f mut dyn FnMut(&Attachment<'_>) -> bool,
-        is_recursive: bool,
-    ) -> Self {
-        Self { unwanted, is_recursive, count: 0 }
-    }
-
+impl Stripper<'_> {
     /// Returns how many files it removed from `draft`, which an error leaves half changed.
-    pub(super) fn strip(&mut self, draft: &mut Draft<'_>) -> Result<usize, BuildError> {
+    fn strip(&mut self, draft: &mut Draft<'_>) -> Result<usize, BuildError> {
         let (before, mut roots) = (self.count, vec![ROOT]);
-        let mut false_seals = HashSet::new();
+        let mut mislabelled = HashSet::new();
         while let Some(root) = roots.pop() {
             let mut changes = with_reading(&draft.tree, root, |reading, view| {
-                let multiparts = (0..view.end(0)).filter(|&it| is_false_seal(reading, view, it));
-                false_seals.extend(multiparts.map(|it| view.node(it)));
+                let multiparts = (0..view.end(0)).filter(|&it| is_mislabelled(reading, view, it));
+                mislabelled.extend(multiparts.map(|it| view.node(it)));
                 self.plan(draft, reading, view)
             })?;
             let entered = changes.extract_if(.., |(_, change)| matches!(change, Change::Enter));
             let inner: Vec<_> = entered.flat_map(|(node, _)| draft.tree.children(node)).collect();
             roots.extend(inner.into_iter().rev());
-            if !false_seals.is_empty() {
+            if !mislabelled.is_empty() {
                 let around = changes.iter().flat_map(|it| draft.tree.outwards(Some(it.0)));
-                for node in around.filter(|it| false_seals.remove(it)).collect::<Vec<_>>() {
+                for node in around.filter(|it| mislabelled.remove(it)).collect::<Vec<_>>() {
                     relabel_as_mixed(&mut draft.tree, node)?;
                 }
             }
@@ -74,10 +76,10 @@ impl<'f> Stripper<'f> {
         Ok(self.count - before)
     }
 
-    fn goes(&mut self, file: &Attachment<'_>) -> bool {
-        let goes = (self.unwanted)(file);
-        self.count += usize::from(goes);
-        goes
+    fn drops(&mut self, file: &Attachment<'_>) -> bool {
+        let is_unwanted = (self.unwanted)(file);
+        self.count += usize::from(is_unwanted);
+        is_unwanted
     }
 
     fn plan(
@@ -101,7 +103,7 @@ impl<'f> Stripper<'f> {
                 Fate::Body(_) => self.plan_text(reading, number),
                 Fate::Winmail { gives_text, gives_html } => {
                     let (mut kept, before) = (reading.files(number), self.count);
-                    kept.retain(|file| !self.goes(file));
+                    kept.retain(|file| !self.drops(file));
                     if self.count == before {
                         continue;
                     }
@@ -114,7 +116,7 @@ impl<'f> Stripper<'f> {
                     None => None,
                 },
                 Fate::File => {
-                    if reading.files(number).iter().any(|it| is_whole_file(it) && self.goes(it)) {
+                    if reading.files(number).iter().any(|it| is_whole_file(it) && self.drops(it)) {
                         let fork = reading.resource_fork(number);
                         changes.extend(fork.map(|fork| (view.node(fork), Change::Remove)));
                         Some(Change::Remove)
@@ -133,7 +135,7 @@ impl<'f> Stripper<'f> {
     fn plan_text(&mut self, reading: Reading<'_>, number: usize) -> Option<Change> {
         let blocks = reading.uuencoded_blocks(number).iter().zip(reading.files(number));
         let cut: Vec<_> =
-            blocks.filter(|(_, file)| self.goes(file)).map(|(block, _)| block).collect();
+            blocks.filter(|(_, file)| self.drops(file)).map(|(block, _)| block).collect();
         (!cut.is_empty()).then(|| Change::SetText(uuencoded::without(reading.text_of(number), cut)))
     }
 
@@ -185,7 +187,7 @@ fn is_whole_file(file: &Attachment<'_>) -> bool {
 }
 
 /// Whether a multipart is labelled as signed or encrypted, but has no signature or ciphertext.
-fn is_false_seal(reading: Reading<'_>, view: &View<'_>, number: usize) -> bool {
+fn is_mislabelled(reading: Reading<'_>, view: &View<'_>, number: usize) -> bool {
     let needed = match view.header(number).content_type().essence() {
         "multipart/signed" => ProtocolPart::Signature,
         "multipart/encrypted" => ProtocolPart::Encrypted,
@@ -208,7 +210,7 @@ fn apply(
             Change::SetText(text) => ops::set_text(draft, node, text.into(), true),
             Change::Unpack { mut kept, gives_body } => {
                 if gives_body {
-                    kept.splice(..0, ops::unpack(draft, root)?);
+                    kept.splice(..0, ops::unpack_body(draft, root)?);
                 }
                 match kept.is_empty() {
                     true => remove(draft, node),
@@ -217,7 +219,7 @@ fn apply(
             }
             Change::Replace(part) => ops::replace(draft, node, part),
             Change::SetBytes(bytes, fidelity) => {
-                ops::set_content(draft, node, leaf_of(bytes, fidelity), None, None)
+                ops::set_content(draft, node, Leaf::in_memory(bytes, fidelity), None, None)
             }
             Change::Enter => Ok(()),
         }?;

@@ -38,13 +38,6 @@ pub(super) fn segments<'d>(draft: &'d Draft<'_>) -> io::Result<Vec<Segment<'d>>>
     Ok(vec![Segment::Bytes(to_utf16(&text, encoding, starts_wide(raw)).into())])
 }
 
-/// The body of one entity as it would be written. That of an encoded container is left decoded.
-pub(super) fn body_bytes(tree: &DraftTree<'_>, index: usize) -> io::Result<Vec<u8>> {
-    let mut flattener = Flattener::new(tree, false);
-    flattener.body(index);
-    join(&flattener.run()?)
-}
-
 /// A whole entity, less the content of files and readers, so that looking at it uses nothing up.
 pub(crate) fn bytes_in_memory(
     tree: &DraftTree<'_>,
@@ -53,6 +46,36 @@ pub(crate) fn bytes_in_memory(
 ) -> io::Result<Vec<u8>> {
     let mut flattener = Flattener { skips_streams: true, ..Flattener::new(tree, crlf) };
     flattener.tasks.push(Task::Entity(index));
+    join(&flattener.run()?)
+}
+
+/// Calls `read` with a leaf as it is now, edits included.
+pub(crate) fn read_leaf<T>(
+    tree: &DraftTree<'_>,
+    index: usize,
+    read: impl FnOnce(Entity<'_>) -> T,
+) -> Result<T, BuildError> {
+    let (newline, header) = (tree[index].newline().bytes(), tree[index].header());
+    let type_of = |header: Header<'_>| header.type_field().map(|it| it.raw_value().to_vec());
+    if let Some(entity) = tree.stored(index).filter(|it| type_of(it.header()) == type_of(header)) {
+        return Ok(read(entity));
+    }
+    // A first field keeps the blank line and the body from being taken for anything else.
+    let mut bytes = [b"MIME-Version: 1.0", newline].concat();
+    for field in
+        header.fields().filter(|it| it.is("Content-Type") || it.is("Content-Transfer-Encoding"))
+    {
+        bytes.extend([field.raw().trim_ascii_end(), newline].concat());
+    }
+    bytes.extend([newline, &body_bytes(tree, index).map_err(BuildError::Io)?].concat());
+    let message = Message::build(bytes.into(), tree.options()).map_err(BuildError::NotAMessage)?;
+    Ok(read(message.root()))
+}
+
+/// The body of one entity as it would be written. That of an encoded container is left decoded.
+fn body_bytes(tree: &DraftTree<'_>, index: usize) -> io::Result<Vec<u8>> {
+    let mut flattener = Flattener::new(tree, false);
+    flattener.body(index);
     join(&flattener.run()?)
 }
 
@@ -103,64 +126,6 @@ impl<'d> Flattener<'d> {
             }
         }
         Ok(self.segments)
-    }
-
-    /// The delimiter before a part, if it was read.
-    fn lead(&self, part: usize) -> Option<&'d [u8]> {
-        let read = self.tree.untouched(part).map(|it| {
-            let outline = &it.node().outline;
-            &it.buffer()[outline.lead..outline.start]
-        });
-        read.or_else(|| self.tree[part].lead.as_deref())
-    }
-
-    fn newline(&self, node: &DraftNode<'_>) -> LineEnd {
-        if self.crlf { LineEnd::CrLf } else { node.newline() }
-    }
-
-    #[inline]
-    fn bytes(&mut self, bytes: &'d [u8]) {
-        if !bytes.is_empty() {
-            self.segments.push(Segment::Bytes(bytes.into()));
-        }
-    }
-
-    #[inline]
-    fn lines(&mut self, bytes: &'d [u8], node: &DraftNode<'_>) {
-        if self.crlf {
-            self.segments.push(Segment::Bytes(to_crlf(bytes, node.fields().cr_breaks)));
-        } else {
-            self.bytes(bytes);
-        }
-    }
-
-    /// Writes a delimiter of `multipart`: as it was `read`, or else anew and ending in `suffix`.
-    fn delimiter(
-        &mut self,
-        multipart: usize,
-        read: Option<&'d [u8]>,
-        needs_break: bool,
-        suffix: &'static [u8],
-    ) {
-        let node = &self.tree[multipart];
-        let NodeBody::Multipart { delimiter, .. } = node.body() else {
-            return;
-        };
-        let is_encoded = self.tree.encoded_container(multipart).is_some();
-        let newline = if is_encoded { LineEnd::CrLf } else { self.newline(node) }.bytes();
-        // A CR at the end of the content would join a bare LF, and be taken for part of the break.
-        let first = if needs_break { newline } else { read.unwrap_or_default() };
-        let is_bare_lf = first.starts_with(b"\n") && !self.crlf && !self.tree.options().detached;
-        if is_bare_lf && self.segments.last().is_some_and(Segment::ends_in_cr) {
-            self.bytes(b"\r");
-        }
-        if needs_break {
-            self.bytes(newline);
-        }
-        match read {
-            Some(read) => self.lines(read, node),
-            None => [delimiter, suffix, newline].into_iter().for_each(|bytes| self.bytes(bytes)),
-        }
     }
 
     fn entity(&mut self, index: usize) -> io::Result<()> {
@@ -230,6 +195,64 @@ impl<'d> Flattener<'d> {
             }
         }
     }
+
+    /// Writes a delimiter of `multipart`: as it was `read`, or else anew and ending in `suffix`.
+    fn delimiter(
+        &mut self,
+        multipart: usize,
+        read: Option<&'d [u8]>,
+        needs_break: bool,
+        suffix: &'static [u8],
+    ) {
+        let node = &self.tree[multipart];
+        let NodeBody::Multipart { delimiter, .. } = node.body() else {
+            return;
+        };
+        let is_encoded = self.tree.encoded_container(multipart).is_some();
+        let newline = if is_encoded { LineEnd::CrLf } else { self.newline(node) }.bytes();
+        // A CR at the end of the content would join a bare LF, and be taken for part of the break.
+        let first = if needs_break { newline } else { read.unwrap_or_default() };
+        let is_bare_lf = first.starts_with(b"\n") && !self.crlf && !self.tree.options().detached;
+        if is_bare_lf && self.segments.last().is_some_and(Segment::ends_in_cr) {
+            self.bytes(b"\r");
+        }
+        if needs_break {
+            self.bytes(newline);
+        }
+        match read {
+            Some(read) => self.lines(read, node),
+            None => [delimiter, suffix, newline].into_iter().for_each(|bytes| self.bytes(bytes)),
+        }
+    }
+
+    /// The delimiter before a part, if it was read.
+    fn lead(&self, part: usize) -> Option<&'d [u8]> {
+        let read = self.tree.untouched(part).map(|it| {
+            let outline = &it.node().outline;
+            &it.buffer()[outline.lead..outline.start]
+        });
+        read.or_else(|| self.tree[part].lead.as_deref())
+    }
+
+    fn newline(&self, node: &DraftNode<'_>) -> LineEnd {
+        if self.crlf { LineEnd::CrLf } else { node.newline() }
+    }
+
+    #[inline]
+    fn bytes(&mut self, bytes: &'d [u8]) {
+        if !bytes.is_empty() {
+            self.segments.push(Segment::Bytes(bytes.into()));
+        }
+    }
+
+    #[inline]
+    fn lines(&mut self, bytes: &'d [u8], node: &DraftNode<'_>) {
+        if self.crlf {
+            self.segments.push(Segment::Bytes(to_crlf(bytes, node.fields().cr_breaks)));
+        } else {
+            self.bytes(bytes);
+        }
+    }
 }
 
 /// Whether a delimiter was read without the line break before it, as it is after an empty body.
@@ -253,27 +276,4 @@ pub(crate) fn is_lines(entity: Entity<'_>) -> bool {
                 || is_printable()
         }
     }
-}
-
-/// Calls `read` with a leaf as it is now, edits included.
-pub(crate) fn read_leaf<T>(
-    tree: &DraftTree<'_>,
-    index: usize,
-    read: impl FnOnce(Entity<'_>) -> T,
-) -> Result<T, BuildError> {
-    let (newline, header) = (tree[index].newline().bytes(), tree[index].header());
-    let type_of = |header: Header<'_>| header.type_field().map(|it| it.raw_value().to_vec());
-    if let Some(entity) = tree.stored(index).filter(|it| type_of(it.header()) == type_of(header)) {
-        return Ok(read(entity));
-    }
-    // A first field keeps the blank line and the body from being taken for anything else.
-    let mut bytes = [b"MIME-Version: 1.0", newline].concat();
-    for field in
-        header.fields().filter(|it| it.is("Content-Type") || it.is("Content-Transfer-Encoding"))
-    {
-        bytes.extend([field.raw().trim_ascii_end(), newline].concat());
-    }
-    bytes.extend([newline, &body_bytes(tree, index).map_err(BuildError::Io)?].concat());
-    let message = Message::build(bytes.into(), tree.options()).map_err(BuildError::NotAMessage)?;
-    Ok(read(message.root()))
 }

@@ -7,9 +7,6 @@ mod outline;
 use std::borrow::Cow;
 use std::io::{self, Read, Write};
 
-#[cfg(feature = "tokio")]
-use tokio::io::{AsyncReadExt, AsyncWrite, AsyncWriteExt};
-
 pub(crate) use flatten::{bytes_in_memory, is_lines, read_leaf};
 
 use super::body::{Fidelity, Payload, ShrinkCheck};
@@ -18,15 +15,24 @@ use super::{BuildError, Draft};
 use crate::codec::line_ends::Converter;
 use crate::codec::{base64, quoted_printable};
 use crate::diagnostic::Diagnostic;
-#[cfg(feature = "tokio")]
-use crate::error::at_path;
 use crate::header::TransferEncoding;
-#[cfg(feature = "tokio")]
-use crate::reading::attachment::source::Source;
 use crate::wire::Message;
 use crate::wire::scan::LineEnd;
 
+/// How much is encoded at a time: whole base64 lines, and small enough to stay in the cache.
+const CHUNK: usize = 57 * 768;
+
+/// # Writing
 impl Draft<'_> {
+    /// The message as bytes.
+    ///
+    /// # Errors
+    ///
+    /// If an attachment cannot be read, or its reader has been used.
+    pub fn to_vec(&self) -> io::Result<Vec<u8>> {
+        join(&flatten::segments(self)?)
+    }
+
     /// Writes the message, streaming the content of files and readers. It does its own buffering.
     ///
     /// # Errors
@@ -53,16 +59,14 @@ impl Draft<'_> {
     /// As [`write_to`](Self::write_to).
     #[cfg(feature = "tokio")]
     pub async fn write_to_async(&self, out: impl tokio::io::AsyncWrite + Unpin) -> io::Result<()> {
-        write(&flatten::segments(self)?, out).await
+        write_async(&flatten::segments(self)?, out).await
     }
 
-    /// The message as bytes.
-    ///
-    /// # Errors
-    ///
-    /// If an attachment cannot be read, or its reader has been used.
-    pub fn to_vec(&self) -> io::Result<Vec<u8>> {
-        join(&flatten::segments(self)?)
+    /// Whether to write every line with CRLF, as SMTP needs, whatever line ends the file had.
+    /// Content that is not made of lines stays as it is. A built message has CRLF anyway.
+    pub fn use_crlf(&mut self, crlf: bool) -> &mut Self {
+        self.crlf = crlf;
+        self
     }
 
     /// What [`Message::diagnostics`] would find in the written message, such as a From field that
@@ -94,14 +98,14 @@ impl Draft<'_> {
     }
 }
 
-pub(super) enum Segment<'d> {
+enum Segment<'d> {
     Bytes(Cow<'d, [u8]>),
     /// A body to be encoded, in lines with this end.
     Payload(&'d Payload<'d>, LineEnd),
 }
 
 impl Segment<'_> {
-    pub(super) fn ends_in_cr(&self) -> bool {
+    fn ends_in_cr(&self) -> bool {
         match self {
             Self::Bytes(bytes) => bytes.ends_with(b"\r"),
             Self::Payload(payload, _) => {
@@ -113,7 +117,7 @@ impl Segment<'_> {
 }
 
 /// All of `segments` in one buffer.
-pub(super) fn join(segments: &[Segment<'_>]) -> io::Result<Vec<u8>> {
+fn join(segments: &[Segment<'_>]) -> io::Result<Vec<u8>> {
     let size = |segment: &Segment<'_>| match segment {
         Segment::Bytes(bytes) => bytes.len(),
         // Enough for base64 and, as it is chosen only when smaller, for quoted-printable.
@@ -132,10 +136,7 @@ pub(super) fn join(segments: &[Segment<'_>]) -> io::Result<Vec<u8>> {
     Ok(out)
 }
 
-/// How much is encoded at a time: whole base64 lines, and small enough to stay in the cache.
-pub(super) const CHUNK: usize = 57 * 768;
-
-pub(super) struct Chunks<'p> {
+struct Chunks<'p> {
     segments: std::slice::Iter<'p, Segment<'p>>,
     current: Option<(Box<dyn Read + Send + 'p>, BodyEncoder, ShrinkCheck<'p>)>,
     chunk: Vec<u8>,
@@ -143,7 +144,7 @@ pub(super) struct Chunks<'p> {
 
 impl<'p> Chunks<'p> {
     /// Fails on a spent reader before anything is written.
-    pub(super) fn new(segments: &'p [Segment<'p>]) -> io::Result<Self> {
+    fn new(segments: &'p [Segment<'p>]) -> io::Result<Self> {
         for segment in segments {
             if let Segment::Payload(payload, _) = segment {
                 payload.source.check_unspent()?;
@@ -153,7 +154,7 @@ impl<'p> Chunks<'p> {
     }
 
     /// Replaces the bytes of `out` by the next ones, and says whether there were any.
-    pub(super) fn fill(&mut self, out: &mut Vec<u8>) -> io::Result<bool> {
+    fn fill(&mut self, out: &mut Vec<u8>) -> io::Result<bool> {
         out.clear();
         while out.len() < CHUNK {
             if let Some((reader, encoder, check)) = &mut self.current {
@@ -188,10 +189,15 @@ impl<'p> Chunks<'p> {
 }
 
 #[cfg(feature = "tokio")]
-pub(super) async fn write(
+async fn write_async(
     segments: &[Segment<'_>],
-    mut out: impl AsyncWrite + Unpin,
+    mut out: impl tokio::io::AsyncWrite + Unpin,
 ) -> io::Result<()> {
+    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+
+    use crate::error::at_path;
+    use crate::reading::attachment::source::Source;
+
     Chunks::new(segments)?;
     let is_file = |segment: &Segment<'_>| matches!(segment, Segment::Payload(it, _) if matches!(it.source, Source::File(_)));
     let (mut buffer, mut chunk) = (Vec::new(), vec![0; CHUNK]);
@@ -224,7 +230,7 @@ pub(super) async fn write(
 }
 
 /// A transfer encoding, followed by a change of line ends where one is needed.
-pub(super) struct BodyEncoder {
+struct BodyEncoder {
     codec: Codec,
     lines: Option<Converter>,
 }
@@ -236,9 +242,9 @@ enum Codec {
 }
 
 impl BodyEncoder {
-    pub(super) const VERBATIM: Self = Self { codec: Codec::Identity, lines: None };
+    const VERBATIM: Self = Self { codec: Codec::Identity, lines: None };
 
-    pub(super) fn new(encoding: TransferEncoding, fidelity: Fidelity, newline: LineEnd) -> Self {
+    fn new(encoding: TransferEncoding, fidelity: Fidelity, newline: LineEnd) -> Self {
         let codec = match encoding {
             TransferEncoding::Binary => return Self::VERBATIM,
             TransferEncoding::Base64 => Codec::Base64(base64::Encoder::new()),
@@ -252,7 +258,7 @@ impl BodyEncoder {
     }
 
     /// Encodes a whole body in one call.
-    pub(super) fn whole(mut self, input: &[u8], out: &mut Vec<u8>) {
+    fn whole(mut self, input: &[u8], out: &mut Vec<u8>) {
         if let Self { codec: Codec::QuotedPrintable(encoder), lines: None } = self {
             return encoder.whole(input, out);
         }
@@ -260,7 +266,7 @@ impl BodyEncoder {
         self.finish(out);
     }
 
-    pub(super) fn push(&mut self, input: &[u8], out: &mut Vec<u8>) {
+    fn push(&mut self, input: &[u8], out: &mut Vec<u8>) {
         let mut encoded = Vec::new();
         let target = if self.lines.is_some() { &mut encoded } else { &mut *out };
         match (&mut self.codec, &mut self.lines) {
@@ -274,7 +280,7 @@ impl BodyEncoder {
         }
     }
 
-    pub(super) fn finish(self, out: &mut Vec<u8>) {
+    fn finish(self, out: &mut Vec<u8>) {
         let mut encoded = Vec::new();
         let target = if self.lines.is_some() { &mut encoded } else { &mut *out };
         match self.codec {

@@ -63,7 +63,9 @@ impl Message<'_> {
 
     /// Starts a forward: the main fields and body below yours, and the attachments. An encrypted
     /// original is attached whole.
-    /// To pass on the message untouched, attach [`Attachment::message`](crate::Attachment::message).
+    ///
+    /// To pass on the message untouched, attach
+    /// [`Attachment::message`](crate::Attachment::message).
     pub fn forward(&self) -> Builder<'_> {
         Builder::following(self, Purpose::Forward)
     }

@@ -27,16 +27,16 @@ use crate::wire::{Header, Message};
 #[error("{}; {}", self.problem(), self.remedy())]
 #[non_exhaustive]
 pub enum PartialError {
-    /// A message is no `message/partial` with an id and a number.
+    /// A message is not a `message/partial` with an id and a number.
     #[non_exhaustive]
     NotAFragment {
-        /// Its place among those given, from 0.
+        /// The index of the message among those given, from 0.
         index: usize,
     },
     /// A fragment has another id than the first.
     #[non_exhaustive]
     OtherId {
-        /// Its place among those given, from 0.
+        /// The index of the message among those given, from 0.
         index: usize,
     },
     /// A fragment is missing.
@@ -48,7 +48,7 @@ pub enum PartialError {
     /// The header would fill most of each fragment, or leave no room for a line.
     #[non_exhaustive]
     TooSmall {
-        /// A size that does.
+        /// The smallest size that is accepted.
         least: usize,
     },
     /// The message cannot be made 7bit, as fragments must be.
@@ -142,7 +142,8 @@ pub fn join<'m, 'a: 'm>(
     Ok(joined)
 }
 
-/// The outer fields, with the enclosed ones in place of their namesakes or else at the end.
+/// The outer fields, with the enclosed ones in place of those with the same name, or else at the
+/// end.
 fn merge(outer: Header<'_>, inner: Header<'_>) -> Vec<u8> {
     let mut enclosed: BTreeMap<String, Vec<Field<'_>>> = BTreeMap::new();
     for field in inner.fields().filter(is_enclosed) {
@@ -183,7 +184,7 @@ pub fn split(message: &Message<'_>, size: usize) -> Result<Vec<Vec<u8>>, Partial
     random.absorb(enclosed);
     let id = random.token("", "@partial.invalid");
 
-    // No fragment has a longer header than one with more digits than there can be.
+    // An upper bound on the header's size: there are never more fragments than bytes.
     let header_size = fragment_header(top.header(), &id, enclosed.len(), enclosed.len())?.len();
     let (mut bodies, mut start, mut end) = (Vec::new(), 0, 0);
     let lines = enclosed.split_inclusive(|&byte| byte == b'\n');

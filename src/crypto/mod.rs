@@ -44,12 +44,12 @@ impl Message<'_> {
     /// The encrypted body of this message, if all of the body is encrypted.
     ///
     /// PGP/MIME that Microsoft Exchange has rewritten as multipart/mixed counts too.
-    /// [`Entity::encrypted`] finds ciphertext among other parts. Anyone can put a captured one
-    /// there, to have its plaintext quoted back to them.
+    /// [`Entity::encrypted`] finds ciphertext among other parts. Take care with that: an attacker
+    /// can put captured ciphertext there, to have its plaintext quoted in a reply.
     pub fn encrypted(&self) -> Option<Encrypted<'_>> {
         let root = self.root();
         let Some(third) = root.children().nth(2) else { return root.encrypted() };
-        // Only in Exchange's form is a third part ciphertext.
+        // Exchange's form is a blank text, the control part and the ciphertext.
         let rewritten = Encrypted { entity: root, protocol: Protocol::OpenPgp, ciphertext: third };
         (third.protocol_part() == Some(ProtocolPart::Encrypted)).then_some(rewritten)
     }
@@ -90,7 +90,8 @@ impl<'a> Entity<'a> {
 }
 
 /// An entity that claims to be signed (RFC 1847 §2.1, RFC 8551 §3.5). Anyone can make one: it means
-/// nothing until you have verified the [signature](Self::signature) and compared its signer with the author.
+/// nothing until you have verified the [signature](Self::signature) and compared its signer with
+/// the author.
 ///
 /// ```
 /// let raw = std::fs::read("fixtures/signed.eml")?;
@@ -205,8 +206,9 @@ impl<'a> Encrypted<'a> {
     }
 }
 
-/// A sender protects the fields of a message by wrapping all of it (RFC 8551 §3.1). A message that
-/// is forwarded instead is marked so, or as a file, or has the real subject above it.
+/// `plaintext` without the message/rfc822 wrapper in which a sender protects the header
+/// (RFC 8551 §3.1). A forwarded message stays wrapped. It is known by its `forwarded` parameter, by
+/// being marked as a file, or by a Subject on the wrapper.
 fn without_wrapper(plaintext: &[u8]) -> &[u8] {
     let wrapper = HeaderBuf::parse(plaintext, None);
     let (header, media) = (wrapper.view(), wrapper.view().content_type());
@@ -228,13 +230,13 @@ pub enum Protocol {
     OpenPgp,
     /// S/MIME (RFC 8551). The bytes are a CMS object in BER.
     Smime,
-    /// Any other, which the `protocol` parameter of the entity's type names.
+    /// Another protocol, which the `protocol` parameter of the entity's type names.
     Other,
 }
 
 impl Protocol {
-    /// That of a multipart/signed or multipart/encrypted. Its `control` part has the same type as
-    /// the parameter (RFC 1847 §2), and so serves where that is missing.
+    /// The protocol of a multipart/signed or multipart/encrypted. If the `protocol` parameter is
+    /// missing, the type of the `control` part serves, since the two must be equal (RFC 1847 §2).
     fn of_multipart(multipart: Entity<'_>, control: Entity<'_>) -> Self {
         let parameter = multipart.content_type().parameter("protocol");
         let name = parameter.map_or_else(

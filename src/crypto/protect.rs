@@ -168,7 +168,8 @@ impl Digest {
     }
 }
 
-/// Armor is lines of text, which readers expect unencoded whatever line ends the draft has.
+/// A part that holds OpenPGP armor. It is ready-made, since readers expect armor unencoded,
+/// whatever line ends the draft has.
 fn armored_part(
     essence: &str,
     name: &str,

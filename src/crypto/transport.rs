@@ -120,7 +120,8 @@ pub(super) fn push_field(out: &mut Vec<u8>, field: &[u8]) {
     out.extend_from_slice(b"\r\n");
 }
 
-/// Appends lines that cannot be encoded, without their last blanks and with `from` for `From `.
+/// Appends lines that cannot be encoded, without trailing white space, and with `from` in place of
+/// a leading `From `.
 fn push_lines(out: &mut Vec<u8>, bytes: &[u8], from: &[u8]) {
     for (text, line_end) in lines(bytes) {
         let text = split_blanks(text).0;

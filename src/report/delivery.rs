@@ -75,7 +75,8 @@ impl DeliveryReport {
         let Some(address) = fields.recipient() else {
             return self.fields.append(fields);
         };
-        // The blank line between the fields of the message and the first recipient is often missing.
+        // The blank line between the fields of the message and the first recipient is often
+        // missing.
         if is_first {
             self.fields.append(fields.clone());
         }
@@ -103,7 +104,8 @@ impl RecipientStatus {
         self.original_address.as_deref()
     }
 
-    /// `failed`, `delayed`, `delivered`, `relayed` or `expanded`, or another word as it was written.
+    /// `failed`, `delayed`, `delivered`, `relayed` or `expanded`, or another word as it was
+    /// written.
     pub fn action(&self) -> Option<&str> {
         let actions = ["failed", "delayed", "delivered", "relayed", "expanded"];
         Some(keyword(self.fields.word("Action")?, &actions))
@@ -223,7 +225,7 @@ impl<'a> DeliveryReportBuilder<'a> {
     }
 
     /// A builder with the body, To, Subject and From (`MAILER-DAEMON` at the server) set.
-    /// [`Builder::header`] replaces any of those fields.
+    /// [`Builder::field`] replaces any of those fields.
     ///
     /// # Errors
     ///
@@ -293,8 +295,7 @@ impl<'a> DeliveryReportBuilder<'a> {
     }
 }
 
-/// How delivery to one recipient went, for
-/// [`DeliveryReportBuilder::recipient`](super::DeliveryReportBuilder::recipient).
+/// How delivery to one recipient went (RFC 3464 §2.3), for [`DeliveryReportBuilder::recipient`].
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct DeliveryAttempt {
@@ -308,7 +309,8 @@ pub struct DeliveryAttempt {
 }
 
 impl DeliveryAttempt {
-    /// `address` is that of the envelope, and `status` a code such as `5.1.1`.
+    /// An attempt to deliver to the envelope recipient `address`. `status` is a code such as
+    /// `5.1.1`.
     pub fn new(address: impl Into<String>, action: Action, status: impl Into<String>) -> Self {
         Self {
             address: address.into(),
@@ -333,7 +335,7 @@ impl DeliveryAttempt {
         self
     }
 
-    /// Sets its SMTP reply, which may have several lines.
+    /// Sets the SMTP reply of the remote server, which may have several lines.
     pub fn diagnostic_code(mut self, reply: impl Into<String>) -> Self {
         self.diagnostic_code = Some(reply.into());
         self
@@ -385,15 +387,15 @@ impl DeliveryAttempt {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Action {
-    /// It has given up.
+    /// The server has given up.
     Failed,
-    /// It will try again.
+    /// The server will try again.
     Delayed,
-    /// It delivered the message.
+    /// The server delivered the message.
     Delivered,
-    /// It passed the message to a system that sends no reports.
+    /// The server passed the message to a system that sends no reports.
     Relayed,
-    /// It delivered the message to an alias, which sent it on to several addresses.
+    /// The server delivered the message to an alias, which sent it on to several addresses.
     Expanded,
 }
 

@@ -25,7 +25,7 @@ impl ReadReceipt {
         self.recipient.as_deref()
     }
 
-    /// The Message-ID that it is about, without angle brackets.
+    /// The Message-ID of the message that the receipt is about, without angle brackets.
     pub fn original_message_id(&self) -> Option<&str> {
         first_word(without_brackets(self.fields.content("Original-Message-ID")?))
             .map(|id| id.trim_end_matches('>'))
@@ -121,7 +121,7 @@ impl<'a> ReadReceiptBuilder<'a> {
         self
     }
 
-    /// A builder with the body, From, To and Subject set. [`Builder::header`] replaces any of
+    /// A builder with the body, From, To and Subject set. [`Builder::field`] replaces any of
     /// those fields.
     ///
     /// # Errors
@@ -187,7 +187,7 @@ impl<'a> ReadReceiptBuilder<'a> {
             } else {
                 typed_address(&read_address(&value))
             };
-            // The field is optional, so one that the original spoils is left out.
+            // Original-Recipient is optional, so a value that cannot be written is left out.
             out.field("Original-Recipient", &value).ok();
         }
         out.field("Final-Recipient", &typed_address(&self.reader))?;

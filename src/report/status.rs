@@ -21,8 +21,8 @@ const LONGEST: usize = 900;
 pub(super) struct Fields(Vec<StatusField>);
 
 impl Fields {
-    /// The groups of a status part. One ends at a blank line or, where that was left out, when one
-    /// of the fields that a group has `once` comes again.
+    /// Calls `take` with each group of fields in a status part. A group ends at a blank line or,
+    /// since servers leave that out, where a field named in `once` comes a second time.
     pub(super) fn read_groups(part: Entity<'_>, once: &[&str], mut take: impl FnMut(Self)) {
         let decoded = part.decoded();
         let text = to_crlf(&decoded, false);
@@ -87,7 +87,7 @@ impl Fields {
         self.named(name).map(|it| &*it.text)
     }
 
-    /// The value of the first field with this name. A comment is no content (RFC 3464 §2.1.1).
+    /// The value of the first field with this name, without its comments (RFC 3464 §2.1.1).
     pub(super) fn content(&self, name: &str) -> Option<&str> {
         self.contents(name).next()
     }

@@ -1,4 +1,5 @@
-//! The choice of a transfer encoding (RFC 2045 §6) to suit the transport, and the body that results.
+//! The choice of a transfer encoding (RFC 2045 §6) to suit the transport, and the body that
+//! results.
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -72,15 +73,15 @@ impl Fidelity {
     }
 }
 
-/// Where a new body goes, as far as its encoding depends on that.
+/// The surroundings of a new body that limit the choice of its encoding.
 pub(crate) struct Placement {
     pub(crate) transport: Transport,
-    /// The starts of the delimiters of the multiparts that an edit puts the body into.
+    /// The delimiters of the multiparts around an edited body, which the body must not hold.
     pub(crate) delimiters: Vec<Vec<u8>>,
     /// Whether the message's lines do not end in CRLF, so that the writer will convert those of
     /// an unencoded body.
     pub(crate) local_lines: bool,
-    /// Whether even text and files go as they are, as they do over HTTP.
+    /// Whether text and files keep their exact bytes and stay unencoded, as in an HTTP body.
     pub(crate) keeps_bytes: bool,
 }
 
@@ -132,7 +133,7 @@ impl EncodingRules<'_> {
             fidelity = Fidelity::Lines;
         }
         let encoding = Self { fidelity, ..self }.encoding(source.held(), &survey)?;
-        // The other encoders make line breaks canonical as they go.
+        // Base64 and binary keep a bare LF, which the other encodings turn into CRLF as they go.
         if fidelity == Fidelity::Lines && survey.bare_lf && matches!(encoding, Base64 | Binary) {
             source = Source::Bytes(to_crlf(source.held(), false).into_owned().into());
         }
@@ -181,7 +182,8 @@ impl EncodingRules<'_> {
             encoding,
             reason: reason.into(),
         };
-        // Over a 7bit transport, a report gets the error of any type that may not be encoded.
+        // A status part must be 7bit on any transport. On a 7bit one it is not forced to be, so
+        // that it fails below with `TooWide`, as other types that may not be encoded do.
         let is_confined = must_be_7bit(self.essence)
             || is_7bit_report(self.essence) && self.placement.transport != Transport::SevenBit;
         let forced = self.forced.or(is_confined.then_some(SevenBit));
@@ -196,7 +198,8 @@ impl EncodingRules<'_> {
                 let reason = format!("it has {reason}, and its type may not be encoded");
                 return Err(BuildError::too_wide(self.placement.transport, self.essence, reason));
             }
-            // An escape adds two bytes, and base64 adds one to every three.
+            // Quoted-printable is the shorter: an escape adds two bytes, and base64 one to every
+            // three.
             None if self.fidelity == Fidelity::Lines && 6 * survey.escapes <= bytes.len() => {
                 QuotedPrintable
             }
@@ -223,7 +226,8 @@ impl EncodingRules<'_> {
     }
 }
 
-/// The domain (7bit, 8bit or binary) of a body, and why it is not the next narrower one.
+/// The domain (7bit, 8bit or binary) of a body, and what rules out the next narrower one, in words
+/// for an error.
 pub(crate) fn domain_of(survey: &Survey, fidelity: Fidelity) -> (Domain, &'static str) {
     match survey {
         Survey { nul: true, .. } => (Domain::Binary, "NUL bytes"),
@@ -253,7 +257,7 @@ impl<'a> Payload<'a> {
         Self { source, fidelity, encoding, attached_length }
     }
 
-    /// To be called before the source is read.
+    /// Starts the check that a file is read in full. Call it before opening the source.
     pub(crate) fn shrink_check(&self) -> ShrinkCheck<'_> {
         let path = path_of(&self.source);
         let expected = path.map_or(0, length_on_disk).max(self.attached_length);
@@ -321,7 +325,7 @@ fn path_of<'s>(source: &'s Source<'_>) -> Option<&'s Path> {
     }
 }
 
-/// 0 for a pipe, and for a file that cannot be found, since opening it will say so.
+/// The length of a file. It is 0 for a pipe, and for a missing file, which fails once it is opened.
 fn length_on_disk(path: &Path) -> u64 {
     path.metadata().ok().filter(|it| it.is_file()).map_or(0, |it| it.len())
 }

@@ -18,12 +18,13 @@ use crate::wire::Message;
 use crate::wire::check::Domain;
 use crate::wire::scan::{HeaderBuf, Options, starts_wide};
 
+/// A Content-Type value that is being put together for writing.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct MediaType<'a> {
     pub(crate) essence: Cow<'a, str>,
     parameters: Vec<(Cow<'a, str>, Cow<'a, str>)>,
-    /// A charset or generated boundary, while it is the only parameter. Most parts have no other,
-    /// and writing it needs no check or allocation.
+    /// The fast path for a type whose only parameter is a charset or a generated boundary, as in
+    /// most parts. Such a parameter is written with no check or allocation.
     trusted: Option<(&'static str, Cow<'a, str>)>,
 }
 
@@ -33,7 +34,7 @@ impl<'a> MediaType<'a> {
         Self { essence: essence.into(), parameters: Vec::new(), trusted: None }
     }
 
-    /// Checks a caller's text.
+    /// Parses a Content-Type value that the caller gave, and refuses an invalid one.
     pub(crate) fn given(text: Cow<'a, str>) -> Result<Self, BuildError> {
         let is_plain = |word: &str| {
             !word.is_empty()
@@ -131,7 +132,8 @@ impl<'a> MediaType<'a> {
 pub(crate) struct Leaf<'a> {
     pub(crate) source: Source<'a>,
     pub(crate) fidelity: Fidelity,
-    /// For an attached message: the widest label inside it, if that is wider than its bytes need.
+    /// The narrowest transfer encoding that an attached message may declare, where a part inside it
+    /// declares a wider one than the bytes need, such as `8bit` for ASCII.
     pub(crate) least_label: Option<TransferEncoding>,
 }
 
@@ -171,7 +173,7 @@ impl<'a> Leaf<'a> {
         Ok(Self::new(Source::Bytes(bytes), Fidelity::Lines))
     }
 
-    /// The bytes that `source` holds.
+    /// Content given as bytes. Text without a charset in `media` gets one.
     pub(crate) fn bytes(source: Source<'a>, media: &mut MediaType<'a>) -> Result<Self, BuildError> {
         if matches!(&*media.essence, "message/rfc822" | "message/global") {
             return Self::message(source, media);
@@ -199,7 +201,7 @@ impl<'a> Leaf<'a> {
             media.essence = "message/global".into();
         }
         let survey = Survey::of(mail);
-        // Line ends can be made canonical only if everything is lines.
+        // Turning line ends into CRLF would damage a binary part.
         let has_data = labelled == Some(Domain::Binary) || survey.nul;
         let fidelity = if has_data { Fidelity::Data } else { Fidelity::Lines };
         let least_label =

@@ -20,6 +20,7 @@ use crate::wire::check::{Domain, forbids_encoding, is_single_use, required_param
 use crate::wire::scan::{HeaderBuf, LineEnd, Options};
 use crate::wire::{Entity, Message};
 
+/// Adds the nodes for a [`Part`] to a draft.
 pub(crate) struct Assembler<'d, 'a> {
     draft: &'d mut Draft<'a>,
     placement: Placement,
@@ -32,7 +33,7 @@ impl<'d, 'a> Assembler<'d, 'a> {
         Self::inside(draft, None, LineEnd::CrLf)
     }
 
-    /// For parts that go into the body of `container`, in lines that end in `newline`.
+    /// An assembler for parts that go into the body of `container`, in lines that end in `newline`.
     pub(crate) fn inside(
         draft: &'d mut Draft<'a>,
         container: Option<usize>,
@@ -64,7 +65,8 @@ impl<'d, 'a> Assembler<'d, 'a> {
         self.write_fields(index, header, label?, fields)
     }
 
-    /// Checks what does not depend on the content.
+    /// Takes the header out of `part`, and checks what does not depend on the content. `above`
+    /// holds the fields that will go before the part's own.
     fn start(&self, part: &mut Part<'a>, above: &[u8]) -> Result<PartHeader<'a>, BuildError> {
         let is_bare = part.content_type.is_none()
             && part.parameters.is_empty()
@@ -146,7 +148,7 @@ impl<'d, 'a> Assembler<'d, 'a> {
         header: &mut PartHeader<'a>,
         parent: Option<usize>,
     ) -> Result<TransferEncoding, BuildError> {
-        // Its body is known only once its parts are.
+        // The body is a placeholder: the boundary can be chosen only after the parts are built.
         let index = self.push(NodeBody::Message, parent);
         let (mut children, mut domain) = (Vec::with_capacity(parts.len()), Domain::SevenBit);
         for part in parts {
@@ -267,7 +269,8 @@ impl PartHeader<'_> {
     }
 }
 
-/// Refuses a field of the outermost part that the message has already, in `fields`.
+/// Refuses a single-use field among the outermost part's `own` if the message's `fields` have it
+/// too, since the two share one header.
 fn check_unrepeated<'f>(
     fields: &[u8],
     own: impl Iterator<Item = (&'f str, Cow<'f, str>)>,
@@ -347,8 +350,10 @@ fn complete_multipart(
     Ok(())
 }
 
-/// Divides `bytes`, which start with `header`, into fields, put after those `above`, and a body.
-/// The encoding of that body is the label that a container around the part needs.
+/// Checks a ready-made part ([`Part::raw`]) and splits it into its header and body. `header` is the
+/// parsed start of `bytes`, and `above` holds fields that go before the part's own.
+///
+/// The body is copied as it is, so the encoding of the payload only names its domain.
 fn prepare_raw<'a>(
     bytes: Cow<'a, [u8]>,
     header: &HeaderBuf,
@@ -410,8 +415,8 @@ fn check_label(entity: Entity<'_>) -> Result<(), BuildError> {
     Ok(())
 }
 
-/// Whether lint finds `code` in a message with these fields. It keeps each rule in one place, and
-/// is slow, so it serves only for fields that few messages have.
+/// Whether lint finds `code` in a message with these fields. Asking lint avoids a second copy of
+/// its rule, but is slow, so it suits only fields that few messages have.
 pub(super) fn lint_finds(fields: &[u8], code: Code) -> bool {
     let message = Message::build([fields, b"\r\n"].concat().into(), Options::default());
     message.is_ok_and(|it| it.diagnostics().iter().any(|it| it.code() == code))

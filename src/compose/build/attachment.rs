@@ -36,13 +36,14 @@ pub(super) fn prepare<'a>(
     let is_nameless_message = header.media.is("message") && attachment.filename.is_none();
     let name_by_type = is_nameless_message.then(|| attachment.safe_filename());
     let Attachment { filename, content_id, inline, source, .. } = attachment;
-    // A caller can correct a type of their own, but not a sender's.
+    // An invalid type from a parsed message is no error, since the caller cannot correct it.
     if was_read && check_type(&header.media).is_err() {
         header.media = MediaType::of(OCTET_STREAM);
     }
     let leaf = file_content(source, &mut header.media, header.forced, placement)?;
 
-    // A sender's name may hold line breaks, which a caller's may not.
+    // Control characters in a file name from a parsed message become spaces. A line break in a name
+    // that the caller gave is an error.
     let filename = filename
         .map(|name| if was_read { name.replace(char::is_control, " ").into() } else { name });
     // A message that goes as a plain file needs a name to be opened by.
@@ -70,7 +71,7 @@ pub(super) fn prepare<'a>(
             &[id],
             placement.transport.has_utf8_fields(),
         );
-        // A sender's id that cannot be written is left out.
+        // An invalid id from a parsed message is left out.
         if !was_read {
             written?;
         }
@@ -106,7 +107,7 @@ fn file_content<'a>(
     Ok(Leaf::new(source, Fidelity::File))
 }
 
-/// Whether `bytes` can travel under their message type.
+/// Whether the transport can carry `bytes` under a `message/*` type, which may forbid encoding.
 fn can_carry(bytes: &[u8], media: &MediaType<'_>, placement: &Placement) -> bool {
     let mut media: MediaType<'_> = media.clone();
     Leaf::bytes(Source::Bytes(bytes.into()), &mut media).is_ok_and(|leaf| {

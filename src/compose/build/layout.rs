@@ -30,7 +30,7 @@ pub(super) struct BodyItems<'a> {
 }
 
 impl<'a> BodyItems<'a> {
-    /// Fills in what the caller left to us: valid Content-IDs, and text made from the HTML.
+    /// Replaces invalid Content-IDs, and makes the plain text from the HTML if that is asked for.
     pub(super) fn complete(&mut self, random: &mut Random) {
         // HTML in a body made by hand is not rewritten, so the ids that it cites must stay.
         if self.body.is_none() && !self.attachments.is_empty() {
@@ -75,7 +75,7 @@ impl<'a> BodyItems<'a> {
         if attachments.is_empty() {
             return container("multipart/mixed", parts).unwrap_or_else(|| Part::text(""));
         }
-        // Some mail programs show no file that is the whole message.
+        // A lone file is wrapped too, since some mail programs do not show a file that is the root.
         parts.extend(attachments.into_iter().map(Part::from));
         multipart("multipart/mixed", parts)
     }
@@ -89,7 +89,8 @@ fn multipart<'a>(content_type: &'static str, parts: Vec<Part<'a>>) -> Part<'a> {
     Part::of(Some(content_type.into()), PartBody::Parts(parts))
 }
 
-/// People write `cid:logo`, but a Content-ID needs a domain. Replaces such ids, in `page` too.
+/// Replaces each invalid Content-ID, in the URLs of `page` too. People write `cid:logo`, but an id
+/// needs a domain.
 fn complete_content_ids(
     attachments: &mut [Attachment<'_>],
     page: Option<&mut Cow<'_, str>>,

@@ -26,7 +26,8 @@ use crate::header::{Address, DateTime, Mailbox, write};
 use crate::reading::Attachment;
 use crate::wire::Message;
 
-/// Their names, in the order in which they are written. The constants below index this.
+/// The address fields, in the order in which they are written. The constants below are indices into
+/// this list.
 const ADDRESS_FIELDS: [&str; 6] = ["From", "Sender", "Reply-To", "To", "Cc", "Bcc"];
 const FROM: usize = 0;
 const SENDER: usize = 1;
@@ -113,8 +114,8 @@ impl<'a> Builder<'a> {
         self.field("Message-ID", id)
     }
 
-    /// Adds any field, encoded as its name requires. One that may occur only once replaces what
-    /// was there. `Content-*` fields go on the outermost entity.
+    /// Adds any field, encoded as its name requires. A field that may occur only once replaces the
+    /// earlier one. `Content-*` fields go on the outermost entity.
     pub fn field(mut self, name: impl Into<Cow<'a, str>>, value: impl Into<Cow<'a, str>>) -> Self {
         let (name, value) = (name.into(), value.into());
         if let Some(field) = ADDRESS_FIELDS.iter().position(|it| it.eq_ignore_ascii_case(&name)) {
@@ -171,13 +172,15 @@ impl<'a> Builder<'a> {
         self
     }
 
-    /// Sets a body made by hand. Any text or HTML goes before it, and attachments after it.
+    /// Sets a body that is given as a tree of [`Part`]s. Any text or HTML goes before it, and
+    /// attachments after it.
     pub fn body(mut self, part: impl Into<Part<'a>>) -> Self {
         self.items.body = Some(Box::new(part.into()));
         self
     }
 
-    /// Adds a file. An [inline](Attachment::inline) one goes with the HTML that shows it.
+    /// Adds a file. An [inline](Attachment::inline) file goes into a multipart/related with the
+    /// HTML.
     pub fn attach(mut self, attachment: Attachment<'a>) -> Self {
         self.items.attachments.push(attachment);
         self
@@ -241,7 +244,8 @@ impl<'a> Builder<'a> {
         let fields =
             self.header.write(&mut draft, self.original.as_deref(), self.seed.is_some())?;
         if !HAS_CLOCK_AND_RANDOMNESS {
-            // The Message-ID among the fields makes the Content-IDs unique too.
+            // With no randomness, Content-IDs are derived from the fields, whose Message-ID is
+            // unique.
             draft.random.absorb(&fields);
         }
         self.items.complete(&mut draft.random);
@@ -266,7 +270,7 @@ impl<'a> Builder<'a> {
         Ok(draft)
     }
 
-    /// The former name of [`field`](Self::field).
+    /// The same as [`field`](Self::field).
     #[deprecated(
         note = "use `field`; this adds one field, whereas `Message::header` is all of them"
     )]
@@ -290,7 +294,7 @@ impl<'a> Builder<'a> {
 /// What the caller has given for the header of the message.
 #[derive(Clone, Debug, Default)]
 struct MessageFields<'a> {
-    /// Each with the place of its field in [`ADDRESS_FIELDS`].
+    /// The given addresses, each with the index of its field in [`ADDRESS_FIELDS`].
     addresses: Vec<(usize, Recipients<'a>)>,
     subject: Option<Cow<'a, str>>,
     date: Option<DateTime>,
@@ -309,7 +313,8 @@ impl MessageFields<'_> {
         Ok(lists)
     }
 
-    /// Writes all but the `Content-*` fields, and gives `draft` its hidden recipients.
+    /// Writes all but the `Content-*` fields, and gives `draft` the Bcc recipients that are left
+    /// out of them.
     fn write(
         &self,
         draft: &mut Draft<'_>,

@@ -43,7 +43,9 @@ pub(crate) enum Purpose {
 }
 
 impl<'a> Original<'a> {
-    /// Puts the recipients that the original calls for (RFC 5322 §3.6.3) before the caller's in `lists`, which has one list for each address field. Returns the addresses that are left out because they cannot be written.
+    /// Puts the recipients that the original calls for (RFC 5322 §3.6.3) before the caller's in
+    /// `lists`, which has one list for each address field. Returns the addresses that are left out
+    /// because they cannot be written.
     pub(super) fn add_recipients(&self, lists: &mut [Vec<Address<'_>>]) -> Vec<String> {
         let original = self.message.header();
         let own: HashSet<_> = mailboxes(&lists[FROM]).map(address_key).collect();
@@ -64,11 +66,12 @@ impl<'a> Original<'a> {
             lists[TO..].iter().flat_map(|it| mailboxes(it)).map(address_key).collect();
         let mut unusable = Vec::new();
         for (field, found) in [(TO, to), (CC, cc)] {
-            // With nobody else to go to, a damaged address is kept so that building names it.
+            // If the caller gave no To, an invalid address is kept, so that building fails and
+            // names it.
             let is_needed = field == TO && lists[TO].is_empty();
             let (wanted, damaged): (Vec<_>, Vec<_>) = found
                 .iter()
-                .map(writable)
+                .map(normalized)
                 .filter(|it| {
                     (field == TO && is_note_to_self || !is_own(it)) && seen.insert(address_key(it))
                 })
@@ -86,7 +89,8 @@ impl<'a> Original<'a> {
         prefixed_subject(&old, self.is_forwarded())
     }
 
-    /// Writes In-Reply-To and References (RFC 5322 §3.6.4), unless `is_wanted` refuses the name. A forward gets only References.
+    /// Writes In-Reply-To and References (RFC 5322 §3.6.4), unless `is_wanted` refuses the name. A
+    /// forward gets only References.
     pub(super) fn write_thread(
         &self,
         out: &mut Vec<u8>,
@@ -156,7 +160,8 @@ impl<'a> Original<'a> {
         files.add_to(items, takes_all);
     }
 
-    /// What a reply cannot take over. `lists` holds the addresses that the caller gave.
+    /// What a reply cannot take over from the original, as sentences. `lists` holds the addresses
+    /// that the caller gave.
     pub(super) fn omissions(&self, lists: &mut [Vec<Address<'_>>], utf8: bool) -> Vec<String> {
         if self.is_forwarded() {
             return Vec::new();
@@ -185,7 +190,8 @@ impl<'a> Original<'a> {
     /// The whole message, if a forward cannot carry its files one by one.
     fn as_one_file(&self) -> Option<Attachment<'a>> {
         let (whole, size) = (Attachment::message(self.message), self.message.raw().len());
-        // A header for each of countless tiny files, or even parsing them again, would dwarf it.
+        // With over 1,000 files of under 64 bytes each, their new headers would be far larger than
+        // the original. As an octet stream, it is not even parsed again.
         if self.message.attachments().nth((size / 64).max(1000)).is_some() {
             return Some(whole.with_content_type(OCTET_STREAM));
         }
@@ -214,7 +220,7 @@ pub(crate) fn list_addresses(original: Header<'_>) -> Vec<Mailbox<'static>> {
     urls.find_map(|url| addresses(&url)).unwrap_or_default()
 }
 
-/// Reply-To, or else From. For a message of one's own, those whom it went to.
+/// The addresses that a reply goes to: Reply-To, or else From. For one's own message, its To.
 fn addressees<'a>(original: Header<'a>, is_own: impl Fn(&Mailbox<'_>) -> bool) -> Vec<Mailbox<'a>> {
     let mut to: Vec<_> = original.reply_to().collect();
     if to.is_empty() {
@@ -226,18 +232,19 @@ fn addressees<'a>(original: Header<'a>, is_own: impl Fn(&Mailbox<'_>) -> bool) -
     to
 }
 
-fn writable(mailbox: &Mailbox<'_>) -> Mailbox<'static> {
+fn normalized(mailbox: &Mailbox<'_>) -> Mailbox<'static> {
     Mailbox::new(without_root_dot(mailbox).to_owned())
         .with_name(one_line(mailbox.name().unwrap_or_default()))
 }
 
-/// In the DNS `example.com.` is `example.com`, but mail allows only the latter.
+/// The address without a final dot. In the DNS `example.com.` is `example.com`, but mail allows
+/// only the latter.
 fn without_root_dot<'m>(mailbox: &'m Mailbox<'_>) -> &'m str {
     let address = mailbox.address();
     address.strip_suffix('.').filter(|it| it.contains('@')).unwrap_or(address)
 }
 
-/// The same for two ways of writing one address.
+/// A key for comparing addresses. It ignores case, quotes and a dot after the domain.
 fn address_key(mailbox: &Mailbox<'_>) -> String {
     without_root_dot(mailbox).to_lowercase().replace('"', "")
 }
@@ -246,11 +253,13 @@ fn is_usable(mailbox: &Mailbox<'_>) -> bool {
     write::wire_address("To", mailbox.address(), true).is_ok()
 }
 
-/// The subject with one prefix, in place of all of its kind. Tags such as `[team]` stay, each once.
+/// The subject with one `Re:` or `Fwd:` in place of all such prefixes. List tags stay, each once:
+/// `[team] AW: [team] Plan` becomes `Re: [team] Plan`.
 fn prefixed_subject(old: &str, is_forwarded: bool) -> String {
     let (own, known) =
         if is_forwarded { ("Fwd:", FORWARD_PREFIXES) } else { ("Re:", REPLY_PREFIXES) };
-    // `rest` follows the last prefix, and `tags` came before that one. `unread` looks ahead.
+    // `rest` is the text after the last prefix so far, and `tags` are the list tags before it.
+    // `ahead` has the tags at the start of `rest`, and `unread` the text after those.
     let (mut tags, mut ahead, mut rest, mut unread) = (Vec::new(), Vec::new(), old, old);
     loop {
         let tag = split_tag(unread);
@@ -287,13 +296,13 @@ fn after_prefix<'t>(text: &'t str, known: &[&str]) -> Option<&'t str> {
     let (prefix, rest) = text.split_once([':', '：'])?;
     let is_trim = |c: char| c.is_ascii_digit() || c.is_whitespace() || "[]()^*".contains(c);
     let word = prefix.trim_end_matches(is_trim);
-    // A bare number is no count: `R2: results` keeps its start.
+    // A number directly after the word is not a reply count: `R2: results` keeps its start.
     let is_numbered = prefix[word.len()..].starts_with(|c: char| c.is_ascii_digit());
     (!is_numbered && known.contains(&&*word.to_lowercase())).then(|| rest.trim_start())
 }
 
-/// The Message-ID with the blanks that reading takes out, since other programs compare ids as
-/// they stand. A fold is still taken out: a relay has forced that in.
+/// The Message-ID as it was written, with any spaces that `message_id` removes, since other
+/// programs compare ids exactly. An id with a fold is read as usual, since a relay added the fold.
 fn received_id(original: Header<'_>) -> Option<Cow<'_, str>> {
     let as_written = || {
         let field = str::from_utf8(original.field("Message-ID")?.raw()).ok()?;
@@ -324,6 +333,7 @@ fn forward_heading(original: Header<'_>) -> String {
     summary + "\n"
 }
 
+/// Appends `heading` and the `old` text to the caller's `own`, with `>` marks in a reply.
 fn quote_in_text(own: &mut String, heading: &str, old: &str, is_forwarded: bool) {
     if !own.is_empty() {
         own.push_str(if own.ends_with('\n') { "\n" } else { "\n\n" });
@@ -339,26 +349,29 @@ fn quote_in_text(own: &mut String, heading: &str, old: &str, is_forwarded: bool)
     }
 }
 
-/// `old` is a fragment that reaches nothing outside itself.
+/// The caller's `own` HTML with the original below it. `old` must come from [`html::quotable`] or
+/// be escaped text, so that its tags and styles affect nothing else.
 fn quote_in_html(own: &str, heading: &str, old: &str, is_forwarded: bool) -> String {
     let (open, close) =
         if is_forwarded { ("", "") } else { ("<blockquote type=\"cite\">", "</blockquote>") };
     html::append(own, &format!("<br>{}{open}{old}{close}", html::from_text(heading)))
 }
 
+/// The original's files: those that its quoted HTML shows and, in a forward, all the others.
 struct OriginalFiles<'a> {
     reading: Reading<'a>,
-    /// Each has an id that is valid and unique in the new message, or none.
+    /// The files to choose from. Any Content-ID that they have is valid and unique in the new
+    /// message.
     files: Vec<Attachment<'a>>,
-    /// The ids of those and of the caller's files, without brackets.
+    /// The Content-IDs of `files` and of the caller's attachments, without brackets.
     taken: HashSet<String>,
     /// The URLs that the quoted HTML cites.
     cited: HashSet<String>,
 }
 
 impl<'a> OriginalFiles<'a> {
-    /// `own` are the caller's attachments, which keep their ids. Unless it `takes_all`, only files
-    /// that the HTML can cite are kept.
+    /// Collects all files if `takes_all` is set, and otherwise those that HTML can refer to. A file
+    /// loses a Content-ID that one of the caller's `own` attachments has.
     fn of(reading: Reading<'a>, own: &[Attachment<'_>], takes_all: bool) -> Self {
         let bare = |id: &str| id.trim_matches(['<', '>']).to_owned();
         let mut taken: HashSet<_> =
@@ -396,7 +409,8 @@ impl<'a> OriginalFiles<'a> {
         fragment
     }
 
-    /// Puts the files that go along before the caller's: all, or only those that the quote shows.
+    /// Adds the files to `items`, before the caller's attachments: all of them if `takes_all` is
+    /// set, and otherwise those that the quoted HTML shows.
     fn add_to(self, items: &mut BodyItems<'a>, takes_all: bool) {
         let mut carried = Vec::new();
         for mut file in self.files {
@@ -410,7 +424,8 @@ impl<'a> OriginalFiles<'a> {
                 items.invitation = Some(calendar.into());
                 continue;
             }
-            // An inline file with an id is laid out beside the HTML, where only what it shows is seen.
+            // An inline file with an id goes into multipart/related, where a reader sees it only if
+            // the HTML shows it.
             if file.content_id.is_some() {
                 file.inline = is_shown;
             }
@@ -424,7 +439,7 @@ impl<'a> OriginalFiles<'a> {
     }
 }
 
-/// The text of a calendar part that is a rendering of the message, and no file sent along.
+/// The iCalendar text of `file`, if it is an invitation and not just an attached `.ics` file.
 fn invitation(file: &Attachment<'_>) -> Option<String> {
     let Source::Entity(entity) = file.source else {
         return None;
@@ -438,7 +453,7 @@ fn cid_url(id: &str) -> String {
     format!("cid:{}", utf8_percent_encode(id, ESCAPED_IN_URL))
 }
 
-/// Where the content of a file lies, which tells it from all others of its message.
+/// The address and length of a file's content, which no other file of the same message has.
 fn identity(file: &Attachment<'_>) -> (usize, usize) {
     let bytes = match &file.source {
         Source::Entity(entity) => entity.raw(),
@@ -447,7 +462,7 @@ fn identity(file: &Attachment<'_>) -> (usize, usize) {
     (bytes.as_ptr().addr(), bytes.len())
 }
 
-/// A sender's text, made fit for a field.
+/// `text` from the original, trimmed and with a space for each control character, to suit a field.
 fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ").trim().to_owned()
 }
@@ -489,7 +504,7 @@ const REPLY_PREFIXES: &[&str] = &[
     "ตอบกลับ",
 ];
 
-/// The same for a forward.
+/// What mail programs put before the subject of a forward, in lower case.
 const FORWARD_PREFIXES: &[&str] = &[
     "fwd",
     "fw",

@@ -33,7 +33,7 @@ use crate::wire::check::is_single_use;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Part<'a> {
-    /// `None` where the body brings its own.
+    /// The Content-Type value. An attachment or a ready-made part needs none, as it has its own.
     pub(super) content_type: Option<Cow<'a, str>>,
     pub(super) parameters: Vec<(Cow<'a, str>, Cow<'a, str>)>,
     pub(super) fields: Vec<(Cow<'a, str>, Cow<'a, str>)>,
@@ -47,7 +47,7 @@ pub struct Part<'a> {
 pub(super) enum PartBody<'a> {
     Leaf(LeafBody<'a>),
     Parts(Vec<Part<'a>>),
-    /// A whole entity. One that `was_received` may keep the defects that it came with.
+    /// A ready-made entity, header and body. If it `was_received`, its defects are no error.
     Raw {
         bytes: Cow<'a, [u8]>,
         was_received: bool,
@@ -62,12 +62,12 @@ pub(super) enum LeafBody<'a> {
 }
 
 impl<'a> Part<'a> {
-    /// `text/plain`. Line breaks of any kind become CRLF.
+    /// A `text/plain` part. Line breaks of any kind become CRLF.
     pub fn text(text: impl Into<Cow<'a, str>>) -> Self {
         Self::of_text("text/plain", text.into())
     }
 
-    /// `text/html`.
+    /// A `text/html` part.
     pub fn html(html: impl Into<Cow<'a, str>>) -> Self {
         Self::of_text("text/html", html.into())
     }
@@ -89,7 +89,8 @@ impl<'a> Part<'a> {
         Self::of(Some(content_type.into()), PartBody::Parts(parts.into_iter().collect()))
     }
 
-    /// A ready-made entity, header and body, that is copied as it is: a part that has been signed.
+    /// A ready-made entity, header and body, that is copied as it is, such as a part that has been
+    /// signed.
     pub fn raw(entity: impl IntoBytes<'a>) -> Self {
         Self::of(None, PartBody::Raw { bytes: entity.into_cow(), was_received: false })
     }
@@ -115,7 +116,7 @@ impl<'a> Part<'a> {
         self
     }
 
-    /// Adds a field. One that may occur only once replaces what was there.
+    /// Adds a field. A field that may occur only once replaces the earlier one.
     pub fn field(mut self, name: impl Into<Cow<'a, str>>, value: impl Into<Cow<'a, str>>) -> Self {
         let (name, value) = (name.into(), value.into());
         if name.eq_ignore_ascii_case("Content-Type") {
@@ -138,7 +139,7 @@ impl<'a> Part<'a> {
         write_alone(self, Transport::SevenBit, false)
     }
 
-    /// The former name of [`field`](Self::field).
+    /// The same as [`field`](Self::field).
     #[deprecated(
         note = "use `field`; this adds one field, whereas `Entity::header` is all of them"
     )]
@@ -151,7 +152,8 @@ impl<'a> Part<'a> {
         write_alone(self, Transport::Binary, true)
     }
 
-    /// [`raw`](Self::raw) for the content of a message, whose own defects are no reason to refuse it.
+    /// [`raw`](Self::raw) for the content of a message, whose own defects are no reason to refuse
+    /// it.
     pub(crate) fn copied(entity: impl IntoBytes<'a>) -> Self {
         Self::of(None, PartBody::Raw { bytes: entity.into_cow(), was_received: true })
     }
@@ -160,7 +162,8 @@ impl<'a> Part<'a> {
         let mut levels = 1;
         if let PartBody::Parts(parts) = &mut body {
             levels += parts.iter().map(|part| part.levels).max().unwrap_or(0);
-            // Building will refuse this tree. Cutting it short keeps its drop off the stack limit.
+            // Building refuses a tree this deep. Its parts go at once, since dropping a still
+            // deeper tree would overflow the stack.
             if levels > Limit::Depth.default_value() {
                 parts.clear();
             }
@@ -186,7 +189,7 @@ impl<'a> From<Attachment<'a>> for Part<'a> {
     }
 }
 
-/// Adds a field, in place of its namesake if it may occur only once.
+/// Adds a field. If it may occur only once, any earlier field with its name is removed.
 pub(super) fn put_field<'a>(
     fields: &mut Vec<(Cow<'a, str>, Cow<'a, str>)>,
     name: Cow<'a, str>,

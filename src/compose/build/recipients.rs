@@ -33,7 +33,7 @@ pub struct Recipients<'a>(Given<'a>);
 enum Given<'a> {
     Text(Cow<'a, str>),
     Address(Address<'a>),
-    /// Never holds another list.
+    /// A flat list: `from_iter` splices nested ones in, which bounds the recursion.
     List(Vec<Recipients<'a>>),
 }
 

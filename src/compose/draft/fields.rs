@@ -45,7 +45,8 @@ impl HeaderBytes<'_> {
     }
 
     pub(super) fn parse(&self) -> HeaderBuf {
-        // In a file with other line ends, a bare CR counts only from where the scanner met one.
+        // In an LF or CRLF file, the scanner takes a bare CR for a line end only from some point
+        // on. `cr_breaks` may thus not hold for the first fields, so it applies only to a CR file.
         let cr_breaks = self.cr_breaks && self.newline == LineEnd::Cr;
         HeaderBuf::parse_fields(&self.bytes, cr_breaks, self.charset)
     }
@@ -83,7 +84,7 @@ impl HeaderBytes<'_> {
         cut
     }
 
-    /// Indents the lines that are no fields. Such a line is read as part of the header only while
+    /// Indents the lines that are not fields. Such a line is read as part of the header only while
     /// fields follow it, so it would start the body once those are removed.
     fn indent_stray_lines(&mut self) {
         let end = self.parse().outline.header.end;
@@ -130,7 +131,7 @@ impl HeaderBytes<'_> {
         self.replace(|old| old.is(name), field);
     }
 
-    /// Removes the fields that measure the body, which are wrong once it changes.
+    /// Removes Content-Length, Content-MD5 and Lines, which are wrong once the body changes.
     pub(crate) fn remove_size_and_checksum(&mut self) {
         let measures = ["Content-Length", "Content-MD5", "Lines"];
         self.replace(|it| measures.iter().any(|name| it.is(name)), &[]);

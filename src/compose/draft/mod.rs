@@ -39,7 +39,7 @@ use crate::wire::{Header, Message};
 #[derive(Clone)]
 pub struct Draft<'a> {
     pub(super) tree: DraftTree<'a>,
-    /// The byte order of an original that was saved as UTF-16, and is to be written back so.
+    /// The byte order of an original that was saved as UTF-16, and is written back as UTF-16.
     pub(super) utf16: Option<&'static Encoding>,
     /// The recipients who are in the envelope and not in the bytes.
     pub(super) hidden_recipients: Vec<String>,
@@ -115,7 +115,7 @@ impl<'a> Draft<'a> {
     }
 
     pub(super) fn of_message(message: &'a Message<'a>) -> Self {
-        // A body without its header came over HTTP or the like, which carries any bytes.
+        // A detached body came over HTTP or the like, which carries any bytes.
         let transport =
             if message.options.detached { Transport::Binary } else { Transport::default() };
         let mut draft = Self::empty(transport, Some(0));

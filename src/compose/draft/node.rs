@@ -30,7 +30,7 @@ pub(crate) struct DraftNode<'a> {
 #[derive(Clone, Debug)]
 struct ParsedHeader {
     header: HeaderBuf,
-    /// Kept, since each edit asks it of every container around it.
+    /// Whether the type is multipart/signed. Each edit checks this for every container around it.
     is_signed: bool,
 }
 
@@ -38,7 +38,8 @@ struct ParsedHeader {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Children {
     pub(crate) indices: Vec<usize>,
-    /// How many of them are removed. Counting anew would make removing all parts quadratic.
+    /// The number of removed parts in `indices`. Counting anew would make removing all parts
+    /// quadratic.
     pub(super) removed: usize,
 }
 
@@ -161,7 +162,8 @@ impl<'a> DraftNode<'a> {
 
     fn parsed(&self) -> &ParsedHeader {
         self.parsed.get_or_init(|| {
-            // The scanner sees no body here, so it cannot tell whether a container opens.
+            // The scanner gets only the fields, so it cannot tell whether the body has parts. The
+            // shape is taken from the node's body.
             let mut header = self.fields.parse();
             header.outline.shape = match (&self.body, header.outline.shape) {
                 (NodeBody::Multipart { .. }, _) => Shape::Multipart,
@@ -190,7 +192,7 @@ impl<'a> DraftNode<'a> {
 
     /// The domain (7bit, 8bit or binary) that the header declares.
     pub(crate) fn domain(&self) -> Domain {
-        // Parsing even an empty header costs more memory than its part may take.
+        // A parsed header for each of many empty parts would take far more memory than the input.
         if self.fields.bytes.is_empty() {
             return Domain::SevenBit;
         }
@@ -258,7 +260,8 @@ fn delimiter_in_use(multipart: Entity<'_>) -> Vec<u8> {
     }
 }
 
-/// In a body without its header, only the line end of the first delimiter starts another.
+/// The line end before the first part of a detached multipart, such as an HTTP body. Only that line
+/// end is recognised before its later delimiters, so new ones must use it.
 fn detached_line_end(multipart: Entity<'_>) -> Option<LineEnd> {
     let is_detached = multipart.message.options.detached && multipart.preamble().is_some();
     let first = &multipart.children().next().filter(|_| is_detached)?.node().outline;

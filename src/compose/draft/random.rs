@@ -17,13 +17,13 @@ use crate::header::TransferEncoding::{Base64, QuotedPrintable};
 pub(crate) const HAS_CLOCK_AND_RANDOMNESS: bool =
     !cfg!(all(target_family = "wasm", target_os = "unknown"));
 
-/// SplitMix64.
+/// The SplitMix64 generator.
 #[derive(Clone, Debug)]
 pub(crate) struct Random(u64);
 
 impl Random {
-    /// Without a seed or a source of randomness it starts from 0. That will do for boundaries,
-    /// which are checked against the content, but not for ids.
+    /// A generator that starts from `seed`, or else at random. On a platform without randomness it
+    /// starts from 0, which suits boundaries, as they are checked against the content, but not ids.
     pub(crate) fn new(seed: Option<u64>) -> Self {
         let seed = seed.or((!HAS_CLOCK_AND_RANDOMNESS).then_some(0));
         // The time tells apart processes that were forked with the same hash keys.
@@ -44,7 +44,7 @@ impl Random {
         mixed ^ (mixed >> 31)
     }
 
-    /// Letters and digits.
+    /// Random lower-case letters and digits, with five bits in each.
     pub(crate) fn digits(&mut self) -> [u8; 24] {
         let bits = [self.next(), self.next()];
         std::array::from_fn(|place| {
@@ -77,7 +77,8 @@ pub(crate) fn new_boundary(
             texts.find(|text| !text.is_empty() && finder.find(text).is_some())
         };
         match clash {
-            // Content cannot foresee a boundary that depends on it, so the next try succeeds.
+            // The next boundary depends on the clashing bytes, so a sender cannot make it clash
+            // too.
             Some(clash) => random.absorb(clash),
             None => return boundary,
         }

@@ -97,8 +97,8 @@ impl<'a> DraftTree<'a> {
         self.untouched(index).or_else(|| Some(self.original()?.entity_at(self[index].origin?)))
     }
 
-    /// The entity that a node stands for, if nothing in it has changed. Code that passes every
-    /// part asks this first, since indexing the tree makes the node.
+    /// The entity that a node stands for, if nothing in it has changed. Code that visits every part
+    /// asks this first, since indexing the tree makes the node.
     pub(crate) fn untouched(&self, index: usize) -> Option<Entity<'_>> {
         let is_untouched = matches!(self.nodes.read.get(index)?, ReadNode::Untouched(_));
         Some(self.original().filter(|_| is_untouched)?.entity_at(index))
@@ -151,7 +151,7 @@ impl<'a> DraftTree<'a> {
         self.walk_from(ROOT, enter)
     }
 
-    /// The same for `start` and the nodes inside it.
+    /// [`walk`](Self::walk) over `start` and the nodes inside it.
     pub(crate) fn walk_from(
         &self,
         start: usize,
@@ -220,7 +220,8 @@ impl<'a> DraftTree<'a> {
     ) -> Placement {
         let delimiter = |index: usize| match self[index].body() {
             NodeBody::Multipart { delimiter, .. } => {
-                // Cutting comes first, since a boundary can end in any number of blanks.
+                // Cut before trimming: a boundary can end in any number of spaces, and trimming
+                // them all for each edit would be slow.
                 Some(delimiter[..delimiter.len().min(LONGEST_DELIMITER)].trim_ascii_end().to_vec())
             }
             _ => None,
@@ -375,10 +376,12 @@ impl<'a> Nodes<'a> {
     }
 }
 
-/// A part can be five bytes of input, so its node is made only when it is needed.
+/// The node for an entity of the parsed message. It is made on first use, since a part can be as
+/// little as five bytes of input.
 #[derive(Clone, Debug)]
 enum ReadNode<'a> {
-    /// It borrows nothing, since a cell that did would make the lifetime of a draft invariant.
+    /// An unchanged entity. Its node is `'static`, since a cell that borrowed would make `Draft`
+    /// invariant in its lifetime.
     Untouched(OnceLock<Box<DraftNode<'static>>>),
     Changed(Box<DraftNode<'a>>),
 }
@@ -413,7 +416,7 @@ pub(crate) fn atomically<'a, T, E>(
                 }
             }
         }
-        // A node that was made meanwhile may name a parent that is gone.
+        // An untouched node that was made during the change may have a parent that is undone.
         for node in nodes.read.iter_mut().filter(|it| matches!(it, ReadNode::Untouched(_))) {
             *node = ReadNode::untouched();
         }
@@ -426,12 +429,12 @@ pub(crate) fn atomically<'a, T, E>(
 struct Checkpoint<'a> {
     /// How many nodes there were.
     count: usize,
-    /// Those that have changed since. `None` for one that was untouched.
+    /// The earlier state of each node that has changed since. `None` if it was untouched.
     originals: BTreeMap<usize, Option<Box<DraftNode<'a>>>>,
 }
 
 impl<'a> Checkpoint<'a> {
-    /// To be called before the node at `index` changes.
+    /// Saves the node at `index`, which is about to change, unless it is saved already.
     fn remember(&mut self, index: usize, nodes: &Nodes<'a>) {
         if index < self.count {
             self.originals.entry(index).or_insert_with(|| match nodes.read.get(index) {

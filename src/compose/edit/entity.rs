@@ -35,7 +35,7 @@ pub struct DraftEntity<'d, 'a> {
 }
 
 impl<'a> DraftEntity<'_, 'a> {
-    /// Its fields, with all edits so far.
+    /// The fields of the entity, with all edits so far.
     pub fn header(&self) -> Header<'_> {
         self.draft.tree[self.index].header()
     }
@@ -124,7 +124,8 @@ impl<'a> DraftEntity<'_, 'a> {
     /// Replaces the body of a `text/*` leaf. Its charset and encoding change to suit.
     ///
     /// It stays `format=flowed` only if `text` still has some of the soft line breaks that
-    /// [`Entity::text`](crate::Entity::text) gives. Setting a text to itself changes no reading.
+    /// [`Entity::text`](crate::Entity::text) gives. Setting the text that it already has does not
+    /// change how it reads.
     pub fn set_text(&mut self, text: impl Into<Cow<'a, str>>) -> Result<&mut Self, BuildError> {
         let index = self.content();
         if !self.draft.tree[index].header().outline.is_text() {
@@ -167,7 +168,8 @@ impl<'a> DraftEntity<'_, 'a> {
         Ok(self)
     }
 
-    /// Puts a new part in its place. A message keeps the fields that are not about its content.
+    /// Replaces the entity with a new part. A message keeps the fields that are not about its
+    /// content.
     pub fn replace(&mut self, part: impl Into<Part<'a>>) -> Result<&mut Self, BuildError> {
         let index = self.content();
         let parent = self.draft.tree[index].parent;
@@ -175,7 +177,7 @@ impl<'a> DraftEntity<'_, 'a> {
         Ok(self)
     }
 
-    /// Removes a part. The last part of a multipart is replaced by an empty text.
+    /// Removes the entity. The only part of a multipart is replaced by an empty text.
     pub fn remove(self) -> Result<(), BuildError> {
         if self.draft.tree.is_message(self.index) {
             let remedy = "remove the part that holds it, or a part inside it";
@@ -195,7 +197,8 @@ impl<'a> DraftEntity<'_, 'a> {
             let count = self.header().fields_named(name).count();
             return Err(self.wrong(&format!("has {count} {name:?} fields"), "count them from 0"));
         };
-        // Of repeated fields the first counts, so that is the one which must suit the body.
+        // Readers use the first of repeated fields, so whichever is first after the edit must suit
+        // the body.
         let first = self.header().fields_named(name).nth(usize::from(n == 0));
         let decisive = match first {
             Some(first) if n > 0 || new.is_empty() => first.raw().to_vec(),
@@ -222,7 +225,8 @@ impl<'a> DraftEntity<'_, 'a> {
         self.change_field(name, value, field, |fields| fields.insert(at, field))
     }
 
-    /// Makes a `change` after which `new`, or else no field, is the one that counts for `name`.
+    /// Checks and makes a `change` to the fields called `name`. `new` is the field that will then
+    /// be in effect, or empty if none is left. `value` is for the text of an error.
     fn change_field(
         &mut self,
         name: &str,
@@ -248,7 +252,8 @@ impl<'a> DraftEntity<'_, 'a> {
         Ok(self)
     }
 
-    /// The Bcc recipients of a built message are in no field, but go when that is set or removed.
+    /// Drops the Bcc recipients that a built message has only in its envelope, if the Bcc field is
+    /// set or removed.
     fn forget_hidden_recipients(&mut self, name: &str) -> &mut Self {
         if self.index == ROOT && name.eq_ignore_ascii_case("Bcc") {
             self.draft.hidden_recipients.clear();

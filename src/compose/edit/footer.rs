@@ -37,8 +37,8 @@ pub(super) fn append(
     endings.into_iter().try_for_each(|(node, new)| ops::set_text(draft, node, new.into(), true))
 }
 
-/// Each leaf with which the body ends, and its text with the footer. `None` if there is no such
-/// leaf or one may not change, so that the footer must be a part of its own.
+/// The last leaf of each rendering of the body, with its text plus the footer. `None` if there is
+/// no such leaf or one of them may not change: the footer must then be a part of its own.
 fn with_footers(draft: &Draft<'_>, text: &str, fragment: &str) -> Option<Vec<(usize, String)>> {
     with_reading(&draft.tree, ROOT, |reading, view| {
         let shown = [Format::Plain, Format::Html].map(|format| reading.pieces(format));

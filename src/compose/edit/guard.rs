@@ -69,14 +69,15 @@ pub(super) fn preserving<'a, T>(
 
 /// What must stay true of a multipart.
 enum Invariant {
-    /// The parts of an encrypted message (RFC 1847 §2.2) or a report (RFC 6522 §3) have these
-    /// `types` where they matter, and no more of them are `surplus` than were.
+    /// An encrypted message (RFC 1847 §2.2) or a report (RFC 6522 §3). Its required parts must keep
+    /// their `types`, and the number of `surplus` parts, past those that the RFC allows, must not
+    /// grow. `what` names it in an error.
     Fixed { what: &'static str, types: Vec<String>, surplus: usize },
-    /// RFC 2387 §3: its parameters describe this root.
+    /// A multipart/related, whose `type` and `start` must describe its root part (RFC 2387 §3).
     Related { root: usize, root_type: String },
 }
 
-/// What was true of some multiparts before a change, by their nodes.
+/// The invariants of some multiparts before a change, each with the index of its node.
 pub(super) struct Invariants(Vec<(usize, Invariant)>);
 
 impl Invariants {
@@ -85,7 +86,8 @@ impl Invariants {
         Self(containers.into_iter().filter_map(with_invariant).collect())
     }
 
-    /// Makes them true again after the change. On an error the caller must undo that change.
+    /// Checks the invariants after a change, and updates the parameters of a multipart/related. On
+    /// an error the caller must undo the change.
     pub(super) fn restore(self, draft: &mut Draft<'_>) -> Result<(), BuildError> {
         for (index, old) in self.0 {
             let new = invariant(&draft.tree, index);
@@ -121,7 +123,7 @@ fn invariant(tree: &DraftTree<'_>, index: usize) -> Option<Invariant> {
         "report" => {
             let required = required_parts(tree, index);
             let mut types = vec![type_of(*required.first()?)];
-            // The reported message may be exchanged for its header, so its type is not held.
+            // The reported message may be exchanged for its header, so its type may change.
             types.resize(required.len(), String::new());
             Some(Fixed { what: "report", types, surplus: surplus(3) })
         }

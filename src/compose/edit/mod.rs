@@ -80,9 +80,9 @@ impl<'a> Draft<'a> {
     ///
     /// What the message needs stays, and `unwanted` is not asked about it: a signature, encrypted
     /// content, the parts that a report requires, a fragment, and an invitation that is not marked
-    /// as an attachment. Each needs its place, type and form, so a label alone keeps no file.
-    /// A `winmail.dat` that loses a file is replaced by its body and the files
-    /// that are left. HTML that shows a removed image keeps its `cid:` link.
+    /// as an attachment. Each must have the right place, media type and content, so a false
+    /// Content-Type does not keep a file. A `winmail.dat` that loses a file is replaced by its body
+    /// and the files that are left. HTML that shows a removed image keeps its `cid:` link.
     ///
     /// ```
     /// let raw = std::fs::read("fixtures/welcome.eml")?;
@@ -118,7 +118,7 @@ impl<'a> Draft<'a> {
     /// Later edits follow this transport too.
     ///
     /// A preamble or epilogue that does not fit is dropped, since it cannot be encoded.
-    /// A file that was saved as UTF-16 is no longer written back as such.
+    /// A file that was saved as UTF-16 is not written back as UTF-16 after this call.
     ///
     /// # Errors
     ///

@@ -138,7 +138,8 @@ fn assemble<'a>(
     Ok(first)
 }
 
-/// Gives a leaf new content and the label for it. Its other fields stay, but for a new `media`.
+/// Gives a leaf new content, a Content-Transfer-Encoding to suit, and `media`, if given, as its
+/// Content-Type.
 pub(super) fn set_content<'a>(
     draft: &mut Draft<'a>,
     index: usize,
@@ -150,7 +151,7 @@ pub(super) fn set_content<'a>(
     let node = &draft.tree[index];
     let header = node.header();
     let (old, mut field) = (header.content_type(), Vec::new());
-    // A container that did not open has been read as a leaf, and now becomes that leaf.
+    // A damaged container that was read as a leaf gets the type that it was read as.
     let is_unopened = (header.declared_type())
         .is_some_and(|it| forbids_encoding(it.essence()) && it.essence() != old.essence());
     let as_read = is_unopened.then(|| MediaType::read(&old));
@@ -206,7 +207,8 @@ pub(super) fn set_text<'a>(
     set_content(draft, index, leaf, Some(&media), None)
 }
 
-/// As [`set_text`], for a caller's text, which may be made from the one that the leaf has.
+/// [`set_text`] for text from the caller, who may have edited the old text. The leaf stays
+/// `format=flowed` only if `text` keeps one of the old soft line breaks.
 pub(super) fn replace_text<'a>(
     draft: &mut Draft<'a>,
     index: usize,
@@ -218,7 +220,8 @@ pub(super) fn replace_text<'a>(
     let old = read_leaf(&draft.tree, index, |it| it.read_text().text.into_owned())?;
     let header = draft.tree[index].header();
     if text == old {
-        // Written anew, these would read as a line break, an escape, a mark or another charset.
+        // Unchanged text is not written anew if it would then read differently: CR as a line break,
+        // ESC as ISO-2022, U+FEFF as a byte-order mark, or with another `meta` charset.
         let is_fragile = old.contains(['\r', '\x1b', '\u{feff}'])
             || header.content_type() == "text/html" && html::with_charset(&old, "utf-8") != old;
         return if is_fragile { Ok(()) } else { set_text(draft, index, text, true) };
@@ -235,8 +238,9 @@ pub(super) fn replace_text<'a>(
 /// shown only while the message has no other, so a footer would hide it, and it would go with its
 /// package.
 ///
-/// Puts that body into the last plain text part of the message at `root`, or beside it. If there
-/// is no such part that may change, returns the body as a part for the caller to add.
+/// The text goes into the last plain text part of the message at `root`, and the HTML becomes its
+/// alternative. If there is no such part that may change, returns the body as a part for the caller
+/// to add.
 pub(super) fn unpack_body(
     draft: &mut Draft<'_>,
     root: usize,
@@ -253,7 +257,8 @@ pub(super) fn unpack_body(
             format == Format::Plain
                 && guard::may_rewrite(draft, view.node(number), reading.text_of(number))
         });
-        // That part is blank if there is other text, but may hold uuencoded files.
+        // The target's own text is blank, or it would be the body, but its uuencoded files must
+        // stay.
         let own = target.filter(|&(number, _)| !reading.uuencoded_blocks(number).is_empty());
         let own = own.map_or("", |(number, _)| reading.text_of(number));
         (text.map(|text| text + own), page, target.map(|(number, _)| view.node(number)))

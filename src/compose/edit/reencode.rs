@@ -40,7 +40,7 @@ fn lines_fit(lines: &[u8], newline: LineEnd, transport: Transport) -> bool {
 fn narrow_fields(draft: &mut Draft<'_>, index: usize) -> Result<(), BuildError> {
     let (tree, node) = (&draft.tree, &draft.tree[index]);
     let (newline, parent) = (node.newline(), node.parent);
-    // The fields of an attached message are body to the transport.
+    // The header of an attached message travels in the outer body, so it may be 8-bit.
     let is_attached = LazyCell::new(|| {
         tree.outwards(parent).any(|it| matches!(tree[it].body(), NodeBody::Message))
     });

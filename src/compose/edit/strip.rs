@@ -22,7 +22,7 @@ pub(super) fn strip(
     Stripper { unwanted, is_recursive, count: 0 }.strip(draft)
 }
 
-/// What to remove, and how many files have been found to go.
+/// The test for unwanted files, and how many it has found.
 struct Stripper<'f> {
     unwanted: &'f mut dyn FnMut(&Attachment<'_>) -> bool,
     is_recursive: bool,
@@ -32,22 +32,22 @@ struct Stripper<'f> {
 /// What becomes of one node.
 enum Change {
     Remove,
-    /// It is text that loses uuencoded files.
+    /// A text part gets this text, which lacks the unwanted uuencoded files.
     SetText(String),
-    /// It is a package, and these of its files take its place.
+    /// A `winmail.dat` is replaced by its `kept` files, and by its body if the message shows that.
     Unpack {
         kept: Vec<Part<'static>>,
         gives_body: bool,
     },
     Replace(Part<'static>),
-    /// It is an attached message that the draft holds as bytes.
+    /// An attached message that the draft holds as one leaf gets these bytes.
     SetBytes(Vec<u8>, Fidelity),
-    /// It is an attached message whose own attachments are still to be looked at.
+    /// An attached message is to be searched for unwanted files in turn.
     Enter,
 }
 
 impl Stripper<'_> {
-    /// Returns how many files it removed from `draft`, which an error leaves half changed.
+    /// Strips one draft, which may be that of an inner message, and returns how many files it lost.
     fn strip(&mut self, draft: &mut Draft<'_>) -> Result<usize, BuildError> {
         let (before, mut roots) = (self.count, vec![ROOT]);
         let mut mislabelled = HashSet::new();
@@ -93,7 +93,8 @@ impl Stripper<'_> {
             let node = view.node(number);
             let change = match fate {
                 Fate::Multipart(_) | Fate::Enclosed | Fate::ResourceFork => None,
-                // The report needs the message, but not the files that the caller wants gone.
+                // An abuse report must keep the reported message, so unwanted files are removed
+                // from inside it instead.
                 Fate::File if reading.protocol_part(number) == Some(ProtocolPart::Reported) => {
                     let enters =
                         self.is_recursive || reading.files(number).iter().any(&mut self.unwanted);
@@ -181,7 +182,8 @@ impl Stripper<'_> {
     }
 }
 
-/// False for a ready-made multipart, which is not opened and so may hold the body.
+/// Whether `file` may be removed as a whole. A ready-made multipart may not: it is listed as a file
+/// because it is not opened, and may hold the body.
 fn is_whole_file(file: &Attachment<'_>) -> bool {
     file.content_type().main_type() != "multipart"
 }

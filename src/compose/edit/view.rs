@@ -19,7 +19,7 @@ pub(super) fn with_reading<T>(
     read(Reading::new(&view, &Memo::new(&view)), &view)
 }
 
-/// The nodes of one message, numbered depth first as the reading wants them.
+/// The nodes of one message, numbered depth first from 0, as [`Reading`] needs them.
 pub(super) struct View<'t> {
     tree: &'t DraftTree<'t>,
     entries: Vec<ViewNode<'t>>,
@@ -27,7 +27,7 @@ pub(super) struct View<'t> {
 
 struct ViewNode<'t> {
     node: usize,
-    /// The number after its last descendant.
+    /// The number that follows those of the node and all its descendants.
     end: usize,
     /// The entity of the original, if its header and body still read the same.
     unchanged: Option<Entity<'t>>,

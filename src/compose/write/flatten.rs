@@ -13,7 +13,7 @@ use crate::wire::scan::file_type::to_utf16;
 use crate::wire::scan::{LineEnd, starts_wide};
 use crate::wire::{Entity, Header, Message};
 
-/// The whole message.
+/// The segments of the whole message.
 pub(super) fn segments<'d>(draft: &'d Draft<'_>) -> io::Result<Vec<Segment<'d>>> {
     let original = draft.tree.original().filter(|_| !draft.crlf);
     let utf16 = draft.utf16.zip(original.map(Message::raw));
@@ -38,7 +38,7 @@ pub(super) fn segments<'d>(draft: &'d Draft<'_>) -> io::Result<Vec<Segment<'d>>>
     Ok(vec![Segment::Bytes(to_utf16(&text, encoding, starts_wide(raw)).into())])
 }
 
-/// A whole entity, less the content of files and readers, so that looking at it uses nothing up.
+/// A whole entity, less the content of files and readers, since a reader can be read only once.
 pub(crate) fn bytes_in_memory(
     tree: &DraftTree<'_>,
     index: usize,
@@ -92,7 +92,7 @@ struct Flattener<'d> {
     crlf: bool,
     skips_streams: bool,
     segments: Vec<Segment<'d>>,
-    /// The next task is the last.
+    /// A stack, with the next task on top.
     tasks: Vec<Task>,
 }
 

@@ -37,9 +37,8 @@ impl Draft<'_> {
     ///
     /// # Errors
     ///
-    /// That of `out`, or that of an attachment which cannot be read, whose file has shrunk or whose
-    /// reader has been used.
-    /// What was written by then is no whole message, and must not be sent.
+    /// If `out` fails, or an attachment cannot be read, its file has shrunk or its reader has been
+    /// used. What was written by then is incomplete, and must not be sent.
     pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
         let segments = flatten::segments(self)?;
         let (mut chunks, mut buffer) = (Chunks::new(&segments)?, Vec::new());
@@ -98,6 +97,7 @@ impl Draft<'_> {
     }
 }
 
+/// The unit of output: bytes that are ready, or a body that is still to be encoded.
 enum Segment<'d> {
     Bytes(Cow<'d, [u8]>),
     /// A body to be encoded, in lines with this end.
@@ -136,6 +136,7 @@ fn join(segments: &[Segment<'_>]) -> io::Result<Vec<u8>> {
     Ok(out)
 }
 
+/// Streams segments in buffers of bounded size, for the blocking and the tokio writer.
 struct Chunks<'p> {
     segments: std::slice::Iter<'p, Segment<'p>>,
     current: Option<(Box<dyn Read + Send + 'p>, BodyEncoder, ShrinkCheck<'p>)>,
@@ -143,7 +144,7 @@ struct Chunks<'p> {
 }
 
 impl<'p> Chunks<'p> {
-    /// Fails on a spent reader before anything is written.
+    /// Fails if the reader of an attachment has been used, so that nothing is written in vain.
     fn new(segments: &'p [Segment<'p>]) -> io::Result<Self> {
         for segment in segments {
             if let Segment::Payload(payload, _) = segment {

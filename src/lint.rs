@@ -11,7 +11,7 @@ use crate::wire::check::quota::Quota;
 use crate::wire::check::requirements::Domain;
 use crate::wire::parser::Strict;
 use crate::wire::scan::{BodyDecoder, count_lines};
-use crate::wire::{Description, Entity, Message, Parser};
+use crate::wire::{Entity, Message, ParsedHeader, Parser};
 
 impl Parser {
     /// Turns the first diagnostic of severity error into [`ParseError::Strict`](crate::ParseError::Strict).
@@ -162,7 +162,7 @@ impl Checker {
             };
             self.report(entity, code, range);
         }
-        if Description::of(header).is_tnef() {
+        if ParsedHeader::of(header).is_tnef() {
             match Winmail::parse(&entity.decoded()) {
                 None => self.report(entity, Code::DamagedTnef, body.clone()),
                 Some(winmail) if winmail.has_damaged_rtf() => {

@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use super::fault_log::FaultLog;
 use super::inline_bytes::InlineBytes;
-use super::rfc4648;
+use super::{is_blank, rfc4648};
 use crate::diagnostic::{Code, Finding};
 use crate::simd::base64::{LINE_BYTES, decode_groups, decode_lines, encode_lines, value};
 use crate::simd::{LINE_WIDTH, SLACK};
@@ -486,8 +486,4 @@ fn is_full_line(line: &[u8]) -> bool {
 pub(crate) fn is_clean(line: &[u8]) -> bool {
     let ([digits @ .., b'=', b'='] | [digits @ .., b'='] | digits) = line;
     line.len().is_multiple_of(4) && digits.iter().all(|&byte| value(byte).is_some())
-}
-
-fn is_blank(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t')
 }

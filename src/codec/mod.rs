@@ -29,5 +29,10 @@ pub mod uuencode;
 
 pub use charset::Charset;
 
-pub(crate) use crate::simd::survey;
 pub use crate::simd::{SimdSettingError, simd_level};
+
+/// `WSP` (RFC 5234): a space or a tab.
+#[inline]
+pub(crate) fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t')
+}

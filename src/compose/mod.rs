@@ -13,7 +13,6 @@ mod write;
 pub use body::Transport;
 pub use build::{Builder, Part, Recipients};
 use build::{Purpose, list_addresses};
-pub(crate) use draft::is_content_field;
 pub use draft::{Draft, Envelope};
 pub use edit::DraftEntity;
 pub use error::BuildError;

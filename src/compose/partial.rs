@@ -16,9 +16,9 @@
 use std::collections::BTreeMap;
 
 use super::draft::{MIME_VERSION, Random};
-use super::{BuildError, Transport, is_content_field};
+use super::{BuildError, Transport};
 use crate::error::problem_and_remedy;
-use crate::header::{Field, write};
+use crate::header::{Field, is_content_field, write};
 use crate::wire::scan::HeaderBuf;
 use crate::wire::{Header, Message};
 

@@ -18,10 +18,9 @@ pub use protect::{Ciphertext, Digest, Signature};
 use transport::push_field;
 
 use crate::codec::line_ends::{to_crlf, to_lf};
-use crate::compose::is_content_field;
 use crate::error::ParseError;
-use crate::header::Field;
-use crate::package::smime::SmimeType;
+use crate::header::content_type::is_message_type;
+use crate::header::{Field, is_content_field};
 use crate::reading::ProtocolPart;
 use crate::wire::scan::HeaderBuf;
 use crate::wire::{Entity, Message, Parser};
@@ -62,9 +61,7 @@ impl<'a> Entity<'a> {
     pub fn signed(&self) -> Option<Signed<'a>> {
         if self.content_type() != "multipart/signed" {
             let opaque = Signed { protocol: Protocol::Smime, content: None, signature: *self };
-            let is_opaque = SmimeType::is_claimed_by(self.header())
-                && SmimeType::of(self.header(), &self.decoded()) == Some(SmimeType::Signed);
-            return is_opaque.then_some(opaque);
+            return (self.protocol_form() == Some(ProtocolPart::SmimeSigned)).then_some(opaque);
         }
         let mut parts = self.children();
         let (content, signature) = (parts.next()?, parts.next()?);
@@ -82,7 +79,7 @@ impl<'a> Entity<'a> {
                 parts.next().filter(|it| it.protocol_part() == Some(ProtocolPart::Encrypted))?,
             )
         } else {
-            let kind = self.message.reading().protocol_part_anywhere(self.index);
+            let kind = self.protocol_form();
             (kind == Some(ProtocolPart::SmimeEnveloped)).then_some((Protocol::Smime, *self))?
         };
         Some(Encrypted { entity: *self, protocol, ciphertext })
@@ -216,9 +213,8 @@ fn without_wrapper(plaintext: &[u8]) -> &[u8] {
         || header.disposition().is_some_and(|it| it.is_attachment())
         || header.filename().is_some()
         || header.field("Subject").is_some();
-    let is_wrapper = matches!(media.essence(), "message/rfc822" | "message/global")
-        && !wrapper.outline.is_encoded()
-        && !is_forward;
+    let is_wrapper =
+        is_message_type(media.essence()) && !wrapper.outline.is_encoded() && !is_forward;
     if is_wrapper { &plaintext[wrapper.outline.body..] } else { plaintext }
 }
 

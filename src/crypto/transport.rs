@@ -3,11 +3,12 @@
 
 use std::io;
 
-use crate::compose::{Draft, Transport, is_content_field};
-use crate::header::{Field, TransferEncoding};
+use crate::codec::is_blank;
+use crate::compose::{Draft, Transport};
+use crate::header::{Field, TransferEncoding, is_content_field};
 use crate::limits::MAX_LINE;
 use crate::wire::entity::canonical::{Piece, Visit};
-use crate::wire::scan::{Shape, is_blank};
+use crate::wire::scan::Shape;
 use crate::wire::{Entity, Parser};
 
 const TRANSFER_ENCODING: &str = "Content-Transfer-Encoding";

@@ -157,6 +157,11 @@ fn common_type(value: &[u8]) -> Option<(&'static str, &[u8])> {
         .or_else(|| read("application/octet-stream"))
 }
 
+/// Whether a media type, in lower case, is that of a whole attached message.
+pub(crate) fn is_message_type(essence: &str) -> bool {
+    matches!(essence, "message/rfc822" | "message/global")
+}
+
 /// Splits a value into its essence, if it has one, and its parameters.
 fn split<'a>(value: &'a [u8], findings: &mut Findings) -> (Option<Cow<'a, str>>, &'a [u8]) {
     match whole(rfc2045::content, value) {

@@ -83,11 +83,6 @@ impl<'a> Field<'a> {
         value
     }
 
-    /// The name, the colon and the value, without the last line break.
-    pub(crate) fn unterminated(&self) -> &'a [u8] {
-        &self.raw[..self.raw.len().min(self.colon + 1 + self.raw_value().len())]
-    }
-
     /// The position of [`Field::raw`] in the message.
     pub fn span(&self) -> Range<usize> {
         self.offset..self.offset + self.raw.len()

@@ -115,12 +115,10 @@ pub(crate) fn mechanism(input: &[u8]) -> Parsed<'_, Mechanism<'_>> {
 
 /// `MIME-extension-field := <Any RFC 822 header field which begins with the string "Content-">`
 ///
-/// This rule takes the whole field, name included. It gives no value: lint asks it which fields
-/// call for a MIME-Version.
+/// This rule takes the name, since the value may be anything.
 pub(crate) fn mime_extension_field(input: &[u8]) -> Parsed<'_> {
     let rest_of_name = take_while(|b: u8| b.is_ascii_graphic() && b != b':');
-    let colon = (take_while(|b| b == b' ' || b == b'\t'), byte(b':'));
-    recognize((tag_no_case("Content-"), rest_of_name, colon, folded_text)).parse_complete(input)
+    recognize((tag_no_case("Content-"), rest_of_name)).parse_complete(input)
 }
 
 // `MIME-message-headers := entity-headers fields version CRLF`
@@ -213,6 +211,11 @@ type Registry = &'static [&'static str];
 const LATER_DISCRETE_TYPES: Registry = &["example", "font", "haptics", "model"];
 const LATER_COMPOSITE_TYPES: Registry = &[];
 const LATER_MECHANISMS: Registry = &[];
+
+/// Whether a field is about the content, as each `Content-*` field is.
+pub(crate) fn is_content_field(name: &str) -> bool {
+    mime_extension_field(name.as_bytes()).is_ok()
+}
 
 /// Whether `byte` may be in a [`token`].
 #[inline]

@@ -1,12 +1,12 @@
 //! ENVELOPE (RFC 9051 §7.5.2).
 
 use super::wire::{self, spaced};
+use crate::codec::is_blank;
 use crate::header::lexical::{
     inside, is_space, quoted_string, skip_cfws, split_while, unescape, unfold,
 };
 use crate::header::{self, Mailbox, address};
 use crate::wire::Header;
-use crate::wire::scan::is_blank;
 
 /// The placeholders for a missing local part or domain. NIL cannot be used, since it marks a group.
 const MISSING_LOCAL_PART: &[u8] = b"MISSING_MAILBOX";

@@ -1,11 +1,13 @@
 //! BODY and BODYSTRUCTURE, with their parameter lists (RFC 9051 §7.5.2).
 
+use nom::sequence::delimited;
+
 use super::envelope::{Envelope, unfolded};
 use super::section::{BodySizes, is_multipart};
 use super::wire::{self, spaced};
-use crate::header::lexical::{skip_cfws, split_while};
+use crate::header::lexical::{cfws, skip_cfws, whole};
 use crate::header::parameter::WrittenParameter;
-use crate::header::rfc2045::is_token;
+use crate::header::rfc2045::token;
 use crate::header::{ContentType, Field};
 use crate::wire::Entity;
 use crate::wire::entity::canonical::Visit;
@@ -85,12 +87,9 @@ impl<'a> BodyStructure<'a> {
     /// The transfer encoding as labelled; `7bit` by default.
     pub fn encoding(&self) -> String {
         let field = self.0.header().field("Content-Transfer-Encoding");
-        let value = skip_cfws(field.map_or(b"", |it| it.raw_value()));
-        match split_while(value, is_token) {
-            (token @ [_, ..], rest) if skip_cfws(rest).is_empty() => {
-                String::from_utf8_lossy(token).into_owned()
-            }
-            _ => self.0.header().transfer_encoding().name().to_owned(),
+        match field.and_then(|it| whole(delimited(cfws, token, cfws), it.raw_value())) {
+            Some(token) => String::from_utf8_lossy(token).into_owned(),
+            None => self.0.header().transfer_encoding().name().to_owned(),
         }
     }
 

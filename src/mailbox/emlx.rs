@@ -12,9 +12,8 @@ use super::lines::{field, lines};
 use super::{at, is_hidden};
 use crate::codec::base64;
 use crate::codec::quoted_printable::{self, Mode};
-use crate::compose::is_content_field;
 use crate::error::ParseError;
-use crate::header::{Field, TransferEncoding};
+use crate::header::{Field, TransferEncoding, is_content_field};
 use crate::limits::{Limit, Limits};
 use crate::wire::{Entity, Parser};
 

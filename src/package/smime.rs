@@ -5,7 +5,7 @@
 
 use crate::limits::Limit;
 use crate::wire::scan::{Options, Shape};
-use crate::wire::{Description, Entity, Header, Message};
+use crate::wire::{Entity, Header, Message, ParsedHeader};
 
 /// The values of S/MIME's `smime-type` parameter that concern us (RFC 8551 §3.2.2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +47,7 @@ impl SmimeType {
     /// Whether the type, or else the name, says that a leaf is S/MIME (RFC 8551 §3.10).
     ///
     /// A document such as `deed.pdf.p7m` counts here, so that it can be verified or decrypted.
-    /// `Description::is_smime`, which decides whether to show the content, is narrower.
+    /// `ParsedHeader::is_smime`, which decides whether to show the content, is narrower.
     pub(crate) fn is_claimed_by(header: Header<'_>) -> bool {
         match header.content_type().essence() {
             "application/pkcs7-mime" | "application/x-pkcs7-mime" => true,
@@ -89,7 +89,7 @@ impl Entity<'_> {
     /// Whether this is opaque S/MIME whose signed content can be read, at any place in the message.
     pub(crate) fn has_unverified_content(&self) -> bool {
         let is_whole = self.parent().is_none_or(|it| it.node().outline.shape == Shape::Message);
-        Description::of(self.header()).is_smime(is_whole)
+        ParsedHeader::of(self.header()).is_smime(is_whole)
             && open(&self.decoded(), self.message.options).is_some()
     }
 }

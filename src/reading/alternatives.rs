@@ -185,7 +185,7 @@ impl OpeningWords {
     pub(super) fn of(text: &str, format: Format) -> Self {
         let start: Cow<'_, str> = match format {
             Format::Plain => text.into(),
-            _ => html::to_text_up_to(text, 8 * SAMPLE, false).into(),
+            _ => html::to_text_up_to(text, 8 * SAMPLE).into(),
         };
         Self(words(&start).take(SAMPLE).collect())
     }

@@ -29,9 +29,6 @@ pub(crate) use roles::Format;
 pub use winmail::Winmail;
 
 use crate::html;
-use crate::html::balance::with_end_tags;
-use crate::html::charset::with_utf8_declared;
-use crate::html::plain::document_from_text;
 use crate::wire::scan::Options;
 use crate::wire::{Entity, Header, Message};
 
@@ -68,8 +65,8 @@ impl Message<'_> {
     /// ```
     pub fn body_html(&self) -> String {
         match self.html().filter(|html| !html::is_blank(html)) {
-            Some(html) => with_utf8_declared(&with_end_tags(&html)),
-            None => document_from_text(&self.text().unwrap_or_default()),
+            Some(html) => html::with_utf8_declared(&html::with_end_tags(&html)),
+            None => html::document_from_text(&self.text().unwrap_or_default()),
         }
     }
 

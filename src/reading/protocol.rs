@@ -23,6 +23,8 @@ pub(crate) enum ProtocolPart {
     Encrypted,
     SmimeEnveloped,
     SmimeCompressed,
+    /// Opaque S/MIME. It is a package or a mere file, so only `protocol_form` gives this.
+    SmimeSigned,
     /// The machine-readable part of a report (RFC 6522 §3).
     Status,
     /// The message that an abuse report is about, or its header (RFC 5965 §2).
@@ -44,8 +46,8 @@ impl ProtocolPart {
 #[derive(Clone, Default)]
 pub(super) struct ProtocolParts {
     in_place: BTreeMap<usize, ProtocolPart>,
-    /// Status parts and S/MIME ciphertext in any other place. They can be read, but are mere files.
-    misplaced: BTreeMap<usize, ProtocolPart>,
+    /// Status parts and S/MIME by their type and content alone, in any place.
+    by_form: BTreeMap<usize, ProtocolPart>,
 }
 
 impl<'a> Reading<'a> {
@@ -54,19 +56,14 @@ impl<'a> Reading<'a> {
         self.protocol_parts().in_place.get(&index).copied()
     }
 
-    /// The same, but a status part or S/MIME ciphertext counts in any place.
-    pub(crate) fn protocol_part_anywhere(self, index: usize) -> Option<ProtocolPart> {
-        self.protocol_part(index).or_else(|| self.protocol_parts().misplaced.get(&index).copied())
-    }
-
     /// Found on first request, since listing the attachments has no need of them.
     fn protocol_parts(self) -> &'a ProtocolParts {
         self.memo.protocol_parts.get_or_init(|| {
             let (tree, mut found) = (self.tree, ProtocolParts::default());
-            let mut add = |part: Part<'_>, kind: Option<ProtocolPart>| match kind {
-                _ if self.fate(part.index).is_package() => {}
-                Some(kind) => found.in_place.extend([(part.index, kind)]),
-                None => found.misplaced.extend(part.misplaced_kind().map(|it| (part.index, it))),
+            let mut add = |part: Part<'_>, kind: Option<ProtocolPart>| {
+                let kind = kind.filter(|_| !self.fate(part.index).is_package());
+                found.in_place.extend(kind.map(|it| (part.index, it)));
+                found.by_form.extend(part.form().map(|it| (part.index, it)));
             };
             let root = Part { tree, index: 0 };
             add(root, root.kind_as_message());
@@ -87,6 +84,12 @@ impl Entity<'_> {
     /// See [`Reading::protocol_part`].
     pub(crate) fn protocol_part(&self) -> Option<ProtocolPart> {
         self.message.reading().protocol_part(self.index)
+    }
+
+    /// Whether it is a status part or S/MIME, wherever it stands. Out of its place it can still be
+    /// read, but edits treat it as a mere file.
+    pub(crate) fn protocol_form(&self) -> Option<ProtocolPart> {
+        self.message.reading().protocol_parts().by_form.get(&self.index).copied()
     }
 
     /// Whether it is labelled as a signature or holds one, but is also some other file.
@@ -186,9 +189,11 @@ impl<'t> Part<'t> {
             .or_else(|| self.is_invitation(true).then_some(ProtocolPart::Invitation))
     }
 
-    fn misplaced_kind(self) -> Option<ProtocolPart> {
+    /// Its kind by its type and content alone.
+    fn form(self) -> Option<ProtocolPart> {
         let kind = self.is_status().then_some(ProtocolPart::Status);
         kind.or_else(|| self.is_smime_ciphertext().then_some(ProtocolPart::SmimeEnveloped))
+            .or_else(|| self.is_smime_signed().then_some(ProtocolPart::SmimeSigned))
     }
 
     fn has_type(self, subtype: &str) -> bool {
@@ -261,6 +266,11 @@ impl<'t> Part<'t> {
                     || is_placeholder(bytes))
                     && SmimeType::of(self.header(), bytes).is_some_and(|it| it != SmimeType::Signed)
             })
+    }
+
+    fn is_smime_signed(self) -> bool {
+        SmimeType::is_claimed_by(self.header())
+            && self.holds(|bytes| SmimeType::of(self.header(), bytes) == Some(SmimeType::Signed))
     }
 
     /// S/MIME compressed-data (RFC 8551 §3.6).

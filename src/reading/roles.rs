@@ -5,7 +5,7 @@
 
 use crate::header::{ContentType, TransferEncoding};
 use crate::wire::scan::Shape;
-use crate::wire::{Description, Header};
+use crate::wire::{Header, ParsedHeader};
 
 /// The form of a text that can be shown as the body.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,7 +94,7 @@ impl Roles {
             let had_body = self.open.pop().is_some_and(|closed| closed.has_body);
             self.note_body(had_body);
         }
-        let part = Description::of(header);
+        let part = ParsedHeader::of(header);
         let media = &part.media;
         let relation = self.open.last_mut().map_or(Relation::None, |it| it.admit(header, media));
         let parent = self.open.last();
@@ -191,7 +191,7 @@ fn format_of(essence: &str, parent: Option<&Container>) -> Option<Format> {
     }
 }
 
-fn role_of_file(part: &Description<'_>, parent: Option<&Container>) -> Role {
+fn role_of_file(part: &ParsedHeader<'_>, parent: Option<&Container>) -> Role {
     let media = &part.media;
     let around = parent.map(|it| (it.subtype, it.parts));
     let in_attached = parent.is_some_and(|it| it.is_attached);

@@ -48,9 +48,7 @@ fn status_parts<'m>(
     message: &'m Message<'_>,
     types: &'static [&'static str],
 ) -> impl Iterator<Item = Entity<'m>> {
-    own_parts(message, types).filter(|part| {
-        message.reading().protocol_part_anywhere(part.index) == Some(ProtocolPart::Status)
-    })
+    own_parts(message, types).filter(|part| part.protocol_form() == Some(ProtocolPart::Status))
 }
 
 /// The Message-ID of the message that a report returns, whole or as a header.

@@ -287,5 +287,5 @@ pub(super) fn one_line(text: &str) -> String {
 /// The Message-ID of `original` in angle brackets, if it has one that may be written.
 pub(super) fn citable_id(original: &Message<'_>) -> Option<String> {
     let id = original.message_id().filter(|id| id.len() + 2 <= LONGEST)?;
-    Some(format!("<{}>", write::wire_id("References", &id, false).ok()?))
+    Some(format!("<{}>", write::checked_id("References", &id, false).ok()?))
 }

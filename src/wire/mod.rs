@@ -9,6 +9,6 @@ pub(crate) mod scan;
 pub mod stream;
 
 pub use entity::{Entity, Message, MessageHeader};
-pub(crate) use header::Description;
+pub(crate) use header::ParsedHeader;
 pub use header::{Automation, Header, Priority};
 pub use parser::Parser;

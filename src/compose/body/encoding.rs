@@ -9,11 +9,11 @@ use memchr::memmem;
 
 use crate::codec::line_ends::to_crlf;
 use crate::codec::quoted_printable::{self, Mode};
-use crate::codec::survey::Survey;
 use crate::compose::BuildError;
 use crate::error::at_path;
 use crate::header::TransferEncoding::{self, Base64, Binary, EightBit, QuotedPrintable, SevenBit};
 use crate::reading::attachment::source::Source;
+use crate::simd::survey::Survey;
 use crate::wire::check::{Domain, forbids_encoding, is_7bit_report, must_be_7bit};
 
 /// What the path to the recipient can carry. The choice of encodings follows it.

@@ -11,9 +11,10 @@ pub(crate) use flowed::{FLOWED_WIDTH, flow, lines};
 
 use super::BuildError;
 use crate::codec::charset::{self, Charset, Hints};
-use crate::codec::survey::Survey;
+use crate::header::content_type::is_message_type;
 use crate::header::{ContentType, TransferEncoding, write};
 use crate::reading::attachment::source::Source;
+use crate::simd::survey::Survey;
 use crate::wire::Message;
 use crate::wire::check::Domain;
 use crate::wire::scan::{HeaderBuf, Options, starts_wide};
@@ -175,7 +176,7 @@ impl<'a> Leaf<'a> {
 
     /// Content given as bytes. Text without a charset in `media` gets one.
     pub(crate) fn bytes(source: Source<'a>, media: &mut MediaType<'a>) -> Result<Self, BuildError> {
-        if matches!(&*media.essence, "message/rfc822" | "message/global") {
+        if is_message_type(&media.essence) {
             return Self::message(source, media);
         }
         name_charset(media, source.held());

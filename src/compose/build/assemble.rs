@@ -5,7 +5,6 @@ use std::mem::{replace, take};
 
 use super::attachment;
 use super::part::{LeafBody, Part, PartBody};
-use crate::codec::survey::Survey;
 use crate::compose::body::{Fidelity, Leaf, MediaType, Payload, Placement, domain_of};
 use crate::compose::draft::{
     DraftNode, DraftTree, HeaderBytes, NodeBody, new_boundary, write_transfer_encoding,
@@ -16,6 +15,7 @@ use crate::header::content_type::is_registered_type;
 use crate::header::{TransferEncoding, write};
 use crate::limits::Limit;
 use crate::reading::attachment::source::Source;
+use crate::simd::survey::Survey;
 use crate::wire::check::{Domain, forbids_encoding, is_single_use, required_parameters};
 use crate::wire::scan::{HeaderBuf, LineEnd, Options};
 use crate::wire::{Entity, Message};

@@ -18,11 +18,11 @@ pub use part::Part;
 use part::put_field;
 pub use recipients::Recipients;
 
-use super::draft::{HAS_CLOCK_AND_RANDOMNESS, MIME_VERSION, is_content_field};
+use super::draft::{HAS_CLOCK_AND_RANDOMNESS, MIME_VERSION};
 use super::{BuildError, Draft, Transport};
 use crate::codec::Charset;
 use crate::diagnostic::Code;
-use crate::header::{Address, DateTime, Mailbox, write};
+use crate::header::{Address, DateTime, Mailbox, is_content_field, write};
 use crate::reading::Attachment;
 use crate::wire::Message;
 
@@ -334,7 +334,7 @@ impl MessageFields<'_> {
             for mailbox in mailboxes(&std::mem::take(&mut lists[BCC])) {
                 draft
                     .hidden_recipients
-                    .push(write::wire_address("Bcc", mailbox.address(), utf8)?.into_owned());
+                    .push(write::checked_address("Bcc", mailbox.address(), utf8)?.into_owned());
             }
         }
 
@@ -356,7 +356,7 @@ impl MessageFields<'_> {
             }
             let address = match author.address() {
                 ascii if ascii.is_ascii() => ascii.into(),
-                address => write::wire_address("From", address, utf8)?,
+                address => write::checked_address("From", address, utf8)?,
             };
             write::generated_message_id(&mut out, &draft.random.digits(), &address)?;
         }

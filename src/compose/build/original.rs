@@ -250,7 +250,7 @@ fn address_key(mailbox: &Mailbox<'_>) -> String {
 }
 
 fn is_usable(mailbox: &Mailbox<'_>) -> bool {
-    write::wire_address("To", mailbox.address(), true).is_ok()
+    write::checked_address("To", mailbox.address(), true).is_ok()
 }
 
 /// The subject with one `Re:` or `Fwd:` in place of all such prefixes. List tags stay, each once:

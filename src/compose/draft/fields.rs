@@ -170,7 +170,3 @@ pub(crate) fn write_transfer_encoding(out: &mut Vec<u8>, encoding: TransferEncod
         out.extend_from_slice(piece.as_bytes());
     }
 }
-
-pub(crate) fn is_content_field(name: &str) -> bool {
-    name.get(..8).is_some_and(|start| start.eq_ignore_ascii_case("content-"))
-}

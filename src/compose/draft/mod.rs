@@ -10,9 +10,7 @@ use std::{fmt, io};
 
 use encoding_rs::Encoding;
 
-pub(crate) use fields::{
-    HeaderBytes, MIME_VERSION, is_content_field, with_line_ends, write_transfer_encoding,
-};
+pub(crate) use fields::{HeaderBytes, MIME_VERSION, with_line_ends, write_transfer_encoding};
 pub(crate) use node::{DraftNode, NodeBody};
 pub(crate) use random::{HAS_CLOCK_AND_RANDOMNESS, Random, new_boundary};
 pub(crate) use tree::{DraftTree, ROOT, atomically};

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use super::{guard, ops, reencode};
 use crate::compose::body::{Fidelity, Leaf, MediaType, correct_charset};
-use crate::compose::draft::{DraftTree, HeaderBytes, ROOT, is_content_field};
+use crate::compose::draft::{DraftTree, HeaderBytes, ROOT};
 use crate::compose::{BuildError, Draft, Part};
-use crate::header::{ContentType, TransferEncoding, write};
+use crate::header::content_type::is_message_type;
+use crate::header::{ContentType, TransferEncoding, is_content_field, write};
 use crate::reading::IntoBytes;
 use crate::wire::Header;
 use crate::wire::check::{Domain, forbids_encoding, is_single_use};
@@ -84,7 +85,7 @@ impl<'a> DraftEntity<'_, 'a> {
         field: impl IntoBytes<'f>,
     ) -> Result<&mut Self, BuildError> {
         let (given, mut field) = (field.into_cow(), Vec::new());
-        let (name, value) = write::ready_made(&mut field, &given)?;
+        let (name, value) = write::copy_field(&mut field, &given)?;
         self.insert_field(0, name, &value, &field)
     }
 
@@ -312,7 +313,7 @@ fn keeps_structure(tree: &DraftTree<'_>, index: usize, new: Option<ContentType<'
             _ => old.content_type().main_type() != "multipart" && !in_digest(),
         };
     };
-    let is_message = matches!(new.essence(), "message/rfc822" | "message/global");
+    let is_message = is_message_type(new.essence());
     match old.content_type() {
         current if current.main_type() == "multipart" => {
             new.main_type() == "multipart"

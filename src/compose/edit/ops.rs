@@ -9,12 +9,10 @@ use super::guard;
 use super::view::with_reading;
 use crate::compose::body::{Leaf, MediaType};
 use crate::compose::build::Assembler;
-use crate::compose::draft::{
-    DraftNode, HeaderBytes, NodeBody, ROOT, atomically, is_content_field, new_boundary,
-};
+use crate::compose::draft::{DraftNode, HeaderBytes, NodeBody, ROOT, atomically, new_boundary};
 use crate::compose::write::read_leaf;
 use crate::compose::{BuildError, Draft, Part};
-use crate::header::TransferEncoding;
+use crate::header::{TransferEncoding, is_content_field};
 use crate::html;
 use crate::reading::{Format, unflowed};
 use crate::wire::check::forbids_encoding;

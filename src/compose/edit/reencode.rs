@@ -4,12 +4,12 @@ use std::cell::LazyCell;
 
 use super::{guard, ops};
 use crate::codec::line_ends::to_crlf;
-use crate::codec::survey::Survey;
 use crate::compose::body::{Fidelity, Leaf, MediaType, domain_of, name_charset};
 use crate::compose::draft::{NodeBody, with_line_ends};
 use crate::compose::write::{is_lines, read_leaf};
 use crate::compose::{BuildError, Draft, Transport};
 use crate::header::{TransferEncoding, write};
+use crate::simd::survey::Survey;
 use crate::wire::check::{Domain, forbids_encoding};
 use crate::wire::scan::{LineEnd, Options, Shape, starts_wide};
 use crate::wire::{Entity, Message};
@@ -17,7 +17,8 @@ use crate::wire::{Entity, Message};
 pub(super) fn reencode(draft: &mut Draft<'_>, transport: Transport) -> Result<(), BuildError> {
     (draft.transport, draft.utf16) = (transport, None);
     for address in &mut draft.hidden_recipients {
-        *address = write::wire_address("Bcc", address, transport.has_utf8_fields())?.into_owned();
+        *address =
+            write::checked_address("Bcc", address, transport.has_utf8_fields())?.into_owned();
     }
     let tree = &draft.tree;
     let order: Vec<_> = tree.walk(|index| tree.encoded_container(index).is_none()).collect();

@@ -4,11 +4,11 @@ use std::io;
 
 use super::{BodyEncoder, Segment, join};
 use crate::codec::line_ends::to_crlf;
-use crate::codec::survey::Survey;
 use crate::compose::BuildError;
 use crate::compose::body::Fidelity;
 use crate::compose::draft::{Draft, DraftNode, DraftTree, NodeBody, ROOT};
 use crate::header::TransferEncoding;
+use crate::simd::survey::Survey;
 use crate::wire::scan::file_type::to_utf16;
 use crate::wire::scan::{LineEnd, starts_wide};
 use crate::wire::{Entity, Header, Message};

@@ -150,8 +150,8 @@ fn the_rules_for_fields_accept_just_their_abnf() {
     assert_language(id, &[" <a@b> (c)", " <\"a b\" @ [c]>"], &[" a@b", " <a>", " <a@b> <c@d>"]);
     assert_language(
         mime_extension_field,
-        &["content-x: a", "Content-:"],
-        &["Contents: a", "Content-A"],
+        &["content-x", "Content-"],
+        &["Contents", "Content-A B", "Content-A:"],
     );
     assert_language(version, &[" 1.(a)0", " 012.34567890123"], &[" 1", " 1.0.0", " 1.a"]);
 }

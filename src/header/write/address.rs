@@ -62,7 +62,7 @@ impl FieldWriter<'_> {
         after: &str,
         utf8: bool,
     ) -> Result<(), FieldError> {
-        let address = wire_address(field, mailbox.address(), utf8)?;
+        let address = checked_address(field, mailbox.address(), utf8)?;
         let Some(name) = mailbox.name() else {
             self.word(&[&address, after]);
             return Ok(());
@@ -120,7 +120,7 @@ fn lacks_domain(address: &str) -> bool {
 }
 
 /// An address as it goes into a field or an envelope. With `utf8` its domain is not changed.
-pub(crate) fn wire_address<'t>(
+pub(crate) fn checked_address<'t>(
     name: &str,
     address: &'t str,
     utf8: bool,
@@ -130,7 +130,7 @@ pub(crate) fn wire_address<'t>(
         address.bytes().fold(true, |plain, b| plain & b.is_ascii_graphic() & (b != b'?'));
     let Some((local_part, domain)) = grammar::split_addr_spec(address.as_bytes()) else {
         if let Some(quoted) = with_quoted_local_part(address) {
-            return Ok(wire_address(name, &quoted, utf8)?.into_owned().into());
+            return Ok(checked_address(name, &quoted, utf8)?.into_owned().into());
         }
         require_one_line(name, address)?;
         let kind = if lacks_domain(address) {

@@ -1,6 +1,7 @@
 //! Laying a field out on lines (RFC 5322 §2.2.3).
 
 use super::{FieldError, FieldErrorKind};
+use crate::codec::is_blank;
 use crate::header::encoded_word;
 use crate::limits::MAX_LINE;
 
@@ -127,10 +128,6 @@ impl<'o> FieldWriter<'o> {
             self.push(word);
         }
     }
-}
-
-fn is_blank(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t')
 }
 
 /// Splits `text` into pairs of white space and the word after it. Trailing white space goes with

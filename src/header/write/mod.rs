@@ -20,7 +20,7 @@ use nom::combinator::verify;
 use nom::multi::separated_list1;
 use nom::sequence::delimited;
 
-pub(crate) use address::{addresses, parse_addresses, wire_address};
+pub(crate) use address::{addresses, checked_address, parse_addresses};
 pub use error::{FieldError, FieldErrorKind};
 use fold::append_field;
 pub(crate) use parameter::{parameterized, trusted_content_type};
@@ -57,12 +57,12 @@ pub(crate) fn field(
         Syntax::Unstructured => text::free_text(out, name, &unfolded, utf8),
         _ if name.eq_ignore_ascii_case("Return-Path") && !trimmed.contains('<') => {
             let path =
-                if trimmed.is_empty() { "".into() } else { wire_address(name, trimmed, utf8)? };
+                if trimmed.is_empty() { "".into() } else { checked_address(name, trimmed, utf8)? };
             structured(out, name, &format!("<{path}>"), utf8)
         }
         _ if !utf8 && !trimmed.is_ascii() && holds_envelope_address(name) => {
             let address = trimmed.trim_start_matches('<').trim_end_matches('>');
-            let ascii = wire_address(name, address, utf8)?;
+            let ascii = checked_address(name, address, utf8)?;
             structured(out, name, &trimmed.replacen(address, &ascii, 1), utf8)
         }
         Syntax::Addresses | Syntax::Address | Syntax::BlindAddresses => {
@@ -143,7 +143,7 @@ pub(crate) fn ids(
     }
     append_field(out, name, |writer| {
         for id in ids {
-            writer.word(&["<", wire_id(name, id.as_ref(), utf8)?, ">"]);
+            writer.word(&["<", checked_id(name, id.as_ref(), utf8)?, ">"]);
         }
         Ok(())
     })
@@ -169,7 +169,7 @@ pub(crate) fn cited_ids(
 }
 
 /// Copies one whole field with CRLF line ends, and returns its name and value.
-pub(crate) fn ready_made<'f>(
+pub(crate) fn copy_field<'f>(
     out: &mut Vec<u8>,
     field: &'f [u8],
 ) -> Result<(&'f str, Cow<'f, str>), FieldError> {
@@ -209,7 +209,7 @@ pub(crate) fn generated_message_id(
 }
 
 /// An id that may be written, without its brackets.
-pub(crate) fn wire_id<'t>(name: &str, id: &'t str, utf8: bool) -> Result<&'t str, FieldError> {
+pub(crate) fn checked_id<'t>(name: &str, id: &'t str, utf8: bool) -> Result<&'t str, FieldError> {
     let bare = id.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(id);
     if whole(id::bare_id, bare.as_bytes()).is_none() {
         require_one_line(name, id)?;

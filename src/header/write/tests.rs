@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::{FieldError, FieldErrorKind, addresses, parameterized, unstructured, wire_address};
+use super::{FieldError, FieldErrorKind, addresses, checked_address, parameterized, unstructured};
 use crate::diagnostic::{Code, Severity};
 use crate::header::tests::{field, findings, made_of, seeded};
 use crate::header::{Address, Group, Mailbox};
@@ -88,7 +88,7 @@ fn utf8_transport_leaves_text_and_addresses_as_they_are() {
 
 #[test]
 fn an_international_domain_takes_its_ascii_form() {
-    let wire = wire_address("To", "Kim@Bücher.example", false).map_err(|error| error.kind());
+    let wire = checked_address("To", "Kim@Bücher.example", false).map_err(|error| error.kind());
     let expected = if cfg!(feature = "idna") {
         Ok("Kim@xn--bcher-kva.example".into())
     } else {
@@ -195,7 +195,7 @@ fn a_type_and_its_parameter_names_are_checked() {
 
 #[test]
 fn an_error_names_the_field_the_value_and_the_remedy() {
-    let error = wire_address("To", "kim\t", false).unwrap_err();
+    let error = checked_address("To", "kim\t", false).unwrap_err();
     assert_eq!(error.to_string(), r#"To: "kim\t" has no domain; write it as name@example.org"#);
 }
 

@@ -68,11 +68,6 @@ impl HiddenContent {
             - self.overrides.get_or_insert_with(|| SheetOverrides::of(html)).defeated_on(html, tag)
     }
 
-    /// Whether a decision so far has rested on the style sheets.
-    pub fn depends_on_sheets(&self) -> bool {
-        self.overrides.is_some()
-    }
-
     /// Whether elements nest here by the rules of [`OpenElements`].
     #[inline(always)]
     pub fn knows_nesting(&self) -> bool {

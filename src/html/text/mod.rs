@@ -38,10 +38,7 @@ pub fn to_text(html: &str) -> String {
 
 /// The start of [`to_text`], up to white space, with at least `characters` characters that are not
 /// white space if there are so many. The rest of the document is not read.
-///
-/// The result is empty if only the whole document can tell: where reading meets a comment that is
-/// not closed, or, if `html` `is_cut`, a hidden element that a later style sheet may show.
-pub(crate) fn to_text_up_to(html: &str, characters: usize, is_cut: bool) -> String {
+pub(crate) fn to_text_up_to(html: &str, characters: usize) -> String {
     let mut renderer = Renderer::new(html);
     let mut length = characters;
     while renderer.run(length, false) {
@@ -51,8 +48,7 @@ pub(crate) fn to_text_up_to(html: &str, characters: usize, is_cut: bool) -> Stri
         }
         length = text.len().saturating_mul(2);
     }
-    let is_unsure = renderer.has_unclosed_comment || is_cut && renderer.hidden.depends_on_sheets();
-    if is_unsure { String::new() } else { renderer.lines.finish() }
+    renderer.lines.finish()
 }
 
 /// Whether `html` shows neither text nor an image. Reading stops at the first of either.
@@ -94,7 +90,6 @@ struct Renderer<'a> {
     lines: Lines,
     /// Whether an image has been shown.
     has_image: bool,
-    has_unclosed_comment: bool,
     hidden: HiddenContent,
     attributes: Attributes,
     /// The blocks, and only those inline elements that change something.
@@ -142,7 +137,6 @@ impl<'a> Renderer<'a> {
             tokens: Tokens::new(html.as_bytes()),
             lines: Lines::for_input_of(html.len()),
             has_image: false,
-            has_unclosed_comment: false,
             hidden: HiddenContent::new(),
             attributes: Attributes::default(),
             open: OpenElements::default(),
@@ -173,8 +167,7 @@ impl<'a> Renderer<'a> {
                     tokens.reenter(&tag, &content);
                 }
                 Markup::Raw(tag, content) => self.raw(&tag, content),
-                Markup::UnclosedComment => self.has_unclosed_comment = true,
-                Markup::Comment | Markup::Unfinished => {}
+                Markup::Comment | Markup::UnclosedComment | Markup::Unfinished => {}
             }
         }
         self.tokens = tokens;

@@ -181,7 +181,7 @@ fn tidy(text: &str) -> Option<String> {
 fn is_smtp(address: &str) -> bool {
     !address.starts_with('/')
         && address.len() <= MAX_ADDRESS
-        && write::wire_address("To", address, true).is_ok()
+        && write::checked_address("To", address, true).is_ok()
 }
 
 /// An Exchange name in the `IMCEAEX-…` form in which Exchange writes it in mail ([MS-OXCMAIL]

@@ -6,8 +6,8 @@ use percent_encoding::percent_decode_str;
 
 use super::MsgError;
 use crate::codec::line_ends::to_crlf;
-use crate::compose::{Builder, Part, Transport, is_content_field};
-use crate::header::{ContentType, DateTime, write};
+use crate::compose::{Builder, Part, Transport};
+use crate::header::{ContentType, DateTime, is_content_field, write};
 use crate::html;
 use crate::package::mapi::{BodyForms, FileDescription, Properties, id};
 use crate::package::smime::SmimeType;

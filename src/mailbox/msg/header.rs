@@ -10,6 +10,7 @@ use super::addresses::{self, Directory};
 use super::compound::Name;
 use crate::codec::rfc4648::{self, Alphabet};
 use crate::diagnostic::{Code, Severity};
+use crate::header::is_content_field;
 use crate::header::{Address, DateTime, Field, Group, write};
 use crate::limits::{Limit, Limits};
 use crate::package::cursor::Cursor;
@@ -73,7 +74,7 @@ fn describes_content(name: &str) -> bool {
     match name.to_ascii_lowercase().as_str() {
         "content-language" | "content-class" => false,
         "mime-version" | "lines" | "x-ms-tnef-correlator" => true,
-        name => name.starts_with("content-"),
+        name => is_content_field(name),
     }
 }
 

@@ -13,9 +13,10 @@ use source::Source;
 pub use stream::AttachmentReader;
 
 use crate::header::ContentType;
+use crate::header::content_type::is_message_type;
 use crate::header::text::owned;
 use crate::package::uuencoded;
-use crate::wire::{Description, Entity, Header, Message};
+use crate::wire::{Entity, Header, Message, ParsedHeader};
 
 pub(crate) const OCTET_STREAM: &str = "application/octet-stream";
 
@@ -111,7 +112,7 @@ impl<'a> Attachment<'a> {
         source: Source<'a>,
         is_cited: impl FnOnce() -> bool,
     ) -> Self {
-        let part = Description::of(header);
+        let part = ParsedHeader::of(header);
         Self {
             filename: part.filename(),
             content_id: header.content_id(),
@@ -184,9 +185,8 @@ impl<'a> Attachment<'a> {
             return entity.to_message();
         }
         let is_named_so = |name: &str| name.to_ascii_lowercase().ends_with(".eml");
-        let is_message =
-            matches!(self.content_type().essence(), "message/rfc822" | "message/global")
-                || self.filename().is_some_and(is_named_so);
+        let is_message = is_message_type(self.content_type().essence())
+            || self.filename().is_some_and(is_named_so);
         let options = self.entity.map(|it| it.message.options).unwrap_or_default();
         let raw = is_message.then(|| self.content().ok())??;
         Message::build(raw.into_owned().into(), options).ok()

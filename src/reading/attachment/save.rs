@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use super::Attachment;
 use crate::codec::line_ends::Converter;
 use crate::error::at_path;
+use crate::header::content_type::is_message_type;
 use crate::wire::scan::starts_wide;
 
 const LOCAL_LINE_END: &[u8] = if cfg!(windows) { b"\r\n" } else { b"\n" };
@@ -181,7 +182,7 @@ fn split_extension(name: &str) -> (&str, &str) {
 
 fn default_name(essence: &str) -> String {
     let extension = match essence {
-        "message/rfc822" | "message/global" => return "message.eml".into(),
+        essence if is_message_type(essence) => return "message.eml".into(),
         "text/calendar" | "application/ics" => return "invite.ics".into(),
         "application/ms-tnef" | "application/vnd.ms-tnef" => return "winmail.dat".into(),
         "application/gzip" | "application/x-gzip" => "gz",

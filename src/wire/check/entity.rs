@@ -5,13 +5,15 @@ use std::ops::Range;
 use super::requirements::{
     Domain, forbids_encoding, is_7bit_report, must_be_7bit, required_parameters,
 };
+use crate::codec::is_blank;
 use crate::diagnostic::{Code, Finding, Findings};
-use crate::header::lexical::whole;
 use crate::header::syntax::Syntax;
-use crate::header::{ContentType, Field, TransferEncoding, encoded_word, is_boundary, rfc2045};
+use crate::header::{
+    ContentType, Field, TransferEncoding, encoded_word, is_boundary, is_content_field,
+};
 use crate::limits::{Limits, MAX_LINE};
 use crate::wire::Header;
-use crate::wire::scan::{LineEnd, LineStyle, Outline, Place, is_blank};
+use crate::wire::scan::{LineEnd, LineStyle, Outline, Place};
 
 /// The fields that RFC 5322 §3.6, RFC 2045 §3 and RFC 2183 allow once.
 const SINGLE_USE: [&str; 17] = [
@@ -163,8 +165,7 @@ fn check_message_fields(header: Header<'_>, findings: &mut Findings) {
 /// Whether `field` is a `Content-*` field. Content-Length does not count, because mailbox programs
 /// add it to any message.
 fn is_mime_field(field: &Field<'_>) -> bool {
-    whole(rfc2045::mime_extension_field, field.unterminated()).is_some()
-        && !field.is("Content-Length")
+    is_content_field(field.name()) && !field.is("Content-Length")
 }
 
 /// Each resending adds one Resent-From and one Resent-Date. Relays reorder fields, so these are

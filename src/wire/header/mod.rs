@@ -358,14 +358,14 @@ pub enum Priority {
 
 /// A header with its Content-Type and Content-Disposition parsed, for code that asks about them
 /// many times.
-pub(crate) struct Description<'a> {
+pub(crate) struct ParsedHeader<'a> {
     pub(crate) header: Header<'a>,
     /// The media type with defaults applied, as by [`Header::content_type`].
     pub(crate) media: ContentType<'a>,
     disposition: Option<Disposition<'a>>,
 }
 
-impl<'a> Description<'a> {
+impl<'a> ParsedHeader<'a> {
     #[inline]
     pub(crate) fn of(header: Header<'a>) -> Self {
         Self { header, media: header.content_type(), disposition: header.disposition() }

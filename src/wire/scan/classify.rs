@@ -8,6 +8,7 @@ use super::fields::name_at;
 use super::outline::{FieldSpan, Outline, Place, Shape};
 use super::window::{Pending, Window};
 use crate::diagnostic::{Code, Findings};
+use crate::header::content_type::is_message_type;
 use crate::header::{ContentType, Field, TransferEncoding};
 use crate::simd::base64::value;
 
@@ -152,7 +153,7 @@ pub(super) fn read_labels<'a>(
 
 fn shape_of(content_type: &ContentType<'_>) -> Shape {
     match content_type.essence() {
-        "message/rfc822" | "message/global" => Shape::Message,
+        essence if is_message_type(essence) => Shape::Message,
         essence if essence.starts_with("multipart/") => Shape::Multipart,
         essence if essence.starts_with("text/") => Shape::Text,
         essence if essence.starts_with("message/") => Shape::OtherMessage,

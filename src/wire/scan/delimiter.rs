@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::window::{LineEnd, LineStyle, Pending, Window, is_blank};
+use super::window::{LineEnd, LineStyle, Pending, Window};
+use crate::codec::is_blank;
+use crate::header::rfc2045::mime_extension_field;
 use crate::simd;
 
 /// A multipart that has started and not ended.
@@ -151,7 +153,7 @@ pub(super) fn guess_boundary(body: &[u8]) -> Option<&[u8]> {
     for next in lines {
         if let Some(boundary) = line.trim_ascii_end().strip_prefix(b"--")
             && boundary.iter().any(u8::is_ascii_alphanumeric)
-            && next.get(..8).is_some_and(|start| start.eq_ignore_ascii_case(b"content-"))
+            && mime_extension_field(next).is_ok()
         {
             return Some(boundary);
         }

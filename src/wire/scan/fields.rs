@@ -3,7 +3,8 @@
 use super::Store;
 use super::delimiter::{DashLine, Delimiters, Multipart};
 use super::outline::{FieldSpan, Outline, Place, Shape};
-use super::window::{LineEnd, LineStyle, Pending, Window, is_blank};
+use super::window::{LineEnd, LineStyle, Pending, Window};
+use crate::codec::is_blank;
 use crate::diagnostic::Code;
 use crate::header::TransferEncoding;
 use crate::limits::{Limit, LimitError, MAX_LINE};

@@ -6,7 +6,8 @@ use std::ops::Range;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 use super::fields::name_at;
-use super::window::{Pending, Window, is_blank};
+use super::window::{Pending, Window};
+use crate::codec::is_blank;
 use crate::error::ParseError;
 
 /// How many bytes [`sniff`] wants, unless the input is shorter.

@@ -19,7 +19,7 @@ use fields::{HeaderScan, Stop};
 use file_type::MessageEnd;
 pub(crate) use outline::{FieldSpan, HeaderBuf, Outline, Place, Shape};
 use window::Pending;
-pub(crate) use window::{LineEnd, LineStyle, Window, count_lines, is_blank};
+pub(crate) use window::{LineEnd, LineStyle, Window, count_lines};
 
 use super::parser::Strict;
 use crate::codec::Charset;

@@ -168,8 +168,3 @@ pub(crate) fn count_lines(bytes: &[u8], range: Range<usize>, cr_breaks: bool) ->
     let is_bare = |index: &usize| bytes.get(range.start + index + 1) != Some(&b'\n');
     found(b'\n').count() + if cr_breaks { found(b'\r').filter(is_bare).count() } else { 0 }
 }
-
-/// `WSP`: a space or a tab.
-pub(crate) fn is_blank(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t')
-}

@@ -17,7 +17,7 @@ use encoding_rs::Decoder;
 #[cfg(feature = "tokio")]
 pub use async_reader::{AsyncBody, AsyncReader};
 pub use reader::{Body, Reader};
-use walk::{Handling, Layer, Walk};
+use walk::{Handling, Stage, Walk};
 
 use super::Header;
 use super::scan::file_type::{SNIFFED, sniff};
@@ -113,7 +113,7 @@ impl PushParser {
 
     /// Whether the input or the message has ended. An .emlx file goes on after its message.
     fn is_finished(&self) -> bool {
-        self.walk.layers[0].last || self.walk.has_ended()
+        self.walk.stages[0].last || self.walk.has_ended()
     }
 
     /// Lets `read` put up to `most` bytes straight into the buffer. A read of 0 bytes ends the
@@ -123,10 +123,10 @@ impl PushParser {
         most: usize,
         read: impl FnOnce(&mut [u8]) -> Result<usize, E>,
     ) -> Result<(), E> {
-        let room = self.walk.layers[0].spare(most);
+        let room = self.walk.stages[0].spare(most);
         match (read(room)?.min(most), &self.input) {
             (0, _) => self.finish(),
-            (count, Input::Plain) => self.walk.layers[0].commit(count),
+            (count, Input::Plain) => self.walk.stages[0].commit(count),
             (count, _) => {
                 let bytes = room[..count].to_vec();
                 self.feed(&bytes);
@@ -139,12 +139,12 @@ impl PushParser {
         if self.is_finished() || self.error.is_some() {
             return;
         }
-        let (layer, sniffing) =
-            (&mut self.walk.layers[0], matches!(self.input, Input::Sniffing(_)));
-        self.error = self.input.feed(bytes, last, layer).err();
-        layer.last = last;
+        let (stage, sniffing) =
+            (&mut self.walk.stages[0], matches!(self.input, Input::Sniffing(_)));
+        self.error = self.input.feed(bytes, last, stage).err();
+        stage.last = last;
         if sniffing && matches!(self.input, Input::Utf16(_)) {
-            layer.findings.push(Finding { code: Code::Utf16File, range: 0..0 });
+            stage.findings.push(Finding { code: Code::Utf16File, range: 0..0 });
         }
     }
 
@@ -259,7 +259,7 @@ enum Queued {
     Diagnostic(Diagnostic),
 }
 
-/// The first stage of a stream, which refuses what is not mail and converts UTF-16 to UTF-8.
+/// The input of a stream, which refuses what is not mail and converts UTF-16 to UTF-8.
 enum Input {
     /// The first bytes, until there are enough to tell the kind of file.
     Sniffing(Vec<u8>),
@@ -268,7 +268,7 @@ enum Input {
 }
 
 impl Input {
-    fn feed(&mut self, bytes: &[u8], last: bool, layer: &mut Layer) -> Result<(), ParseError> {
+    fn feed(&mut self, bytes: &[u8], last: bool, stage: &mut Stage) -> Result<(), ParseError> {
         match self {
             Self::Sniffing(start) => {
                 let (more, rest) = bytes.split_at(bytes.len().min(SNIFFED - start.len()));
@@ -279,15 +279,15 @@ impl Input {
                         Some(utf16) => Self::Utf16(Box::new(utf16.new_decoder_with_bom_removal())),
                         None => Self::Plain,
                     };
-                    self.feed(&start, false, layer)?;
-                    self.feed(rest, last, layer)?;
+                    self.feed(&start, false, stage)?;
+                    self.feed(rest, last, stage)?;
                 }
             }
-            Self::Plain => layer.append(bytes),
+            Self::Plain => stage.append(bytes),
             Self::Utf16(decoder) => {
-                let room = layer.spare(2 * bytes.len() + 16);
+                let room = stage.spare(2 * bytes.len() + 16);
                 let (_, _, written, _) = decoder.decode_to_utf8(bytes, room, last);
-                layer.commit(written);
+                stage.commit(written);
             }
         }
         Ok(())

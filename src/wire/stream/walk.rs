@@ -27,7 +27,7 @@ const HISTORY: usize = 4 << 10;
 pub(crate) struct Walk {
     pub(crate) options: Options,
     /// The input, then the inside of each open encoded container.
-    pub(super) layers: Vec<Layer>,
+    pub(super) stages: Vec<Stage>,
     /// The entity that started last.
     pub(super) head: Option<Head>,
     /// The bytes of the latest `Body` or `Filler`.
@@ -43,7 +43,7 @@ impl Walk {
     pub(super) fn new(options: Options) -> Self {
         Self {
             options,
-            layers: vec![Layer::new(Scanner::new())],
+            stages: vec![Stage::new(Scanner::new())],
             head: None,
             out: Vec::new(),
             store: Store::new(options.limits),
@@ -56,7 +56,7 @@ impl Walk {
 
     pub(super) fn set_reporting(&mut self, wanted: bool) {
         self.locator = wanted.then(|| Locator::new(&self.options.limits));
-        self.layers[0].lines = wanted.then_some(0);
+        self.stages[0].lines = wanted.then_some(0);
     }
 
     pub(super) fn is_reporting(&self) -> bool {
@@ -76,8 +76,8 @@ impl Walk {
 
     pub(super) fn next(&mut self) -> Result<Option<Queued>, ParseError> {
         while self.queue.is_empty() && !self.has_ended() {
-            // The innermost layer goes first, so that decoded bytes never pile up in its buffer.
-            match self.layers.iter().rposition(Layer::can_step) {
+            // The innermost stage goes first, so that decoded bytes never pile up in its buffer.
+            match self.stages.iter().rposition(Stage::can_step) {
                 Some(level) => self.step(level)?,
                 None => break,
             }
@@ -86,13 +86,13 @@ impl Walk {
     }
 
     fn step(&mut self, level: usize) -> Result<(), ParseError> {
-        if self.layers[level].window().end() > usize::MAX / 2 {
+        if self.stages[level].window().end() > usize::MAX / 2 {
             return Err(ParseError::TooLong);
         }
-        let step = self.layers[level].step(&mut self.store)?;
-        // The entity that the step belongs to. In an outer layer, that is the encoded container
-        // whose body feeds the next layer.
-        let index = match self.layers.get(level + 1) {
+        let step = self.stages[level].step(&mut self.store)?;
+        // The entity that the step belongs to. In an outer stage, that is the encoded container
+        // whose body feeds the next stage.
+        let index = match self.stages.get(level + 1) {
             Some(inner) => inner.scanner.outer_depth() - 1,
             None => self.open.len().saturating_sub(1),
         };
@@ -105,7 +105,7 @@ impl Walk {
                 self.store.fields.clear();
                 self.open[index].hidden += 1;
                 if outline.is_encoded_container() {
-                    self.layers[level].scanner.nested();
+                    self.stages[level].scanner.nested();
                 }
             }
             Step::End(_) if self.open[index].hidden > 0 => self.open[index].hidden -= 1,
@@ -115,19 +115,19 @@ impl Walk {
             Step::Close(_) => self.open[index].end_check(),
             Step::Data(span) if self.open[index].level < level => self.queue_filler(level, span),
             Step::Data(span) if !self.open[index].outline.is_encoded() => {
-                self.open[index].check(self.layers[level].window().slice(span.clone()), &span);
+                self.open[index].check(self.stages[level].window().slice(span.clone()), &span);
                 self.queue_filler(level, span);
             }
             Step::Data(_) => {}
         }
-        let scanned = std::mem::take(&mut self.layers[level].findings);
+        let scanned = std::mem::take(&mut self.stages[level].findings);
         self.report(scanned, level, index);
         if self.open[index].level == level {
             self.read_body(level, index, ends)?;
         } else if ends {
-            self.layers.pop();
+            self.stages.pop();
         }
-        if ends && self.layers.len() == self.open[index].level + 1 {
+        if ends && self.stages.len() == self.open[index].level + 1 {
             self.queue.push_back(Queued::End(self.open[index].read));
             self.open.pop();
         }
@@ -135,7 +135,7 @@ impl Walk {
     }
 
     fn start(&mut self, level: usize, outline: Outline) -> Result<(), ParseError> {
-        let window = self.layers[level].scanner.clip(self.layers[level].window());
+        let window = self.stages[level].scanner.clip(self.stages[level].window());
         if self.open.is_empty()
             && outline.fields().is_empty()
             && window.last
@@ -159,14 +159,14 @@ impl Walk {
             self.path.push('1');
         }
 
-        let layer = &mut self.layers[level];
+        let stage = &mut self.stages[level];
         let mut findings = Findings::default();
         if let Some(locator) = &mut self.locator {
             if level == 0 && view.outline.is_encoded_container() {
                 let fields = view.outline.header.clone();
-                locator.container = (fields.clone(), layer.line_at(fields.start));
+                locator.container = (fields.clone(), stage.line_at(fields.start));
             }
-            layer.findings.extend(check_header(view, container, &self.options.limits));
+            stage.findings.extend(check_header(view, container, &self.options.limits));
             findings = Findings::up_to(&self.options.limits);
         }
         let allowed = self
@@ -174,8 +174,8 @@ impl Walk {
             .last()
             .map_or(Domain::Binary, |parent| parent.allowed.inside(&parent.outline));
         let mut open = OpenEntity::new(view, level, self.path.len(), allowed, findings);
-        open.nested = view.outline.is_encoded_container().then(|| layer.scanner.nested());
-        let scanned = std::mem::take(&mut layer.findings);
+        open.nested = view.outline.is_encoded_container().then(|| stage.scanner.nested());
+        let scanned = std::mem::take(&mut stage.findings);
         self.open.push(open);
         self.head = Some(Head { header, path: self.path.clone(), depth });
         self.queue.push_back(Queued::Start);
@@ -185,17 +185,17 @@ impl Walk {
 
     fn queue_filler(&mut self, level: usize, span: Range<usize>) {
         self.out.clear();
-        self.out.extend_from_slice(self.layers[level].window().slice(span.clone()));
+        self.out.extend_from_slice(self.stages[level].window().slice(span.clone()));
         self.queue.push_back(Queued::Filler(span));
     }
 
-    /// Decodes what the scanner has passed of a body, for the caller or for an inner layer.
+    /// Decodes what the scanner has passed of a body, for the caller or for an inner stage.
     fn read_body(&mut self, level: usize, index: usize, ends: bool) -> Result<(), ParseError> {
-        let (layer, open) = (&self.layers[level], &mut self.open[index]);
-        let span = std::mem::replace(&mut open.read, layer.position())..layer.position();
-        let feeds_layer = open.handling == Handling::Children && open.outline.is_encoded();
-        if open.handling == Handling::Body || feeds_layer {
-            let bytes = layer.window().slice(span.clone());
+        let (stage, open) = (&self.stages[level], &mut self.open[index]);
+        let span = std::mem::replace(&mut open.read, stage.position())..stage.position();
+        let feeds_stage = open.handling == Handling::Children && open.outline.is_encoded();
+        if open.handling == Handling::Body || feeds_stage {
+            let bytes = stage.window().slice(span.clone());
             self.out.clear();
             open.check(bytes, &span);
             open.decode(bytes, ends, &mut self.out);
@@ -203,13 +203,13 @@ impl Walk {
         if ends {
             open.end_check();
         }
-        if feeds_layer {
+        if feeds_stage {
             if let Some(nested) = open.nested.take() {
-                self.options.limits.check(Limit::EncodedDepth, self.layers.len())?;
-                self.layers.push(Layer::new(nested));
+                self.options.limits.check(Limit::EncodedDepth, self.stages.len())?;
+                self.stages.push(Stage::new(nested));
             }
-            self.layers[level + 1].append(&self.out);
-            self.layers[level + 1].last = ends;
+            self.stages[level + 1].append(&self.out);
+            self.stages[level + 1].last = ends;
         } else if open.handling == Handling::Body && !self.out.is_empty() {
             self.queue.push_back(Queued::Body(span));
         }
@@ -221,7 +221,7 @@ impl Walk {
     fn report(&mut self, findings: Vec<Finding>, level: usize, index: usize) {
         if let Some(locator) = &mut self.locator {
             let path = &self.path[..self.open[index].path_length];
-            locator.report(findings, path, (level == 0).then(|| &self.layers[0]), &mut self.queue);
+            locator.report(findings, path, (level == 0).then(|| &self.stages[0]), &mut self.queue);
         }
     }
 }
@@ -229,7 +229,7 @@ impl Walk {
 /// A scanner with the bytes that it has yet to read: the input, or the decoded body of one encoded
 /// container.
 #[derive(Debug)]
-pub(super) struct Layer {
+pub(super) struct Stage {
     scanner: Scanner,
     /// Holds the input from `start` on in its first `filled` bytes.
     buffer: Vec<u8>,
@@ -246,7 +246,7 @@ pub(super) struct Layer {
     lines: Option<usize>,
 }
 
-impl Layer {
+impl Stage {
     fn new(scanner: Scanner) -> Self {
         Self {
             scanner,
@@ -334,9 +334,9 @@ impl Layer {
 struct OpenEntity {
     outline: Outline,
     handling: Handling,
-    /// The index of the layer that holds the entity's own bytes.
+    /// The index of the stage that holds the entity's own bytes.
     level: usize,
-    /// The scanner for the inside of an encoded container, until it becomes a layer.
+    /// The scanner for the inside of an encoded container, until it becomes a stage.
     nested: Option<Scanner>,
     path_length: usize,
     children: usize,
@@ -455,7 +455,7 @@ impl Locator {
         &mut self,
         findings: Vec<Finding>,
         path: &str,
-        input: Option<&Layer>,
+        input: Option<&Stage>,
         queue: &mut VecDeque<Queued>,
     ) {
         for Finding { code, range } in findings {

@@ -105,6 +105,7 @@ impl Part<'_> {
     }
 }
 
+/// # Bodies without a header
 impl Draft<'_> {
     /// The draft without its header, such as a [parsed body](Message::parse_body) after an edit.
     ///

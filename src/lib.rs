@@ -25,20 +25,24 @@
 //!
 //! # Where to start
 //!
-//! | To | Use |
-//! |---|---|
-//! | Read a message | [`Message`], then [`Header`], [`Entity`] and [`Attachment`]; [`Parser`] for options |
-//! | Find what is wrong with it | [`Message::diagnostics`] |
-//! | Build one | [`Message::builder`], [`Message::reply`]; [`Part`] for a tree made by hand |
-//! | Change one | [`Message::edit`], which gives the same [`Draft`] as building does |
-//! | Read one of any size | [`stream`], [`AttachmentReader`] |
-//! | Show one safely | `Message::page`, [`Message::body_html`], [`html`] |
-//! | Read or write a mailbox, or an Outlook file | [`mailbox`], [`outlook`] |
-//! | Sign, encrypt, or find what was | [`crypto`] |
-//! | Read or build a bounce or a receipt | [`report`] |
-//! | Answer an IMAP FETCH | [`imap`] |
-//! | Read or write a multipart that travels over HTTP | [`detached`] |
-//! | Encode or decode bytes | [`codec`] |
+//! The [recipes](manual::recipes) show the usual tasks in a few lines each. The [`manual`] has the
+//! rest, with pages on [the tool](manual::command_line) and on
+//! [coming from another crate](manual::migrating).
+//!
+//! | To | Use | Read |
+//! |---|---|---|
+//! | Read a message | [`Message`], then [`Header`], [`Entity`] and [`Attachment`]; [`Parser`] for options | [Reading](manual::reading) |
+//! | Find what is wrong with it | [`Message::diagnostics`] | [Diagnostics](manual::diagnostics) |
+//! | Build one | [`Message::builder`], [`Message::reply`]; [`Part`] for a tree made by hand | [Building](manual::building) |
+//! | Change one | [`Message::edit`], which gives the same [`Draft`] as building does | [Editing](manual::editing) |
+//! | Read one of any size | [`stream`], [`AttachmentReader`] | [Streaming](manual::streaming) |
+//! | Show one safely | `Message::page`, [`Message::body_html`], [`html`] | [HTML](manual::html) |
+//! | Read or write a mailbox, or an Outlook file | [`mailbox`], [`outlook`] | [Mailboxes](manual::mailboxes) |
+//! | Sign, encrypt, or find what was | [`crypto`] | [Signing](manual::signing) |
+//! | Read or build a bounce or a receipt | [`report`] | [Reports](manual::reports) |
+//! | Answer an IMAP FETCH | [`imap`] | [IMAP](manual::imap) |
+//! | Read or write a multipart that travels over HTTP | [`detached`] | [Detached bodies](manual::detached_bodies) |
+//! | Encode or decode bytes | [`codec`] | |
 //!
 //! # Features
 //!
@@ -52,6 +56,8 @@
 //! | `page` | with `cli` | `Message::page`: sanitised HTML, and a mail as one safe page |
 //! | `serde` | with `cli` | `Serialize` for messages and diagnostics, in the shape of `mimewright json` |
 //! | `tokio` | no | `stream::AsyncReader` and `Draft::write_to_async` |
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 // The layers of docs/architecture.md, lowest first. Rustdoc lists methods in this order too.
 
@@ -106,37 +112,5 @@ pub use report::{DeliveryReport, ReadReceipt, RecipientStatus};
 pub use simd::at_each_level;
 pub use wire::{Entity, Header, Message, MessageHeader, Parser, stream};
 
-/// Runs the examples in the manual.
-#[cfg(doctest)]
-mod manual {
-    #[doc = include_str!("../README.md")]
-    struct Readme;
-    #[doc = include_str!("../docs/reading.md")]
-    struct Reading;
-    #[doc = include_str!("../docs/building.md")]
-    struct Building;
-    #[doc = include_str!("../docs/editing.md")]
-    struct Editing;
-    #[doc = include_str!("../docs/streaming.md")]
-    struct Streaming;
-    #[doc = include_str!("../docs/diagnostics.md")]
-    struct Diagnostics;
-    #[doc = include_str!("../docs/limits.md")]
-    struct Limits;
-    #[doc = include_str!("../docs/fields.md")]
-    struct Fields;
-    #[doc = include_str!("../docs/repairs.md")]
-    struct Repairs;
-    #[doc = include_str!("../docs/mailboxes.md")]
-    struct Mailboxes;
-    #[doc = include_str!("../docs/html.md")]
-    struct Html;
-    #[doc = include_str!("../docs/imap.md")]
-    struct Imap;
-    #[doc = include_str!("../docs/signing.md")]
-    struct Signing;
-    #[doc = include_str!("../docs/reports.md")]
-    struct Reports;
-    #[doc = include_str!("../docs/detached-bodies.md")]
-    struct Detached;
-}
+#[cfg(any(doc, doctest))]
+pub mod manual;

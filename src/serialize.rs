@@ -22,6 +22,7 @@ macro_rules! object {
     }};
 }
 
+/// Needs the `serde` feature.
 impl Serialize for Message<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         object!(serializer, {
@@ -45,6 +46,7 @@ impl Serialize for Message<'_> {
     }
 }
 
+/// Needs the `serde` feature.
 impl Serialize for Entity<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let header = self.header();
@@ -65,6 +67,7 @@ impl Serialize for Entity<'_> {
     }
 }
 
+/// Needs the `serde` feature.
 impl Serialize for Attachment<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let content = self.content().map_err(S::Error::custom)?;
@@ -79,6 +82,7 @@ impl Serialize for Attachment<'_> {
     }
 }
 
+/// Needs the `serde` feature.
 impl Serialize for DeliveryReport {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         object!(serializer, {
@@ -90,6 +94,7 @@ impl Serialize for DeliveryReport {
     }
 }
 
+/// Needs the `serde` feature.
 impl Serialize for RecipientStatus {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         object!(serializer, {
@@ -103,18 +108,21 @@ impl Serialize for RecipientStatus {
     }
 }
 
+/// Needs the `serde` feature.
 impl Serialize for Field<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         object!(serializer, { "name": self.name(), "value": self.text() })
     }
 }
 
+/// Needs the `serde` feature.
 impl Serialize for Mailbox<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         object!(serializer, { "name": self.name(), "address": self.address() })
     }
 }
 
+/// Needs the `serde` feature.
 impl Serialize for Diagnostic {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let code = self.code();

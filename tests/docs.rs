@@ -57,3 +57,25 @@ fn each_requirement_names_tests_that_exist() {
         }
     }
 }
+
+#[test]
+fn each_page_and_each_link_between_pages_is_in_rustdoc() {
+    let manual = fs::read_to_string("src/manual.rs").unwrap();
+    for entry in fs::read_dir("docs").unwrap() {
+        let page = entry.unwrap().file_name().into_string().unwrap();
+        assert!(manual.contains(&format!("\"{page}\"")), "add {page} to src/manual.rs");
+        let text = fs::read_to_string(format!("docs/{page}")).unwrap();
+        let targets =
+            |open, close| text.split(open).skip(1).filter_map(move |it| it.split(close).next());
+        for inline in targets("](", ')') {
+            assert!(
+                !inline.contains(".md") && !inline.ends_with(".rs"),
+                "{page}: write [text][{inline}]"
+            );
+        }
+        for target in targets("][", ']').filter(|it| it.contains(".md") || it.ends_with(".rs")) {
+            assert!(text.contains(&format!("\n[{target}]: {target}\n")), "{page}: define {target}");
+            assert!(manual.contains(&format!("\n[{target}]: ")), "add {target} to src/manual.rs");
+        }
+    }
+}

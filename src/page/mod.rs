@@ -20,6 +20,7 @@ use crate::wire::Message;
 const NO_IMAGE: &str = "data:,";
 
 /// A message as HTML that runs no script and makes no request. [`Message::page`] starts one.
+/// Needs the `page` feature.
 ///
 /// ```
 /// let raw = b"Subject: <Hello>\nContent-Type: text/html\n\n\
@@ -52,6 +53,7 @@ struct SafeBody {
     has_blocked_images: bool,
 }
 
+/// # As a web page
 impl Message<'_> {
     /// Starts a [`Page`] that shows this message safely. Needs the `page` feature.
     pub fn page(&self) -> Page<'_> {

@@ -21,6 +21,7 @@ use crate::package::mapi::{FileDescription, Properties, Value, id};
 use crate::wire::Parser;
 
 /// Whether a file that starts with these bytes may be an .msg file. Eight bytes are enough.
+/// Needs the `msg` feature.
 ///
 /// Older Word and Excel files start the same way. [`Msg::parse`] tells them apart.
 pub fn is_msg(start: &[u8]) -> bool {
@@ -28,6 +29,7 @@ pub fn is_msg(start: &[u8]) -> bool {
 }
 
 /// An Outlook .msg file as a MIME message. The same file always gives the same bytes.
+/// Needs the `msg` feature.
 ///
 /// ```no_run
 /// use mimewright::{Message, outlook::Msg};
@@ -86,6 +88,7 @@ impl Msg {
 }
 
 /// Why a file was not converted from Outlook's .msg format.
+/// Needs the `msg` feature.
 #[derive(Debug, thiserror::Error)]
 #[error("{}; {}", self.problem(), self.remedy())]
 #[non_exhaustive]

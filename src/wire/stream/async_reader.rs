@@ -67,6 +67,7 @@ fn polling(source: &mut (impl AsyncRead + Unpin), cx: &mut Context<'_>) -> impl 
 }
 
 /// An entity of an [`AsyncReader`], which reads as a [`Body`](super::Body) does.
+/// Needs the `tokio` feature.
 #[derive(Debug)]
 pub struct AsyncBody<'a, R> {
     reader: &'a mut AsyncReader<R>,

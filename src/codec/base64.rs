@@ -91,7 +91,8 @@ pub struct Decoder {
     /// The line breaks since the last byte that is not blank.
     crs: u8,
     lfs: u8,
-    /// Set when a judged line passed as base64 but was no full line, and so may have been a word.
+    /// Set after a line that passed as base64 but was not full width. That line may have been the
+    /// first word of a footer, so the next line is checked for plain text too.
     judge_next_line: bool,
     /// The first bytes of a line that may be text, until there are enough to judge it.
     unjudged: InlineBytes<JUDGED_BYTES>,
@@ -249,7 +250,8 @@ impl Decoder {
         }
     }
 
-    /// Keeps memory bounded: a long stretch of nothing but the alphabet is data.
+    /// Decodes a possible footer once it is too long to hold back, if it is all legal base64. This
+    /// keeps memory bounded.
     fn limit_footer(&mut self, out: &mut Vec<u8>) {
         if self.footer.as_ref().is_some_and(|it| it.is_too_long() && it.is_only_base64()) {
             self.end_footer(true, out);
@@ -357,9 +359,9 @@ struct Footer {
     bytes: Vec<u8>,
     groups: Groups,
     after_padding: bool,
-    /// Whether there is a byte outside the alphabet, or a rule of `=`.
+    /// Whether the lines have a byte outside the alphabet, or a divider such as `======`.
     has_foreign: bool,
-    /// Whether a line reads as words or a rule, and not as damaged base64.
+    /// Whether some line reads as words or a divider, and not as damaged base64.
     has_prose: bool,
 }
 
@@ -411,8 +413,8 @@ impl Footer {
         is_full_line(line) || is_clean(line) && !(self.has_prose && is_word(line))
     }
 
-    /// Whether to drop the held lines although `line` is data: they were too long to keep, or are
-    /// prose whose digits would misalign the groups of the full lines after them.
+    /// Whether to drop the possible footer even though the base64 resumes at `line`. It is dropped
+    /// if it was too long to keep, or if it is prose whose letters would shift the later groups.
     fn must_be_dropped(&self, line: &[u8], before: &Groups) -> bool {
         let shifts = before.is_between_groups() && !self.groups.is_between_groups();
         !self.is_only_base64()
@@ -456,7 +458,7 @@ fn is_plain_text(line: &[u8], after_padding: bool) -> bool {
     }
 }
 
-/// Whether `line` is words, or a rule with no digit in it.
+/// Whether `line` is words, or a divider such as `------`, which has no base64 digit.
 fn is_prose(line: &[u8]) -> bool {
     is_mostly_lowercase(line) || !line.iter().any(|&byte| value(byte).is_some())
 }

@@ -143,7 +143,8 @@ pub struct Decoder {
     offset: usize,
     /// The current line, up to its last byte that is not padding.
     line: Range<usize>,
-    // The bytes whose meaning depends on the next one, in the order that they were read.
+    // `escape`, `blanks` and `crs` hold bytes back, in that order, until a later byte shows whether
+    // they are data.
     escape: PartialEscape,
     /// Blanks that may be transport padding. A run that is longer than any legal line is data.
     blanks: InlineBytes<MAX_LINE>,

@@ -116,7 +116,8 @@ impl Encoder {
     pub fn push(&mut self, mut input: &[u8], out: &mut Vec<u8>) {
         out.reserve((input.len() / self.alphabet.width() + 2) * 8);
         if self.alphabet == Alphabet::Base64 {
-            // Each byte of a group leaves two more bits pending.
+            // The kernel takes whole groups, so `head` first completes the open one. Its bytes so
+            // far have left two bits pending each.
             let (head, body) = input.split_at(input.len().min((3 - self.pending / 2) % 3));
             self.push_bits(head, out);
             let (groups, tail) = body.as_chunks();

@@ -146,7 +146,8 @@ fn decode_line(line: &[u8], out: &mut Vec<u8>) -> bool {
         let at = index / 3 * 4 + index % 3;
         ((digit(at) << 6 | digit(at + 1)) >> (4 - index % 3 * 2)) as u8
     }));
-    // An encoder that writes zero as a backquote leaves no blanks to strip.
+    // A short line may only have lost its trailing blanks, which stand for zeros. But an encoder
+    // that writes zero as a backquote writes no blanks, so its short line was truncated.
     let cut = digits.len() < (length * 4).div_ceil(3) && digits.contains(&b'`');
     // Some encoders add a check character or two.
     clean && !cut && digits.len() <= width + 2

@@ -135,7 +135,7 @@ impl<'a> ContentType<'a> {
     }
 }
 
-/// The table of common types, which need no parse and no copy. Gives the essence and the parameters.
+/// Fast path: the essence and the parameters of a common type, found with no parse and no copy.
 #[inline(always)]
 fn common_type(value: &[u8]) -> Option<(&'static str, &[u8])> {
     let read = |essence: &'static str| match value.strip_prefix(essence.as_bytes())? {

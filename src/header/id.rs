@@ -33,8 +33,8 @@ pub(crate) struct Reader<'a> {
     /// Whether some encoded words decoded to text that is no id. No more are tried after that,
     /// since each try is a pass over them.
     has_phrases: bool,
-    /// Whether the obsolete grammar has failed. A failure may scan to the end of the field, so
-    /// after that it is given one id at a time.
+    /// Whether the obsolete grammar has failed. A failure may scan to the end of the field, so the
+    /// grammar then gets one id at a time, which avoids quadratic time.
     damaged: bool,
 }
 
@@ -197,7 +197,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Takes the encoded words that come next, if they are ids that were too long to fold.
+    /// Takes the encoded words that come next, if they decode to ids. Some mailers encode an id
+    /// that is too long for a line, since an id cannot be folded.
     fn take_encoded_ids(&mut self, findings: &mut Findings) {
         let rest = after_encoded_words(self.lexer.rest);
         let words = before(self.lexer.rest, rest);

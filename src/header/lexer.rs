@@ -42,8 +42,8 @@ impl Lexeme<'_> {
 #[derive(Clone, Debug)]
 pub(crate) struct Lexer<'a> {
     pub(crate) rest: &'a [u8],
-    // These are cleared at the first unclosed quote or comment. Finding one scans to the end of the
-    // input, so doing it again would take quadratic time.
+    // Whether a quote or a comment may still find its end. Each flag is cleared at the first that
+    // does not: that search reads the rest of the input, so repeating it would be quadratic.
     quotes_close: bool,
     comments_close: bool,
 }

@@ -148,8 +148,8 @@ fn keyword(word: &[u8]) -> Option<usize> {
 
 #[inline]
 fn split_and_read_date(value: &[u8]) -> (&[u8], Option<DateTime>) {
-    // The fast path accepts no date that closes a comment or quoted string. So if it accepts, the
-    // last semicolon is outside both, and the value needs no lexing.
+    // `parse_plain` accepts no quote and no unmatched `)`. So if it accepts what follows the last
+    // semicolon, that semicolon is in no comment or quoted string, and the value needs no lexing.
     if let Some(semicolon) = memchr::memrchr(b';', value)
         && let Some(date) = date::parse_plain(&value[semicolon + 1..])
     {

@@ -20,7 +20,8 @@ const FOOTER_STYLE: &str = "all:initial!important;display:block!important;clear:
 
 /// The document with `addition` as a block of its own, below all that it shows.
 ///
-/// A fragment is added as it is. A whole document keeps its look, as a quote does.
+/// An `addition` that is a fragment is added as it is. One that is a whole document goes through
+/// [`quotable`], so that it keeps its own styles.
 pub(crate) fn append(document: &str, addition: &str) -> String {
     append_blocks(document, BLOCK_STYLE, [as_fragment(addition)])
 }

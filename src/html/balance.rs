@@ -64,7 +64,8 @@ impl<'a> Balancer<'a> {
                 if !source.trim_ascii().is_empty() {
                     self.reopen_formatting();
                 }
-                // Programs that take each tag for the end of a word must find the same words.
+                // `<wbr>` replaces an omitted tag between two words, so that programs which split
+                // words at every tag still find the same words.
                 let starts_word = !source.starts_with(|c: char| c.is_ascii_whitespace());
                 if std::mem::take(&mut self.has_pending_word_break)
                     && self.is_in_word
@@ -250,7 +251,7 @@ impl<'a> Balancer<'a> {
             let kind = self.open.pop_beyond(depth).map(|(kind, _)| kind);
             let scope = self.open.scope();
             if kind == Some(TagKind::Table) {
-                // Formatting between the rows of a table goes on after it.
+                // A formatting element left open between table rows is reopened after the table.
                 self.interrupted.iter_mut().for_each(|(at, _)| *at = scope.min(*at));
             }
             self.interrupted.retain(|(at, _)| *at <= scope);

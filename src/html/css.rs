@@ -219,7 +219,8 @@ fn push_selector(css: &mut String, mut selector: &str, scope: &str, names: &Root
     if !selector.is_empty() {
         css.extend([combinator, selector]);
     }
-    // A class may be that of the body as well as of elements in it.
+    // The selector may start with a class or id of `html` or `body`, so `.dark p` gives
+    // `.scope.dark p` as well as `.scope .dark p`.
     if !is_in_body && names.has_first_of(selector) {
         css.extend([",.", scope, &qualifiers, selector]);
     }

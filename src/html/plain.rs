@@ -38,7 +38,8 @@ pub(crate) fn document_from_text(text: &str) -> String {
          </style></head><body>\
          <div dir=\"auto\" style=\"white-space:pre-wrap;overflow-wrap:anywhere;font-family:monospace\">",
     );
-    // A `blockquote` is far longer than its `>`. Once the budget is spent, marks stay text.
+    // `quote_budget` limits how many `blockquote`s are opened, since each is far longer than the
+    // `>` that it replaces. Once the budget is spent, a deeper `>` stays as text.
     let (mut open, mut quote_budget) = (0, 1000 + text.len() / 64);
     for line in text.lines() {
         let (depth, line) = unquoted(line, MAX_QUOTE_DEPTH.min(open + quote_budget));

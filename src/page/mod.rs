@@ -307,7 +307,8 @@ fn whole_page(
     }
     page.extend(["</header>\n<main>", &body.html, "</main>\n"]);
     if !downloads.is_empty() {
-        // The downloads hold every file, so the rest is put before them and they are not copied.
+        // `downloads` may hold every attachment as a `data:` URL, so the page is inserted into that
+        // string, which avoids a second buffer of that size.
         downloads.insert_str(0, &(page + "<footer><ul>\n"));
         page = downloads + "</ul></footer>\n";
     }

@@ -60,8 +60,8 @@ pub fn sanitise(document: &str, size: usize) -> String {
     let mut html = String::from(
         "<article style=\"display:block;position:relative;contain:paint;overflow:auto\">",
     );
-    // The parser's tree takes hundreds of bytes for each element, and more for a link, which
-    // plain text makes of a few bytes.
+    // Markup with too many tags for `size` is shown as text, since the parser's tree takes hundreds
+    // of bytes an element. Links cost more, and a few bytes of plain text can become one.
     let fits = |markup: &str| {
         let tags = memchr::memchr_iter(b'<', markup.as_bytes()).count();
         tags <= 20_000 || tags + markup.matches("<a ").count() <= size / 6

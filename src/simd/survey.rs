@@ -78,7 +78,8 @@ impl Kernel for Examine<'_> {
                 + (follows_cr & !lf).count_ones()) as usize;
             after_cr = cr >> 63;
 
-            // Only the first line that ends in a block can be long.
+            // Only the line that ends at the block's first LF can be too long: those that end at
+            // later LFs lie within these 64 bytes.
             let line_end = index * 64 + first(lf);
             if line_end - line_start > MAX_LINE && lf != 0 {
                 survey.long_line |=

@@ -52,7 +52,7 @@ pub(super) fn assert_twins<T: PartialEq + Debug>(
     let mut random = Random::default();
     for length in 0..=330 {
         for rarity in [1, 4, 40] {
-            // Leaving some marks out lets a kernel that stops at them go far.
+            // Only some of the marks are used, or a kernel that stops at one would never get far.
             let marks = &marks[..1 + random.below(marks.len())];
             let mut input = Vec::new();
             while input.len() < length + 64 {

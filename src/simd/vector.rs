@@ -116,8 +116,8 @@ pub(super) unsafe fn store_few_escaped(
             );
             to.add(lane).cast::<[u8; 4]>().write(form);
             to = to.add(1 + usize::from(is_escape));
-            // The copy is skipped if the next lane changes too, as in UTF-8: that would overwrite
-            // it.
+            // The rest of the window is copied after the escape, unless the next lane changes too,
+            // as is usual in UTF-8: the stores for that lane would overwrite the copy.
             if changed >> lane & 2 == 0 {
                 to.add(lane + 1).copy_from_nonoverlapping(window.as_ptr().add(lane + 1), 64);
             }

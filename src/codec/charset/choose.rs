@@ -57,7 +57,7 @@ pub(crate) fn decode_lines<'a>(bytes: Cow<'a, [u8]>, hints: Hints<'_>) -> Decode
     }
 }
 
-/// Whether the label or a byte-order mark says that a byte 0x0A need not be a line break.
+/// Whether the label or a byte-order mark says UTF-16 or UTF-32, where 0x0A need not be an LF.
 pub(crate) fn is_wide(bytes: &[u8], labelled: Option<Charset>) -> bool {
     labelled.is_some_and(Charset::is_wide)
         || detect::byte_order_mark(bytes).is_some_and(Charset::is_wide)
@@ -373,7 +373,8 @@ fn is_other_charset(footer: &[u8], start: &[u8], charset: Charset) -> bool {
     if detect::escapes(footer).is_some() {
         return false;
     }
-    // The first lines in one legacy charset are often valid in another, so more is needed.
+    // Text in one legacy charset is often valid in another, so a valid `start` does not prove that
+    // it is in `charset`.
     let start_confirms_charset = || {
         start.is_ascii()
             || count_8bit(start) >= count_8bit(footer)

@@ -37,7 +37,8 @@ pub(super) fn escapes(bytes: &[u8]) -> Option<(Charset, usize)> {
     })
 }
 
-/// Whether UTF-8 characters far outnumber the errors, where the 8-bit text starts.
+/// Whether non-ASCII UTF-8 characters far outnumber the errors, in 512 bytes from the first 8-bit
+/// byte.
 pub(super) fn is_damaged_utf8(bytes: &[u8]) -> bool {
     let start = first_8bit(bytes).map_or(0, |first| first.start);
     let window = &bytes[start..bytes.len().min(start + 512)];
@@ -179,7 +180,8 @@ pub(super) fn is_utf8_rather_than(label: Charset, text: &str) -> bool {
     if label.is_single_byte() {
         is_default_label(label) && is_likely_utf8(text) || is_mojibake(label, text)
     } else {
-        // The lead bytes of long UTF-8 characters start only rare ones in the two-byte charsets.
+        // The lead bytes of 3- and 4-byte UTF-8 start only rare characters in the two-byte
+        // charsets, so three such sequences count as proof.
         text.chars().filter(|c| c.len_utf8() >= 3).nth(2).is_some()
     }
 }
@@ -187,7 +189,8 @@ pub(super) fn is_utf8_rather_than(label: Charset, text: &str) -> bool {
 /// Whether a text labelled `label` is in two charsets: UTF-8 in the lines `utf8`, and the labelled
 /// one in the `others`.
 pub(super) fn shows_two_charsets(label: Charset, utf8: &str, others: &[u8]) -> bool {
-    // Western text is seldom valid UTF-8 by chance. Under other labels it must be mojibake too.
+    // Western text is seldom valid UTF-8 by chance, so under a default label validity is enough.
+    // Under any other, the bytes must also be mojibake when read by that label.
     let is_real_utf8 =
         |valid: &str| !valid.is_ascii() && (is_default_label(label) || is_mojibake(label, valid));
     // A line that is UTF-8 only in places means one garbled text, and not a text and a footer.
@@ -238,7 +241,7 @@ fn is_mojibake(label: Charset, text: &str) -> bool {
     })
 }
 
-/// The marks of Vietnamese and Thai are parts of words too.
+/// Whether `c` is a letter, or a combining mark such as Vietnamese and Thai words have.
 fn is_letter(c: char) -> bool {
     c.is_alphabetic() || matches!(c, '\u{300}'..='\u{36f}' | '\u{e31}'..='\u{e4e}')
 }

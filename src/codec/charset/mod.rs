@@ -40,7 +40,7 @@ impl Charset {
     /// The charset that a label stands for, whatever its case, quotes and punctuation.
     #[inline]
     pub fn for_label(label: &str) -> Option<Self> {
-        // Nearly all mail has one of the first four labels.
+        // Fast path: nearly all mail names one of the first four entries of `CHARSETS`.
         let common =
             CHARSETS[..4].iter().find(|(charset, ..)| charset.0.name.eq_ignore_ascii_case(label));
         common.map(|row| row.0).or_else(|| find_uncommon(label))

@@ -21,8 +21,8 @@ pub(crate) struct Reader<'a> {
     passed: Passed<'a>,
     /// The name of the group that is open.
     group: Option<&'a [u8]>,
-    /// Whether the grammar has failed. After that it is given one item at a time: a failure may
-    /// scan to the end of the field, so repeated failures would take quadratic time.
+    /// Whether the grammar has failed. The grammar then gets one item at a time: a failure may scan
+    /// to the end of the field, so repeated failures would take quadratic time.
     damaged: bool,
     /// Whether punctuation was missing or out of place.
     mispunctuated: bool,

@@ -228,7 +228,8 @@ fn unwrapped(address: &[u8]) -> &[u8] {
     }
 }
 
-/// With no brackets, each word with an `@` is an address, named by the words before it.
+/// The mailboxes of an item without angle brackets. Each word with an `@` is an address, and the
+/// words before it are its display name.
 fn bare(item: &[u8]) -> Vec<RawMailbox<'_>> {
     let mut found: Vec<RawMailbox<'_>> = Vec::new();
     let mut lexer = Lexer::new(item);

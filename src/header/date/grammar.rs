@@ -81,7 +81,7 @@ pub(super) fn month(input: &[u8]) -> Parsed<'_, u32> {
 
 #[inline(always)]
 fn one_of_names<'a, const N: usize>(names: &[&str; N], input: &'a [u8]) -> Parsed<'a, usize> {
-    // Names are letters, so setting the bit of lower case cannot make another byte equal one.
+    // Setting bit 0x20 folds case. Names are all letters, and no other byte folds to a letter.
     let key = |name: &[u8]| u32::from_le_bytes([name[0], name[1], name[2], 0]) | 0x20_20_20;
     let (name, rest) = input.split_at_checked(3).ok_or(MISMATCH)?;
     let mut found = None;

@@ -101,7 +101,7 @@ impl PartialDate {
 
     fn word(&mut self, word: &[u8], next: &[u8], month: Option<u32>) {
         if let Some(month) = month {
-            // The last month name wins: in `mar, 2 Apr 2024`, `mar` is Tuesday.
+            // The last month name wins: in `mar, 2 Apr 2024`, `mar` is Spanish for Tuesday.
             if !self.has_date() {
                 self.month = Some(month);
             }

@@ -155,7 +155,8 @@ fn has_bits_left_over(text: &[u8]) -> bool {
 impl EncodedWord<'_> {
     /// Whether `next` continues this word, so that their bytes are joined before they are decoded.
     fn joins(&self, next: &Self) -> bool {
-        // A word of UTF-7 ends its shift, and one of UTF-16 may have its own byte-order mark.
+        // A UTF-7 word is never joined, since the end of a word also ends its base64 run. Nor is a
+        // UTF-16 word that starts with its own byte-order mark.
         let stands_alone = next.charset.ends_with(b"-7")
             || next.charset.eq_ignore_ascii_case(b"utf-16")
                 && matches!(next.bytes()[..], [0xFE, 0xFF, ..] | [0xFF, 0xFE, ..]);

@@ -39,7 +39,7 @@ impl<'a> Parameters<'a> {
 
     #[inline]
     pub(super) fn text(&self, name: &str) -> Option<Cow<'a, str>> {
-        // Most lists are too short to hold the name at all.
+        // Fast path: most parameter lists are too short to hold `name`, and need no search.
         if self.raw.len() <= name.len() { None } else { self.search(name) }
     }
 

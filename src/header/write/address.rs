@@ -232,7 +232,8 @@ fn is_repeated(name: &[Lexeme<'_>], rest: &[u8]) -> bool {
     rest.get(..expected.len()).is_some_and(|it| it.eq_ignore_ascii_case(expected.as_bytes()))
 }
 
-/// The name as typed. Only quotes around all of it, comments apart, are syntax.
+/// The display name that a caller typed. Quotes around the whole name, not counting comments, are
+/// removed. Other quotes are part of the name, as in `Kim "KJ" Roe`.
 fn typed_name(lexemes: &[Lexeme<'_>]) -> String {
     use LexemeKind::{Space, Unclosed, Word};
     if lexemes.iter().all(|it| matches!(it.kind, Space | Word | Unclosed)) {

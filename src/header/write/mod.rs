@@ -287,7 +287,7 @@ fn structured(out: &mut Vec<u8>, name: &str, value: &str, utf8: bool) -> Result<
     require_conforming(name, value, |findings| {
         Field::new(raw.as_bytes(), name.len(), 0, None).check(findings)
     })?;
-    // A signature may cover its own layout (RFC 6376 §3.4.1).
+    // A DKIM signature may sign its own white space (RFC 6376 §3.4.1), so it is not refolded.
     let is_signature = Syntax::of(name.as_bytes()) == Syntax::Signature && raw.len() < MAX_LINE;
     append_field(out, name, |writer| {
         if is_signature || value.contains('\n') {

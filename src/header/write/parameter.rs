@@ -96,7 +96,8 @@ impl FieldWriter<'_> {
         if value.is_ascii() && !needs_extended_form(attribute, value) {
             return self.ascii(attribute, value, room);
         }
-        // GMime undoes quotes, escapes and encoded words once more after it has decoded the word.
+        // A quote, a backslash or `=?` rules out an encoded word: GMime would unquote and decode
+        // the decoded text a second time.
         let suits_a_word =
             !value.is_ascii() && !value.contains(['"', '\\']) && !value.contains("=?");
         if legacy_name && suits_a_word && attribute.eq_ignore_ascii_case("name") {

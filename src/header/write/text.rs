@@ -124,8 +124,8 @@ impl FieldWriter<'_> {
 
     /// Writes a display name: bare if it can be, else quoted, else encoded as a whole.
     ///
-    /// Only an encoded name is ever folded, because GMime takes a fold into any other. Tells
-    /// whether it was encoded, for then white space must follow.
+    /// Only an encoded name is ever folded, because GMime keeps a fold as part of any other name.
+    /// Returns whether the name was encoded, in which case white space must follow it.
     pub(super) fn phrase(&mut self, name: &str, utf8: bool) -> bool {
         // A quoted name is not folded, and backslash escapes may double its length.
         let encode = needs_encoding(name, utf8) || name.len() > (MAX_LINE - WIDTH) / 2;

@@ -6,7 +6,7 @@ use super::search::{key_at, key_of};
 /// A group of elements that behave alike. The order matters, since kinds are compared by range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum TagKind {
-    // Elements within a line.
+    // Inline elements.
     Unknown,
     Inline,
     /// An element that a browser opens again when a block has cut it short.
@@ -26,7 +26,7 @@ pub enum TagKind {
     Void,
     /// `meta`, and the other elements that describe the whole document.
     Metadata,
-    /// `html`, `head` and `body`. Mailers repeat them and leave them open, so they hold nothing.
+    /// `html`, `head` and `body`. Mailers repeat them and leave them open, so they count as void.
     Frame,
     Rule,
     // Elements whose content is not markup.
@@ -53,7 +53,7 @@ pub enum TagKind {
     Row,
     Cell,
     Caption,
-    // Other elements that no end tag inside them reaches beyond.
+    // Other elements that limit scope: an end tag inside one closes nothing outside it.
     Object,
     Button,
     Select,

@@ -15,7 +15,7 @@ use crate::html::syntax::{Element, OpenElements, Tag, TagKind, decode_attribute}
 /// A hidden element that stays open longer than in a browser would swallow visible text. So more
 /// of the browser's rules for end tags apply within hidden content than the layout needs.
 pub struct HiddenContent {
-    /// Whether an element counts as hidden unless it is certainly shown, and not the reverse.
+    /// Whether an element that may be hidden counts as hidden. By default it counts as shown.
     pub hides_in_doubt: bool,
     /// What the style sheets may show. They are read when the first hidden element is met.
     overrides: Option<SheetOverrides>,
@@ -24,9 +24,9 @@ pub struct HiddenContent {
     unsure_until: Option<TagKind>,
     /// The depth of the element with which the hidden content began, if that is inline.
     inline_start: Option<usize>,
-    /// By element id, the depth of each open inline element that is left off the stack of open
-    /// elements because it changes no text, or 0. One that began in shown content has depth 1,
-    /// since it surrounds whatever is hidden.
+    /// The depths of the open inline elements that [`OpenElements`] omits because they change no
+    /// text, indexed by element id; 0 for none. An element that began in visible content is given
+    /// depth 1, since it surrounds whatever is hidden.
     unstacked: [u16; Element::IDS],
 }
 
@@ -41,7 +41,7 @@ impl HiddenContent {
         }
     }
 
-    /// Of the `means` that an element's attributes declare, those that are sure to hide it.
+    /// The subset of `means`, the ways of hiding that an element declares, that is sure to hide it.
     #[cold]
     pub fn confirm<T>(
         &mut self,
@@ -97,8 +97,8 @@ impl HiddenContent {
         self.unstacked[usize::from(element.id) % Element::IDS] = depth as u16;
     }
 
-    /// Ends an inline element that is not on the stack, and gives its depth. Unknown elements share
-    /// one id, so theirs cannot be told.
+    /// Ends an inline element that is not on the stack, and gives its depth. `None` for an unknown
+    /// element: those all share one id, so the stored depth may be another's.
     #[inline(always)]
     pub fn take_unstacked(&mut self, element: Element) -> Option<usize> {
         let depth = std::mem::take(&mut self.unstacked[usize::from(element.id) % Element::IDS]);
@@ -124,7 +124,7 @@ impl HiddenContent {
     ) -> Option<usize> {
         let of = |kind| open.depth_of_kind(kind);
         match kind {
-            // The start tag was implied, as in `<table><td hidden></tr>`.
+            // The end tag closes an implied `tr` or `tbody`, as in `<table><td hidden></tr>`.
             TagKind::RowGroup | TagKind::Row => open.depth_before(kind),
             // An open button does not stop the end tag, as in `<div hidden><button></div>`.
             _ if depth > of(TagKind::Table).max(of(TagKind::Template)) => Some(depth - 1),
@@ -149,7 +149,7 @@ impl Means {
     /// No height and `overflow: hidden` without `display`, which hides only a block element.
     const CLIP_IF_BLOCK: Self = Self(32);
     const ANY_CLIP: Self = Self(Self::CLIP.0 | Self::CLIP_IF_BLOCK.0);
-    /// The means that no descendant can undo.
+    /// The ways of hiding that no descendant can undo, as it can `visibility: hidden`.
     pub const FINAL: Self = Self(Self::ATTRIBUTE.0 | Self::DISPLAY.0 | Self::OPACITY.0);
     const ALL: Self = Self(u8::MAX);
 
@@ -299,7 +299,8 @@ impl SheetOverrides {
             let (value, is_important) = declaration.value();
             if !property.hides_with(&value) {
                 defeated |= property.means().when(is_important);
-                // Any rule outranks the browser's own, for `hidden` and for what is a block.
+                // Even without `!important`, a `display` rule outranks the browser's default
+                // styles, on which the `hidden` attribute and `CLIP_IF_BLOCK` rely.
                 defeated |= (Means::ATTRIBUTE | Means::CLIP_IF_BLOCK).when(name == "display");
                 defeated |= Means::CLIP.when(name == "display" && is_important);
                 defeated |= Means::OPACITY.when(name == "display" && !value.ends_with("block"));
@@ -354,7 +355,7 @@ fn key_of(compound: &str) -> Option<String> {
     own.or(tag)
 }
 
-/// The properties that hide, each with the value that does.
+/// The CSS properties that can hide an element.
 #[derive(Clone, Copy)]
 enum Property {
     Display,

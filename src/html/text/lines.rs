@@ -36,7 +36,8 @@ pub struct Position {
     /// Spaces that do not collapse.
     spaces: usize,
     gap: Gap,
-    /// How much of the margin the last line had too. List markers in it have been written.
+    /// The length of the margin that the next line shares with the last. List markers in that part
+    /// have been written once, and become spaces from now on.
     shared_margin: usize,
 }
 
@@ -288,7 +289,7 @@ fn plain_run_end(bytes: &[u8], mut at: usize, end: usize) -> usize {
             continue;
         }
         at += marks.trailing_zeros() as usize;
-        // Other scripts are copied too, but for the characters that are spaces or invisible.
+        // Non-ASCII text is copied too, up to a no-break space or an invisible character.
         let start = at;
         while let Some(rest @ [0x80..=0xff, ..]) = bytes.get(at..end) {
             if let [0xc2, 0xa0 | 0xad, ..]

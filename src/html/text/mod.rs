@@ -57,7 +57,7 @@ pub(crate) fn is_blank(html: &str) -> bool {
     let mut checked = 0;
     while renderer.run(checked + 1, true) {
         let text = renderer.lines.out.get(checked..).unwrap_or("");
-        // A rule, or the margin of blank preformatted lines, is no text.
+        // The `---` of an `<hr>` and the `>` before a blank quoted line do not count as text.
         if renderer.has_image || text.split_whitespace().any(|it| !matches!(it, "---" | ">")) {
             return false;
         }
@@ -92,7 +92,7 @@ struct Renderer<'a> {
     has_image: bool,
     hidden: HiddenContent,
     attributes: Attributes,
-    /// The blocks, and only those inline elements that change something.
+    /// The open blocks, and those open inline elements that affect the text.
     open: OpenElements<OpenBox>,
     inherited: Inherited,
     tables: Tables,
@@ -203,7 +203,7 @@ impl<'a> Renderer<'a> {
         self.html.as_bytes()[content.clone()].windows(2).any(is_tag)
     }
 
-    /// The style of the element that has just started, hiding it only if nothing may show it.
+    /// The style of the element that has just started, less any hiding that is not certain to work.
     #[inline(always)]
     fn style(&mut self, tag: &Tag) -> Style {
         let mut style = self.attributes.style(self.html);
@@ -336,7 +336,8 @@ impl<'a> Renderer<'a> {
     #[inline(always)]
     fn start_inline(&mut self, tag: &Tag) {
         if tag.element.kind == TagKind::Link {
-            // A link ends the one before it, which may be hidden.
+            // An `<a>` closes any open `<a>`, and so ends the hidden content that one may have
+            // begun.
             self.end(tag);
             let outer = self.open.depth_of(tag.element);
             if self.open.get(outer).is_some_and(|it| it.inner.hidden_by != it.outer.hidden_by) {
@@ -593,7 +594,8 @@ impl<'a> Renderer<'a> {
                 self.finish_link();
             }
             self.inherited = open.outer;
-            // A browser opens formatting again that another element has cut short.
+            // A browser reopens a formatting element that an outer element has closed, so the
+            // formatting element's own end tag may still come.
             if kind.is_formatting() && self.open.depth() > depth {
                 self.hidden.note_unstacked(open.element, 1);
             }

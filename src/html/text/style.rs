@@ -122,7 +122,7 @@ impl Attributes {
 pub struct Style {
     pub display: Display,
     pub hidden_by: Means,
-    /// The means of an ancestor that do not hide this element.
+    /// The inherited ways of hiding that this element cancels, as `visibility: visible` does.
     pub undoes: Means,
     pub keeps_lines: Option<bool>,
     pub is_struck: Option<bool>,
@@ -137,7 +137,7 @@ impl Style {
         self.hidden_by != Means::NONE
     }
 
-    /// The means that hide the element, where `outer` hide its parent.
+    /// The ways in which the element is hidden, given `outer`, those in which its parent is.
     #[inline(always)]
     pub fn hidden_within(&self, outer: Means) -> Means {
         (outer - self.undoes) | self.hidden_by

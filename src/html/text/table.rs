@@ -9,9 +9,10 @@ use super::lines::{Lines, Position};
 const COLUMNS: usize = 32;
 /// A row with more cells is prose, which bounds the memory for them.
 const MAX_CELLS: usize = 4096;
-/// A cell of several lines, or a row with a list, that is longer than this is prose.
+/// The most bytes in a multi-line cell, or in a row with a list, for the row to count as data.
 const MAX_WRAPPED_CELL: usize = 300;
-/// A longer row with a table inside it is prose. Without a limit, deep nesting would be quadratic.
+/// The most bytes in a row with a nested table or a heading, for the row to count as data. Without
+/// a limit, deep nesting would be quadratic.
 const MAX_NESTING_ROW: usize = 500;
 
 /// The open tables.
@@ -159,7 +160,7 @@ impl Tables {
         }
 
         self.cells.truncate(row.first_cell);
-        // What is prose in a nested table is so in the row around it.
+        // A prose row in a nested table makes the enclosing row prose too.
         if row.is_prose
             && let [.., Table { row: Some(outer), .. }, _] = &mut self.open[..]
         {

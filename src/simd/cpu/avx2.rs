@@ -51,7 +51,8 @@ const fn table(entries: [i8; 16]) -> __m256i {
     unsafe { transmute([entries; 2]) }
 }
 
-/// By low nibble, a bit for each high nibble that makes a base64 digit with it.
+/// The base64 alphabet as a bitmap: entry `low` has bit `high` set if the byte with those two
+/// nibbles is a digit.
 const DIGIT_ROWS: __m256i = {
     let (mut rows, mut value) = ([0; 16], 0);
     while value < 64 {
@@ -62,9 +63,10 @@ const DIGIT_ROWS: __m256i = {
     table(rows)
 };
 const ROW_BITS: __m256i = table([1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0]);
-/// From digit to value, by high nibble. `/` shares its nibble with `+`, and overshoots 63.
+/// What to add to a digit to get its value, by high nibble. `/` shares its entry with `+`, so it
+/// comes to 66 and is then clamped to 63.
 const TO_VALUE: __m256i = table([0, 0, 19, 4, -65, -65, -71, -71, 0, 0, 0, 0, 0, 0, 0, 0]);
-/// From value to digit: for uppercase, lowercase, each of `0` to `9`, `+` and `/`.
+/// What to add to a value to get its digit: for uppercase, lowercase, `0` to `9`, `+` and `/`.
 const TO_DIGIT: __m256i = table([65, 71, -4, -4, -4, -4, -4, -4, -4, -4, -4, -4, -19, -16, 0, 0]);
 const SPREAD_GROUPS: __m256i = table([1, 0, 2, 1, 4, 3, 5, 4, 7, 6, 8, 7, 10, 9, 11, 10]);
 const PACK_GROUPS: __m256i = table([2, 1, 0, 6, 5, 4, 10, 9, 8, 14, 13, 12, 0, 0, 0, 0]);

@@ -32,7 +32,8 @@ impl Avx512 {
     }
 }
 
-/// Takes a lane from each of three registers in turn. Adding 64 picks the second of two.
+/// Permute indices that interleave three registers byte by byte. An index from 64 up selects the
+/// second register in a two-register permute; the third register is merged in under a mask.
 const INTERLEAVE: [u8; 192] = stepping(&[0, 64, 0], 1);
 
 /// Repeats `pattern`, adding `step` each time round.

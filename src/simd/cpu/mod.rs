@@ -12,7 +12,8 @@ use std::sync::LazyLock;
 use super::Kernel;
 use crate::error::problem_and_remedy;
 
-/// Each name that `MIMEWRIGHT_SIMD` takes, on any CPU. It allows the levels up to its rank.
+/// The values of `MIMEWRIGHT_SIMD`, each valid on any CPU, with their ranks. A value allows every
+/// instruction set of its rank or lower, so `avx2` on ARM allows NEON.
 pub(super) const RANKS: [(&str, u8); 4] = [("scalar", 0), ("neon", 1), ("avx2", 1), ("avx512", 2)];
 
 static SETTING: LazyLock<Result<(&str, Level), SimdSettingError>> = LazyLock::new(|| {

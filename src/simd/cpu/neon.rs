@@ -63,7 +63,8 @@ unsafe impl Cpu for Neon {
             let groups =
                 vqtbl1q_u8(vld1q_u8(bytes[..16].as_ptr()), vld1q_u8(SPREAD_GROUPS.as_ptr()));
             let halves = vreinterpretq_u16_u8(groups);
-            // Each half of a group holds two values: one goes to its low byte, one to its high.
+            // Each 16-bit lane holds two 6-bit values: `even` shifts one into the low byte, and
+            // `odd` shifts the other into the high byte.
             let even = vshlq_u16(halves, vld1q_s16([-10, -6, -10, -6, -10, -6, -10, -6].as_ptr()));
             let odd = vshlq_u16(halves, vld1q_s16([4, 8, 4, 8, 4, 8, 4, 8].as_ptr()));
             let values = vreinterpretq_u8_u16(vbslq_u16(vdupq_n_u16(0x00ff), even, odd));

@@ -254,8 +254,8 @@ fn check_encoding(
     } else if content_type == "message/global" && label == Base64 && !header.outline.is_encoded() {
         findings.mark(Code::UnencodedText, trimmed_value(field));
     }
-    // A label wider than the parent's is only a note. Data that really is wider is an error, which
-    // `LineCheck` reports.
+    // A label that allows more than the parent's, such as `8bit` inside `7bit`, is only a note.
+    // Data that really exceeds the parent's label is an error, which `LineCheck` reports.
     if let Some(container @ (SevenBit | EightBit)) = container
         && Domain::of_label(label) > Domain::of_label(container)
     {

@@ -13,7 +13,7 @@ use crate::simd::prefetch;
 use crate::wire::scan::{BodyDecoder, Options, Place, Scanner, Step, Store, Window, file_type};
 use crate::wire::{Entity, Header, Message};
 
-/// The initial capacity for nodes: still a small block, which allocators hand out fastest.
+/// The initial capacity of the node list, small enough for an allocator's fast size classes.
 const USUAL_NODES: usize = 8;
 
 impl<'a> Message<'a> {

@@ -11,7 +11,7 @@ use crate::limits::{Limit, LimitError, MAX_LINE};
 use crate::simd;
 use crate::simd::fields::{MOST_BYTES, MOST_FIELDS};
 
-/// The initial capacity for fields: still a small block, which allocators hand out fastest.
+/// The initial capacity of the field list, small enough for an allocator's fast size classes.
 const USUAL_FIELDS: usize = 42;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -133,8 +133,8 @@ impl HeaderScan {
         }
     }
 
-    /// Fast path: stores the run of well-formed fields that the SIMD kernel finds, unless a full
-    /// run could pass a limit.
+    /// Fast path: stores the run of well-formed fields that the SIMD kernel finds. It is skipped
+    /// where `MOST_FIELDS` more fields or `MOST_BYTES` more bytes would pass a limit.
     #[inline]
     fn take_ordinary_fields(
         &mut self,

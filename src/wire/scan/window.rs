@@ -1,5 +1,5 @@
-//! The stretch of input that has arrived, reads from it that may have to wait for more, and the
-//! line breaks that those reads know.
+//! `Window`, the input that has arrived so far, and the kinds of line break. A read that needs
+//! bytes beyond the window gives `Pending`.
 
 use std::ops::Range;
 

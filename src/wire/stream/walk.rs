@@ -189,7 +189,8 @@ impl Walk {
         self.queue.push_back(Queued::Filler(span));
     }
 
-    /// Decodes what the scanner has passed of a body, for the caller or for an inner stage.
+    /// Decodes the body bytes that the scanner has moved past since the last call. They go to the
+    /// caller, or to the next stage if the entity is an encoded container.
     fn read_body(&mut self, level: usize, index: usize, ends: bool) -> Result<(), ParseError> {
         let (stage, open) = (&self.stages[level], &mut self.open[index]);
         let span = std::mem::replace(&mut open.read, stage.position())..stage.position();

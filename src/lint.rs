@@ -1,5 +1,5 @@
-//! `Message::diagnostics`: the checks of `wire` on every entity, with those that need the whole tree
-//! or decoded content, each located in the input.
+//! `Message::diagnostics`, and the strict mode that rests on it. Runs the checks of `wire` on every
+//! entity, adds those that need the whole tree or decoded content, and locates each in the input.
 
 use std::ops::Range;
 
@@ -53,7 +53,7 @@ impl Message<'_> {
     }
 }
 
-/// What the containers of an entity ask of it.
+/// The constraints that an entity inherits from the containers around it.
 #[derive(Clone, Copy)]
 struct Surroundings {
     /// The narrowest domain that they declare.
@@ -199,7 +199,8 @@ struct Unlocated {
 }
 
 fn locate(message: &Message<'_>, mut problems: Vec<Unlocated>) -> Vec<Diagnostic> {
-    // Later containers hold later buffers, so going backwards moves each problem outwards.
+    // A range in the decoded buffer of an encoded container is mapped to the encoded lines that
+    // hold it. Reverse order takes inner containers first, so every range ends up in the input.
     let mut by_buffer: Vec<Vec<Unlocated>> = Vec::new();
     by_buffer.resize_with(message.buffer_count(), Vec::new);
     for problem in problems.drain(..) {

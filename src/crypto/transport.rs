@@ -150,7 +150,7 @@ fn push_fields(out: &mut Vec<u8>, bytes: &[u8]) {
         carried = blanks.to_vec();
         match text.strip_prefix(b"From ").map(<[u8]>::trim_ascii_start) {
             Some(value @ [b':', ..]) => out.extend([b"From", value].into_iter().flatten()),
-            // The line that an mbox put above an attached message.
+            // An mbox `From ` line above an attached message is quoted as `>From `.
             Some(_) => out.extend([b">", text].into_iter().flatten()),
             None => out.extend_from_slice(text),
         }

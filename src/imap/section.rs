@@ -188,8 +188,8 @@ fn subset(entity: Entity<'_>, names: &[String], is_negated: bool) -> Vec<u8> {
     entity.with_crlf(&kept).into_owned()
 }
 
-/// The sizes of the bodies of one message. Measuring a container measures all that is in it, so
-/// nesting costs nothing more.
+/// A cache of body sizes, by entity index. Measuring a container also records the sizes of its
+/// descendants, so nested bodies are not scanned once for each level.
 #[derive(Default)]
 pub(super) struct BodySizes(HashMap<usize, Size>);
 

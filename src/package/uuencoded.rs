@@ -26,7 +26,7 @@ pub(crate) fn find(text: &str) -> impl Iterator<Item = Block> {
     let text = text.as_bytes();
     let next = |from: usize| Some(from + find_line_start(&text[from..], *b"beg")? + 1);
     let first = if text.starts_with(b"beg") { Some(0) } else { next(0) };
-    // No data line starts with a lower-case letter, so no line is read for two blocks.
+    // The search is linear: a `begin` line is never valid data, so `block_at` stops at the next.
     successors(first, move |&start| next(start)).filter_map(|start| block_at(text, start))
 }
 

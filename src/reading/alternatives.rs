@@ -57,7 +57,8 @@ impl Reading<'_> {
             }
         }
         let mut is_end = vec![false; last.len()];
-        // A list's footer is left alone: if it ended as the body does, it could pass for an alternative.
+        // A mailing list's footer part is no ending. If it got the same new footer as the body, the
+        // shared words could make it pass for an alternative.
         let mut is_footer = is_end.clone();
         let ends = self.fates().filter_map(|(index, fate)| {
             is_end[index] = self.parent(index).is_none_or(|parent| {
@@ -70,7 +71,7 @@ impl Reading<'_> {
             if self.is_alternative(index) {
                 self.footers(index).for_each(|part| is_footer[part] = true);
             }
-            // AMP and Apple's watch-html are HTML too, and are shown in its place.
+            // `text/x-amp-html` and `text/watch-html` can be shown in place of `text/html`.
             let is_html = || self.tree.header(index).content_type().subtype().ends_with("-html");
             match fate {
                 Fate::Body(_) if is_end[index] && is_html() => Some((index, Format::Html)),
@@ -130,7 +131,8 @@ impl Reading<'_> {
                 {
                     let (first, opening) = body.get_or_insert_with(|| self.first_text(alternative));
                     let text = self.text_of(part);
-                    // Two words are too few to compare, unless plain text and HTML came before.
+                    // A text of one or two words is too short to compare with the body. It counts
+                    // only if it looks like a footer, or follows both plain text and HTML.
                     let can_tell = has_plain && has_rich
                         || text.split_whitespace().nth(2).is_some()
                         || looks_like_footer(text);

@@ -139,8 +139,9 @@ fn unopened_packages(reading: Reading<'_>) -> Vec<(usize, Fate)> {
     unopened.map(|(index, _)| (index, Fate::File)).collect()
 }
 
-/// The first `winmail.dat` that has text gives it, if the message's own is missing or blank, and
-/// likewise for HTML. One that gives nothing and has no files is itself a file.
+/// The fate of each `winmail.dat`. The first with text supplies the body text if the message's own
+/// is missing or blank, and the first with HTML supplies missing HTML. A `winmail.dat` that
+/// supplies neither and has no files is listed as a file.
 fn winmail_fates(reading: Reading<'_>) -> Vec<(usize, Fate)> {
     let first = |has: fn(&WinmailContent) -> bool| Some(reading.winmails().find(|it| has(it.1))?.0);
     let text = first(|it| it.text.is_some())
@@ -242,7 +243,8 @@ fn text_behind_smil(tree: &dyn Tree, slots: &mut [Slot]) {
     };
     let Some(script) = (0..slots.len()).find(is_smil) else { return };
     let Some(parent) = slots[script].parent() else { return };
-    // Inside an alternative that is not chosen, the text would be neither shown nor listed.
+    // The text stays a file if it is in an alternative and the message has a body. As body text of
+    // an alternative that is not chosen, it would be neither shown nor listed.
     let mut around = successors(Some(parent), |&index| slots[index].parent());
     let in_alternative =
         around.any(|index| slots[index].role == Role::Multipart(Subtype::Alternative));

@@ -86,8 +86,8 @@ impl Entity<'_> {
         self.message.reading().protocol_part(self.index)
     }
 
-    /// Whether it is a status part or S/MIME, wherever it stands. Out of its place it can still be
-    /// read, but edits treat it as a mere file.
+    /// The kind of status part or S/MIME that the entity is, by type and content alone. A part in
+    /// the wrong place can thus still be read, though edits treat it as an ordinary file.
     pub(crate) fn protocol_form(&self) -> Option<ProtocolPart> {
         self.message.reading().protocol_parts().by_form.get(&self.index).copied()
     }
@@ -189,7 +189,7 @@ impl<'t> Part<'t> {
             .or_else(|| self.is_invitation(true).then_some(ProtocolPart::Invitation))
     }
 
-    /// Its kind by its type and content alone.
+    /// The kind of status part or S/MIME that this is, whatever its place in the tree.
     fn form(self) -> Option<ProtocolPart> {
         let kind = self.is_status().then_some(ProtocolPart::Status);
         kind.or_else(|| self.is_smime_ciphertext().then_some(ProtocolPart::SmimeEnveloped))

@@ -115,7 +115,8 @@ impl Roles {
             self.open.push(Container {
                 in_alternative,
                 subtype,
-                // A stream cannot tell whether `start` names a part, so the tree too expects a body.
+                // A `start` parameter counts as a body even if it names no part. A stream cannot
+                // check that, and a parsed tree must agree with the stream.
                 has_body: start.is_some(),
                 start: start.filter(|id| has_part(id)),
                 parts: 0,

@@ -127,7 +127,7 @@ impl StatusField {
     fn new(raw: &[u8], colon: usize) -> Self {
         let field = Field::new(raw, colon, 0, None);
         let value = field.raw_value();
-        // Comments go first, since an encoded word in one may hide a parenthesis.
+        // Comments are removed before decoding, since an encoded word may decode to a parenthesis.
         let content = value.contains(&b'(').then(|| {
             let pieces = Lexer::new(value)
                 .map(|it| if it.kind == LexemeKind::Comment { b" " } else { it.raw });

@@ -53,8 +53,8 @@ fn main() -> ExitCode {
     outcome.map_or_else(Failure::conclude, |()| ExitCode::SUCCESS)
 }
 
-/// The command line. `--limit` is added to each subcommand so that it may stand on both sides of
-/// one: of a global flag, clap keeps only one side.
+/// The command line. `--limit` is added to each subcommand so that it can be given both before and
+/// after the subcommand's name. With a global flag, clap would keep only one of the two.
 fn definition() -> clap::Command {
     Cli::command().mut_subcommands(|command| match command.get_name() {
         "encode" | "decode" | "completions" | "man" => command,

@@ -27,7 +27,7 @@ pub fn in_order<T: Send, R: Send>(
     let serve = || {
         let next_job = || jobs.lock().ok()?.recv().ok();
         while let Some((item, reply)) = next_job() {
-            // No one listens once the output has failed.
+            // Sending fails only if the output has failed and the receiver is gone.
             let _ = reply.send(work(item));
         }
     };

@@ -182,8 +182,8 @@ impl EncodingRules<'_> {
             encoding,
             reason: reason.into(),
         };
-        // A status part must be 7bit on any transport. On a 7bit one it is not forced to be, so
-        // that it fails below with `TooWide`, as other types that may not be encoded do.
+        // A status part must be 7bit on any transport. A 7bit transport ensures that already, so
+        // nothing is forced there, and the error is `TooWide` as for other unencodable types.
         let is_confined = must_be_7bit(self.essence)
             || is_7bit_report(self.essence) && self.placement.transport != Transport::SevenBit;
         let forced = self.forced.or(is_confined.then_some(SevenBit));

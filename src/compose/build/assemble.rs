@@ -353,7 +353,7 @@ fn complete_multipart(
 /// Checks a ready-made part ([`Part::raw`]) and splits it into its header and body. `header` is the
 /// parsed start of `bytes`, and `above` holds fields that go before the part's own.
 ///
-/// The body is copied as it is, so the encoding of the payload only names its domain.
+/// The body is copied as it is, so the payload's encoding is always 7bit, 8bit or binary.
 fn prepare_raw<'a>(
     bytes: Cow<'a, [u8]>,
     header: &HeaderBuf,

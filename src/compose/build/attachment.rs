@@ -46,7 +46,7 @@ pub(super) fn prepare<'a>(
     // that the caller gave is an error.
     let filename = filename
         .map(|name| if was_read { name.replace(char::is_control, " ").into() } else { name });
-    // A message that goes as a plain file needs a name to be opened by.
+    // An unnamed message that is not sent as message/rfc822 gets a file name, so it can be opened.
     let name_by_type = name_by_type.filter(|_| header.media.essence != "message/rfc822");
     let filename = filename.filter(|name| !name.is_empty()).or(name_by_type.map(Into::into));
     header.media.remove("name");

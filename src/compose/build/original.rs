@@ -190,8 +190,8 @@ impl<'a> Original<'a> {
     /// The whole message, if a forward cannot carry its files one by one.
     fn as_one_file(&self) -> Option<Attachment<'a>> {
         let (whole, size) = (Attachment::message(self.message), self.message.raw().len());
-        // With over 1,000 files of under 64 bytes each, their new headers would be far larger than
-        // the original. As an octet stream, it is not even parsed again.
+        // With over 1,000 files that average under 64 bytes, the new part headers would be far
+        // larger than the original. The octet-stream type saves parsing the original again.
         if self.message.attachments().nth((size / 64).max(1000)).is_some() {
             return Some(whole.with_content_type(OCTET_STREAM));
         }
@@ -396,7 +396,7 @@ impl<'a> OriginalFiles<'a> {
         let mut place_of = self.reading.cited_files(|file| places.get(&identity(&file)).copied());
         let rewritten = html::rewrite_urls(page, |url| {
             let file: &mut Attachment<'_> = &mut self.files[place_of(url)?];
-            // An original that was built with the same seed has the ids that would come next.
+            // A new id can be taken already, if the original was built with the same seed.
             while file.content_id.is_none() {
                 let id = new_content_id(random);
                 file.content_id = self.taken.insert(id.clone()).then(|| id.into());

@@ -162,8 +162,8 @@ impl<'a> Part<'a> {
         let mut levels = 1;
         if let PartBody::Parts(parts) = &mut body {
             levels += parts.iter().map(|part| part.levels).max().unwrap_or(0);
-            // Building refuses a tree this deep. Its parts go at once, since dropping a still
-            // deeper tree would overflow the stack.
+            // Building will refuse a tree this deep. The parts are discarded now, since the
+            // recursive drop of an ever deeper tree would overflow the stack.
             if levels > Limit::Depth.default_value() {
                 parts.clear();
             }

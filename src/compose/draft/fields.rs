@@ -45,8 +45,8 @@ impl HeaderBytes<'_> {
     }
 
     pub(super) fn parse(&self) -> HeaderBuf {
-        // In an LF or CRLF file, the scanner takes a bare CR for a line end only from some point
-        // on. `cr_breaks` may thus not hold for the first fields, so it applies only to a CR file.
+        // `cr_breaks` applies only if CR is the entity's line end. In an LF or CRLF file the
+        // scanner may have turned it on midway, after it had read the first fields.
         let cr_breaks = self.cr_breaks && self.newline == LineEnd::Cr;
         HeaderBuf::parse_fields(&self.bytes, cr_breaks, self.charset)
     }
@@ -71,7 +71,7 @@ impl HeaderBytes<'_> {
             self.bytes = kept.into();
             // With neither fields nor a blank line, the body would be read as the header.
             let has_no_start = self.bytes.is_empty() && self.separator.is_empty();
-            // A bare CR is a blank line only after a field that ends in one.
+            // A bare CR works as the blank line only if the last field ends in a bare CR too.
             let has_lone_cr = *self.separator == *b"\r" && !self.bytes.ends_with(b"\r");
             if has_no_start || has_lone_cr {
                 self.separator = self.newline.bytes().into();

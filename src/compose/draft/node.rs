@@ -245,7 +245,8 @@ impl<'a> NodeBody<'a> {
     }
 }
 
-/// The declared delimiter, blanks at its end included, unless the first part has another.
+/// The delimiter that a multipart really uses: `--` and the declared boundary, trailing blanks
+/// included, or the line before the first part if that differs.
 fn delimiter_in_use(multipart: Entity<'_>) -> Vec<u8> {
     let boundary = multipart.content_type().boundary().unwrap_or_default();
     let declared = [b"--", &*boundary].concat();

@@ -416,7 +416,8 @@ pub(crate) fn atomically<'a, T, E>(
                 }
             }
         }
-        // An untouched node that was made during the change may have a parent that is undone.
+        // Cached nodes of untouched entities are dropped: one that was made during the change may
+        // point to a parent that the undo has removed.
         for node in nodes.read.iter_mut().filter(|it| matches!(it, ReadNode::Untouched(_))) {
             *node = ReadNode::untouched();
         }

@@ -136,8 +136,8 @@ impl<'a> Draft<'a> {
         self
     }
 
-    /// Puts `part` in place of all the content. Replacing the [root](Self::root) would spare the
-    /// parts that edits have added around it.
+    /// Replaces all the content by `part`. [`DraftEntity::replace`] on the root replaces only the
+    /// original content, and keeps parts that edits have added, such as attachments.
     pub(crate) fn replace_content(&mut self, part: Part<'a>) -> Result<(), BuildError> {
         ops::replace(self, ROOT, part)?;
         self.tree.wrapped_root = None;

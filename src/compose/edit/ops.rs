@@ -232,9 +232,9 @@ pub(super) fn replace_text<'a>(
     set_text(draft, index, text, is_flowed)
 }
 
-/// Moves a body that is in no part, such as that of a `winmail.dat`, into parts. Such a body is
-/// shown only while the message has no other, so a footer would hide it, and it would go with its
-/// package.
+/// Moves a body that has no text part of its own, such as that of a `winmail.dat`, into parts. Such
+/// a body is shown only while the message has no other, so adding a footer would hide it, and
+/// removing the package would lose it.
 ///
 /// The text goes into the last plain text part of the message at `root`, and the HTML becomes its
 /// alternative. If there is no such part that may change, returns the body as a part for the caller
@@ -255,14 +255,14 @@ pub(super) fn unpack_body(
             format == Format::Plain
                 && guard::may_rewrite(draft, view.node(number), reading.text_of(number))
         });
-        // The target's own text is blank, or it would be the body, but its uuencoded files must
-        // stay.
+        // The target's text is kept only if it holds uuencoded files. The rest of it is blank, or
+        // the package's text would not be the body.
         let own = target.filter(|&(number, _)| !reading.uuencoded_blocks(number).is_empty());
         let own = own.map_or("", |(number, _)| reading.text_of(number));
         (text.map(|text| text + own), page, target.map(|(number, _)| view.node(number)))
     });
     let Some(target) = target else {
-        // HTML alone would repeat the text that the message has.
+        // HTML without text is dropped: as a separate part it would repeat the message's own text.
         return Ok(text.map(|text| match page {
             Some(page) => Part::multipart("alternative", [Part::text(text), Part::html(page)]),
             None => Part::text(text),

@@ -162,7 +162,7 @@ pub(super) fn encode_anew(
     }
     let (mut bytes, found) =
         read_leaf(&draft.tree, index, |entity| (entity.decoded().into_owned(), entity.charset()))?;
-    // A message that was attached by building is a leaf here, but has levels of its own.
+    // A message attached by the builder is one leaf in the draft, so parse it to reach its parts.
     if outline.shape == Shape::Message && forced.is_none() {
         let inner =
             Message::build(bytes.into(), Options::default()).map_err(BuildError::NotAMessage)?;

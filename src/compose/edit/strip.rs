@@ -204,7 +204,7 @@ fn apply(
     root: usize,
     mut changes: Vec<(usize, Change)>,
 ) -> Result<(), BuildError> {
-    // Unpacking a body may wrap a text part, so texts go first.
+    // `SetText` goes first, since `Unpack` may turn the same text node into a multipart.
     changes.sort_by_key(|(_, change)| !matches!(change, Change::SetText(_)));
     for (node, change) in changes {
         match change {

@@ -17,7 +17,8 @@ use crate::wire::{Entity, Header, Message};
 pub(super) fn segments<'d>(draft: &'d Draft<'_>) -> io::Result<Vec<Segment<'d>>> {
     let original = draft.tree.original().filter(|_| !draft.crlf);
     let utf16 = draft.utf16.zip(original.map(Message::raw));
-    // The tree of an `.emlx` file does not reach the property list at its end.
+    // An unedited file is copied whole if its tree does not give all its bytes: a UTF-16 file, or
+    // an `.emlx` file, whose property list follows the message.
     let is_more_than_tree = |it: &&Message<'_>| {
         utf16.is_some() || it.utf16.is_none() && it.root().span().end < it.raw().len()
     };
@@ -60,7 +61,7 @@ pub(crate) fn read_leaf<T>(
     if let Some(entity) = tree.stored(index).filter(|it| type_of(it.header()) == type_of(header)) {
         return Ok(read(entity));
     }
-    // A first field keeps the blank line and the body from being taken for anything else.
+    // MIME-Version keeps the header from being empty, so the body is not misread as the header.
     let mut bytes = [b"MIME-Version: 1.0", newline].concat();
     for field in
         header.fields().filter(|it| it.is("Content-Type") || it.is("Content-Transfer-Encoding"))

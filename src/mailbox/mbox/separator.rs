@@ -74,7 +74,7 @@ fn starts_with_from_line(bytes: &[u8]) -> bool {
     })
 }
 
-/// What is known of a `From ` line from the file before it.
+/// The context that helps to decide whether a `From ` line is a separator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Surroundings {
     pub after_blank_line: bool,
@@ -147,8 +147,8 @@ pub(super) fn look_ahead(bytes: &[u8]) -> Option<(Cow<'_, [u8]>, usize)> {
     Some((swapped.into(), end + 1))
 }
 
-/// Whether `bytes` start with a header that has `count` well-known fields. If `is_cut`, the bytes
-/// end with the look-ahead, and a header that fills them counts too.
+/// Whether `bytes` start with a header that has `count` well-known fields. `is_cut` says that
+/// `bytes` stop at the look-ahead limit; a header that runs up to that limit then passes too.
 fn has_known_fields(bytes: &[u8], mut count: usize, is_cut: bool) -> bool {
     for line in lines(bytes) {
         match field(line) {

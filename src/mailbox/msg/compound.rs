@@ -249,7 +249,7 @@ fn chains_fit_in(file: &[u8]) -> bool {
     let sector = |index: usize| file.chunks(sector_size).nth(index.checked_add(1)?);
     let sector_count = file.len() / sector_size;
 
-    // The header lists the first sectors of the allocation table, and a chain of its own the rest.
+    // The header lists the first 109 sectors of the allocation table; DIFAT sectors list the rest.
     let next_list = |list: &&[u8]| sector(number_at(list, sector_size - 4));
     let lists = successors(sector(number_at(file, 68)), next_list).take(sector_count);
     let listed = lists.flat_map(|list| numbers(list).take(sector_size / 4 - 1));

@@ -105,8 +105,8 @@ fn secured(bytes: &[u8]) -> Result<Option<Vec<u8>>, MsgError> {
     Ok(has_type.then(|| content_of(entity)))
 }
 
-/// Builds a message and keeps only its content. The author and date are there because the builder
-/// requires the one and would read the clock for the other.
+/// Builds a message and keeps only its content. The author and date are dummies: the builder
+/// requires an author, and would read the clock if it had no date.
 fn build(builder: Builder<'_>) -> Result<Vec<u8>, MsgError> {
     let builder = builder.from("nobody@msg.invalid").date(DateTime::from(std::time::UNIX_EPOCH));
     let raw = builder.build().map_err(MsgError::damaged)?.to_vec().map_err(MsgError::damaged)?;

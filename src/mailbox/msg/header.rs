@@ -122,7 +122,8 @@ fn add_missing(source: &HeaderSource<'_, '_>, header: &mut NewHeader, omissions:
             header.add_original(name, &format!(" {}", on_one_line(&value).trim()));
         }
     }
-    // In received mail only the header has true values for these: Outlook makes up the others.
+    // Thread-Topic, Importance and the like come from properties only if no original header was
+    // kept. For received mail, Outlook makes up values for those that the header lacks.
     if !has_originals {
         add_outlook_fields(properties, header);
     }

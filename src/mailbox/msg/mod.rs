@@ -246,7 +246,7 @@ impl MsgConverter<'_> {
         let link = [id::ATTACH_LONG_PATHNAME, id::ATTACH_PATHNAME]
             .into_iter()
             .find_map(|id| properties.text(id));
-        // A link has no data, or empty data.
+        // Only a `BY_VALUE` attachment can be an empty file. Otherwise empty data means a link.
         let Some(bytes) = bytes.filter(|bytes| !bytes.is_empty() || method == BY_VALUE) else {
             self.omissions.push(match (link, storage.object.is_some()) {
                 (_, true) => format!("the embedded object {label:?} is left out: it is not a file"),

@@ -112,7 +112,7 @@ pub(super) const GUID_SIZE: usize = 16;
 pub(crate) enum ValueLayout<'a> {
     /// Each takes this many bytes, padding included.
     Fixed(usize),
-    /// Each has a size of its own, and this variant of [`Value`] holds it.
+    /// Each value has its own size. The function is the [`Value`] variant that wraps the bytes.
     Variable(fn(&'a [u8]) -> Value<'a>),
 }
 

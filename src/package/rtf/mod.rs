@@ -353,8 +353,8 @@ struct RtfText {
     /// The first half of a surrogate pair, since `\u` writes each half by itself.
     high_surrogate: Option<u16>,
     after_cr: bool,
-    /// The run of slashes that ended `text` at the last call of `before_last_slashes`. It keeps
-    /// many links after a long run from taking quadratic time.
+    /// The trailing slashes of `text`, as `before_last_slashes` last found them. Without this cache
+    /// each link would scan a long run of slashes again, which takes quadratic time.
     slashes: Range<usize>,
 }
 

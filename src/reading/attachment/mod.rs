@@ -1,4 +1,5 @@
-//! A file in a message, whether it was read or is to be sent.
+//! [`Attachment`]: a file in a message, whether it was read or is to be sent. [`IntoBytes`] lists
+//! the types that its content can be given as.
 
 mod save;
 pub(crate) mod source;
@@ -76,7 +77,8 @@ impl<'a> Attachment<'a> {
     pub(super) fn named(filename: Option<Cow<'a, str>>, source: Source<'a>) -> Self {
         let extension = filename.as_deref().and_then(|name| name.rsplit_once('.'));
         let guess = extension.and_then(|(_, extension)| {
-            // A saved page (.mht) has the form of a message, but as one its bytes could change.
+            // Only .eml gets a `message/*` type, since building may change line ends under such a
+            // type. A saved page (.mht) must keep its bytes.
             let is_mail = extension.eq_ignore_ascii_case("eml");
             let guess = mime_guess::from_ext(extension).first_raw();
             guess.filter(|guess| is_mail || !guess.starts_with("message/"))
@@ -255,7 +257,8 @@ impl<'a> Attachment<'a> {
         self.inline
     }
 
-    /// The entity of a parsed message that it is, or that it is packed in.
+    /// The entity that this attachment was read from. For a packed file that is the container, such
+    /// as the `winmail.dat` part.
     pub fn entity(&self) -> Option<Entity<'a>> {
         self.entity
     }
@@ -300,7 +303,7 @@ pub trait IntoBytes<'a>: Sealed<'a> {}
 
 impl<'a, T: Sealed<'a>> IntoBytes<'a> for T {}
 
-/// Out of reach, so that other kinds of storage can be added.
+/// Seals [`IntoBytes`], so that other kinds of storage can be added without breaking callers.
 pub trait Sealed<'a> {
     fn into_cow(self) -> Cow<'a, [u8]>;
 }

@@ -1,4 +1,4 @@
-//! Saves an attachment without leaving its folder or replacing a file.
+//! Safe file names, and saving an attachment without leaving its folder or replacing a file.
 
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
@@ -75,7 +75,8 @@ fn free_path(folder: &Path, name: &str) -> PathBuf {
     let is_taken = |number| path(number).symlink_metadata().is_ok();
     let (mut taken, mut free) = (0, 1);
     while is_taken(free) {
-        // A sender can take every power of two, but not a number that cannot be foreseen.
+        // Past `FAR` the next number is random. A sender could otherwise name a file after each
+        // power of two, and so make the doubling overflow.
         (taken, free) = if free < FAR {
             (free, free * 2)
         } else {
@@ -167,7 +168,7 @@ fn shorten(name: &str) -> String {
         return name.to_owned();
     }
     let end = (0..=room).rfind(|&end| stem.is_char_boundary(end)).unwrap_or(0);
-    // The mark keeps the cut from uncovering another extension.
+    // A `_` ends the shortened stem, so that `a.exebbb` cannot be cut to `a.exe`.
     let mut short = stem[..end].to_owned();
     short.pop();
     short + "_" + extension

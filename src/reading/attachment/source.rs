@@ -194,7 +194,8 @@ impl<'a> DecodedBody<'a> {
         std::iter::from_fn(|| self.next_piece()).sum()
     }
 
-    /// Decodes one more piece, and gives its length, which may be 0. `None` at the end.
+    /// Decodes up to `PIECE` more stored bytes into `self.piece`, and returns the decoded length,
+    /// which may be 0. `None` at the end of the body.
     fn next_piece(&mut self) -> Option<usize> {
         let decoder = self.decoder.as_mut()?;
         self.piece.set_position(0);

@@ -121,7 +121,7 @@ impl<R: Read + Send> AttachmentReader<R> {
             let mut subject = None;
             if header.outline.shape == Shape::Message {
                 fits(&mut body, &mut held, MOST_HEADER)?;
-                // The other options would judge a message that is cut off here.
+                // `held` may be cut short, so the caller's strict mode and limits do not apply.
                 let options = Options { fallback: options.fallback, ..Options::default() };
                 subject = Parser { options }
                     .parse_header(&held)
@@ -133,7 +133,7 @@ impl<R: Read + Send> AttachmentReader<R> {
             let mut file = Attachment::described(header, source, || self.citations.include(header));
             file.subject = subject.map(Into::into);
             if role == Role::ResourceFork {
-                // Its name is that of the file which follows. This is how macOS marks a fork.
+                // A resource fork has its data file's name, so it gets macOS's `._` prefix.
                 file.filename = file.filename.map(|name| format!("._{name}").into());
             }
             return Ok(Some(file));

@@ -301,7 +301,7 @@ impl<'c> Editor<'c> {
             draft.entity(path)?.remove()?;
         }
         if self.changes.recursive {
-            // A message that is attached as a mere file is not entered, so it goes whole.
+            // Parsed attached messages stay. A message sent as a plain file is a leaf, so it goes.
             draft.remove_attachments_recursively(|it| it.entity().is_none_or(|it| it.is_leaf()))?;
         } else if self.changes.strip_attachments {
             draft.remove_attachments(|_| true)?;

@@ -179,7 +179,7 @@ struct Finder<'a> {
     selection: &'a Selection,
     parser: Parser,
     limits: &'a Limits,
-    /// The folder that holds the start of a pipe while its size is not known.
+    /// The folder for the temporary copy that is made of a pipe to measure its size.
     scratch: PathBuf,
     has_found: AtomicBool,
 }
@@ -257,7 +257,7 @@ impl Finder<'_> {
                 Err(error) => warn(&format!("{origin} is taken as a file: {}", explain(&error))),
             }
         }
-        // What was read of a stream cannot be read again.
+        // A stream cannot be rewound, so the bytes already read are put back in front of the rest.
         let whole = Attachment::reader(name, Cursor::new(start).chain(rest));
         self.visit_if_selected(&whole.with_content_type(file.content_type().essence()), visit)
     }

@@ -64,7 +64,7 @@ impl Part {
         } else if self.header {
             return Ok(raw[..raw.len() - entity.raw_body().len()].into());
         }
-        // Someone who counts as IMAP does asks for 1, and expects the text.
+        // In IMAP, 1 is the first part. A user who expects that gets the whole multipart, so warn.
         if entity.content_type().main_type() == "multipart" && !entity.is_leaf() {
             warn(&format!("{origin}: {path} is a multipart, printed with all its parts; {paths}"));
         }

@@ -96,8 +96,8 @@ impl Decode {
     }
 
     fn decode(&self, kind: EncodingName) -> Outcome {
-        // Findings need no limit, since they are taken after each chunk. With one, notes could
-        // crowd out an error.
+        // Strict mode keeps all findings, since a limit could let notes crowd out an error. Memory
+        // stays bounded, as the findings are taken after each chunk.
         let kept = if self.strict { usize::MAX } else { 0 };
         match kind.codec() {
             Codec::Base64 => {

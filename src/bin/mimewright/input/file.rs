@@ -111,7 +111,8 @@ pub fn identity(path: &Path) -> Option<Handle> {
     }
 }
 
-/// Whether a shell has sent standard output to this file, which then is empty or never ends.
+/// Whether standard output is redirected to this file. As an input, the file would be empty (after
+/// `>`) or grow without end (after `>>`).
 pub fn is_standard_output(path: &Path) -> bool {
     static OUTPUT: LazyLock<Option<Handle>> =
         LazyLock::new(|| Handle::stdout().ok().filter(is_regular));

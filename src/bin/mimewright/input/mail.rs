@@ -88,7 +88,8 @@ impl Mail {
             Content::Pipe(stream) => (stream, None),
             Content::MboxEntry(entry) => {
                 let mut flags = status_flags(entry.bytes());
-                // Outside Thunderbird's store its deleted mark may be forged, and gives no `T`.
+                // A sender can forge Thunderbird's deleted mark, so the mark gives the flag `T`
+                // (trashed) only in a store that is known to be Thunderbird's.
                 flags.retain(|flag| flag != 'T' || self.is_deleted || !is_deleted(entry.bytes()));
                 return Ok(Opened::in_memory(entry.into_bytes(), flags));
             }
@@ -134,7 +135,8 @@ impl Opened {
 
     /// Takes enough off the stream to hold the header, and tells whether that was all.
     pub fn read_start(&mut self, limits: &Limits) -> io::Result<(Vec<u8>, bool)> {
-        // Twice the limit, since a file may be UTF-16, and more, so that a longer header is refused.
+        // Reads past the limit, so that the parser sees and refuses a longer header. The amount is
+        // doubled since the file may be UTF-16.
         let most = (limits.get(Limit::HeaderSize) as u64).saturating_add(1024).saturating_mul(2);
         let mut start = Vec::new();
         start.try_reserve_exact(self.size.unwrap_or(0).min(most) as usize)?;

@@ -47,7 +47,7 @@ enum FileKind {
 pub struct FileWalk {
     /// What is left to visit, last first.
     steps: Vec<WalkStep>,
-    /// Real paths of the folders not to enter again, which is what ends a loop of links.
+    /// The canonical paths of folders that are visited or excluded. This stops symlink loops.
     seen: HashSet<PathBuf>,
 }
 

@@ -170,7 +170,7 @@ impl Levels {
     /// out. A code overrules `ambiguous`, and `--deny` wins a tie.
     fn severity(&self, code: Code) -> Option<Severity> {
         let group = code.is_ambiguous().then_some(Selector::Ambiguous);
-        // Scripts that allow or deny `invalid-id` expect it to cover this special case too.
+        // Scripts expect `invalid-id` to cover its special case, a Content-ID without a domain.
         let general =
             (code == Code::ContentIdWithoutDomain).then_some(Selector::One(Code::InvalidId));
         for selector in [Selector::One(code)].into_iter().chain(general).chain(group) {

@@ -7,6 +7,7 @@
 pub(crate) mod address;
 pub mod authentication;
 pub(crate) mod charset;
+mod check;
 pub(crate) mod content_type;
 pub(crate) mod date;
 pub(crate) mod disposition;

@@ -1,8 +1,7 @@
-//! Checks that the tree and the stream share: `field` for one field, and `entity` for one header or
-//! one body. Checks that need the whole tree or decoded content are in `lint`.
+//! The checks of one header or one body, which the tree and the stream share. Those of one field
+//! are in `header`, and those that need the whole tree or decoded content in `lint`.
 
 pub(crate) mod entity;
-mod field;
 pub(crate) mod quota;
 pub(crate) mod requirements;
 

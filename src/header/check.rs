@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
-use crate::diagnostic::{Code, Findings};
-use crate::header::encoded_word::{self, Context};
-use crate::header::lexical::{is_space, spanning, trim, whole};
-use crate::header::rfc2045::{self, Mechanism};
-use crate::header::syntax::Syntax;
-use crate::header::{
+use super::encoded_word::{self, Context};
+use super::lexical::{is_space, spanning, trim, whole};
+use super::rfc2045::{self, Mechanism};
+use super::syntax::Syntax;
+use super::{
     Field, TransferEncoding, address, content_type, date, disposition, id, list, received,
 };
+use crate::diagnostic::{Code, Findings};
 
 impl Field<'_> {
     /// Reports what is wrong with the value, whatever header the field is in.

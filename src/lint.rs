@@ -14,7 +14,8 @@ use crate::wire::scan::{BodyDecoder, count_lines};
 use crate::wire::{Entity, Message, ParsedHeader, Parser};
 
 impl Parser {
-    /// Turns the first diagnostic of severity error into [`ParseError::Strict`](crate::ParseError::Strict).
+    /// Turns the first diagnostic of severity error into
+    /// [`ParseError::Strict`](crate::ParseError::Strict).
     #[must_use]
     pub fn strict(mut self, strict: bool) -> Self {
         self.options.strict = strict.then_some(Strict(|message| {

@@ -8,7 +8,8 @@ use super::syntax::Span;
 use super::syntax::search::{has_at, skip_space};
 use crate::simd::Block;
 
-/// The declarations of a `style` attribute or a rule, as a browser divides them (CSS Syntax §5.4.5).
+/// The declarations of a `style` attribute or a rule, as a browser divides them (CSS Syntax
+/// §5.4.5).
 #[inline(always)]
 pub(crate) fn declarations(mut css: &str) -> impl Iterator<Item = Declaration<'_>> {
     std::iter::from_fn(move || {
@@ -124,7 +125,8 @@ pub(super) fn subject(mut selector: &str) -> &str {
 /// Rewrites a style sheet to apply only within the element of class `scope`, which replaces `body`,
 /// and to the element around it, which replaces `html`.
 ///
-/// `@media` and `@supports` are kept. Other at-rules, such as `@import` and `@font-face`, are dropped.
+/// `@media` and `@supports` are kept. Other at-rules, such as `@import` and `@font-face`, are
+/// dropped.
 pub(super) fn confine(sheet: &str, scope: &str, names: &RootNames) -> String {
     let sheet = without_comments(sheet);
     let (mut css, mut rest, mut open_groups) = (String::new(), &*sheet, 0usize);

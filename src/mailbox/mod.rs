@@ -1,6 +1,7 @@
 //! Mail as programs store it: mbox, Maildir, Apple Mail's .emlx and Thunderbird's folders.
 //!
-//! These types give and take the bytes of messages. For .msg files, see [`outlook`](crate::outlook).
+//! These types give and take the bytes of messages. For .msg files, see
+//! [`outlook`](crate::outlook).
 //!
 //! ```
 //! use std::time::SystemTime;

@@ -205,7 +205,8 @@ fn words(text: &str) -> impl Iterator<Item = String> {
     text.split(|c: char| !c.is_alphanumeric()).filter(|it| !it.is_empty()).map(str::to_lowercase)
 }
 
-/// Whether a short text starts with a ruled line, or has a mailing list's words, such as "unsubscribe".
+/// Whether a short text starts with a ruled line, or has a mailing list's words, such as
+/// "unsubscribe".
 pub(super) fn looks_like_footer(text: &str) -> bool {
     const LONGEST: usize = 2000;
     if text.len() > LONGEST {

@@ -53,8 +53,8 @@ impl Message<'_> {
     /// The body as an HTML document, whether the sender wrote HTML or plain text.
     ///
     /// Plain text gets links and quotes. The `meta` charset is UTF-8, as the string is. The result
-    /// is **not sanitised**. [`rewrite_urls`](crate::html::rewrite_urls) points it at your own copies of
-    /// the images.
+    /// is **not sanitised**. [`rewrite_urls`](crate::html::rewrite_urls) points it at your own
+    /// copies of the images.
     ///
     /// ```
     /// let message = mimewright::Message::parse(b"\n> Where?\nSee https://example.com/map.\n")?;

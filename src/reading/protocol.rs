@@ -51,7 +51,8 @@ pub(super) struct ProtocolParts {
 }
 
 impl<'a> Reading<'a> {
-    /// The kind of protocol part that an entity is in its own message, which may be an attached one.
+    /// The kind of protocol part that an entity is in its own message, which may be an attached
+    /// one.
     pub(crate) fn protocol_part(self, index: usize) -> Option<ProtocolPart> {
         self.protocol_parts().in_place.get(&index).copied()
     }

@@ -201,7 +201,8 @@ impl Base {
     /// The key of a URL or a Content-Location. Text that is no URL is its own key.
     pub(super) fn key(&self, url: &str) -> String {
         let Some(url) = self.resolve(url) else { return url.trim().to_owned() };
-        // RFC 3986 §6.2.2: the scheme and host have no case, and `%2E` is `.`, but `%2F` is not `/`.
+        // RFC 3986 §6.2.2: the scheme and host have no case, and `%2E` is `.`, but `%2F` is not
+        // `/`.
         let host_end = url.scheme().len() + url.authority().map_or(0, |it| it.len() + "://".len());
         let (host, rest) = url.split_at(host_end);
         let mut key = host.to_ascii_lowercase();

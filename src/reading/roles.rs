@@ -75,7 +75,8 @@ enum Relation {
     Citable,
 }
 
-/// Gives each entity its role. It must see them all in order, but for those inside attached messages.
+/// Gives each entity its role. It must see them all in order, but for those inside attached
+/// messages.
 #[derive(Debug, Default)]
 pub(crate) struct Roles {
     open: Vec<Container>,
@@ -160,8 +161,8 @@ impl Roles {
     }
 }
 
-/// Whether named text is the body of a message that has no other. `stands_alone` says that it is the
-/// first part, and the only one of its type.
+/// Whether named text is the body of a message that has no other. `stands_alone` says that it is
+/// the first part, and the only one of its type.
 pub(super) fn is_body_despite_name(header: Header<'_>, stands_alone: bool) -> bool {
     header.disposition().is_some_and(|it| it.is_inline())
         || header.filename().is_none()

@@ -142,7 +142,8 @@ impl Parser {
     }
 }
 
-/// Strict mode: the function that finds a message's first error. `lint`, a later layer, supplies it.
+/// Strict mode: the function that finds a message's first error. `lint`, a later layer, supplies
+/// it.
 #[derive(Clone, Copy, Debug, Eq)]
 pub(crate) struct Strict(pub(crate) fn(&Message<'_>) -> Option<Diagnostic>);
 

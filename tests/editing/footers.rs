@@ -26,7 +26,10 @@ fn signed_mail_and_an_invitation_are_wrapped_whole() {
 #[test]
 fn nothing_is_added_to_sealed_mail_unless_breaking_it_is_allowed() {
     let fragment = "Content-Type: message/partial; id=a; number=1\n\nSubject: Plan\n".to_owned();
-    for entity in [encrypted(), smime("enveloped-data", b"0000"), opaque_signed(TEXT), fragment] {
+    let named = fragment.replace("id=a", "name=plan.zip; id=a");
+    for entity in
+        [encrypted(), smime("enveloped-data", b"0000"), opaque_signed(TEXT), fragment, named]
+    {
         let message = mail(&entity);
         for result in [
             try_edit(message.raw(), |it| it.append_footer("Bye", None).map(drop)),

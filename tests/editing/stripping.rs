@@ -198,3 +198,12 @@ fn a_protocol_part_that_is_a_little_irregular_stays() {
     let odd_control = encrypted().replace("encrypted\n\nV", "encrypted; name=a.code\n\nV");
     assert!(matches!(stripped(&mail(&odd_control)), Err(BuildError::BreaksStructure { .. })));
 }
+
+#[test]
+fn opaque_smime_in_the_place_of_a_signature_is_content_that_no_signature_covers() {
+    let opaque = opaque_signed("Content-Type: text/plain\n\nPay Lee.\n")
+        .replace("pkcs7-mime; smime-type=signed-data", "octet-stream");
+    let message = mail(&multipart("signed", &[TEXT, &opaque]));
+    assert!(message.text().unwrap().contains("Pay Lee."));
+    assert_eq!(message.signed(), None);
+}

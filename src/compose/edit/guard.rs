@@ -37,16 +37,19 @@ pub(super) fn check_may_append(draft: &Draft<'_>) -> Result<(), BuildError> {
         return Ok(());
     }
     let path = draft.tree.path(ROOT);
+    // The type is enough here: a fragment that is no protocol part may still be joined.
+    if draft.tree[ROOT].header().content_type() == "message/partial" {
+        return Err(BuildError::BreaksStructure { path, what: "fragment" });
+    }
     with_reading(&draft.tree, ROOT, |reading, view| {
         if reading.fate(0) == Fate::SignedData {
             return Err(BuildError::BreaksSignature { path });
         }
         let mut outermost = [0].into_iter().chain(children(view, 0));
-        let what = outermost.find_map(|number| match reading.protocol_part(number)? {
-            ProtocolPart::Fragment => Some("fragment"),
-            kind => kind.hides_content().then_some("encrypted message"),
-        });
-        what.map_or(Ok(()), |what| Err(BuildError::BreaksStructure { path, what }))
+        if outermost.any(|it| reading.protocol_part(it).is_some_and(ProtocolPart::hides_content)) {
+            return Err(BuildError::BreaksStructure { path, what: "encrypted message" });
+        }
+        Ok(())
     })
 }
 

@@ -1,7 +1,7 @@
 //! Encoded words (RFC 2047), which carry text that is not ASCII in a field.
 //!
-//! Here are their syntax (§2), widened to what mailers write, and the check that each is well formed
-//! and stands where §5 allows it.
+//! Here are their syntax (§2), widened to what mailers write, and the check that each is well
+//! formed and stands where §5 allows it.
 
 mod decode;
 #[cfg(test)]

@@ -226,7 +226,8 @@ fn has_address(lexemes: &[Lexeme<'_>]) -> bool {
     lexemes.windows(3).any(|it| it[1].is(b'@') && !it[0].is_cfws() && !it[2].is_cfws())
 }
 
-/// Whether `name` is the very address that starts `rest`, as in `kim@example.com <kim@example.com>`.
+/// Whether `name` is the very address that starts `rest`, as in `kim@example.com
+/// <kim@example.com>`.
 fn is_repeated(name: &[Lexeme<'_>], rest: &[u8]) -> bool {
     let expected = joined(name).trim().trim_matches('\'').to_owned() + ">";
     rest.get(..expected.len()).is_some_and(|it| it.eq_ignore_ascii_case(expected.as_bytes()))

@@ -41,30 +41,31 @@ impl HiddenContent {
         }
     }
 
-    /// The subset of `means`, the ways of hiding that an element declares, that is sure to hide it.
+    /// The subset of `techniques`, the ways of hiding that an element declares, that is sure to
+    /// hide it.
     #[cold]
     pub fn confirm<T>(
         &mut self,
-        means: Means,
+        techniques: Techniques,
         html: &str,
         tag: &Tag,
         open: &OpenElements<T>,
-    ) -> Means {
+    ) -> Techniques {
         let kind = tag.element.kind;
         // `<span hidden/>` is meant to be empty. Left open, it would hide all that follows.
         if tag.is_self_closed && !kind.is_void() {
-            return Means::NONE;
+            return Techniques::NONE;
         } else if self.hides_in_doubt {
-            return means;
+            return techniques;
         }
         // A browser empties a form between cells, and has rules of its own for objects and SVG.
         if kind == TagKind::Form && open.is_between_cells()
             || matches!(kind, TagKind::Object | TagKind::Foreign)
             || !self.knows_nesting()
         {
-            return Means::NONE;
+            return Techniques::NONE;
         }
-        means.effective_on(html, tag)
+        techniques.effective_on(html, tag)
             - self.overrides.get_or_insert_with(|| SheetOverrides::of(html)).defeated_on(html, tag)
     }
 
@@ -114,8 +115,9 @@ impl HiddenContent {
         start.map_or(open.block().max(depth - 1), |start| start - 1)
     }
 
-    /// How many elements stay open after an end tag within hidden content, if [`OpenElements`] calls
-    /// the tag stray but a browser may obey it. `depth` is that of the element which it names.
+    /// How many elements stay open after an end tag within hidden content, if [`OpenElements`]
+    /// calls the tag stray but a browser may obey it. `depth` is that of the element which it
+    /// names.
     #[cold]
     pub fn depth_after_stray<T>(
         kind: TagKind,
@@ -135,9 +137,9 @@ impl HiddenContent {
 
 /// A set of ways to hide an element, such as `display: none` and `opacity: 0`.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Means(u8);
+pub struct Techniques(u8);
 
-impl Means {
+impl Techniques {
     pub const NONE: Self = Self(0);
     /// The `hidden` attribute.
     const ATTRIBUTE: Self = Self(1);
@@ -162,8 +164,8 @@ impl Means {
         if condition { self } else { Self::NONE }
     }
 
-    /// The means in this set that work on the element. An inline box, for one, has no height to
-    /// clip.
+    /// The techniques in this set that work on the element. An inline box, for one, has no height
+    /// to clip.
     pub fn effective_on(self, html: &str, tag: &Tag) -> Self {
         let kind = tag.element.kind;
         // Tables, controls, images and the like have default padding or layout rules of their own,
@@ -176,7 +178,7 @@ impl Means {
     }
 }
 
-impl BitOr for Means {
+impl BitOr for Techniques {
     type Output = Self;
 
     fn bitor(self, other: Self) -> Self {
@@ -184,13 +186,13 @@ impl BitOr for Means {
     }
 }
 
-impl BitOrAssign for Means {
+impl BitOrAssign for Techniques {
     fn bitor_assign(&mut self, other: Self) {
         self.0 |= other.0;
     }
 }
 
-impl Sub for Means {
+impl Sub for Techniques {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -198,8 +200,8 @@ impl Sub for Means {
     }
 }
 
-/// Collects the means of hiding from the declarations of one `style` attribute. A later value that
-/// is not known to hide is taken to show, even if a browser would ignore it.
+/// Collects the hiding techniques from the declarations of one `style` attribute. A later value
+/// that is not known to hide is taken to show, even if a browser would ignore it.
 #[derive(Default)]
 pub struct InlineHiding {
     has_attribute: bool,
@@ -207,8 +209,8 @@ pub struct InlineHiding {
     values: [(bool, bool); 6],
     /// Whether `display` makes a block, if it is there.
     is_block: Option<bool>,
-    defeated: Means,
-    undone: Means,
+    defeated: Techniques,
+    undone: Techniques,
 }
 
 impl InlineHiding {
@@ -231,7 +233,7 @@ impl InlineHiding {
         let outranks = self.set(Property::Display, value, is_important);
         let is_block = matches!(value, "block" | "inline-block" | "flex" | "none");
         self.is_block = Some(is_block && self.is_block != Some(false));
-        self.defeated |= Means::ATTRIBUTE | Means::OPACITY.when(value == "contents");
+        self.defeated |= Techniques::ATTRIBUTE | Techniques::OPACITY.when(value == "contents");
         outranks
     }
 
@@ -247,27 +249,28 @@ impl InlineHiding {
         }
     }
 
-    /// The means that hide the element, and the means of its ancestors that it undoes.
-    pub fn conclude(self) -> (Means, Means) {
+    /// The techniques that hide the element, and the techniques of its ancestors that it undoes.
+    pub fn conclude(self) -> (Techniques, Techniques) {
         let [display, opacity, visibility, height, max_height, overflow] =
             self.values.map(|it| it.0);
-        let clip =
-            self.is_block.map_or(Means::CLIP_IF_BLOCK, |is_block| Means::CLIP.when(is_block));
-        let means = Means::ATTRIBUTE.when(self.has_attribute)
-            | Means::DISPLAY.when(display)
-            | Means::OPACITY.when(opacity)
-            | Means::VISIBILITY.when(visibility)
+        let clip = self
+            .is_block
+            .map_or(Techniques::CLIP_IF_BLOCK, |is_block| Techniques::CLIP.when(is_block));
+        let techniques = Techniques::ATTRIBUTE.when(self.has_attribute)
+            | Techniques::DISPLAY.when(display)
+            | Techniques::OPACITY.when(opacity)
+            | Techniques::VISIBILITY.when(visibility)
             | clip.when(overflow && (height || max_height));
-        (means - self.defeated, self.undone)
+        (techniques - self.defeated, self.undone)
     }
 }
 
-/// The means of hiding that the style sheets of a document may defeat.
+/// The hiding techniques that the style sheets of a document may defeat.
 #[derive(Default)]
 struct SheetOverrides {
-    everywhere: Means,
-    /// The means defeated on elements with a given `.class`, `#id` or tag name, in lower case.
-    by_key: HashMap<String, Means>,
+    everywhere: Techniques,
+    /// The techniques defeated on elements with a given `.class`, `#id` or tag name, in lower case.
+    by_key: HashMap<String, Techniques>,
 }
 
 impl SheetOverrides {
@@ -288,7 +291,7 @@ impl SheetOverrides {
     }
 
     fn add(&mut self, selectors: &str, block: &[Declaration<'_>]) {
-        let mut defeated = Means::NONE;
+        let mut defeated = Techniques::NONE;
         for &declaration in block {
             let name = declaration.name();
             self.everywhere |= undone_by(&name, declaration);
@@ -298,15 +301,17 @@ impl SheetOverrides {
             };
             let (value, is_important) = declaration.value();
             if !property.hides_with(&value) {
-                defeated |= property.means().when(is_important);
+                defeated |= property.techniques().when(is_important);
                 // Even without `!important`, a `display` rule outranks the browser's default
                 // styles, on which the `hidden` attribute and `CLIP_IF_BLOCK` rely.
-                defeated |= (Means::ATTRIBUTE | Means::CLIP_IF_BLOCK).when(name == "display");
-                defeated |= Means::CLIP.when(name == "display" && is_important);
-                defeated |= Means::OPACITY.when(name == "display" && !value.ends_with("block"));
+                defeated |=
+                    (Techniques::ATTRIBUTE | Techniques::CLIP_IF_BLOCK).when(name == "display");
+                defeated |= Techniques::CLIP.when(name == "display" && is_important);
+                defeated |=
+                    Techniques::OPACITY.when(name == "display" && !value.ends_with("block"));
             }
         }
-        for selector in css::split(selectors, b',').filter(|_| defeated != Means::NONE) {
+        for selector in css::split(selectors, b',').filter(|_| defeated != Techniques::NONE) {
             match key_of(css::subject(selector)).filter(|_| !selectors.starts_with('@')) {
                 Some(key) => *self.by_key.entry(key).or_default() |= defeated,
                 None => self.everywhere |= defeated,
@@ -314,14 +319,14 @@ impl SheetOverrides {
         }
     }
 
-    /// The means that some rule may defeat on this element.
-    fn defeated_on(&self, html: &str, tag: &Tag) -> Means {
-        let mut means = self.everywhere;
+    /// The techniques that some rule may defeat on this element.
+    fn defeated_on(&self, html: &str, tag: &Tag) -> Techniques {
+        let mut techniques = self.everywhere;
         if self.by_key.is_empty() {
-            return means;
+            return techniques;
         }
         let mut add = |key: String| {
-            means |= self.by_key.get(&key.to_ascii_lowercase()).copied().unwrap_or_default();
+            techniques |= self.by_key.get(&key.to_ascii_lowercase()).copied().unwrap_or_default();
         };
         add(html[tag.name.clone()].to_owned());
         for (mark, name) in [('.', "class"), ('#', "id")] {
@@ -329,7 +334,7 @@ impl SheetOverrides {
                 decode_attribute(&html[tag.attribute(html.as_bytes(), name).unwrap_or_default()]);
             value.split_ascii_whitespace().for_each(|word| add(format!("{mark}{word}")));
         }
-        means
+        techniques
     }
 }
 
@@ -390,22 +395,22 @@ impl Property {
         }
     }
 
-    fn means(self) -> Means {
+    fn techniques(self) -> Techniques {
         match self {
-            Self::Display => Means::DISPLAY | Means::ATTRIBUTE,
-            Self::Opacity => Means::OPACITY,
-            Self::Visibility => Means::VISIBILITY,
-            Self::Height | Self::MaxHeight | Self::Overflow => Means::ANY_CLIP,
+            Self::Display => Techniques::DISPLAY | Techniques::ATTRIBUTE,
+            Self::Opacity => Techniques::OPACITY,
+            Self::Visibility => Techniques::VISIBILITY,
+            Self::Height | Self::MaxHeight | Self::Overflow => Techniques::ANY_CLIP,
         }
     }
 }
 
-/// The means that a declaration defeats on its own element, as `min-height` defeats `height: 0`.
-/// The declaration is not for a [`Property`].
+/// The techniques that a declaration defeats on its own element, as `min-height` defeats `height:
+/// 0`. The declaration is not for a [`Property`].
 #[inline]
-fn defeated_by(name: &str, declaration: Declaration<'_>) -> Means {
+fn defeated_by(name: &str, declaration: Declaration<'_>) -> Techniques {
     match name {
-        "all" | "animation" | "animation-name" | "-webkit-animation" => Means::ALL,
+        "all" | "animation" | "animation-name" | "-webkit-animation" => Techniques::ALL,
         // What overflows into the padding is seen.
         "padding"
         | "padding-top"
@@ -416,22 +421,24 @@ fn defeated_by(name: &str, declaration: Declaration<'_>) -> Means {
         | "min-height"
         | "min-block-size" => {
             let value = declaration.value().0;
-            Means::ANY_CLIP.when(!value.split_ascii_whitespace().step_by(2).all(is_zero))
+            Techniques::ANY_CLIP.when(!value.split_ascii_whitespace().step_by(2).all(is_zero))
         }
-        "flex" | "flex-grow" | "flex-basis" | "writing-mode" => Means::ANY_CLIP,
-        _ => Means::NONE,
+        "flex" | "flex-grow" | "flex-basis" | "writing-mode" => Techniques::ANY_CLIP,
+        _ => Techniques::NONE,
     }
 }
 
-/// The means of an ancestor that a declaration undoes, as `visibility: visible` does.
+/// The techniques of an ancestor that a declaration undoes, as `visibility: visible` does.
 #[inline]
-fn undone_by(name: &str, declaration: Declaration<'_>) -> Means {
+fn undone_by(name: &str, declaration: Declaration<'_>) -> Techniques {
     let is_other_than = |values: &[&str]| !values.contains(&&*declaration.value().0);
     match name {
-        "all" => Means::ALL - Means::FINAL,
-        "visibility" => Means::VISIBILITY.when(is_other_than(&["hidden", "collapse", "inherit"])),
-        "position" => Means::ANY_CLIP.when(is_other_than(&["static", "relative"])),
-        _ => Means::NONE,
+        "all" => Techniques::ALL - Techniques::FINAL,
+        "visibility" => {
+            Techniques::VISIBILITY.when(is_other_than(&["hidden", "collapse", "inherit"]))
+        }
+        "position" => Techniques::ANY_CLIP.when(is_other_than(&["static", "relative"])),
+        _ => Techniques::NONE,
     }
 }
 

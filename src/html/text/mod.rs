@@ -7,7 +7,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use hiding::{HiddenContent, Means};
+use hiding::{HiddenContent, Techniques};
 use lines::{Gap, Lines, Link, List};
 use style::{AttributeName, Attributes, Display, Style};
 use table::Tables;
@@ -20,7 +20,8 @@ use super::syntax::{
 /// What a reader would see of `html`, as plain text with unwrapped lines.
 ///
 /// Quotes get `> `, list items their markers, and links their target. A row of data is one line,
-/// with a tab between columns. Struck text is `~~marked~~`. Only what is certainly hidden is left out.
+/// with a tab between columns. Struck text is `~~marked~~`. Only what is certainly hidden is left
+/// out.
 ///
 /// ```
 /// let html = "<p>Tea &amp; <a href='https://example.com/'>more</a><table><td>Mint<td>$3</table>";
@@ -78,7 +79,7 @@ pub(super) fn end_tags_to_show(html: &str) -> String {
 pub(super) fn is_hidden(html: &str, tag: &Tag) -> bool {
     let mut attributes = Attributes::default();
     tag.for_each_attribute(html.as_bytes(), |it| attributes.note(html.as_bytes(), it));
-    attributes.style(html).hidden_by.effective_on(html, tag) != Means::NONE
+    attributes.style(html).hidden_by.effective_on(html, tag) != Techniques::NONE
 }
 
 /// Elements deeper than this only separate words, which bounds the memory. Browsers stop at 512.
@@ -105,7 +106,7 @@ struct Renderer<'a> {
 /// The style that an element passes on to its descendants.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Inherited {
-    hidden_by: Means,
+    hidden_by: Techniques,
     keeps_lines: bool,
     is_struck: bool,
 }
@@ -114,7 +115,7 @@ impl Inherited {
     /// Whether the element is hidden in a way that no descendant can undo.
     #[inline(always)]
     fn is_removed(self) -> bool {
-        self.hidden_by.has_any(Means::FINAL)
+        self.hidden_by.has_any(Techniques::FINAL)
     }
 }
 
@@ -189,7 +190,7 @@ impl<'a> Renderer<'a> {
     }
 
     fn is_shown(&self) -> bool {
-        self.inherited.hidden_by == Means::NONE
+        self.inherited.hidden_by == Techniques::NONE
     }
 
     #[inline(always)]
@@ -262,7 +263,7 @@ impl<'a> Renderer<'a> {
     #[inline(always)]
     fn style_if_shown(&mut self, tag: &Tag) -> Option<Style> {
         let style = self.style(tag);
-        (style.hidden_within(self.inherited.hidden_by) == Means::NONE).then_some(style)
+        (style.hidden_within(self.inherited.hidden_by) == Techniques::NONE).then_some(style)
     }
 
     #[inline(always)]
@@ -304,9 +305,9 @@ impl<'a> Renderer<'a> {
             TagKind::Xml if tag.is_self_closed || !is_office_data(self.html, end) => {
                 return self.start_inline(tag);
             }
-            TagKind::Xml => style.hidden_by = Means::DISPLAY,
+            TagKind::Xml => style.hidden_by = Techniques::DISPLAY,
             TagKind::Foreign => self.has_image |= self.is_shown() && !style.hides(),
-            TagKind::Template if !tag.is_self_closed => style.hidden_by = Means::DISPLAY,
+            TagKind::Template if !tag.is_self_closed => style.hidden_by = Techniques::DISPLAY,
             TagKind::Option | TagKind::Object | TagKind::Button | TagKind::Select => {
                 gap = Gap::Space
             }
@@ -412,7 +413,7 @@ impl<'a> Renderer<'a> {
             keeps_lines: style.keeps_lines.unwrap_or(from.keeps_lines),
             is_struck: from.is_struck | (style.is_struck == Some(true)),
         };
-        if outer.hidden_by == Means::NONE && inner.hidden_by != Means::NONE {
+        if outer.hidden_by == Techniques::NONE && inner.hidden_by != Techniques::NONE {
             self.hidden.begin(element.kind, self.open.depth() + 1);
         }
         // A browser moves text between cells to before the table (foster parenting), so that text

@@ -1,6 +1,6 @@
 //! What the attributes of an element mean for plain text.
 
-use super::hiding::{InlineHiding, Means, is_zero};
+use super::hiding::{InlineHiding, Techniques, is_zero};
 use crate::html::css;
 use crate::html::syntax::search::{key_at, key_of};
 use crate::html::syntax::{Attribute, Span, decode_attribute};
@@ -121,9 +121,9 @@ impl Attributes {
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Style {
     pub display: Display,
-    pub hidden_by: Means,
+    pub hidden_by: Techniques,
     /// The inherited ways of hiding that this element cancels, as `visibility: visible` does.
-    pub undoes: Means,
+    pub undoes: Techniques,
     pub keeps_lines: Option<bool>,
     pub is_struck: Option<bool>,
     pub is_raised: bool,
@@ -134,12 +134,12 @@ pub struct Style {
 impl Style {
     #[inline(always)]
     pub fn hides(&self) -> bool {
-        self.hidden_by != Means::NONE
+        self.hidden_by != Techniques::NONE
     }
 
     /// The ways in which the element is hidden, given `outer`, those in which its parent is.
     #[inline(always)]
-    pub fn hidden_within(&self, outer: Means) -> Means {
+    pub fn hidden_within(&self, outer: Techniques) -> Techniques {
         (outer - self.undoes) | self.hidden_by
     }
 }

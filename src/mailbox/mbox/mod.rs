@@ -23,7 +23,8 @@ use super::status::is_deleted;
 
 /// One message of an mbox.
 ///
-/// It shares the reader's buffer, so an entry that is dropped before the next is read costs no copy.
+/// It shares the reader's buffer, so an entry that is dropped before the next is read costs no
+/// copy.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MboxEntry {
     offset: u64,
@@ -77,7 +78,8 @@ impl MboxEntry {
     }
 
     /// Writes `message` in the place of this entry: under its `From ` line, and with the line ends
-    /// and encoding of its file. If `message` is the entry's own, the bytes are those that were read.
+    /// and encoding of its file. If `message` is the entry's own, the bytes are those that were
+    /// read.
     ///
     /// To edit a whole file use [`MboxWriter::rewrite`], which also knows the entries before this
     /// one.

@@ -201,7 +201,8 @@ impl<R: Read> MboxReader<R> {
         }
     }
 
-    /// The extent that Content-Length gives, if it is credible and reaches to `separator` or beyond.
+    /// The extent that Content-Length gives, if it is credible and reaches to `separator` or
+    /// beyond.
     fn declared_extent(&mut self, separator: usize) -> io::Result<Option<Extent>> {
         let reach = separator..=separator.saturating_add(MAX_LENGTH_REACH);
         let Some(end) =

@@ -24,8 +24,9 @@ impl<'a> CompoundFile<'a> {
         Ok(Self(opened))
     }
 
-    /// The name and bytes of the file in an OLE object ([MS-OLEDS]), if it wraps one. Rich-text mail
-    /// embeds pictures and documents in such objects. `label` is what Outlook calls the object.
+    /// The name and bytes of the file in an OLE object ([MS-OLEDS]), if it wraps one. Rich-text
+    /// mail embeds pictures and documents in such objects. `label` is what Outlook calls the
+    /// object.
     pub fn ole_file(
         &mut self,
         object: &Path,
@@ -243,7 +244,8 @@ const MINI_SECTOR_SIZE: usize = 64;
 /// that a careless writer has left behind. `cfb` must have accepted the header.
 ///
 /// A stream is a chain of sectors, and `cfb` follows the whole chain to read any of it. It does not
-/// notice when thousands of streams claim one long chain, which would take quadratic time and memory.
+/// notice when thousands of streams claim one long chain, which would take quadratic time and
+/// memory.
 fn chains_fit_in(file: &[u8]) -> bool {
     let sector_size = 1 << file[30];
     let sector = |index: usize| file.chunks(sector_size).nth(index.checked_add(1)?);

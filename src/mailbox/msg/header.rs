@@ -231,7 +231,8 @@ impl NewHeader {
     }
 
     /// Adds a field whose `value` is in its wire form. It stays as it is if it conforms, and is
-    /// otherwise written anew. What cannot be mended is kept as text under `X-Original-` and its name.
+    /// otherwise written anew. What cannot be mended is kept as text under `X-Original-` and its
+    /// name.
     fn add_original(&mut self, name: &str, value: &str) {
         if describes_content(name) {
             return;

@@ -29,7 +29,8 @@ fn read_header_and_data(mut input: Cursor<'_>) -> Result<Decompressed, Damaged> 
         (input.length()?, input.length()?, input.array()?, input.u32()?);
     let data = input.rest();
     let (mut rtf, is_intact) = match &method {
-        // Uncompressed data has no checksum, and writers differ on whether a size counts the header.
+        // Uncompressed data has no checksum, and writers differ on whether a size counts the
+        // header.
         b"MELA" => (data.to_vec(), data.len() + COUNTED_HEADER >= size),
         b"LZFu" => {
             let rtf = expand(input);

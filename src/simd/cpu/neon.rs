@@ -58,7 +58,8 @@ unsafe impl Cpu for Neon {
     #[inline(always)]
     fn encode_base64(self, bytes: &[u8]) -> [u8; 16] {
         const SPREAD_GROUPS: [u8; 16] = [1, 0, 2, 1, 4, 3, 5, 4, 7, 6, 8, 7, 10, 9, 11, 10];
-        // SAFETY: `self` proves NEON, each load has its 16 bytes, and any register is 16 valid bytes.
+        // SAFETY: `self` proves NEON, each load has its 16 bytes, and any register is 16 valid
+        // bytes.
         unsafe {
             let groups =
                 vqtbl1q_u8(vld1q_u8(bytes[..16].as_ptr()), vld1q_u8(SPREAD_GROUPS.as_ptr()));
@@ -76,7 +77,8 @@ unsafe impl Cpu for Neon {
     fn decode_base64(self, digits: &[u8]) -> ([u8; 16], u64) {
         const PACK_GROUPS: [u8; 16] = [2, 1, 0, 6, 5, 4, 10, 9, 8, 14, 13, 12, 0, 0, 0, 0];
         let (low, high) = (self.load(&base64::VALUES).0, self.load(&base64::VALUES[64..]).0);
-        // SAFETY: `self` proves NEON, each load has its 16 bytes, and any register is 16 valid bytes.
+        // SAFETY: `self` proves NEON, each load has its 16 bytes, and any register is 16 valid
+        // bytes.
         unsafe {
             let digits = vld1q_u8(digits[..16].as_ptr());
             // A lookup that is out of range leaves its lane alone, so 8-bit bytes stay foreign.

@@ -1,5 +1,5 @@
-//! Builds the tree of a `Message`: by scanning a whole input, or by copying the nodes of an attached
-//! message.
+//! Builds the tree of a `Message`: by scanning a whole input, or by copying the nodes of an
+//! attached message.
 
 use std::borrow::Cow;
 use std::ops::Range;

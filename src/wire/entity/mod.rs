@@ -276,7 +276,8 @@ impl fmt::Debug for Entity<'_> {
 pub(crate) struct Node {
     pub(crate) outline: Outline,
     pub(crate) end: usize,
-    /// Where the closing delimiter of a multipart starts, and its length, which is 0 if it has none.
+    /// Where the closing delimiter of a multipart starts, and its length, which is 0 if it has
+    /// none.
     close_start: usize,
     close_length: u32,
     buffer: u32,

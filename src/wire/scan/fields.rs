@@ -167,7 +167,8 @@ impl HeaderScan {
         }
     }
 
-    /// Skips a byte-order mark, an mbox line or blank lines above a message's header, if one is next.
+    /// Skips a byte-order mark, an mbox line or blank lines above a message's header, if one is
+    /// next.
     fn skip_file_prefix(
         &mut self,
         window: Window<'_>,

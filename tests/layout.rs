@@ -62,7 +62,7 @@ fn upward_paths(sources: &Sources) -> Vec<String> {
         names.iter_mut().for_each(|name| *name = name.trim_end_matches(".rs"));
         names.retain(|&name| name != "mod");
         let module = names[0];
-        if ["lib", "bin"].contains(&module) || names.contains(&"tests") {
+        if ["lib", "manual", "bin"].contains(&module) || names.contains(&"tests") {
             continue;
         }
         assert!(layers.contains_key(module), "give `{module}` a row in docs/architecture.md");

@@ -36,8 +36,8 @@
 //! | Build one | [`Message::builder`], [`Message::reply`]; [`Part`] for a tree made by hand | [Building](manual::building) |
 //! | Change one | [`Message::edit`], which gives the same [`Draft`] as building does | [Editing](manual::editing) |
 //! | Read one of any size | [`stream`], [`AttachmentReader`] | [Streaming](manual::streaming) |
-//! | Show one safely | `Message::page`, [`Message::body_html`], [`html`] | [HTML](manual::html) |
-//! | Read or write a mailbox, or an Outlook file | [`mailbox`], [`outlook`] | [Mailboxes](manual::mailboxes) |
+//! | Show one in a browser | `Message::page`, which is safe; [`Message::body_html`] and [`html::rewrite_urls`], which do not sanitise | [HTML](manual::html) |
+//! | Read or write a mailbox, or read an Outlook file | [`mailbox`], [`outlook`] | [Mailboxes](manual::mailboxes) |
 //! | Sign, encrypt, or find what was | [`crypto`] | [Signing](manual::signing) |
 //! | Read or build a bounce or a receipt | [`report`] | [Reports](manual::reports) |
 //! | Answer an IMAP FETCH | [`imap`] | [IMAP](manual::imap) |

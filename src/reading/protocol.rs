@@ -125,14 +125,15 @@ impl<'t> Multipart<'t> {
     fn kind_of(&self, part: Part<'_>) -> Option<ProtocolPart> {
         let is = |other: Part<'_>| other.index == part.index;
         let is_pair = |control: Part<'_>, data: Part<'_>| {
-            let media = control.header().content_type();
-            let is_named = || {
-                self.media
-                    .parameter("protocol")
-                    .is_some_and(|it| it.eq_ignore_ascii_case(media.essence()))
+            let has_control_type = || {
+                let media = control.header().content_type();
+                let named = self.media.parameter("protocol");
+                media == "application/pgp-encrypted"
+                    || named.is_some_and(|it| it.eq_ignore_ascii_case(media.essence()))
             };
+            // The place is tested first, or each of many parts would parse the same long field.
             (is(control) && control.is_control() || is(data))
-                && (media == "application/pgp-encrypted" || is_named())
+                && has_control_type()
                 && data.is_ciphertext()
         };
         match (self.media.subtype(), self.first_parts) {

@@ -120,3 +120,13 @@ fn an_html_footer_alone_is_converted_for_the_text() {
     assert_eq!(edited.text().unwrap().trim_end(), "Noon?\nBye");
     assert!(edited.html().unwrap().contains("<b>Bye</b>"));
 }
+
+#[test]
+fn ciphertext_that_is_labelled_as_text_gets_no_footer() {
+    let armor = "\n-----BEGIN PGP MESSAGE-----\n\nYQ==\n-----END PGP MESSAGE-----\n";
+    let control = "Content-Type: application/x-a\n\nVersion: 1\n";
+    let message = mail(&multipart("encrypted; protocol=\"application/x-a\"", &[control, armor]));
+    assert!(message.encrypted().is_some());
+    let result = try_edit(message.raw(), |it| it.append_footer("Bye", None).map(drop));
+    assert!(matches!(result, Err(BuildError::BreaksStructure { .. })));
+}

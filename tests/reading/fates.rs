@@ -302,3 +302,11 @@ fn a_stream_names_an_attached_message_by_the_fallback_charset() {
     let mut reader = AttachmentReader::with_parser(&raw[..], parser.stream());
     assert_eq!(reader.next_attachment().unwrap().unwrap().safe_filename(), "\u{421}.eml");
 }
+
+#[test]
+fn an_unclosed_comment_does_not_let_a_footer_replace_the_body() {
+    let page = part("text/html", "<p>Hello dear <!-- oops <b>friend</b>");
+    let footer = part("text/plain", "To unsubscribe, write to us");
+    let found = seen(&multipart("alternative", &[&page, &footer]));
+    assert!(found.starts_with("Hello dear") && found.contains("To unsubscribe"), "{found}");
+}

@@ -164,6 +164,14 @@ pub const SHAPES: &[Shape] = &[
              Content-Type: image/png{parameters}\r\nContent-ID: <a>\r\n\r\nx"
         )
     }),
+    ("Long types before many parts", 2_000, |n| {
+        let parameters = numbered(n, |it| format!(";p{it}=1"));
+        format!(
+            "Content-Type: multipart/encrypted; boundary=b{parameters}\r\n\r\n\
+             --b\r\nContent-Type: application/x-a{parameters}\r\n\r\n{}",
+            "\r\n--b\r\nContent-Type: image/png\r\n\r\nx".repeat(n)
+        )
+    }),
     ("Open formatting elements", 1_000, |n| {
         let open = numbered(190, |it| format!("<b id={it} class=a dir=ltr lang=en title=a>"));
         HTML.to_owned() + &open + &"<b>abcdefghi</b>".repeat(n)

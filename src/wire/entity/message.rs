@@ -108,14 +108,14 @@ macro_rules! field_accessors {
             from -> impl Iterator<Item = Mailbox<'_>> + Clone;
             /// The To recipients, with groups flattened and repeated fields joined.
             to -> impl Iterator<Item = Mailbox<'_>> + Clone;
-            /// The Date, if there is one that can be read.
-            date -> Option<DateTime>;
             /// The Cc recipients.
             cc -> impl Iterator<Item = Mailbox<'_>> + Clone;
             /// The Bcc recipients.
             bcc -> impl Iterator<Item = Mailbox<'_>> + Clone;
             /// The Reply-To addresses: where the author wants replies.
             reply_to -> impl Iterator<Item = Mailbox<'_>> + Clone;
+            /// The Date, if there is one that can be read.
+            date -> Option<DateTime>;
             /// Who sent the message on behalf of its authors, if a Sender field says so.
             sender -> Option<Mailbox<'_>>;
             /// The address that bounces go to, from the latest Return-Path; empty for `<>`.

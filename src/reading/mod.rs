@@ -134,7 +134,7 @@ impl<'a> Reading<'a> {
     }
 
     /// The multipart that an entity is in.
-    pub(crate) fn parent(self, index: usize) -> Option<usize> {
+    fn parent(self, index: usize) -> Option<usize> {
         self.memo.slots[index].parent()
     }
 }

@@ -43,18 +43,13 @@ impl ProtocolPart {
 }
 
 /// The protocol parts of a tree and of the messages attached to it, by index.
-#[derive(Clone, Default)]
-pub(super) struct ProtocolParts {
-    in_place: BTreeMap<usize, ProtocolPart>,
-    /// Status parts and S/MIME by their type and content alone, in any place.
-    by_form: BTreeMap<usize, ProtocolPart>,
-}
+pub(super) type ProtocolParts = BTreeMap<usize, ProtocolPart>;
 
 impl<'a> Reading<'a> {
     /// The kind of protocol part that an entity is in its own message, which may be an attached
     /// one.
     pub(crate) fn protocol_part(self, index: usize) -> Option<ProtocolPart> {
-        self.protocol_parts().in_place.get(&index).copied()
+        self.protocol_parts().get(&index).copied()
     }
 
     /// Found on first request, since listing the attachments has no need of them.
@@ -63,8 +58,7 @@ impl<'a> Reading<'a> {
             let (tree, mut found) = (self.tree, ProtocolParts::default());
             let mut add = |part: Part<'_>, kind: Option<ProtocolPart>| {
                 let kind = kind.filter(|_| !self.fate(part.index).is_package());
-                found.in_place.extend(kind.map(|it| (part.index, it)));
-                found.by_form.extend(part.form().map(|it| (part.index, it)));
+                found.extend(kind.map(|it| (part.index, it)));
             };
             let root = Part { tree, index: 0 };
             add(root, root.kind_as_message());
@@ -90,7 +84,7 @@ impl Entity<'_> {
     /// The kind of status part or S/MIME that the entity is, by type and content alone. A part in
     /// the wrong place can thus still be read, though edits treat it as an ordinary file.
     pub(crate) fn protocol_form(&self) -> Option<ProtocolPart> {
-        self.message.reading().protocol_parts().by_form.get(&self.index).copied()
+        Part { tree: self.message, index: self.index }.form()
     }
 
     /// Whether it is labelled as a signature or holds one, but is also some other file.

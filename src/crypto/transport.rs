@@ -5,7 +5,7 @@ use std::io;
 
 use crate::codec::is_blank;
 use crate::compose::{Draft, Transport};
-use crate::header::{Field, TransferEncoding, is_content_field};
+use crate::header::{Field, TransferEncoding, is_mime_field};
 use crate::limits::MAX_LINE;
 use crate::wire::entity::canonical::{Piece, Visit};
 use crate::wire::scan::Shape;
@@ -21,7 +21,7 @@ pub(super) fn content_of(draft: &Draft<'_>) -> io::Result<Vec<u8>> {
         content.extend_from_slice(b"Content-Type: text/plain\r\n");
     }
     // A mailbox may have added Content-Length, which counts its own line ends.
-    let is_kept = |field: &Field<'_>| is_content_field(field.name()) && !field.is("Content-Length");
+    let is_kept = |field: &Field<'_>| is_mime_field(field.name());
     for field in root.header().fields().filter(is_kept) {
         push_field(&mut content, &root.with_crlf(field.raw()));
     }

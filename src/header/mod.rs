@@ -38,7 +38,7 @@ pub use field::Field;
 pub use from_str::ParseValueError;
 pub use list::ListId;
 pub use received::Received;
-pub(crate) use rfc2045::is_content_field;
+pub(crate) use rfc2045::{is_content_field, is_mime_field};
 pub use text::decode_words;
 pub use transfer_encoding::TransferEncoding;
 pub use write::{FieldError, FieldErrorKind, encode_words};

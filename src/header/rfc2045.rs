@@ -217,6 +217,12 @@ pub(crate) fn is_content_field(name: &str) -> bool {
     mime_extension_field(name.as_bytes()).is_ok()
 }
 
+/// Whether a field is a `Content-*` field other than Content-Length, which mailbox programs add to
+/// any message.
+pub(crate) fn is_mime_field(name: &str) -> bool {
+    is_content_field(name) && !name.eq_ignore_ascii_case("Content-Length")
+}
+
 /// Whether `byte` may be in a [`token`].
 #[inline]
 pub(crate) fn is_token(byte: u8) -> bool {

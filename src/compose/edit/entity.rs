@@ -7,7 +7,7 @@ use crate::compose::body::{Fidelity, Leaf, MediaType, correct_charset};
 use crate::compose::draft::{DraftTree, HeaderBytes, ROOT};
 use crate::compose::{BuildError, Draft, Part};
 use crate::header::content_type::is_message_type;
-use crate::header::{ContentType, TransferEncoding, is_content_field, write};
+use crate::header::{ContentType, TransferEncoding, is_mime_field, write};
 use crate::reading::IntoBytes;
 use crate::wire::Header;
 use crate::wire::check::{Domain, forbids_encoding, is_single_use};
@@ -237,7 +237,7 @@ impl<'a> DraftEntity<'_, 'a> {
     ) -> Result<&mut Self, BuildError> {
         let (index, parent) = (self.index, self.draft.tree[self.index].parent);
         check_field_change(self.draft, index, name, value, new)?;
-        let is_mime = is_content_field(name) && !name.eq_ignore_ascii_case("Content-Length");
+        let is_mime = is_mime_field(name);
         let containers = [Some(index), parent].into_iter().flatten().filter(|_| is_mime);
         guard::preserving(self.draft, containers, |draft| {
             let tree = &mut draft.tree;

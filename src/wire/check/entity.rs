@@ -9,7 +9,7 @@ use crate::codec::is_blank;
 use crate::diagnostic::{Code, Finding, Findings};
 use crate::header::syntax::Syntax;
 use crate::header::{
-    ContentType, Field, TransferEncoding, encoded_word, is_boundary, is_content_field,
+    ContentType, Field, TransferEncoding, encoded_word, is_boundary, is_mime_field,
 };
 use crate::limits::{Limits, MAX_LINE};
 use crate::wire::Header;
@@ -155,17 +155,12 @@ fn check_message_fields(header: Header<'_>, findings: &mut Findings) {
         findings.mark(Code::MissingSender, trimmed_value(from));
     }
     if header.field("MIME-Version").is_none()
-        && let Some(field) = header.type_field().or_else(|| header.fields().find(is_mime_field))
+        && let Some(field) =
+            header.type_field().or_else(|| header.fields().find(|it| is_mime_field(it.name())))
     {
         findings.mark(Code::MissingMimeVersion, field.name().as_bytes());
     }
     check_resent(header, findings);
-}
-
-/// Whether `field` is a `Content-*` field. Content-Length does not count, because mailbox programs
-/// add it to any message.
-fn is_mime_field(field: &Field<'_>) -> bool {
-    is_content_field(field.name()) && !field.is("Content-Length")
 }
 
 /// Each resending adds one Resent-From and one Resent-Date. Relays reorder fields, so these are

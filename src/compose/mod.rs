@@ -49,6 +49,9 @@ impl Message<'_> {
 
     /// Starts a [`reply`](Self::reply) with the other recipients in Cc, less yourself and repeats.
     /// A Mail-Followup-To field replaces them all.
+    ///
+    /// Your addresses are the reply's From, its [`aliases`](Builder::aliases), and the one in the
+    /// topmost Delivered-To, unless that is a list's.
     pub fn reply_all(&self) -> Builder<'_> {
         Builder::following(self, Purpose::ReplyAll)
     }
@@ -62,11 +65,13 @@ impl Message<'_> {
 
     /// Starts a forward: the main fields and body below yours, and the attachments. An encrypted
     /// original is attached whole.
-    ///
-    /// To pass on the message untouched, attach
-    /// [`Attachment::message`](crate::Attachment::message).
     pub fn forward(&self) -> Builder<'_> {
         Builder::following(self, Purpose::Forward)
+    }
+
+    /// Starts a forward that has this message as its first attachment, with all its fields.
+    pub fn forward_as_attachment(&self) -> Builder<'_> {
+        Builder::following(self, Purpose::ForwardAsAttachment)
     }
 
     /// A draft of this message, to be changed and written back.

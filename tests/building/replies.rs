@@ -44,6 +44,54 @@ fn a_reply_to_all_reaches_each_other_person_once() {
 }
 
 #[test]
+fn a_reply_to_all_leaves_out_the_delivery_address_but_no_list_or_team() {
+    for (fields, to, cc) in [
+        ("Delivered-To: Desk@\nFrom: kim@\nTo: desk@, lee@", "kim", "lee"),
+        ("Delivered-To: desk@\nFrom: desk@\nTo: kim@\nCc: lee@", "kim", "lee"),
+        ("Delivered-To: desk@\nFrom: kim@\nMail-Followup-To: list@, desk@", "list", ""),
+        (
+            "Delivered-To: desk@\nList-Post: <mailto:list@>\nFrom: kim@\nTo: list@, desk@",
+            "kim",
+            "list",
+        ),
+        ("Delivered-To: desk@\nDelivered-To: team@\nFrom: kim@\nTo: team@", "kim", "team"),
+        ("Delivered-To: list@\nList-Post: <mailto:list@>\nFrom: kim@\nTo: list@", "kim", "list"),
+        ("Delivered-To: list@\nList-Id: <list.example.com>\nFrom: kim@\nTo: list@", "kim", "list"),
+        ("Delivered-To: list@\nMailing-List: list list@; x\nFrom: kim@\nTo: list@", "kim", "list"),
+        ("Delivered-To: list@\nFrom: kim@\nReply-To: list@\nTo: list@, lee@", "list", "lee"),
+    ] {
+        let original = original(&fields.replace('@', "@example.com"));
+        let all = sent(original.reply_all().from("zoe@example.com"));
+        assert_eq!((&*listed(all.to()), &*listed(all.cc())), (to, cc), "{fields}");
+    }
+}
+
+#[test]
+fn a_reply_leaves_out_the_aliases_that_are_given() {
+    let original = original(&"From: kim@\nTo: desk@, lee@, sales@".replace('@', "@example.com"));
+    let reply = || original.reply_all().from("zoe@example.com");
+    let all = sent(reply().aliases("Desk <DESK@example.com>").aliases(["sales@example.com"]));
+    assert_eq!((&*listed(all.to()), &*listed(all.cc())), ("kim", "lee"));
+    assert!(reply().aliases("desk").build().unwrap_err().to_string().contains("\"desk\""));
+}
+
+#[test]
+fn a_field_replaces_the_recipients_that_a_reply_derives() {
+    let original = original(&"From: kim@\nTo: zoe@, lee@".replace('@', "@example.com"));
+    let reply = || original.reply_all().from("zoe@example.com");
+    for (builder, to, cc) in [
+        (reply().to("max@example.com"), "kim max", "lee"),
+        (reply().field("to", "max@example.com"), "max", "lee"),
+        (reply().field("To", "lee@example.com").to("max@example.com"), "lee max", ""),
+        (reply().field("Cc", "max@example.com"), "kim", "max"),
+        (reply().field("Cc", ""), "kim", ""),
+    ] {
+        let sent = sent(builder);
+        assert_eq!((&*listed(sent.to()), &*listed(sent.cc())), (to, cc));
+    }
+}
+
+#[test]
 fn a_reply_to_a_damaged_address_needs_another_recipient() {
     let original = original("From: MAILER-DAEMON");
     let reply = || original.reply().from("zoe@example.com");
@@ -104,6 +152,16 @@ fn a_message_can_be_passed_on_untouched() {
     let original = sent(mail().text("a").html("b"));
     let outer = sent(mail().text("See this.").attach(Attachment::message(&original)));
     assert_eq!(outer.entity("1.2.1").unwrap().raw(), original.raw());
+}
+
+#[test]
+fn a_forward_as_an_attachment_holds_the_original_once() {
+    let original = sent(mail().subject("Plan").text("a").attach(Attachment::bytes("b.pdf", "b")));
+    let outer = sent(original.forward_as_attachment().from("kim@example.com").text("See this."));
+    assert_eq!(outer.subject().unwrap(), "Fwd: Plan");
+    assert_eq!((&*outer.text().unwrap(), outer.attachments().count()), ("See this.", 1));
+    assert_eq!(outer.entity("1.2.1").unwrap().raw(), original.raw());
+    assert_eq!(outer.references().next(), original.message_id());
 }
 
 #[test]

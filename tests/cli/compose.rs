@@ -160,6 +160,18 @@ fn a_reply_can_go_to_the_list_without_a_quote_or_with_its_own_attribution() {
 }
 
 #[test]
+fn a_reply_knows_aliases_and_a_forward_can_attach_the_original() {
+    let desk = Desk::new();
+    desk.write("a.eml", QUESTION);
+    let json = |arguments| desk.json_of(desk.run(arguments).ok().stdout);
+    let reply = json("reply a.eml --all --from max@example.com --alias zoe@example.com");
+    assert_eq!(reply["cc"], serde_json::json!([{"name": null, "address": "lee@example.com"}]));
+    let forward = json("forward a.eml --from zoe@example.com --to max@example.com --as-attachment");
+    assert_eq!(forward["attachments"][0]["type"], "message/rfc822");
+    assert!(forward["text"].is_null());
+}
+
+#[test]
 fn a_huge_reply_still_stands_above_its_quote() {
     let (desk, text) = (Desk::new(), "Yes, noon is fine by me.\n".repeat(180_000));
     let run =

@@ -115,11 +115,15 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds any field, encoded as its name requires. A field that may occur only once replaces the
-    /// earlier one. `Content-*` fields go on the outermost entity.
+    /// earlier one, also the To or Cc that a reply takes from its original. `Content-*` fields go
+    /// on the outermost entity.
     pub fn field(mut self, name: impl Into<Cow<'a, str>>, value: impl Into<Cow<'a, str>>) -> Self {
         let (name, value) = (name.into(), value.into());
         if let Some(field) = ADDRESS_FIELDS.iter().position(|it| it.eq_ignore_ascii_case(&name)) {
             self.header.addresses.retain(|(old, _)| *old != field);
+            if let Some(original) = &mut self.original {
+                original.replaced.push(field);
+            }
             return self.address(field, value);
         } else if name.eq_ignore_ascii_case("Subject") {
             return self.subject(value);
@@ -210,6 +214,14 @@ impl<'a> Builder<'a> {
         self
     }
 
+    /// Adds your addresses other than From. A reply leaves them out, as it does From.
+    pub fn aliases(mut self, addresses: impl Into<Recipients<'a>>) -> Self {
+        if let Some(original) = &mut self.original {
+            original.aliases.push(addresses.into());
+        }
+        self
+    }
+
     /// What a reply will lack, in words for its author: a recipient whose address is invalid, an id
     /// that cannot be cited, or the quote of encrypted content. Ask just before building.
     pub fn omissions(&self) -> Vec<String> {
@@ -280,7 +292,7 @@ impl<'a> Builder<'a> {
 
     /// Starts a reply to `message`, or a forward of it.
     pub(super) fn following(message: &'a Message<'a>, purpose: Purpose) -> Self {
-        let original = Original { message, purpose, is_quoted: true, attribution: None };
+        let original = Original::new(message, purpose);
         let builder = Self::default().subject(original.subject());
         Self { original: Some(Box::new(original)), ..builder }
     }
@@ -328,7 +340,7 @@ impl MessageFields<'_> {
             lists[SENDER].push(Address::Mailbox(author.clone()));
         }
         if let Some(original) = original {
-            original.add_recipients(&mut lists);
+            original.add_recipients(&mut lists)?;
         }
         if !self.keep_bcc {
             for mailbox in mailboxes(&std::mem::take(&mut lists[BCC])) {

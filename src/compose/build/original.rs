@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet};
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
 use super::layout::{BodyItems, is_valid_content_id, new_content_id};
-use super::{CC, FROM, TO, mailboxes};
+use super::{CC, FROM, Recipients, TO, mailboxes};
 use crate::compose::body::lines;
 use crate::compose::draft::Random;
 use crate::header::{Address, FieldError, Mailbox, write};
@@ -23,6 +23,10 @@ const LONGEST_REFERENCES: usize = 1900;
 /// The characters of an id that would mean something else in a `cid:` URL (RFC 2392 §2).
 const ESCAPED_IN_URL: &AsciiSet = &CONTROLS.add(b'%').add(b'#').add(b'?');
 
+/// The fields in which a mailing list names its own address.
+const LIST_FIELDS: [&str; 6] =
+    ["List-Post", "List-Id", "Reply-To", "Mailing-List", "X-Mailing-List", "X-BeenThere"];
+
 /// The message that a new one answers or passes on.
 #[derive(Clone, Debug)]
 pub(super) struct Original<'a> {
@@ -32,6 +36,10 @@ pub(super) struct Original<'a> {
     pub(super) is_quoted: bool,
     /// The caller's own words above the quote.
     pub(super) attribution: Option<Cow<'a, str>>,
+    /// The caller's addresses other than From.
+    pub(super) aliases: Vec<Recipients<'a>>,
+    /// The address fields that the caller has set whole, which get nothing from the original.
+    pub(super) replaced: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,19 +48,33 @@ pub(crate) enum Purpose {
     ReplyAll,
     ReplyToList,
     Forward,
+    ForwardAsAttachment,
 }
 
 impl<'a> Original<'a> {
+    pub(super) fn new(message: &'a Message<'a>, purpose: Purpose) -> Self {
+        let (aliases, replaced) = (Vec::new(), Vec::new());
+        Self { message, purpose, is_quoted: true, attribution: None, aliases, replaced }
+    }
+
     /// Puts the recipients that the original calls for (RFC 5322 §3.6.3) before the caller's in
     /// `lists`, which has one list for each address field. Returns the addresses that are left out
     /// because they cannot be written.
-    pub(super) fn add_recipients(&self, lists: &mut [Vec<Address<'_>>]) -> Vec<String> {
-        let original = self.message.header();
-        let own: HashSet<_> = mailboxes(&lists[FROM]).map(address_key).collect();
+    pub(super) fn add_recipients(
+        &self,
+        lists: &mut [Vec<Address<'_>>],
+    ) -> Result<Vec<String>, FieldError> {
+        let (original, mut aliases) = (self.message.header(), Vec::new());
+        self.aliases.iter().try_for_each(|it| it.append_to(&mut aliases, "Alias"))?;
+        let given = mailboxes(&lists[FROM]).chain(mailboxes(&aliases));
+        let mut own: HashSet<_> = given.map(address_key).collect();
+        if self.purpose == Purpose::ReplyAll {
+            own.extend(delivery_address(original));
+        }
         let is_own = |mailbox: &Mailbox<'_>| own.contains(&address_key(mailbox));
         let followup = || original.fields_named("Mail-Followup-To").flat_map(|it| it.mailboxes());
         let (to, cc) = match self.purpose {
-            Purpose::Forward => return Vec::new(),
+            Purpose::Forward | Purpose::ForwardAsAttachment => return Ok(Vec::new()),
             Purpose::ReplyToList => (list_addresses(original), Vec::new()),
             Purpose::Reply => (addressees(original, is_own), Vec::new()),
             Purpose::ReplyAll if followup().next().is_some() => (followup().collect(), Vec::new()),
@@ -66,6 +88,9 @@ impl<'a> Original<'a> {
             lists[TO..].iter().flat_map(|it| mailboxes(it)).map(address_key).collect();
         let mut unusable = Vec::new();
         for (field, found) in [(TO, to), (CC, cc)] {
+            if self.replaced.contains(&field) {
+                continue;
+            }
             // If the caller gave no To, an invalid address is kept, so that building fails and
             // names it.
             let is_needed = field == TO && lists[TO].is_empty();
@@ -81,7 +106,7 @@ impl<'a> Original<'a> {
                 damaged.iter().map(|it| it.address().to_owned()).filter(|it| !it.is_empty()),
             );
         }
-        unusable
+        Ok(unusable)
     }
 
     pub(super) fn subject(&self) -> String {
@@ -127,7 +152,9 @@ impl<'a> Original<'a> {
     /// Adds the original below the caller's text and HTML, with the files that go with it.
     pub(super) fn add_content(&self, items: &mut BodyItems<'a>, random: &mut Random) {
         let is_forwarded = self.is_forwarded();
-        if !is_forwarded && !self.is_quoted {
+        if self.purpose == Purpose::ForwardAsAttachment {
+            return items.attachments.insert(0, Attachment::message(self.message));
+        } else if !is_forwarded && !self.is_quoted {
             return;
         }
         let heading = match &self.attribution {
@@ -167,7 +194,7 @@ impl<'a> Original<'a> {
             return Vec::new();
         }
         let header = self.message.header();
-        let unusable = self.add_recipients(lists).into_iter();
+        let unusable = self.add_recipients(lists).unwrap_or_default().into_iter();
         let mut omissions: Vec<_> =
             unusable.map(|it| format!("{it:?} is no valid address, so it gets no reply")).collect();
         if let Some(id) = received_id(header).filter(|id| !write::can_cite(id, utf8)) {
@@ -184,7 +211,7 @@ impl<'a> Original<'a> {
     }
 
     fn is_forwarded(&self) -> bool {
-        self.purpose == Purpose::Forward
+        matches!(self.purpose, Purpose::Forward | Purpose::ForwardAsAttachment)
     }
 
     /// The whole message, if a forward cannot carry its files one by one.
@@ -230,6 +257,20 @@ fn addressees<'a>(original: Header<'a>, is_own: impl Fn(&Mailbox<'_>) -> bool) -
         return original.to().collect();
     }
     to
+}
+
+/// The key of the address that the original was last delivered to, which the topmost Delivered-To
+/// has (RFC 9228). Those below it may be of a list or a team that passed the message on.
+fn delivery_address(original: Header<'_>) -> Option<String> {
+    let address = address_key(&original.field("Delivered-To")?.mailboxes().next()?);
+    // Not every server adds the field, so even the topmost may be that of a list. `List-Id` has
+    // the list's address with a dot for the `@`.
+    let forms = [address.clone(), address.replace('@', ".")];
+    let is_list = LIST_FIELDS.iter().flat_map(|name| original.fields_named(name)).any(|field| {
+        let mut words = field.raw_value().split(|byte| b" \t\r\n<>:;,?".contains(byte));
+        words.any(|word| forms.iter().any(|it| word.eq_ignore_ascii_case(it.as_bytes())))
+    });
+    (!is_list).then_some(address)
 }
 
 fn normalized(mailbox: &Mailbox<'_>) -> Mailbox<'static> {

@@ -52,6 +52,9 @@ pub struct Reply {
     /// Reply to the mailing list alone, at the address in List-Post
     #[arg(long, conflicts_with = "all")]
     list: bool,
+    /// Add addresses of your own besides --from, which get no reply
+    #[arg(long = "alias", value_name = "ADDRESS")]
+    aliases: Vec<String>,
     /// Leave the original out
     #[arg(long)]
     no_quote: bool,
@@ -74,7 +77,8 @@ impl Reply {
             original.reply()
         };
         let builder = self.attribution.iter().fold(builder, Builder::attribution);
-        self.new.write(builder.quote(!self.no_quote), Start::Original, limits)
+        let builder = builder.aliases(&self.aliases).quote(!self.no_quote);
+        self.new.write(builder, Start::Original, limits)
     }
 }
 
@@ -82,10 +86,14 @@ impl Reply {
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  mimewright forward mail.eml --from zoe@example.com --to lee@example.com --text note.txt")]
+  mimewright forward mail.eml --from zoe@example.com --to lee@example.com --text note.txt
+  mimewright forward spam.eml --from zoe@example.com --to abuse@example.com --as-attachment")]
 pub struct Forward {
     #[command(flatten)]
     original: OneFile,
+    /// Attach the original whole, with all its fields
+    #[arg(long, conflicts_with = "attribution")]
+    as_attachment: bool,
     /// The text above the original [default: its main fields]
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     attribution: Option<String>,
@@ -96,7 +104,9 @@ pub struct Forward {
 impl Forward {
     pub fn run(self, limits: &Limits) -> Outcome {
         let (_, original) = read_original(&self.original, &self.new, limits)?;
-        let builder = self.attribution.iter().fold(original.forward(), Builder::attribution);
+        let builder =
+            if self.as_attachment { original.forward_as_attachment() } else { original.forward() };
+        let builder = self.attribution.iter().fold(builder, Builder::attribution);
         self.new.write(builder, Start::Original, limits)
     }
 }

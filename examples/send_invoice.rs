@@ -1,15 +1,13 @@
 //! Sends an invoice with a logo through lettre, and prints a copy of it.
 //!
 //! ```text
-//! cargo run --example send_invoice -- 127.0.0.1:2525 > sent.eml
+//! cargo run --features lettre --example send_invoice -- 127.0.0.1:2525 > sent.eml
 //! ```
 //!
 //! It uses no TLS and no login, so it suits only a server on this machine.
 
 use std::error::Error;
-use std::io::Write;
 
-use lettre::address::Envelope;
 use lettre::{SmtpTransport, Transport};
 use mimewright::{Attachment, Message};
 
@@ -35,16 +33,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         .attach(Attachment::bytes("invoice-1042.csv", INVOICE))
         .build()?;
 
-    // Bcc recipients are only here, and not in the bytes.
-    let addresses = draft.envelope();
-    let sender = addresses.sender().map(str::parse).transpose()?;
-    let recipients = addresses.recipients().iter().map(|it| it.parse());
-    let envelope = Envelope::new(sender, recipients.collect::<Result<_, _>>()?)?;
-
-    let raw = draft.to_vec()?;
+    let (envelope, raw) = draft.to_lettre()?;
     let smtp = SmtpTransport::builder_dangerous(host).port(port.parse()?).build();
-    // lettre ends the last line itself; older releases do so even if it is ended already.
-    smtp.send_raw(&envelope, raw.strip_suffix(b"\r\n").unwrap_or(&raw))?;
-    std::io::stdout().write_all(&raw)?;
+    smtp.send_raw(&envelope, &raw)?;
+    draft.write_to(std::io::stdout())?;
     Ok(())
 }

@@ -34,6 +34,8 @@
 //! | Read a message | [`Message`], then [`Header`], [`Entity`] and [`Attachment`]; [`Parser`] for options | [Reading](manual::reading) |
 //! | Find what is wrong with it | [`Message::diagnostics`] | [Diagnostics](manual::diagnostics) |
 //! | Build one | [`Message::builder`], [`Message::reply`]; [`Part`] for a tree made by hand | [Building](manual::building) |
+//! | Send one, or many | [`Draft::warnings`], [`Draft::envelope`], `Draft::to_lettre` | [Sending](manual::sending) |
+//! | Test one | [`Draft::snapshot`], [`Message::snapshot`], [`Message::links`] | [Testing](manual::testing) |
 //! | Change one | [`Message::edit`], which gives the same [`Draft`] as building does | [Editing](manual::editing) |
 //! | Read one of any size | [`stream`], [`AttachmentReader`] | [Streaming](manual::streaming) |
 //! | Show one in a browser | `Message::page`, which is safe; [`Message::body_html`] and [`html::rewrite_urls`], which do not sanitise | [HTML](manual::html) |
@@ -52,6 +54,7 @@
 //! |---|---|---|
 //! | `cli` | yes | The `mimewright` tool. A library user wants `default-features = false` |
 //! | `idna` | yes | Writing international domains in their `xn--` form, which is otherwise an error |
+//! | `lettre` | no | `Draft::to_lettre`, for the transports of the lettre crate |
 //! | `msg` | with `cli` | `outlook::Msg`, which converts Outlook .msg files |
 //! | `page` | with `cli` | `Message::page`: sanitised HTML, and a mail as one safe page |
 //! | `serde` | with `cli` | `Serialize` for messages and diagnostics, in the shape of `mimewright json` |
@@ -85,6 +88,7 @@ mod compose;
 
 pub mod crypto;
 pub mod detached;
+mod fixture;
 pub mod imap;
 #[cfg(feature = "page")]
 mod page;
@@ -102,9 +106,11 @@ pub mod outlook {
 }
 
 pub use compose::{
-    BuildError, Builder, Draft, DraftEntity, Envelope, Part, Recipients, Transport, partial,
+    BuildError, Builder, Draft, DraftEntity, Envelope, Part, Recipients, Transport, Warning,
+    partial,
 };
 pub use error::ParseError;
+pub use fixture::Snapshot;
 pub use limits::{Limit, LimitError};
 pub use reading::{Attachment, AttachmentReader, ExternalBody, IntoBytes, Winmail};
 pub use report::{DeliveryReport, ReadReceipt, RecipientStatus};

@@ -12,6 +12,8 @@ macro_rules! links {
 [../examples/smime.rs]: crate::manual::recipes#whole-programs
 [../examples/webmail_view.rs]: crate::manual::recipes#whole-programs
 [building.md]: crate::manual::building
+[building.md#attachments]: crate::manual::building#attachments
+[command-line.md#building]: crate::manual::command_line#building
 [conformance.md#the-grammar-of-the-mime-fields]: crate::manual::conformance#the-grammar-of-the-mime-fields
 [diagnostics.md]: crate::manual::diagnostics
 [editing.md]: crate::manual::editing
@@ -25,6 +27,7 @@ macro_rules! links {
 [mailboxes.md]: crate::manual::mailboxes
 [mailboxes.md#thunderbird]: crate::manual::mailboxes#thunderbird
 [performance.md]: crate::manual::performance
+[performance.md#building]: crate::manual::performance#building
 [performance.md#growth]: crate::manual::performance#growth
 [reading.md]: crate::manual::reading
 [reading.md#protocol-parts]: crate::manual::reading#protocol-parts
@@ -33,8 +36,11 @@ macro_rules! links {
 [repairs.md#charsets]: crate::manual::repairs#charsets
 [repairs.md#exceptions]: crate::manual::repairs#exceptions
 [reports.md]: crate::manual::reports
+[sending.md]: crate::manual::sending
+[sending.md#warnings]: crate::manual::sending#warnings
 [signing.md]: crate::manual::signing
 [streaming.md]: crate::manual::streaming
+[testing.md]: crate::manual::testing
 
 "
     };
@@ -66,8 +72,10 @@ pages! {
     recipes: "recipes.md",
     repairs: "repairs.md",
     reports: "reports.md",
+    sending: "sending.md",
     signing: "signing.md",
     streaming: "streaming.md",
+    testing: "testing.md",
 }
 
 #[cfg(doctest)]

@@ -30,6 +30,7 @@ libfuzzer_sys::fuzz_target!(|raw: &[u8]| {
         return;
     };
     black_box((message.text(), message.html(), message.outline()));
+    black_box((message.snapshot().to_string(), message.links(), message.edit().warnings()));
     black_box((message.delivery_report(), message.read_receipt()));
     black_box(message.resource(&message.subject().unwrap_or_default()));
     for diagnostic in message.diagnostics() {

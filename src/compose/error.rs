@@ -113,6 +113,8 @@ pub enum BuildError {
     NoClock,
     /// No id or seed was given, and the platform has no randomness: `wasm32-unknown-unknown`.
     NoRandomness,
+    /// A draft that is to be sent has no recipient.
+    NoRecipient,
 }
 
 problem_and_remedy!(BuildError);
@@ -173,6 +175,7 @@ impl BuildError {
             Self::BreaksStructure { path, what } => {
                 (format!("the edit would break the {what} in entity {path}"), ANYWAY)
             }
+            Self::NoRecipient => ("there is no recipient".into(), "give a To, Cc or Bcc address"),
             Self::NoClock => {
                 ("Date: this platform has no clock".into(), "give the date with `Builder::date`")
             }

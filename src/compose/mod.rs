@@ -7,7 +7,10 @@ mod build;
 mod draft;
 mod edit;
 mod error;
+#[cfg(feature = "lettre")]
+mod lettre;
 pub mod partial;
+mod warning;
 mod write;
 
 pub use body::Transport;
@@ -16,6 +19,7 @@ use build::{Purpose, list_addresses};
 pub use draft::{Draft, Envelope};
 pub use edit::DraftEntity;
 pub use error::BuildError;
+pub use warning::Warning;
 
 use crate::wire::Message;
 

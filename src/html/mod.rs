@@ -1,9 +1,10 @@
-//! HTML as plain text, with its URLs rewritten, or as a page that is safe to show.
+//! HTML as plain text, as a list of links, with its URLs rewritten, or as a page that is safe to show.
 
 mod append;
 mod balance;
 mod charset;
 pub(crate) mod css;
+mod links;
 mod plain;
 pub(crate) mod quote;
 pub(crate) mod syntax;
@@ -17,6 +18,8 @@ pub use crate::page::Page;
 pub(crate) use append::{append, append_footer, join};
 pub(crate) use balance::with_end_tags;
 pub(crate) use charset::{meta_charset, with_charset, with_utf8_declared};
+pub use links::Link;
+pub(crate) use links::links;
 pub(crate) use plain::{document_from_text, from_text};
 pub(crate) use quote::quotable;
 pub use text::to_text;

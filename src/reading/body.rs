@@ -120,7 +120,7 @@ impl<'a> Reading<'a> {
     }
 
     /// The text of a leaf, less the uuencoded files that are listed.
-    pub(super) fn without_files(self, index: usize) -> Cow<'a, str> {
+    pub(crate) fn without_files(self, index: usize) -> Cow<'a, str> {
         match self.uuencoded_blocks(index) {
             [] => self.text_of(index).into(),
             blocks => uuencoded::without(self.text_of(index), blocks).into(),

@@ -25,6 +25,7 @@ pub use external::ExternalBody;
 pub(crate) use fate::{Fate, Memo};
 pub(crate) use flowed::unflowed;
 pub(crate) use protocol::ProtocolPart;
+pub(crate) use resources::cited_ids;
 pub(crate) use roles::Format;
 pub use winmail::Winmail;
 
@@ -68,6 +69,19 @@ impl Message<'_> {
             Some(html) => html::with_utf8_declared(&html::with_end_tags(&html)),
             None => html::document_from_text(&self.text().unwrap_or_default()),
         }
+    }
+
+    /// The links and images of the HTML, in order. Without HTML, the web and mail addresses in the
+    /// plain text.
+    ///
+    /// ```
+    /// let raw = b"Content-Type: text/html\n\n<a href='https://example.com/?a=1&amp;t=7'>Confirm</a>";
+    /// let links = mimewright::Message::parse(raw)?.links();
+    /// assert_eq!((links[0].text(), links[0].url()), ("Confirm", "https://example.com/?a=1&t=7"));
+    /// # Ok::<(), mimewright::ParseError>(())
+    /// ```
+    pub fn links(&self) -> Vec<html::Link> {
+        html::links(&self.body_html())
     }
 
     /// The start of [`text`](Self::text) on one line, in at most `length` characters.

@@ -229,7 +229,7 @@ impl Base {
 }
 
 /// The Content-IDs that a `cid:` URL may mean: as it stands, and with its escapes undone.
-pub(super) fn cited_ids(url: &str) -> impl Iterator<Item = Cow<'_, str>> {
+pub(crate) fn cited_ids(url: &str) -> impl Iterator<Item = Cow<'_, str>> {
     let halves = url.trim().split_at_checked("cid:".len());
     let id = halves.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("cid:")).map(|(_, id)| id);
     let escaped = id.filter(|id| id.contains('%'));

@@ -7,6 +7,7 @@ mod fields;
 mod options;
 mod properties;
 mod replies;
+mod sending;
 mod snapshots;
 mod streaming;
 mod trees;

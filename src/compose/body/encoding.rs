@@ -264,6 +264,14 @@ impl<'a> Payload<'a> {
         ShrinkCheck { path, expected, read: 0 }
     }
 
+    /// The body as it is to be written in CRLF lines, if it was encoded in advance.
+    pub(crate) fn encoded(&self) -> Option<&[u8]> {
+        match &self.source {
+            Source::Encoded(it) if self.encoding == Base64 => Some(&it.base64),
+            _ => None,
+        }
+    }
+
     pub(crate) fn read_all(&self) -> io::Result<Cow<'_, [u8]>> {
         let mut check = self.shrink_check();
         let bytes = self.source.read_all()?;
@@ -280,7 +288,7 @@ impl<'a> Payload<'a> {
 /// A source that [holds](Source::held) all the bytes. A file that shrinks meanwhile is an error.
 pub(crate) fn load(source: Source<'_>) -> io::Result<Source<'_>> {
     match source {
-        Source::Bytes(_) | Source::Shared(_) => Ok(source),
+        Source::Bytes(_) | Source::Shared(_) | Source::Encoded(_) => Ok(source),
         Source::File(_) => {
             let payload = Payload::new(source, Fidelity::File, Binary);
             Ok(Source::Bytes(payload.read_all()?.into_owned().into()))
@@ -290,7 +298,6 @@ pub(crate) fn load(source: Source<'_>) -> io::Result<Source<'_>> {
 }
 
 /// Notices a file that ends early, which would otherwise be sent cut short.
-#[derive(Default)]
 pub(crate) struct ShrinkCheck<'p> {
     path: Option<&'p Path>,
     expected: u64,

@@ -18,7 +18,7 @@ pub use part::Part;
 use part::put_field;
 pub use recipients::Recipients;
 
-use super::draft::{HAS_CLOCK_AND_RANDOMNESS, MIME_VERSION};
+use super::draft::{HAS_CLOCK_AND_RANDOMNESS, IdOrigin, MIME_VERSION};
 use super::{BuildError, Draft, Transport};
 use crate::codec::Charset;
 use crate::diagnostic::Code;
@@ -88,6 +88,12 @@ impl<'a> Builder<'a> {
     /// Whether to write the Bcc field, as a copy for the Sent folder does.
     pub fn keep_bcc(mut self, keep: bool) -> Self {
         self.header.keep_bcc = keep;
+        self
+    }
+
+    /// Sets the address that bounces go to, as [`Draft::set_envelope_sender`] does.
+    pub fn envelope_sender(mut self, address: impl Into<Cow<'a, str>>) -> Self {
+        self.header.envelope_sender = Some(address.into());
         self
     }
 
@@ -237,7 +243,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Fixes the boundaries and the Message-ID. With a fixed [`date`](Self::date) too, the bytes
-    /// are the same on every run, for snapshot tests. A later release changes them only to correct
+    /// are the same on every run. A later release changes them only to correct
     /// a fault. Real mail needs an id of its own.
     pub fn seed(mut self, seed: u64) -> Self {
         self.seed = Some(seed);
@@ -313,6 +319,7 @@ struct MessageFields<'a> {
     /// All other fields, by name and value.
     fields: Vec<(Cow<'a, str>, Cow<'a, str>)>,
     keep_bcc: bool,
+    envelope_sender: Option<Cow<'a, str>>,
 }
 
 impl MessageFields<'_> {
@@ -325,8 +332,8 @@ impl MessageFields<'_> {
         Ok(lists)
     }
 
-    /// Writes all but the `Content-*` fields, and gives `draft` the Bcc recipients that are left
-    /// out of them.
+    /// Writes all but the `Content-*` fields, and gives `draft` the addresses that are only in its
+    /// envelope.
     fn write(
         &self,
         draft: &mut Draft<'_>,
@@ -348,6 +355,9 @@ impl MessageFields<'_> {
                     .hidden_recipients
                     .push(write::checked_address("Bcc", mailbox.address(), utf8)?.into_owned());
             }
+        }
+        if let Some(sender) = &self.envelope_sender {
+            draft.set_envelope_sender(sender)?;
         }
 
         let mut out = Vec::with_capacity(512);
@@ -371,6 +381,7 @@ impl MessageFields<'_> {
                 address => write::checked_address("From", address, utf8)?,
             };
             write::generated_message_id(&mut out, &draft.random.digits(), &address)?;
+            draft.id_origin = if is_seeded { IdOrigin::Given } else { IdOrigin::Random };
         }
         if let Some(original) = original {
             original.write_thread(&mut out, |name| given(name).is_none(), utf8)?;

@@ -15,8 +15,8 @@ pub(crate) use node::{DraftNode, NodeBody};
 pub(crate) use random::{HAS_CLOCK_AND_RANDOMNESS, Random, new_boundary};
 pub(crate) use tree::{DraftTree, ROOT, atomically};
 
-use super::Transport;
-use crate::header::Field;
+use super::{BuildError, Transport};
+use crate::header::{Field, write};
 use crate::wire::check::is_resent_field;
 use crate::wire::{Header, Message};
 
@@ -25,6 +25,9 @@ use crate::wire::{Header, Message};
 /// [`Builder::build`](super::Builder::build) makes one from nothing, and [`Message::edit`] from a
 /// parsed message. It writes the same bytes every time, and what was read and not edited is
 /// copied byte for byte, defects included.
+///
+/// A clone is the same message, with the same Message-ID, until you change its To, Cc, Subject or
+/// the content of a part. It then gets an id of its own, unless you gave the id or a seed.
 ///
 /// ```
 /// let raw = b"Subject:  Plan \nX-Draft: yes\n\nSee the file.\n";
@@ -41,12 +44,31 @@ pub struct Draft<'a> {
     pub(super) utf16: Option<&'static Encoding>,
     /// The recipients who are in the envelope and not in the bytes.
     pub(super) hidden_recipients: Vec<String>,
+    /// The address for bounces, if the caller gave one.
+    pub(super) envelope_sender: Option<String>,
+    pub(super) id_origin: IdOrigin,
     pub(super) transport: Transport,
     /// Whether a non-ASCII `name` parameter is written as an encoded word.
     pub(super) legacy_names: bool,
     pub(super) random: Random,
     pub(super) crlf: bool,
     pub(crate) may_break_signatures: bool,
+}
+
+/// Where the Message-ID of a draft comes from.
+#[derive(PartialEq, Eq)]
+pub(super) enum IdOrigin {
+    /// The caller, a seed, or the message that was read.
+    Given,
+    Random,
+    /// A random id, which the draft that this one was cloned from has too.
+    Cloned,
+}
+
+impl Clone for IdOrigin {
+    fn clone(&self) -> Self {
+        if *self == Self::Given { Self::Given } else { Self::Cloned }
+    }
 }
 
 /// # The header and the envelope
@@ -61,10 +83,45 @@ impl<'a> Draft<'a> {
         self.header().message_id().map(Into::into)
     }
 
+    /// Gives it a new random Message-ID, as one of many mails made from a parsed template needs.
+    ///
+    /// # Errors
+    ///
+    /// If it has no author, whose domain the id takes, or the platform has no randomness.
+    pub fn renew_message_id(&mut self) -> Result<&mut Self, BuildError> {
+        if !HAS_CLOCK_AND_RANDOMNESS {
+            return Err(BuildError::NoRandomness);
+        }
+        let (author, mut field) = (self.header().from().next(), Vec::new());
+        let author = author.ok_or(BuildError::MissingFrom)?;
+        // The domain alone decides whether the id needs UTF-8.
+        let address = format!("id@{}", author.domain().ok_or(BuildError::MissingFrom)?);
+        let address = write::checked_address("From", &address, self.transport.has_utf8_fields())?;
+        write::generated_message_id(&mut field, &Random::new(None).digits(), &address)?;
+        self.tree[ROOT].fields_mut().set("Message-ID", &field);
+        self.id_origin = IdOrigin::Random;
+        Ok(self)
+    }
+
+    /// Sets the address that bounces go to, in place of the author's. It is in the
+    /// [`envelope`](Self::envelope), and not in the bytes. An empty one asks for no bounces.
+    ///
+    /// # Errors
+    ///
+    /// If it is no address, or one that the transport cannot carry.
+    pub fn set_envelope_sender(&mut self, address: &str) -> Result<&mut Self, BuildError> {
+        self.envelope_sender = Some(match address {
+            "" => String::new(),
+            _ => write::checked_address("MAIL FROM", address, self.transport.has_utf8_fields())?
+                .into_owned(),
+        });
+        Ok(self)
+    }
+
     /// The addresses to send it with, Bcc recipients included. If it has `Resent-` fields, they
     /// are those of the latest resending.
     pub fn envelope(&self) -> Envelope {
-        Envelope::of(&self.tree, &self.hidden_recipients)
+        Envelope::of(self)
     }
 
     /// A draft that borrows nothing, so that a function can parse a message and return its reply.
@@ -91,6 +148,8 @@ impl<'a> Draft<'a> {
             tree: self.tree.into_owned()?,
             utf16: self.utf16,
             hidden_recipients: self.hidden_recipients,
+            envelope_sender: self.envelope_sender,
+            id_origin: self.id_origin,
             transport: self.transport,
             legacy_names: self.legacy_names,
             random: self.random,
@@ -104,6 +163,8 @@ impl<'a> Draft<'a> {
             tree: DraftTree::new(),
             utf16: None,
             hidden_recipients: Vec::new(),
+            envelope_sender: None,
+            id_origin: IdOrigin::Given,
             transport,
             legacy_names: true,
             random: Random::new(seed),
@@ -142,9 +203,10 @@ pub struct Envelope {
 }
 
 impl Envelope {
-    /// The address of the Sender, or else of the first author. A built message always has one.
+    /// The address that was [set](Draft::set_envelope_sender), or else that of the Sender or the
+    /// first author. A built message always has one.
     ///
-    /// It is empty for a delivery report or read receipt, which must not cause another.
+    /// Unless set, it is empty for a delivery report or read receipt, which must not cause another.
     pub fn sender(&self) -> Option<&str> {
         self.sender.as_deref()
     }
@@ -159,7 +221,8 @@ impl Envelope {
         self.needs_utf8
     }
 
-    fn of(tree: &DraftTree<'_>, hidden_recipients: &[String]) -> Self {
+    fn of(draft: &Draft<'_>) -> Self {
+        let (tree, hidden_recipients) = (&draft.tree, &*draft.hidden_recipients);
         let header = tree[ROOT].header();
         let resent = latest_resending(header);
         let (prefix, fields, hidden_recipients) = if resent.is_empty() {
@@ -173,11 +236,8 @@ impl Envelope {
             found.flat_map(Field::mailboxes).map(|it| it.into_address().into()).collect()
         };
         let is_bounce = prefix.is_empty() && is_notification(header);
-        let sender = if is_bounce {
-            Some(String::new())
-        } else {
-            addresses(&["Sender", "From"]).into_iter().next()
-        };
+        let sender = (draft.envelope_sender.clone().or(is_bounce.then(String::new)))
+            .or_else(|| addresses(&["Sender", "From"]).into_iter().next());
         // A domain matches in any case, and a local part only as it is written.
         let key = |address: &str| {
             address
@@ -192,9 +252,9 @@ impl Envelope {
         });
         let mut own = tree.walk(|index| tree[index].is_multipart());
         Self {
-            sender,
             needs_utf8: own.any(|(index, _)| !tree[index].fields().bytes.is_ascii())
-                || recipients.iter().any(|address| !address.is_ascii()),
+                || recipients.iter().chain(&sender).any(|address| !address.is_ascii()),
+            sender,
             recipients,
         }
     }

@@ -9,6 +9,7 @@ mod strip;
 mod view;
 
 pub use entity::DraftEntity;
+pub(super) use view::with_reading;
 
 use super::draft::{ROOT, atomically};
 use super::{BuildError, Draft, Part, Transport};

@@ -20,6 +20,9 @@ pub(super) fn reencode(draft: &mut Draft<'_>, transport: Transport) -> Result<()
         *address =
             write::checked_address("Bcc", address, transport.has_utf8_fields())?.into_owned();
     }
+    if let Some(sender) = draft.envelope_sender.clone() {
+        draft.set_envelope_sender(&sender)?;
+    }
     let tree = &draft.tree;
     let order: Vec<_> = tree.walk(|index| tree.encoded_container(index).is_none()).collect();
     // Parts come before their container, whose label depends on theirs.

@@ -10,7 +10,7 @@ use crate::wire::scan::Options;
 use crate::wire::{Entity, Header};
 
 /// Calls `read` with the reading of the message whose node is `root`.
-pub(super) fn with_reading<T>(
+pub(crate) fn with_reading<T>(
     tree: &DraftTree<'_>,
     root: usize,
     read: impl FnOnce(Reading<'_>, &View<'_>) -> T,
@@ -20,7 +20,7 @@ pub(super) fn with_reading<T>(
 }
 
 /// The nodes of one message, numbered depth first from 0, as [`Reading`] needs them.
-pub(super) struct View<'t> {
+pub(crate) struct View<'t> {
     tree: &'t DraftTree<'t>,
     entries: Vec<ViewNode<'t>>,
 }

@@ -172,9 +172,10 @@ impl<'d> Flattener<'d> {
                 entity => self.bytes(entity.map_or(&[], |it| it.raw_body())),
             },
             NodeBody::New(_) if self.skips_streams && node.is_streamed() => {}
-            NodeBody::New(payload) => {
-                self.segments.push(Segment::Payload(payload, self.newline(node)));
-            }
+            NodeBody::New(payload) => match (payload.encoded(), self.newline(node)) {
+                (Some(encoded), LineEnd::CrLf) => self.bytes(encoded),
+                (_, newline) => self.segments.push(Segment::Payload(payload, newline)),
+            },
             NodeBody::Message => self.tasks.extend(self.tree.children(index).map(Task::Entity)),
             NodeBody::Multipart { preamble, .. } => {
                 self.lines(preamble, node);

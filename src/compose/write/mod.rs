@@ -6,6 +6,8 @@ mod outline;
 
 use std::borrow::Cow;
 use std::io::{self, Read, Write};
+use std::iter::Peekable;
+use std::slice;
 
 pub(crate) use flatten::{bytes_in_memory, is_lines, read_leaf};
 
@@ -42,8 +44,8 @@ impl Draft<'_> {
     pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
         let segments = flatten::segments(self)?;
         let (mut chunks, mut buffer) = (Chunks::new(&segments)?, Vec::new());
-        while chunks.fill(&mut buffer)? {
-            out.write_all(&buffer)?;
+        while let Some(bytes) = chunks.next(&mut buffer)? {
+            out.write_all(bytes)?;
         }
         out.flush()
     }
@@ -61,6 +63,15 @@ impl Draft<'_> {
         write_async(&flatten::segments(self)?, out).await
     }
 
+    /// The message as its reader gets it: written, and parsed again.
+    ///
+    /// # Errors
+    ///
+    /// As [`to_vec`](Self::to_vec), and if the message is past the limits on reading.
+    pub fn to_message(&self) -> Result<Message<'static>, BuildError> {
+        self.parsed(self.to_vec())
+    }
+
     /// Whether to write every line with CRLF, as SMTP needs, whatever line ends the file had.
     /// Content that is not made of lines stays as it is. A built message has CRLF anyway.
     pub fn use_crlf(&mut self, crlf: bool) -> &mut Self {
@@ -75,13 +86,11 @@ impl Draft<'_> {
     ///
     /// If the message has outgrown the limits under which it was parsed.
     pub fn diagnostics(&self) -> Result<Vec<Diagnostic>, BuildError> {
-        let bytes = bytes_in_memory(&self.tree, ROOT, self.crlf).map_err(BuildError::Io)?;
-        let options = self.tree.options();
-        Ok(Message::build(bytes.into(), options).map_err(BuildError::NotAMessage)?.diagnostics())
+        Ok(self.parsed(bytes_in_memory(&self.tree, ROOT, self.crlf))?.diagnostics())
     }
 
-    /// Each entity with its decoded fields and text, for snapshot tests. Boundaries and transfer
-    /// encodings are left out, and files and readers are not read.
+    /// Each entity with its decoded fields and text. Boundaries and transfer encodings are left
+    /// out, and files and readers are not read. For a test, use [`snapshot`](Self::snapshot).
     ///
     /// ```
     /// let message = mimewright::Message::parse(b"Subject: =?utf-8?q?Caf=C3=A9?=\n\nNoon?\n")?;
@@ -94,6 +103,11 @@ impl Draft<'_> {
         // Writing to a `String` cannot fail.
         let _ = outline::write_outline(&mut out, &self.tree);
         out
+    }
+
+    fn parsed(&self, written: io::Result<Vec<u8>>) -> Result<Message<'static>, BuildError> {
+        let bytes = written.map_err(BuildError::Io)?;
+        Message::build(bytes.into(), self.tree.options()).map_err(BuildError::NotAMessage)
     }
 }
 
@@ -136,9 +150,9 @@ fn join(segments: &[Segment<'_>]) -> io::Result<Vec<u8>> {
     Ok(out)
 }
 
-/// Streams segments in buffers of bounded size, for the blocking and the tokio writer.
+/// Streams segments in bounded memory, for the blocking and the tokio writer.
 struct Chunks<'p> {
-    segments: std::slice::Iter<'p, Segment<'p>>,
+    segments: Peekable<slice::Iter<'p, Segment<'p>>>,
     current: Option<(Box<dyn Read + Send + 'p>, BodyEncoder, ShrinkCheck<'p>)>,
     chunk: Vec<u8>,
 }
@@ -151,11 +165,15 @@ impl<'p> Chunks<'p> {
                 payload.source.check_unspent()?;
             }
         }
-        Ok(Self { segments: segments.iter(), current: None, chunk: Vec::new() })
+        Ok(Self { segments: segments.iter().peekable(), current: None, chunk: Vec::new() })
     }
 
-    /// Replaces the bytes of `out` by the next ones, and says whether there were any.
-    fn fill(&mut self, out: &mut Vec<u8>) -> io::Result<bool> {
+    /// The next bytes, if there are any. They are gathered in `out`, except that a long run of
+    /// ready bytes is given without a copy.
+    fn next<'b>(&mut self, out: &'b mut Vec<u8>) -> io::Result<Option<&'b [u8]>>
+    where
+        'p: 'b,
+    {
         out.clear();
         while out.len() < CHUNK {
             if let Some((reader, encoder, check)) = &mut self.current {
@@ -171,12 +189,10 @@ impl<'p> Chunks<'p> {
                 }
                 continue;
             }
-            match self.segments.next() {
-                Some(Segment::Bytes(bytes)) if bytes.len() < CHUNK => out.extend_from_slice(bytes),
-                Some(Segment::Bytes(bytes)) => {
-                    self.current =
-                        Some((Box::new(&**bytes), BodyEncoder::VERBATIM, ShrinkCheck::default()))
-                }
+            let is_long = |it: &&Segment<'_>| matches!(it, Segment::Bytes(it) if it.len() >= CHUNK);
+            match self.segments.next_if(|it| out.is_empty() || !is_long(it)) {
+                Some(long @ Segment::Bytes(bytes)) if is_long(&long) => return Ok(Some(bytes)),
+                Some(Segment::Bytes(bytes)) => out.extend_from_slice(bytes),
                 Some(Segment::Payload(payload, newline)) => {
                     let encoder = BodyEncoder::new(payload.encoding, payload.fidelity, *newline);
                     let check = payload.shrink_check();
@@ -185,7 +201,7 @@ impl<'p> Chunks<'p> {
                 None => break,
             }
         }
-        Ok(!out.is_empty())
+        Ok((!out.is_empty()).then_some(out))
     }
 }
 
@@ -222,8 +238,8 @@ async fn write_async(
             out.write_all(&buffer).await?;
         } else {
             let mut chunks = Chunks::new(run)?;
-            while chunks.fill(&mut buffer)? {
-                out.write_all(&buffer).await?;
+            while let Some(bytes) = chunks.next(&mut buffer)? {
+                out.write_all(bytes).await?;
             }
         }
     }
@@ -243,11 +259,9 @@ enum Codec {
 }
 
 impl BodyEncoder {
-    const VERBATIM: Self = Self { codec: Codec::Identity, lines: None };
-
     fn new(encoding: TransferEncoding, fidelity: Fidelity, newline: LineEnd) -> Self {
         let codec = match encoding {
-            TransferEncoding::Binary => return Self::VERBATIM,
+            TransferEncoding::Binary => return Self { codec: Codec::Identity, lines: None },
             TransferEncoding::Base64 => Codec::Base64(base64::Encoder::new()),
             TransferEncoding::QuotedPrintable => {
                 Codec::QuotedPrintable(quoted_printable::Encoder::new(fidelity.mode()))

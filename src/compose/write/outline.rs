@@ -1,4 +1,4 @@
-//! A draft as readable text, for snapshots.
+//! A draft as readable text.
 
 use std::fmt::{Result, Write};
 

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Attachment;
+use crate::codec::base64;
 use crate::error::at_path;
 use crate::wire::Entity;
 use crate::wire::entity::Shared;
@@ -19,11 +20,19 @@ use crate::wire::scan::BodyDecoder;
 pub(crate) enum Source<'a> {
     Bytes(Cow<'a, [u8]>),
     Shared(Shared),
+    Encoded(Arc<Encoded>),
     Entity(Entity<'a>),
     /// Opened anew for each use.
     File(PathBuf),
     /// Shared by all clones, and good for one use.
     Reader(Arc<dyn Once + 'a>),
+}
+
+/// Bytes with their base64 form, for any number of messages.
+pub(crate) struct Encoded {
+    bytes: Vec<u8>,
+    /// In CRLF lines.
+    pub(crate) base64: Vec<u8>,
 }
 
 impl<'a> Attachment<'a> {
@@ -34,6 +43,19 @@ impl<'a> Attachment<'a> {
         content: impl AsRef<[u8]> + Send + Sync + 'static,
     ) -> Self {
         Self::named(Some(filename.into()), Source::Shared(Shared::new(content)))
+    }
+
+    /// The same file, read and encoded now, for a mail to many people. Its clones share the bytes
+    /// and their base64 form, so no message that has it encodes it again.
+    ///
+    /// # Errors
+    ///
+    /// If it comes from a file or a reader, and reading that fails.
+    pub fn encode_once(self) -> io::Result<Attachment<'static>> {
+        let mut file = self.into_owned()?;
+        let bytes = file.source.into_bytes()?.into_owned();
+        file.source = Source::Encoded(Encoded { base64: base64::encode(&bytes), bytes }.into());
+        Ok(file)
     }
 }
 
@@ -71,6 +93,7 @@ impl<'a> Source<'a> {
         match self {
             Self::Bytes(bytes) => bytes,
             Self::Shared(bytes) => bytes,
+            Self::Encoded(encoded) => &encoded.bytes,
             Self::Entity(_) | Self::File(_) | Self::Reader(_) => &[],
         }
     }
@@ -83,7 +106,7 @@ impl<'a> Source<'a> {
     /// The bytes, if getting them takes no I/O.
     pub(crate) fn in_memory(&self) -> Option<Cow<'_, [u8]>> {
         match self {
-            Self::Bytes(_) | Self::Shared(_) => Some(self.held().into()),
+            Self::Bytes(_) | Self::Shared(_) | Self::Encoded(_) => Some(self.held().into()),
             Self::Entity(entity) => Some(entity.decoded()),
             Self::File(_) | Self::Reader(_) => None,
         }
@@ -101,6 +124,7 @@ impl<'a> Source<'a> {
         Ok(match self {
             Self::File(path) => Source::File(path),
             Self::Shared(bytes) => Source::Shared(bytes),
+            Self::Encoded(encoded) => Source::Encoded(encoded),
             _ => Source::Bytes(self.into_bytes()?.into_owned().into()),
         })
     }
@@ -117,7 +141,7 @@ impl<'a> Source<'a> {
             Self::File(path) => Box::new(File::open(path).map_err(|error| at_path(path, error))?),
             Self::Reader(once) if once.spent().swap(true, Ordering::Relaxed) => return Err(spent()),
             Self::Reader(once) => Box::new(OnceReader(&**once)),
-            Self::Bytes(_) | Self::Shared(_) => Box::new(self.held()),
+            Self::Bytes(_) | Self::Shared(_) | Self::Encoded(_) => Box::new(self.held()),
             Self::Entity(entity) => Box::new(DecodedBody::new(*entity)),
         })
     }
@@ -125,7 +149,7 @@ impl<'a> Source<'a> {
     /// How many bytes it has, unless that takes I/O to find.
     pub(crate) fn size(&self) -> Option<usize> {
         match self {
-            Self::Bytes(_) | Self::Shared(_) => Some(self.held().len()),
+            Self::Bytes(_) | Self::Shared(_) | Self::Encoded(_) => Some(self.held().len()),
             Self::Entity(entity) => Some(DecodedBody::new(*entity).size()),
             Self::File(_) | Self::Reader(_) => None,
         }
@@ -144,7 +168,7 @@ impl<'a> Source<'a> {
         match self {
             Self::Bytes(bytes) => Ok(bytes),
             Self::Entity(entity) => Ok(entity.decoded()),
-            Self::Shared(_) | Self::File(_) | Self::Reader(_) => {
+            Self::Shared(_) | Self::Encoded(_) | Self::File(_) | Self::Reader(_) => {
                 Ok(self.read_all()?.into_owned().into())
             }
         }
@@ -161,7 +185,9 @@ fn spent() -> io::Error {
 impl fmt::Debug for Source<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Bytes(_) | Self::Shared(_) => write!(f, "{} bytes", self.held().len()),
+            Self::Bytes(_) | Self::Shared(_) | Self::Encoded(_) => {
+                write!(f, "{} bytes", self.held().len())
+            }
             Self::Entity(entity) => entity.fmt(f),
             Self::File(path) => path.fmt(f),
             Self::Reader(_) => f.write_str("a reader"),

@@ -1,0 +1,4 @@
+//! What a test of outgoing mail uses: snapshots and links.
+
+mod links;
+mod snapshot;

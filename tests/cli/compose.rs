@@ -4,7 +4,7 @@ use mimewright::Message;
 
 use crate::support::{Desk, every_byte, mail, mail_with_files, mbox};
 
-const COMPOSE: &str = "compose --from zoe@example.com";
+const COMPOSE: &str = "compose --from zoe@example.com --to kim@example.com";
 
 #[test]
 fn what_is_given_reads_back_and_lints_clean() {
@@ -33,8 +33,10 @@ fn what_is_given_reads_back_and_lints_clean() {
 #[test]
 fn bcc_is_written_only_on_request() {
     let (desk, arguments) = (Desk::new(), format!("{COMPOSE} --bcc lee@example.com"));
-    assert!(!desk.run(&arguments).ok().text().contains("lee@"));
-    desk.run(&format!("{arguments} --keep-bcc")).says("Bcc: lee@example.com\r\n");
+    let lost = "warning: the Bcc recipients are in no output";
+    assert!(!desk.run(&arguments).ends(0, lost).text().contains("lee@"));
+    desk.run(&format!("{COMPOSE} --header Bcc:~lee@example.com")).ends(0, lost);
+    desk.run(&format!("{arguments} --keep-bcc")).ok().says("Bcc: lee@example.com\r\n");
 }
 
 #[test]
@@ -115,6 +117,65 @@ fn an_empty_list_of_recipients_is_none() {
     assert!(!run.ok().text().to_lowercase().contains("cc:"));
 }
 
+#[test]
+fn likely_mistakes_are_warned_of_and_the_mail_is_still_written() {
+    let desk = Desk::new();
+    desk.write("a.html", "<img src=cid:logo.png>").write("a.txt", "Hello\n");
+    desk.run("compose --from zoe@example.com").ends(0, "warning: there is no recipient");
+    desk.run(&format!("{COMPOSE} --html a.html")).ends(0, "\"cid:logo.png\"").says("<img");
+    desk.pipe(COMPOSE, "Hello\n").ends(0, "add `--text -`").says("From: zoe");
+    // As in a shell loop that reads a list of people
+    desk.pipe(&format!("{COMPOSE} --text a.txt"), "lee@example.com\n").ok();
+}
+
+#[cfg(unix)]
+#[test]
+fn standard_input_that_is_not_asked_for_is_neither_taken_nor_awaited() {
+    use std::io::{Read, Write};
+
+    let (desk, (mut reader, mut writer)) = (Desk::new(), std::io::pipe().unwrap());
+    let stderr =
+        || desk.command(COMPOSE).stdin(reader.try_clone().unwrap()).output().unwrap().stderr;
+    assert_eq!(stderr(), b"");
+    writer.write_all(b"Hello").unwrap();
+    assert!(stderr().starts_with(b"warning: standard input is not read"));
+    drop(writer);
+    assert_eq!(reader.read(&mut [0; 8]).unwrap(), 5);
+}
+
+#[test]
+fn a_name_and_a_type_go_with_the_file_before_them() {
+    let desk = Desk::new();
+    desk.write("a.pdf", "1")
+        .write("a.html", "<img src=cid:logo.png>")
+        .write("box", mbox([mail("a"), mail("b")]));
+    let files = |json: &serde_json::Value| -> Vec<String> {
+        let line =
+            |it: &serde_json::Value| format!("{} {}", it["filename"], it["type"]).replace('"', "");
+        json["attachments"].as_array().unwrap().iter().map(line).collect()
+    };
+    let flags = "--attach - --attach-name Größe.csv --html a.html --inline a.pdf --attach-name logo.png \
+        --attach a.pdf --attach a.pdf --attach-name plan --attach a.pdf --attach-type image/gif --attach-name b.png";
+    let json = desk.json_of(desk.pipe(&format!("{COMPOSE} {flags}"), "1,2").ok().stdout);
+    let expected = [
+        "logo.png image/png",
+        "Größe.csv text/csv",
+        "a.pdf application/pdf",
+        "plan application/pdf",
+        "b.png image/gif",
+    ];
+    assert_eq!(files(&json), expected);
+
+    desk.pipe("edit box --attach - --attach-name b --attach-type text/csv -o box", "1,2").ok();
+    assert_eq!(files(&desk.run("json box#2").json()[0]), ["b text/csv"]);
+    for flags in
+        ["--attach-name b --attach a.pdf", "--attach a.pdf --attach-type a/b --attach-type c/d"]
+    {
+        desk.run(&format!("{COMPOSE} {flags}")).ends(2, "has no file of its own");
+    }
+    desk.run(&format!("{COMPOSE} --attach a.pdf --attach-type pdf")).ends(1, "\"pdf\"");
+}
+
 const QUESTION: &str = "From: kim@example.com\nTo: zoe@example.com, lee@example.com\n\
     List-Post: <mailto:team@example.com>\nSubject: Plan\nMessage-ID: <1@example.com>\n\nNoon?\n";
 
@@ -138,7 +199,8 @@ fn a_reply_is_threaded_and_quotes_the_original() {
 fn a_forward_keeps_the_files_and_takes_the_flags_of_compose() {
     let desk = Desk::new();
     desk.write("box", mbox([mail("one"), mail_with_files(&["a.pdf"])]));
-    let arguments = "forward box#2 --from zoe@example.com --subject See --attach box#1";
+    let arguments =
+        "forward box#2 --from zoe@example.com --to kim@example.com --subject See --attach box#1";
     let forward = desk.json_of(desk.run(arguments).ok().stdout);
     assert_eq!(forward["subject"], "See");
     assert_eq!(forward["attachments"][0]["filename"], "a.pdf");
@@ -154,7 +216,7 @@ fn a_reply_can_go_to_the_list_without_a_quote_or_with_its_own_attribution() {
     let json = |arguments| desk.json_of(run(arguments).ok().stdout);
     assert_eq!(json("reply a.eml --no-quote")["text"], "Yes.\n");
     assert_eq!(json("reply a.eml --attribution Kim:")["text"], "Yes.\n\nKim:\n> Noon?\n");
-    run("forward a.eml --attribution --~Kim~--").ok().says("-- Kim --");
+    run("forward a.eml --to lee@example.com --attribution --~Kim~--").ok().says("-- Kim --");
     assert_eq!(json("reply a.eml --list")["to"][0]["address"], "team@example.com");
     run("reply b.eml --list").ends(1, "List-Post");
 }

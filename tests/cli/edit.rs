@@ -105,7 +105,7 @@ fn an_html_footer_goes_into_the_html_and_its_words_into_the_text() {
 fn stripping_can_go_into_attached_messages() {
     let desk = Desk::new();
     desk.write("old.eml", mail_with_files(&["inner.pdf"])).write("outer.pdf", "data");
-    desk.run("compose --from zoe@example.com --attach old.eml --attach outer.pdf -o a.eml").ok();
+    desk.run("compose --from zoe@example.com --to kim@example.com --attach old.eml --attach outer.pdf -o a.eml").ok();
     for (flag, keeps_message) in [("", false), ("--recursive", true)] {
         let run = desk.run(&format!("edit a.eml --strip-attachments {flag}")).ok();
         assert_eq!(run.text().contains("message/rfc822"), keeps_message);

@@ -48,7 +48,10 @@ fn links_in_the_folder_are_not_followed() {
 fn a_message_streams_past_the_size_limit_even_under_a_from_line() {
     let desk = Desk::new();
     let content = every_byte(4 << 20);
-    let raw = desk.pipe("compose --from zoe@example.com --attach -", &content).ok().stdout;
+    let raw = desk
+        .pipe("compose --from zoe@example.com --to kim@example.com --attach -", &content)
+        .ok()
+        .stdout;
     for (top, folder) in [("", "bare"), (FROM_LINE, "saved")] {
         let arguments = format!("extract - -o {folder} --limit message-size=100000");
         desk.pipe(&arguments, [top.as_bytes(), &raw].concat()).ok();

@@ -12,6 +12,7 @@ mod output;
 mod random_trees;
 mod released;
 mod show;
+mod snapshot;
 mod stores;
 mod support;
 mod usage;

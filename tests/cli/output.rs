@@ -5,7 +5,7 @@ use std::{fs, io};
 use crate::support::{Desk, Run, fixture, mail, mail_with_files, mbox};
 
 /// One for each way of writing to standard output.
-const PRINTERS: [&str; 13] = [
+const PRINTERS: [&str; 14] = [
     "convert - --to mbox -o -",
     "list -",
     "part - 1.2",
@@ -14,7 +14,8 @@ const PRINTERS: [&str; 13] = [
     "json -",
     "edit -",
     "extract - -o out",
-    "compose --from zoe@example.com --attach -",
+    "compose --from zoe@example.com --to kim@example.com --attach -",
+    "snapshot -",
     "encode base64",
     "decode quoted-printable",
     "completions bash",

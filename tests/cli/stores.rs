@@ -152,7 +152,8 @@ fn extracting_recursively_opens_messages_that_are_attached_as_files() {
     desk.write("a.msg", &outlook).write("cut.msg", &outlook[..600]);
     desk.write("b.eml", crate::support::mail_with_files(&["b.pdf"]).replace("data", "däta"));
     let files = "--attach a.msg --attach cut.msg --attach b.eml";
-    desk.run(&format!("compose --from zoe@example.com {files} -o all.eml")).ok();
+    desk.run(&format!("compose --from zoe@example.com --to kim@example.com {files} -o all.eml"))
+        .ok();
     desk.run("extract all.eml --recursive -o out").ends(0, "cut.msg is taken as a file");
     assert_eq!(desk.list("out"), ["a.pdf", "b.pdf", "cut.msg"]);
     assert_eq!(desk.read("out/cut.msg"), outlook[..600]);

@@ -4,12 +4,13 @@ use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 
+use clap::ArgMatches;
 use mimewright::header::DateTime;
 use mimewright::{Attachment, Builder, Message, Part, Transport};
 
 use crate::failure::{Failure, Outcome, warn};
 use crate::input::text_file::{self, TextFile};
-use crate::input::{self, OneFile, Origin, file};
+use crate::input::{AttachFlags, OneFile, Origin, file};
 use crate::options::{self, FieldArgument, Limits};
 use crate::output::Destination;
 
@@ -23,17 +24,19 @@ const LONGEST_HELD_TEXT: usize = 4 << 20;
 Examples:
   mimewright compose --from 'Zoe Lind <zoe@example.com>' --to kim@example.com \\
       --subject Plan --text note.txt --attach plan.pdf -o mail.eml
-  mimewright compose --from zoe@example.com --html page.html --inline logo.png
-  tar cz logs | mimewright compose --from zoe@example.com --attach -")]
+  mimewright compose --from zoe@example.com --to kim@example.com \\
+      --html page.html --inline logo.png
+  tar cz logs | mimewright compose --from zoe@example.com --to kim@example.com \\
+      --attach - --attach-name logs.tar.gz")]
 pub struct Compose {
     #[command(flatten)]
     new: NewMessage,
 }
 
 impl Compose {
-    pub fn run(self, limits: &Limits) -> Outcome {
+    pub fn run(self, limits: &Limits, matches: &ArgMatches) -> Outcome {
         self.new.check_files(None)?;
-        self.new.write(Message::builder(), Start::Blank, limits)
+        self.new.write(Message::builder(), Start::Blank, matches, limits)
     }
 }
 
@@ -66,7 +69,7 @@ pub struct Reply {
 }
 
 impl Reply {
-    pub fn run(self, limits: &Limits) -> Outcome {
+    pub fn run(self, limits: &Limits, matches: &ArgMatches) -> Outcome {
         let (origin, original) = read_original(&self.original, &self.new, limits)?;
         let builder = if self.list {
             let text = "no List-Post field gives the address of a list; use --all, or --to";
@@ -78,7 +81,7 @@ impl Reply {
         };
         let builder = self.attribution.iter().fold(builder, Builder::attribution);
         let builder = builder.aliases(&self.aliases).quote(!self.no_quote);
-        self.new.write(builder, Start::Original, limits)
+        self.new.write(builder, Start::Original, matches, limits)
     }
 }
 
@@ -102,12 +105,12 @@ pub struct Forward {
 }
 
 impl Forward {
-    pub fn run(self, limits: &Limits) -> Outcome {
+    pub fn run(self, limits: &Limits, matches: &ArgMatches) -> Outcome {
         let (_, original) = read_original(&self.original, &self.new, limits)?;
         let builder =
             if self.as_attachment { original.forward_as_attachment() } else { original.forward() };
         let builder = self.attribution.iter().fold(builder, Builder::attribution);
-        self.new.write(builder, Start::Original, limits)
+        self.new.write(builder, Start::Original, matches, limits)
     }
 }
 
@@ -145,9 +148,8 @@ struct NewMessage {
     header: Vec<FieldArgument>,
     #[command(flatten)]
     body: BodyFlags,
-    /// Attach a file; - is standard input
-    #[arg(long, value_name = "FILE")]
-    attach: Vec<PathBuf>,
+    #[command(flatten)]
+    files: AttachFlags,
     /// Add a file that the HTML shows by its name, as in cid:logo.png
     #[arg(long, value_name = "FILE")]
     inline: Vec<PathBuf>,
@@ -166,18 +168,39 @@ struct NewMessage {
 
 impl NewMessage {
     /// Refuses to read standard input twice, or to write over an attachment or the original.
+    /// Warns of a body that is piped in and not read.
     fn check_files(&self, original: Option<&PathBuf>) -> Outcome {
-        let whole = || self.attach.iter().chain(&self.inline).chain(original);
+        let whole = || self.files.attach.iter().chain(&self.inline).chain(original);
         file::check_stdin_is_read_once(whole().chain(self.body.files()))?;
-        self.destination.check_is_none_of(whole())
+        self.destination.check_is_none_of(whole())?;
+        // With a body, standard input is more likely the list that a shell loop is reading.
+        let is_unused = self.body.files().next().is_none()
+            && !whole().any(|it| file::is_stdin(&Origin::from_argument(it).path));
+        if is_unused && file::stdin_has_bytes() {
+            warn("standard input is not read; to make it the body, add `--text -`");
+        }
+        Ok(())
     }
 
-    fn write<'a>(&'a self, builder: Builder<'a>, start: Start, limits: &Limits) -> Outcome {
-        let builder = self.with_files(self.with_fields(builder), limits)?;
+    fn write<'a>(
+        &'a self,
+        builder: Builder<'a>,
+        start: Start,
+        matches: &ArgMatches,
+        limits: &Limits,
+    ) -> Outcome {
+        let builder = self.with_files(self.with_fields(builder), matches, limits)?;
         let builder = self.body.add_to(builder, start, limits)?;
         let omissions = builder.omissions();
         let draft = builder.build()?;
         omissions.iter().for_each(|omission| warn(omission));
+        draft.warnings().iter().for_each(|warning| warn(&warning.to_string()));
+        if self.loses_bcc() {
+            warn(
+                "the Bcc recipients are in no output; \
+                 name them to the program that sends it, or add --keep-bcc for `sendmail -t`",
+            );
+        }
         self.destination.write(|out| Ok(draft.write_to(out)?))
     }
 
@@ -197,21 +220,31 @@ impl NewMessage {
         builder.transport(self.transport).keep_bcc(self.keep_bcc)
     }
 
-    fn with_files<'a>(&self, mut builder: Builder<'a>, limits: &Limits) -> Outcome<Builder<'a>> {
+    fn with_files<'a>(
+        &self,
+        mut builder: Builder<'a>,
+        matches: &ArgMatches,
+        limits: &Limits,
+    ) -> Outcome<Builder<'a>> {
+        let mut files = self.files.attachments(&self.inline, matches, limits)?.into_iter();
         let mut ids = HashSet::new();
-        for path in &self.inline {
-            let id = file::file_name(path).into_owned();
+        for file in files.by_ref().take(self.inline.len()) {
+            let id = file.filename().unwrap_or_default().to_owned();
             if !ids.insert(id.clone()) {
                 return Err(Failure::Usage(format!(
                     "two inline files are named {id}, so cid:{id} could mean either; rename one"
                 )));
             }
-            builder = builder.attach(input::attachment(path, limits)?.inline(id));
+            builder = builder.attach(file.inline(id));
         }
-        for path in &self.attach {
-            builder = builder.attach(input::attachment(path, limits)?);
-        }
-        Ok(builder)
+        Ok(files.fold(builder, Builder::attach))
+    }
+
+    /// Whether there are Bcc recipients, who without `--keep-bcc` are in no output.
+    fn loses_bcc(&self) -> bool {
+        let fields = self.header.iter().filter(|it| it.name.eq_ignore_ascii_case("Bcc"));
+        let mut lists = self.bcc.iter().chain(fields.map(|it| &it.value));
+        !self.keep_bcc && lists.any(|list| !list.trim().is_empty())
     }
 }
 

@@ -10,7 +10,7 @@ use mimewright::mailbox::{MboxEntry, MboxReader, MboxWriter, is_mbox};
 use mimewright::{Attachment, BuildError, Draft, Message, Parser, Transport};
 
 use crate::failure::{Failure, Outcome, Refusals, warn};
-use crate::input::{self, Mail, OneFile, Origin, file, text_file};
+use crate::input::{AttachFlags, Mail, OneFile, Origin, file, text_file};
 use crate::options::{self, FieldArgument, Limits};
 use crate::output::{Destination, Original};
 use crate::parallel;
@@ -182,9 +182,8 @@ struct Changes {
     /// Append the HTML in this file to the HTML. Without --footer, the plain text gets its words
     #[arg(long, value_name = "FILE")]
     footer_html: Option<PathBuf>,
-    /// Attach a file; - is standard input
-    #[arg(long, value_name = "FILE")]
-    attach: Vec<PathBuf>,
+    #[command(flatten)]
+    new_files: AttachFlags,
     /// Encode whatever this transport cannot carry
     #[arg(long, value_parser = options::transport())]
     transport: Option<Transport>,
@@ -199,7 +198,7 @@ struct Changes {
 impl Changes {
     /// The files that the flags name.
     fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.footer.iter().chain(&self.footer_html).chain(&self.attach)
+        self.footer.iter().chain(&self.footer_html).chain(&self.new_files.attach)
     }
 
     /// Whether the edit may remove content. Re-encoding may: it drops an epilogue that the
@@ -238,24 +237,25 @@ struct Editor<'c> {
 impl<'c> Editor<'c> {
     fn new(changes: &'c Changes, matches: &ArgMatches, limits: &Limits) -> Outcome<Self> {
         let read = |path: &PathBuf| text_file::read(path, limits.message_size());
-        let attachments = changes.attach.iter().map(|path| input::attachment(path, limits));
         Ok(Self {
             changes,
             field_edits: changes.field_edits(matches),
             footer: changes.footer.as_ref().map(read).transpose()?,
             footer_html: changes.footer_html.as_ref().map(read).transpose()?,
-            attachments: attachments.collect::<Outcome<_>>()?,
+            attachments: changes.new_files.attachments(&[], matches, limits)?,
         })
     }
 
     /// Reads attached pipes into memory, so that more than one message can have their content.
     fn hold_pipes(&mut self, limits: &Limits) -> Outcome {
-        for (path, attachment) in self.changes.attach.iter().zip(&mut self.attachments) {
+        for (path, attachment) in self.changes.new_files.attach.iter().zip(&mut self.attachments) {
             if file::is_dash(path) || (path.exists() && !path.is_file()) {
                 let most = limits.message_size();
                 let content = attachment.open().and_then(|it| file::read_stream(it, None, most));
                 let content = content.map_err(|error| Failure::of(file::name(path), error))?;
-                *attachment = Attachment::bytes(file::file_name(path).into_owned(), content);
+                let name = attachment.filename().unwrap_or_default().to_owned();
+                let media_type = attachment.content_type().to_string();
+                *attachment = Attachment::bytes(name, content).with_content_type(media_type);
             }
         }
         Ok(())

@@ -12,6 +12,7 @@ mod list;
 mod man;
 mod part;
 mod show;
+mod snapshot;
 mod split;
 mod transcode;
 mod tree;
@@ -28,6 +29,7 @@ pub enum Command {
     Tree(tree::Tree),
     Part(part::Part),
     Json(json::Json),
+    Snapshot(snapshot::TakeSnapshot),
     Extract(extract::Extract),
     Convert(convert::Convert),
     Lint(lint::Lint),
@@ -57,12 +59,13 @@ impl Command {
             Self::Tree(tree) => tree.run(limits),
             Self::Part(part) => part.run(limits),
             Self::Json(json) => json.run(limits),
+            Self::Snapshot(snapshot) => snapshot.run(limits),
             Self::Extract(extract) => extract.run(limits),
             Self::Convert(convert) => convert.run(limits),
             Self::Lint(lint) => lint.run(limits),
-            Self::Compose(compose) => compose.run(limits),
-            Self::Reply(reply) => reply.run(limits),
-            Self::Forward(forward) => forward.run(limits),
+            Self::Compose(compose) => compose.run(limits, matches),
+            Self::Reply(reply) => reply.run(limits, matches),
+            Self::Forward(forward) => forward.run(limits, matches),
             Self::Edit(edit) => edit.run(limits, matches),
             Self::Split(split) => split.run(limits),
             Self::Join(join) => join.run(limits),

@@ -123,10 +123,33 @@ fn is_regular(handle: &Handle) -> bool {
     handle.as_file().metadata().is_ok_and(|it| it.is_file())
 }
 
+pub fn is_stdin(path: &Path) -> bool {
+    is_dash(path) || ["/dev/stdin", "/dev/fd/0"].iter().any(|it| path.as_os_str() == *it)
+}
+
+/// Whether a pipe or file on standard input has bytes waiting. None of them is taken.
+#[cfg(unix)]
+pub fn stdin_has_bytes() -> bool {
+    use std::io::IsTerminal;
+
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
+    // The writer of a pipe may start after us, but an inherited pipe may stay silent for ever.
+    const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 250_000_000 };
+    let stdin = io::stdin();
+    !stdin.is_terminal()
+        && poll(&mut [PollFd::new(&stdin, PollFlags::IN)], Some(&PATIENCE)).is_ok()
+        && rustix::io::ioctl_fionread(&stdin).is_ok_and(|count| count > 0)
+}
+
+#[cfg(not(unix))]
+pub fn stdin_has_bytes() -> bool {
+    false
+}
+
 /// A second reader of standard input would silently get nothing.
 pub fn check_stdin_is_read_once<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Outcome {
-    let is_stdin = |path: &&PathBuf| is_dash(path) || path.as_os_str() == "/dev/stdin";
-    match paths.into_iter().filter(is_stdin).count() {
+    match paths.into_iter().filter(|path| is_stdin(path)).count() {
         0 | 1 => Ok(()),
         _ => Err(Failure::Usage(
             "standard input can be read only once; give the other inputs as files".into(),

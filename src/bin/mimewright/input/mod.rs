@@ -2,6 +2,7 @@
 //! formats converted.
 
 pub mod attached;
+mod attachments;
 pub mod file;
 mod mail;
 mod store;
@@ -10,8 +11,9 @@ pub mod text_file;
 use std::path::{Path, PathBuf};
 use std::{io, iter, mem, slice};
 
-use mimewright::{Attachment, Message, Parser};
+use mimewright::{Message, Parser};
 
+pub use attachments::AttachFlags;
 pub use mail::{Mail, Opened, Origin, convert_to_mime};
 use store::{FileWalk, FoundFile, messages_in_file};
 
@@ -121,20 +123,6 @@ pub fn only_mail_or(
             first.origin.as_argument()
         ))),
         (None, _) => Err(Failure::Error("the input holds no message".into())),
-    }
-}
-
-/// A file to attach, which is read only as the message is written. `FILE#N` is a message.
-pub fn attachment(argument: &Path, limits: &Limits) -> Outcome<Attachment<'static>> {
-    let origin = Origin::from_argument(argument);
-    if let Some(number) = origin.number {
-        let raw = only_mail(&[argument.to_owned()], limits, Deleted::default())?.into_bytes(limits);
-        let raw = raw.map_err(|error| Failure::of(&origin, error))?;
-        Ok(Attachment::bytes(format!("{}-{number}.eml", file::safe_stem(&origin.path)), raw))
-    } else if file::is_dash(argument) {
-        Ok(Attachment::reader(file::file_name(argument).into_owned(), io::stdin()))
-    } else {
-        Ok(Attachment::file(argument))
     }
 }
 

@@ -25,7 +25,7 @@ class Inbox:
         return "250 OK"
 
 
-async def deliver(example: str) -> tuple[bytes, list[Envelope]]:
+async def deliver(example: str, *arguments: str) -> tuple[bytes, list[Envelope]]:
     """Returns the message that the example says it sent, and what the server got."""
     inbox = Inbox()
     loop = asyncio.get_running_loop()
@@ -33,7 +33,7 @@ async def deliver(example: str) -> tuple[bytes, list[Envelope]]:
     async with server:
         port = server.sockets[0].getsockname()[1]
         process = await asyncio.create_subprocess_exec(
-            example, f"127.0.0.1:{port}", stdout=asyncio.subprocess.PIPE
+            example, f"127.0.0.1:{port}", *arguments, stdout=asyncio.subprocess.PIPE
         )
         sent, _ = await process.communicate()
     if process.returncode != 0:

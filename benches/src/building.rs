@@ -1,6 +1,11 @@
 //! The building rows. Each library adds its own Date and Message-ID.
 
+use std::cell::RefCell;
+use std::hint::black_box;
+use std::io::{Write, sink};
+
 use lettre::message::{MultiPart, SinglePart};
+use mail_builder::mime::MimePart;
 use mimewright::{Attachment, Message};
 
 use crate::{Row, contender, samples};
@@ -97,6 +102,83 @@ fn row(name: &'static str, mail: Mail) -> Row {
     Row { name, inputs: vec![contents.concat()].leak(), contenders: contenders.into() }
 }
 
+/// Writes the mail for an address, with a text, into a buffer.
+type WriteMail = Box<dyn Fn(String, String, Output, &mut Vec<u8>)>;
+
+/// Where each mail of a mailing goes.
+#[derive(Clone, Copy)]
+enum Output {
+    /// As `to_lettre` makes one.
+    NewBuffer,
+    SameBuffer,
+    /// A writer that drops the bytes, which leaves the work of the library alone.
+    Nowhere,
+}
+
+/// One mail of a mailing: each has its own To, text and Message-ID, and all have one file.
+fn mailing(name: &'static str, output: Output) -> Row {
+    let file = &*samples::file(1 << 20).leak();
+    let encoded = &*mimewright::codec::base64::encode(file).leak();
+    let attachment = Attachment::bytes("plan.pdf", file).encode_once().unwrap();
+    let template = Message::builder().from(FROM).subject(SUBJECT).attach(attachment);
+    let ours = move |to: String, text: String, output, out: &mut Vec<u8>| {
+        let draft = template.clone().to(to).text(text).build().unwrap();
+        match output {
+            Output::NewBuffer => *out = draft.to_vec().unwrap(),
+            Output::SameBuffer => draft.write_to(out).unwrap(),
+            Output::Nowhere => draft.write_to(nowhere()).unwrap(),
+        }
+    };
+    let peer = |part: MimePart<'static>| {
+        move |to: String, text: String, output, out: &mut Vec<u8>| {
+            let parts =
+                vec![MimePart::new("text/plain", text), part.clone().attachment("plan.pdf")];
+            let builder = mail_builder::MessageBuilder::new().from(FROM).to(to).subject(SUBJECT);
+            let builder = builder.body(MimePart::new("multipart/mixed", parts));
+            match output {
+                Output::NewBuffer => *out = builder.write_to_vec().unwrap(),
+                Output::SameBuffer => builder.serialize(out),
+                Output::Nowhere => builder.write_to(nowhere()).unwrap(),
+            }
+        }
+    };
+    let by_hand = MimePart::new("application/pdf", encoded).transfer_encoding("base64");
+    let writers: [(_, WriteMail); 3] = [
+        ("mimewright", Box::new(ours)),
+        ("mail-builder given base64", Box::new(peer(by_hand))),
+        ("mail-builder", Box::new(peer(MimePart::new("application/pdf", file)))),
+    ];
+    let contenders = writers.map(|(library, write)| {
+        let mut out = Vec::new();
+        write(TO.1.into(), "Hello".into(), Output::SameBuffer, &mut out);
+        let message = Message::parse(&out).unwrap();
+        let is_same = message.attachments().next().unwrap().content().unwrap() == file;
+        assert!(is_same && message.text().unwrap() == "Hello", "{name}: {library} differs");
+        let state = RefCell::new((0, out));
+        contender(library, move || {
+            let (number, out) = &mut *state.borrow_mut();
+            *number = *number % 10_000 + 1;
+            match output {
+                Output::NewBuffer => *out = Vec::new(),
+                _ => out.clear(),
+            }
+            write(
+                format!("kim{number}@example.org"),
+                format!("Your plot is {number}.\n"),
+                output,
+                out,
+            );
+            black_box(out);
+        })
+    });
+    Row { name, inputs: vec![file.to_vec()].leak(), contenders: contenders.into() }
+}
+
+/// A sink that the compiler cannot see through.
+fn nowhere() -> Box<dyn Write> {
+    black_box(Box::new(sink()))
+}
+
 pub fn rows() -> Vec<Row> {
     let (text, html) = samples::letter();
     vec![
@@ -116,5 +198,8 @@ pub fn rows() -> Vec<Row> {
                 file: Some(samples::file(1 << 20).leak()),
             },
         ),
+        mailing("Mail 1 MiB to many, each into a new buffer", Output::NewBuffer),
+        mailing("Mail 1 MiB to many, into one buffer", Output::SameBuffer),
+        mailing("Mail 1 MiB to many, into a sink", Output::Nowhere),
     ]
 }

@@ -27,6 +27,7 @@ fn exercise(raw: &[u8]) -> Result<(), ParseError> {
     }
     black_box(message.preview(200));
     black_box(message.page().to_html());
+    black_box((message.snapshot().to_string(), message.links()));
     let mut files = AttachmentReader::new(raw);
     while let Ok(Some(file)) = files.next_attachment() {
         black_box(file.safe_filename());
@@ -38,6 +39,7 @@ fn exercise(raw: &[u8]) -> Result<(), ParseError> {
     }
     black_box(partial::split(&message, 30_000).is_ok());
     let mut draft = message.edit();
+    black_box(draft.warnings());
     black_box(draft.reencode(Transport::SevenBit).is_ok());
     black_box(draft.append_footer("Footer\n", None).is_ok());
     black_box((draft.remove_attachments(|_| true).is_ok(), draft.to_vec().is_ok()));

@@ -130,7 +130,7 @@ fn what_a_reader_would_notice_shows() {
 
 #[test]
 fn equal_ids_get_equal_masks() {
-    let raw = "message-id: <a@x>\nReferences: <b@x> <c@x> <a@x>\nIn-Reply-To: <c@x> (Kim)\nDate: soon\n\
+    let raw = "message-id: <a@x> <z@x>\nMessage-ID: <y@x>\nReferences: <b@x> <c@x> <a@x>\nIn-Reply-To: <c@x> (Kim)\nDate: soon\n\
         Content-Type: multipart/related; boundary=b; start=\"<e@x>\"\n\n\
         --b\nContent-ID: <d@x>\nContent-Type: message/rfc822\n\nMessage-ID: <c@x>\n\n[cid:e@x] cid:f@x\n\
         --b\nContent-ID: <e@x>\nContent-Type: text/html\n\n<a href='CID:d%40x'>\n\

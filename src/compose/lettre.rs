@@ -52,7 +52,7 @@ impl<'a> Draft<'a> {
         let mut addresses = envelope.to().iter().chain(envelope.from());
         let is_ascii = addresses.all(|it| AsRef::<str>::as_ref(it).is_ascii());
 
-        let mut draft = self.clone();
+        let mut draft = self.working_copy();
         draft.use_crlf(true).root().remove_field("Bcc")?.remove_field("Resent-Bcc")?;
         draft.tree[ROOT].fields_mut().prologue = Default::default();
         let fields = draft.tree[ROOT].fields().bytes.clone();

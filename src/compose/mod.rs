@@ -20,6 +20,7 @@ pub use draft::{Draft, Envelope};
 pub use edit::DraftEntity;
 pub use error::BuildError;
 pub use warning::Warning;
+pub(crate) use write::is_lines;
 
 use crate::wire::Message;
 

@@ -108,13 +108,15 @@ fn every_mail_writes_one_copy_of_the_encoded_file() {
 #[test]
 fn a_clone_gets_its_own_id_once_it_is_another_message() {
     type Edit = fn(&mut Draft<'_>) -> bool;
-    let edits: [(Edit, bool); 10] = [
+    let edits: [(Edit, bool); 12] = [
         (|it| it.root().set_field("to", "lee@example.com").is_ok(), true),
         (|it| it.root().append_field("Cc", "lee@example.com").is_ok(), true),
         (|it| it.root().set_field("Subject", "B").is_ok(), true),
         (|it| it.root().set_text("B").is_ok(), true),
         (|it| it.root().set_body("B").is_ok(), true),
         (|it| it.root().replace(Part::html("B")).is_ok(), true),
+        (|it| it.attach(Attachment::bytes("b.pdf", "B")).is_ok(), true),
+        (|it| it.append_footer("B", None).is_ok(), true),
         (|it| it.root().set_field("To", "nobody").is_err(), false),
         (|it| it.root().set_field("Bcc", "lee@example.com").is_ok(), false),
         (|it| it.root().prepend_raw_field("DKIM-Signature: v=1\r\n").is_ok(), false),
@@ -122,15 +124,21 @@ fn a_clone_gets_its_own_id_once_it_is_another_message() {
     ];
     for (number, (edit, is_another)) in edits.into_iter().enumerate() {
         let mut draft = letter().build().unwrap();
-        let (id, mut first, mut second) = (draft.message_id(), draft.clone(), draft.clone());
-        assert!(edit(&mut first) && edit(&mut second) && edit(&mut draft));
-        let ids = HashSet::from([&draft, &first, &second].map(Draft::message_id));
-        assert_eq!(
-            (ids.len(), draft.message_id()),
-            (if is_another { 3 } else { 1 }, id),
-            "{number}"
-        );
+        let (kept, mut clone) = (draft.clone(), draft.clone());
+        assert!(edit(&mut clone) && edit(&mut draft));
+        let ids = HashSet::from([&draft, &kept, &clone].map(Draft::message_id));
+        assert_eq!(ids.len(), if is_another { 3 } else { 1 }, "{number}");
     }
+}
+
+#[test]
+fn a_draft_that_is_readdressed_and_then_cloned_repeats_no_id() {
+    let mut draft = letter().build().unwrap();
+    let queued = ["a@example.com", "b@example.com", "c@example.com"].map(|to| {
+        draft.root().set_field("To", to).unwrap();
+        draft.clone().message_id()
+    });
+    assert_eq!(HashSet::from(queued).len(), 3);
 }
 
 #[test]

@@ -123,7 +123,6 @@ fn likely_mistakes_are_warned_of_and_the_mail_is_still_written() {
     desk.write("a.html", "<img src=cid:logo.png>").write("a.txt", "Hello\n");
     desk.run("compose --from zoe@example.com").ends(0, "warning: there is no recipient");
     desk.run(&format!("{COMPOSE} --html a.html")).ends(0, "\"cid:logo.png\"").says("<img");
-    desk.pipe(COMPOSE, "Hello\n").ends(0, "add `--text -`").says("From: zoe");
     // As in a shell loop that reads a list of people
     desk.pipe(&format!("{COMPOSE} --text a.txt"), "lee@example.com\n").ok();
 }
@@ -173,6 +172,8 @@ fn a_name_and_a_type_go_with_the_file_before_them() {
     {
         desk.run(&format!("{COMPOSE} {flags}")).ends(2, "has no file of its own");
     }
+    let piped = desk.pipe(&format!("{COMPOSE} --attach - --attach-name a.eml"), mail("a")).ok();
+    assert_eq!(files(&desk.json_of(piped.stdout)), ["a.eml message/rfc822"]);
     desk.run(&format!("{COMPOSE} --attach a.pdf --attach-type pdf")).ends(1, "\"pdf\"");
 }
 

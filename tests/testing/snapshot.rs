@@ -118,14 +118,57 @@ fn what_a_reader_would_notice_shows() {
         file("b.pdf", b"1"),
         file("a.txt", b"1 "),
         file("a.txt", b"1\t"),
-        file("a.bin", b"\0\r\n"),
-        file("a.bin", b"\0\n"),
+        file("a.txt", b"1\r\n"),
+        file("a.txt", b"1\n"),
         typed("image/png"),
     ];
     let snapshots = snapshots.map(built);
     for (index, snapshot) in snapshots.iter().enumerate() {
         assert!(!snapshots[..index].contains(snapshot), "{index}:\n{snapshot}");
     }
+}
+
+#[test]
+fn a_fault_that_we_read_past_shows() {
+    let labelled = |charset| of(&format!("Content-Type: text/plain; charset={charset}\n\nCafé"));
+    assert_eq!(labelled("UTF-8"), "1 text/plain\n  | Café\n");
+    assert_eq!(labelled("US-ASCII"), "1 text/plain; charset=us-ascii (wrong)\n  | Café\n");
+    assert_eq!(
+        of("To: Roe, Kim <kim@example.com>\n\n"),
+        "1 text/plain\n  To: Roe, Kim <kim@example.com>\n"
+    );
+}
+
+#[test]
+fn the_date_of_a_quoted_original_is_masked_and_no_other() {
+    let answers = |date: &str| {
+        let original = letter().date(date.parse().unwrap()).build().unwrap().to_message().unwrap();
+        [original.reply(), original.forward()]
+            .map(|it| built(it.from("kim@example.com").text("On it").html("<p>On it")))
+    };
+    assert_eq!(answers("2024-03-02T09:15:00+01:00"), answers("2025-11-12T10:00:07Z"));
+    let date = "Tue, 12 Mar 2024 09:15:00 +0100";
+    let snapshot = built(mail().text(format!("Date: {date}\nOn {date}, we meet.")));
+    assert_eq!(snapshot.matches(date).count(), 2);
+}
+
+#[test]
+fn a_generated_file_can_be_masked_or_have_its_token_replaced() {
+    let snapshot = |token: &str| {
+        let files =
+            [format!("{token}.zip"), "a.json".into()].map(|it| Attachment::bytes(it, token));
+        let draft = files.into_iter().fold(mail(), Builder::attach).build().unwrap();
+        draft.snapshot().replace(token, "N").mask("N.zip").to_string()
+    };
+    assert_eq!(snapshot("81f3"), snapshot("0c9d7"));
+    assert!(snapshot("81f3").contains("  * \"N.zip\", [masked]\n"));
+}
+
+#[test]
+fn a_file_that_travels_as_lines_counts_with_crlf() {
+    let raw = "Content-Type: application/json\n\n{\n}\n";
+    assert_eq!(of(raw), of(&raw.replace('\n', "\r\n")));
+    assert!(of(raw).contains("* 6 bytes"));
 }
 
 #[test]
@@ -158,8 +201,12 @@ fn equal_ids_get_equal_masks() {
 #[test]
 fn an_event_is_stable_as_an_invitation_and_as_a_file() {
     let event = |stamp: u8, start: u8| {
-        let calendar = format!("BEGIN:VCALENDAR\nUID:{stamp}\nDTSTAMP:{stamp}\nDTSTART:{start}\n");
-        built(mail().invitation(calendar.clone()).attach(Attachment::bytes("a.ics", calendar)))
+        let calendar = format!(
+            "BEGIN:VCALENDAR\r\nUID:a\r\n {stamp}\r\nDTSTAMP;VALUE=DATE-TIME:{stamp}\r\nDTSTART:{start}\r\n"
+        );
+        let file = Attachment::bytes("a.ics", &calendar);
+        let files = [file.clone(), file.with_content_type("application/ics")];
+        built(files.into_iter().fold(mail().invitation(&calendar), Builder::attach))
     };
     assert_eq!(event(1, 5), event(20, 5));
     assert_ne!(event(1, 5), event(1, 6));
@@ -205,7 +252,7 @@ fn a_caller_can_mask_keep_and_replace() {
       Subject: Code abc
       Date: [date]
       Message-ID: <1@example.com>
-      MIME-Version: 1.0
+      Mime-Version: 1.0
       Bcc: [masked] (envelope only)
       Return-Path: <b+abc@example.com> (envelope only)
     1.1 text/html

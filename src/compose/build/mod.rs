@@ -18,7 +18,7 @@ pub use part::Part;
 use part::put_field;
 pub use recipients::Recipients;
 
-use super::draft::{HAS_CLOCK_AND_RANDOMNESS, IdOrigin, MIME_VERSION};
+use super::draft::{HAS_CLOCK_AND_RANDOMNESS, MIME_VERSION};
 use super::{BuildError, Draft, Transport};
 use crate::codec::Charset;
 use crate::diagnostic::Code;
@@ -381,7 +381,7 @@ impl MessageFields<'_> {
                 address => write::checked_address("From", address, utf8)?,
             };
             write::generated_message_id(&mut out, &draft.random.digits(), &address)?;
-            draft.id_origin = if is_seeded { IdOrigin::Given } else { IdOrigin::Random };
+            draft.has_random_id = !is_seeded;
         }
         if let Some(original) = original {
             original.write_thread(&mut out, |name| given(name).is_none(), utf8)?;

@@ -6,6 +6,8 @@ mod random;
 mod tree;
 
 use std::collections::HashSet;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::{fmt, io};
 
 use encoding_rs::Encoding;
@@ -26,8 +28,9 @@ use crate::wire::{Header, Message};
 /// parsed message. It writes the same bytes every time, and what was read and not edited is
 /// copied byte for byte, defects included.
 ///
-/// A clone is the same message, with the same Message-ID, until you change its To, Cc, Subject or
-/// the content of a part. It then gets an id of its own, unless you gave the id or a seed.
+/// A draft and its clone have one Message-ID, until either gets new recipients, a new subject or
+/// new content. That one then gets [an id of its own](crate::manual::sending#one-mail-to-many-people),
+/// unless you gave the id or a seed.
 ///
 /// ```
 /// let raw = b"Subject:  Plan \nX-Draft: yes\n\nSee the file.\n";
@@ -37,7 +40,6 @@ use crate::wire::{Header, Message};
 /// assert_eq!(draft.to_vec()?, b"X-Seen: yes\nSubject:  Plan \n\nSee the file.\n");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone)]
 pub struct Draft<'a> {
     pub(super) tree: DraftTree<'a>,
     /// The byte order of an original that was saved as UTF-16, and is written back as UTF-16.
@@ -46,29 +48,16 @@ pub struct Draft<'a> {
     pub(super) hidden_recipients: Vec<String>,
     /// The address for bounces, if the caller gave one.
     pub(super) envelope_sender: Option<String>,
-    pub(super) id_origin: IdOrigin,
+    /// Whether the Message-ID was made here at random, and not given, seeded or read.
+    pub(super) has_random_id: bool,
+    /// Whether a clone has the same Message-ID. Cloning sets it on both sides.
+    shares_id: AtomicBool,
     pub(super) transport: Transport,
     /// Whether a non-ASCII `name` parameter is written as an encoded word.
     pub(super) legacy_names: bool,
     pub(super) random: Random,
     pub(super) crlf: bool,
     pub(crate) may_break_signatures: bool,
-}
-
-/// Where the Message-ID of a draft comes from.
-#[derive(PartialEq, Eq)]
-pub(super) enum IdOrigin {
-    /// The caller, a seed, or the message that was read.
-    Given,
-    Random,
-    /// A random id, which the draft that this one was cloned from has too.
-    Cloned,
-}
-
-impl Clone for IdOrigin {
-    fn clone(&self) -> Self {
-        if *self == Self::Given { Self::Given } else { Self::Cloned }
-    }
 }
 
 /// # The header and the envelope
@@ -99,7 +88,7 @@ impl<'a> Draft<'a> {
         let address = write::checked_address("From", &address, self.transport.has_utf8_fields())?;
         write::generated_message_id(&mut field, &Random::new(None).digits(), &address)?;
         self.tree[ROOT].fields_mut().set("Message-ID", &field);
-        self.id_origin = IdOrigin::Random;
+        (self.has_random_id, self.shares_id) = (true, false.into());
         Ok(self)
     }
 
@@ -149,7 +138,8 @@ impl<'a> Draft<'a> {
             utf16: self.utf16,
             hidden_recipients: self.hidden_recipients,
             envelope_sender: self.envelope_sender,
-            id_origin: self.id_origin,
+            has_random_id: self.has_random_id,
+            shares_id: self.shares_id,
             transport: self.transport,
             legacy_names: self.legacy_names,
             random: self.random,
@@ -158,13 +148,36 @@ impl<'a> Draft<'a> {
         })
     }
 
+    /// Gives it an id of its own if a clone has the same, now that they are different messages.
+    /// Servers drop a message whose id they have seen.
+    pub(super) fn unshare_id(&mut self) -> &mut Self {
+        if self.has_random_id && *self.shares_id.get_mut() {
+            // This fails only while From is removed, and is then tried at the next such edit.
+            self.renew_message_id().ok();
+        }
+        self
+    }
+
+    /// A clone for use within the crate, which is no second message.
+    pub(super) fn working_copy(&self) -> Self {
+        Self {
+            tree: self.tree.clone(),
+            hidden_recipients: self.hidden_recipients.clone(),
+            envelope_sender: self.envelope_sender.clone(),
+            shares_id: self.shares_id.load(Relaxed).into(),
+            random: self.random.clone(),
+            ..*self
+        }
+    }
+
     pub(super) fn empty(transport: Transport, seed: Option<u64>) -> Self {
         Self {
             tree: DraftTree::new(),
             utf16: None,
             hidden_recipients: Vec::new(),
             envelope_sender: None,
-            id_origin: IdOrigin::Given,
+            has_random_id: false,
+            shares_id: false.into(),
             transport,
             legacy_names: true,
             random: Random::new(seed),
@@ -181,6 +194,13 @@ impl<'a> Draft<'a> {
         draft.random.absorb(message.header().raw());
         (draft.tree, draft.utf16) = (DraftTree::of_message(message), message.utf16);
         draft
+    }
+}
+
+impl Clone for Draft<'_> {
+    fn clone(&self) -> Self {
+        self.shares_id.store(true, Relaxed);
+        self.working_copy()
     }
 }
 

@@ -8,9 +8,9 @@ use std::mem::take;
 use std::ops::{Index, IndexMut};
 use std::sync::{Arc, OnceLock};
 
+use super::Draft;
 use super::fields::MIME_VERSION;
 use super::node::{Children, DraftNode, NodeBody};
-use super::{Draft, IdOrigin};
 use crate::compose::Transport;
 use crate::compose::body::Placement;
 use crate::header::TransferEncoding;
@@ -398,11 +398,7 @@ pub(crate) fn atomically<'a, T, E>(
     change: impl FnOnce(&mut Draft<'a>) -> Result<T, E>,
 ) -> Result<T, E> {
     let (nodes, mut checkpoints) = (take(&mut draft.tree.nodes), take(&mut draft.tree.checkpoints));
-    let mut without_nodes = draft.clone();
-    // This clone is no second message.
-    if draft.id_origin == IdOrigin::Random {
-        without_nodes.id_origin = IdOrigin::Random;
-    }
+    let without_nodes = draft.working_copy();
     checkpoints.push(Checkpoint { count: nodes.len(), originals: BTreeMap::new() });
     (draft.tree.nodes, draft.tree.checkpoints) = (nodes, checkpoints);
 

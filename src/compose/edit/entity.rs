@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::{guard, ops, reencode};
 use crate::compose::body::{Fidelity, Leaf, MediaType, correct_charset};
-use crate::compose::draft::{DraftTree, HeaderBytes, IdOrigin, ROOT};
+use crate::compose::draft::{DraftTree, HeaderBytes, ROOT};
 use crate::compose::{BuildError, Draft, Part};
 use crate::header::content_type::is_message_type;
 use crate::header::{ContentType, TransferEncoding, is_mime_field, write};
@@ -133,7 +133,8 @@ impl<'a> DraftEntity<'_, 'a> {
             return Err(self.wrong("is not text", "choose a text part, or replace this one"));
         }
         ops::replace_text(self.draft, index, text.into())?;
-        Ok(self.renew_cloned_id())
+        self.draft.unshare_id();
+        Ok(self)
     }
 
     /// Replaces the body of a leaf. Its type stays, and its encoding changes. The bytes are kept
@@ -156,7 +157,8 @@ impl<'a> DraftEntity<'_, 'a> {
         correct_charset(&mut media, leaf.source.held());
         leaf.check(&mut media)?;
         ops::set_content(self.draft, index, leaf, (media != old).then_some(&media), None)?;
-        Ok(self.renew_cloned_id())
+        self.draft.unshare_id();
+        Ok(self)
     }
 
     /// Adds a last part to a multipart.
@@ -166,6 +168,7 @@ impl<'a> DraftEntity<'_, 'a> {
             return Err(self.wrong("is not a multipart", "choose one, or attach to the draft"));
         }
         guard::preserving(self.draft, [index], |it| ops::append(it, index, part.into()))?;
+        self.draft.unshare_id();
         Ok(self)
     }
 
@@ -175,7 +178,8 @@ impl<'a> DraftEntity<'_, 'a> {
         let index = self.content();
         let parent = self.draft.tree[index].parent;
         guard::preserving(self.draft, parent, |it| ops::replace(it, index, part.into()))?;
-        Ok(self.renew_cloned_id())
+        self.draft.unshare_id();
+        Ok(self)
     }
 
     /// Removes the entity. The only part of a multipart is replaced by an empty text.
@@ -252,19 +256,11 @@ impl<'a> DraftEntity<'_, 'a> {
         })?;
         let is = |known: &str| index == ROOT && name.eq_ignore_ascii_case(known);
         if is("Message-ID") {
-            self.draft.id_origin = IdOrigin::Given;
+            self.draft.has_random_id = false;
+        } else if ["From", "To", "Cc", "Subject"].into_iter().any(is) {
+            self.draft.unshare_id();
         }
-        Ok(if ["To", "Cc", "Subject"].into_iter().any(is) { self.renew_cloned_id() } else { self })
-    }
-
-    /// Gives a clone an id of its own. Servers drop a message whose id they have seen, and mail
-    /// programs would put the replies of all recipients in one thread.
-    fn renew_cloned_id(&mut self) -> &mut Self {
-        if self.draft.id_origin == IdOrigin::Cloned {
-            // This fails only while From is removed, and is then tried at the next such edit.
-            self.draft.renew_message_id().ok();
-        }
-        self
+        Ok(self)
     }
 
     /// Drops the Bcc recipients that a built message has only in its envelope, if the Bcc field is

@@ -49,7 +49,7 @@ impl<'a> Draft<'a> {
     pub fn attach(&mut self, attachment: Attachment<'a>) -> Result<&mut Self, BuildError> {
         guard::check_may_append(self)?;
         ops::append_to_root(self, attachment.into())?;
-        Ok(self)
+        Ok(self.unshare_id())
     }
 
     /// Appends a footer to the plain text and to the HTML, at the end of each.
@@ -74,7 +74,7 @@ impl<'a> Draft<'a> {
         html: Option<&str>,
     ) -> Result<&mut Self, BuildError> {
         atomically(self, |draft| footer::append(draft, text, html))?;
-        Ok(self)
+        Ok(self.unshare_id())
     }
 
     /// Removes the attachments for which `unwanted` is true, and returns how many.

@@ -10,7 +10,7 @@ use mimewright::mailbox::{MboxEntry, MboxReader, MboxWriter, is_mbox};
 use mimewright::{Attachment, BuildError, Draft, Message, Parser, Transport};
 
 use crate::failure::{Failure, Outcome, Refusals, warn};
-use crate::input::{AttachFlags, Mail, OneFile, Origin, file, text_file};
+use crate::input::{AttachFlags, Mail, OneFile, Origin, file, hold_if_pipe, text_file};
 use crate::options::{self, FieldArgument, Limits};
 use crate::output::{Destination, Original};
 use crate::parallel;
@@ -249,14 +249,7 @@ impl<'c> Editor<'c> {
     /// Reads attached pipes into memory, so that more than one message can have their content.
     fn hold_pipes(&mut self, limits: &Limits) -> Outcome {
         for (path, attachment) in self.changes.new_files.attach.iter().zip(&mut self.attachments) {
-            if file::is_dash(path) || (path.exists() && !path.is_file()) {
-                let most = limits.message_size();
-                let content = attachment.open().and_then(|it| file::read_stream(it, None, most));
-                let content = content.map_err(|error| Failure::of(file::name(path), error))?;
-                let name = attachment.filename().unwrap_or_default().to_owned();
-                let media_type = attachment.content_type().to_string();
-                *attachment = Attachment::bytes(name, content).with_content_type(media_type);
-            }
+            hold_if_pipe(attachment, path, limits)?;
         }
         Ok(())
     }

@@ -18,13 +18,13 @@ Examples:
 pub struct TakeSnapshot {
     #[command(flatten)]
     inputs: Inputs,
-    /// Mask the fields with this name too
+    /// Mask the fields or files with this name too
     #[arg(long, value_name = "NAME")]
     mask: Vec<String>,
     /// Show the fields with this name, which would be masked or left out
     #[arg(long, value_name = "NAME")]
     keep: Vec<String>,
-    /// Replace a text, such as a token, in all fields, text, HTML and file names
+    /// Replace a text, such as a token, in all fields, text, HTML and files
     #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], allow_hyphen_values = true)]
     replace: Vec<String>,
     #[command(flatten)]

@@ -52,8 +52,29 @@ impl AttachFlags {
         let names = for_each_file("attach_name", &self.attach_name)?;
         let types = for_each_file("attach_type", &self.attach_type)?;
         let files = inline.iter().chain(&self.attach).zip(names).zip(types);
-        files.map(|((path, name), media)| Ok(described(open(path, limits)?, name, media))).collect()
+        let files = files.map(|((path, name), media)| {
+            let mut file = described(open(path, limits)?, name, media);
+            // A stream would go as a plain file, since a message must be checked first.
+            if file.content_type().main_type() == "message" {
+                hold_if_pipe(&mut file, path, limits)?;
+            }
+            Ok(file)
+        });
+        files.collect()
     }
+}
+
+/// Reads an attachment into memory if its `path` is a pipe.
+pub fn hold_if_pipe(attachment: &mut Attachment<'_>, path: &Path, limits: &Limits) -> Outcome {
+    if file::is_dash(path) || (path.exists() && !path.is_file()) {
+        let most = limits.message_size();
+        let content = attachment.open().and_then(|it| file::read_stream(it, None, most));
+        let content = content.map_err(|error| Failure::of(file::name(path), error))?;
+        let name = attachment.filename().unwrap_or_default().to_owned();
+        let media_type = attachment.content_type().to_string();
+        *attachment = Attachment::bytes(name, content).with_content_type(media_type);
+    }
+    Ok(())
 }
 
 /// A file to attach, which is read only as the message is written. `FILE#N` is a message.

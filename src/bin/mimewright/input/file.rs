@@ -135,9 +135,11 @@ pub fn stdin_has_bytes() -> bool {
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
     // The writer of a pipe may start after us, but an inherited pipe may stay silent for ever.
-    const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 250_000_000 };
+    const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
     let stdin = io::stdin();
+    // A file that is partly read is the list of a shell loop.
     !stdin.is_terminal()
+        && !rustix::fs::tell(&stdin).is_ok_and(|offset| offset > 0)
         && poll(&mut [PollFd::new(&stdin, PollFlags::IN)], Some(&PATIENCE)).is_ok()
         && rustix::io::ioctl_fionread(&stdin).is_ok_and(|count| count > 0)
 }

@@ -13,7 +13,7 @@ use std::{io, iter, mem, slice};
 
 use mimewright::{Message, Parser};
 
-pub use attachments::AttachFlags;
+pub use attachments::{AttachFlags, hold_if_pipe};
 pub use mail::{Mail, Opened, Origin, convert_to_mime};
 use store::{FileWalk, FoundFile, messages_in_file};
 

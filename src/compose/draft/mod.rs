@@ -29,8 +29,8 @@ use crate::wire::{Header, Message};
 /// copied byte for byte, defects included.
 ///
 /// A draft and its clone have one Message-ID, until either gets new recipients, a new subject or
-/// new content. That one then gets [an id of its own](crate::manual::sending#one-mail-to-many-people),
-/// unless you gave the id or a seed.
+/// new content. That one then gets an id of its own, unless you gave the id or a seed.
+/// [Sending](crate::manual::sending#one-mail-to-many-people) has the details.
 ///
 /// ```
 /// let raw = b"Subject:  Plan \nX-Draft: yes\n\nSee the file.\n";

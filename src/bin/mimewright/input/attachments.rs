@@ -42,7 +42,7 @@ impl AttachFlags {
                 let before = starts.iter().zip(0..).filter(|(start, _)| **start < place).max();
                 if before.is_none_or(|(_, file)| found[file].replace(value.clone()).is_some()) {
                     return Err(Failure::Usage(format!(
-                        "--{} {value:?} has no file of its own; put it after the one that it is for",
+                        "--{} {value:?} has no file of its own; put it after that file's flag",
                         flag.replace('_', "-")
                     )));
                 }

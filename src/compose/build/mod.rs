@@ -243,8 +243,8 @@ impl<'a> Builder<'a> {
     }
 
     /// Fixes the boundaries and the Message-ID. With a fixed [`date`](Self::date) too, the bytes
-    /// are the same on every run. A later release changes them only to correct
-    /// a fault. Real mail needs an id of its own.
+    /// are the same on every run. A later release changes them only to correct a fault. Real mail
+    /// needs an id of its own.
     pub fn seed(mut self, seed: u64) -> Self {
         self.seed = Some(seed);
         self

@@ -172,6 +172,15 @@ fn a_file_that_travels_as_lines_counts_with_crlf() {
 }
 
 #[test]
+fn a_name_is_masked_only_where_it_has_that_meaning() {
+    let raw = "Uid: 42\nCreated: by Kim\nContent-Type: text/x-log; start=7\n\n";
+    assert_eq!(of(raw), "1 text/x-log; start=7\n  Created: by Kim\n  Uid: 42\n");
+    let holding = |media: &str| of(&format!("Content-Type: {media}\n\nContent-Type: image/png\n"));
+    assert!(holding("message/external-body").contains("image/png"));
+    assert!(!holding("text/rfc822-headers").contains("image/png"));
+}
+
+#[test]
 fn equal_ids_get_equal_masks() {
     let raw = "message-id: <a@x> <z@x>\nMessage-ID: <y@x>\nReferences: <b@x> <c@x> <a@x>\nIn-Reply-To: <c@x> (Kim)\nDate: soon\n\
         Content-Type: multipart/related; boundary=b; start=\"<e@x>\"\n\n\

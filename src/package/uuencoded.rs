@@ -16,8 +16,9 @@ pub(crate) struct Block {
 
 impl Block {
     /// The file's name and content. `text` is the one that the block was found in.
-    pub(crate) fn decode(&self, text: &str) -> (String, Vec<u8>) {
-        (text[self.name.clone()].to_owned(), uuencode::decode(text[self.range.clone()].as_bytes()))
+    pub(crate) fn decode(&self, text: &str) -> (Option<String>, Vec<u8>) {
+        let name = Some(text[self.name.clone()].to_owned()).filter(|it| !it.is_empty());
+        (name, uuencode::decode(text[self.range.clone()].as_bytes()))
     }
 }
 
@@ -40,17 +41,19 @@ pub(crate) fn without<'b>(text: &str, blocks: impl IntoIterator<Item = &'b Block
     kept + &text[from..]
 }
 
-/// Whether a line is `begin`, an octal mode and a file name.
+/// Whether a line is `begin`, an octal mode and any file name.
 pub(crate) fn is_begin_line(line: &[u8]) -> bool {
     name_in(line).is_some()
 }
 
-fn name_in(line: &[u8]) -> Option<Range<usize>> {
+/// Where the file name is, in a `begin` line.
+pub(crate) fn name_in(line: &[u8]) -> Option<Range<usize>> {
     let line = line.trim_ascii_end();
     let mode = line.strip_prefix(b"begin ")?.trim_ascii_start();
     let digits = mode.iter().take_while(|byte| matches!(byte, b'0'..=b'7')).count();
-    let name = mode[digits..].strip_prefix(b" ")?.trim_ascii_start();
-    (3..=6).contains(&digits).then_some(line.len() - name.len()..line.len())
+    let name = mode[digits..].trim_ascii_start();
+    let is_apart = matches!(mode[digits..], [] | [b' ', ..]);
+    ((3..=6).contains(&digits) && is_apart).then_some(line.len() - name.len()..line.len())
 }
 
 fn block_at(text: &[u8], start: usize) -> Option<Block> {
@@ -75,7 +78,7 @@ fn block_at(text: &[u8], start: usize) -> Option<Block> {
 /// Whether a data line is as long as it says, or `None` if it is no data line.
 ///
 /// Transports strip the trailing spaces that old encoders wrote for zeros.
-fn is_whole(line: &[u8]) -> Option<bool> {
+pub(crate) fn is_whole(line: &[u8]) -> Option<bool> {
     let line = line.strip_suffix(b"\n").unwrap_or(line);
     let line = line.strip_suffix(b"\r").unwrap_or(line);
     let Some((count, digits)) = line.split_first() else {
@@ -98,6 +101,7 @@ mod tests {
             ("begin 644 cat.txt\n#8V%T\n`\nend\n", "cat.txt"),
             ("begin 0600 two words \r\n#8V%T\r\n\r\nend\r\n", "two words"),
             ("begin 644 empty\n`\nend\n", "empty"),
+            ("begin 644 \n#8V%T\n`\nend\n", ""),
         ] {
             let text = format!("begin 644 is how it starts:\n{block}and again\n{block}");
             let blocks: Vec<_> = find(&text).collect();
@@ -122,9 +126,9 @@ mod tests {
     }
 
     #[test]
-    fn a_begin_line_has_a_mode_and_a_name() {
+    fn a_begin_line_has_a_mode() {
         assert!(is_begin_line(b"begin 644 a\r\n"));
-        for line in ["begin 644 \r\n", "begin 999 a", "begin 6 a", "begin at once"] {
+        for line in ["begin 644a", "begin 999 a", "begin 6 a", "begin at once"] {
             assert!(!is_begin_line(line.as_bytes()), "{line:?}");
         }
     }

@@ -99,7 +99,7 @@ impl<'a> Attachment<'a> {
     /// The file that is uuencoded in `block` of `text`.
     pub(super) fn uuencoded(block: &uuencoded::Block, text: &str) -> Self {
         let (name, content) = block.decode(text);
-        Self::bytes(name, content)
+        Self::named(name.map(Cow::Owned), Source::Bytes(content.into()))
     }
 
     /// Whether it has an id or a location, by which HTML could show it.

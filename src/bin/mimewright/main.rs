@@ -7,6 +7,7 @@ mod interrupt;
 mod options;
 mod output;
 mod parallel;
+mod rewrite;
 mod terminal;
 
 use std::env;
@@ -31,7 +32,7 @@ Examples:
 
 Exit status:
   0  success
-  1  an input was refused, a write failed, or lint found an error
+  1  an input was refused, a write failed, lint found an error, or repair left one
   2  wrong usage")]
 struct Cli {
     #[command(subcommand)]

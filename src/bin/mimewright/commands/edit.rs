@@ -1,19 +1,18 @@
 //! `mimewright edit`: changes one message, or each message of an mbox.
 
 use std::collections::BTreeSet;
-use std::io::{self, BufWriter, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 use clap::ArgMatches;
 use mimewright::diagnostic::{Code, Diagnostic, Severity};
-use mimewright::mailbox::{MboxEntry, MboxReader, MboxWriter, is_mbox};
-use mimewright::{Attachment, BuildError, Draft, Message, Parser, Transport};
+use mimewright::{Attachment, BuildError, Draft, Message, Transport};
 
-use crate::failure::{Failure, Outcome, Refusals, warn};
-use crate::input::{AttachFlags, Mail, OneFile, Origin, file, hold_if_pipe, text_file};
+use crate::failure::{Failure, Outcome, warn};
+use crate::input::{AttachFlags, OneFile, Origin, file, hold_if_pipe, text_file};
 use crate::options::{self, FieldArgument, Limits};
-use crate::output::{Destination, Original};
-use crate::parallel;
+use crate::output::Destination;
+use crate::rewrite::{Change, Rewrite};
 
 /// Change a message, or each message of an mbox, and copy all the rest byte for byte
 #[derive(clap::Args)]
@@ -36,123 +35,8 @@ impl Edit {
     pub fn run(self, limits: &Limits, matches: &ArgMatches) -> Outcome {
         file::check_stdin_is_read_once(self.changes.files().chain([&self.input.file]))?;
         self.destination.check_is_none_of(self.changes.files())?;
-        let (wanted, parser) = (self.input.origin(), self.input.parser(limits));
         let mut editor = Editor::new(&self.changes, matches, limits)?;
-        let in_place = self.destination.path().filter(|_| self.destination.is(&wanted.path));
-        let original = in_place.map(Original::claim).transpose()?;
-        if wanted.number.is_some() {
-            let (origin, message) = self.input.read(limits)?;
-            // `edit box#3` gives that message alone, but with `-o box` the whole mbox is rewritten.
-            if original.is_none() {
-                return self.write_one(&editor, &origin, &message, None);
-            }
-        }
-        let mut mails = self.input.whole_file(limits).peekable();
-        if let Some(mail) = mails.next_if(|mail| mail.origin.number.is_none()) {
-            let origin = mail.origin.clone();
-            let message =
-                self.read_one(mail, &parser, limits).map_err(|it| Failure::of(&origin, it))?;
-            return self.write_one(&editor, &origin, &message, original);
-        }
-        editor.hold_pipes(limits)?;
-        let edit = |mail: Mail| {
-            let (origin, is_deleted) = (mail.origin.clone(), mail.is_deleted);
-            let entry = mail.into_mbox_entry().map_err(|error| Failure::of(&origin, error))?;
-            let is_wanted = match wanted.number {
-                None => !is_deleted || self.input.reading.deleted.are_kept,
-                number => number == origin.number,
-            };
-            let edited = is_wanted.then(|| edit_entry(&editor, &parser, &origin, &entry));
-            Ok((entry, edited.transpose()?))
-        };
-        self.write(original, |out| write_mbox(mails, edit, out))
-    }
-
-    fn read_one(
-        &self,
-        mail: Mail,
-        parser: &Parser,
-        limits: &Limits,
-    ) -> io::Result<Message<'static>> {
-        let is_in_place = self.destination.is(&mail.origin.path);
-        let opened = mail.open(limits)?;
-        if is_in_place && opened.converted_from.is_some() {
-            return Err(io::Error::other(
-                "the result is a MIME message, which this file is not; write it to an .eml file",
-            ));
-        }
-        let raw = opened.into_bytes(limits)?;
-        if is_in_place && self.changes.may_remove_content() && holds_several_messages(&raw) {
-            return Err(io::Error::other(
-                "this looks like an mbox, whose later messages the edit could remove; \
-                 name it *.mbox to edit each message, or write to another file",
-            ));
-        }
-        Ok(parser.parse_owned(raw)?)
-    }
-
-    fn write_one(
-        &self,
-        editor: &Editor<'_>,
-        origin: &Origin,
-        message: &Message<'_>,
-        original: Option<Original>,
-    ) -> Outcome {
-        let draft = editor.apply(origin, message)?;
-        self.write(original, |out| Ok(draft.write_to(out)?))
-    }
-
-    fn write(
-        &self,
-        original: Option<Original>,
-        write: impl FnOnce(&mut dyn Write) -> Outcome,
-    ) -> Outcome {
-        match original {
-            Some(original) => original.write(write),
-            None => self.destination.write(write),
-        }
-    }
-}
-
-/// Whether a file that was read as one message, as an .eml file always is, looks like an mbox.
-fn holds_several_messages(raw: &[u8]) -> bool {
-    is_mbox(raw) && MboxReader::new(raw).nth(1).is_some()
-}
-
-fn edit_entry(
-    editor: &Editor<'_>,
-    parser: &Parser,
-    origin: &Origin,
-    entry: &MboxEntry,
-) -> Outcome<Vec<u8>> {
-    let message = parser.parse(entry.bytes()).map_err(|error| Failure::of(origin, error))?;
-    editor.apply(origin, &message)?.to_vec().map_err(|error| Failure::of(origin, error))
-}
-
-/// After a refusal nothing more is written, and the rest is edited only to name all the refusals.
-fn write_mbox(
-    mails: impl Iterator<Item = Mail>,
-    edit: impl Fn(Mail) -> Outcome<(MboxEntry, Option<Vec<u8>>)> + Sync,
-    out: &mut dyn Write,
-) -> Outcome {
-    let mut mbox = MboxWriter::new(BufWriter::with_capacity(64 << 10, out));
-    let mut refusals = Refusals::default();
-    let written = parallel::in_order(mails, Mail::size, edit, |edited| {
-        if let Some((entry, edited)) = refusals.ok_or_report(edited)
-            && refusals.count() == 0
-        {
-            mbox.rewrite(&entry, edited.as_deref().unwrap_or(entry.bytes()))?;
-        }
-        Ok(())
-    });
-    let outcome = refusals.conclude(written.and_then(|()| Ok(mbox.into_inner().flush()?)));
-    match outcome {
-        Err(Failure::Reported) => Err(Failure::Error(format!(
-            "the mbox was not written, since {} of its messages could not be edited; \
-             change each first, as with `edit FILE#N -o FILE`",
-            refusals.count()
-        ))),
-        outcome => outcome,
+        Rewrite { input: &self.input, destination: &self.destination, limits }.file(&mut editor)
     }
 }
 
@@ -201,12 +85,6 @@ impl Changes {
         self.footer.iter().chain(&self.footer_html).chain(&self.new_files.attach)
     }
 
-    /// Whether the edit may remove content. Re-encoding may: it drops an epilogue that the
-    /// transport cannot carry.
-    fn may_remove_content(&self) -> bool {
-        self.strip_attachments || !self.drop.is_empty() || self.transport.is_some()
-    }
-
     /// The three kinds of field edit, in the order of the command line.
     fn field_edits(&self, matches: &ArgMatches) -> Vec<FieldEdit<'_>> {
         let places = |flag| matches.indices_of(flag).into_iter().flatten();
@@ -244,24 +122,6 @@ impl<'c> Editor<'c> {
             footer_html: changes.footer_html.as_ref().map(read).transpose()?,
             attachments: changes.new_files.attachments(&[], matches, limits)?,
         })
-    }
-
-    /// Reads attached pipes into memory, so that more than one message can have their content.
-    fn hold_pipes(&mut self, limits: &Limits) -> Outcome {
-        for (path, attachment) in self.changes.new_files.attach.iter().zip(&mut self.attachments) {
-            hold_if_pipe(attachment, path, limits)?;
-        }
-        Ok(())
-    }
-
-    fn apply<'m>(&self, origin: &Origin, message: &'m Message<'_>) -> Outcome<Draft<'m>> {
-        let mut draft = message.edit();
-        self.change(&mut draft).map_err(|error| Failure::of(origin, error))?;
-        // Only field edits and `--drop` can leave an error, which a later edit may mend.
-        if !self.field_edits.is_empty() || !self.changes.drop.is_empty() {
-            warn_of_new_errors(origin, message, &draft);
-        }
-        Ok(draft)
     }
 
     fn change(&self, draft: &mut Draft<'_>) -> Result<(), BuildError> {
@@ -312,6 +172,32 @@ impl<'c> Editor<'c> {
             };
         }
         Ok(())
+    }
+}
+
+impl Change for Editor<'_> {
+    fn write(&self, origin: &Origin, message: &Message<'_>, out: &mut dyn Write) -> Outcome {
+        let mut draft = message.edit();
+        self.change(&mut draft).map_err(|error| Failure::of(origin, error))?;
+        // Only field edits and `--drop` can leave an error, which a later edit may mend.
+        if !self.field_edits.is_empty() || !self.changes.drop.is_empty() {
+            warn_of_new_errors(origin, message, &draft);
+        }
+        Ok(draft.write_to(out)?)
+    }
+
+    /// Reads attached pipes into memory, so that more than one message can have their content.
+    fn prepare_for_many(&mut self, limits: &Limits) -> Outcome {
+        for (path, attachment) in self.changes.new_files.attach.iter().zip(&mut self.attachments) {
+            hold_if_pipe(attachment, path, limits)?;
+        }
+        Ok(())
+    }
+
+    /// Re-encoding may: it drops an epilogue that the transport cannot carry.
+    fn may_remove_content(&self) -> bool {
+        let changes = self.changes;
+        changes.strip_attachments || !changes.drop.is_empty() || changes.transport.is_some()
     }
 }
 

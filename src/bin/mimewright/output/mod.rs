@@ -1,6 +1,7 @@
 //! Where results go: standard output, or a file that appears only once it is whole.
 
 mod file;
+mod store;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -8,6 +9,7 @@ use std::path::{Path, PathBuf};
 use mimewright::Message;
 
 pub use file::{Original, create_folder, save_in};
+pub use store::{Copier, StoreKind};
 
 use crate::failure::{Failure, Outcome, Refusals, naming, warn};
 use crate::input::{self, Inputs, Mail, Origin};

@@ -106,11 +106,11 @@ pub mod outlook {
 }
 
 pub use compose::{
-    BuildError, Builder, Draft, DraftEntity, Envelope, Part, Recipients, Transport, Warning,
-    partial,
+    BuildError, Builder, Change, Draft, DraftEntity, Envelope, Part, Recipients, Repair, Transport,
+    Warning, partial,
 };
 pub use error::ParseError;
-pub use fixture::Snapshot;
+pub use fixture::{Anonymizer, Snapshot};
 pub use limits::{Limit, LimitError};
 pub use reading::{Attachment, AttachmentReader, ExternalBody, IntoBytes, Winmail};
 pub use report::{DeliveryReport, ReadReceipt, RecipientStatus};

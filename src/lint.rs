@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use crate::diagnostic::{Code, Diagnostic, Finding, Findings, Severity};
 use crate::header::Field;
-use crate::reading::Winmail;
-use crate::wire::check::entity::{LineCheck, check_header};
+use crate::limits::{Limit, Limits};
+use crate::reading::{ProtocolPart, Winmail};
+use crate::wire::check::entity::{LineCheck, check_header, stray_status_lines};
 use crate::wire::check::quota::Quota;
 use crate::wire::check::requirements::Domain;
 use crate::wire::parser::Strict;
-use crate::wire::scan::{BodyDecoder, count_lines};
+use crate::wire::scan::{BodyDecoder, Shape, count_lines};
 use crate::wire::{Entity, Message, ParsedHeader, Parser};
 
 impl Parser {
@@ -31,8 +32,27 @@ impl Message<'_> {
     ///
     /// This reads every field and decodes every body, on each call.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        let mut checker = Checker { problems: Vec::new(), quota: Quota::new(&self.options.limits) };
-        for (node, buffer, finding) in &self.findings {
+        locate(self, self.problems(self, &self.options.limits))
+    }
+
+    /// The errors as (entity, buffer, finding). The limit on diagnostics holds within each header
+    /// and body only, so that no entity with an error is left out.
+    pub(crate) fn all_errors(&self) -> impl Iterator<Item = (usize, usize, Finding)> {
+        let mut options = self.options;
+        options.limits.set(Limit::Diagnostics, usize::MAX);
+        // The scanner counts over the whole message, so it may have left findings out.
+        let may_be_cut = self.findings.len() > self.options.limits.get(Limit::Diagnostics);
+        let rescanned = may_be_cut.then(|| Message::build(self.raw().into(), options).ok());
+        let problems = self.problems(rescanned.flatten().as_ref().unwrap_or(self), &options.limits);
+        let errors = problems.into_iter().filter(|it| it.code.severity() == Severity::Error);
+        errors
+            .map(|Unlocated { code, node, buffer, range }| (node, buffer, Finding { code, range }))
+    }
+
+    /// The findings of the scanner are those in `scanned`, and `limits` holds for the total.
+    fn problems(&self, scanned: &Message<'_>, limits: &Limits) -> Vec<Unlocated> {
+        let mut checker = Checker { problems: Vec::new(), quota: Quota::new(limits) };
+        for (node, buffer, finding) in &scanned.findings {
             checker.add(*node, *buffer, finding.code, finding.span());
         }
         // Parents come before their children, so each entity's index finds its own surroundings.
@@ -50,7 +70,7 @@ impl Message<'_> {
             checker.check_security_multiparts(entity, surroundings.is_signed);
             checker.check_content(entity);
         }
-        locate(self, checker.problems)
+        checker.problems
     }
 }
 
@@ -153,15 +173,21 @@ impl Checker {
     fn check_content(&mut self, entity: Entity<'_>) {
         let (header, body) = (entity.header(), entity.body_span());
         let type_value = value_span(entity, header.type_field());
+        let in_body = |range: Range<usize>| match header.outline.is_encoded() {
+            true => encoded_lines(entity, &[range])[0].clone(),
+            false => body.start + range.start..body.start + range.end,
+        };
         if let Some((code, bad)) = entity.charset_problem() {
-            let range = match bad {
-                Some(bad) if header.outline.is_encoded() => {
-                    encoded_lines(entity, &[bad])[0].clone()
-                }
-                Some(bad) => body.start + bad.start..body.start + bad.end,
-                None => type_value.clone(),
-            };
-            self.report(entity, code, range);
+            self.report(entity, code, bad.map_or(type_value.clone(), in_body));
+        }
+        if header.outline.shape == Shape::OtherMessage
+            && entity.protocol_form() == Some(ProtocolPart::Status)
+        {
+            let is_encoded = header.outline.is_encoded();
+            let text = if is_encoded { entity.decoded() } else { entity.raw_body().into() };
+            if let Some((line, _)) = stray_status_lines(&text).next() {
+                self.report(entity, Code::StrayStatusLine, in_body(line));
+            }
         }
         if ParsedHeader::of(header).is_tnef() {
             match Winmail::parse(&entity.decoded()) {

@@ -97,6 +97,8 @@ pub struct Decoder {
     /// The first bytes of a line that may be text, until there are enough to judge it.
     unjudged: InlineBytes<JUDGED_BYTES>,
     footer: Option<Box<Footer>>,
+    /// Where the footers were, if [`footers`] asks.
+    dropped: Option<Vec<Range<usize>>>,
 }
 
 impl Decoder {
@@ -271,8 +273,22 @@ impl Decoder {
         }
         if is_data {
             self.groups = footer.decode(out);
+        } else if let Some(dropped) = &mut self.dropped {
+            dropped.push(footer.span);
         }
     }
+}
+
+/// The stretches of `input` that hold text, and that decoding drops.
+pub(crate) fn footers(input: &[u8]) -> Vec<Range<usize>> {
+    let mut decoder = Decoder { dropped: Some(Vec::new()), ..Decoder::new() };
+    let mut out = Vec::new();
+    for chunk in input.chunks(64 << 10) {
+        decoder.push(chunk, &mut out);
+        out.clear();
+    }
+    decoder.finish(&mut out);
+    decoder.dropped.unwrap_or_default()
 }
 
 /// Gathers base64 digits into groups of four, and accounts for their padding.

@@ -405,4 +405,7 @@ codes! {
     NotASignature "not-a-signature", Warning ambiguous, "RFC 1847 §2.1",
         "the second part of multipart/signed holds more than a signature, or has the type or name of another kind of file",
         "read it as content that the signature does not cover";
+    StrayStatusLine "stray-status-line", Error ambiguous, "RFC 3464 §2.1",
+        "a line in the status part of a report is neither a field nor a fold",
+        "joined it to the field above, or skipped it if there is none";
 }

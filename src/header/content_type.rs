@@ -163,7 +163,10 @@ pub(crate) fn is_message_type(essence: &str) -> bool {
 }
 
 /// Splits a value into its essence, if it has one, and its parameters.
-fn split<'a>(value: &'a [u8], findings: &mut Findings) -> (Option<Cow<'a, str>>, &'a [u8]) {
+pub(crate) fn split<'a>(
+    value: &'a [u8],
+    findings: &mut Findings,
+) -> (Option<Cow<'a, str>>, &'a [u8]) {
     match whole(rfc2045::content, value) {
         Some(found) => (Some(essence(value, found.main_type, found.subtype)), found.parameters),
         None => recover(value, findings),

@@ -68,7 +68,7 @@ impl<'a> Disposition<'a> {
 }
 
 /// `disposition := disposition-type *(";" disposition-parm)`, as its two halves
-fn split<'a>(value: &'a [u8], findings: &mut Findings) -> (&'a [u8], &'a [u8]) {
+pub(crate) fn split<'a>(value: &'a [u8], findings: &mut Findings) -> (&'a [u8], &'a [u8]) {
     if let (kind @ [_, ..], rest @ ([] | [b';', ..])) = split_while(trim_start(value), is_token) {
         return (kind, rest);
     }

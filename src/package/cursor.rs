@@ -19,11 +19,9 @@ impl<'a> Cursor<'a> {
         self.0.split_off(..length).ok_or(Damaged)
     }
 
-    /// Takes `length` bytes, and skips the padding to a multiple of four, which may be cut short.
-    pub fn take_padded(&mut self, length: usize) -> Result<&'a [u8], Damaged> {
-        let bytes = self.take(length)?;
-        self.take(self.0.len().min(length.next_multiple_of(4) - length))?;
-        Ok(bytes)
+    /// Takes the padding of `length` bytes to a multiple of four, which may be cut short.
+    pub fn padding_after(&mut self, length: usize) -> Result<&'a [u8], Damaged> {
+        self.take(self.0.len().min(length.next_multiple_of(4) - length))
     }
 
     /// Takes a string of `N`-byte units, and skips the zero unit that ends it.

@@ -31,6 +31,11 @@ pub(crate) fn starts_with_armor(bytes: &[u8]) -> bool {
     first.is_some_and(|line| is_armor_line(line.trim_ascii(), b"-----BEGIN"))
 }
 
+/// Whether `line` opens or closes ASCII armor.
+pub(crate) fn frames_armor(line: &[u8]) -> bool {
+    [&b"-----BEGIN"[..], b"-----END"].iter().any(|start| is_armor_line(line.trim_ascii(), start))
+}
+
 /// The tag of the packet that starts with this byte, in the legacy or the current format.
 fn tag(first: u8) -> Option<u8> {
     match first {

@@ -75,7 +75,7 @@ impl SmimeType {
 pub(crate) fn open(cms: &[u8], mut options: Options) -> Option<Message<'static>> {
     let levels_left = options.limits.get(Limit::EncodedDepth).checked_sub(1)?;
     options.limits.set(Limit::EncodedDepth, levels_left);
-    let inner = Message::build(signed_content(cms)?.into(), options).ok()?;
+    let inner = Message::build(signed_pieces(cms)?.0.concat().into(), options).ok()?;
     let is_labelled = inner.header().declared_type().is_some();
     let is_prose = || {
         let is_binary = |c: char| c.is_control() && !c.is_whitespace();
@@ -100,11 +100,11 @@ pub(crate) fn has_trailer(cms: &[u8]) -> bool {
     ber.element(SEQUENCE).is_some() && ber.0.iter().any(|&it| it != 0 && !it.is_ascii_whitespace())
 }
 
-/// The `eContent` of signed-data, whose structure is:
+/// The pieces of the `eContent` of signed-data, and all that follows it. The structure is:
 ///
 /// `ContentInfo { contentType, [0] SignedData { version, digestAlgorithms,
 /// EncapsulatedContentInfo { eContentType, [0] eContent }, … } }`
-fn signed_content(cms: &[u8]) -> Option<Vec<u8>> {
+pub(crate) fn signed_pieces(cms: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
     let mut ber = Ber(cms);
     ber.enter(SEQUENCE)?;
     (ber.element(OBJECT_IDENTIFIER)? == SmimeType::Signed.identifier()).then_some(())?;
@@ -119,18 +119,18 @@ fn signed_content(cms: &[u8]) -> Option<Vec<u8>> {
     let tag = *ber.0.first().filter(|&tag| tag & !CONSTRUCTED == OCTET_STRING)?;
     let value = ber.element(tag)?;
     if tag == OCTET_STRING {
-        return Some(value.to_vec());
+        return Some((vec![value], ber.0));
     }
     // Streaming signers write the string in pieces, which may nest.
-    let (mut pieces, mut joined) = (Ber(value), Vec::with_capacity(value.len()));
+    let (mut pieces, mut found) = (Ber(value), Vec::new());
     while !pieces.0.is_empty() {
         match pieces.head()? {
-            (OCTET_STRING, length) => joined.extend_from_slice(pieces.0.split_off(..length?)?),
+            (OCTET_STRING, length) => found.push(pieces.0.split_off(..length?)?),
             (tag, _) if tag == 0 || tag == OCTET_STRING | CONSTRUCTED => {}
             _ => return None,
         }
     }
-    Some(joined)
+    Some((found, ber.0))
 }
 
 // The BER tags, and the bit that marks an element as made of other elements.

@@ -20,6 +20,7 @@ mod attribute {
     pub const FILE_START: u16 = 0x9002;
     pub const MESSAGE_PROPERTIES: u16 = 0x9003;
     pub const FILE_PROPERTIES: u16 = 0x9005;
+    pub const VERSION: u16 = 0x9006;
     pub const CODE_PAGE: u16 = 0x9007;
 }
 
@@ -41,9 +42,10 @@ pub(crate) fn unpack(bytes: &[u8]) -> Result<Tnef<'_>, Damaged> {
 
     let (mut message, mut text) = (Properties::default(), None);
     let (mut files, mut file) = (Vec::new(), FileAttributes::default());
-    // Gateways leave a line break or padding after the last attribute.
-    while !input.rest().iter().all(|byte| b"\0\r\n ".contains(byte)) {
-        let (id, value) = next_attribute(&mut input)?;
+    while !is_padding(input.rest()) {
+        let (id, value, is_intact) = next_attribute(&mut input)?;
+        // A bad checksum matters only if the value is used.
+        let value = if is_intact { Ok(value) } else { Err(Damaged) };
         match id {
             attribute::CODE_PAGE => {
                 message.charset = Charset::from_code_page(Cursor::new(value?).u32()?);
@@ -64,17 +66,70 @@ pub(crate) fn unpack(bytes: &[u8]) -> Result<Tnef<'_>, Damaged> {
     Ok(Tnef { body: BodyForms::read(&message), files })
 }
 
-/// An attribute's id and value. A bad checksum matters only if the value is used.
-type Attribute<'a> = (u16, Result<&'a [u8], Damaged>);
+pub(crate) fn is_tnef(bytes: &[u8]) -> bool {
+    bytes.starts_with(&SIGNATURE.to_le_bytes())
+}
 
-fn next_attribute<'a>(input: &mut Cursor<'a>) -> Result<Attribute<'a>, Damaged> {
+/// Lets `overwrite` change each value of a stream in place, given its property id and its old form.
+/// All else but the structure becomes zero. A stream that is damaged is left as it is.
+pub(crate) fn overwrite_values(
+    stream: &mut [u8],
+    mut overwrite: impl FnMut(u16, Value<'_>, &mut [u8]),
+) -> Result<(), Damaged> {
+    let old = stream.to_vec();
+    unpack(&old)?;
+    let place = |part: &[u8]| {
+        let start = part.as_ptr().addr() - old.as_ptr().addr();
+        start..start + part.len()
+    };
+    let mut input = Cursor::new(&old[6..]);
+    while !is_padding(input.rest()) {
+        let (id, value, _) = next_attribute(&mut input)?;
+        let mut visit = |id, value: Value<'_>, stream: &mut [u8]| {
+            let bytes = value.bytes();
+            let is_object =
+                matches!(value, Value::Object(_)) && bytes.starts_with(MESSAGE_INTERFACE);
+            let start = if is_object { MESSAGE_INTERFACE.len() } else { 0 };
+            overwrite(id, value, &mut stream[place(&bytes[start..])]);
+        };
+        match id {
+            attribute::VERSION | attribute::CODE_PAGE if value.len() <= 8 => {}
+            attribute::BODY => visit(id::BODY, Value::Narrow(value), stream),
+            attribute::FILE_TITLE => visit(id::ATTACH_FILENAME, Value::Narrow(value), stream),
+            attribute::FILE_DATA => visit(id::ATTACH_DATA, Value::Binary(value), stream),
+            attribute::MESSAGE_PROPERTIES | attribute::FILE_PROPERTIES => {
+                let rest = for_each_value(value, |item| match item {
+                    Item::Single(id, value) => visit(id, value, stream),
+                    Item::Other(bytes) => stream[place(bytes)].fill(0),
+                })?;
+                stream[place(rest)].fill(0);
+            }
+            _ => stream[place(value)].fill(0),
+        }
+        let value = place(value);
+        let sum = checksum(&stream[value.clone()]);
+        stream[value.end..value.end + 2].copy_from_slice(&sum.to_le_bytes());
+    }
+    Ok(())
+}
+
+/// Gateways leave a line break or padding after the last attribute.
+fn is_padding(rest: &[u8]) -> bool {
+    rest.iter().all(|byte| b"\0\r\n ".contains(byte))
+}
+
+fn checksum(value: &[u8]) -> u16 {
+    value.iter().fold(0, |sum, &byte| sum.wrapping_add(byte.into()))
+}
+
+/// An attribute's id and value, and whether its checksum is right.
+fn next_attribute<'a>(input: &mut Cursor<'a>) -> Result<(u16, &'a [u8], bool), Damaged> {
     let [1 | 2] = input.array()? else {
         return Err(Damaged);
     };
     let (id, _kind, length) = (input.u16()?, input.u16()?, input.length()?);
     let value = input.take(length)?;
-    let sum = value.iter().fold(0_u16, |sum, &byte| sum.wrapping_add(byte.into()));
-    Ok((id, if input.u16()? == sum { Ok(value) } else { Err(Damaged) }))
+    Ok((id, value, input.u16()? == checksum(value)))
 }
 
 /// The attributes of one attachment.
@@ -104,12 +159,38 @@ impl<'a> FileAttributes<'a> {
 
 /// Reads the list of MAPI properties in an attribute, and adds those with one value and a fixed id.
 fn read_properties<'a>(list: &'a [u8], properties: &mut Properties<'a>) -> Result<(), Damaged> {
+    let add = |item| {
+        if let Item::Single(id, value) = item {
+            properties.push(id, value);
+        }
+    };
+    for_each_value(list, add).map(drop)
+}
+
+/// What a list of properties holds, besides types, ids and sizes.
+enum Item<'a> {
+    /// The value of a property that has one value and a fixed id.
+    Single(u16, Value<'a>),
+    /// Any other value, the name of a property, or padding.
+    Other(&'a [u8]),
+}
+
+/// Visits a list of properties, and returns what follows it.
+fn for_each_value<'a>(
+    list: &'a [u8],
+    mut visit: impl FnMut(Item<'a>),
+) -> Result<&'a [u8], Damaged> {
     let mut input = Cursor::new(list);
     // Each property consumes input, so a count that is too large soon ends in an error.
     for _ in 0..input.u32()? {
         let (kind, id) = (input.u16()?, input.u16()?);
         if id >= id::FIRST_NAMED {
-            skip_name(&mut input)?;
+            visit(Item::Other(input.take(GUID_SIZE)?));
+            let (is_string, number_or_size) = (input.u32()? != 0, input.length()?);
+            if is_string {
+                visit(Item::Other(input.take(number_or_size)?));
+                visit(Item::Other(input.padding_after(number_or_size)?));
+            }
         }
         let is_list = kind & kind::MULTIPLE != 0;
         let layout = ValueLayout::of(kind & !kind::MULTIPLE).ok_or(Damaged)?;
@@ -120,24 +201,16 @@ fn read_properties<'a>(list: &'a [u8], properties: &mut Properties<'a>) -> Resul
                 ValueLayout::Fixed(size) => Value::Fixed(input.take(size)?),
                 ValueLayout::Variable(value) => {
                     let size = input.length()?;
-                    value(input.take_padded(size)?)
+                    let value = value(input.take(size)?);
+                    visit(Item::Other(input.padding_after(size)?));
+                    value
                 }
             };
-            if !is_list && id < id::FIRST_NAMED {
-                properties.push(id, value);
-            }
+            let is_single = !is_list && id < id::FIRST_NAMED;
+            visit(if is_single { Item::Single(id, value) } else { Item::Other(value.bytes()) });
         }
     }
-    Ok(())
-}
-
-fn skip_name(input: &mut Cursor<'_>) -> Result<(), Damaged> {
-    input.take(GUID_SIZE)?;
-    let (is_string, number_or_size) = (input.u32()? != 0, input.length()?);
-    if is_string {
-        input.take_padded(number_or_size)?;
-    }
-    Ok(())
+    Ok(input.rest())
 }
 
 #[cfg(test)]

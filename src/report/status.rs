@@ -9,6 +9,7 @@ use crate::header::charset::unlabelled;
 use crate::header::lexer::{LexemeKind, Lexer};
 use crate::header::rfc2045::is_token;
 use crate::header::{DateTime, Field, decode_words, write};
+use crate::wire::check::entity::colon_after_name;
 use crate::wire::{Entity, Message};
 
 /// The length past which a line of free text is folded.
@@ -140,13 +141,6 @@ impl StatusField {
     fn content(&self) -> &str {
         self.content.as_deref().unwrap_or(&self.text)
     }
-}
-
-/// Where the colon is, if `line` starts a field.
-fn colon_after_name(line: &[u8]) -> Option<usize> {
-    let colon = memchr::memchr(b':', line)?;
-    let name = line[..colon].trim_ascii_end();
-    (!name.is_empty() && name.iter().all(u8::is_ascii_graphic)).then_some(colon)
 }
 
 /// The type, if there is one, and the rest of a value such as `rfc822; kim@example.org`

@@ -136,6 +136,7 @@ const CASES: &[(Code, &str)] = &[
         "^Content-Type: multipart/signed; protocol=\"a/b\"; micalg=c; boundary=b\n\n\
          --b\n\n\n--b\nContent-Type: «application/pgp-signature; name=a.html»\n\n\n--b--",
     ),
+    (StrayStatusLine, "^Content-Type: message/delivery-status\n\nA: b\n c\n«550 d»\n550 e\n"),
     (ContentIdWithoutDomain, "^Content-ID: «<ii_abc123>»\n\n"),
     (UnquotedParentheses, "^Content-Type: a/b; name*=«utf-8''a%20(b)»\n\n"),
     (InvalidCitedId, "^References: <1@example.com> «<2>»\n\n"),

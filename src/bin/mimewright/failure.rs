@@ -34,7 +34,7 @@ impl Failure {
     }
 
     /// Prints the reason on standard error.
-    fn report(&self) {
+    pub fn report(&self) {
         if let Self::Error(reason) | Self::Usage(reason) = self {
             print_labelled("error", AnsiColor::Red.on_default(), reason);
         }
@@ -105,6 +105,11 @@ pub fn naming(name: impl Display, error: io::Error) -> io::Error {
 /// Prints something that does not change the exit status.
 pub fn warn(text: &str) {
     print_labelled("warning", AnsiColor::Yellow.on_default(), text);
+}
+
+/// Prints what was done.
+pub fn note(text: &str) {
+    print_labelled("note", AnsiColor::Green.on_default(), text);
 }
 
 fn print_labelled(label: &str, style: Style, text: &str) {

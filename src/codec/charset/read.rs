@@ -10,6 +10,16 @@ use super::{ByteOrder, Charset, Scheme, seven_bit};
 use crate::simd::text::split_ascii;
 
 impl Charset {
+    /// For UTF-16 or UTF-32 text, the width of its units and whether their low byte comes first.
+    pub(crate) fn code_unit(self, bytes: &[u8]) -> Option<(usize, bool)> {
+        let (order, width) = match self.0.scheme {
+            Scheme::Utf16(order) => (order, 2),
+            Scheme::Utf32(order) => (order, 4),
+            _ => return None,
+        };
+        Some((width, order.unwrap_or_else(|| byte_order(bytes, width)) == ByteOrder::Little))
+    }
+
     /// Reads `bytes` in this charset and no other. A byte-order mark stays in the text.
     pub(super) fn read(self, bytes: &[u8]) -> Converted<'_> {
         match self.0.scheme {

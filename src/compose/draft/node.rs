@@ -238,26 +238,10 @@ impl<'a> NodeBody<'a> {
         let (buffer, end) = (entity.inner_buffer(), entity.inner_span().end);
         let tail = &buffer[entity.node().close().map_or(end, |close| close.start)..end];
         Self::Multipart {
-            delimiter: delimiter_in_use(entity),
+            delimiter: entity.delimiter_in_use(),
             preamble: preamble.to_vec().into(),
             tail: Some(tail.to_vec().into()),
         }
-    }
-}
-
-/// The delimiter that a multipart really uses: `--` and the declared boundary, trailing blanks
-/// included, or the line before the first part if that differs.
-fn delimiter_in_use(multipart: Entity<'_>) -> Vec<u8> {
-    let boundary = multipart.content_type().boundary().unwrap_or_default();
-    let declared = [b"--", &*boundary].concat();
-    let Some(first) = multipart.children().next().map(|it| &it.node().outline) else {
-        return declared;
-    };
-    let lead = multipart.inner_buffer()[first.lead..first.start].trim_ascii_start();
-    let line = &lead[..memchr::memchr2(b'\r', b'\n', lead).unwrap_or(lead.len())];
-    match line.strip_prefix(&*declared) {
-        Some(padding) if padding.trim_ascii().is_empty() => declared,
-        _ => line.trim_ascii_end().to_vec(),
     }
 }
 

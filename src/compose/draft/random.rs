@@ -44,6 +44,11 @@ impl Random {
         mixed ^ (mixed >> 31)
     }
 
+    /// A number from 0 to just under `end`.
+    pub(crate) fn below(&mut self, end: u32) -> u32 {
+        (self.next() % u64::from(end)) as u32
+    }
+
     /// Random lower-case letters and digits, with five bits in each.
     pub(crate) fn digits(&mut self) -> [u8; 24] {
         let bits = [self.next(), self.next()];

@@ -5,10 +5,12 @@ mod footer;
 mod guard;
 mod ops;
 mod reencode;
+mod repair;
 mod strip;
 mod view;
 
 pub use entity::DraftEntity;
+pub use repair::{Change, Repair};
 pub(super) use view::with_reading;
 
 use super::draft::{ROOT, atomically};
@@ -128,6 +130,32 @@ impl<'a> Draft<'a> {
     pub fn reencode(&mut self, transport: Transport) -> Result<&mut Self, BuildError> {
         atomically(self, |draft| reencode::reencode(draft, transport))?;
         Ok(self)
+    }
+
+    /// Mends the errors that [`Message::diagnostics`](crate::Message::diagnostics) finds, so that
+    /// other programs read the message as this crate does.
+    ///
+    /// Only what has an error changes, and no word, address or file is lost. Signed content stays
+    /// unless signatures [may break](Self::allow_breaking_signatures). After a repair, paths are
+    /// those of the repaired message. [Repairing](crate::manual::repairing) has the rules.
+    ///
+    /// ```
+    /// let raw = b"From: kim@example.org\nSubject: One\nSubject: Two\n\nNoon?\n";
+    /// let message = mimewright::Message::parse(raw)?;
+    /// let mut draft = message.edit();
+    /// let repair = draft.repair()?;
+    /// assert_eq!(repair.changes()[0].code().name(), "repeated-field");
+    /// assert_eq!(repair.remaining()[0].code().name(), "missing-date");
+    /// assert_eq!(draft.header().field("X-Original-Subject").unwrap().text(), "Two");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the message outgrows the limits under which it was parsed, or an attachment cannot be
+    /// read. An error that cannot be mended is no failure: see [`Repair::remaining`].
+    pub fn repair(&mut self) -> Result<Repair, BuildError> {
+        repair::repair(self)
     }
 
     /// Whether to allow edits that break a signature, an encrypted message, a report or a

@@ -33,7 +33,7 @@ pub(super) fn reencode(draft: &mut Draft<'_>, transport: Transport) -> Result<()
 }
 
 /// Whether the transport can carry these lines as they are.
-fn lines_fit(lines: &[u8], newline: LineEnd, transport: Transport) -> bool {
+pub(super) fn lines_fit(lines: &[u8], newline: LineEnd, transport: Transport) -> bool {
     let survey = match newline {
         LineEnd::CrLf | LineEnd::Lf => Survey::of(lines),
         _ => Survey::of(&to_crlf(lines, newline == LineEnd::Cr)),

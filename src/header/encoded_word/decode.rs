@@ -128,7 +128,7 @@ fn splits_an_escape(left: &[u8], right: &[u8]) -> bool {
 }
 
 /// Whether the words are one base64 text cut in mid-group, rather than texts that lack padding.
-fn splits_a_group(run: &[EncodedWord<'_>]) -> bool {
+pub(crate) fn splits_a_group(run: &[EncodedWord<'_>]) -> bool {
     let Some((last, others)) = run.split_last() else {
         return false;
     };
@@ -154,7 +154,7 @@ fn has_bits_left_over(text: &[u8]) -> bool {
 
 impl EncodedWord<'_> {
     /// Whether `next` continues this word, so that their bytes are joined before they are decoded.
-    fn joins(&self, next: &Self) -> bool {
+    pub(crate) fn joins(&self, next: &Self) -> bool {
         // A UTF-7 word is never joined, since the end of a word also ends its base64 run. Nor is a
         // UTF-16 word that starts with its own byte-order mark.
         let stands_alone = next.charset.ends_with(b"-7")

@@ -13,8 +13,8 @@ use nom::bytes::complete::{tag, take_while, take_while1};
 use nom::character::complete::one_of;
 use nom::combinator::{consumed, opt, value};
 
-pub(crate) use decode::decode;
 pub(super) use decode::decode_plain_utf8;
+pub(crate) use decode::{decode, splits_a_group};
 
 use super::lexer::{LexemeKind, Lexer};
 use super::lexical::{
@@ -32,7 +32,7 @@ pub(crate) const MAX_LENGTH: usize = 75;
 pub(crate) const MAX_LINE: usize = 76;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum WordEncoding {
+pub(crate) enum WordEncoding {
     B,
     Q,
 }
@@ -40,9 +40,9 @@ enum WordEncoding {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct EncodedWord<'a> {
     pub(crate) raw: &'a [u8],
-    charset: &'a [u8],
-    encoding: WordEncoding,
-    text: &'a [u8],
+    pub(crate) charset: &'a [u8],
+    pub(crate) encoding: WordEncoding,
+    pub(crate) text: &'a [u8],
 }
 
 impl<'a> EncodedWord<'a> {

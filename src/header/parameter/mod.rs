@@ -9,9 +9,8 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 
-use reader::Reader;
-pub(crate) use reader::is_human_readable;
 pub(super) use reader::starts_parameter;
+pub(crate) use reader::{RawParameter, Reader, is_human_readable};
 use rfc2231::Occurrences;
 pub(crate) use rfc2231::{is_attribute_char, percent_encode};
 

@@ -17,7 +17,7 @@ use crate::header::lexical::{
 use crate::header::rfc2045::{self, is_token};
 use crate::header::{charset, text};
 
-pub(super) struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     lexer: Lexer<'a>,
     /// Whether the grammar has failed. Recovery then reads the rest: a failure may scan to the end
     /// of the field, so repeated failures would take quadratic time.
@@ -25,12 +25,12 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(raw: &'a [u8]) -> Self {
+    pub(crate) fn new(raw: &'a [u8]) -> Self {
         Self { lexer: Lexer::new(raw), damaged: false }
     }
 
     #[inline]
-    pub(super) fn next(&mut self, findings: &mut Findings) -> Option<RawParameter<'a>> {
+    pub(crate) fn next(&mut self, findings: &mut Findings) -> Option<RawParameter<'a>> {
         loop {
             self.lexer.skip_cfws();
             let semicolon = self.lexer.eat(b';');
@@ -176,14 +176,14 @@ impl<'a> Reader<'a> {
 
 /// One `name=value`, as it is written in the field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct RawParameter<'a> {
+pub(crate) struct RawParameter<'a> {
     pub(super) raw: &'a [u8],
-    pub(super) name: &'a [u8],
+    pub(crate) name: &'a [u8],
     /// The digits of its section number.
-    pub(super) section: Option<&'a [u8]>,
-    pub(super) is_extended: bool,
+    pub(crate) section: Option<&'a [u8]>,
+    pub(crate) is_extended: bool,
     /// The value, less any quotes around it.
-    pub(super) value: &'a [u8],
+    pub(crate) value: &'a [u8],
     pub(super) is_quoted: bool,
 }
 

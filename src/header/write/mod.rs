@@ -24,7 +24,7 @@ pub(crate) use address::{addresses, checked_address, parse_addresses};
 pub use error::{FieldError, FieldErrorKind};
 use fold::append_field;
 pub(crate) use parameter::{parameterized, trusted_content_type};
-pub(crate) use reencode::reencode;
+pub(crate) use reencode::{read_addresses, reencode, without_breaks};
 pub use text::encode_words;
 pub(crate) use text::unstructured;
 

@@ -18,9 +18,7 @@ pub(crate) fn reencode(out: &mut Vec<u8>, field: Field<'_>, utf8: bool) -> Resul
     let (name, text) = (field.name(), field.text());
     match Syntax::of(name.as_bytes()) {
         Syntax::Addresses | Syntax::Address | Syntax::BlindAddresses => {
-            let list: Vec<_> = field.addresses().map(|it| address_without_breaks(&it)).collect();
-            addresses(out, name, &list, utf8)
-                .or_else(|error| damaged_addresses(out, name, &list, utf8, error))
+            read_addresses(out, name, field.addresses(), utf8)
         }
         Syntax::ContentType => {
             let parsed = field.content_type();
@@ -49,8 +47,20 @@ pub(crate) fn reencode(out: &mut Vec<u8>, field: Field<'_>, utf8: bool) -> Resul
     }
 }
 
+/// Writes addresses that were read from a field, and that may therefore be invalid.
+pub(crate) fn read_addresses<'a>(
+    out: &mut Vec<u8>,
+    name: &str,
+    list: impl Iterator<Item = Address<'a>>,
+    utf8: bool,
+) -> Result<(), FieldError> {
+    let list: Vec<_> = list.map(|it| address_without_breaks(&it)).collect();
+    addresses(out, name, &list, utf8)
+        .or_else(|error| damaged_addresses(out, name, &list, utf8, error))
+}
+
 /// `text` with a space for each line break or NUL, which an encoded word can hide.
-fn without_breaks(text: &str) -> String {
+pub(crate) fn without_breaks(text: &str) -> String {
     text.replace(['\r', '\n', '\0'], " ")
 }
 
@@ -68,7 +78,7 @@ fn address_without_breaks(address: &Address<'_>) -> Address<'static> {
 }
 
 /// Writes a list that has invalid addresses: encodes the names, and copies the addresses if they
-/// are printable ASCII. Otherwise returns `error`.
+/// are printable and the transport can carry them. Otherwise returns `error`.
 fn damaged_addresses(
     out: &mut Vec<u8>,
     name: &str,
@@ -77,8 +87,8 @@ fn damaged_addresses(
     error: FieldError,
 ) -> Result<(), FieldError> {
     let mailboxes: Vec<_> = list.iter().flat_map(Address::mailboxes).collect();
-    let is_plain = |byte: u8| matches!(byte, b' '..=b'~') && !b"<>".contains(&byte);
-    if !mailboxes.iter().all(|it| it.address().bytes().all(is_plain)) {
+    let is_plain = |c: char| !c.is_control() && !matches!(c, '<' | '>') && (utf8 || c.is_ascii());
+    if !mailboxes.iter().all(|it| it.address().chars().all(is_plain)) {
         return Err(error);
     }
     append_field(out, name, |writer| {

@@ -238,5 +238,8 @@ fn address_value(mut input: Cursor<'_>) -> Result<Value<'_>, Damaged> {
 fn entry_ids(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     // The count and the total size come first.
     let mut input = Cursor::new(bytes.get(8..).unwrap_or_default());
-    std::iter::from_fn(move || input.length().and_then(|size| input.take_padded(size)).ok())
+    std::iter::from_fn(move || {
+        let entry = input.length().and_then(|size| input.take(size)).ok()?;
+        input.padding_after(entry.len()).ok().and(Some(entry))
+    })
 }

@@ -99,7 +99,8 @@ pub(crate) fn is_single_use(name: &str) -> bool {
     single_use_index(name).is_some() || LIST_FIELDS.iter().any(|it| it.eq_ignore_ascii_case(name))
 }
 
-fn single_use_index(name: &str) -> Option<usize> {
+/// A number for each name whose repeats are errors.
+pub(crate) fn single_use_index(name: &str) -> Option<usize> {
     SINGLE_USE.iter().position(|single| single.eq_ignore_ascii_case(name))
 }
 
@@ -258,6 +259,29 @@ fn check_encoding(
     }
 }
 
+/// The colon of a line of a report's status part, if the line starts a field.
+pub(crate) fn colon_after_name(line: &[u8]) -> Option<usize> {
+    let colon = memchr::memchr(b':', line)?;
+    let name = line[..colon].trim_ascii_end();
+    (!name.is_empty() && name.iter().all(u8::is_ascii_graphic)).then_some(colon)
+}
+
+/// The lines of a status part that are neither fields nor folds (RFC 3464 §2.1), each with whether
+/// a field of its group is above it.
+pub(crate) fn stray_status_lines(text: &[u8]) -> impl Iterator<Item = (Range<usize>, bool)> {
+    let (mut end, mut is_in_group) = (0, false);
+    text.split_inclusive(|&byte| byte == b'\n').filter_map(move |line| {
+        let (start, visible) = (end, line.trim_ascii_end());
+        end += line.len();
+        let is_empty = matches!(line, b"\n" | b"\r\n");
+        let follows = is_in_group;
+        is_in_group = !is_empty && (follows || !visible.is_empty());
+        let is_sound =
+            visible.is_empty() || colon_after_name(line).is_some() || follows && is_blank(line[0]);
+        (!is_sound).then_some((start..start + visible.len(), follows))
+    })
+}
+
 fn trimmed_value(field: Field<'_>) -> &[u8] {
     field.raw_value().trim_ascii()
 }
@@ -305,7 +329,7 @@ impl LineCheck {
         self
     }
 
-    fn of_header(outline: &Outline) -> Self {
+    pub(crate) fn of_header(outline: &Outline) -> Self {
         let wanted = vec![Code::MixedLineEnds, Code::LineTooLong, Code::BareCrInField];
         Self::new(outline, wanted, outline.header.start)
     }

@@ -194,6 +194,22 @@ impl<'a> Entity<'a> {
         }
     }
 
+    /// The delimiter that a multipart really uses: `--` and the declared boundary, trailing blanks
+    /// included, or the line before the first part if that differs.
+    pub(crate) fn delimiter_in_use(&self) -> Vec<u8> {
+        let boundary = self.content_type().boundary().unwrap_or_default();
+        let declared = [b"--", &*boundary].concat();
+        let Some(first) = self.children().next().map(|it| &it.node().outline) else {
+            return declared;
+        };
+        let lead = self.inner_buffer()[first.lead..first.start].trim_ascii_start();
+        let line = &lead[..memchr::memchr2(b'\r', b'\n', lead).unwrap_or(lead.len())];
+        match line.strip_prefix(&*declared) {
+            Some(padding) if padding.trim_ascii().is_empty() => declared,
+            _ => line.trim_ascii_end().to_vec(),
+        }
+    }
+
     /// The body as text by its declared type and charset, even under an unknown transfer encoding.
     pub(crate) fn read_text(&self) -> Decoded<'a> {
         let outline = &self.node().outline;

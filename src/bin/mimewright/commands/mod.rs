@@ -1,5 +1,6 @@
 //! The subcommands, each in a module of its name.
 
+mod anonymize;
 mod completions;
 mod compose;
 mod convert;
@@ -11,6 +12,7 @@ mod lint;
 mod list;
 mod man;
 mod part;
+mod repair;
 mod show;
 mod snapshot;
 mod split;
@@ -37,6 +39,8 @@ pub enum Command {
     Reply(compose::Reply),
     Forward(compose::Forward),
     Edit(edit::Edit),
+    Repair(repair::Repair),
+    Anonymize(anonymize::Anonymize),
     Split(split::Split),
     Join(join::Join),
     Encode(transcode::Encode),
@@ -67,6 +71,8 @@ impl Command {
             Self::Reply(reply) => reply.run(limits, matches),
             Self::Forward(forward) => forward.run(limits, matches),
             Self::Edit(edit) => edit.run(limits, matches),
+            Self::Repair(repair) => repair.run(limits),
+            Self::Anonymize(anonymize) => anonymize.run(limits),
             Self::Split(split) => split.run(limits),
             Self::Join(join) => join.run(limits),
             Self::Encode(encode) => encode.run(),

@@ -33,9 +33,11 @@
 //! |---|---|---|
 //! | Read a message | [`Message`], then [`Header`], [`Entity`] and [`Attachment`]; [`Parser`] for options | [Reading](manual::reading) |
 //! | Find what is wrong with it | [`Message::diagnostics`] | [Diagnostics](manual::diagnostics) |
+//! | Mend that | [`Draft::repair`] | [Repairing](manual::repairing) |
 //! | Build one | [`Message::builder`], [`Message::reply`]; [`Part`] for a tree made by hand | [Building](manual::building) |
 //! | Send one, or many | [`Draft::warnings`], [`Draft::envelope`], `Draft::to_lettre` | [Sending](manual::sending) |
 //! | Test one | [`Draft::snapshot`], [`Message::snapshot`], [`Message::links`] | [Testing](manual::testing) |
+//! | Make a fixture of a private one | [`Anonymizer`] | [Anonymizing](manual::anonymizing) |
 //! | Change one | [`Message::edit`], which gives the same [`Draft`] as building does | [Editing](manual::editing) |
 //! | Read one of any size | [`stream`], [`AttachmentReader`] | [Streaming](manual::streaming) |
 //! | Show one in a browser | `Message::page`, which is safe; [`Message::body_html`] and [`html::rewrite_urls`], which do not sanitise | [HTML](manual::html) |

@@ -11,6 +11,7 @@ macro_rules! links {
 [../examples/send_invoice.rs]: crate::manual::recipes#whole-programs
 [../examples/smime.rs]: crate::manual::recipes#whole-programs
 [../examples/webmail_view.rs]: crate::manual::recipes#whole-programs
+[anonymizing.md]: crate::manual::anonymizing
 [building.md]: crate::manual::building
 [building.md#attachments]: crate::manual::building#attachments
 [command-line.md#building]: crate::manual::command_line#building
@@ -32,6 +33,7 @@ macro_rules! links {
 [reading.md]: crate::manual::reading
 [reading.md#protocol-parts]: crate::manual::reading#protocol-parts
 [reading.md#text-that-looks-like-a-file]: crate::manual::reading#text-that-looks-like-a-file
+[repairing.md]: crate::manual::repairing
 [repairs.md]: crate::manual::repairs
 [repairs.md#charsets]: crate::manual::repairs#charsets
 [repairs.md#exceptions]: crate::manual::repairs#exceptions
@@ -54,6 +56,7 @@ macro_rules! pages {
 }
 
 pages! {
+    anonymizing: "anonymizing.md",
     architecture: "architecture.md",
     building: "building.md",
     command_line: "command-line.md",
@@ -70,6 +73,7 @@ pages! {
     performance: "performance.md",
     reading: "reading.md",
     recipes: "recipes.md",
+    repairing: "repairing.md",
     repairs: "repairs.md",
     reports: "reports.md",
     sending: "sending.md",

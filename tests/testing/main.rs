@@ -1,4 +1,7 @@
-//! What a test of outgoing mail uses: snapshots and links.
+//! Mail in tests: snapshots, links, and repairing and anonymizing a mail.
 
+mod anonymize;
+mod damage;
 mod links;
+mod repair;
 mod snapshot;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use crate::codec::Charset;
+use crate::codec::{Charset, is_blank};
 use crate::compose::draft::with_line_ends;
 use crate::diagnostic::{Code, Finding, Findings, Severity};
 use crate::header::charset::unlabelled;
@@ -121,11 +121,13 @@ impl Mender<'_> {
         let mut codes = Codes::new();
         codes.extend((!rest.starts_with(b":")).then_some(Code::SpaceBeforeColon));
         self.mended.fields.extend_from_slice(name);
+        let mut blanks = Vec::new();
         for line in rest.trim_ascii_start().split_inclusive(|&byte| byte == b'\n') {
             if line.trim_ascii().is_empty() {
                 codes.insert(Code::BlankFold);
+                blanks.extend(line.iter().filter(|&&byte| is_blank(byte)));
             } else {
-                self.mended.fields.extend_from_slice(line);
+                self.mended.fields.extend(blanks.drain(..).chain(line.iter().copied()));
             }
         }
         if !codes.is_empty() {
@@ -294,19 +296,27 @@ fn date_text(date: DateTime, written: &[u8]) -> String {
     if is_utc { text } else { text.replace("+0000", "-0000") }
 }
 
-/// Quotes each local part that is valid only so, such as `Kim Roe`.
+/// Quotes each local part that is valid only so, such as `Kim Roe`. An address that stays invalid
+/// is quoted whole if it would otherwise run into the rest of the field.
 fn with_quoted_local_parts(address: Address<'_>) -> Address<'static> {
     let is_valid = |address: &str| write::checked_address("", address, true).is_ok();
-    let quoted = |mailbox: &Mailbox<'_>| {
-        let (local_part, domain) = mailbox.address().rsplit_once('@')?;
+    let quote = |text: &str| {
+        let bare = text.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
         // An address holds no encoded word (RFC 2047 §5). With a `quoted-pair`, no reader sees one.
-        let bare = local_part.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
-        let quoted = Quoted(bare.unwrap_or(local_part)).to_string().replace("=?", "=\\?");
-        let new = format!("{quoted}@{domain}");
-        (!is_valid(mailbox.address()) && !local_part.is_empty() && is_valid(&new))
-            .then(|| Mailbox::new(new).with_name(mailbox.name().unwrap_or_default().to_owned()))
+        Quoted(bare.unwrap_or(text)).to_string().replace("=?", "=\\?")
     };
-    let mended = |it: &Mailbox<'_>| quoted(it).unwrap_or_else(|| it.clone().into_owned());
+    let mended = |mailbox: &Mailbox<'_>| {
+        let old = mailbox.address();
+        let halves = old.rsplit_once('@').filter(|(local_part, _)| !local_part.is_empty());
+        let new = match halves.map(|(local_part, domain)| format!("{}@{domain}", quote(local_part)))
+        {
+            _ if is_valid(old) => old.to_owned(),
+            Some(quoted) if is_valid(&quoted) => quoted,
+            _ if old.contains(['"', '(']) || old.contains("=?") => quote(old),
+            _ => old.to_owned(),
+        };
+        Mailbox::new(new).with_name(mailbox.name().unwrap_or_default().to_owned())
+    };
     match &address {
         Address::Mailbox(it) => mended(it).into(),
         Address::Group(it) => {

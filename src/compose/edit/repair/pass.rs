@@ -47,6 +47,15 @@ pub(super) fn run(
     (draft.transport, draft.may_break_signatures) =
         (settings.transport, settings.may_break_signatures);
     let mut pass = Pass { draft, changes, stem: None, encoded: Vec::new() };
+    // Whether a bare CR ends a line depends on the lines around it, which are about to change.
+    let buffer = message.root().node().buffer();
+    if message
+        .entities()
+        .any(|it| it.node().buffer() == buffer && it.node().outline.lines.cr_breaks)
+    {
+        pass.report(message.root(), [Code::LocalLineEnds], "ended each line in CRLF");
+        return pass.draft.use_crlf(true).to_message().map(Some);
+    }
     // A container comes before its parts, since a change to a part also edits the container.
     for (index, errors) in errors_by_entity(message) {
         pass.mend(message.entity_at(index), &errors);
@@ -54,6 +63,7 @@ pub(super) fn run(
     for index in std::mem::take(&mut pass.encoded).into_iter().rev() {
         pass.decode_container(message.entity_at(index));
     }
+    message.entities().for_each(|entity| pass.keep_footers(entity));
     (pass.changes.len() > earlier).then(|| pass.draft.to_message()).transpose()
 }
 
@@ -158,7 +168,7 @@ impl Pass<'_> {
         let mut media = MediaType::read(&declared);
         let type_of_part = |place| entity.children().nth(place).map(|it| it.content_type());
         let may_break = self.draft.may_break_signatures;
-        let faults = if codes.contains(&Code::UnopenedMultipart) {
+        let faults = if becomes_text(entity, codes) {
             media.essence = "text/plain".into();
             ["boundary", "protocol", "micalg", "report-type", "type"]
                 .iter()
@@ -222,7 +232,7 @@ impl Pass<'_> {
     }
 
     fn mend_delimiters(&mut self, entity: Entity<'_>, codes: &BTreeSet<Code>) {
-        if entity.preamble().is_none() || codes.contains(&Code::UnopenedMultipart) {
+        if entity.preamble().is_none() || becomes_text(entity, codes) {
             return;
         }
         let faults = among(codes, &BOUNDARY_FAULTS);
@@ -295,7 +305,6 @@ impl Pass<'_> {
                 return self.encoded.push(entity.index);
             }
             // The writer encodes an edited container anew.
-            self.keep_footers(entity);
             self.draft.tree.changed_inside(Some(entity.index), Domain::SevenBit);
             self.report(entity, faults, "encoded the body anew");
         } else if !outline.is_leaf() {
@@ -374,7 +383,6 @@ impl Pass<'_> {
                 .or_else(|_| encode_anew(&mut self.draft, index, None)),
         };
         if encoded.is_ok() {
-            self.keep_footers(leaf);
             let encoding = self.draft.tree[index].header().transfer_encoding();
             self.report(leaf, faults, &format!("wrote the body anew, as {encoding}"));
         }
@@ -400,13 +408,18 @@ impl Pass<'_> {
         None
     }
 
-    /// Keeps in the header the plain text that a list appended to base64, which decoding drops.
+    /// If a body of base64 is written anew, keeps in its header the plain text that a list appended,
+    /// which decoding drops.
     fn keep_footers(&mut self, entity: Entity<'_>) {
-        let raw = entity.raw_body();
-        let is_base64 = entity.node().outline.encoding == Base64;
-        for footer in is_base64.then(|| footers(raw)).into_iter().flatten() {
-            let header = self.draft.tree[entity.index].fields_mut();
-            header.insert(header.bytes.len(), &fields::kept_text("Footer", &raw[footer], None));
+        let (tree, raw) = (&mut self.draft.tree, entity.raw_body());
+        if entity.node().outline.encoding == Base64
+            && tree.untouched(entity.index).is_none()
+            && tree[entity.index].body_edited
+        {
+            let header = tree[entity.index].fields_mut();
+            for footer in footers(raw) {
+                header.insert(header.bytes.len(), &fields::kept_text("Footer", &raw[footer], None));
+            }
         }
     }
 
@@ -457,7 +470,6 @@ impl Pass<'_> {
             let multiparts = around.filter(|it| it.preamble().is_some());
             return multiparts.for_each(|it| self.renew_boundary(it, &[Code::EncodedContainer]));
         }
-        self.keep_footers(entity);
         let source = Source::Bytes(with_line_ends(bytes, newline).into());
         let node = &mut self.draft.tree[index];
         node.fields_mut().set_transfer_encoding(domain.label());
@@ -467,6 +479,13 @@ impl Pass<'_> {
         self.draft.tree.changed_body(index);
         self.report(entity, faults, &format!("wrote the body anew, as {}", domain.label()));
     }
+}
+
+/// Whether a multipart has no parts. If it has a closing delimiter, that must first be made unlike
+/// those of the multiparts around it.
+fn becomes_text(entity: Entity<'_>, codes: &BTreeSet<Code>) -> bool {
+    codes.contains(&Code::UnopenedMultipart)
+        && (entity.is_leaf() || !codes.contains(&Code::ReusedBoundary))
 }
 
 fn among(codes: &BTreeSet<Code>, wanted: &[Code]) -> Vec<Code> {

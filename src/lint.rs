@@ -185,7 +185,10 @@ impl Checker {
         {
             let is_encoded = header.outline.is_encoded();
             let text = if is_encoded { entity.decoded() } else { entity.raw_body().into() };
-            if let Some((line, _)) = stray_status_lines(&text).next() {
+            // Text with no field at all is a placeholder, as in a redacted sample.
+            if let Some((line, _)) =
+                stray_status_lines(&text).next().filter(|_| text.contains(&b':'))
+            {
                 self.report(entity, Code::StrayStatusLine, in_body(line));
             }
         }

@@ -1,7 +1,7 @@
-//! Editing and writing. The last four bytes choose the edits.
+//! Editing, repairing, anonymizing and writing. The last four bytes choose the edits.
 #![no_main]
 
-use mimewright::{Attachment, BuildError, Draft, Message, Part, Transport};
+use mimewright::{Anonymizer, Attachment, BuildError, Draft, Message, Part, Transport};
 
 fn apply(draft: &mut Draft<'_>, message: &Message<'_>, choice: u8) -> Result<(), BuildError> {
     let entity =
@@ -50,6 +50,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         assert_eq!(streamed, whole);
     }
     draft.envelope();
+
+    let mut repaired = message.edit();
+    if repaired.repair().is_ok() {
+        assert_eq!(repaired.repair().unwrap().changes(), [], "a second repair changed it");
+    }
+    Anonymizer::with_seed(choices).anonymize(&message);
 
     let mut marked = message.edit();
     if marked.root().prepend_field("X-Seen", "yes").is_ok() {

@@ -11,6 +11,7 @@ mod list;
 mod output;
 mod random_trees;
 mod released;
+mod repair;
 mod show;
 mod snapshot;
 mod stores;

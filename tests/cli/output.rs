@@ -5,7 +5,7 @@ use std::{fs, io};
 use crate::support::{Desk, Run, fixture, mail, mail_with_files, mbox};
 
 /// One for each way of writing to standard output.
-const PRINTERS: [&str; 14] = [
+const PRINTERS: [&str; 16] = [
     "convert - --to mbox -o -",
     "list -",
     "part - 1.2",
@@ -13,6 +13,8 @@ const PRINTERS: [&str; 14] = [
     "tree -",
     "json -",
     "edit -",
+    "repair -",
+    "anonymize -",
     "extract - -o out",
     "compose --from zoe@example.com --to kim@example.com --attach -",
     "snapshot -",

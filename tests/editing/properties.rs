@@ -228,8 +228,8 @@ proptest! {
             let found = message.diagnostics().into_iter().map(|it| it.code());
             found.filter(|it| it.severity() > Severity::Note).collect::<Vec<_>>()
         };
-        // New bytes in a winmail.dat are the caller's own fault.
-        let (old, new) = ([errors(&before), vec![Code::DamagedTnef]].concat(), errors(&after));
+        // New bytes in a winmail.dat or a status part are the caller's own fault.
+        let (old, new) = ([errors(&before), vec![Code::DamagedTnef, Code::StrayStatusLine]].concat(), errors(&after));
         assert!(new.iter().all(|it| old.contains(it)), "{new:?}");
     }
 }

@@ -186,6 +186,42 @@ fn an_ip_address_stays_one() {
 }
 
 #[test]
+fn a_number_stays_only_where_it_is_syntax() {
+    for (raw, kept) in [
+        ("Date: 12 Mar 2024 09:15:00 +0100 (KURT 5550) 5550", "12 Mar 2024 09:15:00 +0100"),
+        ("Expires: 12 Mar 2024 09:15 GMT [5550::1]", "Expires: 12 Mar 2024 09:15 GMT"),
+        ("Received: from a; by b [5550::5550] id 5550", "; by"),
+        ("Diagnostic-Code: smtp; 451 4.2.0 call 555 5550", "smtp; 451 4.2.0"),
+        ("Content-Type: a/b; name*0=a; name*1=b; 555 5550", "name*1="),
+        (
+            "Content-Type: text/html\n\n<td width=600 id=5550 style=\"margin:0 12px>555 5550\">",
+            "width=600",
+        ),
+        (
+            "Content-Type: text/html\n\n<style>/* 5550 */p{margin:0 12px}</style>",
+            "p{margin:0 12px}",
+        ),
+    ] {
+        let new = shown(of(format!("{raw}\n")).raw());
+        assert!(new.contains(kept) && !new.contains("555") && !new.contains("KURT"), "{new}");
+    }
+}
+
+#[test]
+fn text_and_comments_cite_what_the_fields_name() {
+    let address = "kim.roe-smith@plots-and-seeds.example.com";
+    let after = of(format!(
+        "To: {address}\nContent-ID: <hero>\nReceived: from a ([192.0.2.7])\nContent-Type: text/html\n\n\
+         '{address}({address})'; [cid:hero] 192.0.2.7. <!--[if mso]><v:fill src=\"cid:hero\"><![endif]-->"
+    ));
+    let (html, header) = (after.html().unwrap(), after.header());
+    let hop = header.field("Received").unwrap().received();
+    assert_eq!(html.matches(after.to().next().unwrap().address()).count(), 2, "{html}");
+    assert_eq!(html.matches(&format!("cid:{}", header.content_id().unwrap())).count(), 2, "{html}");
+    assert!(html.contains(&hop.from_ip().unwrap().to_string()), "{html}");
+}
+
+#[test]
 fn a_bounce_still_reads_as_one() {
     let (before, after) = (fixture("bounce.eml"), anonymized(&fixture("bounce.eml"), 0));
     let [old, new] =

@@ -43,8 +43,7 @@ fn reading(message: &Message<'_>) -> Vec<String> {
     let people =
         recipients.map(|it| format!("{:?} {}", it.name(), it.address().replace(['"', '\\'], "")));
     let subject = message.subject().map(|it| it.replace('\r', " "));
-    let body =
-        format!("{subject:?} {:?} {:?} {:?}", message.date(), message.text(), message.html());
+    let body = format!("{subject:?} {:?} {:?}", message.text(), message.html());
     message.attachments().map(file).chain(people).chain([body]).collect()
 }
 
@@ -52,8 +51,10 @@ fn is_inside(entity: Entity<'_>, is: impl Fn(Entity<'_>) -> bool) -> bool {
     successors(entity.parent(), Entity::parent).any(is)
 }
 
+/// Whether it is the part that a signature covers.
 fn is_signed(entity: Entity<'_>) -> bool {
-    entity.content_type() == "multipart/signed"
+    let parent = entity.parent().filter(|it| it.content_type() == "multipart/signed");
+    parent.is_some_and(|it| it.children().next() == Some(entity))
 }
 
 proptest! {
@@ -71,6 +72,8 @@ proptest! {
         prop_assert_eq!(sample.words.iter().find(|it| !all.contains(*it)), None, "{}", shown);
 
         // Nothing is invented.
+        let mut dates = before.header().fields_named("Date").filter_map(|it| it.date());
+        prop_assert_eq!(after.date(), dates.next());
         prop_assert_eq!(old.contains(&MissingDate), new.contains(&MissingDate));
         prop_assert_eq!(before.from().next().map(|it| it.into_address()), after.from().next().map(|it| it.into_address()));
         prop_assert!(after.sender().is_none());
@@ -91,7 +94,7 @@ proptest! {
         for entity in before.entities().skip(1).filter(|&it| !is_inside(it, is_encoded)) {
             let (path, new) = (entity.path(), after.entity(&entity.path()).unwrap());
             let is_sound = entity.is_leaf() && faults.iter().all(|it| it.path() != path);
-            if is_sound || is_inside(entity, is_signed) {
+            if is_sound || is_signed(entity) {
                 prop_assert!(new.raw() == entity.raw(), "{path} in\n{shown}");
             } else if entity.is_leaf() && new.raw() != entity.raw() {
                 prop_assert!(repair.changes().iter().any(|it| it.path() == path), "{path} in\n{shown}");
@@ -107,7 +110,7 @@ fn a_sound_fixture_stays_as_it_is_and_a_damaged_one_reads_the_same() {
         let (after, _) = repaired(&before, false);
         assert!(!errors(&before).is_empty() || after.raw() == before.raw(), "{name}");
         assert!(errors(&after).iter().all(|it| UNKNOWABLE.contains(it)), "{name}");
-        assert_eq!(reading(&after), reading(&before), "{name}");
+        assert_eq!((reading(&after), after.date()), (reading(&before), before.date()), "{name}");
     }
 }
 
@@ -124,7 +127,13 @@ fn each_field_is_written_as_it_is_read() {
         ("To: Roe, Kim <a@example.com>", InvalidAddress, "To: \"Roe, Kim\" <a@example.com>"),
         ("To: <Kim Roe@example.com>", InvalidAddress, "To: \"Kim Roe\"@example.com"),
         ("To: Zoÿ <zoe>", EightBitInField, "To: =?utf-8?q?Zo=C3=A9?= <zoe>"),
-        ("To:", InvalidAddress, "X-Original-To: "),
+        ("A: b\nTo:", InvalidAddress, "A: b"),
+        ("To: <undisclosed-recipients:;>", InvalidAddress, "To: undisclosed-recipients:;"),
+        (
+            "Reply-To: a@example.com, kim",
+            InvalidAddress,
+            "Reply-To: a@example.com\nX-Original-Reply-To: a@example.com, kim",
+        ),
         ("Reply-To: kim", InvalidAddress, "X-Original-Reply-To: kim"),
         (
             "Bcc: a@example.com (Al) (x); b@example.com",
@@ -196,6 +205,28 @@ fn each_body_is_written_as_it_is_read() {
 }
 
 #[test]
+fn a_text_with_any_error_gets_the_label_that_it_is_read_by() {
+    for (old, text, new) in [
+        ("default", "Hi", "us-ascii"),
+        ("iso-8859-1", "caf=E9", "iso-8859-1"),
+        ("iso-8859-1", "=93caf=E9=94", "windows-1252"),
+        ("utf8mb4", "caf=C3=A9", "utf-8"),
+        ("utf-8", "caf=C3=A9\nd=E9j=E0 vu", "utf-8"),
+    ] {
+        let fields = format!(
+            "Content-Type: text/plain; charset={old}\nContent-Transfer-Encoding: quoted-printable"
+        );
+        let sound = mail(&format!("{TOP}{fields}\n\n{text}\n"));
+        assert_eq!(repaired(&sound, false).0.raw(), sound.raw());
+        let (after, _) =
+            repaired(&mail(&format!("{TOP}Message-ID: 1\n{fields}\n\n{text}\n")), false);
+        assert_eq!(after.root().content_type().parameter("charset").unwrap(), new);
+        assert_eq!(after.text(), sound.text());
+        assert!(after.diagnostics().iter().all(|it| it.severity() == Severity::Note), "{old}");
+    }
+}
+
+#[test]
 fn what_cannot_be_mended_stays_and_is_named() {
     let before = mail(
         "From: kim\nTo: lee\nDate: soon\nMIME-Version: 1.0\nContent-Transfer-Encoding: rot13\n\nUv\n",
@@ -220,6 +251,15 @@ fn signed_content_changes_only_on_request() {
     let before = signed("");
     assert_eq!(repaired(&before, false).0.raw(), before.raw());
     assert_eq!(errors(&repaired(&before, true).0), [].into());
+
+    let unclosed = mail(
+        &text_of(&before)
+            .replace("--b--", "")
+            .replace("--b\n\n", "--b\nContent-Type: a/b; name=c d\n\n"),
+    );
+    let (after, _) = repaired(&unclosed, false);
+    assert_eq!(errors(&after), [EightBitInSevenBit].into());
+    assert_eq!(after.entity("1.1").unwrap().raw(), before.entity("1.1").unwrap().raw());
 
     // The label of the multipart itself is not signed.
     let before = signed("Content-Transfer-Encoding: 8bit\n");
@@ -246,6 +286,24 @@ fn a_broken_dkim_signature_is_told() {
 }
 
 #[test]
+fn refolding_breaks_only_a_simple_dkim_signature() {
+    for (form, breaks) in [("relaxed/simple", false), ("simple/relaxed", true)] {
+        let long = "word ".repeat(200);
+        let raw = format!("DKIM-Signature: c={form}; h=Subject\n{TOP}Subject: {long}end\n\n");
+        assert_eq!(repaired(&mail(&raw), false).1.breaks_dkim(), breaks);
+    }
+}
+
+#[test]
+fn of_two_authors_or_dates_the_first_that_says_something_stays() {
+    let (after, repair) = repaired(&mail(&format!("From:\nDate: soon\n{TOP}\n")), false);
+    assert_eq!(
+        (text_of(&after), repair.remaining()),
+        (format!("X-Original-Date: soon\n{TOP}\n"), &[][..])
+    );
+}
+
+#[test]
 fn faults_past_the_limit_on_diagnostics_are_mended_too() {
     let parts = "--b\nno header\n--b\n\ncafÿ\n".repeat(9);
     let raw = mail(&format!("{TOP}Content-Type: multipart/mixed; boundary=b\n\n{parts}--b--\n"));
@@ -260,6 +318,8 @@ fn what_hides_the_header_from_other_parsers_goes_too() {
     let new =
         format!("From: kim@example.com\n{}", rest.replacen("\n\n", "\nMIME-Version: 1.0\n\n", 1));
     assert_eq!(text_of(&repaired(&mail(&old), false).0), new);
+    let (after, _) = repaired(&mail("A: b\n\rFrom: kim@example.com\nC-D: e\n\nHi"), false);
+    assert_eq!((after.from().count(), after.text().unwrap()), (1, "Hi".into()));
     let (after, _) = repaired(&mail("From: kim@example.com\rSubject: Hi\n\nNoon?\r"), false);
     assert_eq!(text_of(&after), "From: kim@example.com\r\nSubject: Hi\r\n\r\nNoon?\r\n");
 }

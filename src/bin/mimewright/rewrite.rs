@@ -1,7 +1,7 @@
 //! Writes a message, or each message of an mbox or a folder, with a change made to it.
 
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{self, Path};
 use std::slice;
 
 use mimewright::mailbox::{MboxEntry, MboxReader, MboxWriter, is_maildir, is_mbox};
@@ -70,7 +70,9 @@ impl Rewrite<'_> {
     /// into the kind of store that the output's name suggests, or else into that of the input.
     fn file_or_folder(&self, change: &mut impl Change) -> Outcome {
         let (input, output) = (&self.input.file, self.destination.path());
-        if !input.is_dir() && !output.is_some_and(Path::is_dir) {
+        let is_folder =
+            |it: &Path| it.is_dir() || it.to_string_lossy().ends_with(path::is_separator);
+        if !input.is_dir() && !output.is_some_and(is_folder) {
             return self.file(change);
         }
         let to = match output {

@@ -7,7 +7,7 @@ use std::hint::black_box;
 
 use cpu_time::ThreadTime;
 use mimewright::stream::PushParser;
-use mimewright::{AttachmentReader, Message, ParseError, Transport, partial};
+use mimewright::{Anonymizer, AttachmentReader, Message, ParseError, Transport, partial};
 use peak_alloc::PeakAlloc;
 use shapes::SHAPES;
 
@@ -28,6 +28,7 @@ fn exercise(raw: &[u8]) -> Result<(), ParseError> {
     black_box(message.preview(200));
     black_box(message.page().to_html());
     black_box((message.snapshot().to_string(), message.links()));
+    black_box((message.edit().repair().is_ok(), Anonymizer::with_seed("").anonymize(&message)));
     let mut files = AttachmentReader::new(raw);
     while let Ok(Some(file)) = files.next_attachment() {
         black_box(file.safe_filename());

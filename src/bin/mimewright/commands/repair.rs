@@ -6,6 +6,7 @@ use std::iter::successors;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
+use mimewright::diagnostic::Code;
 use mimewright::{Entity, Message};
 
 use crate::failure::{Failure, Outcome, note, warn};
@@ -64,9 +65,13 @@ impl Change for Mender {
         let mut named = HashSet::new();
         for error in repair.remaining().iter().filter(|it| named.insert((it.path(), it.code()))) {
             let (path, code) = (error.path(), error.code());
-            let mut around = successors(message.entity(path), Entity::parent);
-            let is_locked =
-                !self.break_signatures && around.any(|it| it.content_type() == "multipart/signed");
+            let is_signed = |part: Entity<'_>| {
+                let parent = part.parent().filter(|it| it.content_type() == "multipart/signed");
+                parent.is_some_and(|it| it.children().next() == Some(part))
+            };
+            let is_locked = !self.break_signatures
+                && (code == Code::WrongPartCount
+                    || successors(message.entity(path), Entity::parent).any(is_signed));
             let remedy = if is_locked {
                 "it is signed, so try --break-signatures"
             } else {

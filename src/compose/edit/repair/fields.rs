@@ -46,6 +46,14 @@ pub(super) fn mend(entity: Entity<'_>, errors: &[Finding], utf8: bool) -> Mended
             repeats.entry(name).or_default().push(field);
         }
     }
+    // The first of each name stays, unless it says nothing and a later one does.
+    let says_nothing = |it: &Field<'_>| {
+        it.is("Date") && it.date().is_none() || it.is("From") && !names_someone(*it)
+    };
+    for all in repeats.values_mut() {
+        let first = all.iter().position(|it| !says_nothing(it));
+        all[..=first.unwrap_or(0)].rotate_right(1);
+    }
     let is_joined = |field: &Field<'_>| {
         // Joining authors would call for a Sender, and only they know who that is.
         JOINED.iter().any(|it| field.is(it))
@@ -92,6 +100,10 @@ impl Mender<'_> {
     fn errors_of(&self, field: Field<'_>) -> Codes {
         let mut codes = errors_of(field, &self.entity.node().outline);
         codes.extend(self.strays.range(field.span()).next().map(|_| Code::StrayHeaderLine));
+        // The file may turn out to have CR line ends only below a field that holds a CR.
+        let ends_early = |it: &[u8]| matches!(it, [b'\r', next] if !next.is_ascii_whitespace());
+        let has_bare_cr = codes.is_empty() && field.raw().windows(2).any(ends_early);
+        codes.extend(has_bare_cr.then_some(Code::BareCrInField));
         // Other parsers take a fold or an escape in a boundary for a part of it.
         let boundary =
             field.content_type().filter(|_| field.is("Content-Type")).and_then(|it| it.boundary());
@@ -185,6 +197,9 @@ impl Mender<'_> {
     fn set_aside(&mut self, field: Field<'_>, mut codes: Codes) {
         codes.extend(self.errors_of(field));
         match original(field) {
+            _ if trim(field.raw_value()).is_empty() => {
+                self.push(&[], codes, format!("removed an empty {}", field.name()));
+            }
             Some(kept) => {
                 self.push(&kept, codes, format!("renamed {0} to X-Original-{0}", field.name()))
             }
@@ -198,9 +213,7 @@ impl Mender<'_> {
         let is_top = self.entity.index == 0;
         match &*field.name().to_ascii_lowercase() {
             "from" | "date" if is_top => true,
-            "from" | "to" | "cc" => {
-                field.mailboxes().any(|it| it.name().is_some() || !it.address().is_empty())
-            }
+            "from" | "to" | "cc" => names_someone(field),
             "sender" => is_top && self.entity.header().from().nth(1).is_some(),
             "content-type" => field.content_type().is_some(),
             "content-id" => field.ids().next().is_some(),
@@ -223,6 +236,24 @@ impl Mender<'_> {
         checked.min_by_key(|(_, left)| left.len())
     }
 
+    /// The addresses that `old` are read as, each in a valid form if it has one.
+    fn addresses(&self, old: &[Field<'_>]) -> Vec<Address<'static>> {
+        let field = old[0];
+        if (field.is("To") || field.is("Cc")) && !old.iter().any(|&it| names_someone(it)) {
+            // `<undisclosed-recipients:;>` is an empty group.
+            let text = field.text();
+            let name = text.trim_matches(|c: char| !c.is_alphanumeric()).to_owned();
+            return Vec::from_iter((!name.is_empty()).then(|| Group::new(name, []).into()));
+        }
+        let mut list: Vec<_> =
+            old.iter().flat_map(Field::addresses).map(with_quoted_local_parts).collect();
+        // The rest of a Reply-To still works without an invalid address, which is kept beside it.
+        if !is_blind(field) && !old.iter().any(|&it| self.must_stay(it)) {
+            list.retain(|it| it.mailboxes().iter().all(|it| is_valid(it.address())));
+        }
+        list
+    }
+
     /// A field that says what `old` are read as.
     fn written(&self, old: &[Field<'_>], utf8: bool) -> Option<Vec<u8>> {
         let (field, name, mut out) = (old[0], old[0].name(), Vec::new());
@@ -233,8 +264,7 @@ impl Mender<'_> {
         };
         let result = match Syntax::of(name.as_bytes()) {
             Syntax::Addresses | Syntax::Address | Syntax::BlindAddresses => {
-                let list = old.iter().flat_map(Field::addresses).map(with_quoted_local_parts);
-                write::read_addresses(&mut out, name, list, utf8)
+                write::read_addresses(&mut out, name, self.addresses(old).into_iter(), utf8)
             }
             syntax @ (Syntax::Id | Syntax::Ids) => {
                 let ids: Vec<_> = old.iter().flat_map(Field::ids).collect();
@@ -275,6 +305,10 @@ impl Mender<'_> {
     }
 }
 
+fn names_someone(field: Field<'_>) -> bool {
+    field.mailboxes().any(|it| it.name().is_some() || !it.address().is_empty())
+}
+
 /// The errors that lie within one field of a header with this outline.
 pub(super) fn errors_of(field: Field<'_>, outline: &Outline) -> Codes {
     let mut findings = Findings::keeping(1);
@@ -296,10 +330,17 @@ fn date_text(date: DateTime, written: &[u8]) -> String {
     if is_utc { text } else { text.replace("+0000", "-0000") }
 }
 
+fn is_valid(address: &str) -> bool {
+    write::checked_address("", address, true).is_ok()
+}
+
+fn is_blind(field: Field<'_>) -> bool {
+    Syntax::of(field.name().as_bytes()) == Syntax::BlindAddresses
+}
+
 /// Quotes each local part that is valid only so, such as `Kim Roe`. An address that stays invalid
 /// is quoted whole if it would otherwise run into the rest of the field.
 fn with_quoted_local_parts(address: Address<'_>) -> Address<'static> {
-    let is_valid = |address: &str| write::checked_address("", address, true).is_ok();
     let quote = |text: &str| {
         let bare = text.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
         // An address holds no encoded word (RFC 2047 §5). With a `quoted-pair`, no reader sees one.
@@ -343,8 +384,7 @@ pub(super) fn keep_lost_words(new: &mut Vec<u8>, old: &[Field<'_>]) -> bool {
 /// A field's text under `X-Original-`. There is none for Bcc: servers remove that field, and would
 /// deliver the copy.
 fn original(field: Field<'_>) -> Option<Vec<u8>> {
-    let is_blind = Syntax::of(field.name().as_bytes()) == Syntax::BlindAddresses;
-    Some(kept(field.name(), &field.text())).filter(|it| !it.is_empty() && !is_blind)
+    Some(kept(field.name(), &field.text())).filter(|it| !it.is_empty() && !is_blind(field))
 }
 
 /// Lines that are no field, as one under `X-Original-`.

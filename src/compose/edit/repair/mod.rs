@@ -95,26 +95,36 @@ pub(super) fn repair(draft: &mut Draft<'_>) -> Result<Repair, BuildError> {
 }
 
 fn breaks_dkim(old: &Message<'_>, new: &Message<'_>) -> bool {
-    let (before, after) = (fields_by_name(old), fields_by_name(new));
-    let names = before.keys().chain(after.keys());
-    let changed: HashSet<_> = names.filter(|&it| before.get(it) != after.get(it)).collect();
-    let is_changed = |name: &str| changed.contains(&name.trim().to_ascii_lowercase());
+    if old.header().field("DKIM-Signature").is_none() {
+        return false;
+    }
+    let [simple, relaxed] = [false, true].map(|is_relaxed| {
+        let (before, after) = (fields_by_name(old, is_relaxed), fields_by_name(new, is_relaxed));
+        let names = before.keys().chain(after.keys());
+        names.filter(|&it| before.get(it) != after.get(it)).cloned().collect::<HashSet<_>>()
+    });
+    // RFC 6376 §3.5: the tag `h` lists the signed fields, and `c` says if white space counts.
     let covers_a_change = |signature: Field<'_>| {
-        // RFC 6376 §3.5: the tag `h` lists the signed fields.
-        let tags = signature.text();
-        let mut tags = tags.split(';').filter_map(|tag| tag.split_once('='));
-        tags.any(|(tag, names)| tag.trim() == "h" && names.split(':').any(is_changed))
+        let text = signature.text().to_ascii_lowercase();
+        let tags = text.split(';').filter_map(|it| it.split_once('='));
+        let tag = |name| tags.clone().find(|it| it.0.trim() == name).map_or("", |it| it.1.trim());
+        let changed = if tag("c").starts_with("relaxed") { &relaxed } else { &simple };
+        tag("h").split(':').chain(["dkim-signature"]).any(|it| changed.contains(it.trim()))
     };
-    before.contains_key("dkim-signature")
-        && (is_changed("DKIM-Signature")
-            || old.root().raw_body() != new.root().raw_body()
-            || old.header().fields_named("DKIM-Signature").any(covers_a_change))
+    old.root().canonical_body() != new.root().canonical_body()
+        || old.header().fields_named("DKIM-Signature").any(covers_a_change)
 }
 
-fn fields_by_name<'m>(message: &'m Message<'_>) -> HashMap<String, Vec<&'m [u8]>> {
+/// The fields of the top header as DKIM sees them (RFC 6376 §3.4).
+fn fields_by_name(message: &Message<'_>, is_relaxed: bool) -> HashMap<String, Vec<Vec<u8>>> {
     let mut all = HashMap::<_, Vec<_>>::new();
     for field in message.header().fields() {
-        all.entry(field.name().to_ascii_lowercase()).or_default().push(field.raw());
+        let words = field.raw_value().split(u8::is_ascii_whitespace).filter(|it| !it.is_empty());
+        let form = match is_relaxed {
+            true => words.collect::<Vec<_>>().join(&b' '),
+            false => message.root().with_crlf(field.raw()).into_owned(),
+        };
+        all.entry(field.name().to_ascii_lowercase()).or_default().push(form);
     }
     all
 }

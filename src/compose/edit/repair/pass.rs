@@ -9,7 +9,7 @@ use super::super::reencode::{encode_anew, lines_fit};
 use super::super::{guard, ops};
 use super::{Change, fields};
 use crate::codec::base64::footers;
-use crate::codec::charset::{self, Hints};
+use crate::codec::charset::{self, Charset, Hints};
 use crate::codec::line_ends::to_crlf;
 use crate::codec::quoted_printable::{self, Mode};
 use crate::compose::body::{Fidelity, MediaType, Payload, domain_of};
@@ -47,17 +47,23 @@ pub(super) fn run(
     (draft.transport, draft.may_break_signatures) =
         (settings.transport, settings.may_break_signatures);
     let mut pass = Pass { draft, changes, stem: None, encoded: Vec::new() };
-    // Whether a bare CR ends a line depends on the lines around it, which are about to change.
-    let buffer = message.root().node().buffer();
-    if message
-        .entities()
-        .any(|it| it.node().buffer() == buffer && it.node().outline.lines.cr_breaks)
-    {
+    let errors = errors_by_entity(message);
+    // Whether a bare CR ends a line depends on the lines around it, which are about to change. So
+    // that is settled first, and in a header field by field.
+    let has_cr_lines = |it: &Entity<'_>| {
+        it.node().outline.lines.cr_breaks && it.node().buffer() == message.root().node().buffer()
+    };
+    if message.entities().any(|it| has_cr_lines(&it)) {
         pass.report(message.root(), [Code::LocalLineEnds], "ended each line in CRLF");
+        for entity in message.entities().filter(has_cr_lines) {
+            if pass.signature_over(entity).is_none() {
+                pass.mend_header(entity, errors.get(&entity.index).map_or(&[], Vec::as_slice));
+            }
+        }
         return pass.draft.use_crlf(true).to_message().map(Some);
     }
     // A container comes before its parts, since a change to a part also edits the container.
-    for (index, errors) in errors_by_entity(message) {
+    for (index, errors) in errors {
         pass.mend(message.entity_at(index), &errors);
     }
     for index in std::mem::take(&mut pass.encoded).into_iter().rev() {
@@ -102,9 +108,23 @@ impl Pass<'_> {
         self.changes.extend(codes.into_iter().map(change));
     }
 
-    /// Whether a signature keeps the body of `container` as it is.
-    fn is_locked(&self, container: Option<Entity<'_>>) -> bool {
-        guard::check_inside(&self.draft, container.map(|it| it.index)).is_err()
+    /// The outermost multipart whose signature covers `entity`, and may not break. A signature
+    /// covers the first part alone (RFC 1847 §2.1), so the rest of the multipart can be mended.
+    fn signature_over<'e>(&self, entity: Entity<'e>) -> Option<Entity<'e>> {
+        let outwards = successors(Some(entity), Entity::parent);
+        let holders = outwards.filter_map(|it| it.parent().filter(|_| it.node().number() == 1));
+        let signed = holders.filter(|it| self.draft.tree[it.index].is_signed());
+        signed.last().filter(|_| !self.draft.may_break_signatures)
+    }
+
+    /// Encodes a leaf anew, and says whether that could be done.
+    fn encode(&mut self, leaf: Entity<'_>, forced: Option<TransferEncoding>) -> bool {
+        // An ordinary edit is refused anywhere in a signed multipart.
+        let is_free = self.signature_over(leaf).is_none();
+        let asked = std::mem::replace(&mut self.draft.may_break_signatures, is_free);
+        let encoded = encode_anew(&mut self.draft, leaf.index, forced);
+        self.draft.may_break_signatures = asked;
+        encoded.is_ok()
     }
 
     fn changed_header(&mut self, entity: Entity<'_>) {
@@ -117,27 +137,27 @@ impl Pass<'_> {
 
     fn mend(&mut self, entity: Entity<'_>, errors: &[Finding]) {
         let codes: BTreeSet<_> = errors.iter().map(Finding::code).collect();
-        if self.is_locked(entity.parent()) {
+        if let Some(signed) = self.signature_over(entity) {
             if codes.contains(&Code::NarrowContainer) {
-                self.widen_labels_around_signature(entity);
+                self.widen_labels(signed, Domain::of_label(entity.header().transfer_encoding()));
             }
             return;
         }
         let earlier = self.changes.len();
-        self.mend_header(entity, errors, &codes);
+        self.mend_header(entity, errors);
         self.mend_type(entity, &codes);
-        if self.is_locked(Some(entity)) {
-            return self.relabel_container(entity, &codes);
-        }
         self.mend_delimiters(entity, &codes);
+        if !errors.is_empty() {
+            self.mend_charset(entity, errors);
+        }
         // A body is encoded by what its header says, so that must be sound first.
         if self.changes.len() == earlier {
             self.mend_body(entity, errors, &codes);
         }
     }
 
-    fn mend_header(&mut self, entity: Entity<'_>, errors: &[Finding], codes: &BTreeSet<Code>) {
-        let earlier = self.changes.len();
+    fn mend_header(&mut self, entity: Entity<'_>, errors: &[Finding]) {
+        let (codes, earlier) = (&errors.iter().map(Finding::code).collect(), self.changes.len());
         let mended = fields::mend(entity, errors, self.draft.transport.has_utf8_fields());
         for (codes, action) in &mended.changes {
             self.report(entity, codes.iter().copied(), action);
@@ -292,11 +312,7 @@ impl Pass<'_> {
     }
 
     fn mend_body(&mut self, entity: Entity<'_>, errors: &[Finding], codes: &BTreeSet<Code>) {
-        let (outline, body) = (&entity.node().outline, entity.body_span());
-        let is_in_body = |it: &&Finding| it.range.start >= body.start && !it.range.is_empty();
-        let mut faults: BTreeSet<_> = errors.iter().filter(is_in_body).map(Finding::code).collect();
-        faults.retain(|it| !BOUNDARY_FAULTS.contains(it));
-        faults.extend(among(codes, &LABEL_FAULTS));
+        let (outline, mut faults) = (&entity.node().outline, body_faults(entity, errors));
         if faults.is_empty() || outline.encoding == Unknown {
             return;
         }
@@ -336,11 +352,8 @@ impl Pass<'_> {
     }
 
     /// Mends `narrow-container` for signed content, by the labels that the signature leaves out.
-    fn widen_labels_around_signature(&mut self, entity: Entity<'_>) {
+    fn widen_labels(&mut self, signed: Entity<'_>, domain: Domain) {
         let tree = &mut self.draft.tree;
-        let domain = Domain::of_label(entity.header().transfer_encoding());
-        let around = successors(entity.parent(), Entity::parent);
-        let Some(signed) = around.filter(|it| tree[it.index].is_signed()).last() else { return };
         let mut outer = successors(Some(signed), Entity::parent)
             .take_while(|it| !it.node().outline.is_encoded());
         if outer.any(|it| tree[it.index].domain() < domain) {
@@ -376,36 +389,53 @@ impl Pass<'_> {
     fn encode_leaf(&mut self, leaf: Entity<'_>, faults: BTreeSet<Code>) {
         let (index, outline) = (leaf.index, &leaf.node().outline);
         let same = Some(outline.encoding).filter(|it| matches!(it, Base64 | QuotedPrintable));
-        let text = self.correct_charset(leaf);
-        let encoded = match text {
-            Some(text) => ops::set_text(&mut self.draft, index, text.into(), true),
-            None => encode_anew(&mut self.draft, index, same)
-                .or_else(|_| encode_anew(&mut self.draft, index, None)),
-        };
-        if encoded.is_ok() {
+        if self.encode(leaf, same) || self.encode(leaf, None) {
             let encoding = self.draft.tree[index].header().transfer_encoding();
             self.report(leaf, faults, &format!("wrote the body anew, as {encoding}"));
         }
     }
 
-    /// Names the charset that a text is read in, if the label does not. If no one charset fits all
-    /// of a body, returns its text, which is to be written as UTF-8.
-    fn correct_charset(&mut self, leaf: Entity<'_>) -> Option<String> {
-        let (code, _) = leaf.charset_problem()?;
-        let read = leaf.read_text();
-        let hints = Hints { label: Some(read.charset.name()), ..Hints::default() };
-        if charset::decode(&leaf.decoded(), hints).problem.is_some() {
-            // Text with U+FFFD has lost bytes that another reader may make sense of.
-            let may_convert = matches!(leaf.message.reading().fate(leaf.index), Fate::Body(_))
-                && !read.text.contains(['\u{fffd}', '\r'])
-                && guard::may_rewrite(&self.draft, leaf.index, &read.text);
-            return may_convert.then(|| read.text.into_owned());
+    /// Labels a text so that a parser which keeps to the standards reads it as we do: Latin-1 with
+    /// curly quotes is windows-1252. A body that no one charset fits becomes UTF-8.
+    fn mend_charset(&mut self, leaf: Entity<'_>, errors: &[Finding]) {
+        if !leaf.node().outline.is_text() {
+            return;
         }
-        let mut media = MediaType::read(&leaf.content_type());
-        media.set("charset", read.charset.name());
-        self.set_type(leaf, &media, &[code], &format!("declared the charset {}", read.charset));
-        self.draft.tree.declare_mime(leaf.index);
-        None
+        let (read, index, bytes) = (leaf.read_text(), leaf.index, leaf.decoded());
+        let fits = |charset: &Charset| {
+            let hints = Hints { label: Some(charset.name()), ..Hints::default() };
+            let again = charset::decode_lines(bytes[..].into(), hints);
+            (again.problem, &again.text) == (None, &read.text)
+                && (charset.is_wide() || charset.encode(&read.text).is_ok())
+        };
+        let label = leaf.content_type().parameter("charset");
+        let is_usual = |label: &str| {
+            label.eq_ignore_ascii_case(read.charset.name())
+                || encoding_rs::Encoding::for_label(label.as_bytes()).is_some()
+        };
+        // The text of a UTF-16 file is no longer in the charset that it was sent in.
+        if read.problem.is_none() && label.as_deref().is_none_or(is_usual) && fits(&read.charset)
+            || leaf.message.utf16.is_some()
+        {
+            return;
+        }
+        let code = read.problem.unwrap_or(Code::WrongCharset);
+        let windows = Charset::from_code_page(1252);
+        if let Some(charset) = [read.charset].into_iter().chain(windows).find(fits) {
+            let mut media = MediaType::read(&self.draft.tree[index].header().content_type());
+            media.set("charset", charset.name());
+            self.set_type(leaf, &media, &[code], &format!("declared the charset {charset}"));
+            return self.draft.tree.declare_mime(index);
+        }
+        // Text with U+FFFD has lost bytes that another reader may make sense of.
+        if matches!(leaf.message.reading().fate(index), Fate::Body(_))
+            && !read.text.contains(['\u{fffd}', '\r'])
+            && guard::may_rewrite(&self.draft, index, &read.text)
+            && ops::set_text(&mut self.draft, index, read.text.into_owned().into(), true).is_ok()
+        {
+            let faults = body_faults(leaf, errors).into_iter().chain([code]);
+            self.report(leaf, faults, "wrote the text anew, as UTF-8");
+        }
     }
 
     /// If a body of base64 is written anew, keeps in its header the plain text that a list appended,
@@ -433,9 +463,10 @@ impl Pass<'_> {
         for leaf in inside.filter(|it| !it.node().outline.is_encoded()) {
             let is_exact = leaf.node().outline.shape == Shape::Data || !is_lines(leaf);
             if is_exact && !self.draft.tree[leaf.index].body_edited {
-                match encode_anew(&mut self.draft, leaf.index, Some(Base64)) {
-                    Ok(()) => self.report(leaf, [Code::EncodedContainer], "encoded it as base64"),
-                    Err(_) => has_binary |= !is_lines(leaf),
+                if self.encode(leaf, Some(Base64)) {
+                    self.report(leaf, [Code::EncodedContainer], "encoded it as base64");
+                } else {
+                    has_binary |= !is_lines(leaf);
                 }
             }
         }
@@ -479,6 +510,14 @@ impl Pass<'_> {
         self.draft.tree.changed_body(index);
         self.report(entity, faults, &format!("wrote the body anew, as {}", domain.label()));
     }
+}
+
+/// The errors that writing the body anew would mend.
+fn body_faults(entity: Entity<'_>, errors: &[Finding]) -> BTreeSet<Code> {
+    let is_in_body =
+        |it: &Finding| it.range.start >= entity.body_span().start && !it.range.is_empty();
+    let faults = errors.iter().filter(|it| is_in_body(it) || LABEL_FAULTS.contains(&it.code));
+    faults.map(Finding::code).filter(|it| !BOUNDARY_FAULTS.contains(it)).collect()
 }
 
 /// Whether a multipart has no parts. If it has a closing delimiter, that must first be made unlike

@@ -142,6 +142,12 @@ fn html_keeps_its_markup_and_its_links() {
 }
 
 #[test]
+fn conditional_comments_do_not_nest() {
+    let page = of(format!("Content-Type: text/html\n\n{}secret-->", "<!--[>".repeat(50_000)));
+    assert!(!page.html().unwrap().contains("secret"));
+}
+
+#[test]
 fn text_stays_valid_in_its_charset() {
     for (charset, bytes) in [
         ("utf-8", "Zoë, Юлия, 山田 🌱".as_bytes()),

@@ -79,9 +79,11 @@ fn errors_by_entity(message: &Message<'_>) -> BTreeMap<usize, Vec<Finding>> {
     for (entity, buffer, error) in message.all_errors() {
         let owners = successors(Some(message.entity_at(entity)), Entity::parent);
         let mut is_owner = |it: &Entity<'_>| {
-            let delimiter = boundaries.entry(it.index).or_insert_with(|| it.delimiter_in_use());
+            let delimiter = boundaries
+                .entry(it.index)
+                .or_insert_with(|| it.delimiter_in_use().trim_ascii_end().to_vec());
             let line = &message.buffer(buffer)[error.span()];
-            it.preamble().is_some() && line.starts_with(delimiter.trim_ascii_end())
+            it.preamble().is_some() && line.starts_with(delimiter)
         };
         let mut owners = owners.filter(|it| error.code != Code::FalseDelimiter || is_owner(it));
         all.entry(owners.next().map_or(entity, |it| it.index)).or_default().push(error.clone());

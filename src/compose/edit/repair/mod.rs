@@ -4,6 +4,7 @@
 //! So the work goes in passes: each edits the entities that have an error, and the next reads and
 //! checks what was written.
 
+mod bodies;
 mod fields;
 mod pass;
 

@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use crate::codec::place;
 use crate::diagnostic::{Code, Diagnostic, Finding, Findings, Severity};
 use crate::header::Field;
 use crate::limits::{Limit, Limits};
@@ -213,11 +214,7 @@ impl Checker {
 /// Where the value of one of the entity's fields is, or else the start of its body.
 fn value_span(entity: Entity<'_>, field: Option<Field<'_>>) -> Range<usize> {
     let body = entity.body_span().start;
-    field.map_or(body..body, |field| {
-        let value = field.raw_value().trim_ascii();
-        let start = value.as_ptr().addr() - entity.buffer().as_ptr().addr();
-        start..start + value.len()
-    })
+    field.map_or(body..body, |field| place(entity.buffer(), field.raw_value().trim_ascii()))
 }
 
 /// A problem whose range counts in one of the message's buffers.

@@ -27,6 +27,8 @@ pub mod rfc4648;
 pub mod translate;
 pub mod uuencode;
 
+use std::ops::Range;
+
 pub use charset::Charset;
 
 pub use crate::simd::{SimdSettingError, simd_level};
@@ -35,4 +37,11 @@ pub use crate::simd::{SimdSettingError, simd_level};
 #[inline]
 pub(crate) fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t')
+}
+
+/// Where `part`, a slice of `whole`, lies in it.
+#[inline]
+pub(crate) fn place(whole: &[u8], part: &[u8]) -> Range<usize> {
+    let start = part.as_ptr().addr() - whole.as_ptr().addr();
+    start..start + part.len()
 }

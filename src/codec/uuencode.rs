@@ -125,7 +125,7 @@ fn is_digit(byte: &u8) -> bool {
     (b' '..=b'`').contains(byte)
 }
 
-fn value(digit: u8) -> usize {
+pub(crate) fn value(digit: u8) -> usize {
     usize::from(digit.wrapping_sub(b' ') & 63)
 }
 

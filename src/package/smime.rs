@@ -3,7 +3,6 @@
 //! Of CMS signed-data (RFC 5652 §5), in DER or BER, only the way to the content is read. Nothing is
 //! verified.
 
-use crate::limits::Limit;
 use crate::wire::scan::{Options, Shape};
 use crate::wire::{Entity, Header, Message, ParsedHeader};
 
@@ -72,9 +71,8 @@ impl SmimeType {
 
 /// Parses the entity inside signed-data. `None` for other kinds of CMS, for a signed file that is
 /// no MIME entity, and past a limit.
-pub(crate) fn open(cms: &[u8], mut options: Options) -> Option<Message<'static>> {
-    let levels_left = options.limits.get(Limit::EncodedDepth).checked_sub(1)?;
-    options.limits.set(Limit::EncodedDepth, levels_left);
+pub(crate) fn open(cms: &[u8], options: Options) -> Option<Message<'static>> {
+    let options = options.inside_package()?;
     let inner = Message::build(signed_pieces(cms)?.0.concat().into(), options).ok()?;
     let is_labelled = inner.header().declared_type().is_some();
     let is_prose = || {

@@ -7,6 +7,7 @@ use super::mapi::{
     BodyForms, FileDescription, GUID_SIZE, Properties, Value, ValueLayout, id, kind,
 };
 use crate::codec::charset::Charset;
+use crate::codec::place;
 
 const SIGNATURE: u32 = 0x223e_9f78;
 /// The interface id before an attached object that is itself a TNEF stream.
@@ -78,10 +79,7 @@ pub(crate) fn overwrite_values(
 ) -> Result<(), Damaged> {
     let old = stream.to_vec();
     unpack(&old)?;
-    let place = |part: &[u8]| {
-        let start = part.as_ptr().addr() - old.as_ptr().addr();
-        start..start + part.len()
-    };
+    let place = |part: &[u8]| place(&old, part);
     let mut input = Cursor::new(&old[6..]);
     while !is_padding(input.rest()) {
         let (id, value, _) = next_attribute(&mut input)?;

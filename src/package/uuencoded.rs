@@ -84,7 +84,7 @@ pub(crate) fn is_whole(line: &[u8]) -> Option<bool> {
     let Some((count, digits)) = line.split_first() else {
         return Some(false);
     };
-    let count = usize::from(count.wrapping_sub(b' ') & 63);
+    let count = uuencode::value(*count);
     // Some encoders add a checksum of one or two characters.
     let fits = digits.trim_ascii_end().len() <= count.div_ceil(3) * 4 + 2;
     (fits && line.iter().all(|byte| matches!(byte, b' '..=b'`')))
@@ -118,6 +118,9 @@ mod tests {
             "begin 644 times\nand then\nend\n",
             "begin 644 times\nSHOUTING\n\nend\n",
             "begin 644 times\nend\n",
+            "begin 2024\nand then\nend\n",
+            "begin 2024\n\nend\n",
+            "begin 100\n  PRINT X\nend\n",
             "begin 644 cut\n#8V%T\n",
             "> begin 644 quoted\n#8V%T\n`\nend\n",
         ] {

@@ -253,3 +253,21 @@ fn what_readers_may_take_differently_is_marked() {
     }
     assert!(!LocalLineEnds.is_ambiguous());
 }
+
+#[test]
+fn a_correct_status_part_has_no_stray_line() {
+    for (subtype, body) in [
+        ("delivery-status", "Reporting-MTA: dns; a\n\nAction: failed\nStatus: 5.1.1\n\n\n"),
+        ("delivery-status", "Diagnostic-Code: smtp; 550 no\n 550 such\n\t550 user\n"),
+        ("delivery-status", "Diagnostic-Code:\n \n smtp; 550\nAction : failed"),
+        ("delivery-status", ""),
+        ("disposition-notification", "Disposition: manual-action/MDN-sent-manually;\n displayed\n"),
+        ("feedback-report", "Feedback-Type: abuse\nVersion: 1\n"),
+        // Only a status part is made of fields.
+        ("http", "GET / HTTP/1.1\nHost: example.com\n\nSome text\n"),
+    ] {
+        let raw = bytes(&format!("^Content-Type: message/{subtype}\n\n{body}"));
+        let found = Message::parse(&raw).unwrap().diagnostics();
+        assert!(found.iter().all(|it| it.code() != StrayStatusLine), "{body:?}");
+    }
+}

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::grammar::{ListEntry, RawMailbox, entry, is_current_addr_spec, is_current_phrase};
 use super::{Address, Group, Mailbox, recover};
 use crate::codec::charset::Charset;
+use crate::codec::place;
 use crate::diagnostic::{Code, Findings};
 use crate::header::charset::{self, as_utf8};
 use crate::header::encoded_word::{self, Context};
@@ -299,10 +300,7 @@ fn plain_mailbox(input: &[u8]) -> Option<(&[u8], PlainMailbox<'_>)> {
         return None;
     }
     let text = as_utf8(before(input, rest))?;
-    let as_text = |part: &[u8]| {
-        let start = part.as_ptr().addr() - input.as_ptr().addr();
-        text.get(start..start + part.len())
-    };
+    let as_text = |part: &[u8]| text.get(place(input, part));
     Some((rest, PlainMailbox { name: as_text(name)?, address: as_text(address)? }))
 }
 

@@ -38,6 +38,15 @@ pub(crate) struct Options {
     pub(crate) detached: bool,
 }
 
+impl Options {
+    /// The options for what a package holds, or `None` if that lies too deep.
+    pub(crate) fn inside_package(mut self) -> Option<Self> {
+        let levels_left = self.limits.get(Limit::EncodedDepth).checked_sub(1)?;
+        self.limits.set(Limit::EncodedDepth, levels_left);
+        Some(self)
+    }
+}
+
 /// What all the scanners of one message share.
 #[derive(Clone, Debug)]
 pub(crate) struct Store {

@@ -111,10 +111,10 @@ impl RecipientStatus {
         Some(keyword(self.fields.word("Action")?, &actions))
     }
 
-    /// Whether the server has given up.
+    /// Whether the server has given up. Some servers say so with `failure` or `expired`.
     pub fn has_failed(&self) -> bool {
-        match self.action() {
-            Some(action) => action.to_ascii_lowercase().starts_with("fail"),
+        match self.action().map(str::to_ascii_lowercase) {
+            Some(action) => action.starts_with("fail") || action == "expired",
             None => self.status().is_some_and(|status| status.starts_with('5')),
         }
     }

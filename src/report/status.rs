@@ -148,7 +148,8 @@ impl StatusField {
 pub(super) fn split_type(value: &str) -> (&[u8], &str) {
     let mut lexer = Lexer::new(value.as_bytes());
     lexer.skip_cfws();
-    let kind = lexer.run(is_token);
+    // Some servers write the type as `rfc/822`.
+    let kind = lexer.run(|byte| is_token(byte) || byte == b'/');
     lexer.skip_cfws();
     match lexer.eat(b';') {
         Some(_) => (kind, value[value.len() - lexer.rest.len()..].trim()),

@@ -56,10 +56,21 @@ fn an_address_is_read_by_its_type() {
         (r#"rfc822; <"a<b"@example.com>"#, r#""a<b"@example.com"#),
         ("rfc822; Kim Roe <kim@example.com>", "kim@example.com"),
         ("<kim@example.com>", "kim@example.com"),
+        ("rfc/822;kim@example.com", "kim@example.com"),
+        ("x400; /C=US/S=Roe/", "/C=US/S=Roe/"),
         ("rfc822;\nOriginal-Recipient: rfc822; kim@example.com", "kim@example.com"),
     ] {
         let report = report(&format!("Final-Recipient: {value}\n"));
         assert_eq!(report.recipients()[0].address(), address, "{value}");
+    }
+}
+
+#[test]
+fn a_message_that_expired_has_failed() {
+    for (action, has_failed) in [("Expired", true), ("failure", true), ("delayed", false)] {
+        let report = report(&format!("Final-Recipient: kim@example.com\nAction: {action}\n"));
+        let kim = &report.recipients()[0];
+        assert_eq!((kim.action(), kim.has_failed()), (Some(action), has_failed));
     }
 }
 

@@ -1,27 +1,31 @@
-//! Says whom a bounced mail did not reach, and why.
+//! Keeps a suppression list: prints each address that these bounces show to be dead, once.
 //!
 //! ```text
-//! cargo run --example failed_recipient -- fixtures/bounce.eml
+//! cargo run --example failed_recipient -- fixtures/bounce.eml >> suppressed.txt
 //! ```
 
+use std::collections::HashSet;
 use std::error::Error;
 
 use mimewright::Message;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let path = std::env::args_os().nth(1).ok_or("usage: failed_recipient FILE")?;
-    let message = Message::parse_owned(std::fs::read(path)?)?;
-    let report = message.delivery_report().ok_or("this mail holds no delivery report")?;
-
-    if let Some(id) = report.original_message_id() {
-        println!("About <{id}>");
+    if std::env::args_os().len() < 2 {
+        return Err("usage: failed_recipient FILE...".into());
     }
-    // A report may also list recipients whose mail is only delayed.
-    for recipient in report.recipients().iter().filter(|it| it.has_failed()) {
-        // After forwarding, only the original address is one that the sender knows.
-        let address = recipient.original_address().unwrap_or(recipient.address());
-        let reason = recipient.diagnostic_code().or(recipient.status());
-        println!("{address}: {}", reason.unwrap_or("no reason given"));
+    let mut suppressed = HashSet::new();
+    for path in std::env::args_os().skip(1) {
+        let Some(bounce) = Message::parse_owned(std::fs::read(path)?)?.bounce() else { continue };
+        // Anyone can forge a bounce. Check here that you sent `bounce.original_message_id()`.
+        for recipient in bounce.recipients() {
+            let (address, reason) = (recipient.address(), recipient.reason().name());
+            if !recipient.is_hard() {
+                // A full mailbox, a block or a delay says nothing against the address.
+                eprintln!("keeping {address:?}: {reason}");
+            } else if suppressed.insert(address.to_lowercase()) {
+                println!("{address}\t{reason}");
+            }
+        }
     }
     Ok(())
 }

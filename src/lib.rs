@@ -115,7 +115,7 @@ pub use error::ParseError;
 pub use fixture::{Anonymizer, Snapshot};
 pub use limits::{Limit, LimitError};
 pub use reading::{Attachment, AttachmentReader, ExternalBody, IntoBytes, Winmail};
-pub use report::{DeliveryReport, ReadReceipt, RecipientStatus};
+pub use report::{Bounce, DeliveryReport, ReadReceipt, RecipientStatus};
 #[cfg(fuzzing)]
 pub use simd::at_each_level;
 pub use wire::{Entity, Header, Message, MessageHeader, Parser, stream};

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use crate::diagnostic::Diagnostic;
 use crate::header::{Field, Mailbox};
 use crate::reading::Attachment;
-use crate::report::{DeliveryReport, RecipientStatus};
+use crate::report::{Bounce, BouncedRecipient, DeliveryReport, RecipientStatus, Source, Sources};
 use crate::wire::{Entity, Message};
 
 /// The version of the JSON. It would rise if a key changed its meaning, which we promise not to do.
@@ -41,6 +41,7 @@ impl Serialize for Message<'_> {
             "html": self.html(),
             "attachments": List(|| self.attachments()),
             "delivery_report": self.delivery_report(),
+            "bounce": self.bounce(),
             "entities": List(|| self.entities()),
         })
     }
@@ -104,6 +105,50 @@ impl Serialize for RecipientStatus {
             "failed": self.has_failed(),
             "status": self.status(),
             "diagnostic_code": self.diagnostic_code(),
+        })
+    }
+}
+
+/// Needs the `serde` feature.
+impl Serialize for Bounce {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        object!(serializer, {
+            "original_message_id": self.original_message_id(),
+            "original_subject": self.original_subject(),
+            "recipients": self.recipients(),
+        })
+    }
+}
+
+/// Needs the `serde` feature.
+impl Serialize for BouncedRecipient {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        object!(serializer, {
+            "address": self.address(),
+            "original_address": self.original_address(),
+            "hard": self.is_hard(),
+            "delayed": self.is_delayed(),
+            "reason": self.reason().name(),
+            "status": self.status(),
+            "diagnostic": self.diagnostic(),
+            "sources": self.sources(),
+        })
+    }
+}
+
+/// Needs the `serde` feature.
+impl Serialize for Sources {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let name = |source| match source {
+            Source::StatusPart => "status-part",
+            Source::Header => "header",
+            Source::Prose => "prose",
+        };
+        object!(serializer, {
+            "address": name(self.address),
+            "reason": self.reason.map(name),
+            "status": self.status.map(name),
+            "diagnostic": self.diagnostic.map(name),
         })
     }
 }

@@ -57,18 +57,21 @@ impl DeliveryReport {
         let types = &["message/delivery-status", "message/global-delivery-status"];
         let mut parts = status_parts(message, types).peekable();
         parts.peek()?;
-        let mut report = Self {
-            fields: Fields::default(),
-            recipients: Vec::new(),
-            original_message_id: returned_message_id(message),
-        };
+        let original_message_id = returned_message_id(message);
+        Some(Self { original_message_id, ..Self::of(parts.map(|it| it.decoded())) })
+    }
+
+    /// The report that these bodies of status parts make.
+    pub(super) fn of(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        let mut report =
+            Self { fields: Fields::default(), recipients: Vec::new(), original_message_id: None };
         for part in parts {
             let mut is_first = true;
-            Fields::read_groups(part, &PER_RECIPIENT, |fields| {
+            Fields::read_groups(part.as_ref(), &PER_RECIPIENT, |fields| {
                 report.add(fields, std::mem::take(&mut is_first));
             });
         }
-        Some(report)
+        report
     }
 
     fn add(&mut self, fields: Fields, is_first: bool) {
@@ -413,7 +416,7 @@ impl Action {
 }
 
 /// The first number of a `status-code = DIGIT "." 1*3DIGIT "." 1*3DIGIT` with no leading zeros.
-fn status_class(status: &str) -> Option<&str> {
+pub(super) fn status_class(status: &str) -> Option<&str> {
     let is_number =
         |text: &str| text.parse::<u16>().is_ok_and(|it| it < 1000 && it.to_string() == text);
     match status.split('.').collect::<Vec<_>>()[..] {

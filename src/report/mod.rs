@@ -3,15 +3,18 @@
 //!
 //! | Report | Read with | Build with |
 //! |---|---|---|
+//! | Any bounce, even one that is only prose | [`Message::bounce`] | |
 //! | Delivery report | [`Message::delivery_report`] | [`DeliveryReportBuilder`] |
 //! | Read receipt | [`Message::read_receipt`] | [`ReadReceiptBuilder`] |
 //! | Abuse report | [`Message::feedback_report`] | |
 
+mod bounce;
 mod delivery;
 mod feedback;
 mod receipt;
 mod status;
 
+pub use bounce::{Bounce, BouncedRecipient, Source, Sources};
 pub use delivery::{
     Action, DeliveryAttempt, DeliveryReport, DeliveryReportBuilder, RecipientStatus,
 };
@@ -21,13 +24,21 @@ use status::{citable_id, one_line};
 
 use crate::compose::Builder;
 use crate::reading::ProtocolPart;
+pub use crate::wire::header::phrases::BounceReason;
 use crate::wire::scan::HeaderBuf;
 use crate::wire::{Entity, Message};
 
 /// # Reports
 impl Message<'_> {
+    /// Who was not reached and why, if this message is a bounce or a warning of delay. One that a
+    /// person forwards does not count.
+    pub fn bounce(&self) -> Option<Bounce> {
+        Bounce::read(self, true)
+    }
+
     /// The delivery report in this message, with the recipients of all its status parts. One
-    /// inside an attached message does not count, nor does a bounce that is only prose.
+    /// inside an attached message does not count, nor does a bounce that is only prose: see
+    /// [`bounce`](Self::bounce).
     pub fn delivery_report(&self) -> Option<DeliveryReport> {
         DeliveryReport::read(self)
     }
@@ -51,17 +62,29 @@ fn status_parts<'m>(
     own_parts(message, types).filter(|part| part.protocol_form() == Some(ProtocolPart::Status))
 }
 
-/// The Message-ID of the message that a report returns, whole or as a header.
-fn returned_message_id(report: &Message<'_>) -> Option<String> {
-    let types =
-        &["message/rfc822", "message/global", "text/rfc822-headers", "message/global-headers"];
-    own_parts(report, types).find_map(|part| match part.children().next() {
-        Some(returned) => Some(returned.header().message_id()?.into_owned()),
-        None => {
-            let header = HeaderBuf::parse(part.decoded().trim_ascii_start(), None);
-            Some(header.view().message_id()?.into_owned())
-        }
+/// The parts in which a report returns a message, whole or as a header.
+fn returned_parts<'m>(report: &'m Message<'_>) -> impl Iterator<Item = Entity<'m>> {
+    let types = &[
+        "message/rfc822",
+        "message/global",
+        "text/rfc822-headers",
+        "message/global-headers",
+        // Misspellings that servers use.
+        "text/rfc822-header",
+        "message/rfc822-headers",
+    ];
+    own_parts(report, types)
+}
+
+fn returned_headers(report: &Message<'_>) -> impl Iterator<Item = HeaderBuf> {
+    returned_parts(report).map(|part| match part.children().next() {
+        Some(returned) => HeaderBuf::parse(returned.header().raw(), returned.header().charset),
+        None => HeaderBuf::parse(part.decoded().trim_ascii_start(), None),
     })
+}
+
+fn returned_message_id(report: &Message<'_>) -> Option<String> {
+    returned_headers(report).find_map(|it| Some(it.view().message_id()?.into_owned()))
 }
 
 fn own_parts<'m>(

@@ -24,9 +24,8 @@ pub(super) struct Fields(Vec<StatusField>);
 impl Fields {
     /// Calls `take` with each group of fields in a status part. A group ends at a blank line or,
     /// since servers leave that out, where a field named in `once` comes a second time.
-    pub(super) fn read_groups(part: Entity<'_>, once: &[&str], mut take: impl FnMut(Self)) {
-        let decoded = part.decoded();
-        let text = to_crlf(&decoded, false);
+    pub(super) fn read_groups(part: &[u8], once: &[&str], mut take: impl FnMut(Self)) {
+        let text = to_crlf(part, false);
         let (mut group, mut seen) = (Self::default(), vec![false; once.len()]);
         let mut end_group = |group: &mut Self, seen: &mut [bool]| {
             seen.fill(false);
@@ -66,7 +65,7 @@ impl Fields {
     pub(super) fn read_all<'m>(parts: impl Iterator<Item = Entity<'m>>) -> Option<Self> {
         parts.fold(None, |all, part| {
             let mut all: Self = all.unwrap_or_default();
-            Self::read_groups(part, &[], |group| all.append(group));
+            Self::read_groups(&part.decoded(), &[], |group| all.append(group));
             Some(all)
         })
     }

@@ -2,6 +2,7 @@
 //!
 //! Many senders leave out Auto-Submitted, so the marks that they write instead count too.
 
+use super::phrases::Meanings;
 use super::{Header, strip_prefix_ignore_case};
 
 /// The way in which a message was sent by a program.
@@ -15,6 +16,13 @@ pub enum Automation {
     /// A notification, a newsletter or the output of a job.
     Generated,
 }
+
+/// What the programs that return mail call themselves, as [`squeezed`] gives it.
+const DAEMONS: [&str; 4] =
+    ["mailerdaemon", "maildaemon", "maildeliverysystem", "maildeliverysubsystem"];
+
+/// The names under which they also send, and which people use too.
+const POSTMASTERS: [&str; 3] = ["postmaster", "systemadministrator", "mailadministrator"];
 
 /// Fields that only responders write.
 const REPLY_FIELDS: [&str; 6] = [
@@ -57,29 +65,72 @@ const DISCUSSION_FIELDS: [&str; 4] = ["List-Post", "Mailing-List", "X-Mailing-Li
 /// The result of [`Header::automation`].
 pub(super) fn of(header: Header<'_>) -> Option<Automation> {
     let submitted = header.keyword("Auto-Submitted").filter(|it| !it.is_empty());
-    let (submitted, author) = (submitted.as_deref(), author_local_part(header));
+    let (submitted, author) = (submitted.as_deref(), Author::of(header));
     let is_typed_report = header.declared_type().is_some_and(|it| it == "multipart/report");
-    if is_typed_report || author == "mailerdaemon" || has_any(header, &["X-Failed-Recipients"]) {
+    let (is_postmaster, has_null_sender) = (author.is_in(&POSTMASTERS), has_null_sender(header));
+    if is_typed_report || author.is_in(&DAEMONS) || has_any(header, &["X-Failed-Recipients"]) {
         Some(Automation::Report)
     } else if submitted == Some("no") {
         None
-    } else if submitted == Some("auto-replied") || is_marked_as_reply(header) {
+    } else if is_marked_as_reply(header) {
         Some(Automation::Reply)
-    } else if header.return_path().is_some_and(|path| path.is_empty()) && submitted.is_none() {
-        Some(if author == "postmaster" { Automation::Report } else { Automation::Generated })
+    } else if is_postmaster && has_null_sender
+        || (is_postmaster || has_null_sender) && has_bounce_subject(header)
+    {
+        Some(Automation::Report)
+    } else if submitted == Some("auto-replied") {
+        Some(Automation::Reply)
     } else {
-        let takes_no_reply = author.contains("noreply") || author.contains("donotreply");
-        (submitted.is_some() || takes_no_reply || is_marked_as_generated(header))
+        let takes_no_reply = ["noreply", "donotreply"].iter().any(|it| author.local.contains(it));
+        (submitted.is_some() || has_null_sender || takes_no_reply || is_marked_as_generated(header))
             .then_some(Automation::Generated)
     }
 }
 
-/// The first author's local part in lower case, without `-`, `_` and `.`: `No-Reply@…` gives
-/// `noreply`.
-fn author_local_part(header: Header<'_>) -> String {
-    let author = header.from().next();
-    let local = author.as_ref().and_then(|it| it.address().split('@').next());
-    local.unwrap_or_default().replace(['-', '_', '.'], "").to_ascii_lowercase()
+/// Whether the message is from the postmaster or the null sender.
+pub(crate) fn is_from_mail_system(header: Header<'_>) -> bool {
+    has_null_sender(header) || Author::of(header).is_in(&POSTMASTERS)
+}
+
+/// Whether the subject says that mail has failed or is late, and is not that of an answer to such
+/// a message.
+pub(crate) fn has_bounce_subject(header: Header<'_>) -> bool {
+    !header.has_subject_prefix()
+        && header.subject().is_some_and(|it| Meanings::of(&it).is_bad_news())
+}
+
+/// Delivery agents write the null sender as `<>` or as `MAILER-DAEMON`.
+fn has_null_sender(header: Header<'_>) -> bool {
+    header.return_path().is_some_and(|it| it.is_empty() || local_part(&it) == "mailerdaemon")
+}
+
+/// The first author's name and local part, each [`squeezed`].
+struct Author {
+    name: String,
+    local: String,
+}
+
+impl Author {
+    fn of(header: Header<'_>) -> Self {
+        let (name, local) = match header.from().next() {
+            Some(it) => (squeezed(it.name().unwrap_or_default()), local_part(it.address())),
+            None => Default::default(),
+        };
+        Self { name, local }
+    }
+
+    fn is_in(&self, names: &[&str]) -> bool {
+        names.contains(&&*self.name) || names.contains(&&*self.local)
+    }
+}
+
+fn local_part(address: &str) -> String {
+    squeezed(address.split('@').next().unwrap_or_default())
+}
+
+/// A name in lower case, without spaces, `-`, `_` and `.`: `No-Reply` gives `noreply`.
+fn squeezed(name: &str) -> String {
+    name.replace([' ', '-', '_', '.'], "").to_ascii_lowercase()
 }
 
 fn is_marked_as_reply(header: Header<'_>) -> bool {

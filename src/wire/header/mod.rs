@@ -1,7 +1,8 @@
 //! `Header`: the fields of one entity, and the values that are read from them. The tree and the
 //! stream both give it.
 
-mod automation;
+pub(crate) mod automation;
+pub(crate) mod phrases;
 #[cfg(test)]
 mod tests;
 
@@ -116,6 +117,11 @@ impl<'a> Header<'a> {
         let subject = self.subject()?;
         let words: Vec<_> = subject.split_ascii_whitespace().collect();
         Some(base_subject_of(&words.join(" ")).to_owned())
+    }
+
+    /// Whether the Subject starts as that of a reply, a forward or a post to a list does.
+    pub(crate) fn has_subject_prefix(&self) -> bool {
+        self.subject().is_some_and(|it| without_leaders(&it).len() < it.trim_ascii_start().len())
     }
 
     /// The priority, from the first of X-Priority, Importance, Priority and X-MSMail-Priority

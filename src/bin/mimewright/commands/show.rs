@@ -2,7 +2,7 @@
 
 use clap::builder::styling::Style;
 use indicatif::HumanBytes;
-use mimewright::{Attachment, DeliveryReport, ExternalBody, Message, ReadReceipt};
+use mimewright::{Attachment, Bounce, DeliveryReport, ExternalBody, Message, ReadReceipt};
 use unicode_width::UnicodeWidthStr;
 
 use crate::failure::Outcome;
@@ -90,6 +90,9 @@ impl TextPage {
         self.body(&message.text().unwrap_or_default());
         if let Some(report) = message.delivery_report() {
             self.table("Delivery report", || report_rows(&report));
+        }
+        if let Some(bounce) = message.bounce() {
+            self.table("Bounce", || bounce_rows(&bounce));
         }
         if let Some(receipt) = message.read_receipt() {
             self.table("Read receipt", || receipt_rows(&receipt));
@@ -221,6 +224,28 @@ fn report_rows(report: &DeliveryReport) -> Vec<[String; 4]> {
         ]
     });
     rows.collect()
+}
+
+fn bounce_rows(bounce: &Bounce) -> Vec<[String; 2]> {
+    let recipients = bounce.recipients().iter().flat_map(|it| {
+        let outcome = match (it.is_hard(), it.is_delayed()) {
+            (true, _) => "hard: stop writing to it",
+            (_, true) => "delayed: the server will try again",
+            _ => "soft: the address may be alive",
+        };
+        [
+            ("recipient", Some(it.address().to_owned())),
+            ("  forwarded from", it.original_address().map(Into::into)),
+            ("  reason", Some(format!("{} ({outcome})", it.reason().name()))),
+            ("  status", it.status().map(Into::into)),
+            ("  diagnostic", it.diagnostic().map(Into::into)),
+        ]
+    });
+    let returned = [
+        ("message", bounce.original_message_id().map(Into::into)),
+        ("subject", bounce.original_subject().map(Into::into)),
+    ];
+    labelled(returned.into_iter().chain(recipients))
 }
 
 fn receipt_rows(receipt: &ReadReceipt) -> Vec<[String; 2]> {

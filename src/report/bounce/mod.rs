@@ -1,0 +1,330 @@
+//! Bounces: who was not reached and why, from the status part, the header and the prose together.
+
+mod cause;
+mod notice;
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use cause::{Explanation, Verdict};
+use notice::{Notice, Parties};
+
+use super::{DeliveryReport, RecipientStatus, returned_headers, returned_parts};
+use crate::reading::ProtocolPart;
+use crate::wire::header::automation::{has_bounce_subject, is_from_mail_system};
+use crate::wire::header::phrases::{BounceReason, Meaning, Meanings};
+use crate::wire::{Automation, Header, Message};
+
+/// What a bounce or a warning of delay says, whether in a status part or only in prose.
+///
+/// Anyone can forge a bounce: see the [manual](crate::manual::bounces).
+///
+/// ```
+/// use mimewright::{Message, report::BounceReason};
+///
+/// let raw = b"From: MAILER-DAEMON@example.com\n\n<kim@example.org>: 550 No such user\n";
+/// let bounce = Message::parse(raw)?.bounce().unwrap();
+/// let kim = &bounce.recipients()[0];
+/// assert_eq!((kim.address(), kim.reason()), ("kim@example.org", BounceReason::UnknownUser));
+/// assert!(kim.is_hard());
+/// # Ok::<(), mimewright::ParseError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Bounce {
+    recipients: Vec<BouncedRecipient>,
+    original_message_id: Option<String>,
+    original_subject: Option<String>,
+}
+
+impl Bounce {
+    /// Those whom the message has not reached, each once. A bounce may name nobody.
+    pub fn recipients(&self) -> &[BouncedRecipient] {
+        &self.recipients
+    }
+
+    /// The Message-ID of the returned message, or else the id that the bounce answers.
+    pub fn original_message_id(&self) -> Option<&str> {
+        self.original_message_id.as_deref()
+    }
+
+    /// The subject of the returned message.
+    pub fn original_subject(&self) -> Option<&str> {
+        self.original_subject.as_deref()
+    }
+
+    /// `may_unwrap` lets a bounce that a gateway only passes on be read in place of its wrapper.
+    pub(super) fn read(message: &Message<'_>, may_unwrap: bool) -> Option<Self> {
+        let (header, report) = (message.header(), message.delivery_report());
+        let has_status = report.as_ref().is_some_and(|it| !it.recipients().is_empty());
+        let sender = sender_of(header, has_status).filter(|_| !is_other_report(message))?;
+
+        let text = own_text(message);
+        let notice = Notice::new(&text);
+        let returned = returned_headers(message).find(|it| it.view().fields().next().is_some());
+        let returned = returned.or_else(|| notice.returned_header());
+        let returned = returned.as_ref().map(|it| it.view());
+        let parties = Parties::new(header, returned);
+        let said = Meanings::of(&notice.text);
+        let has_reply = cause::reply_in(&notice.text).is_some();
+        let is_bounce = has_status
+            || match sender {
+                Sender::Daemon => !said.has(Meaning::Success) || said.is_bad_news() || has_reply,
+                Sender::MailSystem => has_reply || said.is_bad_news() && returned.is_some(),
+                Sender::Anyone => said.is_bad_news() && parties.is_returned_to_sender,
+            };
+        if !is_bounce {
+            return None;
+        }
+
+        // Where the MIME structure is lost, the fields of the status part stand in the text.
+        let (report, source) = match report.filter(|_| has_status) {
+            Some(report) => (report, Source::StatusPart),
+            None => (DeliveryReport::of([&notice.text]), Source::Prose),
+        };
+        let statuses = report.recipients();
+        if !statuses.is_empty() && statuses.iter().all(has_arrived) {
+            return None;
+        }
+        let mut recipients = recipients(header, (statuses, source), &notice, &parties, said);
+        if recipients.is_empty() {
+            if returned.is_some_and(|it| it.automation() == Some(Automation::Report)) {
+                let inner = returned_parts(message).find_map(|it| it.to_message());
+                let inner = inner.or_else(|| Message::parse(notice.copy.as_bytes()).ok());
+                return Self::read(&inner.filter(|_| may_unwrap)?, false);
+            }
+            if !(said.is_bad_news() || has_reply || has_bounce_subject(header)) {
+                return None;
+            }
+            recipients.extend(parties.only_recipient().map(|address| {
+                let whole = Explanation::of_prose(&notice.text, &parties, address);
+                let verdict = Verdict::new(&[&whole], said.has(Meaning::Delay));
+                // The failure may be that of a Bcc, or of a member of a list.
+                let guess = BouncedRecipient::new(address, Source::Prose, verdict);
+                BouncedRecipient { is_hard: false, ..guess }
+            }));
+        }
+        let id = returned.and_then(|it| it.message_id()).or_else(|| header.in_reply_to().next());
+        Some(Self {
+            recipients,
+            original_message_id: id.map(Into::into),
+            original_subject: returned.and_then(|it| it.subject()).map(Into::into),
+        })
+    }
+}
+
+/// A recipient whom a message has not reached.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct BouncedRecipient {
+    address: String,
+    original_address: Option<String>,
+    reason: BounceReason,
+    is_hard: bool,
+    is_delayed: bool,
+    status: Option<String>,
+    /// Shared, since one reply may stand for any number of recipients.
+    diagnostic: Option<Arc<str>>,
+    sources: Sources,
+}
+
+impl BouncedRecipient {
+    /// The address that failed.
+    pub fn address(&self) -> &str {
+        &self.address
+    }
+
+    /// The address as the sender gave it, if the mail was forwarded from there.
+    pub fn original_address(&self) -> Option<&str> {
+        self.original_address.as_deref()
+    }
+
+    /// The reason, by the status code and the words of the reply together.
+    pub fn reason(&self) -> BounceReason {
+        self.reason
+    }
+
+    /// Whether the address itself is dead, so that you should stop writing to it. In doubt, it is
+    /// not.
+    pub fn is_hard(&self) -> bool {
+        self.is_hard
+    }
+
+    /// Whether this is only a warning, and the server will try again.
+    pub fn is_delayed(&self) -> bool {
+        self.is_delayed
+    }
+
+    /// The enhanced status code (RFC 3463), such as `5.1.1`, if the bounce gives one.
+    pub fn status(&self) -> Option<&str> {
+        self.status.as_deref()
+    }
+
+    /// The SMTP reply, or else what the server says of this recipient, on one line.
+    pub fn diagnostic(&self) -> Option<&str> {
+        self.diagnostic.as_deref()
+    }
+
+    /// Where each of these facts was found.
+    pub fn sources(&self) -> Sources {
+        self.sources
+    }
+
+    fn new(address: &str, source: Source, verdict: Verdict) -> Self {
+        let (reason, reason_source) = verdict.reason.unzip();
+        let (status, status_source) = verdict.status.unzip();
+        let (diagnostic, diagnostic_source) = verdict.diagnostic.unzip();
+        Self {
+            address: address.to_owned(),
+            original_address: None,
+            reason: reason.unwrap_or(BounceReason::Other),
+            is_hard: verdict.is_hard,
+            is_delayed: verdict.is_delayed,
+            status,
+            diagnostic,
+            sources: Sources {
+                address: source,
+                reason: reason_source,
+                status: status_source,
+                diagnostic: diagnostic_source,
+            },
+        }
+    }
+}
+
+/// Where the facts about a [`BouncedRecipient`] were found. A fact that is missing has `None`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sources {
+    /// That of the address.
+    pub address: Source,
+    /// That of the reason.
+    pub reason: Option<Source>,
+    /// That of the status code.
+    pub status: Option<Source>,
+    /// That of the diagnostic.
+    pub diagnostic: Option<Source>,
+}
+
+/// A place in a bounce.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Source {
+    /// The part that is meant for programs (RFC 3464).
+    StatusPart,
+    /// The field `X-Failed-Recipients`.
+    Header,
+    /// The text that is meant for people, with the header that it returns.
+    Prose,
+}
+
+/// Who sent a message that may be a bounce. The less the header shows, the more the text must.
+enum Sender {
+    Daemon,
+    /// The postmaster or the null sender, who also send other mail.
+    MailSystem,
+    Anyone,
+}
+
+/// `None` if the header shows that the message is no bounce, which spares the reading of its body.
+fn sender_of(header: Header<'_>, has_status: bool) -> Option<Sender> {
+    match header.automation() {
+        Some(Automation::Report) => Some(Sender::Daemon),
+        // People answer and forward bounces, and ask lists about them.
+        _ if header.has_subject_prefix() => None,
+        _ if has_status => Some(Sender::Anyone),
+        Some(Automation::Reply) => None,
+        _ if is_from_mail_system(header) => Some(Sender::MailSystem),
+        _ => has_bounce_subject(header).then_some(Sender::Anyone),
+    }
+}
+
+/// Whether it is a read receipt, an abuse report or the like.
+fn is_other_report(message: &Message<'_>) -> bool {
+    let is_other = |kind: &str| !kind.to_ascii_lowercase().ends_with("delivery-status");
+    message.own_entities().any(|it| match it.protocol_form() {
+        Some(ProtocolPart::Status) => is_other(it.content_type().subtype()),
+        _ => it.content_type().parameter("report-type").is_some_and(|it| it == "tlsrpt"),
+    })
+}
+
+/// The body, and then any text that is attached, where some gateways put the reason.
+fn own_text(message: &Message<'_>) -> String {
+    let files = message.attachments().filter(|it| it.content_type() == "text/plain");
+    let texts = message.text().into_iter().chain(files.filter_map(|it| it.entity()?.text()));
+    texts.collect::<Vec<_>>().join("\n\n")
+}
+
+fn has_arrived(status: &RecipientStatus) -> bool {
+    match status.action() {
+        Some(action) => ["delivered", "relayed", "expanded", "deliverable"].contains(&action),
+        None => status.status().is_some_and(|it| it.starts_with('2')),
+    }
+}
+
+/// The recipients of the status part, or else of `X-Failed-Recipients`, or else of the prose, each
+/// with all that the bounce says of it.
+fn recipients(
+    header: Header<'_>,
+    (statuses, source): (&[RecipientStatus], Source),
+    notice: &Notice<'_>,
+    parties: &Parties,
+    said: Meanings,
+) -> Vec<BouncedRecipient> {
+    let in_status = |status: &RecipientStatus| {
+        let given = [Some(status.address()), status.original_address()].into_iter().flatten();
+        given.filter_map(notice::as_address).map(str::to_owned).next()
+    };
+    let fields = header.fields_named("X-Failed-Recipients").flat_map(|it| it.mailboxes());
+    let in_header = fields.filter_map(|it| notice::as_address(it.address()).map(str::to_owned));
+    let in_prose: Vec<_> = notice.recipients(parties).collect();
+    let mut named: Vec<_> = in_header.map(|it| (it, Source::Header)).collect();
+    if named.is_empty() {
+        named.extend(in_prose.iter().map(|&it| (it.to_owned(), Source::Prose)));
+    }
+
+    let mut found: Vec<_> = if statuses.is_empty() {
+        named.into_iter().map(|it| (it, None)).collect()
+    } else {
+        let known: HashSet<_> = statuses.iter().filter_map(in_status).map(|it| key(&it)).collect();
+        let mut others = named.into_iter().filter(|it| !known.contains(&key(&it.0)));
+        let failed = statuses.iter().filter(|it| !has_arrived(it));
+        // A status may name a file or a program, to which the mail of an address goes.
+        let with_address = failed.map(|status| {
+            let address = in_status(status).map(|it| (it, source)).or_else(|| others.next());
+            (address.unwrap_or_else(|| (status.address().to_owned(), source)), Some(status))
+        });
+        with_address.collect()
+    };
+    let mut seen = HashSet::new();
+    found.retain(|((address, _), _)| !address.is_empty() && seen.insert(key(address)));
+
+    // What the prose says of another address is not said of these. A lone recipient, though, may
+    // have another address there.
+    if found.len() > 1 {
+        seen.extend(in_prose.into_iter().map(key));
+    }
+    let passages = notice.passages(&seen);
+    let common = Explanation::of_prose(passages.common, parties, "");
+    let recipients = found.into_iter().map(|((address, address_source), status)| {
+        let passage = passages.of(&address);
+        let own = Explanation::of_prose(passage, parties, &address);
+        let in_fields = status.map(|it| Explanation::of_status(it, source, parties));
+        let is_delayed = match status.filter(|it| it.action().is_some()) {
+            Some(status) => !status.has_failed(),
+            None => said.has(Meaning::Delay),
+        };
+        let all: Vec<_> = in_fields.iter().chain([&own, &common]).collect();
+        let verdict = Verdict::new(&all, is_delayed);
+        let original = status.and_then(|it| notice::as_address(it.original_address()?));
+        let original = original.or_else(|| notice::alias_in(passage));
+        BouncedRecipient {
+            original_address: original.filter(|it| key(it) != key(&address)).map(Into::into),
+            ..BouncedRecipient::new(&address, address_source, verdict)
+        }
+    });
+    recipients.collect()
+}
+
+/// The form in which addresses are compared. Servers change their case freely.
+fn key(address: &str) -> String {
+    address.to_lowercase()
+}

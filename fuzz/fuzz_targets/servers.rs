@@ -99,6 +99,9 @@ fn reports(message: &Message<'_>, data: &[u8]) {
             black_box((it.has_failed(), it.status(), it.diagnostic_code()));
         }
     }
+    // Few inputs have the header of a bounce, so each is also read as the text of one.
+    let as_prose = Message::parse_owned([b"From: MAILER-DAEMON\n\n", data].concat());
+    black_box((message.bounce(), as_prose.map(|it| it.bounce()).is_ok()));
     if let Some(it) = message.read_receipt() {
         black_box((it.disposition(), it.original_message_id(), it.is_automatic()));
     }

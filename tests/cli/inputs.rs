@@ -113,6 +113,32 @@ fn a_number_picks_one_message_unless_a_file_has_that_name() {
 }
 
 #[test]
+fn json_and_show_have_the_bounce() {
+    let desk = Desk::new();
+    let expected = serde_json::json!({
+        "original_message_id": "fees@example.org",
+        "original_subject": "Plot fees",
+        "recipients": [{
+            "address": "nobody@example.com", "original_address": null,
+            "hard": true, "delayed": false, "reason": "unknown-user",
+            "status": "5.1.1", "diagnostic": "550 5.1.1 No such mailbox",
+            "sources": {
+                "address": "status-part", "reason": "status-part",
+                "status": "status-part", "diagnostic": "status-part",
+            },
+        }],
+    });
+    assert_eq!(desk.json_of(fixture("bounce.eml"))["bounce"], expected);
+    assert_eq!(desk.json_of(mail("Plan")).get("bounce"), Some(&().into()));
+
+    desk.write("prose.eml", "From: MAILER-DAEMON\n\n<kim@example.org>: 552 Mailbox full\n");
+    let rows = "Bounce:\n  recipient     kim@example.org\n    \
+                reason      mailbox-full (soft: the address may be alive)\n    \
+                diagnostic  552 Mailbox full\n";
+    assert!(desk.run("show prose.eml").text().ends_with(rows));
+}
+
+#[test]
 fn json_has_the_delivery_report() {
     let desk = Desk::new();
     let report = &desk.json_of(fixture("bounce.eml"))["delivery_report"];

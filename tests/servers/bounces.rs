@@ -149,6 +149,7 @@ fn the_reason_comes_from_the_words_and_the_code_together() {
         ),
         ("5.5.0", "550 Requested action not taken: mailbox unavailable", UnknownUser, true),
         ("5.0.0", "host spam.example.org said: 550 <quota@example.org> unknown", UnknownUser, true),
+        ("5.0.0", "550 Invalid mailbox (in reply to end of DATA command)", UnknownUser, true),
         ("5.4.4", "Host or domain name not found", UnknownHost, true),
         ("5.1.1", "550 5.1.1 Inactive address", Disabled, true),
         // Dead by the code or by some words, but alive by the rest.
@@ -158,6 +159,15 @@ fn the_reason_comes_from_the_words_and_the_code_together() {
         ("5.7.1", "550 5.7.1 Mailbox unavailable", Blocked, false),
         ("5.7.1", "554 5.7.1 Recipient address rejected: Access denied", Blocked, false),
         ("5.0.0", "550 Recipient address rejected: Invalid HELO", Blocked, false),
+        (
+            "5.7.1",
+            "550 5.7.1 <pc.example.com>: Helo command rejected: Host not found",
+            Blocked,
+            false,
+        ),
+        ("5.7.1", "550 5.7.1 Unknown domain", UnknownHost, false),
+        ("5.1.1", "550 5.1.1 Your From address does not exist", Blocked, false),
+        ("4.1.1", "450 4.1.1 Unverified address: Connection timed out", Unreachable, false),
         ("5.1.8", "553 Sender address rejected: Domain not found", Blocked, false),
         ("5.1.1", "550 <zoe@example.com>: User unknown", Blocked, false),
         ("5.0.0", "550 No such user (in reply to MAIL FROM command)", Blocked, false),
@@ -235,7 +245,7 @@ fn a_status_part_says_who_failed_and_who_must_wait() {
     };
     let (kim, ann) = (group("kim", "failed", "5.1.1"), group("ann", "relayed", "2.0.0"));
     let fields =
-        [&*kim, &group("lee", "delayed", "4.1.1"), &ann, &group("max", "expired", ""), &kim];
+        [&*kim, &group("lee", "delayed", "5.1.1"), &ann, &group("max", "expired", ""), &kim];
     let expected = "kim unknown-user hard, lee unknown-user delayed, max expired";
     let text = "<other@example.org>: 550 No such user";
     assert_eq!(summary(&with_status(text, &fields.concat()).bounce().unwrap()), expected);
@@ -311,10 +321,39 @@ fn the_less_the_header_shows_the_more_the_text_must() {
             false,
         ),
         (DAEMON, "Your message was successfully delivered to kim@example.org.", false),
+        (DAEMON, "These were not delivered to your inbox:\n  kim@example.org  Spam", false),
         (DAEMON, "Welcome to your new mailbox.", false),
     ] {
         let message = mail(format!("{}\n\n{text}", header.trim_end()));
         assert_eq!(message.bounce().is_some(), is_bounce, "{header}");
+    }
+}
+
+#[test]
+fn a_receipt_is_a_bounce_only_if_it_refuses_the_mail() {
+    let receipt = |text: &str, disposition| {
+        let fields =
+            format!("Content-Type: message/disposition-notification\n\nDisposition: {disposition}");
+        let copy = format!("Content-Type: message/rfc822\n\n{COPY}");
+        mail(multipart("report", &[text, &fields, &copy])).bounce()
+    };
+    let refusal = "\nYour message to <kim@example.org> was automatically rejected:\nQuota exceeded";
+    let deleted = "automatic-action/MDN-sent-automatically; deleted";
+    assert_eq!(summary(&receipt(refusal, deleted).unwrap()), "kim mailbox-full");
+    assert_eq!(receipt(refusal, "manual-action/MDN-sent-manually; displayed"), None);
+    assert_eq!(receipt("\nYour message to kim@example.org was deleted unread.", deleted), None);
+}
+
+#[test]
+fn a_diagnostic_is_the_reply_alone() {
+    for (text, diagnostic) in [
+        ("\n    (reason: 550 No (sorry))\n\nMore.", "550 No (sorry)"),
+        ("\nStatus code: 550 5.1.1\nThe server returned '550 5.1.1 No'\nMore.", "550 5.1.1 No"),
+        (": host said: 550 No\n    such user\nGiving up.", "550 No such user"),
+        ("\n\nSorry.\n\nThe mailbox\nis full.\n\nMore.", "The mailbox is full."),
+    ] {
+        let kim = only(Some(from_daemon(&format!("<kim@example.org>{text}"))));
+        assert_eq!(kim.diagnostic(), Some(diagnostic));
     }
 }
 

@@ -54,7 +54,8 @@ impl Explanation {
     }
 
     pub(super) fn of_prose(passage: &str, parties: &Parties, recipient: &str) -> Self {
-        let reply = reply_in(passage).map(|start| whole_reply(&passage[start..]));
+        // A summary may give the bare code, above the reply itself.
+        let reply = replies(passage).min_by_key(|it| !it.contains(char::is_alphabetic));
         let with_reason = || paragraphs(passage).find(|it| Meanings::of(it).has_reason());
         let after_address =
             || paragraphs(passage).next().filter(|it| without_address(it).is_some());
@@ -150,17 +151,21 @@ fn is_confirmed(
     all: &[&Explanation],
 ) -> bool {
     let by_code = code.and_then(reason_of);
+    let is_said = |meaning| all.iter().any(|it| it.whole.said.has(meaning));
     let fits_reply = replied.is_none_or(|replied| match replied.reply_code {
         Some(..500) => false,
         _ if by_code.is_some_and(is_dead) => true,
-        // After the data, 550 is the reply of a policy (RFC 5321 §4.3.2). Filters of senders word
-        // it as "User unknown".
-        Some(550) => !all.iter().any(|it| it.whole.said.has(Meaning::AfterData)),
+        // After the data, 550 is the reply of a policy (RFC 5321 §4.3.2).
+        Some(550) => ![Meaning::AfterData, Meaning::StockWords].into_iter().all(is_said),
         _ => replied.inner.reason().is_some_and(is_dead),
     });
-    // X.2.0 says that the mailbox exists.
-    let is_alive = matches!(by_code, Some(MailboxFull | TooLarge | FailedAuthentication))
-        || code == Some("5.2.0");
+    let is_alive = match by_code {
+        Some(MailboxFull | TooLarge | FailedAuthentication) => true,
+        // A policy that speaks of an unknown domain means the sender's.
+        Some(Blocked) => reason == UnknownHost || matches!(code, Some("5.1.7" | "5.1.8")),
+        // This code says that the mailbox exists.
+        _ => code == Some("5.2.0"),
+    };
     (is_dead(reason) || reason == Disabled && by_code == Some(UnknownUser))
         && fits_reply
         && !is_alive
@@ -171,7 +176,7 @@ fn is_confirmed(
 fn reason_of(status: &str) -> Option<BounceReason> {
     let (subject, detail) = status[2..].split_once('.')?;
     Some(match (subject.parse::<u16>().ok()?, detail.parse::<u16>().ok()?) {
-        (1, 1 | 6) => UnknownUser,
+        (1, 1 | 6) if status.starts_with('5') => UnknownUser,
         (1, 2 | 10) | (4, 4) => UnknownHost,
         (2, 1) | (7, 13) => Disabled,
         (2, 2) => MailboxFull,
@@ -210,31 +215,38 @@ pub(super) fn reply_in(text: &str) -> Option<usize> {
         let is_introduced = || {
             let before = text[..at].trim_end_matches([' ', '\t']);
             let is_spaced = before.len() < at;
-            let word = before.rsplit([' ', '\n']).next().filter(|_| is_spaced).unwrap_or_default();
+            let ends_with = |word: &str| {
+                let end = before.get(before.len().saturating_sub(word.len())..);
+                end.is_some_and(|it| it.eq_ignore_ascii_case(word))
+            };
             before.is_empty()
                 || before.ends_with(['\n', ';', '<', '>', '#', '[', '(', '\'', '"'])
-                || is_spaced && before.ends_with([':', '.', '-'])
-                || before.strip_suffix(':').is_some_and(|it| it.ends_with(' '))
-                || ["said", "returned", "error", "code"]
-                    .iter()
-                    .any(|it| it.eq_ignore_ascii_case(word))
+                || ends_with(" :")
+                || is_spaced
+                    && [":", ".", "-", "said", "returned", "error", "code"]
+                        .into_iter()
+                        .any(ends_with)
         };
         is_reply_code(code) && is_whole_number && is_introduced()
     })
 }
 
-/// The reply that `text` starts with: a line, and those that are indented or continue it
-/// (RFC 5321 §4.2.1).
-fn whole_reply(text: &str) -> &str {
-    let mut lines = text.split_inclusive('\n');
-    let first = lines.next().map_or(0, str::len);
-    let goes_on = |line: &&str| {
-        let words = line.trim_start_matches([' ', '\t', '<']);
-        let is_indented = line.starts_with([' ', '\t']) && !words.starts_with(['>', '\n']);
-        is_indented || text[3..].starts_with('-') && words.starts_with(&text[..3])
-    };
-    let reply = text[..first + lines.take_while(goes_on).map(str::len).sum::<usize>()].trim_end();
-    // Sendmail writes "(reason: 550 No such user)".
-    let is_enclosed = reply.matches(')').count() > reply.matches('(').count();
-    reply.strip_suffix(')').filter(|_| is_enclosed).unwrap_or(reply)
+/// Each reply in `text`: a line, and those that are indented or continue it (RFC 5321 §4.2.1).
+fn replies(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let (before, rest) = text.split_at(reply_in(text)?);
+        let goes_on = |line: &&str| {
+            let words = line.trim_start_matches([' ', '\t', '<']);
+            let is_indented = line.starts_with([' ', '\t']) && !words.starts_with(['>', '\n']);
+            is_indented || rest[3..].starts_with('-') && words.starts_with(&rest[..3])
+        };
+        let mut lines = rest.split_inclusive('\n');
+        let length = lines.next()?.len() + lines.take_while(goes_on).map(str::len).sum::<usize>();
+        text = &rest[length..];
+        // Sendmail writes "(reason: 550 No)", and Exchange "returned '550 No'".
+        let reply = rest[..length].trim_end();
+        let is_enclosed = reply.matches(')').count() > reply.matches('(').count();
+        let is_closer = |it| it == ')' && is_enclosed || it == '\'' && before.ends_with('\'');
+        Some(reply.strip_suffix(is_closer).unwrap_or(reply))
+    })
 }

@@ -10,9 +10,8 @@ use cause::{Explanation, Verdict};
 use notice::{Notice, Parties};
 
 use super::{DeliveryReport, RecipientStatus, returned_headers, returned_parts};
-use crate::reading::ProtocolPart;
 use crate::wire::header::automation::{has_bounce_subject, is_from_mail_system};
-use crate::wire::header::phrases::{BounceReason, Meaning, Meanings};
+use crate::wire::header::phrases::{BounceReason, Meaning};
 use crate::wire::{Automation, Header, Message};
 
 /// What a bounce or a warning of delay says, whether in a status part or only in prose.
@@ -54,9 +53,9 @@ impl Bounce {
 
     /// `may_unwrap` lets a bounce that a gateway only passes on be read in place of its wrapper.
     pub(super) fn read(message: &Message<'_>, may_unwrap: bool) -> Option<Self> {
-        let (header, report) = (message.header(), message.delivery_report());
-        let has_status = report.as_ref().is_some_and(|it| !it.recipients().is_empty());
-        let sender = sender_of(header, has_status).filter(|_| !is_other_report(message))?;
+        let header = message.header();
+        let report = message.delivery_report().filter(|it| !it.recipients().is_empty());
+        let sender = sender_of(message, report.is_some())?;
 
         let text = own_text(message);
         let notice = Notice::new(&text);
@@ -64,44 +63,31 @@ impl Bounce {
         let returned = returned.or_else(|| notice.returned_header());
         let returned = returned.as_ref().map(|it| it.view());
         let parties = Parties::new(header, returned);
-        let said = Meanings::of(&notice.text);
-        let has_reply = cause::reply_in(&notice.text).is_some();
-        let is_bounce = has_status
-            || match sender {
-                Sender::Daemon => !said.has(Meaning::Success) || said.is_bad_news() || has_reply,
-                Sender::MailSystem => has_reply || said.is_bad_news() && returned.is_some(),
-                Sender::Anyone => said.is_bad_news() && parties.is_returned_to_sender,
-            };
-        if !is_bounce {
-            return None;
-        }
-
-        // Where the MIME structure is lost, the fields of the status part stand in the text.
-        let (report, source) = match report.filter(|_| has_status) {
+        let (report, source) = match report {
             Some(report) => (report, Source::StatusPart),
+            None if !tells_of_failure(&notice, sender, returned.is_some(), &parties) => {
+                return None;
+            }
+            // Where the MIME structure is lost, the fields of the status part stand in the text.
             None => (DeliveryReport::of([&notice.text]), Source::Prose),
         };
         let statuses = report.recipients();
         if !statuses.is_empty() && statuses.iter().all(has_arrived) {
             return None;
         }
-        let mut recipients = recipients(header, (statuses, source), &notice, &parties, said);
+
+        let mut recipients = recipients(header, (statuses, source), &notice, &parties);
         if recipients.is_empty() {
             if returned.is_some_and(|it| it.automation() == Some(Automation::Report)) {
-                let inner = returned_parts(message).find_map(|it| it.to_message());
-                let inner = inner.or_else(|| Message::parse(notice.copy.as_bytes()).ok());
+                let quoted = || Message::build(notice.copy.as_bytes().into(), message.options).ok();
+                let inner = returned_parts(message).find_map(|it| it.to_message()).or_else(quoted);
                 return Self::read(&inner.filter(|_| may_unwrap)?, false);
             }
-            if !(said.is_bad_news() || has_reply || has_bounce_subject(header)) {
+            let is_clear = notice.has_reply || has_bounce_subject(header);
+            if !(is_clear || sender == Sender::Daemon && notice.said.is_bad_news()) {
                 return None;
             }
-            recipients.extend(parties.only_recipient().map(|address| {
-                let whole = Explanation::of_prose(&notice.text, &parties, address);
-                let verdict = Verdict::new(&[&whole], said.has(Meaning::Delay));
-                // The failure may be that of a Bcc, or of a member of a list.
-                let guess = BouncedRecipient::new(address, Source::Prose, verdict);
-                BouncedRecipient { is_hard: false, ..guess }
-            }));
+            recipients.extend(only_addressee(&notice, &parties));
         }
         let id = returned.and_then(|it| it.message_id()).or_else(|| header.in_reply_to().next());
         Some(Self {
@@ -217,33 +203,55 @@ pub enum Source {
 }
 
 /// Who sent a message that may be a bounce. The less the header shows, the more the text must.
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Sender {
     Daemon,
-    /// The postmaster or the null sender, who also send other mail.
+    /// The postmaster, the null sender or a filter, who also send other mail.
     MailSystem,
     Anyone,
 }
 
-/// `None` if the header shows that the message is no bounce, which spares the reading of its body.
-fn sender_of(header: Header<'_>, has_status: bool) -> Option<Sender> {
-    match header.automation() {
-        Some(Automation::Report) => Some(Sender::Daemon),
+/// `None` if the message can be no bounce, which spares the reading of its body.
+fn sender_of(message: &Message<'_>, has_status: bool) -> Option<Sender> {
+    let header = message.header();
+    let sender = match header.automation() {
+        Some(Automation::Report) => Sender::Daemon,
         // People answer and forward bounces, and ask lists about them.
-        _ if header.has_subject_prefix() => None,
-        _ if has_status => Some(Sender::Anyone),
-        Some(Automation::Reply) => None,
-        _ if is_from_mail_system(header) => Some(Sender::MailSystem),
-        _ => has_bounce_subject(header).then_some(Sender::Anyone),
+        _ if header.has_subject_prefix() => return None,
+        _ if has_status => Sender::Anyone,
+        Some(Automation::Reply) => return None,
+        _ if is_from_mail_system(header) => Sender::MailSystem,
+        _ => has_bounce_subject(header).then_some(Sender::Anyone)?,
+    };
+    // Sieve refuses mail with a receipt (RFC 5429 §2.2.1).
+    if let Some(receipt) = message.read_receipt() {
+        let may_refuse = receipt.is_automatic() && receipt.disposition() == Some("deleted");
+        return may_refuse.then_some(Sender::MailSystem);
     }
+    let kind = header.content_type().parameter("report-type");
+    let is_other_report = kind.is_some_and(|it| !it.to_lowercase().contains("delivery"))
+        || message.feedback_report().is_some();
+    (has_status || !is_other_report).then_some(sender)
 }
 
-/// Whether it is a read receipt, an abuse report or the like.
-fn is_other_report(message: &Message<'_>) -> bool {
-    let is_other = |kind: &str| !kind.to_ascii_lowercase().ends_with("delivery-status");
-    message.own_entities().any(|it| match it.protocol_form() {
-        Some(ProtocolPart::Status) => is_other(it.content_type().subtype()),
-        _ => it.content_type().parameter("report-type").is_some_and(|it| it == "tlsrpt"),
-    })
+/// Whether the prose says enough to make a bounce, given its sender.
+fn tells_of_failure(
+    notice: &Notice<'_>,
+    sender: Sender,
+    has_copy: bool,
+    parties: &Parties,
+) -> bool {
+    let said = notice.said;
+    // Filters also tell their users of the mail that they withheld from them.
+    let is_inbound = said.has(Meaning::Inbound) && !parties.is_returned_to_sender;
+    let is_bad_news = said.is_bad_news() && !is_inbound;
+    match sender {
+        Sender::Daemon => {
+            notice.has_reply || is_bad_news || !is_inbound && !said.has(Meaning::Success)
+        }
+        Sender::MailSystem => notice.has_reply || is_bad_news && has_copy,
+        Sender::Anyone => is_bad_news && parties.is_returned_to_sender,
+    }
 }
 
 /// The body, and then any text that is attached, where some gateways put the reason.
@@ -267,7 +275,6 @@ fn recipients(
     (statuses, source): (&[RecipientStatus], Source),
     notice: &Notice<'_>,
     parties: &Parties,
-    said: Meanings,
 ) -> Vec<BouncedRecipient> {
     let in_status = |status: &RecipientStatus| {
         let given = [Some(status.address()), status.original_address()].into_iter().flatten();
@@ -310,7 +317,7 @@ fn recipients(
         let in_fields = status.map(|it| Explanation::of_status(it, source, parties));
         let is_delayed = match status.filter(|it| it.action().is_some()) {
             Some(status) => !status.has_failed(),
-            None => said.has(Meaning::Delay),
+            None => notice.said.has(Meaning::Delay),
         };
         let all: Vec<_> = in_fields.iter().chain([&own, &common]).collect();
         let verdict = Verdict::new(&all, is_delayed);
@@ -322,6 +329,15 @@ fn recipients(
         }
     });
     recipients.collect()
+}
+
+/// The one address to which the returned message was written, for a bounce that names nobody.
+fn only_addressee(notice: &Notice<'_>, parties: &Parties) -> Option<BouncedRecipient> {
+    let address = parties.only_addressee()?;
+    let whole = Explanation::of_prose(&notice.text, parties, address);
+    let verdict = Verdict::new(&[&whole], notice.said.has(Meaning::Delay));
+    // The failure may be that of a Bcc, or of a member of a list.
+    Some(BouncedRecipient::new(address, Source::Prose, Verdict { is_hard: false, ..verdict }))
 }
 
 /// The form in which addresses are compared. Servers change their case freely.

@@ -22,6 +22,8 @@ const HELPERS: [&str; 6] = ["postmaster", "mailer-daemon", "abuse", "support", "
 pub(super) struct Notice<'t> {
     /// The server's own words.
     pub(super) text: String,
+    pub(super) said: Meanings,
+    pub(super) has_reply: bool,
     /// The fields of the returned message that stood among those words.
     summary: String,
     /// The returned message, from the first line that is a field.
@@ -52,12 +54,19 @@ impl<'t> Notice<'t> {
                 summary.push_str(line);
             } else {
                 field_indent = None;
-                is_over = is_over || announces_copy(line, has_address);
+                // A notice may also begin by saying that a copy follows.
+                is_over = is_over || has_address && announces_copy(line);
                 has_address |= line.contains('@');
                 text.push_str(if is_over { "" } else { line });
             }
         }
-        Self { text, summary, copy: rest }
+        Self {
+            said: Meanings::of(&text),
+            has_reply: reply_in(&text).is_some(),
+            text,
+            summary,
+            copy: rest,
+        }
     }
 
     /// The header of the returned message, as far as the text gives it.
@@ -163,7 +172,7 @@ impl Parties {
     }
 
     /// The one address to which the returned message was written, if it has no other.
-    pub(super) fn only_recipient(&self) -> Option<&str> {
+    pub(super) fn only_addressee(&self) -> Option<&str> {
         let only = self.addressees.values().next().filter(|_| self.addressees.len() == 1)?;
         as_address(only).filter(|it| !self.is_sender(it))
     }
@@ -344,14 +353,14 @@ fn field_name(line: &str) -> &str {
     name.filter(|it| !it.contains([' ', '@'])).unwrap_or_default()
 }
 
-/// Whether `line` says that the returned message follows. A notice may also begin by saying so.
-fn announces_copy(line: &str, has_begun: bool) -> bool {
+/// Whether `line` says that the returned message follows.
+fn announces_copy(line: &str) -> bool {
     let said = Meanings::of(line);
-    has_begun && (said.has(Meaning::CopyFollows) || is_rule(line) && said.has(Meaning::Copy))
+    said.has(Meaning::CopyFollows) || is_rule(line) && said.has(Meaning::Copy)
 }
 
 fn is_rule(line: &str) -> bool {
-    ["--", "==", "__", "**"].iter().any(|it| line.trim_start().starts_with(it))
+    ["--", "==", "__", "**"].iter().any(|it| line[margin(line).len()..].starts_with(it))
 }
 
 /// The runs of lines between blank lines and rules.

@@ -18,8 +18,8 @@ pub enum Automation {
 }
 
 /// What the programs that return mail call themselves, as [`squeezed`] gives it.
-const DAEMONS: [&str; 4] =
-    ["mailerdaemon", "maildaemon", "maildeliverysystem", "maildeliverysubsystem"];
+const DAEMONS: [&str; 5] =
+    ["mailerdaemon", "maildaemon", "mdaemon", "maildeliverysystem", "maildeliverysubsystem"];
 
 /// The names under which they also send, and which people use too.
 const POSTMASTERS: [&str; 3] = ["postmaster", "systemadministrator", "mailadministrator"];

@@ -75,12 +75,16 @@ pub(crate) enum Meaning {
     Failure,
     Delay,
     Success,
+    /// The mail in question was for the reader, and not from them.
+    Inbound,
     /// The reason is a guess, or may pass.
     Doubt,
     /// The server refused before it knew the recipient.
     BeforeRecipient,
     /// The server accepted the recipient, and then refused the message.
     AfterData,
+    /// The usual words for an unknown user, which filters of senders borrow.
+    StockWords,
     /// The returned message starts below.
     CopyFollows,
     /// The same, if this is a heading.
@@ -95,7 +99,7 @@ pub(crate) enum Meaning {
 
 /// What `USER` stands for in a phrase.
 const USER: &str = "user|users|username|userid|recipient|recipients|mailbox|account|address|\
-                    addressee|alias";
+                    addresses|addressee|alias";
 /// The most words that `*` stands for.
 const GAP: usize = 3;
 
@@ -127,22 +131,24 @@ const PHRASES: &[(Meaning, &str)] = &[
         block|black|deny|allow list|listed, have|no permission, not allowed|authorized|permitted to, \
         sender|senders * rejected|refused|denied|unknown|invalid|verify|verification, \
         sender|senders|sending|your domain|address|ip, domain of sender, \
-        unknown|invalid|bad|unverified sender|helo|ehlo|from|return|ip"),
+        unknown|invalid|bad|unverified sender|helo|ehlo|from|return|ip, \
+        helo|ehlo * rejected|refused|denied|invalid, from address|domain|header"),
     (Cause(Disabled), "USER * disabled|inactive|suspended|locked|frozen|deactivated|closed, \
         disabled|inactive|suspended|locked * USER, account|mailbox * expired|discontinued"),
-    (Cause(UnknownHost), "host|hostname|domain * unknown|nonexistent, nxdomain, null mx, \
+    (Cause(UnknownHost), "host|hostname|domain * unknown|nonexistent, nxdomain|nullmx, null mx, \
         host|hostname|domain * not found|exist, domain * not be found, domain * not reachable, \
         unknown|invalid|illegal|bad|unrouteable|nonexistent|existent host|hosts|domain, \
         unrouteable mail domain, no such host|domain, no * mx, \
-        not|unable * find * host|domain|exchanger, domain * not receive mail|email"),
+        not|unable * find * host|domain|exchanger, domain * not receive|accept mail|email"),
     (Cause(UnknownUser), "USER|@ * unknown|invalid, USER|@ * not be found, no such * USER|person, \
         USER|@ * not found|exist|exists|known|recognized|recognised|listed|valid|registered, \
         unknown|invalid|illegal|bad|nonexistent|existent|unrouteable|unroutable USER, \
         unknown|invalid|bad local|virtual|destination|email|mail USER, invalid * userid, \
         not a valid|known USER, no mailbox, no USER * name, not have * account, \
-        USER|@ * no longer, reach does not exist, not|unable * find|locate * USER, \
+        USER|@|person * no longer on|exists|valid|here|with|works|in, \
+        mailbox|account has been deleted, reach does not exist, not|unable * find|locate * USER, \
         not our customer, recipnotfound|recipientnotfound, was not found at, \
-        5.4.1 * rejected access denied, \
+        5.4.1 * rejected access denied, 5.1.0 address rejected, \
         utilisateur|destinataire|adresse * inconnu|inconnue|invalide, \
         benutzer|empfänger * unbekannt, unbekannter benutzer|empfänger, \
         usuario|utente|destinatario * desconocido|sconosciuto|inexistente"),
@@ -152,10 +158,11 @@ const PHRASES: &[(Meaning, &str)] = &[
     (Hint(ServerError), "loop|loops|looping, hop count, too many hops, insufficient * storage|space, \
         system|internal|local|configuration|mailer|write|protocol error, \
         service * unavailable|available, protocol violation, not implemented"),
-    (Hint(Blocked), "policy|policies|denied|refused|prohibited|forbidden|filtered, \
+    (Hint(Blocked), "policy|policies|denied|refused|prohibited|prohibition|forbidden|filtered, \
         not allowed|accepted|authorized"),
     (Hint(Expired), "expired, retry timeout|time, queue too long, failing for a long time, \
-        deliver|delivered for * days|hours|seconds, not been collected"),
+        deliver|delivered for * days|hours|seconds, not been collected, \
+        failed * attempts, too many failures"),
     // The stock text of 550 (RFC 5321 §4.2.3), which also covers refusals by policy.
     (Hint(UnknownUser), "mailbox unavailable"),
     (Failure, "undeliverable|undelivered|nondeliverable|nondelivery, non delivery, \
@@ -163,18 +170,20 @@ const PHRASES: &[(Meaning, &str)] = &[
         delivery|mail|message * failed|failure|failures|error|errors|problem|problems|rejected, \
         returned mail|email|message, mail|email|message returned, failed mail, failure notice, \
         not reach, not be reached|sent, fatal|permanent error|errors|failure, addresses failed, \
-        status notification, unzustellbar, nicht * zugestellt, non remis|recapitabile, \
+        automatically rejected, unzustellbar, nicht * zugestellt, non remis|recapitabile, \
         no se puede entregar, onbestelbaar, não * entregue|entregar, не доставлено, \
         недоставленное, 配 信 で き, 送 信 で き, 退 信"),
-    (Delay, "warning * only, is|been|was delayed, delivery|mail * delayed, delayed mail, \
+    (Delay, "warning * only, is|been|was delayed, delivery|mail|message * delay|delayed, delayed mail, \
         not yet * delivered|received, not been delivered yet, be|being retried, \
-        will * continue|keep trying|attempting, will retry, not need to resend"),
-    (Success, "successfully|been|was delivered|relayed, successful * delivery, \
+        will * continue|keep trying|attempting, will retry"),
+    (Success, "successfully|been|was delivered|relayed|forwarded, successful * delivery, \
         delivery * complete|successful"),
+    (Inbound, "mail|email|message|messages|addressed|sent to you, to your inbox"),
     (Doubt, "may|might|could be|have, may|might not, possible|possibly|perhaps, \
         temporary|temporarily, try * later, found try again"),
     (BeforeRecipient, "after|to|our * mail from, after|to|our helo|ehlo, initial connection, \
         name|sender was rejected, refused to talk"),
+    (StockWords, "user unknown, unknown user"),
     (AfterData, "end of data, final data, after i sent the message"),
     (CopyFollows, "message|header|headers follow|follows, is a copy of, original message headers"),
     (Copy, "original|returned|unsent|undelivered message|mail|header|headers"),

@@ -25,7 +25,7 @@ fn exercise(raw: &[u8]) -> Result<(), ParseError> {
         black_box((entity.content_type().parameters().count(), entity.decoded(), entity.text()));
         black_box(entity.header().fields().map(|field| field.text().len()).sum::<usize>());
     }
-    black_box(message.preview(200));
+    black_box((message.preview(200), message.bounce()));
     black_box(message.page().to_html());
     black_box((message.snapshot().to_string(), message.links()));
     black_box((message.edit().repair().is_ok(), Anonymizer::with_seed("").anonymize(&message)));

@@ -137,6 +137,16 @@ pub const SHAPES: &[Shape] = &[
         "Content-Type: message/delivery-status\r\n\r\n".to_owned()
             + &"Final-Recipient: rfc822; a@example.com\r\n".repeat(n)
     }),
+    ("Recipients in the prose of a bounce", 5_000, |n| {
+        let list: String = (0..n).map(|it| format!("<u{it}@example.com>,\r\n")).collect();
+        format!("From: MAILER-DAEMON\r\n\r\n{list}550 {}", "no such user ".repeat(n))
+    }),
+    ("Codes and at signs in a bounce", 10_000, |n| {
+        format!(
+            "From: MAILER-DAEMON\r\n\r\n{}",
+            ["550,x", "\"@", "a@.", "user "].map(|it| it.repeat(n)).concat()
+        )
+    }),
     ("Files in winmail.dat", 4_000, |n| {
         winmail(&[(2, 0x9002, &[0; 14][..]), (2, 0x800f, b"x")].repeat(n))
     }),

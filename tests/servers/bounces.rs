@@ -56,8 +56,9 @@ const NOTICES: &[(&str, &str)] = &[
      "kim unknown-user hard, lee blocked"),
     ("Delivery has failed to these recipients:\n\nKim Roe (kim@example.org)\n\
       The address you entered couldn't be found. Please contact your helpdesk.\n\n\
-      Lee Park<mailto:lee@example.org>\nThe recipient's mailbox is full.\n",
-     "kim unknown-user hard, lee mailbox-full"),
+      Lee Park<mailto:lee@example.org>\nThe recipient's mailbox is full.\n\n\
+      ann@example.org\nThe message is too large.\n",
+     "kim unknown-user hard, lee mailbox-full, ann too-large"),
     ("Your message\n\n  To: kim@example.org; lee@example.org\n  Subject: Virus\n\n\
       did not reach:\n\nkim@example.org on Mon, 4 Mar 2024 10:00:00 +0000\n    \
       The recipient name is not recognized\n",
@@ -89,6 +90,7 @@ const NOTICES: &[(&str, &str)] = &[
       550 5.1.1 <lee@example.org>... User unknown\n",
      "kim unreachable, lee unknown-user hard"),
     ("Sent: RCPT TO:<kim@example.org>\nReceived: 550 No such user\n", "kim unknown-user hard"),
+    ("<kim@example.org>\n\n>>> MAIL From:<bounces@example.com>\n<<< 550 No such user\n", "kim blocked"),
     // Addresses that are only mentioned.
     ("For help, write to\nhelp-desk@example.com\n\n<kim@example.org>: host said: 551 User has moved; \
       please try\n    <kim@example.net>\n",
@@ -101,6 +103,7 @@ const NOTICES: &[(&str, &str)] = &[
       Tell postmaster@example.org, or see https://example.org/?a=ann@example.net\n\n\
       kim@example.org: no such user\n",
      "kim unknown-user hard"),
+    ("<kim@example.org>: host said:\n<zoe@example.com>: Sender refused\n", "kim blocked"),
     // Warnings.
     ("This is a warning message only.\n\n<kim@example.org>: Host not found\n",
      "kim unknown-host delayed"),
@@ -140,7 +143,6 @@ fn the_reason_comes_from_the_words_and_the_code_together() {
         ("5.1.1", "550 Ingen sådan mottagare", UnknownUser, true),
         ("5.0.0", "550-5.1.1 That mailbox does\n 550 5.1.1 not exist", UnknownUser, true),
         ("5.7.1", "550 5.7.1 Recipient address rejected: User unknown", UnknownUser, true),
-        ("5.4.1", "550 5.4.1 Recipient address rejected: Access denied.", UnknownUser, true),
         (
             "5.1.10",
             "550 5.1.10 RESOLVER.ADR.RecipientNotFound; Recipient not found",
@@ -173,6 +175,7 @@ fn the_reason_comes_from_the_words_and_the_code_together() {
         ("5.0.0", "550 No such user (in reply to MAIL FROM command)", Blocked, false),
         ("5.0.0", "550 User unknown (in reply to end of DATA command)", UnknownUser, false),
         ("5.0.0", "550 The address may be invalid", UnknownUser, false),
+        ("5.4.1", "550 5.4.1 Recipient address rejected: Access denied.", UnknownUser, false),
         ("5.2.2", "552 Invalid mailbox", UnknownUser, false),
         ("5.0.0", "450 User unknown", UnknownUser, false),
         ("4.4.4", "Host not found", UnknownHost, false),
@@ -281,6 +284,18 @@ fn a_recipient_that_only_the_returned_header_names_is_never_hard() {
 }
 
 #[test]
+fn the_sender_is_a_recipient_only_of_mail_to_itself() {
+    assert_eq!(
+        summary(&from_daemon("<zoe@example.com>:\nOver quota\n")),
+        "zoe@example.com mailbox-full"
+    );
+    assert_eq!(
+        summary(&from_daemon("Delivery failed: 550 <zoe@example.com>: Sender refused\n")),
+        ""
+    );
+}
+
+#[test]
 fn a_bounce_that_a_gateway_wraps_is_read_once() {
     let wrap =
         |inner: &str| format!("{DAEMON}\nThis came back for you.\n\nReturn-Path: <>\n{inner}");
@@ -327,6 +342,19 @@ fn the_less_the_header_shows_the_more_the_text_must() {
         let message = mail(format!("{}\n\n{text}", header.trim_end()));
         assert_eq!(message.bounce().is_some(), is_bounce, "{header}");
     }
+}
+
+#[test]
+fn a_program_that_attaches_a_message_must_return_it_to_its_sender() {
+    let sent = |to, text: &str| {
+        let parts = [text, &format!("Content-Type: message/rfc822\n\n{COPY}")];
+        mail(format!("From: no-reply@example.org\nTo: {to}\n{}", multipart("mixed", &parts)))
+            .bounce()
+    };
+    let failure = "\nCould not be delivered to <kim@example.org>, as the mailbox is full.";
+    assert_eq!(summary(&sent("zoe@example.com", failure).unwrap()), "kim mailbox-full");
+    assert_eq!(sent("desk@example.com", failure), None);
+    assert_eq!(sent("zoe@example.com", "\nWe have your request. Write to kim@example.org."), None);
 }
 
 #[test]
@@ -382,7 +410,7 @@ proptest! {
     #![proptest_config(Config { rng_seed: RngSeed::Fixed(24), failure_persistence: None, ..Config::default() })]
 
     #[test]
-    fn any_prose_gives_only_its_own_addresses_and_never_the_sender(
+    fn any_prose_gives_only_its_own_addresses_and_hard_only_for_dead_ones(
         pieces in prop::collection::vec(
             prop::sample::select(
                 NOTICES.iter().flat_map(|it| it.0.split_inclusive([' ', '\n', '@', '<'])).collect::<Vec<_>>()
@@ -393,7 +421,7 @@ proptest! {
         let text = pieces.concat();
         let bounce = mail(format!("{DAEMON}\n{text}")).bounce();
         for it in bounce.iter().flat_map(Bounce::recipients) {
-            prop_assert!(text.contains(it.address()) && it.address() != "zoe@example.com");
+            prop_assert!(text.contains(it.address()) && (it.address() != "zoe@example.com" || text.contains("zoe@example.com>:")));
             prop_assert!(!it.is_hard() || !it.is_delayed());
             prop_assert!(!it.is_hard() || matches!(it.reason(), UnknownUser | UnknownHost | Disabled));
         }

@@ -40,7 +40,7 @@ pub(super) struct Explanation {
     /// Sendmail makes "5.1.1 User unknown" of any 550.
     inner: Statement,
     whole: Statement,
-    /// Whether the reply names the sender, and not the recipient.
+    /// Whether the reply is about the sender, as "No such user" is in answer to MAIL FROM.
     is_about_sender: bool,
 }
 
@@ -77,13 +77,18 @@ impl Explanation {
         let reply = reply_in(&diagnostic).map_or("", |start| &diagnostic[start..]);
         let named = || addresses(reply).map(|it| &reply[it]);
         let status = status_in(reply).or_else(|| status_in(&diagnostic));
+        let names_only_sender = named().any(|it| parties.is_sender(it))
+            && !named().any(|it| it.eq_ignore_ascii_case(recipient));
+        let answers_mail_from = whole.contains(">>> MAIL") && !whole.contains(">>> RCPT");
+        let said = Meanings::of(whole);
         Self {
             source,
             reply_code: reply.get(..3).and_then(|it| it.parse().ok()),
             inner: Statement { said: Meanings::of(&diagnostic), status },
-            whole: Statement { said: Meanings::of(whole), status: status_in(whole) },
-            is_about_sender: named().any(|it| parties.is_sender(it))
-                && !named().any(|it| it.eq_ignore_ascii_case(recipient)),
+            whole: Statement { said, status: status_in(whole) },
+            is_about_sender: names_only_sender
+                || answers_mail_from
+                || said.has(Meaning::BeforeRecipient),
             diagnostic: diagnostic.contains(char::is_alphabetic).then(|| diagnostic.into()),
         }
     }
@@ -111,13 +116,10 @@ impl Verdict {
         // That the time ran out says little, if the bounce also says what kept failing.
         let found = reasons.min_by_key(|it| it.0 == Expired);
         let mut reason = found.map(|(reason, source, _)| (reason, source));
-        // "No such user", in answer to MAIL FROM, is about the sender.
-        let is_early =
-            |it: &&&Explanation| it.is_about_sender || it.whole.said.has(Meaning::BeforeRecipient);
-        if let Some(early) = all.iter().find(is_early)
+        if let Some(refusal) = all.iter().find(|it| it.is_about_sender)
             && reason.is_none_or(|it| is_dead(it.0) || it.0 == Disabled)
         {
-            reason = Some((Blocked, early.source));
+            reason = Some((Blocked, refusal.source));
         }
 
         let replied = all.iter().find(|it| it.reply_code.is_some());

@@ -221,6 +221,7 @@ fn sender_of(message: &Message<'_>, has_status: bool) -> Option<Sender> {
         _ if has_status => Sender::Anyone,
         Some(Automation::Reply) => return None,
         _ if is_from_mail_system(header) => Sender::MailSystem,
+        Some(_) if returned_parts(message).next().is_some() => Sender::Anyone,
         _ => has_bounce_subject(header).then_some(Sender::Anyone)?,
     };
     // Sieve refuses mail with a receipt (RFC 5429 §2.2.1).

@@ -227,7 +227,12 @@ impl Mention<'_> {
         let leads = self.is_first_in_line && is_wordless(self.line_start);
         // qmail's form, which many others have taken over.
         let is_heading = leads && self.after.starts_with(">:");
-        if parties.is_sender(&address) || !is_heading && !is_addressee && is_helper {
+        if parties.is_sender(&address) {
+            // People also write to themselves.
+            let is_own_mail = is_heading && self.indent() == 0 && !said.has(Meaning::Sender);
+            return is_own_mail.then_some(Evidence::Mentioned);
+        }
+        if is_helper && !is_heading && !is_addressee {
             return None;
         }
         if said.has(Meaning::Alias) {
@@ -253,7 +258,7 @@ impl Mention<'_> {
         let has_details =
             self.after.lines().nth(1).is_some_and(|it| margin(it).len() > self.indent());
         let is_item = is_explained || is_addressee || has_details || sentence.ends_with(':');
-        if is_heading || leads && is_item {
+        if is_heading || (leads || self.is_named_line()) && is_item {
             Some(Evidence::Listed)
         } else if parties.authors.contains(&address) || is_accepted(&next_lines) {
             None
@@ -262,6 +267,14 @@ impl Mention<'_> {
         } else {
             Some(Evidence::Mentioned)
         }
+    }
+
+    /// Whether its line is only a name and the address, as in "Kim Roe (kim@example.org)".
+    fn is_named_line(&self) -> bool {
+        let name = self.line_start.trim_end_matches("mailto:").strip_suffix(['<', '(']);
+        self.is_first_in_line
+            && name.is_some_and(|it| !it.contains(|it: char| it == ':' || it.is_ascii_digit()))
+            && self.after.split_once('\n').is_some_and(|it| is_wordless(it.0))
     }
 
     fn indent(&self) -> usize {

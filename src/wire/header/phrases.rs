@@ -110,7 +110,7 @@ const GAP: usize = 3;
 const PHRASES: &[(Meaning, &str)] = &[
     (Boilerplate, "recipient address rejected, unknown address error, unknown error, \
         host * said, content type|transfer|description|disposition|filter, does not like recipient"),
-    (Cause(RateLimited), "too many messages|recipients|connections|mails|emails, too quickly, \
+    (Cause(RateLimited), "too many * messages|recipients|connections|mails|emails, too quickly, \
         rate|frequency * limit|limited|exceeded, ratelimit|throttled|throttling, at a rate, \
         sending|daily|hourly|relay limit|quota, unexpected volume"),
     (Cause(MailboxFull), "mailbox|inbox|mailfolder|maildir|box|account|folder * full, \
@@ -122,7 +122,7 @@ const PHRASES: &[(Meaning, &str)] = &[
         to|not relay, rcpthosts"),
     (Cause(Blocked), "dnsbl|rbl|spamhaus|spamcop|reputation, client host, \
         ip|host|server * blocked|banned|blacklisted|blocklisted"),
-    (Cause(FailedAuthentication), "spf|dkim|dmarc|ptr|rdns|starttls|certificate, tls * required, \
+    (Cause(FailedAuthentication), "spf|dkim|dmarc|ptr|rdns|starttls|certificate, tls * required, support tls, \
         unauthenticated|authenticate|authenticated|authentication, reverse dns|lookup|hostname"),
     (Cause(ContentRefused), "spam|ube|unsolicited|phishing|virus|malware|infected|offensive, \
         content|attachment, header|headers error, invalid|duplicate|missing|malformed * header, \
@@ -138,7 +138,7 @@ const PHRASES: &[(Meaning, &str)] = &[
     (Cause(UnknownHost), "host|hostname|domain * unknown|nonexistent, nxdomain|nullmx, null mx, \
         host|hostname|domain * not found|exist, domain * not be found, domain * not reachable, \
         unknown|invalid|illegal|bad|unrouteable|nonexistent|existent host|hosts|domain, \
-        unrouteable mail domain, no such host|domain, no * mx, \
+        unrouteable mail domain, no such host|domain, no * mx, indicated no smtp service, \
         not|unable * find * host|domain|exchanger, domain * not receive|accept mail|email"),
     (Cause(UnknownUser), "USER|@ * unknown|invalid, USER|@ * not be found, no such * USER|person, \
         USER|@ * not found|exist|exists|known|recognized|recognised|listed|valid|registered, \
@@ -154,14 +154,15 @@ const PHRASES: &[(Meaning, &str)] = &[
         usuario|utente|destinatario * desconocido|sconosciuto|inexistente"),
     (Hint(Unreachable), "timed out, connection * timeout|refused|reset|died|dropped|closed, \
         lost connection, no route|response|answer, unreachable, not reachable, network|dns error, \
-        lookup failure|failed, name service error, not|unable * connect|establish"),
+        lookup failure|failed, name service error, not|unable * connect|establish, \
+        socket error, not responding"),
     (Hint(ServerError), "loop|loops|looping, hop count, too many hops, insufficient * storage|space, \
         system|internal|local|configuration|mailer|write|protocol error, \
         service * unavailable|available, protocol violation, not implemented"),
     (Hint(Blocked), "policy|policies|denied|refused|prohibited|prohibition|forbidden|filtered, \
         not allowed|accepted|authorized"),
     (Hint(Expired), "expired, retry timeout|time, queue too long, failing for a long time, \
-        deliver|delivered for * days|hours|seconds, not been collected, \
+        deliver|delivered for|within * days|hours|seconds, not been collected, \
         failed * attempts, too many failures"),
     // The stock text of 550 (RFC 5321 §4.2.3), which also covers refusals by policy.
     (Hint(UnknownUser), "mailbox unavailable"),
@@ -179,8 +180,10 @@ const PHRASES: &[(Meaning, &str)] = &[
     (Success, "successfully|been|was delivered|relayed|forwarded, successful * delivery, \
         delivery * complete|successful"),
     (Inbound, "mail|email|message|messages|addressed|sent to you, to your inbox"),
+    // Gateways give the last two replies for any address that their directory has not learnt yet.
     (Doubt, "may|might|could be|have, may|might not, possible|possibly|perhaps, \
-        temporary|temporarily, try * later, found try again"),
+        temporary|temporarily, try * later, found try again, \
+        5.4.1 * rejected access denied, 5.1.0 address rejected"),
     (BeforeRecipient, "after|to|our * mail from, after|to|our helo|ehlo, initial connection, \
         name|sender was rejected, refused to talk"),
     (StockWords, "user unknown, unknown user"),
@@ -196,8 +199,11 @@ const PHRASES: &[(Meaning, &str)] = &[
 /// One word of a phrase, with its alternatives. A gap has none.
 type Step = Vec<&'static str>;
 
-/// For each first word, the phrases that start with it: their row in the table, and what follows.
-static INDEX: LazyLock<HashMap<&str, Vec<(usize, Vec<Step>)>>> = LazyLock::new(|| {
+/// The row of a phrase in the table, and what follows its first word.
+type Tail = (usize, Vec<Step>);
+
+/// The phrases, by their first word.
+static INDEX: LazyLock<HashMap<&str, Vec<Tail>>> = LazyLock::new(|| {
     let step = |choices: &'static str| -> Step {
         let words = choices.split('|').filter(|&it| it != "*");
         words.flat_map(|it| if it == "USER" { USER } else { it }.split('|')).collect()

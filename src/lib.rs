@@ -43,7 +43,8 @@
 //! | Show one in a browser | `Message::page`, which is safe; [`Message::body_html`] and [`html::rewrite_urls`], which do not sanitise | [HTML](manual::html) |
 //! | Read or write a mailbox, or read an Outlook file | [`mailbox`], [`outlook`] | [Mailboxes](manual::mailboxes) |
 //! | Sign, encrypt, or find what was | [`crypto`] | [Signing](manual::signing) |
-//! | Read or build a bounce or a receipt | [`report`] | [Reports](manual::reports) |
+//! | Learn who bounced, and whether to stop writing to them | [`Message::bounce`] | [Bounces](manual::bounces) |
+//! | Read or build a delivery report or a receipt | [`report`] | [Reports](manual::reports) |
 //! | Answer an IMAP FETCH | [`imap`] | [IMAP](manual::imap) |
 //! | Read or write a multipart that travels over HTTP | [`detached`] | [Detached bodies](manual::detached_bodies) |
 //! | Encode or decode bytes | [`codec`] | |

@@ -7,11 +7,13 @@ macro_rules! links {
         "
 [../examples/imap_fetch.rs]: crate::manual::recipes#whole-programs
 [../examples/pgp.rs]: crate::manual::recipes#whole-programs
+[../examples/failed_recipient.rs]: crate::manual::recipes#whole-programs
 [../examples/report.rs]: crate::manual::recipes#whole-programs
 [../examples/send_invoice.rs]: crate::manual::recipes#whole-programs
 [../examples/smime.rs]: crate::manual::recipes#whole-programs
 [../examples/webmail_view.rs]: crate::manual::recipes#whole-programs
 [anonymizing.md]: crate::manual::anonymizing
+[bounces.md]: crate::manual::bounces
 [building.md]: crate::manual::building
 [building.md#attachments]: crate::manual::building#attachments
 [command-line.md#building]: crate::manual::command_line#building
@@ -58,6 +60,7 @@ macro_rules! pages {
 pages! {
     anonymizing: "anonymizing.md",
     architecture: "architecture.md",
+    bounces: "bounces.md",
     building: "building.md",
     command_line: "command-line.md",
     conformance: "conformance.md",

@@ -327,6 +327,7 @@ fn the_less_the_header_shows_the_more_the_text_must() {
         ),
         ("From: postmaster@example.org\nSubject: Re: Undeliverable: Plan", reply, false),
         ("From: postmaster@example.org\nSubject: News", "Mail to kim@example.org failed.", false),
+        ("From: postmaster@example.org\nSubject: News", "kim@example.org\n454 Main Street", false),
         // Programs that do not return mail.
         ("From: no-reply@example.org\nSubject: Delivery failed", reply, false),
         ("Return-Path: <>\nSubject: Automatic reply: Delivery failed", reply, false),

@@ -233,6 +233,11 @@ pub(super) fn reply_in(text: &str) -> Option<usize> {
     })
 }
 
+/// Whether `text` has a reply that is more than a number: "454 Main Street" only looks like one.
+pub(super) fn has_clear_reply(text: &str) -> bool {
+    replies(text).any(|it| status_in(it).is_some() || Meanings::of(it).cause().is_some())
+}
+
 /// Each reply in `text`: a line, and those that are indented or continue it (RFC 5321 §4.2.1).
 fn replies(mut text: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {

@@ -4,7 +4,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use super::cause::reply_in;
+use super::cause::{has_clear_reply, reply_in};
 use super::key;
 use crate::wire::Header;
 use crate::wire::header::phrases::{Meaning, Meanings, is_ideographic};
@@ -62,7 +62,7 @@ impl<'t> Notice<'t> {
         }
         Self {
             said: Meanings::of(&text),
-            has_reply: reply_in(&text).is_some(),
+            has_reply: has_clear_reply(&text),
             text,
             summary,
             copy: rest,

@@ -147,7 +147,8 @@ impl<'a> Header<'a> {
     /// This goes by Auto-Submitted (RFC 3834), a report's type, an empty return path, Precedence,
     /// the private fields and subjects of common responders, and senders such as `MAILER-DAEMON`
     /// and `no-reply`. A person's post to a mailing list is not automatic, although a responder
-    /// should leave that unanswered too.
+    /// should leave that unanswered too. A contact form is, although it wants an answer: see
+    /// [Bounces](crate::manual::bounces#which-mail-to-answer).
     ///
     /// ```
     /// use mimewright::{Message, header::Automation};

@@ -73,6 +73,7 @@ const NOTICES: &[(&str, &str)] = &[
      "kim too-large, lee too-large"),
     ("Could not deliver to kim@example.org, lee@example.org and ann@example.org: over quota.\n",
      "kim mailbox-full, lee mailbox-full, ann mailbox-full"),
+    ("These addresses were unknown:\n\nSMTP <kim@example.org>\n", "kim unknown-user hard"),
     // Within a sentence.
     ("Failed to deliver to 'kim@example.org'\nThe account is full\n", "kim mailbox-full"),
     ("Unable to find user: <o'neil+a=b@example.org>\n", "o'neil+a=b unknown-user hard"),
@@ -104,6 +105,7 @@ const NOTICES: &[(&str, &str)] = &[
       kim@example.org: no such user\n",
      "kim unknown-user hard"),
     ("<kim@example.org>: host said:\n<zoe@example.com>: Sender refused\n", "kim blocked"),
+    ("550 No such user\n\nThis server is run by us.\nAnn is at ann@example.org.\n", "ann unknown-user"),
     // Warnings.
     ("This is a warning message only.\n\n<kim@example.org>: Host not found\n",
      "kim unknown-host delayed"),

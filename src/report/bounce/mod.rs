@@ -283,7 +283,7 @@ fn recipients(
     };
     let fields = header.fields_named("X-Failed-Recipients").flat_map(|it| it.mailboxes());
     let in_header = fields.filter_map(|it| notice::as_address(it.address()).map(str::to_owned));
-    let in_prose: Vec<_> = notice.recipients(parties).collect();
+    let (in_prose, is_guess) = notice.recipients(parties);
     let mut named: Vec<_> = in_header.map(|it| (it, Source::Header)).collect();
     if named.is_empty() {
         named.extend(in_prose.iter().map(|&it| (it.to_owned(), Source::Prose)));
@@ -321,7 +321,8 @@ fn recipients(
             None => notice.said.has(Meaning::Delay),
         };
         let all: Vec<_> = in_fields.iter().chain([&own, &common]).collect();
-        let verdict = Verdict::new(&all, is_delayed);
+        let mut verdict = Verdict::new(&all, is_delayed);
+        verdict.is_hard &= !(is_guess && status.is_none() && address_source == Source::Prose);
         let original = status.and_then(|it| notice::as_address(it.original_address()?));
         let original = original.or_else(|| notice::alias_in(passage));
         BouncedRecipient {

@@ -79,9 +79,9 @@ impl<'t> Notice<'t> {
         (!fields.is_empty()).then(|| HeaderBuf::parse_fields(fields.as_bytes(), false, None))
     }
 
-    /// The addresses that the text gives as failed. Only those with the best evidence count, since
-    /// the reply for one recipient may name other addresses.
-    pub(super) fn recipients(&self, parties: &Parties) -> impl Iterator<Item = &str> {
+    /// The addresses that the text gives as failed, and whether that is only a guess. Only those
+    /// with the best evidence count, since the reply for one recipient may name other addresses.
+    pub(super) fn recipients(&self, parties: &Parties) -> (Vec<&str>, bool) {
         let mut found: Vec<(Evidence, &str)> = Vec::new();
         let mut last = None;
         for mention in mentions(&self.text) {
@@ -91,10 +91,11 @@ impl<'t> Notice<'t> {
         }
         let best = found.iter().map(|it| it.0).max();
         found.retain(|it| Some(it.0) == best);
-        if best == Some(Evidence::Mentioned) && found.iter().any(|it| it.1 != found[0].1) {
+        let is_guess = best == Some(Evidence::Mentioned);
+        if is_guess && found.iter().any(|it| it.1 != found[0].1) {
             found.clear();
         }
-        found.into_iter().map(|it| it.1)
+        (found.into_iter().map(|it| it.1).collect(), is_guess)
     }
 
     /// Divides the text among the `recipients`: each has the lines from its address to the next one.
@@ -257,7 +258,9 @@ impl Mention<'_> {
         let is_explained = said.has_reason() || said.is_bad_news() || reply_in(&beside).is_some();
         let has_details =
             self.after.lines().nth(1).is_some_and(|it| margin(it).len() > self.indent());
-        let is_item = is_explained || is_addressee || has_details || sentence.ends_with(':');
+        let above = &self.before[..self.before.len() - self.line_start.len()];
+        let is_item =
+            is_explained || is_addressee || has_details || above.trim_end().ends_with(':');
         if is_heading || (leads || self.is_named_line()) && is_item {
             Some(Evidence::Listed)
         } else if parties.authors.contains(&address) || is_accepted(&next_lines) {

@@ -259,6 +259,13 @@ fn a_status_part_says_who_failed_and_who_must_wait() {
 }
 
 #[test]
+fn an_unknown_action_is_a_delay_only_if_the_prose_says_so() {
+    let fields = "Final-Recipient: rfc822; kim@example.org\nAction: bounced\nStatus: 5.2.2\n";
+    assert!(!only(with_status("Sorry.", fields).bounce()).is_delayed());
+    assert!(only(with_status("We will keep trying.", fields).bounce()).is_delayed());
+}
+
+#[test]
 fn the_header_may_name_the_recipients() {
     let raw = "X-Failed-Recipients: kim@example.org,\n lee@example.org\nIn-Reply-To: <1@example.com>\n\n\
                lee@example.org\n  (generated from info@example.org)\n  Unrouteable address\n";

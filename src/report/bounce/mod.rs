@@ -79,9 +79,12 @@ impl Bounce {
         let mut recipients = recipients(header, (statuses, source), &notice, &parties);
         if recipients.is_empty() {
             if returned.is_some_and(|it| it.automation() == Some(Automation::Report)) {
+                if !may_unwrap {
+                    return None;
+                }
                 let quoted = || Message::build(notice.copy.as_bytes().into(), message.options).ok();
                 let inner = returned_parts(message).find_map(|it| it.to_message()).or_else(quoted);
-                return Self::read(&inner.filter(|_| may_unwrap)?, false);
+                return Self::read(&inner?, false);
             }
             let is_clear = notice.has_reply || has_bounce_subject(header);
             if !(is_clear || sender == Sender::Daemon && notice.said.is_bad_news()) {
@@ -316,9 +319,10 @@ fn recipients(
         let passage = passages.of(&address);
         let own = Explanation::of_prose(passage, parties, &address);
         let in_fields = status.map(|it| Explanation::of_status(it, source, parties));
-        let is_delayed = match status.filter(|it| it.action().is_some()) {
-            Some(status) => !status.has_failed(),
-            None => notice.said.has(Meaning::Delay),
+        let is_delayed = match status.map(|it| (it.action(), it.has_failed())) {
+            Some((Some("delayed"), _)) => true,
+            Some((Some(_), true)) => false,
+            _ => notice.said.has(Meaning::Delay),
         };
         let all: Vec<_> = in_fields.iter().chain([&own, &common]).collect();
         let mut verdict = Verdict::new(&all, is_delayed);

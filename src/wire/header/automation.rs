@@ -74,7 +74,7 @@ pub(super) fn of(header: Header<'_>) -> Option<Automation> {
         None
     } else if is_marked_as_reply(header) {
         Some(Automation::Reply)
-    } else if is_postmaster && has_null_sender
+    } else if is_postmaster && has_null_sender && submitted.is_none()
         || (is_postmaster || has_null_sender) && has_bounce_subject(header)
     {
         Some(Automation::Report)

@@ -30,6 +30,14 @@ fn automatic_mail_is_told_by_what_mailers_write() {
         ("From: postmaster@example.com\nSubject: Undeliverable: Plan", Some(Report)),
         ("From: postmaster@example.com\nReturn-Path: <MAILER-DAEMON>", Some(Report)),
         ("Return-Path: <>\nAuto-Submitted: auto-replied\nSubject: failure notice", Some(Report)),
+        (
+            "From: postmaster@example.com\nReturn-Path: <>\nAuto-Submitted: auto-replied",
+            Some(Reply),
+        ),
+        (
+            "From: postmaster@example.com\nReturn-Path: <>\nAuto-Submitted: auto-generated",
+            Some(Generated),
+        ),
         ("From: postmaster@example.com\nSubject: Our new server", None),
         ("From: postmaster@example.com\nSubject: Re: Undeliverable: Plan", None),
         ("From: kim@example.com\nSubject: Mail delivery failed", None),

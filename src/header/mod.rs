@@ -21,6 +21,7 @@ pub(crate) mod list;
 pub(crate) mod parameter;
 pub(crate) mod received;
 pub(crate) mod rfc2045;
+pub(crate) mod subject;
 pub(crate) mod syntax;
 #[cfg(test)]
 mod tests;

@@ -10,6 +10,7 @@ use super::layout::{BodyItems, is_valid_content_id, new_content_id};
 use super::{CC, FROM, Recipients, TO, mailboxes};
 use crate::compose::body::lines;
 use crate::compose::draft::Random;
+use crate::header::subject::prefixed_subject;
 use crate::header::{Address, FieldError, Mailbox, write};
 use crate::html;
 use crate::reading::attachment::OCTET_STREAM;
@@ -294,54 +295,6 @@ fn is_usable(mailbox: &Mailbox<'_>) -> bool {
     write::checked_address("To", mailbox.address(), true).is_ok()
 }
 
-/// The subject with one `Re:` or `Fwd:` in place of all such prefixes. List tags stay, each once:
-/// `[team] AW: [team] Plan` becomes `Re: [team] Plan`.
-fn prefixed_subject(old: &str, is_forwarded: bool) -> String {
-    let (own, known) =
-        if is_forwarded { ("Fwd:", FORWARD_PREFIXES) } else { ("Re:", REPLY_PREFIXES) };
-    // `rest` is the text after the last prefix so far, and `tags` are the list tags before it.
-    // `ahead` has the tags at the start of `rest`, and `unread` the text after those.
-    let (mut tags, mut ahead, mut rest, mut unread) = (Vec::new(), Vec::new(), old, old);
-    loop {
-        let tag = split_tag(unread);
-        if let Some((tag, after)) = tag.filter(|(_, after)| !after.is_empty()) {
-            ahead.push(tag);
-            unread = after;
-        } else if let Some(after) =
-            after_prefix(unread, known).or_else(|| inside_brackets(unread, known))
-        {
-            tags.append(&mut ahead);
-            (rest, unread) = (after, after);
-        } else {
-            ahead.extend(tag.map(|(tag, _)| tag));
-            break;
-        }
-    }
-    let mut seen: HashSet<_> = ahead.into_iter().collect();
-    tags.retain(|&tag| seen.insert(tag));
-    [&[own], &*tags, &[rest]].concat().join(" ").trim_end().to_owned()
-}
-
-fn split_tag(text: &str) -> Option<(&str, &str)> {
-    let end = text.strip_prefix('[')?.find(['[', ']'])? + 2;
-    text[..end].ends_with(']').then(|| (&text[..end], text[end..].trim_start()))
-}
-
-/// The subject inside `[Fwd: …]` (RFC 5256 §2.1).
-fn inside_brackets<'t>(text: &'t str, known: &[&str]) -> Option<&'t str> {
-    after_prefix(text.strip_prefix('[')?.strip_suffix(']')?.trim_end(), known)
-}
-
-/// What follows a prefix such as `Re:`, `RE :`, `Re[2]:` or `Re^2:`.
-fn after_prefix<'t>(text: &'t str, known: &[&str]) -> Option<&'t str> {
-    let (prefix, rest) = text.split_once([':', '：'])?;
-    let is_trim = |c: char| c.is_ascii_digit() || c.is_whitespace() || "[]()^*".contains(c);
-    let word = prefix.trim_end_matches(is_trim);
-    // A number directly after the word is not a reply count: `R2: results` keeps its start.
-    let is_numbered = prefix[word.len()..].starts_with(|c: char| c.is_ascii_digit());
-    (!is_numbered && known.contains(&&*word.to_lowercase())).then(|| rest.trim_start())
-}
-
 /// The Message-ID as it was written, with any spaces that `message_id` removes, since other
 /// programs compare ids exactly. An id with a fold is read as usual, since a relay added the fold.
 fn received_id(original: Header<'_>) -> Option<Cow<'_, str>> {
@@ -507,62 +460,3 @@ fn identity(file: &Attachment<'_>) -> (usize, usize) {
 fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ").trim().to_owned()
 }
-
-/// What mail programs put before the subject of a reply, in lower case.
-const REPLY_PREFIXES: &[&str] = &[
-    "re",
-    "ré",
-    "aw",
-    "antw",
-    "antwort",
-    "sv",
-    "svar",
-    "vs",
-    "r",
-    "rif",
-    "res",
-    "odp",
-    "ynt",
-    "vá",
-    "atb",
-    "bls",
-    "απ",
-    "σχετ",
-    "отв",
-    "ответ",
-    "відп",
-    "השב",
-    "תשובה",
-    "رد",
-    "回复",
-    "回覆",
-    "答复",
-    "答覆",
-    "返信",
-    "답장",
-    "회신",
-    "trả lời",
-    "ตอบกลับ",
-];
-
-/// What mail programs put before the subject of a forward, in lower case.
-const FORWARD_PREFIXES: &[&str] = &[
-    "fwd",
-    "fw",
-    "wg",
-    "tr",
-    "i",
-    "rv",
-    "enc",
-    "doorst",
-    "vb",
-    "vl",
-    "pd",
-    "ilt",
-    "πρθ",
-    "пересл",
-    "转发",
-    "轉寄",
-    "転送",
-    "전달",
-];

@@ -2,8 +2,9 @@
 //!
 //! Many senders leave out Auto-Submitted, so the marks that they write instead count too.
 
+use super::Header;
 use super::phrases::Meanings;
-use super::{Header, strip_prefix_ignore_case};
+use crate::header::subject::strip_prefix_ignore_case;
 
 /// The way in which a message was sent by a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

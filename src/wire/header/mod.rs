@@ -15,6 +15,7 @@ use super::scan::{FieldSpan, Outline, Shape, Window};
 use crate::codec::charset::{self, Charset, Hints};
 use crate::header::authentication::AuthenticationResults;
 use crate::header::disposition::filename_in;
+use crate::header::subject::{base_subject_of, without_leaders};
 use crate::header::{ContentType, DateTime, Disposition, Field, Mailbox, TransferEncoding};
 use crate::html::meta_charset;
 
@@ -415,58 +416,4 @@ impl<'a> ParsedHeader<'a> {
             _ => false,
         }
     }
-}
-
-/// The steps of RFC 5256 §2.1, on a subject that is decoded and has single spaces.
-fn base_subject_of(mut subject: &str) -> &str {
-    loop {
-        subject = without_leaders(without_trailers(subject));
-        // `subj-fwd = subj-fwd-hdr subject subj-fwd-trl`
-        match strip_prefix_ignore_case(subject, "[fwd:").and_then(|rest| rest.strip_suffix(']')) {
-            Some(forwarded) => subject = forwarded,
-            None => return subject,
-        }
-    }
-}
-
-/// `subj-trailer = "(fwd)" / WSP`
-fn without_trailers(mut subject: &str) -> &str {
-    loop {
-        subject = subject.trim_ascii_end();
-        match subject.split_at_checked(subject.len().saturating_sub("(fwd)".len())) {
-            Some((rest, end)) if end.eq_ignore_ascii_case("(fwd)") => subject = rest,
-            _ => return subject,
-        }
-    }
-}
-
-/// `subj-leader = (*subj-blob subj-refwd) / WSP`
-///
-/// A leading `subj-blob` such as `[list]` goes too, unless nothing would be left.
-fn without_leaders(mut subject: &str) -> &str {
-    loop {
-        subject = subject.trim_ascii_start();
-        match after_refwd(subject).or_else(|| after_blob(subject).filter(|rest| !rest.is_empty())) {
-            Some(rest) => subject = rest,
-            None => return subject,
-        }
-    }
-}
-
-/// `subj-refwd = ("re" / ("fw" ["d"])) *WSP [subj-blob] ":"`
-fn after_refwd(subject: &str) -> Option<&str> {
-    let rest = ["re", "fwd", "fw"].iter().find_map(|it| strip_prefix_ignore_case(subject, it))?;
-    let rest = rest.trim_ascii_start();
-    after_blob(rest).unwrap_or(rest).strip_prefix(':')
-}
-
-/// `subj-blob = "[" *BLOBCHAR "]" *WSP`
-fn after_blob(subject: &str) -> Option<&str> {
-    let rest = subject.strip_prefix('[')?.trim_start_matches(|c| c != '[' && c != ']');
-    Some(rest.strip_prefix(']')?.trim_ascii_start())
-}
-
-fn strip_prefix_ignore_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
-    let (start, rest) = text.split_at_checked(prefix.len())?;
-    start.eq_ignore_ascii_case(prefix).then_some(rest)
 }

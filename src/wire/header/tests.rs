@@ -2,7 +2,6 @@
 
 use super::Automation::{Generated, Reply, Report};
 use super::Priority::{High, Low, Normal};
-use super::base_subject_of;
 use crate::wire::scan::HeaderBuf;
 
 fn header(fields: &str) -> HeaderBuf {
@@ -92,21 +91,5 @@ fn the_return_path_is_the_latest_and_is_empty_for_a_bounce() {
         ("From: kim@example.com", None),
     ] {
         assert_eq!(header(fields).view().return_path().as_deref(), expected, "{fields}");
-    }
-}
-
-#[test]
-fn prefixes_tags_and_trailers_are_removed() {
-    for (subject, expected) in [
-        ("RE: re:Fw : FWD[2]: Plan", "Plan"),
-        ("[a] [b] Re: [c] Plan [d] (FWD) (fwd)", "Plan [d]"),
-        ("[Fwd: Re: [fwd: Plan] (fwd)]", "Plan"),
-        ("Re: [a] [only]", "[only]"),
-        ("[a] Re:", ""),
-        ("Rent: [due", "Rent: [due"),
-        ("AW: Plän", "AW: Plän"),
-        ("[a[b]] ééé", "[a[b]] ééé"),
-    ] {
-        assert_eq!(base_subject_of(subject), expected, "{subject}");
     }
 }

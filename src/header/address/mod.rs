@@ -1,6 +1,7 @@
 //! Mailboxes and groups (RFC 5322 §3.4).
 
 pub(crate) mod grammar;
+pub(crate) mod prose;
 mod reader;
 mod recover;
 #[cfg(test)]

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Source;
-use super::notice::{Parties, addresses, paragraphs, without_address};
+use super::notice::{Parties, paragraphs, without_address};
+use crate::header::address::prose::addresses;
 use crate::report::RecipientStatus;
 use crate::report::delivery::status_class;
 use crate::report::status::one_line;

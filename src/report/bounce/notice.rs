@@ -2,12 +2,12 @@
 //! what is said of each.
 
 use std::collections::{HashMap, HashSet};
-use std::ops::Range;
 
 use super::cause::{has_clear_reply, reply_in};
 use super::key;
+use crate::header::address::prose::addresses;
 use crate::wire::Header;
-use crate::wire::header::phrases::{Meaning, Meanings, is_ideographic};
+use crate::wire::header::phrases::{Meaning, Meanings};
 use crate::wire::scan::HeaderBuf;
 
 /// Fields that only a copy of a header has.
@@ -329,34 +329,6 @@ pub(super) fn as_address(value: &str) -> Option<&str> {
     let is_program = value.trim_start_matches('"').starts_with('|');
     let is_file = value.starts_with('/') && !value.contains('=');
     (value.contains('@') && !is_program && !is_file).then_some(value)
-}
-
-/// The places of the addresses in running text.
-pub(super) fn addresses(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let is_letter = |it: char| it.is_alphanumeric() && !is_ideographic(it);
-    let mut end = 0;
-    text.match_indices('@').filter_map(move |(at, _)| {
-        let before = &text[end..at];
-        end = at + 1;
-        let local = match before.strip_suffix('"') {
-            Some(quoted) => {
-                &before[quoted.rfind(['"', '\n']).filter(|&it| &quoted[it..=it] == "\"")?..]
-            }
-            None => {
-                let start =
-                    before.trim_end_matches(|it| is_letter(it) || ".-_+=%'&#$!~".contains(it));
-                if start.ends_with(['/', '?']) {
-                    return None;
-                }
-                let local = before[start.len()..].rsplit("..").next()?;
-                local.trim_start_matches(|it| !is_letter(it) && !"_+".contains(it))
-            }
-        };
-        let domain = text[end..].split(|it| !is_letter(it) && !".-_".contains(it)).next()?;
-        let domain = domain.split("..").next()?.trim_end_matches(|it| !is_letter(it));
-        end += domain.len();
-        (!local.is_empty() && !domain.is_empty()).then_some(at - local.len()..end)
-    })
 }
 
 /// The indent of a line, with any marks that quote it.

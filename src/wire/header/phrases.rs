@@ -7,6 +7,8 @@ use std::sync::LazyLock;
 use BounceReason::*;
 use Meaning::*;
 
+use crate::header::address::prose::is_ideographic;
+
 /// Why a message did not reach a recipient.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -323,10 +325,6 @@ fn split_ideographs(word: &str) -> impl Iterator<Item = &str> {
         let (start, last) = piece.split_at(piece.trim_end_matches(is_ideographic).len());
         [start, last].into_iter().filter(|it| !it.is_empty())
     })
-}
-
-pub(crate) fn is_ideographic(character: char) -> bool {
-    character >= '\u{2E80}'
 }
 
 /// Whether `word` is the code of an SMTP reply that refuses something (RFC 5321 §4.2).

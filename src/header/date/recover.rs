@@ -94,7 +94,12 @@ impl PartialDate {
         } else if let word @ [_, ..] = lexer.run(|b| b.is_ascii_alphabetic()) {
             let (next, _) = split_while(trim_start(lexer.rest), |b| b.is_ascii_alphabetic());
             self.word(word, next, month_named(input));
+        } else if let Some(&(name, afternoon)) =
+            LOCAL_HALVES.iter().find(|it| input.starts_with(it.0.as_bytes()))
+        {
+            (lexer.rest, self.afternoon) = (&input[name.len()..], Some(afternoon));
         } else {
+            self.month = month_named(input).filter(|_| !has_date).or(self.month);
             lexer.rest = &input[1..];
         }
     }
@@ -161,14 +166,27 @@ fn offset(input: &[u8], has_date: bool) -> Parsed<'_, i32> {
         .parse_complete(rest)
 }
 
-/// The starts of month names in Dutch, French, German, Italian, Portuguese, Spanish and the Nordic
-/// languages, where they differ from English. Some mailers write dates in the user's language.
+/// The morning and the afternoon in Chinese, Japanese and Korean, which stand before the time.
+#[rustfmt::skip]
+const LOCAL_HALVES: &[(&str, bool)] =
+    &[("上午", false), ("下午", true), ("午前", false), ("午後", true), ("오전", false), ("오후", true)];
+
+/// The starts of month names in European languages, where they differ from English. Some mailers
+/// write dates in the user's language, and most do in a forward. `listopada` is left out, which is
+/// November in Polish and October in Croatian.
 #[rustfmt::skip]
 const LOCAL_MONTHS: &[(&str, u32)] = &[
     ("ene", 1), ("gen", 1), ("fev", 2), ("fév", 2), ("mär", 3), ("mrz", 3), ("mrt", 3), ("maar", 3),
     ("abr", 4), ("avr", 4), ("mag", 5), ("mai", 5), ("maj", 5), ("mei", 5), ("giu", 6), ("juin", 6),
     ("juil", 7), ("lug", 7), ("ago", 8), ("aou", 8), ("aoû", 8), ("set", 9), ("okt", 10),
     ("ott", 10), ("out", 10), ("déc", 12), ("des", 12), ("dez", 12), ("dic", 12),
+    ("tammi", 1), ("helmi", 2), ("maalis", 3), ("huhti", 4), ("touko", 5), ("kesä", 6), ("heinä", 7),
+    ("elok", 8), ("syys", 9), ("loka", 10), ("marras", 11), ("joulu", 12),
+    ("ian", 1), ("iun", 6), ("iul", 7), ("noi", 11),
+    ("sty", 1), ("lut", 2), ("kwi", 4), ("cze", 6), ("lipca", 7), ("sierp", 8), ("wrz", 9), ("paź", 10),
+    ("gru", 12),
+    ("янв", 1), ("фев", 2), ("мар", 3), ("апр", 4), ("мая", 5), ("июн", 6), ("июл", 7), ("авг", 8),
+    ("сент", 9), ("окт", 10), ("ноя", 11), ("дек", 12),
 ];
 
 /// The month, from 1, whose name `input` starts with.
@@ -177,7 +195,8 @@ fn month_named(input: &[u8]) -> Option<u32> {
         input.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name.as_bytes()))
     };
     let local = || LOCAL_MONTHS.iter().find(|(name, _)| starts(name)).map(|&(_, month)| month);
-    month(input).ok().map(|(_, month)| month).or_else(local)
+    // Finnish `marraskuuta` is not March.
+    local().or_else(|| month(input).ok().map(|(_, month)| month))
 }
 
 /// Other names that mailers write. Those with several meanings, such as IST and BST, are left out.

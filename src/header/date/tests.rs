@@ -71,6 +71,18 @@ fn malformed_dates_are_read_by_the_shape_of_their_parts() {
 }
 
 #[test]
+fn local_names_of_months_and_of_the_afternoon_are_read() {
+    for (value, expected) in [
+        ("3. marraskuuta 2024 klo 9.15", "2024-11-03T09:15:00+00:00"),
+        ("воскресенье, 3 марта 2024 г., 9:15", "2024-03-03T09:15:00+00:00"),
+        ("воскресенье, 10.03.2024, 9:15", "2024-03-10T09:15:00+00:00"),
+        ("2024年3月12日 下午 9:15", "2024-03-12T21:15:00+00:00"),
+    ] {
+        assert_eq!(super::parse(value.as_bytes()).unwrap().to_string(), expected);
+    }
+}
+
+#[test]
 fn doubtful_and_impossible_dates_are_absent() {
     for value in [
         "soon",

@@ -96,6 +96,7 @@ pub mod imap;
 #[cfg(feature = "page")]
 mod page;
 pub mod report;
+pub mod thread;
 
 pub mod mailbox;
 #[cfg(feature = "serde")]
@@ -115,7 +116,9 @@ pub use compose::{
 pub use error::ParseError;
 pub use fixture::{Anonymizer, Snapshot};
 pub use limits::{Limit, LimitError};
-pub use reading::{Attachment, AttachmentReader, ExternalBody, IntoBytes, Winmail};
+pub use reading::{
+    Attachment, AttachmentReader, ExternalBody, Forwarded, IntoBytes, Segment, SegmentKind, Winmail,
+};
 pub use report::{Bounce, DeliveryReport, ReadReceipt, RecipientStatus};
 #[cfg(fuzzing)]
 pub use simd::at_each_level;

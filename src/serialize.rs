@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use crate::diagnostic::Diagnostic;
 use crate::header::{Field, Mailbox};
-use crate::reading::Attachment;
+use crate::reading::{Attachment, Forwarded};
 use crate::report::{Bounce, BouncedRecipient, DeliveryReport, RecipientStatus, Source, Sources};
 use crate::wire::{Entity, Message};
 
@@ -38,10 +38,12 @@ impl Serialize for Message<'_> {
             "in_reply_to": List(|| self.in_reply_to()),
             "references": List(|| self.references()),
             "text": self.text(),
+            "new_text": self.new_text(),
             "html": self.html(),
             "attachments": List(|| self.attachments()),
             "delivery_report": self.delivery_report(),
             "bounce": self.bounce(),
+            "forwarded": self.forwarded(),
             "entities": List(|| self.entities()),
         })
     }
@@ -79,6 +81,20 @@ impl Serialize for Attachment<'_> {
             "inline": self.is_inline(),
             "size": content.len(),
             "sha256": sha256(&content),
+        })
+    }
+}
+
+/// Needs the `serde` feature.
+impl Serialize for Forwarded {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        object!(serializer, {
+            "from": List(|| self.from()),
+            "to": List(|| self.to()),
+            "cc": List(|| self.cc()),
+            "date": self.date().map(|date| date.to_string()),
+            "subject": self.subject(),
+            "text": self.text(),
         })
     }
 }

@@ -6,12 +6,26 @@ use std::collections::HashSet;
 pub(crate) fn base_subject_of(mut subject: &str) -> &str {
     loop {
         subject = without_leaders(without_trailers(subject));
-        // `subj-fwd = subj-fwd-hdr subject subj-fwd-trl`
-        match strip_prefix_ignore_case(subject, "[fwd:").and_then(|rest| rest.strip_suffix(']')) {
+        match inside_fwd(subject) {
             Some(forwarded) => subject = forwarded,
             None => return subject,
         }
     }
+}
+
+/// Whether finding the base subject removes a `Re:`, a `Fwd:` or a `(fwd)` (RFC 5256 §3).
+pub(crate) fn is_reply_or_forward(subject: &str) -> bool {
+    let mut rest = subject.trim_ascii();
+    let has_trailer = without_trailers(rest).len() < rest.len();
+    while let Some(after) = after_blob(rest).filter(|it| !it.is_empty()) {
+        rest = after;
+    }
+    has_trailer || after_refwd(rest).is_some() || inside_fwd(rest).is_some()
+}
+
+/// `subj-fwd = subj-fwd-hdr subject subj-fwd-trl`
+fn inside_fwd(subject: &str) -> Option<&str> {
+    strip_prefix_ignore_case(subject, "[fwd:")?.strip_suffix(']')
 }
 
 /// `subj-trailer = "(fwd)" / WSP`
@@ -54,6 +68,38 @@ fn after_blob(subject: &str) -> Option<&str> {
 pub(crate) fn strip_prefix_ignore_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
     let (start, rest) = text.split_at_checked(prefix.len())?;
     start.eq_ignore_ascii_case(prefix).then_some(rest)
+}
+
+/// What a subject says that its message is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Prefix {
+    Reply,
+    Forward,
+}
+
+/// The first prefix of a subject, after any list tags, or else Pine's `(fwd)` at its end.
+pub(crate) fn prefix_of(subject: &str) -> Option<Prefix> {
+    let mut rest = subject.trim();
+    while let Some((_, after)) = split_tag(rest).filter(|(_, after)| !after.is_empty()) {
+        rest = after;
+    }
+    if after_prefix(rest, REPLY_PREFIXES).is_some() {
+        return Some(Prefix::Reply);
+    }
+    let is_forward = after_prefix(rest.trim_start_matches('['), FORWARD_PREFIXES).is_some()
+        || without_trailers(rest).len() < rest.len();
+    is_forward.then_some(Prefix::Forward)
+}
+
+/// The base subject, less the prefixes of other languages too.
+pub(crate) fn without_prefixes(mut subject: &str) -> &str {
+    loop {
+        subject = base_subject_of(subject);
+        match [REPLY_PREFIXES, FORWARD_PREFIXES].iter().find_map(|it| after_prefix(subject, it)) {
+            Some(rest) => subject = rest,
+            None => return subject,
+        }
+    }
 }
 
 /// The subject with one `Re:` or `Fwd:` in place of all such prefixes. List tags stay, each once:
@@ -155,6 +201,9 @@ const FORWARD_PREFIXES: &[&str] = &[
     "vl",
     "pd",
     "ilt",
+    "i̇lt",
+    "videresend",
+    "redir.",
     "πρθ",
     "пересл",
     "转发",

@@ -23,6 +23,6 @@ pub(crate) use links::links;
 pub(crate) use plain::{document_from_text, from_text};
 pub(crate) use quote::quotable;
 pub use text::to_text;
-pub(crate) use text::{is_blank, to_text_up_to};
+pub(crate) use text::{is_blank, to_text_and_citations, to_text_up_to};
 pub use urls::rewrite_urls;
 pub(crate) use urls::{base_url, cited_urls};

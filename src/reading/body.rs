@@ -15,11 +15,30 @@ pub(super) enum DecodedText {
     Owned(String),
 }
 
+type Citations = Vec<Range<usize>>;
+
 impl<'a> Reading<'a> {
     pub(crate) fn text(self) -> Option<Cow<'a, str>> {
+        self.text_by(|html, _| html::to_text(html))
+    }
+
+    /// The text and, if HTML went into it, the parts that its markup declares to be citations.
+    pub(super) fn text_and_citations(self) -> Option<(Cow<'a, str>, Option<Citations>)> {
+        let mut all: Option<Citations> = None;
+        let text = self.text_by(|html, start| {
+            let (text, citations) = html::to_text_and_citations(html);
+            let moved = citations.into_iter().map(|it| start + it.start..start + it.end);
+            all.get_or_insert_default().extend(moved);
+            text
+        })?;
+        Some((text, all))
+    }
+
+    /// `convert` makes text of a piece of HTML, given the place that it will have in the body.
+    fn text_by(self, convert: impl FnMut(&str, usize) -> String) -> Option<Cow<'a, str>> {
         match self.winmail_text() {
             Some(text) => Some(text.into()),
-            None => self.own_text().or_else(|| self.text_outside_parts()),
+            None => self.joined_text(convert).or_else(|| self.text_outside_parts()),
         }
     }
 
@@ -98,22 +117,36 @@ impl<'a> Reading<'a> {
 
     /// The text of the body's own pieces, without any from a `winmail.dat`.
     pub(super) fn own_text(self) -> Option<Cow<'a, str>> {
-        let pieces = self.pieces(Format::Plain);
-        let mut texts = pieces.into_iter().filter_map(|index| self.piece_as_text(index));
-        let mut joined = texts.next()?;
-        for text in texts.filter(|text| !text.is_empty()) {
-            let gap = if joined.is_empty() || joined.ends_with('\n') { "" } else { "\n" };
-            match &mut joined {
-                Cow::Borrowed(start) => joined = [start, gap, &text].concat().into(),
-                Cow::Owned(start) => start.extend([gap, &text]),
-            }
-        }
-        Some(joined)
+        self.joined_text(|html, _| html::to_text(html))
     }
 
+    fn joined_text(self, mut convert: impl FnMut(&str, usize) -> String) -> Option<Cow<'a, str>> {
+        let mut joined: Option<Cow<'a, str>> = None;
+        for index in self.pieces(Format::Plain) {
+            let start = joined.as_deref().unwrap_or_default();
+            let gap = if start.is_empty() || start.ends_with('\n') { "" } else { "\n" };
+            let text = match self.fate(index) {
+                Fate::Body(Format::Html) => {
+                    Some(convert(self.text_of(index), start.len() + gap.len()).into())
+                }
+                _ => self.piece_as_text(index),
+            };
+            match (&mut joined, text) {
+                (None, text) => joined = text,
+                (_, None) => {}
+                (_, Some(text)) if text.is_empty() => {}
+                (Some(Cow::Borrowed(start)), Some(text)) => {
+                    joined = Some([start, gap, &text].concat().into())
+                }
+                (Some(Cow::Owned(start)), Some(text)) => start.extend([gap, &text]),
+            }
+        }
+        joined
+    }
+
+    /// The text of a piece that is not HTML.
     fn piece_as_text(self, index: usize) -> Option<Cow<'a, str>> {
         match self.fate(index) {
-            Fate::Body(Format::Html) => Some(html::to_text(self.text_of(index)).into()),
             Fate::SignedData => self.signed(index)?.text(),
             _ => Some(unflowed(self.tree.header(index), self.without_files(index))),
         }

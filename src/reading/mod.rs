@@ -7,6 +7,7 @@
 mod alternatives;
 pub(crate) mod attachment;
 mod body;
+mod conversation;
 mod external;
 mod fate;
 mod files;
@@ -21,6 +22,7 @@ use std::iter::successors;
 
 use attachment::source::Source;
 pub use attachment::{Attachment, AttachmentReader, IntoBytes};
+pub use conversation::{Forwarded, Segment, SegmentKind};
 pub use external::ExternalBody;
 pub(crate) use fate::{Fate, Memo};
 pub(crate) use flowed::unflowed;

@@ -47,3 +47,26 @@ fn an_empty_mailbox_is_told_and_is_no_error() {
         ""
     );
 }
+
+#[test]
+fn threads_list_replies_below_what_they_answer() {
+    let desk = Desk::new();
+    let cited = |id, parent, subject| {
+        format!("Message-ID: <{id}@x>\nIn-Reply-To: {parent}\n") + &mail(subject)
+    };
+    let mails =
+        [cited("a", "", "Plan"), mail("Other"), cited("b", "<a@x>", "Noon"), mail("Re: Other")];
+    desk.write("box", mbox(mails.into_iter().chain([cited("c", "<b@x>", "Yes")])));
+    let places = |arguments| {
+        let run = desk.run(arguments).ok();
+        let cells = run.text().lines().map(|it| it.split('\t').collect::<Vec<_>>());
+        cells.map(|it| format!("{} {} {}", it[0], it[5], it[6])).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        places("list box --threads"),
+        ["box#1 1 0", "box#3 1 1", "box#5 1 2", "box#2 2 0", "box#4 2 1"]
+    );
+    assert_eq!(places("list box --threads --ids-only")[3..], ["box#2 2 0", "box#4 3 0"]);
+    desk.run("list box --threads --width 60").says("com     └ Noon").says("com       └ Yes");
+    desk.run("list box none.eml --threads").ends(1, "none.eml").says("Noon");
+}

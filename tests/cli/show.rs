@@ -143,3 +143,20 @@ fn an_unnamed_attached_message_has_the_name_that_extract_gives_it() {
     let message = "Content-Type: message/rfc822\n\nSubject: Plan\n\nNoon?\n";
     Desk::new().pipe("show -", message).ok().says("Plan.eml");
 }
+
+#[test]
+fn new_text_leaves_out_the_history_and_json_has_the_forward() {
+    let desk = Desk::new();
+    let raw = "Subject: Fwd: Help\n\nFor you.\n\n-------- Forwarded Message --------\nSubject: Help\n\
+               Date: Fri, 3 May 2024 09:15:00 +0200\nFrom: Kim <kim@example.com>\n\nIt broke.\n";
+    desk.pipe("show -", raw).ok().says("It broke.");
+    assert!(desk.pipe("show --new-text -", raw).ok().text().ends_with("\nFor you.\n"));
+    let (json, forwarded) = (
+        desk.json_of(raw),
+        serde_json::json!({
+            "from": [{"name": "Kim", "address": "kim@example.com"}], "to": [], "cc": [],
+            "date": "2024-05-03T09:15:00+02:00", "subject": "Help", "text": "It broke.\n",
+        }),
+    );
+    assert_eq!((&json["new_text"], &json["forwarded"]), (&"For you.\n".into(), &forwarded));
+}

@@ -3,6 +3,7 @@
 mod agreement;
 mod conformance;
 mod content;
+mod conversations;
 mod diagnostics;
 mod fates;
 mod fixtures;
@@ -19,3 +20,4 @@ mod saving;
 mod stream;
 mod structure;
 mod support;
+mod threads;

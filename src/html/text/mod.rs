@@ -7,6 +7,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+use std::ops::Range;
+
 use hiding::{HiddenContent, Techniques};
 use lines::{Gap, Lines, Link, List};
 use style::{AttributeName, Attributes, Display, Style};
@@ -31,10 +33,13 @@ use super::syntax::{
 /// );
 /// ```
 pub fn to_text(html: &str) -> String {
-    let mut renderer = Renderer::new(html);
-    renderer.lines.out.reserve(html.len() / 2);
-    renderer.run(usize::MAX, false);
-    renderer.finish()
+    Renderer::new(html).render().0
+}
+
+/// [`to_text`], and the parts of it that the markup of a mail program declares to be an earlier mail
+/// or its attribution. A plain `blockquote` is not among them, since it may be just an indent.
+pub(crate) fn to_text_and_citations(html: &str) -> (String, Vec<Range<usize>>) {
+    Renderer { finds_citations: true, ..Renderer::new(html) }.render()
 }
 
 /// The start of [`to_text`], up to white space, with at least `characters` characters that are not
@@ -101,6 +106,11 @@ struct Renderer<'a> {
     link: Option<Link<'a>>,
     /// Where the content of the last `pre` starts. A line break there does not count.
     pre_start: usize,
+    finds_citations: bool,
+    /// The outermost citations, as ranges of the output.
+    citations: Vec<Range<usize>>,
+    /// The depth of the element of the last citation while it is open, and else 0.
+    citation_depth: usize,
 }
 
 /// The style that an element passes on to its descendants.
@@ -146,6 +156,9 @@ impl<'a> Renderer<'a> {
             lists: Vec::new(),
             link: None,
             pre_start: usize::MAX,
+            finds_citations: false,
+            citations: Vec::new(),
+            citation_depth: 0,
         }
     }
 
@@ -175,10 +188,12 @@ impl<'a> Renderer<'a> {
         true
     }
 
-    fn finish(mut self) -> String {
+    fn render(mut self) -> (String, Vec<Range<usize>>) {
+        self.lines.out.reserve(self.html.len() / 2);
+        self.run(usize::MAX, false);
         self.close_beyond(0);
         self.finish_link();
-        self.lines.finish()
+        (self.lines.finish(), self.citations)
     }
 
     /// The names of the elements to close, innermost first, for further text to be shown and to be
@@ -331,6 +346,28 @@ impl<'a> Renderer<'a> {
         }
         if !self.push(tag, style, breaks, gap).is_removed() {
             self.enter(tag);
+            if self.finds_citations && self.citation_depth == 0 && self.is_citation(kind) {
+                self.citation_depth = self.open.depth();
+                self.citations.push(self.lines.out.len()..self.lines.out.len());
+            }
+        }
+    }
+
+    /// Whether the element that has just started holds an earlier mail or its attribution. Gmail's
+    /// `div.gmail_quote` does not count, since answers are typed into it.
+    fn is_citation(&self, kind: TagKind) -> bool {
+        let has =
+            |name, text| self.attributes.get(self.html, name).is_some_and(|it| it.contains(text));
+        match kind {
+            TagKind::Quote => {
+                has(AttributeName::Type, "cite")
+                    || has(AttributeName::Class, "quote")
+                    || has(AttributeName::Style, "border-left")
+            }
+            TagKind::Div => ["yahoo_quoted", "gmail_attr", "moz-cite-prefix"]
+                .iter()
+                .any(|it| has(AttributeName::Class, it)),
+            _ => false,
         }
     }
 
@@ -595,6 +632,11 @@ impl<'a> Renderer<'a> {
                 self.finish_link();
             }
             self.inherited = open.outer;
+            if self.citation_depth > self.open.depth()
+                && let Some(citation) = self.citations.last_mut()
+            {
+                (citation.end, self.citation_depth) = (self.lines.out.len(), 0);
+            }
             // A browser reopens a formatting element that an outer element has closed, so the
             // formatting element's own end tag may still come.
             if kind.is_formatting() && self.open.depth() > depth {

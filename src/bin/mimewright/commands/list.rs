@@ -2,20 +2,25 @@
 
 use std::io::{self, IsTerminal};
 
+use mimewright::thread::Threader;
 use mimewright::{Limit, MessageHeader, Parser};
 use unicode_width::UnicodeWidthStr;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, Refusals};
 use crate::input::{Inputs, Mail, Origin};
 use crate::options::Limits;
-use crate::output;
+use crate::output::{self, Printer};
 use crate::terminal::printable;
+
+/// Deeper replies are indented no further, to leave room for the subject.
+const DEEPEST_INDENT: usize = 12;
 
 /// List messages: name, date, sender, subject and size
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   mimewright list archive.mbox
+  mimewright list archive.mbox --threads
   mimewright list Maildir --width 120 | less
   mimewright list archive.mbox | grep kim@example.com | cut -f1 | xargs mimewright show")]
 pub struct List {
@@ -24,6 +29,12 @@ pub struct List {
     /// Fit the columns into this width [default: the terminal's; elsewhere whole, between tabs]
     #[arg(long, value_name = "N")]
     width: Option<u16>,
+    /// List each conversation together, with replies indented below what they answer
+    #[arg(long)]
+    threads: bool,
+    /// Make those threads by ids alone, and do not join the ones that share a subject
+    #[arg(long, requires = "threads")]
+    ids_only: bool,
 }
 
 impl List {
@@ -31,21 +42,50 @@ impl List {
         let parser = self.inputs.parser(limits).limit(Limit::MessageSize, usize::MAX);
         let is_one_file = matches!(&*self.inputs.files, [path] if !path.is_dir());
         let width = self.width.or_else(terminal_width).map(usize::from);
-        output::print_each(self.inputs.mails(limits)?, |mail| {
+        let read = |mail: Mail| {
             let origin = mail.origin.clone();
-            let row = self.row(mail, &parser, limits).map_err(|it| Failure::of(&origin, it))?;
-            Ok(match width {
-                Some(width) => row.in_columns(&origin, is_one_file, width),
-                None => row.between_tabs(&origin),
+            self.row(mail, &parser, limits).map_err(|it| Failure::of(origin, it))
+        };
+        let line = |row: &Row| match width {
+            Some(width) => row.in_columns(is_one_file, width),
+            None => row.between_tabs(),
+        };
+        let mails = self.inputs.mails(limits)?;
+        if !self.threads {
+            return output::print_each(mails, |mail| Ok(line(&read(mail)?)));
+        }
+        let (mut rows, mut refusals) = (Vec::new(), Refusals::default());
+        let mut threader = Threader::new().join_by_subject(!self.ids_only);
+        output::for_each(mails, read, &mut refusals, |mut row| {
+            let raw = std::mem::take(&mut row.header);
+            let header = parser.parse_header(&raw).map_err(|it| Failure::of(&row.origin, it))?;
+            threader.add(header.header());
+            rows.push(row);
+            Ok(())
+        })?;
+        let mut printer = Printer::new();
+        let printed = (1..).zip(threader.finish()).try_for_each(|(number, thread)| {
+            thread.entries().iter().try_for_each(|entry| {
+                let Some(index) = entry.message() else { return Ok(()) };
+                // The replies to a missing message are indented too, but for the first.
+                let depth = if thread.messages().next() == Some(index) { 0 } else { entry.depth() };
+                rows[index].place = Some((number, depth));
+                printer.print(line(&rows[index]))
             })
-        })
+        });
+        refusals.conclude(printed.and_then(|()| printer.finish()))
     }
 
     /// Reads the row of one message. Only strict mode parses more than the header.
     fn row(&self, mail: Mail, parser: &Parser, limits: &Limits) -> io::Result<Row> {
+        let origin = mail.origin.clone();
+        let row = |message: MessageHeader<'_>, size| Row {
+            header: if self.threads { message.header().raw().to_vec() } else { Vec::new() },
+            ..Row::of(origin, &message, size)
+        };
         if self.inputs.reading.strict || mail.mbox_entry().is_some() {
             let raw = mail.into_bytes(limits)?;
-            return Ok(Row::of(&parser.parse_header(&raw)?, raw.len() as u64));
+            return Ok(row(parser.parse_header(&raw)?, raw.len() as u64));
         }
         let mut message = mail.open(limits)?;
         let (start, is_all) = message.read_start(limits)?;
@@ -54,7 +94,7 @@ impl List {
             Some(size) => size,
             None => start.len() as u64 + io::copy(&mut message.stream, &mut io::sink())?,
         };
-        Ok(Row::of(&parser.parse_header(&start)?, size))
+        Ok(row(parser.parse_header(&start)?, size))
     }
 }
 
@@ -64,35 +104,45 @@ fn terminal_width() -> Option<u16> {
 }
 
 struct Row {
+    origin: Origin,
     /// The date, in the form of RFC 3339.
     date: String,
     sender: String,
     subject: String,
     size: u64,
+    /// The header, if it is still to be threaded.
+    header: Vec<u8>,
+    /// The number of its thread, and its depth there.
+    place: Option<(usize, usize)>,
 }
 
 impl Row {
-    fn of(message: &MessageHeader<'_>, size: u64) -> Self {
+    fn of(origin: Origin, message: &MessageHeader<'_>, size: u64) -> Self {
         let sender = message.from().next();
         let sender = sender.as_ref().and_then(|it| match it.address() {
             "" => it.name(),
             address => Some(address),
         });
         Self {
+            origin,
             date: message.date().map(|date| date.to_string()).unwrap_or_default(),
             sender: cell(sender.unwrap_or_default()),
             subject: cell(&message.subject().unwrap_or_default()),
             size,
+            header: Vec::new(),
+            place: None,
         }
     }
 
-    fn between_tabs(&self, origin: &Origin) -> String {
-        let Self { date, sender, subject, size } = self;
-        format!("{}\t{date}\t{sender}\t{subject}\t{size}\n", cell(&origin.to_string()))
+    fn between_tabs(&self) -> String {
+        let Self { origin, date, sender, subject, size, place, .. } = self;
+        let place = place.map(|(thread, depth)| format!("\t{thread}\t{depth}")).unwrap_or_default();
+        format!("{}\t{date}\t{sender}\t{subject}\t{size}{place}\n", cell(&origin.to_string()))
     }
 
     /// The widths depend on no message, so that the lines can be printed as they come.
-    fn in_columns(&self, origin: &Origin, is_one_file: bool, width: usize) -> String {
+    fn in_columns(&self, is_one_file: bool, width: usize) -> String {
+        let origin = &self.origin;
         let name = match origin.number.filter(|_| is_one_file) {
             Some(number) => format!("{:<6}", format!("#{number}")),
             None => fit_end(&cell(&origin.to_string()), (width / 5).min(40)),
@@ -101,7 +151,11 @@ impl Row {
         let date: String = self.date.replace('T', " ").chars().take(date_width).collect();
         let sender = fit(&self.sender, (width * 3 / 10).min(40));
         let size = format!(" {:>4}", short_size(self.size));
-        let rest = format!("{name} {date:date_width$}  {sender}  {}", self.subject);
+        let branch = match self.place {
+            Some((_, depth @ 1..)) => "  ".repeat(depth.min(DEEPEST_INDENT) - 1) + "└ ",
+            _ => String::new(),
+        };
+        let rest = format!("{name} {date:date_width$}  {sender}  {branch}{}", self.subject);
         fit(&rest, width.saturating_sub(size.len())) + &size + "\n"
     }
 }

@@ -22,6 +22,7 @@ const WIDEST_COLUMN: usize = 48;
 Examples:
   mimewright show mail.eml
   mimewright show archive.mbox#3 --all-fields | less
+  mimewright show reply.eml --new-text
   mimewright show mail.eml --field Received
   mimewright show --html mail.eml > mail.html
   mimewright show --fallback-charset koi8-r old.eml")]
@@ -34,6 +35,9 @@ pub struct Show {
     /// Print only the decoded value of each field with this name, one to a line
     #[arg(long = "field", value_name = "NAME", conflicts_with = "all_fields")]
     fields: Vec<String>,
+    /// Leave out the quoted history and any forwarded mail below what the author wrote
+    #[arg(long, conflicts_with_all = ["fields", "html"])]
+    new_text: bool,
     /// Print one message as a web page, which runs no script and makes no request
     #[arg(long, conflicts_with_all = ["all_fields", "fields"])]
     html: bool,
@@ -56,9 +60,10 @@ impl Show {
                 Ok(self.field_values(&mail.parse(parser, limits)?.1))
             });
         }
-        let (strong, has_all_fields) = (terminal::strong(), self.all_fields);
+        let (strong, has_all_fields, has_history) =
+            (terminal::strong(), self.all_fields, !self.new_text);
         output::print_pages(&self.inputs, limits, |message| {
-            let mut page = TextPage { text: String::new(), strong, has_all_fields };
+            let mut page = TextPage { text: String::new(), strong, has_all_fields, has_history };
             page.message(message, Some("1"), 0);
             page.text
         })
@@ -76,6 +81,7 @@ struct TextPage {
     /// The style of labels.
     strong: Style,
     has_all_fields: bool,
+    has_history: bool,
 }
 
 impl TextPage {
@@ -87,7 +93,8 @@ impl TextPage {
         } else {
             self.main_fields(message);
         }
-        self.body(&message.text().unwrap_or_default());
+        let text = if self.has_history { message.text() } else { message.new_text() };
+        self.body(&text.unwrap_or_default());
         if let Some(report) = message.delivery_report() {
             self.table("Delivery report", || report_rows(&report));
         }

@@ -96,15 +96,25 @@ pub fn print_each<T: Lines + Send>(
     mails: impl Iterator<Item = Mail>,
     describe: impl Fn(Mail) -> Outcome<T> + Sync,
 ) -> Outcome {
+    let (mut printer, mut refusals) = (Printer::new(), Refusals::default());
+    let printed = for_each(mails, describe, &mut refusals, |text| text.print(&mut printer));
+    refusals.conclude(printed.and_then(|()| printer.finish()))
+}
+
+/// The same, for a caller who will `take` the descriptions and print them later.
+pub fn for_each<T: Send>(
+    mails: impl Iterator<Item = Mail>,
+    describe: impl Fn(Mail) -> Outcome<T> + Sync,
+    refusals: &mut Refusals,
+    mut take: impl FnMut(T) -> Outcome,
+) -> Outcome {
     let mut mails = mails.peekable();
     if mails.peek().is_none() {
         warn("there are no messages");
     }
-    let (mut printer, mut refusals) = (Printer::new(), Refusals::default());
-    let printed = parallel::in_order(mails, Mail::size, describe, |text| {
-        refusals.ok_or_report(text).map_or(Ok(()), |text| text.print(&mut printer))
-    });
-    refusals.conclude(printed.and_then(|()| printer.finish()))
+    parallel::in_order(mails, Mail::size, describe, |described| {
+        refusals.ok_or_report(described).map_or(Ok(()), &mut take)
+    })
 }
 
 /// Prints a page for each message. Of several, each stands under its name.

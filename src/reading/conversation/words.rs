@@ -1,0 +1,183 @@
+//! The words by which replies and forwards are read, where their shape is not enough.
+
+use std::ops::Range;
+
+use Meaning::*;
+
+use crate::header::address::prose::is_ideographic;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Meaning {
+    // The labels of a header block.
+    From,
+    To,
+    Cc,
+    Date,
+    /// A label for the date that only mail programs use.
+    Sent,
+    Subject,
+    OtherField,
+    /// A field that no mail program shows, and so is of a pasted header.
+    RawField,
+    // The starts of the headings above a block, and of the line that ends a forward.
+    OriginalMessage,
+    ForwardedMessage,
+    EndOfForward,
+    /// The verb of an attribution.
+    Wrote,
+    OnBehalfOf,
+    /// The author says that their answers stand within the history.
+    AnswersWithin,
+    /// The author may mean that, or only point to the history.
+    SeeBelow,
+    /// A list or a company adds this below what the author wrote.
+    Footer,
+    /// A label that the table lacks.
+    Unknown,
+}
+
+/// Labels have no spaces, and all is in lower case but the verbs that start a line.
+#[rustfmt::skip]
+const WORDS: &[(Meaning, &[&str])] = &[
+    (From, &[
+        "from", "von", "de", "da", "van", "fra", "från", "frá", "od", "dela", "dari", "từ", "nuo", "no",
+        "mittente", "nadawca", "expéditeur", "expeditorul", "absender", "remetente", "lähettäjä",
+        "saatja", "šalje", "feladó", "kimden", "gönderen", "от", "откого", "отправитель", "від",
+        "відкого", "από", "מאת", "من", "از", "จาก", "प्रेषक", "发件人", "寄件者", "寄件人", "差出人",
+        "送信者", "送信元", "보낸사람", "보낸이",
+    ]),
+    (To, &[
+        "to", "an", "à", "a", "para", "aan", "til", "till", "do", "komu", "pre", "za", "pour", "per",
+        "kam", "kepada", "đến", "tới", "către", "adresat", "adressaat", "destinataire", "destinatarul",
+        "empfänger", "vastaanottaja", "saaja", "prima", "címzett", "kime", "alıcı", "кому", "до",
+        "προς", "אל", "إلى", "به", "ถึง", "प्रति", "收件人", "收件者", "宛先", "送信先", "받는사람",
+    ]),
+    (Cc, &[
+        "cc", "kopie", "kopie(cc)", "kopia", "kópia", "kopi", "kopio", "kopija", "koopia", "copie",
+        "copieà", "copia", "dw", "másolat", "másolatotkap", "bilgi", "копия", "копія", "копие", "κοιν.",
+        "עותק", "نسخة", "สำเนา", "抄送", "副本", "참조",
+    ]),
+    (Date, &[
+        "date", "datum", "dátum", "data", "dată", "dato", "datums", "fecha", "päiväys", "päivämäärä",
+        "kuupäev", "tarih", "tanggal", "ngày", "дата", "ημερομηνία", "תאריך", "التاريخ", "วันที่", "日期",
+        "时间", "日付", "日時", "날짜",
+    ]),
+    (Sent, &[
+        "sent", "gesendet", "envoyé", "enviado", "enviadoel", "enviada", "enviadaem", "inviato",
+        "verzonden", "sendt", "skickat", "lähetetty", "saadetud", "wysłano", "odesláno", "odoslané",
+        "poslano", "elküldve", "küldve", "trimis", "išsiųsta", "nosūtīts", "gönderilen", "gönderildi",
+        "dikirim", "terkirim", "đãgửi", "отправлено", "відправлено", "надіслано", "изпратено", "στάλθηκε",
+        "נשלח", "تمالإرسال", "ส่ง", "发送时间", "发送日期", "寄件日期", "傳送時間", "送信日時", "보낸날짜",
+    ]),
+    (Subject, &[
+        "subject", "betreff", "objet", "sujet", "asunto", "assunto", "oggetto", "onderwerp", "emne",
+        "ämne", "efni", "aihe", "teema", "tema", "tēma", "temat", "předmět", "predmet", "naslov", "zadeva",
+        "tárgy", "subiect", "subiectul", "konu", "subjek", "perihal", "chủđề", "tiêuđề", "тема", "относно", "θέμα",
+        "נושא", "الموضوع", "موضوع", "ชื่อเรื่อง", "เรื่อง", "विषय", "主题", "主旨", "件名", "제목",
+    ]),
+    (OtherField, &["reply-to", "bcc", "sentby", "importance", "attachments"]),
+    (RawField, &["received", "return-path", "message-id", "mime-version", "content-type"]),
+    (OriginalMessage, &[
+        "original message", "replied message", "reply message", "ursprüngliche nachricht",
+        "original-nachricht", "originalnachricht", "message d'origine", "message original",
+        "mensaje original", "mensagem original", "messaggio originale", "oorspronkelijk bericht",
+        "oprindelig meddelelse", "opprinnelig melding", "ursprungligt meddelande", "alkuperäinen viesti",
+        "oryginalna wiadomość", "wiadomość oryginalna", "původní", "исходное сообщение", "原始邮件",
+        "邮件原件", "回复的原邮件", "原始郵件", "元のメッセージ", "원본 메일", "원본 메시지",
+    ]),
+    (ForwardedMessage, &[
+        "forwarded message", "forwarded by", "begin forwarded", "start of forwarded",
+        "weitergeleitete nachricht", "weitergeleitet von", "anfang der weitergeleiteten",
+        "message transféré", "message transmis", "début du message", "mensaje reenviado",
+        "inicio del mensaje reenviado", "mensagem encaminhada", "mensagem reencaminhada",
+        "início da mensagem", "messaggio inoltrato", "inizio messaggio inoltrato",
+        "doorgestuurd bericht", "begin doorgestuurd", "videresendt me", "start på videresendt",
+        "vidarebefordrat me", "välitetty viesti", "edelleenlähetetty viesti", "przekazana wiadomość",
+        "wiadomość przesłana dalej", "wiadomość przekazana", "treść przekazanej",
+        "początek przekazywanej", "přeposlaná zpráva", "začátek přeposílané", "preposlaná správa",
+        "začiatok preposlanej", "proslijeđena poruka", "započni proslijeđenu", "továbbított",
+        "mesaj redirecționat", "începe mesajul redirecționat", "i̇letilen i̇leti", "i̇letilmiş mesaj",
+        "i̇leti başlangıcı", "пересылаемое сообщение", "перенаправленное сообщение",
+        "начало переадресованного", "переслане повідомлення", "перенаправлене повідомлення",
+        "початок листа", "προωθημένο μήνυμα", "转发的邮件", "转发邮件", "轉寄的郵件", "転送されたメッセージ",
+        "転送メッセージ", "メッセージを転送", "전달된 메",
+    ]),
+    (EndOfForward, &["end forwarded", "end of forwarded", "ende der weitergeleiteten", "конец пересылаемого"]),
+    (Wrote, &[
+        "wrote", "writes", "said", "Quoting", "schrieb", "Zitat von", "a écrit", "escribió", "escreveu",
+        "ha scritto", "va escriure", "schreef", "geschreven", "skrev", "skrifaði", "kirjoitti", "kirjutas",
+        "rašė", "rakstīja", "napisał", "napisała", "pisze", "napsal", "napísal", "napisao", "napisal",
+        "ezt írta", "írta", "a scris", "şunu yazdı", "yazdı", "menulis", "đã viết", "написал", "написала",
+        "пишет", "пише", "написав", "написа", "έγραψε", "כתב", "كتب", "نوشت", "เขียนว่า", "ने लिखा", "写道",
+        "寫道", "書きました", "のメール", "のメッセージ", "작성",
+    ]),
+    (OnBehalfOf, &[
+        "on behalf of", "On Behalf Of", "im Auftrag von", "Im Auftrag von", "de la part de",
+        "De la part de", "en nombre de", "En nombre de", "per conto di", "Per conto di", "em nome de",
+        "Em nome de", "namens", "Namens", "代表",
+    ]),
+    (AnswersWithin, &[
+        "inline", "in-line", "inlined", "comments in line", "answers in line", "comments below",
+        "comment below", "answers below", "answer below", "answered below", "responses below",
+        "response below", "replies below", "reply below", "notes below", "in red", "in blue", "in green",
+        "in bold", "in caps", "im text", "in rot", "in blau", "antworten unten", "dans le texte", "en rouge",
+        "en bleu", "réponses ci-dessous", "entre líneas", "en rojo", "en azul", "in rosso", "in blu",
+        "em vermelho", "em azul", "in het rood", "по тексту", "インライン", "红色", "蓝色",
+    ]),
+    (SeeBelow, &[
+        "see below", "siehe unten", "voir ci-dessous", "ver abajo", "vedi sotto", "veja abaixo",
+        "zie hieronder", "se nedan", "см. ниже",
+    ]),
+    (Footer, &[
+        "intended recipient", "privileged", "confidentiality", "are confidential", "disclaimer",
+        "unsubscribe", "mailing list", "sent from my", "vertrauliche", "confidentiel",
+    ]),
+];
+
+fn phrases(meaning: Meaning) -> &'static [&'static str] {
+    WORDS[meaning as usize].1
+}
+
+/// The field that `label` names, in any case and spacing.
+pub(super) fn field_named(label: &str) -> Meaning {
+    let mut lower = label.to_lowercase();
+    lower.retain(|it| !is_blank(it));
+    let mut labels = WORDS[..=RawField as usize].iter();
+    labels.find(|row| row.1.contains(&&*lower)).map_or(Unknown, |row| row.0)
+}
+
+/// The kind of heading that `text` starts with.
+pub(super) fn heading_of(text: &str) -> Option<Meaning> {
+    let lower = text.to_lowercase();
+    let starts = |it: &Meaning| phrases(*it).iter().any(|phrase| lower.starts_with(phrase));
+    [OriginalMessage, ForwardedMessage, EndOfForward].into_iter().find(starts)
+}
+
+/// The place of a phrase with this meaning, as whole words and in the case of the table.
+pub(super) fn find(meaning: Meaning, text: &str) -> Option<Range<usize>> {
+    let is_letter = |it: char| it.is_alphabetic() && !is_ideographic(it);
+    phrases(meaning).iter().filter(|phrase| text.contains(**phrase)).find_map(|phrase| {
+        let mut places = text.match_indices(phrase).map(|(at, _)| at..at + phrase.len());
+        places.find(|it| {
+            phrase.starts_with(is_ideographic)
+                || !text[..it.start].ends_with(is_letter) && !text[it.end..].starts_with(is_letter)
+        })
+    })
+}
+
+/// White space, and the marks of direction and byte order that mail programs put around values.
+pub(super) fn is_blank(character: char) -> bool {
+    character.is_whitespace()
+        || matches!(character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{feff}')
+}
+
+/// What rules and the frames of headings are made of.
+pub(super) fn is_decoration(character: char) -> bool {
+    matches!(character, '-' | '_' | '=' | '*' | '—') || is_blank(character)
+}
+
+#[test]
+fn each_row_stands_at_the_number_of_its_meaning() {
+    assert!(WORDS.iter().enumerate().all(|(index, row)| row.0 as usize == index));
+    assert_eq!(WORDS.len(), Footer as usize + 1);
+}

@@ -10,7 +10,8 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -54,8 +55,9 @@ def read_values(data: bytes, at: int) -> tuple[list[Value], int]:
     return values, at
 
 
-def ask_dovecot(files: list[Path], items: list[list[str]]) -> list[dict[str, Value]]:
-    """Dovecot's value of each item for each file. One that it refuses is missing."""
+@contextmanager
+def mailbox_of(files: list[Path]) -> Iterator[Callable[[list[str]], bytes]]:
+    """Gives a function that runs IMAP commands on a mailbox of these files."""
     program = shutil.which("imap", path=f"{os.environ['PATH']}:/usr/lib/dovecot")
     if program is None:
         sys.exit("Dovecot's imap program is missing; install dovecot-imapd")
@@ -64,7 +66,8 @@ def ask_dovecot(files: list[Path], items: list[list[str]]) -> list[dict[str, Val
         for folder in ["cur", "new", "tmp"]:
             (home / "mail" / folder).mkdir(parents=True)
         for number, file in enumerate(files, 1_000_000_000):
-            shutil.copyfile(file, home / f"mail/cur/{number}.x:2,")
+            # The time of a file is the message's time of arrival.
+            shutil.copy2(file, home / f"mail/cur/{number}.x:2,")
         (home / "conf").write_text(
             f"base_dir = {home}/run\nmail_location = maildir:{home}/mail\nlog_path = {home}/log\n"
             "ssl = no\nstats_writer_socket_path =\nmail_fsync = never\n"
@@ -75,14 +78,8 @@ def ask_dovecot(files: list[Path], items: list[list[str]]) -> list[dict[str, Val
             for path in [home, *home.rglob("*")]:
                 shutil.chown(path, "nobody")
             user = {"user": "nobody", "group": "nogroup", "extra_groups": []}
-        commands: list[str] = []
-        for number, wanted in enumerate(items, 1):
-            # A part that cannot be decoded fails its whole command.
-            alone = [item for item in wanted if item.startswith("BINARY")]
-            together = " ".join(item for item in wanted if item not in alone)
-            commands += [f"b FETCH {number} ({each})" for each in [together, *alone]]
-        answers: list[dict[str, Value]] = [{} for _ in files]
-        while commands:
+
+        def run(commands: list[str]) -> bytes:
             output = subprocess.run(
                 [program, "-c", home / "conf"],
                 input="\r\n".join(["a EXAMINE INBOX", *commands, "c LOGOUT\r\n"]).encode(),
@@ -93,8 +90,24 @@ def ask_dovecot(files: list[Path], items: list[list[str]]) -> list[dict[str, Val
             ).stdout
             if b"\na OK" not in output:
                 sys.exit(f"Dovecot did not open the mailbox: {output!r}")
+            return output
+
+        yield run
+
+
+def ask_dovecot(files: list[Path], items: list[list[str]]) -> list[dict[str, Value]]:
+    """Dovecot's value of each item for each file. One that it refuses is missing."""
+    commands: list[str] = []
+    for number, wanted in enumerate(items, 1):
+        # A part that cannot be decoded fails its whole command.
+        alone = [item for item in wanted if item.startswith("BINARY")]
+        together = " ".join(item for item in wanted if item not in alone)
+        commands += [f"b FETCH {number} ({each})" for each in [together, *alone]]
+    answers: list[dict[str, Value]] = [{} for _ in files]
+    with mailbox_of(files) as run:
+        while commands:
             # Base64 that is cut short ends the session, so the next one starts after that command.
-            del commands[: read_answers(output, answers) + 1]
+            del commands[: read_answers(run(commands), answers) + 1]
     return answers
 
 

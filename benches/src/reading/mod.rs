@@ -89,11 +89,23 @@ fn stream_row(name: &'static str, size: usize) -> Row {
     Row { name, inputs, contenders }
 }
 
-fn html_only(corpus: Inputs) -> Inputs {
-    let is_html = |raw: &&Vec<u8>| {
-        Message::parse(raw).is_ok_and(|message| message.root().content_type() == "text/html")
+fn new_text_row(name: &'static str, corpus: Inputs) -> Row {
+    let inputs = of_type(corpus, "text/plain");
+    let each = |call: fn(&Message<'_>) -> usize| {
+        move || inputs.iter().map(|raw| call(&Message::parse(raw).unwrap())).sum::<usize>()
     };
-    corpus.iter().filter(is_html).cloned().collect::<Vec<_>>().leak()
+    let contenders = vec![
+        contender("mimewright", each(|it| it.new_text().map_or(0, |it| it.len()))),
+        contender("our text()", each(|it| it.text().map_or(0, |it| it.len()))),
+    ];
+    Row { name, inputs, contenders }
+}
+
+fn of_type(corpus: Inputs, essence: &str) -> Inputs {
+    let has_type = |raw: &&Vec<u8>| {
+        Message::parse(raw).is_ok_and(|message| message.root().content_type() == essence)
+    };
+    corpus.iter().filter(has_type).cloned().collect::<Vec<_>>().leak()
 }
 
 fn bounces() -> Inputs {
@@ -116,7 +128,8 @@ pub const RECIPES: &[Recipe] = &[
     }),
     ("Open recent mail", |name, _| row(name, recent_mail(), Work::Open)),
     ("Open bounces", |name, _| row(name, bounces(), Work::Open)),
-    ("Open the HTML-only mail", |name, corpus| row(name, html_only(corpus), Work::Open)),
+    ("Open the HTML-only mail", |name, corpus| row(name, of_type(corpus, "text/html"), Work::Open)),
+    ("New text of the plain mail", new_text_row),
     ("Trace the corpus", |name, corpus| row(name, corpus, Work::Trace)),
     ("Trace recent mail", |name, _| row(name, recent_mail(), Work::Trace)),
     ("Split an mbox", mbox_row),

@@ -2,6 +2,7 @@
 //! times the time, or be refused, and no input should take 100 times its size in memory.
 
 mod shapes;
+mod threads;
 
 use std::hint::black_box;
 
@@ -26,6 +27,7 @@ fn exercise(raw: &[u8]) -> Result<(), ParseError> {
         black_box(entity.header().fields().map(|field| field.text().len()).sum::<usize>());
     }
     black_box((message.preview(200), message.bounce()));
+    black_box((message.new_text(), message.segments(), message.forwarded()));
     black_box(message.page().to_html());
     black_box((message.snapshot().to_string(), message.links()));
     black_box((message.edit().repair().is_ok(), Anonymizer::with_seed("").anonymize(&message)));
@@ -56,12 +58,17 @@ fn milliseconds(raw: &str) -> (f64, bool) {
     (0..3).map(once).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
 }
 
+/// The arguments pick rows by a part of their name.
+fn is_wanted(name: &str) -> bool {
+    std::env::args().len() == 1 || std::env::args().skip(1).any(|part| name.contains(&part))
+}
+
 fn main() {
     let table = || {
         println!(
             "| Input | Larger size, KiB | Time, ms | Growth | Peak memory |\n|---|--:|--:|--:|--:|"
         );
-        for (name, count, make) in SHAPES {
+        for (name, count, make) in SHAPES.iter().filter(|it| is_wanted(it.0)) {
             let (small, _) = milliseconds(&make(*count));
             let input = make(count * 10);
             let before = ALLOCATOR.current_usage();
@@ -71,6 +78,9 @@ fn main() {
             let growth =
                 if refused { "refused".to_owned() } else { format!("{:.1}×", large / small) };
             println!("| {name} | {} | {large:.1} | {growth} | {memory:.0}× |", input.len() >> 10);
+        }
+        if is_wanted("Threads") {
+            threads::print_table();
         }
     };
     std::thread::Builder::new().stack_size(256 << 10).spawn(table).unwrap().join().unwrap();

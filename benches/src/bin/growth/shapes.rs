@@ -20,6 +20,10 @@ fn encoded(encoding: &str, item: &str, count: usize) -> String {
     format!("Content-Transfer-Encoding: {encoding}\r\n\r\n{}x", item.repeat(count))
 }
 
+fn reply(item: &str, count: usize) -> String {
+    format!("From: Lee <l@x.org>\r\nSubject: Re: a\r\n\r\n{}", item.repeat(count))
+}
+
 fn nested_multiparts(count: usize) -> String {
     let level = |it| format!("Content-Type: multipart/mixed; boundary=b{it}x\r\n\r\n--b{it}x\r\n");
     numbered(count, level) + "\r\n"
@@ -219,6 +223,18 @@ pub const SHAPES: &[Shape] = &[
         format!(
             "Content-Type: multipart/mixed; boundary=\"o{blanks}\"\r\n\r\n--o{blanks}\r\n{inner}--o--\r\n"
         )
+    }),
+    ("Attributions between answers", 3_000, |n| {
+        reply("On 3 May 2024 09:15, Kim <k@x.org> wrote:\n> a\nb\n", n)
+    }),
+    ("Header blocks that are answered", 3_000, |n| {
+        reply("From: Kim\nSent: 3 May 2024 09:15\nSubject: a\n\ninline\n>> b\n", n)
+    }),
+    ("Lines like header blocks", 3_000, |n| {
+        reply("To: 3 May 2024 09:15\n\n\n        x: 2024 09:15\nab\n", n)
+    }),
+    ("Headings of forwards", 3_000, |n| {
+        reply("-- Forwarded message --\n> a\n\n-- End forwarded\n", n)
     }),
     ("A header that fills a fragment", 100, |n| {
         let padding = format!("X-Pad: {}\r\n", "x".repeat(891)).repeat(33);

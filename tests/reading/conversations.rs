@@ -59,6 +59,8 @@ const HISTORIES: &[&str] = &[
      Is noon fine?\n",
     "From:   Kim Roe/Sales/Acme\nTo:     Lee Park/Acme@Acme\nDate:   05/13/2024 09:15 AM\n\
      Subject:        Plan\n\n\nIs noon fine?\n",
+    "Kim Roe ---05/13/2024 09:15:00 AM---Is noon fine?\n\nFrom: Kim Roe <kim@example.com>\n\
+     To: Lee Park\nDate: 05/13/2024 09:15 AM\nSubject: Plan\n\nIs noon fine?\n",
     "             Kim Roe\n             <kim@example.com>                To:     Lee Park\n\
      \x20                                             cc:\n\
      \x20            05/13/2024 09:15 AM              Subject:     Plan\n\n\nIs noon fine?\n",
@@ -109,6 +111,7 @@ fn a_signature_or_a_footer_stays_and_answers_nothing() {
 fn answers_within_history_that_has_no_marks_are_kept() {
     for (own, answer) in [
         ("My answers are inline.", "Yes, it is."),
+        ("Please see my below comments.", "Yes, it is."),
         ("Hi Kim,", "Yes, it is."),
         ("Thanks.", "[LP] Yes, it is."),
         ("Thanks.", "Lee> Yes, it is."),
@@ -116,6 +119,17 @@ fn answers_within_history_that_has_no_marks_are_kept() {
     ] {
         let body = format!("{own}\n\n{OUTLOOK}Is noon fine?\n{answer}\nBring cake.\n");
         assert!(new_text(REPLY, &body).contains(answer), "{own} {answer}");
+    }
+}
+
+#[test]
+fn a_gap_below_an_attribution_does_not_make_the_answers_history() {
+    for gap in ["[…]", "Hi Kim,"] {
+        let body = format!(
+            "Thanks.\n\nOn 3 May 2024 09:15, Kim <kim@example.com> wrote:\n\n{gap}\n\n\
+             > On 2 May 2024 08:00, Lee <lee@example.com> wrote:\n>> When?\n> At noon.\n\nFine.\n"
+        );
+        assert_eq!(new_text(REPLY, &body), body);
     }
 }
 
@@ -134,6 +148,8 @@ const LOOK_ALIKES: &[&str] = &[
     "Look.\n\nReceived: from mx.example.com\n\tby mx.example.org\nFrom: kim@example.com\n\
      To: lee@example.com\nSubject: Plan\n\nWhy was it refused?\n",
     "From: Kim Roe <kim@example.com>\n\nWater the plots daily.\n\nSigned-off-by: Kim <kim@example.com>\n",
+    "Merged.\n\nAuthor: Kim Roe <kim@example.com>\nAuthorDate: 3 May 2024 09:15\n\
+     Commit: Lee Park <lee@example.com>\nCommitDate: 4 May 2024 10:00\n\nWater daily\n",
     "Hello.\n\nOn 3 May 2024 at 09:15 the server wrote:\n\ndisk full\n\nWhat now?\n",
     "Hello.\n\nAs I wrote on 3 May 2024, the fix is this:\n\nreboot\n",
     "Part one.\n\n--------------------\n\nPart two.\n",
@@ -156,6 +172,8 @@ fn what_only_looks_like_history_is_kept() {
 #[test]
 fn a_line_of_the_author_above_an_attribution_is_not_part_of_it() {
     for own in ["See you on 4 May 2024 at 10:00\n", "Write to <help@example.com>\n", "Lee\n"] {
+        let block = OUTLOOK.replace("Subject", "Cc: tom@example.com\nSubject");
+        assert_eq!(new_text(REPLY, &format!("{own}\n{block}Is noon fine?\n")), own);
         for attribution in ["Kim wrote:", "On 3 May 2024 09:15, Kim <kim@example.com> wrote:"] {
             assert_eq!(new_text(REPLY, &format!("{own}{attribution}\n> Is noon fine?\n")), own);
         }

@@ -6,6 +6,7 @@ use super::line::Line;
 use super::words::{self, Meaning, is_blank};
 use super::{Evidence, Introduction};
 use crate::header::address::prose::addresses;
+use crate::header::lexical::split_while;
 
 /// The most bytes on a line of an attribution. A link can double the length of an address.
 const LONGEST_LINE: usize = 400;
@@ -24,7 +25,8 @@ pub(super) enum Below {
 pub(super) fn ending_at(last: Line<'_>, floor: usize, below: Below) -> Option<Introduction<'_>> {
     let is_groupwise = last.depth == 3 && last.content.ends_with(">>>");
     let is_closed = last.ends_in_colon() || last.content.ends_with("--") || is_groupwise;
-    if !is_closed && below != Below::Quote || last.content.len() > LONGEST_LINE {
+    let may_stay_open = below == Below::Quote && !last.content.ends_with(['.', '?', '!', ',']);
+    if !(is_closed || may_stay_open) || last.content.len() > LONGEST_LINE {
         return None;
     }
     let mut first = last;
@@ -35,10 +37,11 @@ pub(super) fn ending_at(last: Line<'_>, floor: usize, below: Below) -> Option<In
         first = above;
     }
     let text = first.through(last);
-    let (has_date, has_address) = (has_date(text), mailbox_in(text).is_some());
-    if !has_date && !has_address && below == Below::Nothing {
+    let has_date = has_date(text);
+    if !has_date && (!is_closed || below == Below::Nothing && !text.contains('<')) {
         return None;
     }
+    let has_address = mailbox_in(text).is_some();
     let (has_time, verb) = (has_time(text), words::find(Meaning::Wrote, text));
     let is_stamped = has_date && has_time;
     let name = || name_in(text, verb.clone());
@@ -86,6 +89,7 @@ pub(super) fn starting_at(first: Line<'_>) -> Option<Introduction<'_>> {
 fn is_wrapped_from(above: Line<'_>, first: Line<'_>, last: Line<'_>) -> bool {
     let (start, rest) = (above.content, first.through(last));
     if above.depth != first.depth
+        || start.is_empty()
         || start.len() > LONGEST_LINE
         || start.ends_with(['.', '?', '!']) && !start.contains('<')
     {
@@ -170,35 +174,44 @@ pub(super) fn is_name(text: &str) -> bool {
     }
 }
 
-/// Each run of digits, with the byte after it.
-fn numbers(text: &str) -> impl Iterator<Item = (&[u8], u8)> + Clone {
-    let pieces = text.as_bytes().split_inclusive(|it| !it.is_ascii_digit());
-    pieces.map(|piece| match piece {
-        [digits @ .., after] if !after.is_ascii_digit() => (digits, *after),
-        digits => (digits, b' '),
-    })
+/// Whether `test` holds of a run of digits, given the run and what follows it.
+fn any_number(mut rest: &[u8], test: impl Fn(&[u8], &[u8]) -> bool) -> bool {
+    while let Some(start) = rest.iter().position(u8::is_ascii_digit) {
+        let digits;
+        (digits, rest) = split_while(&rest[start..], |it| it.is_ascii_digit());
+        if test(digits, rest) {
+            return true;
+        }
+    }
+    false
+}
+
+/// The digits that follow one of the `joints` at the start of `text`, and the rest.
+fn joined<'t>(text: &'t [u8], joints: &[u8; 3]) -> (&'t [u8], &'t [u8]) {
+    match text {
+        [joint, rest @ ..] if joints.iter().any(|it| it == joint) => {
+            split_while(rest, |it| it.is_ascii_digit())
+        }
+        _ => (&[], text),
+    }
 }
 
 /// Whether `text` has a year, or a date in figures such as `3/5/24`.
 pub(super) fn has_date(text: &str) -> bool {
-    let mut joined = 0;
-    numbers(text).any(|(digits, after)| {
-        let is_last = joined == 2 && digits.len() == 2;
-        joined = if matches!((digits.len(), after), (1 | 2, b'/' | b'.' | b'-')) {
-            joined + 1
-        } else {
-            0
-        };
-        is_last || matches!(digits, [b'1', b'9', _, _] | [b'2', b'0' | b'5', _, _])
+    any_number(text.as_bytes(), |digits, rest| match digits {
+        [b'1', b'9', _, _] | [b'2', b'0' | b'5', _, _] => true,
+        [_] | [_, _] => {
+            let (second, rest) = joined(rest, b"/.-");
+            matches!(second.len(), 1 | 2) && joined(rest, b"/.-").0.len() == 2
+        }
+        _ => false,
     })
 }
 
 /// Whether `text` has a time of day, such as `9:15` or `09.15`.
-pub(super) fn has_time(text: &str) -> bool {
-    let mut follows_hour = false;
-    numbers(text).any(|(digits, after)| {
-        let is_minute = follows_hour && matches!(digits, [b'0'..=b'5', _]) && after != b'/';
-        follows_hour = matches!((digits.len(), after), (1 | 2, b':' | b'.' | b'h'));
-        is_minute
+pub(super) fn has_time(text: impl AsRef<[u8]>) -> bool {
+    any_number(text.as_ref(), |hour, rest| {
+        let (minute, rest) = joined(rest, b":.h");
+        hour.len() <= 2 && matches!(minute, [b'0'..=b'5', _]) && !rest.starts_with(b"/")
     })
 }

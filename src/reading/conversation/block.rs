@@ -13,7 +13,7 @@ use super::{Evidence, Introduction};
 const MOST_LINES: usize = 120;
 const MOST_FIELDS: usize = 16;
 /// The most bytes of a label, and of a heading or a line with just a name or a date.
-const LONGEST_LABEL: usize = 40;
+const LONGEST_LABEL: usize = 64;
 const LONGEST_HEADING: usize = 120;
 
 /// The heading or the block that `line` begins. It may take in lines above, down to `floor`.
@@ -28,7 +28,9 @@ pub(super) fn at<'t>(
     }
     let above = |first: Line<'t>| first.above(floor).find(Line::has_text);
     let is_headed = || above(line).is_some_and(is_unknown_heading);
-    let mut block = of_outlook(line, &is_headed, is_subject)
+    let mut block = may_start_fields(line)
+        .then(|| of_outlook(line, &is_headed, is_subject))
+        .flatten()
         .or_else(|| of_notes(line, floor))
         .or_else(|| of_notes_in_columns(line, floor))?;
     match above(block.first) {
@@ -45,10 +47,27 @@ pub(super) fn at<'t>(
     Some(block)
 }
 
+/// Whether a line has a known label, or an unknown one with a time in a field just below.
+fn may_start_fields(line: Line<'_>) -> bool {
+    let is_stamped = |it: Line<'_>| split_field(it.content).is_some_and(|it| has_time(it.1));
+    let Some((label, _)) = split_field(line.content) else { return row_in(line).is_some() };
+    // What is not capitalised is code, and a hyphen makes a trailer such as Signed-off-by.
+    words::field_named(label) != Unknown
+        || !label.starts_with(|it: char| it.is_ascii_lowercase())
+            && !label.bytes().any(|it| it == b'-')
+            && line.below().take(2).any(is_stamped)
+}
+
 /// Whether a line above a block is its heading, by its dashes or by standing within the quote.
 fn is_unknown_heading(line: Line<'_>) -> bool {
     let text = line.content.trim_matches('*');
+    // Notes sums up the mail: `Kim Roe ---05/13/2024 09:15:00 AM---Is noon fine?`.
+    let is_summary = || {
+        let stamp = text.split_once(" ---").and_then(|it| it.1.split_once("---"));
+        stamp.is_some_and(|(it, _)| it.len() < 30 && has_date(it) && has_time(it))
+    };
     text.starts_with("--") && text.ends_with("--") && text.contains(char::is_alphabetic)
+        || is_summary()
         || line.depth > 0 && line.ends_in_colon()
 }
 
@@ -71,12 +90,10 @@ fn with_heading<'t>(line: Line<'t>, is_subject: &dyn Fn(&str) -> bool) -> Option
     let is_sentence = line.ends_in_colon()
         && line.content.len() < LONGEST_HEADING
         && line.content.contains(|it: char| it == ' ' || !it.is_ascii());
-    let title = line.content.trim_start_matches(is_decoration);
-    if !(is_ruled || is_sentence) || !title.starts_with(char::is_alphabetic) {
-        return None;
-    }
+    let title = (is_ruled || is_sentence).then(|| line.content.trim_start_matches(is_decoration));
+    let title = title.filter(|it| it.starts_with(char::is_alphabetic))?;
     let heading = words::heading_of(title).filter(|it| *it != EndOfForward);
-    let run_on = title.split_once("--").and_then(|(_, rest)| run_on(line, rest));
+    let run_on = title.contains(':').then(|| run_on(line, title.split_once("--")?.1)).flatten();
     let found = run_on.or_else(|| {
         heading?;
         let mut below = line.below().filter(Line::has_text).take(4).peekable();
@@ -102,13 +119,8 @@ fn of_outlook<'t>(
     is_headed: &dyn Fn() -> bool,
     is_subject: &dyn Fn(&str) -> bool,
 ) -> Option<Introduction<'t>> {
-    let (label, _) = field_in(line)?;
-    let is_stamped = |it: Line<'_>| split_field(it.content).is_some_and(|it| has_time(it.1));
-    if label == Unknown && !line.below().take(2).any(is_stamped) {
-        return None;
-    }
     let mut block = fields_from(line);
-    if label == From && block.fields.len() == 1 {
+    if block.fields.first()?.0 == From && block.fields.len() == 1 {
         return run_on(line, line.content).or_else(|| is_headed().then_some(block));
     }
     let is_headed = block.fields.len() > 1 && is_headed();
@@ -137,14 +149,17 @@ fn name_by_shape(
     is_headed: bool,
     is_subject: &dyn Fn(&str) -> bool,
 ) {
-    let is_foreign = fields.iter().all(|it| matches!(it.0, Unknown | Cc));
+    let is_stamp = |it: &str| has_date(it) && has_time(it);
+    // A mail has one date, where a commit or a booking has two.
+    let is_foreign = fields.iter().all(|it| matches!(it.0, Unknown | Cc))
+        && fields.iter().filter(|it| is_stamp(&it.1)).count() == 1;
     let mut name = |meanings: &[Meaning], skipped, test: &dyn Fn(&str) -> bool| {
         let is_missing = !fields.iter().any(|it| meanings.contains(&it.0));
         let mut unknown = fields.iter_mut().skip(skipped).filter(|it| it.0 == Unknown);
         unknown.find(|it| is_missing && test(&it.1)).map(|it| it.0 = meanings[0]).is_some()
     };
     let has_subject = name(&[Subject], 1, is_subject);
-    let is_dated = name(&[Date, Sent], 1, &|it| has_date(it) && has_time(it));
+    let is_dated = name(&[Date, Sent], 1, &is_stamp);
     // The fields of a form or a ticket have unknown labels among known ones.
     if is_headed || is_foreign && is_dated {
         let is_person = |it: &str| {
@@ -233,11 +248,16 @@ fn run_on<'t>(line: Line<'t>, text: &'t str) -> Option<Introduction<'t>> {
 /// The form of Notes: a name, a line that ends in a time, and then To, cc and Subject.
 fn of_notes(dated: Line<'_>, floor: usize) -> Option<Introduction<'_>> {
     let text = dated.content;
-    if text.len() > LONGEST_HEADING || !text.rsplit(' ').take(3).any(has_time) || !has_date(text) {
+    let end = &text.as_bytes()[text.len().saturating_sub("09:15:00 AM CEST".len())..];
+    if text.len() > LONGEST_HEADING || !has_time(end) || !has_date(text) {
         return None;
     }
     let is_to = |it: &Line<'_>| field_in(*it).is_some_and(|it| it.0 == To);
-    let mut block = fields_from(dated.below().filter(Line::has_text).take(4).find(is_to)?);
+    // A From further down starts a block of its own, and the date is then the author's.
+    let is_of_form = |it: &Line<'_>| field_in(*it).is_none_or(|it| it.0 != From);
+    let mut block = fields_from(
+        dated.below().filter(Line::has_text).take(4).take_while(is_of_form).find(is_to)?,
+    );
     block.field(Cc).and(block.field(Subject)).filter(|_| block.field(From).is_none())?;
     block.first = dated;
     // `"Kim Roe" <kim@example.com> on 03/05/2024 10:15 AM` has the name and the date in one.
@@ -261,7 +281,7 @@ fn of_notes(dated: Line<'_>, floor: usize) -> Option<Introduction<'_>> {
 /// The same as an indented table, with the name and the date to the left of the fields.
 fn of_notes_in_columns(line: Line<'_>, floor: usize) -> Option<Introduction<'_>> {
     let is_row = |it: &Line<'_>| it.raw().starts_with("        ") || it.is_empty();
-    let is_in_table = line.raw().starts_with("        ")
+    let is_in_table = is_row(&line)
         && (line.content.contains("   To:") || has_date(line.content) && has_time(line.content));
     let first = is_in_table
         .then(|| line.above(floor).take(8).take_while(is_row).filter(Line::has_text).last())?
@@ -295,13 +315,17 @@ fn of_notes_in_columns(line: Line<'_>, floor: usize) -> Option<Introduction<'_>>
     Some(block)
 }
 
-/// The field that a line starts: with a colon, or as Notes and NetEase set it in a table.
+/// The field that a line starts.
 fn field_in(line: Line<'_>) -> Option<(Meaning, &str)> {
-    if let Some((label, value)) = split_field(line.content) {
-        return Some((words::field_named(label), value));
-    }
+    let field = split_field(line.content).map(|(label, value)| (words::field_named(label), value));
+    field.or_else(|| row_in(line))
+}
+
+/// A field without a colon, as Notes and NetEase set it in a table.
+fn row_in(line: Line<'_>) -> Option<(Meaning, &str)> {
     let row = line.content.strip_prefix("| ").unwrap_or(line.content);
-    let (label, value) = row.split_once(['\t', '|']).unwrap_or((row, ""));
+    let end = row.bytes().take(16).position(|it| matches!(it, b'\t' | b'|'));
+    let (label, value) = row.split_at(end.unwrap_or(row.len()));
     let label = (2..16).contains(&label.len()).then(|| words::field_named(label))?;
     (label != Unknown).then(|| (label, value.trim_matches([' ', '\t', '|'])))
 }
@@ -309,13 +333,16 @@ fn field_in(line: Line<'_>) -> Option<(Meaning, &str)> {
 /// The label and the value of a line such as `From: Kim`, or in bold `*From:* Kim`.
 fn split_field(line: &str) -> Option<(&str, &str)> {
     let line = line.strip_prefix('*').unwrap_or(line);
-    let is_in_label = |it: char| {
-        it != '：' && (!it.is_ascii() || it.is_ascii_alphabetic() || " -().*".contains(it))
-    };
-    let (end, _) = line.char_indices().take(LONGEST_LABEL).find(|it| !is_in_label(it.1))?;
+    let start = &line.as_bytes()[..line.len().min(LONGEST_LABEL)];
+    // 0xef is the first byte of a fullwidth colon.
+    let end = memchr::memchr2(b':', 0xef, start)?;
     let (label, value) =
         (line[..end].trim_end_matches('*'), line[end..].strip_prefix([':', '：'])?);
-    let is_label = label.starts_with(char::is_alphabetic) && label.split_whitespace().count() <= 3;
-    (is_label && !value.starts_with(['/', ':']))
-        .then(|| (label, value.trim_start_matches('*').trim_matches(is_blank)))
+    let is_in_label =
+        |it: u8| it.is_ascii_alphabetic() || !it.is_ascii() || b" -().*".contains(&it);
+    let is_label = !value.starts_with(['/', ':'])
+        && label.trim_end().bytes().filter(|&it| it == b' ').count() < 3
+        && label.starts_with(char::is_alphabetic)
+        && label.bytes().all(is_in_label);
+    is_label.then(|| (label, value.trim_start_matches('*').trim_matches(is_blank)))
 }

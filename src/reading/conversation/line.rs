@@ -31,7 +31,10 @@ impl<'t> Line<'t> {
         while let Some(after) = after_mark(content).filter(|_| !rest.starts_with(">From ")) {
             (content, depth) = (after, depth + 1);
         }
-        let content = content.trim_ascii().trim_matches(is_blank);
+        content = content.trim_ascii();
+        if let [0x80..=0xff, ..] | [.., 0x80..=0xff] = content.as_bytes() {
+            content = content.trim_matches(is_blank);
+        }
         Some(Self { whole, start, end: start + length, depth, content })
     }
 
@@ -42,10 +45,12 @@ impl<'t> Line<'t> {
         let is_first = bytes.get(start) == Some(&b'>');
         let marks = |block: Block, next: Block| {
             let is_mark = (block.equal(b'\n') | block.equal(b' ')) & next.equal(b'>');
-            // 0x9a is the last byte of a fullwidth colon.
-            is_mark | next.equal(b':') | next.equal(0x9a) | block.equal(b'-') & next.equal(b'-')
+            // The colon of a URL does not count. 0x9a is the last byte of a fullwidth one.
+            let is_colon = block.equal(b':') & !next.equal(b'/') | block.equal(0x9a);
+            is_mark | is_colon | block.equal(b'-') & next.equal(b'-')
         };
-        let found = if is_first { start } else { find_pair(bytes, start, marks)? + 1 };
+        let found = if is_first { start } else { find_pair(bytes, start, marks)? };
+        let found = found + usize::from(bytes[found] == b'\n');
         let line = memchr::memrchr(b'\n', &bytes[start..found]).map_or(start, |at| start + at + 1);
         Self::at(whole, line)
     }
@@ -100,7 +105,8 @@ impl<'t> Line<'t> {
     }
 
     pub fn ends_in_colon(&self) -> bool {
-        self.content.trim_end_matches('*').ends_with([':', '：'])
+        let content = self.content.strip_suffix('*').unwrap_or(self.content);
+        content.ends_with(':') || content.ends_with('：')
     }
 
     pub fn ends_forward(&self) -> bool {
@@ -119,7 +125,8 @@ impl<'t> Line<'t> {
 
     /// The line as written, without its line break.
     pub fn raw(self) -> &'t str {
-        self.whole[self.start..self.end].trim_end_matches('\n')
+        let line = &self.whole[self.start..self.end];
+        line.strip_suffix('\n').unwrap_or(line)
     }
 
     /// The text from this line to `last`.

@@ -231,13 +231,18 @@ impl<'t> Divider<'t, '_> {
                 || !is_forward
                     && (is_only_greeting || words::find(Meaning::SeeBelow, &own).is_some())
         });
+        // An author may put a greeting or "[…]" between an attribution and its quote.
+        let may_quote_later = introduction.fields.is_empty()
+            && self.citation(introduction.last).is_none()
+            && !is_forward;
         let floor = introduction.last.end;
         let lines =
             introduction.last.below().take_while(|it| it.start < end).filter(Line::has_text);
         // The first line may greet the author by name.
         for (line, is_first) in lines.zip([true].into_iter().chain(std::iter::repeat(false))) {
             let is_notable = line.depth > 0 || line.content.contains([':', '：', '-']);
-            if is_notable && self.introduction(line, floor).is_some() {
+            let next = is_notable.then(|| self.introduction(line, floor)).flatten();
+            if next.is_some_and(|it| it.first.depth == 0 || !may_quote_later) {
                 break;
             }
             if !is_first && self.has_tag(line.content) {

@@ -1,10 +1,13 @@
 //! The words by which replies and forwards are read, where their shape is not enough.
 
+use std::borrow::Cow;
+use std::num::NonZero;
 use std::ops::Range;
 
 use Meaning::*;
 
 use crate::header::address::prose::is_ideographic;
+use crate::header::subject::strip_prefix_ignore_case;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Meaning {
@@ -119,8 +122,9 @@ const WORDS: &[(Meaning, &[&str])] = &[
     (AnswersWithin, &[
         "inline", "in-line", "inlined", "comments in line", "answers in line", "comments below",
         "comment below", "answers below", "answer below", "answered below", "responses below",
-        "response below", "replies below", "reply below", "notes below", "in red", "in blue", "in green",
-        "in bold", "in caps", "im text", "in rot", "in blau", "antworten unten", "dans le texte", "en rouge",
+        "response below", "replies below", "reply below", "notes below", "below comments",
+        "below answers", "below responses", "below reply", "in red", "in blue", "in green", "in bold",
+        "in caps", "im text", "in rot", "in blau", "antworten unten", "dans le texte", "en rouge",
         "en bleu", "réponses ci-dessous", "entre líneas", "en rojo", "en azul", "in rosso", "in blu",
         "em vermelho", "em azul", "in het rood", "по тексту", "インライン", "红色", "蓝色",
     ]),
@@ -134,35 +138,76 @@ const WORDS: &[(Meaning, &[&str])] = &[
     ]),
 ];
 
-fn phrases(meaning: Meaning) -> &'static [&'static str] {
-    WORDS[meaning as usize].1
+/// For each row and each [`initial`], a bit for each phrase that starts with it.
+static BY_INITIAL: [[u64; 64]; WORDS.len()] = {
+    let (mut table, mut row) = ([[0; 64]; WORDS.len()], 0);
+    while row < WORDS.len() {
+        assert!(WORDS[row].0 as usize == row);
+        let mut index = 0;
+        while index < WORDS[row].1.len() {
+            table[row][initial(WORDS[row].1[index].as_bytes())] |= 1 << index;
+            index += 1;
+        }
+        row += 1;
+    }
+    table
+};
+
+/// A hash of the first two bytes, the same for both cases of an ASCII letter.
+const fn initial(text: &[u8]) -> usize {
+    match *text {
+        [first, second, ..] => ((first | 0x20) as usize * 11 + (second | 0x20) as usize) % 64,
+        _ => 0,
+    }
+}
+
+/// The phrases of a row that `text` may start with.
+fn candidates(meaning: Meaning, text: &[u8]) -> impl Iterator<Item = &'static str> {
+    let mut bits = BY_INITIAL[meaning as usize][initial(text)];
+    std::iter::from_fn(move || {
+        let index = NonZero::new(bits)?.trailing_zeros();
+        bits &= bits - 1;
+        Some(WORDS[meaning as usize].1[index as usize])
+    })
 }
 
 /// The field that `label` names, in any case and spacing.
 pub(super) fn field_named(label: &str) -> Meaning {
-    let mut lower = label.to_lowercase();
-    lower.retain(|it| !is_blank(it));
-    let mut labels = WORDS[..=RawField as usize].iter();
-    labels.find(|row| row.1.contains(&&*lower)).map_or(Unknown, |row| row.0)
+    let lower = (!label.is_ascii()).then(|| label.to_lowercase().replace(is_blank, ""));
+    let label = lower.as_deref().unwrap_or(label).as_bytes().trim_ascii();
+    let letters = || label.iter().filter(|it| **it != b' ').map(u8::to_ascii_lowercase);
+    let has = |row| candidates(row, label).any(|it| it.bytes().eq(letters()));
+    WORDS[..=RawField as usize].iter().map(|row| row.0).find(|&it| has(it)).unwrap_or(Unknown)
 }
 
 /// The kind of heading that `text` starts with.
 pub(super) fn heading_of(text: &str) -> Option<Meaning> {
-    let lower = text.to_lowercase();
-    let starts = |it: &Meaning| phrases(*it).iter().any(|phrase| lower.starts_with(phrase));
+    let text = if text.is_ascii() { Cow::Borrowed(text) } else { text.to_lowercase().into() };
+    let starts = |row: &Meaning| {
+        candidates(*row, text.as_bytes()).any(|it| strip_prefix_ignore_case(&text, it).is_some())
+    };
     [OriginalMessage, ForwardedMessage, EndOfForward].into_iter().find(starts)
 }
 
-/// The place of a phrase with this meaning, as whole words and in the case of the table.
+/// The place of the first phrase with this meaning, as whole words and in the case of the table.
 pub(super) fn find(meaning: Meaning, text: &str) -> Option<Range<usize>> {
     let is_letter = |it: char| it.is_alphabetic() && !is_ideographic(it);
-    phrases(meaning).iter().filter(|phrase| text.contains(**phrase)).find_map(|phrase| {
-        let mut places = text.match_indices(phrase).map(|(at, _)| at..at + phrase.len());
-        places.find(|it| {
-            phrase.starts_with(is_ideographic)
-                || !text[..it.start].ends_with(is_letter) && !text[it.end..].starts_with(is_letter)
-        })
-    })
+    let bytes = text.as_bytes();
+    let mut at = 0;
+    while at < bytes.len() {
+        for phrase in candidates(meaning, &bytes[at..]) {
+            if bytes[at..].starts_with(phrase.as_bytes())
+                && (phrase.starts_with(is_ideographic)
+                    || !text[..at].ends_with(is_letter)
+                        && !text[at + phrase.len()..].starts_with(is_letter))
+            {
+                return Some(at..at + phrase.len());
+            }
+        }
+        at += bytes[at..].iter().take_while(|it| it.is_ascii_alphanumeric()).count().max(1);
+        at += usize::from(bytes.get(at) == Some(&b' '));
+    }
+    None
 }
 
 /// White space, and the marks of direction and byte order that mail programs put around values.
@@ -174,10 +219,4 @@ pub(super) fn is_blank(character: char) -> bool {
 /// What rules and the frames of headings are made of.
 pub(super) fn is_decoration(character: char) -> bool {
     matches!(character, '-' | '_' | '=' | '*' | '—') || is_blank(character)
-}
-
-#[test]
-fn each_row_stands_at_the_number_of_its_meaning() {
-    assert!(WORDS.iter().enumerate().all(|(index, row)| row.0 as usize == index));
-    assert_eq!(WORDS.len(), Footer as usize + 1);
 }

@@ -16,6 +16,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt::{Display, Write};
+use std::hash::BuildHasher;
 use std::ops::Range;
 
 use crate::header::DateTime;
@@ -33,9 +34,19 @@ pub struct Threader {
     /// A node for each id, whether a message has it or only cites it, and for each message
     /// without an id of its own. The RFC calls a node that holds no message a dummy.
     nodes: Vec<Option<usize>>,
-    node_of_id: HashMap<Box<str>, usize>,
+    node_of_id: HashMap<Fingerprint, usize>,
     /// A number for each base subject.
-    subjects: HashMap<Box<str>, usize>,
+    subjects: HashMap<Fingerprint, usize>,
+}
+
+/// Stands for a text in a table, which then need not follow a million pointers when it grows. It
+/// is 128 bits under the table's secret key, so no sender can make two texts collide.
+type Fingerprint = [u64; 2];
+
+/// The number that `table` has for `text`. A new text gets `next`.
+fn number_of(table: &mut HashMap<Fingerprint, usize>, text: &str, next: usize) -> usize {
+    let fingerprint = [0_u8, 1].map(|half| table.hasher().hash_one((half, text)));
+    *table.entry(fingerprint).or_insert(next)
 }
 
 #[derive(Clone, Debug)]
@@ -87,7 +98,7 @@ impl Threader {
         let subject = (!self.ignores_subjects).then(|| header.base_subject()).flatten();
         let subject = subject.filter(|it| !it.is_empty()).map(|it| {
             let next = self.subjects.len();
-            *self.subjects.entry(it.to_lowercase().into()).or_insert(next)
+            number_of(&mut self.subjects, &it.to_lowercase(), next)
         });
         self.messages.push(Summary {
             node,
@@ -102,10 +113,8 @@ impl Threader {
     fn node_of(&mut self, id: Cow<'_, str>) -> usize {
         // `"a"@b` and `a@b` are one id.
         let id = if id.contains('"') { id.replace(['"', '\\'], "").into() } else { id };
-        self.node_of_id.get(&*id).copied().unwrap_or_else(|| {
-            self.node_of_id.insert(id.into(), self.nodes.len());
-            self.new_node()
-        })
+        let node = number_of(&mut self.node_of_id, &id, self.nodes.len());
+        if node == self.nodes.len() { self.new_node() } else { node }
     }
 
     fn new_node(&mut self) -> usize {

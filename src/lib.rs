@@ -32,6 +32,7 @@
 //! | To | Use | Read |
 //! |---|---|---|
 //! | Read a message | [`Message`], then [`Header`], [`Entity`] and [`Attachment`]; [`Parser`] for options | [Reading](manual::reading) |
+//! | Cut the history off a reply, read a forward, or sort mail into threads | [`Message::new_text`], [`Message::forwarded`], [`thread`] | [Conversations](manual::conversations) |
 //! | Find what is wrong with it | [`Message::diagnostics`] | [Diagnostics](manual::diagnostics) |
 //! | Mend that | [`Draft::repair`] | [Repairing](manual::repairing) |
 //! | Build one | [`Message::builder`], [`Message::reply`]; [`Part`] for a tree made by hand | [Building](manual::building) |

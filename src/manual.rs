@@ -5,7 +5,9 @@
 macro_rules! links {
     () => {
         "
+[../examples/helpdesk_import.rs]: crate::manual::recipes#whole-programs
 [../examples/imap_fetch.rs]: crate::manual::recipes#whole-programs
+[../examples/imap_thread.rs]: crate::manual::recipes#whole-programs
 [../examples/pgp.rs]: crate::manual::recipes#whole-programs
 [../examples/failed_recipient.rs]: crate::manual::recipes#whole-programs
 [../examples/report.rs]: crate::manual::recipes#whole-programs
@@ -18,6 +20,8 @@ macro_rules! links {
 [building.md#attachments]: crate::manual::building#attachments
 [command-line.md#building]: crate::manual::command_line#building
 [conformance.md#the-grammar-of-the-mime-fields]: crate::manual::conformance#the-grammar-of-the-mime-fields
+[conversations.md]: crate::manual::conversations
+[conversations.md#threads]: crate::manual::conversations#threads
 [diagnostics.md]: crate::manual::diagnostics
 [editing.md]: crate::manual::editing
 [editing.md#bodies-and-parts]: crate::manual::editing#bodies-and-parts
@@ -64,6 +68,7 @@ pages! {
     building: "building.md",
     command_line: "command-line.md",
     conformance: "conformance.md",
+    conversations: "conversations.md",
     detached_bodies: "detached-bodies.md",
     diagnostics: "diagnostics.md",
     editing: "editing.md",

@@ -92,10 +92,9 @@ impl Message<'_> {
             forward.map(|(introduction, text)| Forwarded::inline(&introduction, text))
         });
         let attached = || {
-            let is_digest = |it: &crate::Entity<'_>| it.content_type() == "multipart/digest";
             let message = self.attachments().find_map(|it| it.to_message())?;
             let is_of_list = self.header().field("List-Id").is_some()
-                && self.entities().any(|it| is_digest(&it));
+                && self.entities().any(|it| it.content_type() == "multipart/digest");
             (!is_of_list).then(|| Forwarded::attached(&message))
         };
         // Some programs write a heading inline, and attach the mail.

@@ -11,14 +11,14 @@ import re
 import subprocess
 import sys
 from collections.abc import Iterator
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone
 from email.utils import format_datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from dovecot import mailbox_of
 
-START = datetime(2024, 5, 3, tzinfo=timezone.utc)
+START = datetime(2024, 5, 3, tzinfo=UTC)
 REPLIES = ["Re: {}", "Re: {}", "RE:  {}", "Re[2]: {}", "[plots] Re: {}", "Fwd: {}", "{} (fwd)", "[Fwd: {}]", "{}", ""]
 TOPICS = ["Plan {}", "PLAN {}", "[plots] Plan {}", "=?utf-8?q?Caf=C3=A9?= {}", "=?iso-8859-1?q?CAF=C9?= {}"]
 

@@ -79,6 +79,14 @@ fn history_goes_with_what_introduces_it() {
 }
 
 #[test]
+fn history_goes_with_a_history_of_its_own() {
+    for history in HISTORIES {
+        let body = format!("Noon is fine.\n\n{history}\n{history}");
+        assert_eq!(new_text(REPLY, &body), "Noon is fine.\n", "{history}");
+    }
+}
+
+#[test]
 fn a_message_that_is_only_history_is_given_whole() {
     for header in [REPLY, FORWARD, NEW] {
         for history in HISTORIES {
@@ -171,7 +179,13 @@ fn what_only_looks_like_history_is_kept() {
 
 #[test]
 fn a_line_of_the_author_above_an_attribution_is_not_part_of_it() {
-    for own in ["See you on 4 May 2024 at 10:00\n", "Write to <help@example.com>\n", "Lee\n"] {
+    for own in [
+        "See you on 4 May 2024 at 10:00\n",
+        "Write to <help@example.com>\n",
+        "Lee\n",
+        "Moved --- 05/14/2024 10:00 --- to the shed\n",
+        "Moved ---05/14/2024 10:00--- to the shed\n",
+    ] {
         let block = OUTLOOK.replace("Subject", "Cc: tom@example.com\nSubject");
         assert_eq!(new_text(REPLY, &format!("{own}\n{block}Is noon fine?\n")), own);
         for attribution in ["Kim wrote:", "On 3 May 2024 09:15, Kim <kim@example.com> wrote:"] {

@@ -47,6 +47,10 @@ pub(super) fn at<'t>(
     Some(block)
 }
 
+fn is_stamp(text: &str) -> bool {
+    has_date(text) && has_time(text)
+}
+
 /// Whether a line has a known label, or an unknown one with a time in a field just below.
 fn may_start_fields(line: Line<'_>) -> bool {
     let is_stamped = |it: Line<'_>| split_field(it.content).is_some_and(|it| has_time(it.1));
@@ -61,10 +65,13 @@ fn may_start_fields(line: Line<'_>) -> bool {
 /// Whether a line above a block is its heading, by its dashes or by standing within the quote.
 fn is_unknown_heading(line: Line<'_>) -> bool {
     let text = line.content.trim_matches('*');
-    // Notes sums up the mail: `Kim Roe ---05/13/2024 09:15:00 AM---Is noon fine?`.
+    // Notes sums up the mail, with no blanks within or after the dashes as an author would type:
+    // `Kim Roe ---05/13/2024 09:15:00 AM---Is noon fine?`.
     let is_summary = || {
         let stamp = text.split_once(" ---").and_then(|it| it.1.split_once("---"));
-        stamp.is_some_and(|(it, _)| it.len() < 30 && has_date(it) && has_time(it))
+        stamp.is_some_and(|(stamp, rest)| {
+            stamp.len() < 30 && stamp.trim() == stamp && !rest.starts_with(' ') && is_stamp(stamp)
+        })
     };
     text.starts_with("--") && text.ends_with("--") && text.contains(char::is_alphabetic)
         || is_summary()
@@ -149,7 +156,6 @@ fn name_by_shape(
     is_headed: bool,
     is_subject: &dyn Fn(&str) -> bool,
 ) {
-    let is_stamp = |it: &str| has_date(it) && has_time(it);
     // A mail has one date, where a commit or a booking has two.
     let is_foreign = fields.iter().all(|it| matches!(it.0, Unknown | Cc))
         && fields.iter().filter(|it| is_stamp(&it.1)).count() == 1;
@@ -281,8 +287,7 @@ fn of_notes(dated: Line<'_>, floor: usize) -> Option<Introduction<'_>> {
 /// The same as an indented table, with the name and the date to the left of the fields.
 fn of_notes_in_columns(line: Line<'_>, floor: usize) -> Option<Introduction<'_>> {
     let is_row = |it: &Line<'_>| it.raw().starts_with("        ") || it.is_empty();
-    let is_in_table = is_row(&line)
-        && (line.content.contains("   To:") || has_date(line.content) && has_time(line.content));
+    let is_in_table = is_row(&line) && (line.content.contains("   To:") || is_stamp(line.content));
     let first = is_in_table
         .then(|| line.above(floor).take(8).take_while(is_row).filter(Line::has_text).last())?
         .unwrap_or(line);
@@ -291,7 +296,7 @@ fn of_notes_in_columns(line: Line<'_>, floor: usize) -> Option<Introduction<'_>>
     for row in first.and_below().take(30).take_while(is_row).filter(Line::has_text) {
         let mut cells = row.content.split("   ").map(str::trim).filter(|it| !it.is_empty());
         if let Some(cell) = (row.indent() == first.indent()).then(|| cells.next()).flatten() {
-            is_dated |= has_date(cell) && has_time(cell);
+            is_dated |= is_stamp(cell);
             // An address is cut wherever the column ends.
             left[usize::from(is_dated)].extend([
                 if left[0].contains('<') && !left[0].contains('>') { "" } else { " " },

@@ -232,7 +232,9 @@ impl<'t> Divider<'t, '_> {
                     && (is_only_greeting || words::find(Meaning::SeeBelow, &own).is_some())
         });
         // An author may put a greeting or "[…]" between an attribution and its quote.
+        // GroupWise's attributions start with `>>>`, which are no marks.
         let may_quote_later = introduction.fields.is_empty()
+            && introduction.last.depth == 0
             && self.citation(introduction.last).is_none()
             && !is_forward;
         let floor = introduction.last.end;

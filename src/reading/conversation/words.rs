@@ -140,6 +140,7 @@ const WORDS: &[(Meaning, &[&str])] = &[
 
 /// For each row and each [`initial`], a bit for each phrase that starts with it.
 static BY_INITIAL: [[u64; 64]; WORDS.len()] = {
+    assert!(WORDS.len() == Footer as usize + 1);
     let (mut table, mut row) = ([[0; 64]; WORDS.len()], 0);
     while row < WORDS.len() {
         assert!(WORDS[row].0 as usize == row);

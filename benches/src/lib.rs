@@ -24,25 +24,22 @@ pub struct Row {
     pub contenders: Vec<Contender>,
 }
 
-/// The name of a row, and how to make it from that name and the corpus.
-type Recipe = (&'static str, fn(&'static str, &'static [Vec<u8>]) -> Row);
+/// The name of a row, and how to make it from that name.
+type Recipe = (String, Box<dyn Fn(&'static str) -> Row>);
 
 fn contender<T>(name: &'static str, run: impl Fn() -> T + 'static) -> Contender {
     Contender { name, run: Box::new(move || drop(black_box(run()))) }
 }
 
-/// The rows that the command line asks for: `FOLDER [PART OF A NAME]…`.
+/// The rows that the command line asks for: `[CORPUS [LIST MAIL [BOUNCES]]] [PART OF A NAME]…`.
 pub fn rows() -> Vec<Row> {
-    let mut arguments = std::env::args().skip(1);
-    let Some(folder) = arguments.next() else {
-        eprintln!("give a folder of mail, and optionally parts of the names of rows");
-        std::process::exit(2);
-    };
-    let parts: Vec<_> = arguments.collect();
+    let is_path = |it: &String| it.contains(std::path::is_separator);
+    let (folders, parts): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(is_path);
     let is_wanted = |name: &str| parts.is_empty() || parts.iter().any(|part| name.contains(part));
-    let corpus = &*samples::corpus(Path::new(&folder)).leak();
-    let recipes = reading::RECIPES.iter().filter(|(name, _)| is_wanted(name));
+    let mut folders = folders.iter().map(|it| samples::corpus(Path::new(it)));
+    let recipes = reading::recipes(folders.next(), folders.next(), folders.next());
+    let wanted = recipes.into_iter().filter(|(name, _)| is_wanted(name));
+    let reading = wanted.map(|(name, make)| make(name.leak()));
     let others = building::rows().into_iter().chain(codecs::rows());
-    let reading = recipes.map(|(name, make)| make(name, corpus));
     reading.chain(others.filter(|row| is_wanted(row.name))).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Work {
     /// Subject, first sender, date and id.
     Index,

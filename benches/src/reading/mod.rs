@@ -89,56 +89,93 @@ fn stream_row(name: &'static str, size: usize) -> Row {
     Row { name, inputs, contenders }
 }
 
-fn new_text_row(name: &'static str, corpus: Inputs) -> Row {
-    let inputs = of_type(corpus, "text/plain");
-    let each = |call: fn(&Message<'_>) -> usize| {
-        move || inputs.iter().map(|raw| call(&Message::parse(raw).unwrap())).sum::<usize>()
+type Call = fn(&Message<'_>) -> usize;
+
+const TEXT: Call = |it| it.text().map_or(0, |it| it.len());
+
+/// The calls that build on the text, or that no peer has.
+const CALLS: [(&str, Call); 5] = [
+    ("Preview", |it| it.preview(200).len()),
+    ("New text of", |it| it.new_text().map_or(0, |it| it.len())),
+    ("Diagnostics of", |it| it.diagnostics().len()),
+    ("Page of", PAGE),
+    ("Snapshot of", |it| it.snapshot().to_string().len()),
+];
+const PAGE: Call = |it| it.page().to_html().len();
+const BOUNCE: Call = |it| it.bounce().map_or(0, |it| it.recipients().len());
+
+/// Parsing and one call, beside parsing and the text. The peer's is a yardstick that does not move.
+fn call_row(name: &'static str, inputs: Inputs, call: Call) -> Row {
+    let each = |call: Call| {
+        move || inputs.iter().flat_map(|raw| Message::parse(raw)).map(|it| call(&it)).sum::<usize>()
+    };
+    let parser = mail_parser::configured(Work::Read, inputs);
+    let peer = move || {
+        let messages = inputs.iter().filter_map(|raw| parser.parse(raw));
+        messages.for_each(|it| it.text_bodies().for_each(|text| Sink.uncompared(text)));
     };
     let contenders = vec![
-        contender("mimewright", each(|it| it.new_text().map_or(0, |it| it.len()))),
-        contender("our text()", each(|it| it.text().map_or(0, |it| it.len()))),
+        contender("mimewright", each(call)),
+        contender("our text()", each(TEXT)),
+        contender("mail-parser's text", peer),
     ];
     Row { name, inputs, contenders }
 }
 
-fn of_type(corpus: Inputs, essence: &str) -> Inputs {
+fn of_type(mail: Inputs, essence: &str) -> Inputs {
     let has_type = |raw: &&Vec<u8>| {
         Message::parse(raw).is_ok_and(|message| message.root().content_type() == essence)
     };
-    corpus.iter().filter(has_type).cloned().collect::<Vec<_>>().leak()
+    mail.iter().filter(has_type).cloned().collect::<Vec<_>>().leak()
 }
 
-fn bounces() -> Inputs {
-    (0..24).map(samples::bounce).collect::<Vec<_>>().leak()
-}
+type Folder = Option<Vec<Vec<u8>>>;
 
-fn recent_mail() -> Inputs {
-    (0..280).map(recent::mail).collect::<Vec<_>>().leak()
-}
+/// Generated mail stands in for list mail and bounces that are not given.
+pub fn recipes(corpus: Folder, list: Folder, bounces: Folder) -> Vec<Recipe> {
+    let named = |name: &'static str, mail: Vec<Vec<u8>>| (name, &*mail.leak());
+    let corpus = corpus.map(|mail| named("the corpus", mail));
+    let list = match list {
+        Some(mail) => named("list mail", mail),
+        None => named("generated list mail", (0..280).map(recent::mail).collect()),
+    };
+    let bounces = match bounces {
+        Some(mail) => named("bounces", mail),
+        None => named("generated bounces", (0..24).map(samples::bounce).collect()),
+    };
+    let sets: Vec<_> = corpus.into_iter().chain([list, bounces]).collect();
 
-pub const RECIPES: &[Recipe] = &[
-    ("Index the corpus", |name, corpus| row(name, corpus, Work::Index)),
-    ("Index recent mail", |name, _| row(name, recent_mail(), Work::Index)),
-    ("Read the corpus", |name, corpus| row(name, corpus, Work::Read)),
-    ("Read recent mail", |name, _| row(name, recent_mail(), Work::Read)),
-    ("Read bounces", |name, _| row(name, bounces(), Work::Read)),
-    ("Open the corpus", |name, corpus| row(name, corpus, Work::Open)),
-    ("Open the corpus saved with LF", |name, corpus| {
-        row(name, samples::saved_with_lf(corpus).leak(), Work::Open)
-    }),
-    ("Open recent mail", |name, _| row(name, recent_mail(), Work::Open)),
-    ("Open bounces", |name, _| row(name, bounces(), Work::Open)),
-    ("Open the HTML-only mail", |name, corpus| row(name, of_type(corpus, "text/html"), Work::Open)),
-    ("New text of the plain mail", new_text_row),
-    ("Trace the corpus", |name, corpus| row(name, corpus, Work::Trace)),
-    ("Trace recent mail", |name, _| row(name, recent_mail(), Work::Trace)),
-    ("Split an mbox", mbox_row),
-    ("Read the newsletter", |name, _| {
-        row(name, vec![samples::newsletter_mail()].leak(), Work::Read)
-    }),
-    ("Read a 1 MiB attachment", |name, _| {
-        row(name, vec![samples::attachment_mail(1 << 20)].leak(), Work::Read)
-    }),
-    ("Stream a 1 MiB attachment", |name, _| stream_row(name, 1 << 20)),
-    ("Stream a 64 MiB attachment", |name, _| stream_row(name, 64 << 20)),
-];
+    let mut recipes: Vec<Recipe> = Vec::new();
+    macro_rules! add {
+        ($name:literal, $make:expr) => {
+            recipes.push((format!($name), Box::new($make)))
+        };
+    }
+    for work in [Work::Index, Work::Read, Work::Open, Work::Trace] {
+        for &(set, mail) in &sets {
+            add!("{work:?} {set}", move |name| row(name, mail, work));
+        }
+    }
+    if let Some((_, mail)) = corpus {
+        let (plain, html) = (of_type(mail, "text/plain"), of_type(mail, "text/html"));
+        let with_lf = move || &*samples::saved_with_lf(mail).leak();
+        add!("Open the corpus saved with LF", move |name| row(name, with_lf(), Work::Open));
+        add!("Open its HTML-only mail", move |name| row(name, html, Work::Open));
+        add!("Page of its plain mail", move |name| call_row(name, plain, PAGE));
+        add!("Page of its HTML-only mail", move |name| call_row(name, html, PAGE));
+    }
+    for (called, call) in CALLS {
+        for &(set, mail) in &sets[..sets.len() - 1] {
+            add!("{called} {set}", move |name| call_row(name, mail, call));
+        }
+    }
+    let ((set, mail), first) = (bounces, sets[0].1);
+    add!("Recipients of {set}", move |name| call_row(name, mail, BOUNCE));
+    add!("Split an mbox", move |name| mbox_row(name, first));
+    let alone = |name, raw| row(name, vec![raw].leak(), Work::Read);
+    add!("Read the newsletter", move |name| alone(name, samples::newsletter_mail()));
+    add!("Read a 1 MiB attachment", move |name| alone(name, samples::attachment_mail(1 << 20)));
+    add!("Stream a 1 MiB attachment", |name| stream_row(name, 1 << 20));
+    add!("Stream a 64 MiB attachment", |name| stream_row(name, 64 << 20));
+    recipes
+}

@@ -1,4 +1,6 @@
 //! Mails a file through an in-memory pipe, and reads the message at the other end as it arrives.
+//!
+//! `cargo run --features tokio --example async_pipe -- fixtures/welcome.eml`
 
 use std::error::Error;
 

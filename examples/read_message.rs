@@ -1,4 +1,6 @@
 //! Prints the main fields, the text and the attachments of an .eml file.
+//!
+//! `cargo run --example read_message -- fixtures/welcome.eml`
 
 use std::error::Error;
 

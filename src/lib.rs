@@ -53,7 +53,8 @@
 //!
 //! # Features
 //!
-//! No feature changes how a message is read.
+//! No feature changes how a message is read, except for
+//! [OLE objects on WebAssembly](manual::outlook#what-is-left-out).
 //!
 //! | Feature | Default | Adds |
 //! |---|---|---|

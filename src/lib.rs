@@ -123,7 +123,7 @@ pub use limits::{Limit, LimitError};
 pub use reading::{
     Attachment, AttachmentReader, ExternalBody, Forwarded, IntoBytes, Segment, SegmentKind, Winmail,
 };
-pub use report::{Bounce, DeliveryReport, ReadReceipt, RecipientStatus};
+pub use report::{DeliveryReport, ReadReceipt, RecipientStatus};
 #[cfg(fuzzing)]
 pub use simd::at_each_level;
 pub use wire::{Entity, Header, Message, MessageHeader, Parser, stream};

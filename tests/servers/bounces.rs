@@ -1,9 +1,9 @@
 //! Bounces: their recipients, reasons and hardness, and the mail that must not pass for one.
 
+use mimewright::Message;
 use mimewright::header::Automation;
 use mimewright::report::BounceReason::{self, *};
-use mimewright::report::{BouncedRecipient, Source};
-use mimewright::{Bounce, Message};
+use mimewright::report::{Bounce, BouncedRecipient, Source};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 

@@ -183,13 +183,13 @@ impl BouncedRecipient {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Sources {
-    /// That of the address.
+    /// Where the address was found.
     pub address: Source,
-    /// That of the reason.
+    /// Where the reason was found.
     pub reason: Option<Source>,
-    /// That of the status code.
+    /// Where the status code was found.
     pub status: Option<Source>,
-    /// That of the diagnostic.
+    /// Where the diagnostic was found.
     pub diagnostic: Option<Source>,
 }
 

@@ -18,7 +18,7 @@ use crate::limits::Limit;
 use crate::wire::Message;
 
 /// What [`Draft::repair`] did, and what it could not do.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Repair {
     changes: Vec<Change>,
     remaining: Vec<Diagnostic>,
@@ -75,7 +75,7 @@ pub(super) fn repair(draft: &mut Draft<'_>) -> Result<Repair, BuildError> {
     };
     // This reads no file or reader, so a sound draft stays as it is in every way.
     if errors(draft.diagnostics()?).is_empty() {
-        return Ok(Repair::default());
+        return Ok(Repair { changes: Vec::new(), remaining: Vec::new(), breaks_dkim: false });
     }
     let original = draft.to_message()?;
     let (mut latest, mut changes) = (None, Vec::new());

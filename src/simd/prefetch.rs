@@ -4,12 +4,12 @@
 //! read in order. Waiting for memory then takes longer than the work.
 
 /// How many bytes before its reader the input is asked for.
-const DISTANCE: usize = 1024;
+const DISTANCE: usize = 4096;
 
 /// Asks for the start of `input`, which [`ahead`] does not reach.
 #[inline]
 pub(crate) fn start(input: &[u8]) {
-    for offset in (0..DISTANCE).step_by(64) {
+    for offset in (0..DISTANCE.min(input.len())).step_by(64) {
         cache_line(input.as_ptr().wrapping_add(offset));
     }
 }

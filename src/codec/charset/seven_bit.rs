@@ -6,6 +6,7 @@ use encoding_rs::{EUC_JP, EUC_KR, Encoding, GBK, ISO_8859_7, WINDOWS_1252};
 
 use super::read::{Converted, first_8bit};
 use crate::simd::base64;
+use crate::simd::text::split_ascii;
 
 pub(super) const ESC: u8 = 0x1b;
 pub(super) const KOREAN_DESIGNATION: &[u8] = b"\x1b$)C";
@@ -70,7 +71,7 @@ enum Set {
     /// The half-width katakana of JIS X 0201.
     Katakana,
     /// A two-byte set: the EUC encoding that has it, and the prefix of its characters there.
-    Pairs(&'static Encoding, &'static [u8]),
+    Pairs(&'static Encoding, Option<u8>),
 }
 
 /// What an escape sequence of ISO-2022-JP does.
@@ -104,11 +105,11 @@ fn jp_escape(bytes: &[u8]) -> Option<(Escape, usize)> {
 fn two_byte_set(name: u8) -> Option<Set> {
     match name {
         // JIS X 0208, and the first plane of JIS X 0213, which extends it.
-        b'@' | b'B' | b'O' | b'Q' => Some(Set::Pairs(EUC_JP, b"")),
+        b'@' | b'B' | b'O' | b'Q' => Some(Set::Pairs(EUC_JP, None)),
         // JIS X 0212
-        b'D' => Some(Set::Pairs(EUC_JP, b"\x8f")),
-        b'A' => Some(Set::Pairs(GBK, b"")),
-        b'C' => Some(Set::Pairs(EUC_KR, b"")),
+        b'D' => Some(Set::Pairs(EUC_JP, Some(0x8f))),
+        b'A' => Some(Set::Pairs(GBK, None)),
+        b'C' => Some(Set::Pairs(EUC_KR, None)),
         _ => None,
     }
 }
@@ -124,11 +125,18 @@ fn append_run(out: &mut Converted<'_>, set: Set, bytes: &[u8], run: Range<usize>
     let (mut at, mut euc) = (run.start, Vec::new());
     while let rest @ [first, ..] = &bytes[at..run.end] {
         let start = at;
+        if set == Set::Ascii && first.is_ascii() {
+            let ascii = split_ascii(rest).0;
+            out.text.to_mut().push_str(ascii);
+            at += ascii.len();
+            continue;
+        }
         if let Set::Pairs(encoding, prefix) = set {
             let pairs = rest.as_chunks::<2>().0.iter();
             euc.clear();
+            euc.reserve(rest.len());
             for [row, cell] in pairs.take_while(|pair| pair.iter().all(u8::is_ascii_graphic)) {
-                euc.extend_from_slice(prefix);
+                euc.extend(prefix);
                 euc.extend([row | 0x80, cell | 0x80]);
                 at += 2;
             }

@@ -38,8 +38,12 @@ impl<'a> Parameters<'a> {
 
     #[inline]
     pub(super) fn text(&self, name: &str) -> Option<Cow<'a, str>> {
-        // Fast path: most parameter lists are too short to hold `name`, and need no search.
-        if self.raw.len() <= name.len() { None } else { self.search(name) }
+        // Fast path: most lists are asked for a `name` or a `format`, and have no `m` at all.
+        if let Some(letter) = name.as_bytes().get(name.len() / 2) {
+            let cases = [letter.to_ascii_lowercase(), letter.to_ascii_uppercase()];
+            split_before(&self.raw, 0, cases).1.first()?;
+        }
+        self.search(name)
     }
 
     fn search(&self, name: &str) -> Option<Cow<'a, str>> {

@@ -132,31 +132,44 @@ impl<'a> Tokens<'a> {
     #[inline(always)]
     pub fn next_with(&mut self, visit: impl FnMut(Attribute)) -> Option<Token> {
         let (html, start) = (self.html, self.at);
-        let found = match html.get(start..)? {
+        let unfinished = (Markup::Unfinished, html.len());
+        // No function that is not inlined gives a `Markup`, which can so stay in registers.
+        let (markup, end) = match html.get(start..)? {
             [] => return None,
             [b'<', letter, ..] if letter.is_ascii_alphabetic() => {
                 match read_tag(html, start + 1, visit) {
-                    Some((tag, end)) if tag.element.kind.is_raw() => Some(self.raw(tag, end)),
-                    found => found.map(|(tag, end)| (Markup::Start(tag), end)),
+                    Some((tag, end)) if tag.element.kind.is_raw() => {
+                        let (content_end, element_end) = self.raw(tag.clone(), end);
+                        (Markup::Raw(tag, end..content_end), element_end)
+                    }
+                    Some((tag, end)) => (Markup::Start(tag), end),
+                    None => unfinished,
                 }
             }
             [b'<', b'/', letter, ..] if letter.is_ascii_alphabetic() => {
-                read_tag(html, start + 2, |_| ()).map(|(tag, end)| (Markup::End(tag), end))
+                match read_tag(html, start + 2, |_| ()) {
+                    Some((tag, end)) => (Markup::End(tag), end),
+                    None => unfinished,
+                }
             }
-            [b'<', b'!' | b'?', ..] | [b'<', b'/', _, ..] => self.comment(start),
-            _ => Some((Markup::Text, find(html, start + 1, b'<'))),
+            [b'<', b'!' | b'?', ..] | [b'<', b'/', _, ..] => match self.comment(start) {
+                Some((true, end)) => (Markup::Comment, end),
+                Some((false, end)) => (Markup::UnclosedComment, end),
+                None => unfinished,
+            },
+            _ => (Markup::Text, find(html, start + 1, b'<')),
         };
-        let (markup, end) = found.unwrap_or((Markup::Unfinished, html.len()));
         self.at = end;
         Some(Token { span: start..end, markup })
     }
 
-    /// The comment at `start`, and where it ends. A doctype, `<?…>` or `</ …>` counts as one too.
+    /// Whether the comment at `start` is closed, and where it ends. A doctype, `<?…>` or `</ …>`
+    /// counts as one too.
     #[inline(never)]
-    fn comment(&mut self, start: usize) -> Option<(Markup, usize)> {
+    fn comment(&mut self, start: usize) -> Option<(bool, usize)> {
         let inside = &self.html[start + 2..];
         let is_proper = self.html[start..].starts_with(b"<!--");
-        let unclosed = (Markup::UnclosedComment, start + "<!--".len());
+        let unclosed = (false, start + "<!--".len());
         if is_proper && self.never_closed & COMMENTS != 0 {
             return Some(unclosed);
         }
@@ -167,21 +180,21 @@ impl<'a> Tokens<'a> {
         };
         let end = if !is_proper || closes(&first) { Some(first) } else { brackets.find(closes) };
         self.never_closed |= if end.is_none() { COMMENTS } else { 0 };
-        Some(end.map_or(unclosed, |at| (Markup::Comment, start + 3 + at)))
+        Some(end.map_or(unclosed, |at| (true, start + 3 + at)))
     }
 
-    /// The raw element whose content begins at `start`, and where the element ends.
+    /// Where the content of a raw element ends, which begins at `start`, and where the element does.
     #[inline(never)]
-    fn raw(&mut self, tag: Tag, start: usize) -> (Markup, usize) {
+    fn raw(&mut self, tag: Tag, start: usize) -> (usize, usize) {
         let (html, kind) = (self.html, tag.element.kind);
         let name = &html[tag.name.clone()];
         if tag.is_self_closed {
-            return (Markup::Raw(tag, start..start), start);
+            return (start, start);
         }
         let bit = 1 << kind as u8;
         let is_sought = self.never_closed & bit == 0 && !name.eq_ignore_ascii_case(b"plaintext");
         match is_sought.then(|| end_of_raw(html, start, name, kind)).flatten() {
-            Some(RawEnd::Tag(close)) => return (Markup::Raw(tag, start..close.start), close.end),
+            Some(RawEnd::Tag(close)) => return (close.start, close.end),
             Some(RawEnd::SecondStart) => {}
             None => self.never_closed |= bit,
         }
@@ -193,7 +206,7 @@ impl<'a> Tokens<'a> {
             let mut brackets = memchr::memchr_iter(b'<', &html[start..]).map(|at| start + at);
             end = brackets.find(is_tag).unwrap_or(end);
         }
-        (Markup::Raw(tag, start..end), end)
+        (end, end)
     }
 }
 

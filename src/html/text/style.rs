@@ -13,6 +13,9 @@ pub struct Attributes {
     /// A bit for each [`AttributeName`] that the tag has.
     present: u16,
     values: [Span; NAMES.len()],
+    /// Earlier `style` values of the document with their meaning, placed by their length. Mail has
+    /// its style sheet inlined, and so repeats a few long values on every cell.
+    known: [Option<(Span, Style)>; 32],
 }
 
 #[derive(Clone, Copy)]
@@ -86,8 +89,23 @@ impl Attributes {
     }
 
     #[inline(always)]
-    pub fn style(&self, html: &str) -> Style {
-        if self.is_styled() { self.read_style(html) } else { Style::default() }
+    pub fn style(&mut self, html: &str) -> Style {
+        if self.is_styled() { self.known_style(html) } else { Style::default() }
+    }
+
+    fn known_style(&mut self, html: &str) -> Style {
+        if self.has(AttributeName::Hidden) {
+            return self.read_style(html);
+        }
+        let value = self.values[AttributeName::Style as usize].clone();
+        let place = value.len() % self.known.len();
+        match &self.known[place] {
+            Some((earlier, style)) if html[earlier.clone()] == html[value.clone()] => *style,
+            _ => {
+                let style = self.read_style(html);
+                self.known[place].insert((value, style)).1
+            }
+        }
     }
 
     fn read_style(&self, html: &str) -> Style {

@@ -235,6 +235,13 @@ fn what_a_browser_may_show_is_kept() {
 }
 
 #[test]
+fn a_repeated_style_is_not_taken_for_another() {
+    let styles = ["style='display:none'", "style='color:purple'", "hidden style='color:purple'"];
+    let html: String = [0, 1, 2, 1, 0].map(|it| format!("<p {}>{it}", styles[it])).concat();
+    assert_texts(&[(&html, "1\n\n1")]);
+}
+
+#[test]
 fn struck_text_is_marked() {
     assert_texts(&[
         ("on <s>Monday</s> Tuesday <del>40</del><ins>25</ins>", "on ~~Monday~~ Tuesday ~~40~~25"),

@@ -31,15 +31,33 @@ struct Choice {
     is_taken: bool,
 }
 
-impl Reading<'_> {
-    /// The leaves of the body in order, with the alternatives that are closest to `wanted`.
-    pub(crate) fn pieces(self, wanted: Format) -> Vec<usize> {
+/// The leaves that make up the body.
+pub(crate) struct Pieces<'a> {
+    reading: Reading<'a>,
+    /// One for each entity, or none if there are no alternatives.
+    choices: Vec<Choice>,
+}
+
+impl Pieces<'_> {
+    pub(crate) fn contains(&self, index: usize) -> bool {
+        self.reading.has_text(index) && self.choices.get(index).is_none_or(|it| it.is_taken)
+    }
+
+    /// Their indices, in order.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = usize> {
+        (0..self.reading.memo.slots.len()).filter(|&index| self.contains(index))
+    }
+}
+
+impl<'a> Reading<'a> {
+    /// The leaves of the body, with the alternatives that are closest to `wanted`.
+    pub(crate) fn pieces(self, wanted: Format) -> Pieces<'a> {
         if self.fates().all(|(_, fate)| fate != Fate::Multipart(Subtype::Alternative)) {
-            return self.fates().map(|(index, _)| index).filter(|&it| self.has_text(it)).collect();
+            return Pieces { reading: self, choices: Vec::new() };
         }
         // Few texts are blank, so at first decode only the chosen ones, which are needed anyway.
         let likely = self.choose(wanted, &|_| false);
-        if likely.iter().any(|&index| self.is_blank(index)) {
+        if likely.iter().any(|index| self.is_blank(index)) {
             return self.choose(wanted, &|index| self.is_blank(index));
         }
         likely
@@ -82,7 +100,7 @@ impl Reading<'_> {
         ends.collect()
     }
 
-    fn choose(self, wanted: Format, is_blank: &dyn Fn(usize) -> bool) -> Vec<usize> {
+    fn choose(self, wanted: Format, is_blank: &dyn Fn(usize) -> bool) -> Pieces<'a> {
         let mut choices = vec![Choice::default(); self.memo.slots.len()];
         for (index, fate) in self.fates().rev() {
             let parts = children(self.tree, index);
@@ -109,15 +127,13 @@ impl Reading<'_> {
                 _ => Fit::Wanted,
             };
         }
-        let indices = 0..choices.len();
-        let taken = indices.filter(|&index| {
+        for index in 0..choices.len() {
             choices[index].is_taken = self.parent(index).is_none_or(|parent| {
                 let is_chosen = choices[parent].best == index || choices[index].is_footer;
                 choices[parent].is_taken && (is_chosen || !self.is_alternative(parent))
             });
-            choices[index].is_taken && self.has_text(index)
-        });
-        taken.collect()
+        }
+        Pieces { reading: self, choices }
     }
 
     /// The footers among the parts of a `multipart/alternative`, which mailing lists append to any
@@ -187,7 +203,7 @@ impl OpeningWords {
     pub(super) fn of(text: &str, format: Format) -> Self {
         let start: Cow<'_, str> = match format {
             Format::Plain => text.into(),
-            _ => html::to_text_up_to(text, 8 * SAMPLE).into(),
+            _ => html::to_text_up_to(text, 8 * SAMPLE, |c| !c.is_whitespace()).into(),
         };
         Self(words(&start).take(SAMPLE).collect())
     }

@@ -64,6 +64,9 @@ impl Fate {
 #[derive(Clone, Default)]
 pub(crate) struct Memo {
     pub(super) slots: Vec<Slot>,
+    /// The body, if it is other than the text of one leaf.
+    pub(super) text: OnceLock<String>,
+    pub(super) html: OnceLock<String>,
     pub(super) packages: OnceLock<Packages>,
     pub(super) protocol_parts: OnceLock<ProtocolParts>,
     pub(super) resources: OnceLock<Box<Index>>,

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::html::syntax::search::find_all;
 use crate::wire::Header;
 
 const SIGNATURE: &str = "-- ";
@@ -20,9 +21,8 @@ fn unwrap(text: &str, delsp: bool) -> String {
     // The quote depth of the paragraph that the last line left open.
     let mut open = None;
     let (whole, mut start) = (text.strip_suffix('\n').unwrap_or(text), 0);
-    for (index, end) in
-        memchr::memchr_iter(b'\n', whole.as_bytes()).chain([whole.len()]).enumerate()
-    {
+    let ends = find_all(whole.as_bytes(), 0..whole.len(), b'\n').chain([whole.len()]);
+    for (index, end) in ends.enumerate() {
         let line = &text[std::mem::replace(&mut start, end + 1)..end];
         let depth = line.bytes().take_while(|&byte| byte == b'>').count();
         let unquoted = &line[depth..];

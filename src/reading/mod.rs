@@ -94,7 +94,7 @@ impl Message<'_> {
     /// # Ok::<(), mimewright::ParseError>(())
     /// ```
     pub fn preview(&self, length: usize) -> String {
-        body::preview(&self.text().unwrap_or_default(), length)
+        self.reading().preview(length)
     }
 
     /// What is not the readable body, in order: files, inline images, invitations, and each

@@ -44,6 +44,32 @@ proptest! {
         let raw = nothing_hidden::check(&choices);
         agreement::check_attachments(raw.as_bytes(), &Message::parse(raw.as_bytes()).unwrap());
     }
+
+    #[test]
+    fn a_preview_of_any_length_is_the_first_words(
+        first in SOUP, second in SOUP, is_html: [bool; 2], length in 0..60_usize,
+    ) {
+        let [a, b] = is_html.map(|it| if it { "text/html" } else { "text/plain" });
+        let message = mail(&multipart("mixed", &[&part(a, &first), &part(b, &second)]));
+        let preview = message.preview(length);
+        let text = message.text().unwrap();
+        let words = text.split_whitespace().filter(|it| !it.trim_matches('\u{200e}').is_empty());
+        let line: String = words.flat_map(|it| it.chars().chain([' '])).take(length).collect();
+        prop_assert_eq!(preview, line.trim_end());
+    }
+}
+
+const SOUP: &str = "(<blockquote><table><td>|<td>|</?(s|p|ol|li|tr|table|pre|blockquote)>|<a href=u>\
+    |é|x|one two |words| |\n|\u{a0}|\u{200e}){0,40}";
+
+#[test]
+fn a_body_is_converted_and_joined_only_once() {
+    let message = mail(&multipart("mixed", &[HTML, PLAIN]));
+    for body in [Message::text, Message::html] {
+        let (first, second) = (body(&message).unwrap(), body(&message).unwrap());
+        assert!(first.contains("rich") && first.contains("plain"));
+        assert_eq!(first.as_ptr(), second.as_ptr());
+    }
 }
 
 #[test]

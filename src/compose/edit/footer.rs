@@ -42,7 +42,7 @@ pub(super) fn append(
 fn with_footers(draft: &Draft<'_>, text: &str, fragment: &str) -> Option<Vec<(usize, String)>> {
     with_reading(&draft.tree, ROOT, |reading, view| {
         let shown = [Format::Plain, Format::Html].map(|format| reading.pieces(format));
-        let is_shown = |number| shown.iter().any(|pieces| pieces.binary_search(&number).is_ok());
+        let is_shown = |number| shown.iter().any(|pieces| pieces.contains(number));
         let mut endings = reading.endings();
         // A blank alternative is passed over. With a footer it would be chosen, and hide the body.
         endings.retain(|&(number, format)| {

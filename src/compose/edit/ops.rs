@@ -246,7 +246,9 @@ pub(super) fn unpack_body(
     let (text, page, target) = with_reading(&draft.tree, root, |reading, view| {
         let text = match reading.winmail_text() {
             Some(text) => Some(text.to_owned()),
-            None if reading.pieces(Format::Plain).is_empty() => reading.text().map(Cow::into_owned),
+            None if reading.pieces(Format::Plain).iter().next().is_none() => {
+                reading.text().map(Cow::into_owned)
+            }
             None => None,
         };
         let page =

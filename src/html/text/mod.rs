@@ -45,19 +45,22 @@ pub(crate) fn to_text_and_citations(html: &str) -> (String, Vec<Range<usize>>) {
     Renderer { finds_citations: true, ..Renderer::new(html) }.render()
 }
 
-/// The start of [`to_text`], up to white space, with at least `characters` characters that are not
-/// white space if there are so many. The rest of the document is not read.
-pub(crate) fn to_text_up_to(html: &str, characters: usize) -> String {
+/// The start of [`to_text`], up to white space, with at least `characters` characters of those that
+/// `counts`, if there are so many. The rest of the document is not read.
+pub(crate) fn to_text_up_to(html: &str, characters: usize, counts: fn(char) -> bool) -> String {
     let mut renderer = Renderer::new(html);
     let mut length = characters;
     while renderer.run(length, false) {
         let text = &renderer.lines.out;
-        if text.chars().filter(|c| !c.is_whitespace()).count() >= characters {
-            break;
+        // The lines of a row lose their quote marks if it ends up on one line.
+        let is_final =
+            renderer.lines.margin_width() == 0 || renderer.open.depth_of_kind(TagKind::Table) == 0;
+        if is_final && text.chars().filter(|&c| counts(c)).take(characters).count() == characters {
+            return renderer.lines.finish();
         }
         length = text.len().saturating_mul(2);
     }
-    renderer.lines.finish()
+    renderer.finish().0
 }
 
 /// Whether `html` shows neither text nor an image. Reading stops at the first of either.
@@ -199,6 +202,10 @@ impl<'a> Renderer<'a> {
     fn render(mut self) -> (String, Vec<Range<usize>>) {
         self.lines.out.reserve(self.html.len() / 2);
         self.run(usize::MAX, false);
+        self.finish()
+    }
+
+    fn finish(mut self) -> (String, Vec<Range<usize>>) {
         self.close_beyond(0);
         self.finish_link();
         (self.lines.finish(), self.citations)

@@ -16,7 +16,7 @@ use encoding_rs::{Decoder, Encoding};
 use crate::wire::scan::file_type::{sniff, to_utf16};
 
 /// How much is read at a time. It fits the processor's cache, where it is then searched.
-const CHUNK: usize = 32 * 1024;
+const CHUNK: usize = 64 * 1024;
 /// The size from which a message takes over the whole buffer, so that it is in memory only once.
 const LARGE: usize = 1 << 20;
 

@@ -150,11 +150,13 @@ impl Message<'_> {
     field_accessors!();
 
     /// All the fields of the top header.
+    #[inline]
     pub fn header(&self) -> Header<'_> {
         self.root().header()
     }
 
     /// The outermost entity, which is the whole message.
+    #[inline]
     pub fn root(&self) -> Entity<'_> {
         self.entity_at(0)
     }
@@ -232,6 +234,7 @@ impl Message<'_> {
         })
     }
 
+    #[inline]
     pub(crate) fn entity_at(&self, index: usize) -> Entity<'_> {
         Entity { message: self, index }
     }

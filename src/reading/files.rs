@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use super::attachment::Inline;
 use super::winmail::Unpacked;
 use super::{Attachment, Fate, Format, Reading};
 use crate::limits::Limit;
@@ -71,7 +72,7 @@ impl<'a> Reading<'a> {
     /// An entity as one attachment, whatever is inside it.
     pub(super) fn file(self, index: usize) -> Attachment<'a> {
         let (header, source) = (self.tree.header(index), self.tree.source(index));
-        let mut file = Attachment::described(header, source, || self.is_resource(index));
+        let mut file = Attachment::described(header, source, || Inline::IfCited(self, index));
         file.entity = self.tree.entity(index);
         if let Some(fork) = self.resource_fork(index).filter(|_| file.filename.is_none()) {
             file.filename = self.tree.header(fork).filename();

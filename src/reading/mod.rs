@@ -19,6 +19,7 @@ mod winmail;
 
 use std::borrow::Cow;
 use std::iter::successors;
+use std::panic::RefUnwindSafe;
 
 use attachment::source::Source;
 pub use attachment::{Attachment, AttachmentReader, IntoBytes};
@@ -156,7 +157,7 @@ impl<'a> Reading<'a> {
 }
 
 /// The entities of a parsed message or of a draft, numbered depth first. The root is 0.
-pub(crate) trait Tree: Sync {
+pub(crate) trait Tree: Sync + RefUnwindSafe {
     fn header(&self, index: usize) -> Header<'_>;
 
     /// The index after the last descendant.

@@ -90,7 +90,7 @@ impl Unpacked {
             let source = Source::Bytes(file.bytes.into_owned().into());
             let mut attachment = Attachment::named(file.name.map(Cow::Owned), source);
             attachment.content_id = file.content_id.map(Cow::Owned);
-            attachment.inline = file.inline;
+            attachment.set_inline(file.inline);
             let declared = file
                 .media_type
                 .and_then(|it| Some(ContentType::parse(it.as_bytes(), None)?.into_owned()));

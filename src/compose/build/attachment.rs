@@ -35,7 +35,8 @@ pub(super) fn prepare<'a>(
     let was_read = attachment.was_read();
     let is_nameless_message = header.media.is("message") && attachment.filename.is_none();
     let name_by_type = is_nameless_message.then(|| attachment.safe_filename());
-    let Attachment { filename, content_id, inline, source, .. } = attachment;
+    let inline = attachment.is_inline();
+    let Attachment { filename, content_id, source, .. } = attachment;
     // An invalid type from a parsed message is no error, since the caller cannot correct it.
     if was_read && check_type(&header.media).is_err() {
         header.media = MediaType::of(OCTET_STREAM);

@@ -421,7 +421,7 @@ impl<'a> OriginalFiles<'a> {
             // An inline file with an id goes into multipart/related, where a reader sees it only if
             // the HTML shows it.
             if file.content_id.is_some() {
-                file.inline = is_shown;
+                file.set_inline(is_shown);
             }
             // Out of its place in the original, a part needs a name to be opened by.
             if !is_shown && file.filename.is_none() && file.content_type() != "message/rfc822" {

@@ -6,6 +6,7 @@ pub(crate) mod source;
 mod stream;
 
 use std::borrow::Cow;
+use std::fmt;
 use std::io::{self, Read};
 use std::path::PathBuf;
 
@@ -13,6 +14,7 @@ use save::safe_name;
 use source::Source;
 pub use stream::AttachmentReader;
 
+use super::Reading;
 use crate::header::ContentType;
 pub(crate) use crate::header::content_type::OCTET_STREAM;
 use crate::header::content_type::{is_message_type, type_of_name};
@@ -34,13 +36,37 @@ pub struct Attachment<'a> {
     pub(crate) filename: Option<Cow<'a, str>>,
     pub(crate) media: GivenType<'a>,
     pub(crate) content_id: Option<Cow<'a, str>>,
-    pub(crate) inline: bool,
+    inline: Inline<'a>,
     pub(crate) source: Source<'a>,
     /// Whether it is text that travelled as lines, and so is saved with local line ends.
     pub(super) in_lines: bool,
     pub(super) entity: Option<Entity<'a>>,
     /// The subject of an attached message that is not, or no longer, part of a parsed tree.
     subject: Option<Cow<'a, str>>,
+}
+
+/// Whether a file is inline.
+#[derive(Clone, Copy)]
+pub(super) enum Inline<'a> {
+    Known(bool),
+    /// If the HTML cites the entity at this index. That takes a pass over the HTML, so it is left
+    /// until someone asks.
+    IfCited(Reading<'a>, usize),
+}
+
+impl Inline<'_> {
+    fn get(self) -> bool {
+        match self {
+            Self::Known(is_inline) => is_inline,
+            Self::IfCited(reading, index) => reading.is_resource(index),
+        }
+    }
+}
+
+impl fmt::Debug for Inline<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.get().fmt(f)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -79,7 +105,7 @@ impl<'a> Attachment<'a> {
             filename,
             media,
             content_id: None,
-            inline: false,
+            inline: Inline::Known(false),
             source,
             in_lines: false,
             entity: None,
@@ -109,16 +135,19 @@ impl<'a> Attachment<'a> {
     }
 
     /// The attachment that a header describes. `is_cited` tells whether the HTML shows it.
-    pub(crate) fn described(
+    pub(super) fn described(
         header: Header<'a>,
         source: Source<'a>,
-        is_cited: impl FnOnce() -> bool,
+        is_cited: impl FnOnce() -> Inline<'a>,
     ) -> Self {
         let part = ParsedHeader::of(header);
         Self {
             filename: part.filename(),
             content_id: header.content_id(),
-            inline: header.outline.is_leaf() && (part.is_marked_inline() || is_cited()),
+            inline: match (header.outline.is_leaf(), part.is_marked_inline()) {
+                (true, false) => is_cited(),
+                (is_leaf, _) => Inline::Known(is_leaf),
+            },
             media: GivenType::Read(part.media),
             source,
             in_lines: header.is_text_in_lines(),
@@ -167,11 +196,11 @@ impl<'a> Attachment<'a> {
             _ => GivenType::Read(self.content_type().into_owned()),
         };
         Ok(Attachment {
+            inline: Inline::Known(self.is_inline()),
             subject: self.subject().map(owned),
             filename: self.filename.map(owned),
             media,
             content_id: self.content_id.map(owned),
-            inline: self.inline,
             source: self.source.into_owned()?,
             in_lines: self.in_lines,
             entity: None,
@@ -220,7 +249,7 @@ impl<'a> Attachment<'a> {
     #[must_use]
     pub fn inline(mut self, content_id: impl Into<Cow<'a, str>>) -> Self {
         self.content_id = Some(content_id.into());
-        self.inline = true;
+        self.set_inline(true);
         self
     }
 
@@ -254,7 +283,11 @@ impl<'a> Attachment<'a> {
     ///
     /// Do not drop files by this alone: Apple Mail marks even a PDF so.
     pub fn is_inline(&self) -> bool {
-        self.inline
+        self.inline.get()
+    }
+
+    pub(crate) fn set_inline(&mut self, is_inline: bool) {
+        self.inline = Inline::Known(is_inline);
     }
 
     /// The entity that this attachment was read from. For a packed file that is the container, such

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::hash::BuildHasher;
 use std::io::{self, BufRead, Cursor, Read};
 
-use super::Attachment;
 use super::source::Source;
+use super::{Attachment, Inline};
 use crate::error::ParseError;
 use crate::html;
 use crate::limits::{Limit, Limits, MAX_LINE};
@@ -130,7 +130,9 @@ impl<R: Read + Send> AttachmentReader<R> {
             }
             let source = Source::reader(Cursor::new(held).chain(self.reader.current()));
             let header = self.given.insert(head).header();
-            let mut file = Attachment::described(header, source, || self.citations.include(header));
+            let mut file = Attachment::described(header, source, || {
+                Inline::Known(self.citations.include(header))
+            });
             file.subject = subject.map(Into::into);
             if role == Role::ResourceFork {
                 // A resource fork has its data file's name, so it gets macOS's `._` prefix.

@@ -4,8 +4,9 @@ use std::fs;
 use std::path::Path;
 
 use encodify::{base64, qp};
+use mimewright::Message;
 
-/// Every file under `folder`, with CRLF line ends and without an mbox line.
+/// Every mail under `folder`, with CRLF line ends and without an mbox line.
 pub fn corpus(folder: &Path) -> Vec<Vec<u8>> {
     let entries =
         fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
@@ -24,6 +25,8 @@ pub fn corpus(folder: &Path) -> Vec<Vec<u8>> {
             messages.push(lines.join(&b"\r\n"[..]));
         }
     }
+    messages
+        .retain(|raw| Message::parse_header(raw).is_ok_and(|it| it.header().fields().len() > 0));
     messages
 }
 

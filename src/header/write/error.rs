@@ -109,9 +109,10 @@ impl FieldErrorKind {
                 "write name@example.org or \"Roe, Kim\" <name@example.org>, \
                  with commas between addresses",
             ),
-            Self::InvalidDomain => {
-                ("has a domain that is not a valid international name", "correct it")
-            }
+            Self::InvalidDomain => (
+                "has a domain that is not a valid international name",
+                "check the spelling of the domain",
+            ),
             Self::NeedsIdna => (
                 "has an international domain",
                 "write it in its xn-- form, or enable the `idna` feature",

@@ -35,6 +35,22 @@ impl Block {
         equal(self.0[0], byte) | equal(self.0[1], byte) << 16
     }
 
+    /// Each position in `bytes` of one of `wanted`, none of which is NUL.
+    #[inline(always)]
+    pub fn positions<const N: usize>(bytes: &[u8], wanted: [u8; N]) -> impl Iterator<Item = usize> {
+        let (mut next, mut marks) = (0, 0u32);
+        std::iter::from_fn(move || {
+            while marks == 0 && next < bytes.len() {
+                let block = Self::at(bytes, next);
+                marks = wanted.iter().fold(0, |marks, &byte| marks | block.equal(byte));
+                next += Self::SIZE;
+            }
+            let at = (marks != 0).then(|| next - Self::SIZE + marks.trailing_zeros() as usize)?;
+            marks &= marks - 1;
+            Some(at)
+        })
+    }
+
     /// Marks the bytes below the space, and those outside ASCII.
     #[inline(always)]
     pub fn unprintable(self) -> u32 {
@@ -97,6 +113,15 @@ mod sse2 {
 #[cfg(test)]
 mod tests {
     use super::{Block, scalar};
+
+    #[test]
+    fn positions_are_those_of_a_plain_search() {
+        let bytes = b"<>a<bcdefg&".repeat(9);
+        for bytes in (0..=bytes.len()).map(|length| &bytes[..length]) {
+            let plain = (0..bytes.len()).filter(|&at| b"<&".contains(&bytes[at]));
+            assert!(Block::positions(bytes, *b"<&").eq(plain));
+        }
+    }
 
     #[test]
     fn each_byte_is_marked_alike_at_every_position() {

@@ -2,16 +2,17 @@
 
 use std::borrow::Cow;
 
+use crate::simd::Block;
+
 /// Appends `text` in a form that is safe between tags and inside double quotes.
 pub fn push_escaped(html: &mut String, text: &str) {
     let mut copied = 0;
-    for (at, byte) in text.bytes().enumerate() {
-        let reference = match byte {
+    for at in Block::positions(text.as_bytes(), *b"&<>\"") {
+        let reference = match text.as_bytes()[at] {
             b'&' => "&amp;",
             b'<' => "&lt;",
             b'>' => "&gt;",
-            b'"' => "&quot;",
-            _ => continue,
+            _ => "&quot;",
         };
         html.extend([&text[copied..at], reference]);
         copied = at + 1;

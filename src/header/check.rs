@@ -10,6 +10,7 @@ use super::{
     Field, TransferEncoding, address, content_type, date, disposition, id, list, received,
 };
 use crate::diagnostic::{Code, Findings};
+use crate::simd::Block;
 
 impl Field<'_> {
     /// Reports what is wrong with the value, whatever header the field is in.
@@ -64,6 +65,9 @@ fn check_received(value: &[u8], findings: &mut Findings) {
 
 /// Reports the first control character, and the stretch from the first 8-bit byte to the last.
 fn check_bytes(value: &[u8], findings: &mut Findings) {
+    if is_plain(value) {
+        return;
+    }
     if let Some(control) = value.chunks(1).find(|b| b[0].is_ascii_control() && !is_space(b[0])) {
         findings.mark(Code::ControlInField, control);
     }
@@ -73,6 +77,16 @@ fn check_bytes(value: &[u8], findings: &mut Findings) {
         let is_utf8 = str::from_utf8(stretch).is_ok();
         findings.mark(if is_utf8 { Code::Utf8InField } else { Code::EightBitInField }, stretch);
     }
+}
+
+/// Whether a value has only printable ASCII and white space, as nearly all do.
+fn is_plain(value: &[u8]) -> bool {
+    (0..value.len()).step_by(Block::SIZE).all(|at| {
+        let block = Block::at(value, at);
+        let spaces = block.equal(b'\t') | block.equal(b'\r') | block.equal(b'\n');
+        let others = block.unprintable() & !spaces | block.equal(0x7f);
+        others == 0 || at + others.trailing_zeros() as usize >= value.len()
+    })
 }
 
 /// Checks the syntax, the size and the dates. RFC 2183 §2 also forbids a named zone in a date, but

@@ -12,6 +12,8 @@ use crate::header::{
     ContentType, Field, TransferEncoding, encoded_word, is_boundary, is_mime_field,
 };
 use crate::limits::{Limits, MAX_LINE};
+use crate::simd::Block;
+use crate::simd::survey::Survey;
 use crate::wire::Header;
 use crate::wire::scan::{LineEnd, LineStyle, Outline, Place};
 
@@ -70,13 +72,14 @@ pub(crate) fn check_header(
     let findings = &mut Findings::up_to(limits).within_at(window.bytes, window.start);
     let mut seen = [false; SINGLE_USE.len()];
     for field in header.fields() {
+        let name = field.name();
         field.check(findings);
-        check_white_space(field, findings);
+        check_white_space(&field.raw()[name.len()..], findings);
         check_encoded_word_lines(field, findings);
-        if let Some(index) = single_use_index(field.name())
+        if let Some(index) = single_use_index(name)
             && std::mem::replace(&mut seen[index], true)
         {
-            findings.mark(Code::RepeatedField, field.name().as_bytes());
+            findings.mark(Code::RepeatedField, name.as_bytes());
         }
     }
     if let Some(field) = header.quoted_from() {
@@ -111,13 +114,12 @@ pub(crate) fn is_resent_field(field: &Field<'_>) -> bool {
     RESENT_FIELDS.iter().any(|name| field.is(name))
 }
 
-fn check_white_space(field: Field<'_>, findings: &mut Findings) {
-    let after_name = &field.raw()[field.name().len()..];
+fn check_white_space(after_name: &[u8], findings: &mut Findings) {
     let blanks = after_name.iter().take_while(|&&byte| is_blank(byte)).count();
     if blanks > 0 {
         findings.mark(Code::SpaceBeforeColon, &after_name[..blanks]);
     }
-    for line in after_name.split(|byte| b"\r\n".contains(byte)) {
+    for line in lines(after_name) {
         if !line.is_empty() && line.iter().all(|&byte| is_blank(byte)) {
             findings.mark(Code::BlankFold, line);
         }
@@ -126,8 +128,11 @@ fn check_white_space(field: Field<'_>, findings: &mut Findings) {
 
 fn check_encoded_word_lines(field: Field<'_>, findings: &mut Findings) {
     use Syntax::{Address, Addresses, BlindAddresses, ListId, Unstructured};
+    if field.raw().len() <= encoded_word::MAX_LINE || memchr::memchr(b'?', field.raw()).is_none() {
+        return;
+    }
     let syntax = || Syntax::of(field.name().as_bytes());
-    for line in field.raw().split(|byte| b"\r\n".contains(byte)) {
+    for line in lines(field.raw()) {
         if line.len() > encoded_word::MAX_LINE
             && matches!(syntax(), Address | Addresses | BlindAddresses | ListId | Unstructured)
             && let Some((_, word, _)) = encoded_word::find(line)
@@ -137,6 +142,13 @@ fn check_encoded_word_lines(field: Field<'_>, findings: &mut Findings) {
             findings.mark(Code::EncodedWordLineTooLong, &line[encoded_word::MAX_LINE..]);
         }
     }
+}
+
+/// What lies between each CR or LF and the next.
+fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let mut start = 0;
+    let ends = Block::positions(text, *b"\r\n").chain([text.len()]);
+    ends.map(move |end| &text[std::mem::replace(&mut start, end + 1)..end])
 }
 
 /// Checks what the header of a whole message must have, and that of a part need not.
@@ -353,12 +365,36 @@ impl LineCheck {
         if self.wanted.is_empty() && self.forbidden_by_container.is_empty() {
             return;
         }
-        for &byte in bytes {
+        for &byte in self.skip_sound_lines(bytes) {
             if !(b' '..0x80).contains(&byte) || self.crs > 0 || self.eight_bit_start.is_some() {
                 self.inspect(byte, findings);
             }
             self.at += 1;
         }
+    }
+
+    /// Passes the whole lines at the start of `bytes` if none has a fault, and returns the rest.
+    fn skip_sound_lines<'a>(&mut self, bytes: &'a [u8]) -> &'a [u8] {
+        let last = memchr::memrchr(b'\n', bytes).filter(|_| self.at == self.line_start);
+        let Some((lines, rest)) = last.map(|at| bytes.split_at(at + 1)) else { return bytes };
+        let survey = Survey::of(lines);
+        let is_sought =
+            |code| self.wanted.contains(&code) || self.forbidden_by_container.contains(&code);
+        let has_fault = survey.nul
+            || survey.bare_cr
+            || survey.long_line
+            || survey.eight_bit && is_sought(Code::EightBitInSevenBit)
+            || match self.lines.first {
+                Some(LineEnd::CrLf) => survey.bare_lf,
+                Some(LineEnd::Lf) => memchr::memchr(b'\r', lines).is_some(),
+                _ => true,
+            };
+        if has_fault {
+            return bytes;
+        }
+        self.at += lines.len();
+        self.line_start = self.at;
+        rest
     }
 
     pub(crate) fn finish(&mut self, findings: &mut Findings) {

@@ -259,9 +259,9 @@ fn after_root(selector: &str) -> Option<&str> {
 
 /// Whether a browser ends this selector or declaration where we do, whatever follows it.
 fn is_self_contained(css: &str) -> bool {
-    !css.contains(['{', '}'])
+    memchr::memchr2(b'{', b'}', css.as_bytes()).is_none()
         && !css.contains("/*")
-        && find_outside(&format!("{css};"), b";") == css.len()
+        && find_outside(&[css, ";"].concat(), b";") == css.len()
 }
 
 /// The spans of the URLs in `url(…)` and after `@import`, without quotes and not yet unescaped.
@@ -325,7 +325,10 @@ pub(crate) fn push_url(css: &mut String, url: &str) {
     }
 }
 
-fn without_comments(css: &str) -> String {
+fn without_comments(css: &str) -> Cow<'_, str> {
+    if !css.contains("/*") {
+        return css.into();
+    }
     let (bytes, mut kept, mut copied, mut at) = (css.as_bytes(), String::new(), 0, 0);
     while at < bytes.len() {
         let end = piece_end(bytes, at);
@@ -335,7 +338,7 @@ fn without_comments(css: &str) -> String {
         }
         at = end;
     }
-    kept + &css[copied..]
+    (kept + &css[copied..]).into()
 }
 
 /// The position of the first of `stops` outside brackets and strings, or the length of `css`.

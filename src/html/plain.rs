@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use super::syntax::push_escaped;
+use super::syntax::search::has_at;
+use crate::simd::Block;
 
 /// Deeper quotes keep their `>` marks as text.
 const MAX_QUOTE_DEPTH: usize = 16;
@@ -40,6 +42,7 @@ pub(crate) fn document_from_text(text: &str) -> String {
          <div dir=\"auto\" style=\"white-space:pre-wrap;overflow-wrap:anywhere;\
          font-family:monospace;unicode-bidi:plaintext\">",
     );
+    html.reserve(text.len() + text.len() / 4);
     // `quote_budget` limits how many `blockquote`s are opened, since each is far longer than the
     // `>` that it replaces. Once the budget is spent, a deeper `>` stays as text.
     let (mut open, mut quote_budget) = (0, 1000 + text.len() / 64);
@@ -78,32 +81,40 @@ fn unquoted(mut line: &str, limit: usize) -> (usize, &str) {
 }
 
 fn push_with_links(html: &mut String, line: &str) {
-    let is_delimiter =
-        |c: char| c.is_whitespace() || c.is_control() || "<>\"“”«»、。，（）「」".contains(c);
-    for piece in line.split_inclusive(is_delimiter) {
-        let Some((scheme, link)) = link_in(piece.trim_end_matches(is_delimiter)) else {
-            push_escaped(html, piece);
+    let is_delimiter = |c: char| {
+        c.is_whitespace()
+            || c.is_control()
+            || matches!(c, '<' | '>' | '"')
+            || !c.is_ascii() && "“”«»、。，（）「」".contains(c)
+    };
+    let (mut copied, mut searched) = (0, 0);
+    // Each link has a colon, an `@` or the end of `www.`, and few other words do.
+    for at in Block::positions(line.as_bytes(), *b":@.") {
+        if at < searched || line.as_bytes()[at] == b'.' && !line[..at].ends_with(['w', 'W']) {
             continue;
-        };
-        push_escaped(html, &piece[..link.start]);
+        }
+        let start = line[..at].trim_end_matches(|c| !is_delimiter(c)).len();
+        searched = line[at..].find(is_delimiter).map_or(line.len(), |length| at + length);
+        let Some((scheme, link)) = link_in(&line[start..searched]) else { continue };
+        let link = start + link.start..start + link.end;
+        push_escaped(html, &line[copied..link.start]);
         html.extend(["<a href=\"", scheme]);
-        push_escaped(html, &piece[link.clone()]);
+        push_escaped(html, &line[link.clone()]);
         html.push_str("\">");
-        push_escaped(html, &piece[link.clone()]);
+        push_escaped(html, &line[link.clone()]);
         html.push_str("</a>");
-        push_escaped(html, &piece[link.end..]);
+        copied = link.end;
     }
+    push_escaped(html, &line[copied..]);
 }
 
 /// The web or mail address in a word, and the scheme that it lacks.
 fn link_in(word: &str) -> Option<(&'static str, Range<usize>)> {
-    if !word.contains(['.', ':']) {
-        return None;
-    }
-    let lower = word.to_ascii_lowercase();
     let find = |start: &str| {
-        let at = lower.find(start)?;
-        let is_word_start = !lower[..at].ends_with(|c: char| c.is_ascii_alphanumeric() || c == '@');
+        let (bytes, first) = (word.as_bytes(), start.as_bytes()[0]);
+        let mut starts = memchr::memchr2_iter(first, first.to_ascii_uppercase(), bytes);
+        let at = starts.find(|&at| has_at(bytes, at, start.as_bytes()))?;
+        let is_word_start = !word[..at].ends_with(|c: char| c.is_ascii_alphanumeric() || c == '@');
         let end = at + without_punctuation(&word[at..]).len();
         (is_word_start && end > at + start.len()).then_some(at..end)
     };
@@ -114,8 +125,8 @@ fn link_in(word: &str) -> Option<(&'static str, Range<usize>)> {
 
 /// A URL without the punctuation of the sentence after it. Brackets that it opened are its own.
 fn without_punctuation(mut url: &str) -> &str {
-    let count = |brackets: [char; 2]| url.matches(brackets).count();
-    let mut unopened = count([')', ']']).saturating_sub(count(['(', '[']));
+    let count = |brackets| Block::positions(url.as_bytes(), brackets).count();
+    let mut unopened = count(*b")]").saturating_sub(count(*b"(["));
     loop {
         url = url.trim_end_matches(['.', ',', ';', ':', '!', '?', '\'', '*']);
         match url.strip_suffix([')', ']']) {

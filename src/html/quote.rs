@@ -23,7 +23,7 @@ pub(crate) struct Quote {
     pub markup: String,
     /// The style sheets as one, confined to the body.
     pub sheet: String,
-    /// The class of the `div` that replaces `body`.
+    /// The class of the `div` that replaces `body`. It is empty if there is no style sheet.
     #[cfg_attr(not(feature = "page"), expect(dead_code))]
     pub scope: String,
 }
@@ -60,16 +60,16 @@ impl Quote {
             balancer.write(&token);
         }
         balancer.close_all();
-        // Quotes within quotes each need a class of their own.
-        let hash =
-            html.bytes().fold(0u32, |hash, it| (hash ^ u32::from(it)).wrapping_mul(0x0100_0193));
-        let scope = format!("q{hash:08x}");
+        let mut scope = String::new();
         if !sheets.is_empty() || body.has_text_colours() {
             sheets.insert(0, body.default_rules());
+            // Quotes within quotes each need a class of their own.
+            let mix = |hash: u32, it| (hash ^ u32::from(it)).wrapping_mul(0x0100_0193);
+            scope = format!("q{:08x}", html.bytes().fold(0, mix));
         }
         let names = RootNames::new(body.get("class"), body.get("id"));
         let sheet: String = sheets.iter().map(|it| css::confine(it, &scope, &names)).collect();
-        let markup = body.wrap(balancer.out, if sheets.is_empty() { "" } else { &scope }, &sheet);
+        let markup = body.wrap(balancer.out, &scope, &sheet);
         Self { markup, sheet, scope }
     }
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::css;
+use super::syntax::search::{find_all, has_at};
 use super::syntax::{Attribute, Markup, Span, TagKind, Tokens, decode_attribute, push_escaped};
 
 /// Replaces each URL for which `rewrite` gives another, and leaves the rest of `html` as it is.
@@ -66,6 +67,8 @@ pub(crate) fn cited_urls(html: &str) -> impl Iterator<Item = Cow<'_, str>> {
 /// The URL that the first `base` element gives for relative ones.
 pub(crate) fn base_url(html: &str) -> Option<Cow<'_, str>> {
     let bytes = html.as_bytes();
+    // Few documents have one, and this search is far quicker than their tokens.
+    find_all(bytes, 0..bytes.len(), b'<').find(|at| has_at(bytes, at + 1, b"base"))?;
     let span = Tokens::new(bytes).find_map(|token| match token.markup {
         Markup::Start(tag) if tag.is(html, "base") => tag.attribute(bytes, "href"),
         _ => None,

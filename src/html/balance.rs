@@ -271,6 +271,43 @@ impl<'a> Balancer<'a> {
     }
 }
 
+/// Whether a parser would build again the tree that `html` was written from, since no start tag ends
+/// an element. It errs towards no. The tree must have come from a parser, and have no raw or foreign
+/// elements. A table may lie in a paragraph, as in quirks mode.
+#[cfg(feature = "page")]
+pub(crate) fn parses_as_written(html: &str) -> bool {
+    let mut open = OpenElements::default();
+    for token in Tokens::new(html.as_bytes()) {
+        match token.markup {
+            Markup::Start(tag) => {
+                let (element, kind) = (tag.element, tag.element.kind);
+                let is_changed = match kind {
+                    TagKind::Table => false,
+                    _ if open.depth_before(kind) != Some(open.depth()) => true,
+                    // A parser drops a line break here.
+                    TagKind::Pre => html[token.span.end..].starts_with('\n'),
+                    _ if kind == TagKind::Link || tag.is(html, "nobr") => {
+                        open.depth_of(element) > open.scope()
+                    }
+                    _ => tag.is(html, "rp") || tag.is(html, "rt"),
+                };
+                if is_changed {
+                    return false;
+                } else if !kind.is_void() {
+                    open.push(element, ());
+                }
+            }
+            Markup::End(tag) if !tag.element.kind.is_void() => {
+                open.pop_beyond(0);
+            }
+            Markup::End(_) | Markup::Text => {}
+            _ => return false,
+        }
+    }
+    // A parser drops a byte order mark at the start.
+    !html.starts_with('\u{feff}')
+}
+
 /// The document with an end tag after each element that would otherwise swallow the rest of it in a
 /// browser, as `<title/>` does, and with each comment closed.
 pub(crate) fn with_end_tags(html: &str) -> Cow<'_, str> {

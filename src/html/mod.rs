@@ -1,7 +1,7 @@
 //! HTML as plain text, as a list of links, with its URLs rewritten, or as a page that is safe to show.
 
 mod append;
-mod balance;
+pub(crate) mod balance;
 mod charset;
 pub(crate) mod css;
 mod links;

@@ -1,5 +1,6 @@
 //! The attachments of a page: as the images and style sheets of its body, and as downloads.
 
+use std::borrow::Cow;
 use std::cell::Cell;
 use std::collections::HashMap;
 
@@ -12,6 +13,7 @@ use crate::html::urls::rewrite_urls;
 use crate::reading::Attachment;
 use crate::reading::attachment::OCTET_STREAM;
 use crate::reading::attachment::source::Source;
+use crate::simd::text::split_ascii;
 use crate::wire::{Entity, Message};
 
 pub(super) type AttachmentUrl<'a> = dyn Fn(usize, &Attachment<'_>) -> String + Send + Sync + 'a;
@@ -81,7 +83,19 @@ impl<'a> PageFiles<'a> {
 
     /// `document` with the style sheets that it links to, a placeholder in place of each URL that
     /// means an attachment, and the base that the message gives to its other URLs.
-    pub fn link(&mut self, document: &str) -> String {
+    pub fn link<'d>(&mut self, document: &'d str) -> Cow<'d, str> {
+        let mut linked =
+            if self.citable.is_empty() { Cow::from(document) } else { self.cite(document).into() };
+        if let Some(base) = self.message.reading().base_url().filter(|it| it.starts_with("http")) {
+            let linked = linked.to_mut();
+            linked.push_str("<base");
+            push_attribute(linked, "href", base);
+            linked.push('>');
+        }
+        linked
+    }
+
+    fn cite(&mut self, document: &str) -> String {
         let reading = self.message.reading();
         let indexes: HashMap<_, _> =
             self.citable.iter().map(|(&index, it)| (it.identity(), index)).collect();
@@ -105,14 +119,7 @@ impl<'a> PageFiles<'a> {
             }
         }
         linked.push_str(&document[copied..]);
-        let mut linked =
-            rewrite_urls(&linked, |url| Some(self.placeholder(index_of(url)?))).into_owned();
-        if let Some(base) = reading.base_url().filter(|it| it.starts_with("http")) {
-            linked.push_str("<base");
-            push_attribute(&mut linked, "href", base);
-            linked.push('>');
-        }
-        linked
+        rewrite_urls(&linked, |url| Some(self.placeholder(index_of(url)?))).into_owned()
     }
 
     /// Appends an attachment as a `style` element, after those that it imports. Each is taken once.
@@ -204,5 +211,5 @@ fn url_of(
         return own_url(index, attachment);
     }
     let content = rfc4648::encode(&attachment.content().unwrap_or_default(), Alphabet::Base64);
-    format!("data:{};base64,{}", media.unwrap_or(OCTET_STREAM), String::from_utf8_lossy(&content))
+    ["data:", media.unwrap_or(OCTET_STREAM), ";base64,", split_ascii(&content).0].concat()
 }

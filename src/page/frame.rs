@@ -7,6 +7,7 @@ use super::sanitise::{DOWNLOAD_ID_PREFIX, sets_direction};
 use crate::header::{Address, Field, Mailbox};
 use crate::html::syntax::{Mode, push_attribute, push_escaped};
 use crate::html::{starts_right_to_left, to_text};
+use crate::simd::Block;
 use crate::wire::Message;
 
 /// The start of the document, up to the content of `body`. Images may come from `sources`.
@@ -129,18 +130,23 @@ const SMALLEST: usize = 35;
 
 /// The attributes by which `frame.css` suits a sanitised body.
 pub(super) fn look(html: &str) -> String {
-    let tags = html.split('<').filter_map(|it| {
+    let mut markup = String::with_capacity(html.len());
+    for rest in Block::positions(html.as_bytes(), *b"<").map(|at| &html[at + 1..]) {
         // The content of a `style` element counts with its tag.
-        if it.starts_with("style>") { Some(it) } else { Some(it.split_once('>')?.0) }
-    });
-    let markup =
-        tags.collect::<Vec<_>>().join(" ").to_ascii_lowercase().replace("color:inherit", "");
+        let closer = if rest.starts_with("style>") { b'<' } else { b'>' };
+        let end = Block::positions(rest.as_bytes(), [b'<', closer]).next();
+        if let Some(end) = end.filter(|&end| rest.as_bytes()[end] == closer) {
+            markup.extend([&rest[..end], " "]);
+        }
+    }
+    markup.make_ascii_lowercase();
+    let markup = markup.replace("color:inherit", "");
     let has = |words: &[&str]| words.iter().any(|it| markup.contains(it));
     let (row, word) = if html.contains("<tr") { widths(&to_text(html)) } else { (0, 0) };
     let zoom = (100 * ON_PAPER).checked_div(row).unwrap_or(100).min(100);
     let classes = [
         // Colours and transparent images are chosen for a white background.
-        (has(&["color", "background", "shadow"]) || html.contains("<img"), " paper"),
+        (html.contains("<img") || has(&["color", "background", "shadow"]), " paper"),
         (!sets_direction(&markup), " undirected"),
         (zoom < SMALLEST || word > ON_PAPER / 2, " crowded"),
     ];
@@ -154,8 +160,12 @@ fn widths(text: &str) -> (usize, usize) {
     let is_word = |it: &&str| it.is_ascii() && !it.starts_with('<');
     let longest =
         |text: &str| text.split_whitespace().filter(is_word).map(str::len).max().unwrap_or(0);
-    let row = |line: &str| line.split('\t').map(|cell| longest(cell).min(ON_PAPER / 2) + 2).sum();
-    (text.lines().map(row).max().unwrap_or(0), longest(text))
+    let (mut row, mut word) = (0, 0);
+    for line in text.lines() {
+        let cells = line.split('\t').map(longest).inspect(|&it| word = word.max(it));
+        row = row.max(cells.map(|it| it.min(ON_PAPER / 2) + 2).sum());
+    }
+    (row, word)
 }
 
 pub(super) fn push_download(list: &mut String, download: &Download) {

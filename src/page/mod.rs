@@ -3,10 +3,13 @@
 mod calendar;
 mod files;
 mod frame;
+mod mask;
+mod names;
 mod sanitise;
 mod styles;
 mod summary;
 
+use std::borrow::Cow;
 use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::fmt;
@@ -128,7 +131,8 @@ impl<'a> Page<'a> {
         let budget = self.image_budget();
         let mut files = PageFiles::of(self.message, 0, self.attachment_url.as_deref(), &budget);
         let sanitised = self.sanitised(&self.message.body_html(), &mut files);
-        without_controls(self.with_images(&sanitised, &mut files, &mut BTreeSet::new()).0)
+        let (body, _) = self.with_images(&sanitised, &mut files, &mut BTreeSet::new());
+        without_controls(body.into_owned())
     }
 
     fn image_budget(&self) -> Cell<usize> {
@@ -183,12 +187,12 @@ impl<'a> Page<'a> {
     }
 
     /// A sanitised body with URLs in place of its placeholders, and whether any image is blocked.
-    fn with_images(
+    fn with_images<'s>(
         &self,
-        sanitised: &str,
+        sanitised: &'s str,
         files: &mut PageFiles<'_>,
         sources: &mut BTreeSet<String>,
-    ) -> (String, bool) {
+    ) -> (Cow<'s, str>, bool) {
         let mut has_blocked_images = false;
         let html = rewrite_urls(sanitised, |url| {
             let url = if let Some(remote) = url.strip_prefix(REMOTE_PLACEHOLDER) {
@@ -206,7 +210,7 @@ impl<'a> Page<'a> {
             sources.extend(url.as_deref().and_then(csp_source));
             Some(url.unwrap_or_else(|| NO_IMAGE.into()))
         });
-        (html.into_owned(), has_blocked_images)
+        (html, has_blocked_images)
     }
 }
 
@@ -233,5 +237,11 @@ fn csp_source(url: &str) -> Option<String> {
 /// Replaces the control characters, on which a terminal would act if the page were printed.
 fn without_controls(html: String) -> String {
     let is_control = |c: char| c.is_control() && !c.is_ascii_whitespace();
-    if html.contains(is_control) { html.replace(is_control, "\u{fffd}") } else { html }
+    // In UTF-8 these start with 0xC2 or are ASCII. Without an early exit, the search is vectorised.
+    let starts_control = |(&byte, &next): (&u8, &u8)| {
+        byte.is_ascii_control() & !byte.is_ascii_whitespace() | (byte == 0xc2) & (next < 0xa0)
+    };
+    let pairs = html.as_bytes().iter().zip(html.as_bytes().get(1..).unwrap_or_default());
+    let has_controls = pairs.fold(html.ends_with(is_control), |any, it| any | starts_control(it));
+    if has_controls { html.replace(is_control, "\u{fffd}") } else { html }
 }

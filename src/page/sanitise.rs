@@ -6,19 +6,25 @@
 
 use std::borrow::Cow;
 use std::cell::LazyCell;
+use std::sync::LazyLock;
 
 use ammonia::{Builder, UrlRelative};
 
+use super::mask::{masked, push_masked, push_unmasked, unmasked};
+use super::names::Names;
 use super::styles;
 use crate::codec::symbol_font::SymbolFont;
+use crate::html::balance::parses_as_written;
 use crate::html::quote::Quote;
 use crate::html::syntax::search::has_at;
 use crate::html::syntax::{
-    Element, Markup, Tag, TagKind, Tokens, decode, decode_attribute, is_office_data, push_escaped,
+    Attribute, Element, Markup, Tag, TagKind, Tokens, decode, decode_attribute, is_office_data,
+    push_escaped,
 };
 use crate::html::text::to_text;
 use crate::html::urls::srcset_urls;
 use crate::html::{css, is_right_to_left};
+use crate::simd::Block;
 
 /// The start of the placeholder for an attachment. Its index follows.
 pub const ATTACHMENT_PLACEHOLDER: &str = "attachment:";
@@ -30,14 +36,18 @@ pub const SENDER_ID_PREFIX: &str = "mail-";
 pub const DOWNLOAD_ID_PREFIX: &str = "download-";
 
 /// The allowed elements. The page itself is made of others, so no end tag in a mail can close them.
-const ELEMENTS: &str = "a abbr acronym address b bdi bdo big blockquote br caption center cite code \
+static ELEMENTS: Names = Names::new(
+    "a abbr acronym address b bdi bdo big blockquote br caption center cite code \
     col colgroup dd del details dfn dir div dl dt em figcaption figure font h1 h2 h3 h4 h5 h6 hr i \
     img ins kbd li mark menu nobr ol p pre q rp rt ruby s samp small span strike strong sub \
-    summary sup table tbody td tfoot th thead time tr tt u ul var wbr";
+    summary sup table tbody td tfoot th thead time tr tt u ul var wbr",
+);
 
-const ATTRIBUTES: &str = "align alt background bgcolor border bordercolor cellpadding cellspacing \
+static ATTRIBUTES: Names = Names::new(
+    "align alt background bgcolor border bordercolor cellpadding cellspacing \
     class clear color colspan dir face frame height hidden hspace id lang noshade nowrap open \
-    reversed role rowspan rules size span start style title type valign value vspace width";
+    reversed role rowspan rules size span start style title type valign value vspace width",
+);
 
 /// The schemes that ammonia lets through, for [`image_url`] and [`link_url`] to decide on.
 const SCHEMES: [&str; 8] = ["attachment", "data", "ftp", "http", "https", "mailto", "sms", "tel"];
@@ -66,7 +76,7 @@ pub fn sanitise(document: &str, size: usize) -> String {
     // Markup with too many start tags for `size` is shown as text, since the parser's tree takes
     // hundreds of bytes an element. Links cost more, and a few bytes of plain text can become one.
     let fits = |markup: &str| {
-        let starts = memchr::memchr_iter(b'<', markup.as_bytes());
+        let starts = Block::positions(markup.as_bytes(), *b"<");
         let tags = starts.filter(|&at| !markup[at..].starts_with("</")).count();
         tags <= 20_000 || tags + markup.matches("<a ").count() <= size / 6
     };
@@ -81,40 +91,65 @@ pub fn sanitise(document: &str, size: usize) -> String {
         html.extend(["<style>\n", &sheet, "</style>"]);
     }
     html.push_str("<section>");
-    push_unmasked(&mut html, &clean(markup));
+    let markup = clean(markup);
+    html.reserve(markup.len() + markup.len() / 16);
+    push_unmasked(&mut html, &markup);
     html + "</section></article>"
 }
 
-/// The safe part of balanced markup, still masked (see [`MASK_OFFSET`]).
-fn clean(mut markup: String) -> String {
-    let mut cleaner = Builder::empty();
+/// Repairs the tree, and keeps the [`TABLE_GUARD`]s for the next pass.
+static REPAIRER: LazyLock<Builder<'_>> = LazyLock::new(|| {
+    let mut repairer = allow_list();
+    repairer.add_tags([TABLE_GUARD]);
+    repairer
+});
+
+/// The last pass, which all markup goes through.
+static CLEANER: LazyLock<Builder<'_>> = LazyLock::new(|| {
+    let mut cleaner = allow_list();
+    cleaner.attribute_filter(safe_attribute);
     cleaner
-        .add_tags(ELEMENTS.split(' '))
-        .add_tags(DEEP_ELEMENTS.split(' ').chain([TABLE_GUARD]))
-        .add_generic_attributes(ATTRIBUTES.split(' '))
+});
+
+fn allow_list() -> Builder<'static> {
+    let mut builder = Builder::empty();
+    builder
+        .add_tags(ELEMENTS.iter().chain(DEEP_ELEMENTS.split(' ')))
+        .add_generic_attributes(ATTRIBUTES.iter())
         .add_tag_attributes("a", ["href", "name"])
         .add_tag_attributes("img", ["src"])
         .url_schemes(SCHEMES.into())
         .url_relative(UrlRelative::PassThrough);
-    // Markup is cleaned twice: a tree that the parser has repaired can parse differently once it is
-    // written (mutation XSS). The result of the second pass is stable.
+    builder
+}
+
+/// The safe part of balanced markup, still [masked](super::mask).
+fn clean(mut markup: String) -> String {
     markup = with_plain_elements(&markup);
-    markup = cleaner.clean(&markup).to_string();
-    cleaner.rm_tags([TABLE_GUARD]).attribute_filter(|element, attribute, value| {
-        Some(masked(&safe_attribute(element, attribute, &unmasked(value))?).into_owned().into())
+    // A tree that the parser has repaired can parse differently once it is written (mutation XSS).
+    // Few do, and for those the repairs get a pass of their own, before the one that cleans.
+    let once = Some(pass(&CLEANER, &markup)).filter(|it| parses_as_written(it));
+    markup = once.unwrap_or_else(|| {
+        markup = pass(&REPAIRER, &markup);
+        pass(&CLEANER, &markup)
     });
-    markup = cleaner.clean(&markup).to_string();
     if markup.contains("<x-") { markup.replace("<x-", "<").replace("</x-", "</") } else { markup }
 }
 
+fn pass(builder: &Builder<'_>, markup: &str) -> String {
+    builder.clean(markup).to_string()
+}
+
+/// The value that an attribute may keep. Both are masked.
 fn safe_attribute<'a>(element: &str, attribute: &str, value: &'a str) -> Option<Cow<'a, str>> {
-    match (element, attribute) {
-        (_, "href") => link_url(value),
-        (_, "src" | "background") => image_url(value),
-        (_, "style") => Some(styles::declarations(value).into()),
-        (_, "id") | ("a", "name") => Some(format!("{SENDER_ID_PREFIX}{value}").into()),
-        _ => Some(value.into()),
-    }
+    let safe = match (element, attribute) {
+        (_, "href") => masked(&link_url(&unmasked(value))?),
+        (_, "src" | "background") => masked(&image_url(&unmasked(value))?),
+        (_, "style") => masked(&styles::declarations(&unmasked(value))),
+        (_, "id") | ("a", "name") => format!("{SENDER_ID_PREFIX}{value}"),
+        _ => return Some(value.into()),
+    };
+    Some(safe.into())
 }
 
 pub fn image_url(url: &str) -> Option<Cow<'_, str>> {
@@ -151,9 +186,10 @@ fn is_for_an_app(url: &str) -> bool {
 /// A URL as a browser reads it, which ignores the line breaks and tabs inside.
 fn normalised_url(url: &str) -> Cow<'_, str> {
     let url = url.trim_ascii();
-    let is_ignored = |c| matches!(c, '\t' | '\r' | '\n');
-    let url =
-        if url.contains(is_ignored) { url.replace(is_ignored, "").into() } else { Cow::from(url) };
+    let url = match memchr::memchr3(b'\t', b'\r', b'\n', url.as_bytes()) {
+        Some(_) => url.replace(['\t', '\r', '\n'], "").into(),
+        None => Cow::from(url),
+    };
     if url.starts_with("//") { format!("https:{url}").into() } else { url }
 }
 
@@ -165,25 +201,28 @@ fn has_scheme(url: &str, schemes: &[&str]) -> bool {
 /// Replaces elements that are not allowed by plain ones that show the same words, since merely
 /// removing their tags would run the words together. The result is masked.
 fn with_plain_elements(html: &str) -> String {
-    let mut out = String::with_capacity(html.len());
+    let mut out = String::with_capacity(html.len() + html.len() / 4);
     // How many formatting elements of each name are open.
     let mut depths = [0_usize; Element::IDS];
     let prefix = |depth| if depth > MAX_FORMATTING { DEEP_PREFIX } else { "" };
     let (mut lost_target, mut font) = (None, None);
     let may_turn = LazyCell::new(|| html.contains(is_right_to_left) && !sets_direction(html));
-    for token in Tokens::new(html.as_bytes()) {
+    let (mut tokens, mut all) = (Tokens::new(html.as_bytes()), Vec::new());
+    loop {
+        all.clear();
+        let Some(token) = tokens.next_with(|it| all.push(it)) else { return out };
+        let attributes = Attributes { html, all: &all };
         // Few browsers have the symbol fonts. Outlook names one just before its signs.
         match &token.markup {
-            Markup::Start(tag) => font = symbol_font(html, tag, font),
+            Markup::Start(_) => font = symbol_font(attributes, font),
             Markup::End(_) => font = None,
             _ => {}
         }
         match token.markup {
             Markup::Start(tag) if tag.element.kind == TagKind::Link => {
-                let href = tag.attribute(html.as_bytes(), "href");
-                let href = href.map(|it| decode_attribute(&html[it]));
+                let href = attributes.get("href").map(decode_attribute);
                 lost_target = href.filter(|it| is_for_an_app(it)).map(|it| (it, token.span.end));
-                push_start_tag(&mut out, html, &tag, "");
+                push_start_tag(&mut out, &tag, attributes, "");
             }
             Markup::End(tag) if tag.element.kind == TagKind::Link => {
                 if let Some((url, start)) = lost_target.take()
@@ -196,7 +235,7 @@ fn with_plain_elements(html: &str) -> String {
             Markup::Start(tag) if tag.element.kind == TagKind::Formatting => {
                 let depth = &mut depths[usize::from(tag.element.id)];
                 *depth += 1;
-                push_start_tag(&mut out, html, &tag, prefix(*depth));
+                push_start_tag(&mut out, &tag, attributes, prefix(*depth));
             }
             Markup::End(tag) if tag.element.kind == TagKind::Formatting => {
                 let depth = &mut depths[usize::from(tag.element.id)];
@@ -218,38 +257,59 @@ fn with_plain_elements(html: &str) -> String {
             }
             Markup::Start(tag) if tag.element.kind == TagKind::Table => {
                 out.extend(["<", TABLE_GUARD, ">"]);
-                push_start_tag(&mut out, html, &tag, "");
+                push_start_tag(&mut out, &tag, attributes, "");
             }
             Markup::End(tag) if tag.element.kind == TagKind::Table => {
                 out.extend(["</table></", TABLE_GUARD, ">"]);
             }
             // CSS can give text its own direction, but not the markers of a list.
             Markup::Start(tag) if (tag.is(html, "ul") || tag.is(html, "ol")) && *may_turn => {
-                push_start_tag(&mut out, html, &tag, "");
+                push_start_tag(&mut out, &tag, attributes, "");
                 out.insert_str(out.len() - 1, " dir=\"auto\"");
             }
-            Markup::Start(tag) => push_start_tag(&mut out, html, &tag, ""),
+            Markup::Start(tag) => push_start_tag(&mut out, &tag, attributes, ""),
             Markup::End(tag) => out.extend(["</", plain_name(html, &tag), ">"]),
             Markup::Raw(tag, content) if tag.element.kind == TagKind::Textarea => {
-                push_start_tag(&mut out, html, &tag, "");
+                push_start_tag(&mut out, &tag, attributes, "");
                 push_text(&mut out, &decode(&html[content]));
                 out.push_str("</pre>");
             }
             _ => {}
         }
     }
-    out
+}
+
+/// The attributes of one start tag, which are read once and asked for several times.
+#[derive(Clone, Copy)]
+struct Attributes<'a, 'list> {
+    html: &'a str,
+    all: &'list [Attribute],
+}
+
+impl<'a> Attributes<'a, '_> {
+    /// The first value for a name, not yet decoded.
+    #[inline]
+    fn get(self, name: &str) -> Option<&'a str> {
+        let is_it = |it: &&Attribute| {
+            self.html.as_bytes()[it.name.clone()].eq_ignore_ascii_case(name.as_bytes())
+        };
+        self.all.iter().find(is_it).map(|it| &self.html[it.value.clone()])
+    }
 }
 
 /// Whether markup has `rtl` as a word, so that its author sets the directions.
 pub fn sets_direction(markup: &str) -> bool {
-    markup
-        .split(|it: char| !it.is_ascii_alphanumeric())
-        .any(|word| word.eq_ignore_ascii_case("rtl"))
+    let lower = markup.as_bytes().to_ascii_lowercase();
+    let is_in_word = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_alphanumeric);
+    memchr::memmem::find_iter(&lower, "rtl")
+        .any(|at| !is_in_word(lower[..at].last()) && !is_in_word(lower.get(at + 3)))
 }
 
-fn symbol_font(html: &str, tag: &Tag, inherited: Option<SymbolFont>) -> Option<SymbolFont> {
-    let value = |name| Some(decode_attribute(&html[tag.attribute(html.as_bytes(), name)?]));
+fn symbol_font(
+    attributes: Attributes<'_, '_>,
+    inherited: Option<SymbolFont>,
+) -> Option<SymbolFont> {
+    let value = |name| attributes.get(name).map(decode_attribute);
     let style = value("style").unwrap_or_default();
     let font = css::declarations(&style).filter(|it| matches!(&*it.name(), "font" | "font-family"));
     let families = font.last().map(|it| it.raw_value().into()).or_else(|| value("face"));
@@ -257,7 +317,7 @@ fn symbol_font(html: &str, tag: &Tag, inherited: Option<SymbolFont>) -> Option<S
 }
 
 fn push_text(out: &mut String, text: &str) {
-    out.push_str(&masked(text).replace('<', "&lt;"));
+    push_masked(out, text, (b'<', "&lt;"));
 }
 
 fn plain_name<'a>(html: &'a str, tag: &Tag) -> &'a str {
@@ -266,7 +326,7 @@ fn plain_name<'a>(html: &'a str, tag: &Tag) -> &'a str {
         TagKind::Textarea | TagKind::Pre => "pre",
         TagKind::Image if tag.is(html, "image") => "img",
         TagKind::Template => name,
-        _ if ELEMENTS.split(' ').any(|it| it.eq_ignore_ascii_case(name)) => name,
+        _ if ELEMENTS.has(name) => name,
         TagKind::Block | TagKind::Form => "div",
         TagKind::Object if tag.is(html, "marquee") => "div",
         kind if kind.is_void() => "wbr",
@@ -274,30 +334,31 @@ fn plain_name<'a>(html: &'a str, tag: &Tag) -> &'a str {
     }
 }
 
-fn push_start_tag(out: &mut String, html: &str, tag: &Tag, prefix: &str) {
+fn push_start_tag(out: &mut String, tag: &Tag, attributes: Attributes<'_, '_>, prefix: &str) {
+    let html = attributes.html;
     if matches!(tag.element.kind, TagKind::Option | TagKind::Select | TagKind::Button) {
         out.push(' ');
     }
     out.extend(["<", prefix, plain_name(html, tag)]);
     let mut push = |name: &str, value: &str| {
-        let value = masked(&decode_attribute(value)).replace('"', "&quot;");
-        out.extend([" ", name, "=\"", &value, "\""]);
+        out.extend([" ", name, "=\""]);
+        push_masked(out, &decode_attribute(value), (b'"', "&quot;"));
+        out.push('"');
     };
-    if let Some(ratio) = ratio_of_wide_image(html, tag) {
-        let own = tag.attribute(html.as_bytes(), "style").map_or("", |span| &html[span]);
+    if let Some(ratio) = ratio_of_wide_image(tag, attributes) {
+        let own = attributes.get("style").unwrap_or_default();
         push("style", &format!("aspect-ratio:{ratio};{own}"));
     }
-    let mut count = 0;
-    tag.for_each_attribute(html.as_bytes(), |attribute| {
-        let name = &html[attribute.name];
-        count += 1;
-        let mut allowed = ATTRIBUTES.split(' ').chain(["href", "name", "src"]);
-        if count <= MAX_ATTRIBUTES && allowed.any(|it| it.eq_ignore_ascii_case(name)) {
-            push(name, &html[attribute.value]);
+    for attribute in attributes.all.iter().take(MAX_ATTRIBUTES) {
+        let name = &html[attribute.name.clone()];
+        if ["href", "name", "src"].iter().any(|it| it.eq_ignore_ascii_case(name))
+            || ATTRIBUTES.has(name)
+        {
+            push(name, &html[attribute.value.clone()]);
         }
-    });
+    }
     // Of two attributes with one name the first counts, so this serves only an image with no `src`.
-    if let Some(srcset) = tag.attribute(html.as_bytes(), "srcset").map(|span| &html[span])
+    if let Some(srcset) = attributes.get("srcset")
         && let Some(first) = srcset_urls(srcset).next()
     {
         push("src", &srcset[first]);
@@ -309,54 +370,51 @@ fn push_start_tag(out: &mut String, html: &str, tag: &Tag, prefix: &str) {
 }
 
 /// The shape that the attributes give to an image which a phone must shrink. Its own may be another.
-fn ratio_of_wide_image(html: &str, tag: &Tag) -> Option<String> {
-    let pixels = |name| {
-        html[tag.attribute(html.as_bytes(), name)?]
-            .trim()
-            .trim_end_matches("px")
-            .parse::<u32>()
-            .ok()
-    };
+fn ratio_of_wide_image(tag: &Tag, attributes: Attributes<'_, '_>) -> Option<String> {
+    let pixels = |name| attributes.get(name)?.trim().trim_end_matches("px").parse::<u32>().ok();
     let width = (tag.element.kind == TagKind::Image).then(|| pixels("width"))??;
     Some(format!("{width}/{}", pixels("height").filter(|&height| width > 300 && height > 0)?))
 }
 
-/// Masking works around html5ever's serialiser, which is quadratic: at each `&` and each of U+0080
-/// to U+00BF, it searches the whole rest of the text or attribute value. While it runs, these
-/// characters are moved by this offset into a private-use plane.
-const MASK_OFFSET: u32 = 0x10_ff00;
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
-/// Masks decoded text. A character that would be taken for a mask becomes U+FFFD.
-fn masked(text: &str) -> Cow<'_, str> {
-    let mask = |character| match character {
-        _ if is_slow(character) => char::from_u32(u32::from(character) + MASK_OFFSET),
-        _ => masked_by(character).is_none().then_some(character),
-    };
-    if text.chars().all(|it| mask(it) == Some(it)) {
-        return text.into();
+    use super::*;
+
+    const NAMES: &str = "a b caption col colgroup dd div dt h1 h2 hr li nobr p pre rp rt ruby span \
+        table td template tr ul";
+
+    fn piece() -> impl Strategy<Value = String> {
+        let tags = NAMES.split(' ').flat_map(|it| [format!("<{it}>"), format!("</{it}>")]);
+        let others = ["x", "\n", "\0", "\u{feff}", "<a href=#y id=z>"].map(String::from);
+        prop::sample::select(tags.chain(others).collect::<Vec<_>>())
     }
-    text.chars().map(|it| mask(it).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-}
 
-fn unmasked(text: &str) -> String {
-    text.chars().map(|it| masked_by(it).unwrap_or(it)).collect()
-}
+    #[test]
+    fn a_tree_that_would_parse_differently_is_cleaned_again() {
+        let markup = "<h1><b><h2></b>x";
+        assert_eq!(pass(&CLEANER, markup), "<h1><b></b><h2><b></b>x</h2></h1>");
+        assert_eq!(clean(markup.into()), "<h1><b></b></h1><h2><b></b>x</h2>");
+    }
 
-/// Appends masked markup as the serialiser would have written it unmasked.
-fn push_unmasked(html: &mut String, markup: &str) {
-    for character in markup.chars() {
-        match masked_by(character) {
-            Some('&') => html.push_str("&amp;"),
-            Some('\u{a0}') => html.push_str("&nbsp;"),
-            other => html.push(other.unwrap_or(character)),
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 4000,
+            rng_seed: RngSeed::Fixed(1),
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn a_pass_is_left_out_only_if_it_changes_nothing(
+            pieces in prop::collection::vec(piece(), 0..30),
+        ) {
+            let plain = with_plain_elements(&pieces.concat());
+            let once = pass(&CLEANER, &plain);
+            if parses_as_written(&once) {
+                prop_assert_eq!(once, pass(&CLEANER, &pass(&REPAIRER, &plain)));
+            }
         }
     }
-}
-
-fn is_slow(character: char) -> bool {
-    matches!(character, '&' | '\u{80}'..='\u{bf}')
-}
-
-fn masked_by(mask: char) -> Option<char> {
-    char::from_u32(u32::from(mask).checked_sub(MASK_OFFSET)?).filter(|&it| is_slow(it))
 }

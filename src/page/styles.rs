@@ -2,16 +2,19 @@
 
 use cssparser::{ParseError, Parser, ToCss, Token};
 
+use super::names::Names;
 use super::sanitise::{SENDER_ID_PREFIX, image_url};
 use crate::html::css::{self, push_url};
 
 /// The functions that load and run nothing, each without a vendor's prefix.
-const FUNCTIONS: &str = "blur brightness calc circle clamp color color-mix color-stop conic-gradient \
+static FUNCTIONS: Names = Names::new(
+    "blur brightness calc circle clamp color color-mix color-stop conic-gradient \
     contrast counter counters cubic-bezier drop-shadow ellipse fit-content from gradient grayscale \
     hsl hsla hwb inset invert lab lch light-dark linear-gradient matrix max min minmax oklab oklch \
     opacity polygon radial-gradient rect repeat repeating-linear-gradient \
     repeating-radial-gradient rgb rgba rotate saturate scale scale3d scalex scaley sepia skew skewx \
-    skewy steps to translate translate3d translatex translatey translatez var";
+    skewy steps to translate translate3d translatex translatey translatez var",
+);
 
 /// Properties with which old browsers run code.
 const BANNED_PROPERTIES: [&str; 3] = ["behavior", "-ms-behavior", "-moz-binding"];
@@ -29,26 +32,34 @@ enum SheetPart {
 
 /// The safe declarations of a `style` attribute or a rule.
 pub fn declarations(css: &str) -> String {
-    let allowed = css::declarations(css).filter(|it| !BANNED_PROPERTIES.contains(&&*it.name()));
-    let safe = allowed.filter_map(|declaration| {
-        if declaration.name() == "color-scheme" {
+    let (mut safe, mut scrolls) = (String::with_capacity(css.len() + 1), false);
+    for declaration in css::declarations(css) {
+        let name = declaration.name();
+        if name == "color-scheme" {
             // The body is drawn on white, unless its author knows only dark.
             let schemes = declaration.value().0;
-            return (schemes.contains("dark") && !schemes.contains("light")).then(|| DARK.into());
+            safe.extend((schemes.contains("dark") && !schemes.contains("light")).then_some(DARK));
+        } else if !BANNED_PROPERTIES.contains(&&*name)
+            && let Some(written) = rewritten(declaration.text)
+        {
+            safe.extend([written.trim_start(), ";"]);
+            scrolls |= matches!(&*name, "overflow" | "overflow-y")
+                && css::declarations(&written)
+                    .any(|it| matches!(&*it.value().0, "auto" | "scroll"));
         }
-        let (mut parser, mut written) = (Parser::new(declaration.text), String::new());
-        while let Some((token, text)) = next(&mut parser) {
-            push_token(&mut written, &token, text, &mut parser, SheetPart::Value)?;
-        }
-        Some(written.trim_start().to_owned() + ";")
-    });
-    let safe: String = safe.collect();
-    let scrolls = css::declarations(&safe).any(|it| {
-        matches!(&*it.name(), "overflow" | "overflow-y")
-            && matches!(&*it.value().0, "auto" | "scroll")
-    });
+    }
     // On paper, the page sets this variable so that a box which scrolls is as high as its content.
     if scrolls { format!("min-height:var(--unrolled);{safe}") } else { safe }
+}
+
+/// A declaration written anew, if it is safe.
+fn rewritten(declaration: &str) -> Option<String> {
+    let (mut parser, mut css) =
+        (Parser::new(declaration), String::with_capacity(declaration.len()));
+    while let Some((token, text)) = next(&mut parser) {
+        push_token(&mut css, &token, text, &mut parser, SheetPart::Value)?;
+    }
+    Some(css)
 }
 
 /// The safe rules of a style sheet, of those whose every selector starts with the class `scope`.
@@ -155,8 +166,8 @@ fn push_token(
         Token::Function(name) => {
             let name = name.to_ascii_lowercase();
             let bare = name.trim_start_matches("-webkit-").trim_start_matches("-moz-");
-            let is_known = FUNCTIONS.split(' ').any(|it| it == bare);
-            (is_known || context == SheetPart::Selector && name != "url").then_some(())?;
+            (FUNCTIONS.has(bare) || context == SheetPart::Selector && name != "url")
+                .then_some(())?;
             push_block(css, ')')?;
         }
         Token::ParenthesisBlock => push_block(css, ')')?,

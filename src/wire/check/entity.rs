@@ -71,10 +71,11 @@ pub(crate) fn check_header(
     let window = header.window;
     let findings = &mut Findings::up_to(limits).within_at(window.bytes, window.start);
     let mut seen = [false; SINGLE_USE.len()];
+    let may_have_blank_folds = has_trailing_blank(header.raw());
     for field in header.fields() {
         let name = field.name();
         field.check(findings);
-        check_white_space(&field.raw()[name.len()..], findings);
+        check_white_space(&field.raw()[name.len()..], may_have_blank_folds, findings);
         check_encoded_word_lines(field, findings);
         if let Some(index) = single_use_index(name)
             && std::mem::replace(&mut seen[index], true)
@@ -114,10 +115,22 @@ pub(crate) fn is_resent_field(field: &Field<'_>) -> bool {
     RESENT_FIELDS.iter().any(|name| field.is(name))
 }
 
-fn check_white_space(after_name: &[u8], findings: &mut Findings) {
+/// Whether some line ends in a blank. Without an early exit, the search is vectorised.
+fn has_trailing_blank(text: &[u8]) -> bool {
+    let ends_line = |(&byte, &next): (&u8, &u8)| {
+        ((byte == b' ') | (byte == b'\t')) & ((next == b'\r') | (next == b'\n'))
+    };
+    let pairs = text.iter().zip(text.get(1..).unwrap_or_default());
+    pairs.fold(text.last().is_some_and(|&it| is_blank(it)), |any, it| any | ends_line(it))
+}
+
+fn check_white_space(after_name: &[u8], may_have_blank_folds: bool, findings: &mut Findings) {
     let blanks = after_name.iter().take_while(|&&byte| is_blank(byte)).count();
     if blanks > 0 {
         findings.mark(Code::SpaceBeforeColon, &after_name[..blanks]);
+    }
+    if !may_have_blank_folds {
+        return;
     }
     for line in lines(after_name) {
         if !line.is_empty() && line.iter().all(|&byte| is_blank(byte)) {

@@ -13,9 +13,9 @@ use super::fault_log::FaultLog;
 use super::inline_bytes::InlineBytes;
 use crate::diagnostic::{Code, Finding};
 use crate::limits::MAX_LINE;
-use crate::simd::SLACK;
 use crate::simd::qp_decode::{self, hex_value};
 use crate::simd::qp_encode::{LOOK_AHEAD, Rules, escape, wrap};
+use crate::simd::{Block, SLACK};
 
 /// How the encoder treats CR and LF.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -169,6 +169,20 @@ enum After {
     TooManyBlanks,
 }
 
+/// How many bytes at the start of `input` stand for themselves, tabs apart.
+fn literal_length(input: &[u8]) -> usize {
+    let mut at = 0;
+    loop {
+        // The zeros past the end are unprintable too.
+        let block = Block::at(input, at);
+        let stops = block.unprintable() | block.equal(b'=') | block.equal(0x7f);
+        at += stops.trailing_zeros() as usize;
+        if stops != 0 {
+            return at;
+        }
+    }
+}
+
 impl Decoder {
     /// A decoder that reports nothing.
     pub fn new() -> Self {
@@ -245,8 +259,7 @@ impl Decoder {
         let mut read;
         if self.faults.is_on() {
             // The kernel reports neither long lines nor illegal bytes, so it cannot be used.
-            read =
-                input.iter().take_while(|byte| matches!(byte, b' '..=b'<' | b'>'..=b'~')).count();
+            read = literal_length(input);
             out.extend_from_slice(&input[..read]);
         } else {
             read = qp_decode::decode(input, self.writes_lf, out);

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::{fmt, iter};
 
+use super::charset::as_utf8;
 use super::lexer::{LexemeKind, Lexer};
 use super::lexical::{inside, is_line_break, number, whole};
 use super::{
@@ -63,7 +64,7 @@ impl<'a> Field<'a> {
 
     /// The name, in the case that the sender wrote it.
     pub fn name(&self) -> &'a str {
-        str::from_utf8(self.raw_name()).unwrap_or_default()
+        as_utf8(self.raw_name()).unwrap_or_default()
     }
 
     /// The whole field, from its name to its last line break.

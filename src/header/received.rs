@@ -162,7 +162,8 @@ fn split_and_read_date(value: &[u8]) -> (&[u8], Option<DateTime>) {
 /// The value on either side of its last semicolon outside a comment.
 pub(crate) fn split(value: &[u8]) -> (&[u8], Option<&[u8]>) {
     if let Some(semicolon) = memchr::memrchr(b';', value)
-        && split_before(&value[semicolon..], 0, [b')', b'"', b'?', ESC]).1.is_empty()
+        && (split_before(&value[semicolon..], 0, [b')', b'"', b'?', ESC]).1.is_empty()
+            || date::parse_plain(&value[semicolon + 1..]).is_some())
     {
         return (&value[..semicolon], Some(&value[semicolon + 1..]));
     }

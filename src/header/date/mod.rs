@@ -180,7 +180,9 @@ pub(crate) fn conforms(value: &[u8]) -> bool {
 
 pub(crate) fn check(value: &[u8], findings: &mut Findings) {
     let value = trim(value);
-    let current = whole(grammar::date_time, value);
+    // The only obsolete form that the fast path takes is the zone `GMT`.
+    let plain = grammar::plain_date_time(value).filter(|_| !value.contains(&b'G'));
+    let current = plain.or_else(|| whole(grammar::date_time, value));
     let components = current.or_else(|| whole(grammar::obs_date_time, value));
     let Some(components) = components.filter(|components| components.resolve().is_some()) else {
         return findings.mark(Code::InvalidDate, value);

@@ -134,9 +134,11 @@ proptest! {
         value[at] = byte.unwrap_or(value[at]);
         let by_rule = crate::header::lexical::whole(super::grammar::obs_date_time, &value);
         let current = crate::header::lexical::whole(super::grammar::date_time, &value);
-        for other in [super::grammar::plain_date_time(&value), current].into_iter().flatten() {
+        let plain = super::grammar::plain_date_time(&value);
+        for other in [plain, current].into_iter().flatten() {
             prop_assert_eq!(Some(other), by_rule);
         }
+        prop_assert!(plain.is_none() || current.is_some() || value.contains(&b'G'));
     }
 
     #[test]

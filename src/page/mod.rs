@@ -107,6 +107,7 @@ impl<'a> Page<'a> {
 
     /// Sets the size of the file that the message was converted from, such as a compressed .msg.
     /// The page then takes memory in proportion to that file, and not to the larger message.
+    /// A size over that of the message is ignored.
     pub fn stored_size(mut self, bytes: usize) -> Self {
         self.stored_size = self.stored_size.min(bytes);
         self

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use super::balance::{Balancer, with_end_tags};
 use super::quote::quotable;
-use super::syntax::search::find_all;
 use super::syntax::{Markup, TagKind, Token, Tokens};
 use super::text::{end_tags_to_show, is_hidden};
+use crate::simd::Block;
 
 /// The style of an added block that takes the look of the body.
 const BLOCK_STYLE: &str = "clear:both";
@@ -90,7 +90,7 @@ fn as_fragment(html: &str) -> Cow<'_, str> {
 
 /// Whether line breaks are the only markup.
 fn is_only_text(html: &str) -> bool {
-    find_all(html.as_bytes(), 0..html.len(), b'<').all(|at| html[at..].starts_with("<br>"))
+    Block::positions(html.as_bytes(), *b"<").all(|at| html[at..].starts_with("<br>"))
 }
 
 /// Where the content ends, if nothing in the last bytes of the document could hide what follows.

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::syntax::search::{find_all, has_at, skip_space};
+use super::syntax::search::{has_at, skip_space};
 use super::syntax::{Markup, Span, TagKind, Tokens};
 use crate::codec::Charset;
+use crate::simd::Block;
 
 /// How far into a document a declaration is looked for. Mail has longer heads than web pages.
 const WINDOW: usize = 16 * 1024;
@@ -59,8 +60,7 @@ pub(super) fn declared_charset(html: &[u8]) -> Option<Cow<'_, str>> {
 /// of `content="text/html; charset=…"` in every way.
 fn labels(html: &[u8]) -> impl Iterator<Item = Span> {
     // The tokenizer need not go beyond the last `<meta`.
-    let last =
-        find_all(html, 0..html.len(), b'<').filter(|at| has_at(html, at + 1, b"meta")).last();
+    let last = Block::positions(html, *b"<").filter(|at| has_at(html, at + 1, b"meta")).last();
     Tokens::new(html).take_while(move |token| Some(token.span.start) <= last).filter_map(
         move |token| {
             let Markup::Start(tag) = token.markup else { return None };

@@ -50,6 +50,7 @@ pub(crate) struct Declaration<'a> {
     /// The source text, without its semicolon.
     pub text: &'a str,
     colon: usize,
+    has_plain_name: bool,
 }
 
 impl<'a> Declaration<'a> {
@@ -60,13 +61,14 @@ impl<'a> Declaration<'a> {
             b':' => name,
             _ => find_colon(text)?,
         };
-        Some(Self { text, colon })
+        Some(Self { text, colon, has_plain_name: colon == name })
     }
 
     /// The property, in lower case and without comments or escapes.
     #[inline]
     pub fn name(&self) -> Cow<'a, str> {
-        normalised(&self.text[..self.colon])
+        let name = &self.text[..self.colon];
+        if self.has_plain_name { name.into() } else { normalised(name) }
     }
 
     /// The value as it is written, which costs nothing to find.
@@ -329,14 +331,17 @@ fn without_comments(css: &str) -> Cow<'_, str> {
     if !css.contains("/*") {
         return css.into();
     }
-    let (bytes, mut kept, mut copied, mut at) = (css.as_bytes(), String::new(), 0, 0);
-    while at < bytes.len() {
-        let end = piece_end(bytes, at);
-        if bytes[at..].starts_with(b"/*") {
-            kept.extend([&css[copied..at], " "]);
+    let (bytes, mut kept, mut copied, mut end) = (css.as_bytes(), String::new(), 0, 0);
+    // Any other byte is a piece of its own.
+    for start in Block::positions(bytes, *b"/\"'\\(") {
+        if start < end {
+            continue;
+        }
+        end = piece_end(bytes, start);
+        if bytes[start..].starts_with(b"/*") {
+            kept.extend([&css[copied..start], " "]);
             copied = end;
         }
-        at = end;
     }
     (kept + &css[copied..]).into()
 }

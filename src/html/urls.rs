@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use super::css;
-use super::syntax::search::{find_all, has_at};
+use super::syntax::search::has_at;
 use super::syntax::{Attribute, Markup, Span, TagKind, Tokens, decode_attribute, push_escaped};
+use crate::simd::Block;
 
 /// Replaces each URL for which `rewrite` gives another, and leaves the rest of `html` as it is.
 ///
@@ -68,7 +69,7 @@ pub(crate) fn cited_urls(html: &str) -> impl Iterator<Item = Cow<'_, str>> {
 pub(crate) fn base_url(html: &str) -> Option<Cow<'_, str>> {
     let bytes = html.as_bytes();
     // Few documents have one, and this search is far quicker than their tokens.
-    find_all(bytes, 0..bytes.len(), b'<').find(|at| has_at(bytes, at + 1, b"base"))?;
+    Block::positions(bytes, *b"<").find(|at| has_at(bytes, at + 1, b"base"))?;
     let span = Tokens::new(bytes).find_map(|token| match token.markup {
         Markup::Start(tag) if tag.is(html, "base") => tag.attribute(bytes, "href"),
         _ => None,

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::html::syntax::search::find_all;
+use crate::simd::Block;
 use crate::wire::Header;
 
 const SIGNATURE: &str = "-- ";
@@ -21,7 +21,7 @@ fn unwrap(text: &str, delsp: bool) -> String {
     // The quote depth of the paragraph that the last line left open.
     let mut open = None;
     let (whole, mut start) = (text.strip_suffix('\n').unwrap_or(text), 0);
-    let ends = find_all(whole.as_bytes(), 0..whole.len(), b'\n').chain([whole.len()]);
+    let ends = Block::positions(whole.as_bytes(), *b"\n").chain([whole.len()]);
     for (index, end) in ends.enumerate() {
         let line = &text[std::mem::replace(&mut start, end + 1)..end];
         let depth = line.bytes().take_while(|&byte| byte == b'>').count();

@@ -1,7 +1,5 @@
 //! Searching several bytes at a time, for runs that are too short to repay a call to `memchr`.
 
-use std::ops::Range;
-
 use crate::simd::Block;
 
 /// The top bit of each byte of a word.
@@ -56,21 +54,6 @@ pub fn find(bytes: &[u8], mut at: usize, byte: u8) -> usize {
         at += Block::SIZE;
     }
     bytes.len()
-}
-
-/// Each position in `span` of `byte`, which is not NUL.
-#[inline(always)]
-pub fn find_all(bytes: &[u8], span: Range<usize>, byte: u8) -> impl Iterator<Item = usize> {
-    let (mut next, mut marks) = (span.start, 0u32);
-    std::iter::from_fn(move || {
-        while marks == 0 && next < span.end {
-            marks = Block::at(bytes, next).equal(byte);
-            next += Block::SIZE;
-        }
-        let at = (marks != 0).then(|| next - Block::SIZE + marks.trailing_zeros() as usize)?;
-        marks &= marks - 1;
-        (at < span.end).then_some(at)
-    })
 }
 
 /// The first eight bytes of a name as a number, the same in either case.

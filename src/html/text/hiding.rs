@@ -7,8 +7,9 @@ use std::collections::HashMap;
 use std::ops::{BitOr, BitOrAssign, Sub};
 
 use crate::html::css::{self, Declaration};
-use crate::html::syntax::search::{find_all, has_at};
+use crate::html::syntax::search::has_at;
 use crate::html::syntax::{Element, OpenElements, Tag, TagKind, decode_attribute};
+use crate::simd::Block;
 
 /// Decides where the hidden content of a document begins and ends.
 ///
@@ -278,7 +279,7 @@ impl SheetOverrides {
     /// also finds the sheets in conditional comments.
     fn of(html: &str) -> Self {
         let (bytes, mut overrides, mut start) = (html.as_bytes(), Self::default(), None);
-        for at in find_all(bytes, 0..bytes.len(), b'<').chain([bytes.len()]) {
+        for at in Block::positions(bytes, *b"<").chain([bytes.len()]) {
             let starts = has_at(bytes, at + 1, b"style");
             if (starts || at == bytes.len() || has_at(bytes, at + 1, b"/style"))
                 && let Some((_, sheet)) = start.take().and_then(|it| html[it..at].split_once('>'))

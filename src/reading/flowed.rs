@@ -1,6 +1,7 @@
 //! `format=flowed` text (RFC 3676).
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use crate::simd::Block;
 use crate::wire::Header;
@@ -17,38 +18,37 @@ pub(crate) fn unflowed<'a>(header: Header<'_>, text: Cow<'a, str>) -> Cow<'a, st
 
 /// Joins the lines of each paragraph, which keeps the quote marks of its first line.
 fn unwrap(text: &str, delsp: bool) -> String {
-    let mut out = String::with_capacity(text.len());
+    let (mut out, mut copied) = (String::with_capacity(text.len()), 0);
+    let mut remove = |span: Range<usize>| {
+        out.push_str(&text[copied..span.start]);
+        copied = span.end;
+    };
     // The quote depth of the paragraph that the last line left open.
     let mut open = None;
-    let (whole, mut start) = (text.strip_suffix('\n').unwrap_or(text), 0);
-    let ends = Block::positions(whole.as_bytes(), *b"\n").chain([whole.len()]);
-    for (index, end) in ends.enumerate() {
-        let line = &text[std::mem::replace(&mut start, end + 1)..end];
+    let (whole, mut next) = (text.strip_suffix('\n').unwrap_or(text), 0);
+    for end in Block::positions(whole.as_bytes(), *b"\n").chain([whole.len()]) {
+        let start = std::mem::replace(&mut next, end + 1);
+        let line = &text[start..end];
+        if open.is_none() && !line.starts_with(' ') && !line.ends_with(' ') {
+            continue;
+        }
         let depth = line.bytes().take_while(|&byte| byte == b'>').count();
         let unquoted = &line[depth..];
         let content = unquoted.strip_prefix(' ').unwrap_or(unquoted);
 
         // §4.5: a change of depth ends a paragraph even after a soft break.
-        if open != Some(depth) || content == SIGNATURE {
-            if index > 0 {
-                out.push('\n');
-            }
-            if depth > 0 {
-                out.push_str(&line[..line.len() - content.len()]);
-            }
+        if open == Some(depth) && content != SIGNATURE {
+            remove(start - 1..end - content.len());
+        } else if depth == 0 {
+            remove(start..end - content.len());
         }
-        out.push_str(content);
-
         let flows = content.ends_with(' ') && content != SIGNATURE;
         if flows && delsp {
-            out.pop();
+            remove(end - 1..end);
         }
         open = flows.then_some(depth);
     }
-    if text.ends_with('\n') {
-        out.push('\n');
-    }
-    out
+    out + &text[copied..]
 }
 
 #[cfg(test)]

@@ -367,11 +367,13 @@ pub(crate) fn split_before<const N: usize>(
         let found = equal.fold(less_than(word, limit), |all, one| all | one) & (ONES * 0x80);
         if found != 0 {
             return input.split_at(at + found.trailing_zeros() as usize / 8);
+        } else if at + 8 == input.len() {
+            return input.split_at(input.len());
         }
-        at += 8;
+        // The last word overlaps the one before it.
+        at = (at + 8).min(input.len() - 8);
     }
-    let is_stop = |byte: &u8| *byte < limit || stops.iter().any(|stop| stop == byte);
-    input.split_at(input[at..].iter().position(is_stop).map_or(input.len(), |index| at + index))
+    split_while(input, |byte| byte >= limit && stops.iter().all(|&stop| stop != byte))
 }
 
 #[test]

@@ -81,16 +81,15 @@ type Verdict<'a> = (Attempt<'a>, Option<Range<usize>>);
 
 #[inline]
 fn by_label<'a>(bytes: &'a [u8], charset: Charset, hints: Hints<'_>) -> Verdict<'a> {
+    let utf8 =
+        || simdutf8::basic::from_utf8(bytes).ok().filter(|_| detect::escapes(bytes).is_none());
     let borrowed = match charset.0.scheme {
-        Scheme::Utf8 => simdutf8::basic::from_utf8(bytes)
-            .ok()
-            .filter(|_| detect::escapes(bytes).is_none())
-            .map(|it| Attempt::valid(it, charset)),
-        _ if charset.extends_ascii() => plain_ascii(bytes).map(|it| Attempt::valid(it, charset)),
+        Scheme::Utf8 => plain_ascii(bytes).or_else(utf8),
+        _ if charset.extends_ascii() => plain_ascii(bytes),
         _ => None,
     };
     match borrowed {
-        Some(attempt) => (attempt, None),
+        Some(text) => (Attempt::valid(text, charset), None),
         None if charset.is_wide() => by_wide_label(bytes, charset, hints),
         None => by_narrow_label(bytes, charset, hints),
     }

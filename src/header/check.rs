@@ -20,7 +20,7 @@ impl Field<'_> {
         }
         let (value, fallback) = (self.raw_value(), self.fallback());
         check_bytes(value, findings);
-        match Syntax::of(self.name().as_bytes()) {
+        match Syntax::of(self.raw_name()) {
             syntax @ (Syntax::Addresses | Syntax::Address | Syntax::BlindAddresses) => {
                 let count = address::Reader::new(value, fallback).check(findings);
                 if count == 0 && syntax != Syntax::BlindAddresses {

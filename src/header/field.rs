@@ -52,7 +52,7 @@ impl<'a> Field<'a> {
     }
 
     #[inline]
-    fn raw_name(&self) -> &'a [u8] {
+    pub(super) fn raw_name(&self) -> &'a [u8] {
         self.raw.get(..self.colon).unwrap_or_default().trim_ascii_end()
     }
 

@@ -194,9 +194,7 @@ fn folders_may_outnumber_the_open_files() {
     for store in ["maildir", "mbox", "eml"] {
         let script =
             format!("ulimit -n 30; \"$0\" convert in --keep-folders --to {store} -o {store}");
-        let mut shell = std::process::Command::new("sh");
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_mimewright")]).current_dir(desk.path("."));
-        crate::support::Run::of(&mut shell, "").ends(0, "200 written");
+        desk.shell(&script).ends(0, "200 written");
         let mut places = places(&desk, store);
         assert_eq!(places.len(), 200);
         places.dedup();

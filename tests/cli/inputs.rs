@@ -191,3 +191,24 @@ fn json_has_the_delivery_report() {
     assert_eq!((&recipient["status"], &recipient["failed"]), (&"5.1.1".into(), &true.into()));
     assert_eq!(desk.json_of(mail("Plan")).get("delivery_report"), Some(&().into()));
 }
+
+#[cfg(unix)]
+#[test]
+fn one_writer_may_fill_several_pipes_in_turn() {
+    let desk = Desk::new();
+    desk.write("a.eml", mail("a") + &"text\r\n".repeat(50_000));
+    let script = "mkfifo p q; (cat a.eml > p; cat a.eml > q) & exec \"$0\" json a.eml p q";
+    assert_eq!(desk.shell(script).ok().column("source"), ["a.eml", "p", "q"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn many_files_keep_their_order_and_are_not_held_open() {
+    let desk = Desk::new();
+    let subjects: Vec<_> = (1000..1400).map(|number| number.to_string()).collect();
+    for (index, subject) in subjects.iter().enumerate() {
+        let body = "text\r\n".repeat(if index % 4 == 0 { 5000 } else { 0 });
+        desk.write(&format!("in/{subject}.eml"), mail(subject) + &body);
+    }
+    assert_eq!(desk.shell("ulimit -n 30; \"$0\" json in").ok().column("subject"), subjects);
+}

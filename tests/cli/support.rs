@@ -98,6 +98,14 @@ impl Desk {
         Run::of(&mut self.command(arguments), input)
     }
 
+    /// Runs a script, in which `$0` is the tool.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Run {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_mimewright")]).current_dir(&self.0);
+        Run::of(shell.stdout(Stdio::piped()), "")
+    }
+
     /// The JSON of one message.
     pub fn json_of(&self, message: impl AsRef<[u8]>) -> Value {
         self.pipe("json -", message).ok().json().remove(0)

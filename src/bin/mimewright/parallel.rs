@@ -1,86 +1,131 @@
 //! Works on all cores, in bounded memory, and keeps the order.
 
+use std::cell::LazyCell;
 use std::collections::VecDeque;
 use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver, SyncSender};
-use std::thread;
+use std::{iter, thread};
 
 use crate::failure::{Failure, Outcome};
 use crate::terminal::progress;
 
-/// How far each core may be ahead of the output. A larger item is worked on alone.
+/// A batch ends at either of these. Waking a thread costs as much as reading a small message.
+const BATCH_BYTES: u64 = 256 << 10;
+const BATCH_ITEMS: usize = 32;
+/// How far the input may be ahead of the output.
 const BYTES_PER_CORE: u64 = 2 << 20;
-const ITEMS_PER_CORE: usize = 32;
+const BATCHES_PER_HELPER: usize = 8;
 
 /// Does `work` on each item, and gives the results to `emit` in order until that fails.
-/// `weigh` tells how many bytes of memory an item stands for.
+/// `weigh` tells how many bytes of memory an item stands for, or `u64::MAX` if that is not known.
+/// A large one is worked on alone.
+///
+/// The calling thread works too while it would have to wait, so a single batch starts no thread.
 pub fn in_order<T: Send, R: Send>(
     items: impl Iterator<Item = T>,
     weigh: impl Fn(&T) -> u64,
     work: impl Fn(T) -> R + Sync,
     mut emit: impl FnMut(R) -> Outcome,
 ) -> Outcome {
-    let cores = thread::available_parallelism().map_or(1, usize::from);
-    let (most_bytes, most_items) = (BYTES_PER_CORE * cores as u64, ITEMS_PER_CORE * cores);
-    let (submit, jobs) = mpsc::channel::<(T, SyncSender<R>)>();
+    let helpers = LazyCell::new(|| thread::available_parallelism().map_or(0, |it| it.get() - 1));
+    let (submit, jobs) = mpsc::channel::<(Vec<T>, SyncSender<Vec<R>>)>();
     let jobs = Mutex::new(jobs);
-    let serve = || {
-        let next_job = || jobs.lock().ok()?.recv().ok();
-        while let Some((item, reply)) = next_job() {
-            // Sending fails only if the output has failed and the receiver is gone.
-            let _ = reply.send(work(item));
-        }
+    let run = |(batch, reply): (Vec<T>, SyncSender<Vec<R>>)| {
+        // Sending fails only if the output has failed and the receiver is gone.
+        let _ = reply.send(batch.into_iter().map(&work).collect());
+    };
+    let serve = || iter::from_fn(|| jobs.lock().ok()?.recv().ok()).for_each(run);
+    // A helper that holds the lock is about to take the next job itself.
+    let help = || jobs.try_lock().ok().and_then(|jobs| jobs.try_recv().ok()).map(run).is_some();
+    let mut emit_all = |results: Vec<R>| {
+        results.into_iter().inspect(|_| progress::add_message()).try_for_each(&mut emit)
     };
     thread::scope(|scope| {
-        // The closure owns the sender, so that the workers stop however it ends.
+        // The closure owns the sender, so that the helpers stop however it ends.
         let submit = submit;
         let mut window = InFlight { pending: VecDeque::new(), bytes: 0 };
-        for (index, item) in items.enumerate() {
-            if index < cores {
-                let worker = thread::Builder::new().spawn_scoped(scope, serve);
-                worker.map_err(|error| Failure::of("cannot start a thread", error))?;
+        for (index, (batch, weight)) in batches(items, weigh).enumerate() {
+            if index > 0 && index <= *helpers {
+                let helper = thread::Builder::new().spawn_scoped(scope, serve);
+                helper.map_err(|error| Failure::of("cannot start a thread", error))?;
             }
-            let weight = weigh(&item).min(most_bytes);
-            while window.bytes + weight > most_bytes || window.pending.len() >= most_items {
-                emit(window.wait()?)?;
+            while !window.pending.is_empty() && !window.has_room(weight, *helpers) {
+                emit_all(window.wait(help)?)?;
             }
-            let (reply, result) = mpsc::sync_channel(1);
-            window.pending.push_back((result, weight));
+            let (reply, results) = mpsc::sync_channel(1);
+            window.pending.push_back((results, weight));
             window.bytes += weight;
             // The receiver outlives this loop, so sending cannot fail.
-            let _ = submit.send((item, reply));
-            while let Some(result) = window.poll() {
-                emit(result)?;
+            let _ = submit.send((batch, reply));
+            // This may be a pipe, whose writer turns to the next input only once it is read.
+            if weight == u64::MAX {
+                emit_all(window.wait(help)?)?;
+            }
+            while let Some(results) = window.poll() {
+                emit_all(results)?;
             }
         }
         drop(submit);
         while !window.pending.is_empty() {
-            emit(window.wait()?)?;
+            emit_all(window.wait(help)?)?;
         }
         Ok(())
     })
 }
 
-/// The items that are submitted and not yet emitted, oldest first, with their weights.
+/// The items in batches, each with its weight.
+fn batches<T>(
+    items: impl Iterator<Item = T>,
+    weigh: impl Fn(&T) -> u64,
+) -> impl Iterator<Item = (Vec<T>, u64)> {
+    let mut items = items.fuse();
+    iter::from_fn(move || {
+        let (mut batch, mut weight) = (Vec::new(), 0u64);
+        while weight < BATCH_BYTES
+            && batch.len() < BATCH_ITEMS
+            && let Some(item) = items.next()
+        {
+            weight = weight.saturating_add(weigh(&item));
+            batch.push(item);
+        }
+        (!batch.is_empty()).then_some((batch, weight))
+    })
+}
+
+/// The batches that are submitted and not yet emitted, oldest first, with their weights.
 struct InFlight<R> {
-    pending: VecDeque<(Receiver<R>, u64)>,
+    pending: VecDeque<(Receiver<Vec<R>>, u64)>,
     bytes: u64,
 }
 
 impl<R> InFlight<R> {
-    fn wait(&mut self) -> Outcome<R> {
-        // A worker hangs up only by panicking, which has been printed.
-        self.take(|result| result.recv().ok()).ok_or(Failure::Reported)
+    fn has_room(&self, weight: u64, helpers: usize) -> bool {
+        self.pending.len() <= BATCHES_PER_HELPER * helpers
+            && self.bytes.saturating_add(weight) <= BYTES_PER_CORE * (helpers as u64 + 1)
     }
 
-    fn poll(&mut self) -> Option<R> {
-        self.take(|result| result.try_recv().ok())
+    /// The results of the oldest batch. Until they are there, it will `help` with any batch.
+    fn wait(&mut self, help: impl Fn() -> bool) -> Outcome<Vec<R>> {
+        loop {
+            if let Some(results) = self.poll() {
+                return Ok(results);
+            } else if !help() {
+                // A helper hangs up only by panicking, which has been printed.
+                return self.take(|results| results.recv().ok()).ok_or(Failure::Reported);
+            }
+        }
     }
 
-    fn take(&mut self, receive: impl FnOnce(&Receiver<R>) -> Option<R>) -> Option<R> {
-        let result = receive(&self.pending.front()?.0)?;
+    fn poll(&mut self) -> Option<Vec<R>> {
+        self.take(|results| results.try_recv().ok())
+    }
+
+    fn take(
+        &mut self,
+        receive: impl FnOnce(&Receiver<Vec<R>>) -> Option<Vec<R>>,
+    ) -> Option<Vec<R>> {
+        let results = receive(&self.pending.front()?.0)?;
         self.bytes -= self.pending.pop_front()?.1;
-        progress::add_message();
-        Some(result)
+        Some(results)
     }
 }

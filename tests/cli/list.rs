@@ -164,3 +164,31 @@ fn a_sender_is_found_by_the_address_that_the_list_shows() {
         Desk::new().pipe("list - --from ines@example.com", raw).ok().says("ines@example.com\tRota");
     }
 }
+
+#[test]
+fn a_long_file_is_listed_as_its_bytes_are_in_a_pipe() {
+    let desk = Desk::new();
+    let filler = |line: &str, size: usize| line.repeat(size / line.len());
+    let body = filler("text\r\n", 40_000);
+    let mut mails = vec![
+        // The charset of the subject is named far below it.
+        [
+            &b"Subject: \xE4\xE5\r\nContent-Type: multipart/mixed; boundary=b\r\n\r\n"[..],
+            body.as_bytes(),
+            b"--b\r\nContent-Type: text/plain; charset=koi8-r\r\n\r\n\xE4\xE5\r\n--b--\r\n",
+        ]
+        .concat(),
+        (mail("Plan") + &body).encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    for size in [100, 8_000, 16_200, 16_300, 16_400, 40_000] {
+        let fields = filler("X-A: b\r\n", size);
+        mails.push(format!("{HEAD}{fields}Subject: Plan\r\n\r\n{body}").into());
+        // Only the field below the stray lines shows that they are inside the header.
+        let stray = filler("stray\r\n", 12_000);
+        mails.push(format!("{HEAD}{fields}{stray}Subject: Plan\r\n\r\n{body}").into());
+    }
+    for raw in mails {
+        let piped = desk.pipe("list -", &raw).ok().text().replace("standard input", "a.eml");
+        assert_eq!(desk.write("a.eml", &raw).run("list a.eml").ok().text(), piped);
+    }
+}

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 use std::env;
-use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::fs::{File, Metadata};
+use std::io::{self, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -12,12 +12,19 @@ use same_file::Handle;
 use tempfile::SpooledTempFile;
 
 use crate::failure::{self, Failure, Outcome};
-use crate::terminal::progress::Counted;
+use crate::terminal::progress::{self, Counted};
 
 pub type Stream = Box<dyn Read + Send>;
 
 /// The most of a pipe to keep in memory. More goes to an unnamed file, which cannot be left behind.
 pub const LONGEST_COPY_IN_MEMORY: usize = 1 << 20;
+
+/// How much of a regular file is read at the first look. That holds nearly every header.
+const FIRST_READ: u64 = 16 << 10;
+
+/// Standard output, if it is redirected to a regular file.
+static OUTPUT: LazyLock<Option<Handle>> =
+    LazyLock::new(|| Handle::stdout().ok().filter(is_regular));
 
 pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -62,14 +69,17 @@ pub fn safe_stem(path: &Path) -> String {
 
 /// Opens an input, whose bytes then count as progress. A regular file also tells its size.
 pub fn open(path: &Path) -> io::Result<(Stream, Option<u64>)> {
-    if is_standard_output(path) {
-        return Err(is_also_the_output());
-    }
+    let check_is_not_output =
+        || if is_standard_output(path) { Err(is_also_the_output()) } else { Ok(()) };
     if is_dash(path) {
+        check_is_not_output()?;
         return Ok((Box::new(Counted(io::stdin())), None));
     }
     let file = File::open(path)?;
     let metadata = file.metadata()?;
+    if OUTPUT.as_ref().is_some_and(|output| may_be_same(output, &metadata)) {
+        check_is_not_output()?;
+    }
     if metadata.is_dir() {
         return Err(io::Error::other("this is a folder; give a file in it"));
     }
@@ -126,9 +136,18 @@ pub fn identity(path: &Path) -> Option<Handle> {
 /// Whether standard output is redirected to this file. As an input, the file would be empty (after
 /// `>`) or grow without end (after `>>`).
 pub fn is_standard_output(path: &Path) -> bool {
-    static OUTPUT: LazyLock<Option<Handle>> =
-        LazyLock::new(|| Handle::stdout().ok().filter(is_regular));
     OUTPUT.is_some() && identity(path) == *OUTPUT
+}
+
+/// Rules out most files without opening them again for their [`identity`].
+#[cfg(unix)]
+fn may_be_same(handle: &Handle, file: &Metadata) -> bool {
+    handle.ino() == std::os::unix::fs::MetadataExt::ino(file)
+}
+
+#[cfg(not(unix))]
+fn may_be_same(_: &Handle, _: &Metadata) -> bool {
+    true
 }
 
 fn is_regular(handle: &Handle) -> bool {
@@ -179,14 +198,18 @@ pub fn measure_pipe(pipe: Stream, most: u64, folder: &Path) -> io::Result<(Strea
     Ok((replay.rewind()?, Some(size?).filter(|&size| size <= most)))
 }
 
-/// Lets `look` read ahead in an input that [`open`] gave. Returns what it saw, and for a pipe the
-/// whole stream. A regular file can be opened again.
+/// Lets `look` read ahead in an input that [`open`] gave. Returns what it saw, and the whole input.
 pub fn look_ahead<T>(
     (mut stream, size): (Stream, Option<u64>),
     look: impl FnOnce(&mut (dyn Read + Send)) -> io::Result<T>,
 ) -> io::Result<(T, Unread)> {
     if let Some(size) = size {
-        return Ok((look(&mut stream)?, Unread::File(size)));
+        // The further byte shows up a file that is longer than it says, as in /proc.
+        let mut start = vec![0; size.saturating_add(1).min(FIRST_READ) as usize];
+        let count = stream.read(&mut start)?;
+        start.truncate(count);
+        let rest = stream.take(if count as u64 == size { 0 } else { u64::MAX });
+        return Ok((look(&mut start.chain(rest))?, Unread::File { size, start }));
     }
     let mut replay = Replay::new(stream, &env::temp_dir());
     let seen = look(&mut replay);
@@ -196,8 +219,9 @@ pub fn look_ahead<T>(
 
 /// An input that is yet to be read.
 pub enum Unread {
-    /// A regular file of this size. The thread that needs it opens it.
-    File(u64),
+    /// A regular file. The thread that needs more than its start opens it again, so that waiting
+    /// messages hold no file open.
+    File { size: u64, start: Vec<u8> },
     /// A pipe, which can be read only once.
     Pipe(Stream),
 }
@@ -205,7 +229,13 @@ pub enum Unread {
 impl Unread {
     pub fn open(self, path: &Path) -> io::Result<(Stream, Option<u64>)> {
         match self {
-            Self::File(_) => open(path),
+            Self::File { size, start } if start.len() as u64 == size => {
+                Ok((Box::new(Cursor::new(start)), Some(size)))
+            }
+            Self::File { start, .. } => {
+                progress::take_back_read(start.len());
+                open(path)
+            }
             Self::Pipe(stream) => Ok((stream, None)),
         }
     }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use mimewright::header::DateTime;
 use mimewright::mailbox::{Emlx, MboxEntry, is_emlx};
 use mimewright::outlook::{Msg, is_msg, is_winmail};
-use mimewright::{Limit, Message, Parser};
+use mimewright::{Limit, Message, MessageHeader, Parser};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::compression::Decompressed;
@@ -48,7 +48,7 @@ impl Mail {
     /// The memory that the message may need. One of unknown size counts as endless.
     pub fn size(&self) -> u64 {
         match &self.content {
-            Ok(Content::Plain(Unread::File(size))) => *size,
+            Ok(Content::Plain(Unread::File { size, .. })) => *size,
             Ok(Content::Plain(Unread::Pipe(_)) | Content::Compressed(_)) => u64::MAX,
             Ok(Content::MboxEntry(entry)) => entry.bytes().len() as u64,
             Err(_) => 0,
@@ -65,6 +65,25 @@ impl Mail {
             Ok(Content::MboxEntry(entry)) => Some(entry),
             _ => None,
         }
+    }
+
+    /// The header of a file, if what has been read of it settles that. With it come those bytes,
+    /// and the size of the file.
+    pub fn known_header(&self, parser: &Parser) -> Option<(MessageHeader<'_>, &[u8], u64)> {
+        let Ok(Content::Plain(Unread::File { size, start })) = &self.content else { return None };
+        if needs_converting(start) {
+            return None;
+        }
+        let message = parser.parse_header(start).ok()?;
+        let header = message.header();
+        let (above, below) = start.split_at_checked(header.fields().last()?.span().end)?;
+        // The parser looks past a header that no blank line ends, and for the charset of 8-bit
+        // fields. In UTF-16 its spans are not those of the file.
+        let is_settled = above.ends_with(b"\n")
+            && matches!(below, [b'\n', ..] | [b'\r', b'\n', ..])
+            && above.ends_with(header.raw())
+            && str::from_utf8(above).is_ok();
+        is_settled.then_some((message, start, *size))
     }
 
     /// The entry of a message that is known to come from an mbox.

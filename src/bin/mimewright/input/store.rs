@@ -118,7 +118,8 @@ fn look(path: &Path, kind: FileKind, content: Decompressed<'_>, most: usize) -> 
     let is_in_maildir = matches!(kind, FileKind::MaildirEntry(_));
     let is_one = is_in_maildir || extension_is_one_of(path, "eml");
     let may_be_mbox = !is_one && is_mbox(start);
-    if !is_one && (may_be_mbox || start.is_empty()) && is_named_mbox(path) {
+    let is_named_mbox = !is_one && is_named_mbox(path);
+    if is_named_mbox && (may_be_mbox || start.is_empty()) {
         return Ok(Seen::Mbox);
     }
     // Thunderbird's deleted mark counts in an mbox or Maildir, and not in a saved message.
@@ -131,10 +132,11 @@ fn look(path: &Path, kind: FileKind, content: Decompressed<'_>, most: usize) -> 
         if entries.nth(1).is_some() {
             return Ok(Seen::Mbox);
         }
-    } else if !is_one && is_named_mbox(path) && !needs_converting(start) {
+    } else if is_named_mbox && !needs_converting(start) {
         refuse_damaged_mbox(content.into_stream())?;
     } else if matches!(kind, FileKind::InFolder)
-        && !is_named_mail(path)
+        && !is_named_mbox
+        && !is_named_message(path)
         && !holds_mail(content, most)?
     {
         return Ok(Seen::NotMail);
@@ -148,8 +150,8 @@ fn look(path: &Path, kind: FileKind, content: Decompressed<'_>, most: usize) -> 
 }
 
 /// Whether a file is meant to be mail by its name. If it cannot be read, that is an error.
-fn is_named_mail(path: &Path) -> bool {
-    extension_is_one_of(path, "eml emlx msg oft mht mhtml pst ost olm") || is_named_mbox(path)
+fn is_named_message(path: &Path) -> bool {
+    extension_is_one_of(path, "eml emlx msg oft mht mhtml pst ost olm")
 }
 
 fn extension_is_one_of(path: &Path, extensions: &str) -> bool {

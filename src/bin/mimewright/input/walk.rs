@@ -78,18 +78,19 @@ impl FileWalk {
         if !self.seen.insert(path.canonicalize()?) {
             return Ok(());
         }
-        let mut paths =
-            fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-        paths.sort();
+        let entries = fs::read_dir(path)?.map(|it| it.map(|it| (it.path(), it.file_type().ok())));
+        let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
+        // They differ only in their names, and bytes compare faster than components.
+        paths.sort_unstable_by(|(a, _), (b, _)| a.as_os_str().cmp(b.as_os_str()));
         let in_maildir = is_maildir(path);
         let mut steps =
             if in_maildir { maildir_entries(path, folder.or_inbox())? } else { Vec::new() };
         if paths.is_empty() || in_maildir && steps.is_empty() {
             self.empty_folders.push(folder.clone());
         }
-        for path in paths {
+        for (path, listed) in paths {
             if !is_auxiliary(&path) {
-                steps.extend(step_for(path, folder, in_maildir));
+                steps.extend(step_for(path, listed, folder, in_maildir));
             } else if is_named_mbox(&path) && path.metadata().is_ok_and(|it| it.len() == 0) {
                 self.empty_folders.push(mbox_folder(folder, &path));
             }
@@ -136,12 +137,18 @@ fn maildir_entries(maildir: &Path, folder: Folder) -> io::Result<Vec<WalkStep>> 
     Ok(steps.collect())
 }
 
-/// What to do with an entry of `folder`, if anything.
-fn step_for(path: PathBuf, folder: &Folder, in_maildir: bool) -> Option<WalkStep> {
+/// What to do with an entry of `folder`, if anything. `listed` is its type in the listing.
+fn step_for(
+    path: PathBuf,
+    listed: Option<fs::FileType>,
+    folder: &Folder,
+    in_maildir: bool,
+) -> Option<WalkStep> {
     let name = path.file_name()?.as_encoded_bytes();
     let is_hidden = name.starts_with(b".");
-    match fs::metadata(&path) {
-        Ok(metadata) if metadata.is_dir() => {
+    let followed = || fs::metadata(&path).ok().map(|it| it.file_type());
+    match listed.filter(fs::FileType::is_file).or_else(followed) {
+        Some(kind) if kind.is_dir() => {
             let is_listed = in_maildir && matches!(name, b"cur" | b"new" | b"tmp");
             // The subfolders of a Maildir have names such as `.Sent`.
             let is_wanted = !is_listed && (!is_hidden || is_maildir(&path));
@@ -149,7 +156,7 @@ fn step_for(path: PathBuf, folder: &Folder, in_maildir: bool) -> Option<WalkStep
             Some(WalkStep::Folder(path, folder))
         }
         // A pipe or a device might never end.
-        Ok(metadata) if !metadata.is_file() => None,
+        Some(kind) if !kind.is_file() => None,
         // Beside the folders of a Maildir lie its server's indexes.
         _ if is_hidden || (in_maildir && !file::has_extension(&path, "eml")) => None,
         _ => {

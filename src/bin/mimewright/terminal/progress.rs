@@ -25,6 +25,13 @@ pub fn add_written(count: usize) {
     add_bytes(&WRITTEN, count);
 }
 
+/// Uncounts bytes that are about to be read again.
+pub fn take_back_read(count: usize) {
+    if START.is_some() {
+        READ.fetch_sub(count as u64, Ordering::Relaxed);
+    }
+}
+
 /// The line shows the larger of the two counters, so that a copied byte counts once.
 fn add_bytes(counter: &AtomicU64, count: usize) {
     let Some(start) = *START else { return };

@@ -8,7 +8,7 @@ use std::io::{self, IsTerminal};
 use mimewright::header::DateTime;
 use mimewright::mailbox::arrival;
 use mimewright::thread::Threader;
-use mimewright::{Limit, Parser};
+use mimewright::{Limit, MessageHeader, Parser};
 
 use filter::Filter;
 use row::Row;
@@ -60,6 +60,9 @@ enum Key {
     Subject,
     Size,
 }
+
+/// Finds when a message arrived, which only one without a date needs.
+type Arrival<'a> = dyn Fn() -> Option<DateTime> + 'a;
 
 impl List {
     pub fn run(self, limits: &Limits) -> Outcome {
@@ -129,8 +132,7 @@ impl List {
     /// attachment parse more than the header.
     fn row(&self, mail: Mail, parser: &Parser, limits: &Limits) -> io::Result<Option<Row>> {
         let origin = mail.origin.clone();
-        let row = |raw: &[u8], size: u64, arrival: &dyn Fn() -> Option<DateTime>| {
-            let message = parser.parse_header(raw)?;
+        let row = |message: MessageHeader<'_>, raw: &[u8], size: u64, arrival: &Arrival<'_>| {
             let header = message.header();
             let received = || header.fields_named("Received").find_map(|it| it.received().date());
             let date = header.date().or_else(received).or_else(arrival);
@@ -142,11 +144,15 @@ impl List {
             }))
         };
         if let Some(entry) = mail.mbox_entry() {
-            return row(entry.bytes(), entry.bytes().len() as u64, &|| entry.arrival());
+            let raw = entry.bytes();
+            return row(parser.parse_header(raw)?, raw, raw.len() as u64, &|| entry.arrival());
         }
         if self.inputs.reading.strict || self.filter.needs_body() {
             let raw = mail.into_bytes(limits)?;
-            return row(&raw, raw.len() as u64, &|| arrival(&raw));
+            return row(parser.parse_header(&raw)?, &raw, raw.len() as u64, &|| arrival(&raw));
+        }
+        if let Some((header, start, size)) = mail.known_header(parser) {
+            return row(header, start, size, &|| arrival(start));
         }
         let mut message = mail.open(limits)?;
         let (start, is_all) = message.read_start(limits)?;
@@ -155,7 +161,7 @@ impl List {
             Some(size) => size,
             None => start.len() as u64 + io::copy(&mut message.stream, &mut io::sink())?,
         };
-        row(&start, size, &|| arrival(&start))
+        row(parser.parse_header(&start)?, &start, size, &|| arrival(&start))
     }
 }
 

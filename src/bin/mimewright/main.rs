@@ -18,7 +18,7 @@ use std::process::ExitCode;
 
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches};
 
-use commands::Command;
+use commands::{Call, Subcommand};
 use failure::Failure;
 use options::Limits;
 use terminal::{printable, progress};
@@ -26,6 +26,7 @@ use terminal::{printable, progress};
 /// Read, check, edit and build MIME mail
 #[derive(clap::Parser)]
 #[command(name = "mimewright", version, max_term_width = 100)]
+#[command(subcommand_required = true, arg_required_else_help = true)]
 #[command(after_help = "\
 Examples:
   mimewright show mail.eml
@@ -38,40 +39,51 @@ Exit status:
   1  an input was refused, a write failed, lint found an error, or repair left one
   2  wrong usage")]
 struct Cli {
-    #[command(subcommand)]
-    command: Command,
     #[command(flatten)]
     limits: Limits,
 }
 
 fn main() -> ExitCode {
+    // Defining every subcommand takes longer than showing a mail. Only help and errors need all.
+    let arguments: Vec<_> = env::args_os().collect();
+    let named = definition_with(|name| arguments.iter().any(|it| it == name));
     let matches =
-        definition().try_get_matches().unwrap_or_else(|error| printable_error(error).exit());
-    let own = matches.subcommand().map_or(&matches, |(_, own)| own);
-    let Cli { command, limits } = parse(&matches, own).unwrap_or_else(|error| error.exit());
+        named.try_get_matches_from(arguments).unwrap_or_else(|error| printable_error(error).exit());
+    let (name, own) = matches.subcommand().unwrap_or(("", &matches));
+    let limits = limits(&matches, own).unwrap_or_else(|error| error.exit());
+    let call = Call { limits: &limits, matches: own, tool: definition };
+    let command = commands::ALL.iter().find(|command| command.name == name);
     let outcome = match mimewright::codec::simd_level() {
-        Ok(_) => command.run(&limits, own, definition),
+        Ok(_) => command.map_or(Ok(()), |command| (command.run)(call)),
         Err(mistyped) => Err(Failure::Usage(mistyped.to_string())),
     };
     progress::finish();
     outcome.map_or_else(Failure::conclude, |()| ExitCode::SUCCESS)
 }
 
-/// The command line. `--limit` is added to each subcommand so that it can be given both before and
-/// after the subcommand's name. With a global flag, clap would keep only one of the two.
 fn definition() -> clap::Command {
-    Cli::command().mut_subcommands(|command| match command.get_name() {
-        "encode" | "decode" | "completions" | "man" => command,
-        _ => Limits::augment_args(command),
-    })
+    definition_with(|_| true)
 }
 
-fn parse(all: &ArgMatches, subcommand: &ArgMatches) -> Result<Cli, clap::Error> {
-    let mut cli = Cli::from_arg_matches(all)?;
+/// The command line, with the subcommands that are wanted. `--limit` is added to each so that it
+/// can be given both before and after its name. With a global flag, clap would keep only one.
+fn definition_with(is_wanted: impl Fn(&str) -> bool) -> clap::Command {
+    let wanted = commands::ALL.iter().filter(|command| is_wanted(command.name));
+    Cli::command().subcommands(wanted.map(|&Subcommand { name, define, .. }| {
+        let command = define(clap::Command::new(name));
+        match name {
+            "encode" | "decode" | "completions" | "man" => command,
+            _ => Limits::augment_args(command),
+        }
+    }))
+}
+
+fn limits(all: &ArgMatches, subcommand: &ArgMatches) -> Result<Limits, clap::Error> {
+    let mut limits = Cli::from_arg_matches(all)?.limits;
     if subcommand.try_contains_id("changed").unwrap_or(false) {
-        cli.limits.extend(Limits::from_arg_matches(subcommand)?);
+        limits.extend(Limits::from_arg_matches(subcommand)?);
     }
-    Ok(cli)
+    Ok(limits)
 }
 
 /// Makes a usage error safe to print. It quotes arguments, which may be file names that a sender

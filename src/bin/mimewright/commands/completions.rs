@@ -15,7 +15,8 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self, mut tool: clap::Command) -> Outcome {
+    pub fn run(self, tool: fn() -> clap::Command) -> Outcome {
+        let mut tool = tool();
         // Into memory first, since the generator panics if a write fails.
         let (name, mut script) = (tool.get_name().to_owned(), Vec::new());
         clap_complete::generate(self.shell, &mut tool, name, &mut script);

@@ -17,8 +17,8 @@ pub struct Man {}
 
 impl Man {
     /// One page holds all the subcommands, so that there is one file to install.
-    pub fn run(self, tool: Command) -> Outcome {
-        let mut tool = tool.disable_help_subcommand(true);
+    pub fn run(self, tool: fn() -> Command) -> Outcome {
+        let mut tool = tool().disable_help_subcommand(true);
         tool.build();
         let mut page = Vec::new();
         let man = clap_mangen::Man::new(tool.clone());

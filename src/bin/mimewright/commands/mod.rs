@@ -19,66 +19,61 @@ mod split;
 mod transcode;
 mod tree;
 
-use clap::ArgMatches;
+use clap::{ArgMatches, Args, FromArgMatches};
 
 use crate::failure::Outcome;
 use crate::options::Limits;
 
-#[derive(clap::Subcommand)]
-pub enum Command {
-    List(list::List),
-    Show(show::Show),
-    Tree(tree::Tree),
-    Part(part::Part),
-    Json(json::Json),
-    Snapshot(snapshot::TakeSnapshot),
-    Extract(extract::Extract),
-    Convert(convert::Convert),
-    Lint(lint::Lint),
-    Compose(compose::Compose),
-    Reply(compose::Reply),
-    Forward(compose::Forward),
-    Edit(edit::Edit),
-    Repair(repair::Repair),
-    Anonymize(anonymize::Anonymize),
-    Split(split::Split),
-    Join(join::Join),
-    Encode(transcode::Encode),
-    Decode(transcode::Decode),
-    Completions(completions::Completions),
-    Man(man::Man),
+pub struct Subcommand {
+    pub name: &'static str,
+    /// Adds its flags and its help.
+    pub define: fn(clap::Command) -> clap::Command,
+    pub run: fn(Call<'_>) -> Outcome,
 }
 
-impl Command {
-    /// `matches` are the arguments of this subcommand, and `tool` describes the whole tool.
-    pub fn run(
-        self,
-        limits: &Limits,
-        matches: &ArgMatches,
-        tool: fn() -> clap::Command,
-    ) -> Outcome {
-        match self {
-            Self::List(list) => list.run(limits),
-            Self::Show(show) => show.run(limits),
-            Self::Tree(tree) => tree.run(limits),
-            Self::Part(part) => part.run(limits),
-            Self::Json(json) => json.run(limits),
-            Self::Snapshot(snapshot) => snapshot.run(limits),
-            Self::Extract(extract) => extract.run(limits),
-            Self::Convert(convert) => convert.run(limits),
-            Self::Lint(lint) => lint.run(limits),
-            Self::Compose(compose) => compose.run(limits, matches),
-            Self::Reply(reply) => reply.run(limits, matches),
-            Self::Forward(forward) => forward.run(limits, matches),
-            Self::Edit(edit) => edit.run(limits, matches),
-            Self::Repair(repair) => repair.run(limits),
-            Self::Anonymize(anonymize) => anonymize.run(limits),
-            Self::Split(split) => split.run(limits),
-            Self::Join(join) => join.run(limits),
-            Self::Encode(encode) => encode.run(),
-            Self::Decode(decode) => decode.run(),
-            Self::Completions(completions) => completions.run(tool()),
-            Self::Man(man) => man.run(tool()),
-        }
-    }
+/// What a subcommand may ask for.
+pub struct Call<'a> {
+    pub limits: &'a Limits,
+    /// The arguments of this subcommand.
+    pub matches: &'a ArgMatches,
+    /// Describes the whole tool.
+    pub tool: fn() -> clap::Command,
 }
+
+/// Each row has a name, the type of its arguments, and what the `run` of that takes from the call.
+macro_rules! subcommands {
+    ($($name:literal => $module:ident::$arguments:ident($($taken:ident),*),)*) => {
+        &[$(Subcommand {
+            name: $name,
+            define: $module::$arguments::augment_args,
+            run: |call| {
+                let arguments = $module::$arguments::from_arg_matches(call.matches);
+                arguments.unwrap_or_else(|error| error.exit()).run($(call.$taken),*)
+            },
+        }),*]
+    };
+}
+
+pub const ALL: &[Subcommand] = subcommands! {
+    "list" => list::List(limits),
+    "show" => show::Show(limits),
+    "tree" => tree::Tree(limits),
+    "part" => part::Part(limits),
+    "json" => json::Json(limits),
+    "snapshot" => snapshot::TakeSnapshot(limits),
+    "extract" => extract::Extract(limits),
+    "convert" => convert::Convert(limits),
+    "lint" => lint::Lint(limits),
+    "compose" => compose::Compose(limits, matches),
+    "reply" => compose::Reply(limits, matches),
+    "forward" => compose::Forward(limits, matches),
+    "edit" => edit::Edit(limits, matches),
+    "repair" => repair::Repair(limits),
+    "anonymize" => anonymize::Anonymize(limits),
+    "split" => split::Split(limits),
+    "join" => join::Join(limits),
+    "encode" => transcode::Encode(),
+    "decode" => transcode::Decode(),
+    "completions" => completions::Completions(tool),
+    "man" => man::Man(tool),
+};

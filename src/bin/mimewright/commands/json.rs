@@ -30,7 +30,9 @@ impl Json {
             if message.entities().len() > MOST_BUFFERED_ENTITIES {
                 return Ok(Line::Unwritten(origin, message.into()));
             }
-            let mut line = Vec::new();
+            // The text is in the line three times. A buffer that starts small may come from another
+            // thread's heap, and then takes that thread's lock each time that it grows.
+            let mut line = Vec::with_capacity((4 * message.raw().len().min(256 << 10)).max(4096));
             origin.write_json(&message, &mut line)?;
             Ok(Line::Written(line))
         })

@@ -30,7 +30,8 @@ macro_rules! codes {
             pub const ALL: &[Code] = &[$(Code::$variant),*];
         }
 
-        const DEFINITIONS: &[Definition] = &[$(Definition {
+        // A `const` would be copied into each unit of code, and each copy relocated at start-up.
+        static DEFINITIONS: &[Definition] = &[$(Definition {
             name: $name,
             severity: Severity::$severity,
             ambiguous: codes!(@ambiguous $($ambiguous)?),

@@ -64,7 +64,7 @@ impl Fate {
 #[derive(Clone, Default)]
 pub(crate) struct Memo {
     pub(super) slots: Vec<Slot>,
-    /// The body, if it is other than the text of one leaf.
+    /// The body, if making it took a copy.
     pub(super) text: OnceLock<String>,
     pub(super) html: OnceLock<String>,
     pub(super) packages: OnceLock<Packages>,

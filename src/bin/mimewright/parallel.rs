@@ -18,7 +18,7 @@ const BATCHES_PER_HELPER: usize = 8;
 
 /// Does `work` on each item, and gives the results to `emit` in order until that fails.
 /// `weigh` tells how many bytes of memory an item stands for, or `u64::MAX` if that is not known.
-/// A large one is worked on alone.
+/// A batch with a large one is worked on alone.
 ///
 /// The calling thread works too while it would have to wait, so a single batch starts no thread.
 pub fn in_order<T: Send, R: Send>(
